@@ -1,0 +1,53 @@
+//! The eight integer types, at compile time and at run time.
+
+use std::fmt::{self, Debug, Display};
+
+/// An integer type that can be compressed: `u8` to `u64`, and `i8` to `i64`.
+///
+/// The trait is sealed.
+pub trait Integer: sealed::Sealed + Copy + Ord + Debug + Display + Send + Sync + 'static {
+    /// This type's name at run time.
+    const TYPE: IntegerType;
+}
+
+mod sealed {
+    pub trait Sealed: bytemuck::Pod + Into<i128> + TryFrom<i128> {}
+}
+
+macro_rules! integer_types {
+    ($($variant:ident $type:ident),*) => {
+        /// One of the [`Integer`] types, as a value.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum IntegerType {
+            $(#[doc = concat!("`", stringify!($type), "`")] $variant,)*
+        }
+
+        impl IntegerType {
+            /// The size of one value in bytes.
+            pub const fn size(self) -> usize {
+                match self { $(Self::$variant => size_of::<$type>(),)* }
+            }
+
+            /// Whether the type has negative values.
+            pub const fn is_signed(self) -> bool {
+                match self { $(Self::$variant => $type::MIN != 0,)* }
+            }
+        }
+
+        impl Display for IntegerType {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => stringify!($type),)* })
+            }
+        }
+
+        $(
+            impl sealed::Sealed for $type {}
+            impl Integer for $type {
+                const TYPE: IntegerType = IntegerType::$variant;
+            }
+        )*
+    };
+}
+
+integer_types!(U8 u8, U16 u16, U32 u32, U64 u64, I8 i8, I16 i16, I32 i32, I64 i64);
