@@ -1,5 +1,6 @@
 //! A histogram and a penalty in, a codebook out.
 
 mod histogram;
+pub(crate) mod named;
 
 pub(crate) use histogram::Histogram;
