@@ -1,0 +1,70 @@
+//! The running account of a frame, from which its checksums and its end mark follow.
+
+use super::record::Place;
+use super::{Extent, Header, Record, extend_crc};
+
+/// The size of the words that close an end mark: the digest, the index's length and a checksum.
+pub(super) const TRAILER_SIZE: usize = 3 * size_of::<u32>();
+
+/// The most bytes around the bodies of a frame of raw values that has this many chunks.
+pub(crate) fn framing_bound(chunks: usize) -> usize {
+    let largest = Extent { count: crate::chunk::MAX_VALUES, length: Extent::MAX_LENGTH };
+    let end_mark = Extent::EMPTY.bytes().count() + chunks * largest.bytes().count() + TRAILER_SIZE;
+    Header::SIZE + chunks.max(1) * largest.header_size() + if chunks > 1 { end_mark } else { 0 }
+}
+
+#[derive(Debug)]
+pub(crate) struct Ledger {
+    /// The place of the next chunk.
+    pub(super) next: Place,
+    sole: bool,
+    /// The extent of each chunk so far.
+    index: Vec<u8>,
+    /// The CRC of their checksums, which tells a chunk from that of another frame in its place.
+    digest: u32,
+}
+
+impl Ledger {
+    /// Begins a frame, and appends its header to `out`.
+    pub(crate) fn open(header: &Header, out: &mut Vec<u8>) -> Self {
+        let mut next = Place::default();
+        (next.element, next.header_crc) = (header.content.element(), header.write(out));
+        Self { next, sole: header.sole, index: Vec::new(), digest: 0 }
+    }
+
+    /// Enters the next chunk to be written.
+    pub(crate) fn seal(&mut self, extent: Extent, body_crc: u32) -> Record {
+        let checksum = self.next.checksum(extent, body_crc);
+        let record = Record { place: self.next, extent, checksum };
+        self.enter(&record);
+        record
+    }
+
+    pub(super) fn enter(&mut self, record: &Record) {
+        self.next.advance(record.extent);
+        if !self.sole {
+            self.index.extend(record.extent.bytes());
+            self.digest = extend_crc(self.digest, &record.checksum.to_le_bytes());
+        }
+    }
+
+    /// Appends the end mark, if the frame has one.
+    pub(crate) fn close(&self, out: &mut Vec<u8>) {
+        if self.sole {
+            return;
+        }
+        let start = out.len();
+        out.extend(Extent::EMPTY.bytes());
+        out.extend(&self.index);
+        out.extend(self.digest.to_le_bytes());
+        // A length that wraps only makes a seeking reader walk the chunks.
+        out.extend((self.index.len() as u32).to_le_bytes());
+        let checksum = end_checksum(crc32fast::hash(&out[start..]), &self.next);
+        out.extend(checksum.to_le_bytes());
+    }
+}
+
+/// The checksum of an end mark whose other bytes have this CRC, in the frame of `place`.
+pub(super) fn end_checksum(crc: u32, place: &Place) -> u32 {
+    extend_crc(crc, &place.header_crc.to_le_bytes())
+}

@@ -1,0 +1,69 @@
+//! Frames, chunk headers, the index and the checksums, as `docs/format.md` specifies them.
+//!
+//! The writer and the reader of a frame keep the same [`Ledger`]. One writes what the ledger says,
+//! and the other checks that it finds just that.
+
+mod header;
+mod ledger;
+mod record;
+pub(crate) mod varint;
+mod walker;
+
+pub use header::Element;
+pub(crate) use header::{Content, Header};
+pub(crate) use ledger::{Ledger, framing_bound};
+pub(crate) use record::{Coded, Extent, Record};
+pub(crate) use walker::Walker;
+
+use std::io;
+
+use crate::{Error, Result, kernel};
+
+/// Fails if `INTPRESS_KERNEL` cannot be obeyed, even where there is no chunk for a kernel to code.
+pub(crate) fn check_tier() -> Result<()> {
+    kernel::tier_name().map(drop).map_err(Error::Options)
+}
+
+/// A reader that knows how far it has come, for errors that name the place.
+struct Cursor<'a, R> {
+    reader: &'a mut R,
+    offset: u64,
+    /// How many values lie before the part being read.
+    intact: u64,
+}
+
+impl<R: io::Read> Cursor<'_, R> {
+    /// The next byte, unless the data ends here. Nothing is read ahead, as a live pipe would stall.
+    fn next(&mut self) -> Result<Option<u8>> {
+        let mut byte = [0];
+        match self.reader.read_exact(&mut byte) {
+            Ok(()) => {
+                self.offset += 1;
+                Ok(Some(byte[0]))
+            }
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(None),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn byte(&mut self) -> Result<u8> {
+        self.next()?.ok_or_else(|| Error::Truncated { offset: self.offset, intact: self.intact })
+    }
+
+    fn word(&mut self) -> Result<u32> {
+        Ok(u32::from_le_bytes([self.byte()?, self.byte()?, self.byte()?, self.byte()?]))
+    }
+
+    /// A varint, unless it is malformed or above `limit`.
+    fn size(&mut self, limit: usize) -> Result<Option<usize>> {
+        let size = varint::read(|| self.byte())?;
+        Ok(size.filter(|&size| size <= limit as u64).map(|size| size as usize))
+    }
+}
+
+/// The CRC-32 of the bytes whose CRC-32 is `crc`, followed by `bytes`.
+fn extend_crc(crc: u32, bytes: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new_with_initial(crc);
+    hasher.update(bytes);
+    hasher.finalize()
+}

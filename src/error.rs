@@ -1,0 +1,170 @@
+//! What can go wrong, and where.
+
+use std::{fmt, io};
+
+use crate::IntegerType;
+
+/// The result of anything that compresses or decompresses.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why compression or decompression failed.
+///
+/// ```
+/// use intpress::{Error, Options};
+///
+/// let packed = intpress::compress(&[1_u32, 2, 3], &Options::default())?;
+/// let cut = intpress::decompress::<u32>(&packed[..7]);
+/// assert!(matches!(cut, Err(Error::Truncated { offset: 7, .. })));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The reader or the writer failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+
+    /// There is no frame where one should begin.
+    #[error("{}", foreign(*.offset))]
+    #[non_exhaustive]
+    Foreign {
+        /// The byte at which a frame should begin.
+        offset: u64,
+    },
+
+    /// The data ends before its frame does.
+    #[error("{}", truncated(*.offset, *.intact))]
+    #[non_exhaustive]
+    Truncated {
+        /// The byte at which the data ends.
+        offset: u64,
+        /// How many values lie in the whole chunks before that.
+        intact: u64,
+    },
+
+    /// The data fails a checksum, or breaks the format.
+    #[error("{part} (byte {offset}) {cause}")]
+    #[non_exhaustive]
+    Damaged {
+        /// What is damaged.
+        part: Part,
+        /// The byte at which that part begins.
+        offset: u64,
+        /// How many values lie before that part.
+        intact: u64,
+        /// What is wrong with it.
+        cause: String,
+    },
+
+    /// The data uses a format version, transform or code that this release does not know.
+    #[error("{part} (byte {offset}) has an unknown {feature}: a newer release is needed")]
+    #[non_exhaustive]
+    Unsupported {
+        /// What uses it.
+        part: Part,
+        /// The byte at which that part begins.
+        offset: u64,
+        /// What is unknown.
+        feature: String,
+    },
+
+    /// The values are of another type than the one asked for.
+    #[error("the values are {stored}, not {requested}")]
+    #[non_exhaustive]
+    WrongType {
+        /// The type that was compressed.
+        stored: IntegerType,
+        /// The type asked for.
+        requested: IntegerType,
+    },
+
+    /// The values would take more memory than the [`Limit`](crate::Limit) allows.
+    #[error(
+        "the values take {bytes} bytes, past the limit of {limit}; \
+         raise the limit, or decode them piece by piece"
+    )]
+    #[non_exhaustive]
+    TooLarge {
+        /// The size of the values in bytes.
+        bytes: u64,
+        /// The limit in bytes.
+        limit: u64,
+    },
+
+    /// The buffer has no room for all the values.
+    #[error("there are {count} values, but the buffer holds {capacity}")]
+    #[non_exhaustive]
+    BufferTooSmall {
+        /// How many values there are.
+        count: u64,
+        /// How many the buffer holds.
+        capacity: usize,
+    },
+
+    /// A range does not lie within the values.
+    #[error("the range {start}..{end} does not lie within the {count} values")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The first position asked for.
+        start: u64,
+        /// The position after the last one asked for.
+        end: u64,
+        /// How many values there are.
+        count: u64,
+    },
+
+    /// The options, or `INTPRESS_KERNEL`, cannot be obeyed.
+    #[error("{0}")]
+    Options(String),
+
+    /// A text or `.npy` file does not hold the integers asked for.
+    #[error("{0}")]
+    Input(String),
+}
+
+/// A part of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// The header.
+    Header,
+    /// A chunk, counted from 0 across all frames.
+    Chunk(u64),
+    /// The end mark, which holds the index.
+    Index,
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Header => f.write_str("the frame header"),
+            Self::Chunk(number) => write!(f, "chunk {number}"),
+            Self::Index => f.write_str("the index"),
+        }
+    }
+}
+
+/// For use inside [`io::Read`] and [`io::Write`] implementations.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => error,
+            Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
+
+fn foreign(offset: u64) -> String {
+    match offset {
+        0 => "not intpress data: byte 0 does not begin a frame".into(),
+        _ => format!("what follows the frame that ends at byte {offset} is not intpress data"),
+    }
+}
+
+fn truncated(offset: u64, intact: u64) -> String {
+    match offset {
+        0 => "empty, so not intpress data: even no values take a frame".into(),
+        _ => format!("truncated: the data ends at byte {offset}, after {intact} whole values"),
+    }
+}

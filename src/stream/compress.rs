@@ -1,0 +1,119 @@
+//! Compression of values that are all in memory.
+
+use super::{for_each, is_parallel};
+use crate::container::{self, Coded, Content, Extent, Header, Ledger};
+use crate::{Integer, Options, Result, chunk};
+
+/// Compresses `values` into one frame.
+///
+/// The bytes depend on the values and the options alone: not on the threads or the CPU.
+///
+/// ```
+/// let values: Vec<u32> = (0..1000).map(|i| i * i).collect();
+/// let packed = intpress::compress(&values, &intpress::Options::default())?;
+/// assert_eq!(intpress::decompress::<u32>(&packed)?, values);
+/// # Ok::<(), intpress::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Options`](crate::Error::Options), if the options or `INTPRESS_KERNEL` cannot be obeyed.
+pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> {
+    compress_as(Content::Raw(T::TYPE.into()), values, options)
+}
+
+/// The most bytes that [`compress`] gives for `count` values of type `T`.
+///
+/// ```
+/// let options = intpress::Options::default();
+/// let packed = intpress::compress(&[7_i64, -1 << 60, 12345], &options)?;
+/// assert!(packed.len() <= intpress::compress_bound::<i64>(3, &options));
+/// # Ok::<(), intpress::Error>(())
+/// ```
+pub fn compress_bound<T: Integer>(count: usize, options: &Options) -> usize {
+    let body = |count| if count > 0 { chunk::bound(T::TYPE, count, options) } else { 0 };
+    (count / chunk::VALUES)
+        .saturating_mul(body(chunk::VALUES))
+        .saturating_add(body(count % chunk::VALUES))
+        .saturating_add(container::framing_bound(count.div_ceil(chunk::VALUES)))
+}
+
+/// [`compress`], into a frame that says where the values came from.
+pub(crate) fn compress_as<T: Integer>(
+    content: Content,
+    values: &[T],
+    options: &Options,
+) -> Result<Vec<u8>> {
+    /// Spares a small frame the first few doublings.
+    const FIRST_CAPACITY: usize = 1000;
+
+    container::check_tier()?;
+    let chunks = values.len().div_ceil(chunk::VALUES);
+    let mut frame = Vec::with_capacity(FIRST_CAPACITY);
+    let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1 }, &mut frame);
+    if values.is_empty() {
+        frame.extend(ledger.seal(Extent::EMPTY, crc32fast::hash(&[])).header());
+    } else if is_parallel(chunks) {
+        append_in_parallel(values, options, &mut ledger, &mut frame)?;
+    } else {
+        for values in values.chunks(chunk::VALUES) {
+            append_in_place(values, options, &mut ledger, &mut frame)?;
+        }
+    }
+    ledger.close(&mut frame);
+    // People keep many frames in memory, and that they are small is the point.
+    if frame.capacity() / 2 > frame.len() {
+        frame.shrink_to_fit();
+    }
+    Ok(frame)
+}
+
+/// Encodes a chunk straight into the frame, behind a gap for its header.
+fn append_in_place<T: Integer>(
+    values: &[T],
+    options: &Options,
+    ledger: &mut Ledger,
+    frame: &mut Vec<u8>,
+) -> Result<()> {
+    let count = values.len();
+    // The gap suits a body of a byte a value. One of a very different length has to move a little.
+    let gap = frame.len()..frame.len() + Extent { count, length: count }.header_size();
+    frame.resize(gap.end, 0);
+    chunk::encode(values, options, frame)?;
+
+    let body = &frame[gap.end..];
+    let record = ledger.seal(Extent { count, length: body.len() }, crc32fast::hash(body));
+    frame.splice(gap, record.header());
+    Ok(())
+}
+
+fn append_in_parallel<T: Integer>(
+    values: &[T],
+    options: &Options,
+    ledger: &mut Ledger,
+    frame: &mut Vec<u8>,
+) -> Result<()> {
+    // Batches keep the bodies in cache until they are copied, and let their buffers serve again.
+    let batch = 8 * rayon::current_num_threads();
+    let mut bodies = Vec::new();
+    for values in values.chunks(batch * chunk::VALUES) {
+        encode_batch(values, options, &mut bodies)?;
+        frame.reserve(bodies.iter().map(|coded| coded.extent().size()).sum());
+        for coded in &bodies {
+            frame.extend(ledger.seal(coded.extent(), coded.crc).header());
+            frame.extend(&coded.body);
+        }
+    }
+    Ok(())
+}
+
+/// Leaves in `bodies` one body for each chunk of `values`.
+pub(super) fn encode_batch<T: Integer>(
+    values: &[T],
+    options: &Options,
+    bodies: &mut Vec<Coded>,
+) -> Result<()> {
+    bodies.resize_with(values.len().div_ceil(chunk::VALUES), Coded::default);
+    let jobs = bodies.iter_mut().zip(values.chunks(chunk::VALUES)).collect();
+    for_each(jobs, |(coded, values)| coded.encode(values, options))
+}
