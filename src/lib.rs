@@ -4,7 +4,10 @@ mod chunk;
 pub mod codes;
 mod container;
 mod error;
+mod formats;
 mod integer;
+#[doc(hidden)]
+pub mod internal;
 mod kernel;
 mod optimiser;
 mod options;
@@ -19,5 +22,6 @@ pub use options::{Level, Options};
 pub use penalty::Penalty;
 pub use spec::SpecError;
 pub use stream::{
-    Info, Limit, compress, compress_bound, decompress, decompress_into, decompress_with_limit, info,
+    Decoder, Encoder, Info, Limit, SeekReader, compress, compress_bound, decompress,
+    decompress_into, decompress_with_limit, info,
 };

@@ -17,7 +17,6 @@ pub(crate) fn framing_bound(chunks: usize) -> usize {
 pub(crate) struct Ledger {
     /// The place of the next chunk.
     pub(super) next: Place,
-    sole: bool,
     /// The extent of each chunk so far.
     index: Vec<u8>,
     /// The CRC of their checksums, which tells a chunk from that of another frame in its place.
@@ -29,7 +28,8 @@ impl Ledger {
     pub(crate) fn open(header: &Header, out: &mut Vec<u8>) -> Self {
         let mut next = Place::default();
         (next.element, next.header_crc) = (header.content.element(), header.write(out));
-        Self { next, sole: header.sole, index: Vec::new(), digest: 0 }
+        next.sole = header.sole;
+        Self { next, index: Vec::new(), digest: 0 }
     }
 
     /// Enters the next chunk to be written.
@@ -42,7 +42,7 @@ impl Ledger {
 
     pub(super) fn enter(&mut self, record: &Record) {
         self.next.advance(record.extent);
-        if !self.sole {
+        if !self.next.sole {
             self.index.extend(record.extent.bytes());
             self.digest = extend_crc(self.digest, &record.checksum.to_le_bytes());
         }
@@ -50,7 +50,7 @@ impl Ledger {
 
     /// Appends the end mark, if the frame has one.
     pub(crate) fn close(&self, out: &mut Vec<u8>) {
-        if self.sole {
+        if self.next.sole {
             return;
         }
         let start = out.len();

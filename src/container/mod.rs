@@ -5,6 +5,7 @@
 
 mod header;
 mod ledger;
+mod map;
 mod record;
 pub(crate) mod varint;
 mod walker;
@@ -12,6 +13,7 @@ mod walker;
 pub use header::Element;
 pub(crate) use header::{Content, Header};
 pub(crate) use ledger::{Ledger, framing_bound};
+pub(crate) use map::Map;
 pub(crate) use record::{Coded, Extent, Record};
 pub(crate) use walker::Walker;
 
@@ -47,7 +49,7 @@ impl<R: io::Read> Cursor<'_, R> {
     }
 
     fn byte(&mut self) -> Result<u8> {
-        self.next()?.ok_or_else(|| Error::Truncated { offset: self.offset, intact: self.intact })
+        self.next()?.ok_or(Error::Truncated { offset: self.offset, intact: self.intact })
     }
 
     fn word(&mut self) -> Result<u32> {

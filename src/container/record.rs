@@ -1,6 +1,7 @@
 //! A chunk as it lies in a frame: its extent, its checksum, then its body.
 
 use std::io::Read;
+use std::ops::Range;
 
 use super::{Cursor, Element, extend_crc, varint};
 use crate::chunk::{self, Fault};
@@ -80,6 +81,8 @@ impl From<Fault> for Error {
 pub(crate) struct Place {
     /// The frame's element, if it is an array.
     pub(crate) element: Option<Element>,
+    /// Whether the chunk is alone in its frame, so that no index vouches for its count.
+    pub(crate) sole: bool,
     pub(super) header_crc: u32,
     /// How many chunks of this frame come before.
     pub(crate) chunks_in_frame: u64,
@@ -170,6 +173,25 @@ impl Record {
             return Err(Error::Truncated { offset, intact: self.place.position });
         }
         Ok(())
+    }
+
+    /// Replaces `body` with the bytes that follow the chunk header. It grows only as they arrive.
+    pub(crate) fn read_body(&self, reader: &mut impl Read, body: &mut Vec<u8>) -> Result<()> {
+        body.clear();
+        reader.take(self.extent.length as u64).read_to_end(body)?;
+        self.check_length(body.len())
+    }
+
+    /// The positions of the chunk's values.
+    pub(crate) fn positions(&self) -> Range<u64> {
+        self.place.position..self.place.position + self.extent.count as u64
+    }
+
+    /// Which of the chunk's values lie within a range of positions.
+    pub(crate) fn overlap(&self, range: &Range<u64>) -> Range<usize> {
+        let Range { start, end } = self.positions();
+        let inside = |position: u64| (position.clamp(start, end) - start) as usize;
+        inside(range.start)..inside(range.end)
     }
 
     /// Checks the body, the chunk header, the frame header and the chunk's place.

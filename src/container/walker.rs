@@ -27,19 +27,9 @@ impl Walker {
         self.next_frame(reader, end)
     }
 
-    /// The header of the frame of the last chunk found.
-    pub(crate) fn header(&self) -> Option<&Header> {
-        self.frame.as_ref().map(|(header, _)| header)
-    }
-
-    /// What that frame holds.
+    /// What the frame of the last chunk found holds.
     pub(crate) fn content(&self) -> Option<&Content> {
-        self.header().map(|header| &header.content)
-    }
-
-    /// Whether the last chunk found is alone in its frame, so that no index will vouch for its count.
-    pub(crate) fn is_sole(&self) -> bool {
-        self.header().is_some_and(|header| header.sole)
+        self.frame.as_ref().map(|(header, _)| &header.content)
     }
 
     /// Reads up to the first body of the frame that begins at `start`.

@@ -1,7 +1,7 @@
 //! Compression of values that are all in memory.
 
-use super::{for_each, is_parallel};
-use crate::container::{self, Coded, Content, Extent, Header, Ledger};
+use super::batch::{self, is_parallel};
+use crate::container::{self, Content, Extent, Header, Ledger};
 use crate::{Integer, Options, Result, chunk};
 
 /// Compresses `values` into one frame.
@@ -19,37 +19,13 @@ use crate::{Integer, Options, Result, chunk};
 ///
 /// [`Error::Options`](crate::Error::Options), if the options or `INTPRESS_KERNEL` cannot be obeyed.
 pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> {
-    compress_as(Content::Raw(T::TYPE.into()), values, options)
-}
-
-/// The most bytes that [`compress`] gives for `count` values of type `T`.
-///
-/// ```
-/// let options = intpress::Options::default();
-/// let packed = intpress::compress(&[7_i64, -1 << 60, 12345], &options)?;
-/// assert!(packed.len() <= intpress::compress_bound::<i64>(3, &options));
-/// # Ok::<(), intpress::Error>(())
-/// ```
-pub fn compress_bound<T: Integer>(count: usize, options: &Options) -> usize {
-    let body = |count| if count > 0 { chunk::bound(T::TYPE, count, options) } else { 0 };
-    (count / chunk::VALUES)
-        .saturating_mul(body(chunk::VALUES))
-        .saturating_add(body(count % chunk::VALUES))
-        .saturating_add(container::framing_bound(count.div_ceil(chunk::VALUES)))
-}
-
-/// [`compress`], into a frame that says where the values came from.
-pub(crate) fn compress_as<T: Integer>(
-    content: Content,
-    values: &[T],
-    options: &Options,
-) -> Result<Vec<u8>> {
     /// Spares a small frame the first few doublings.
     const FIRST_CAPACITY: usize = 1000;
 
     container::check_tier()?;
     let chunks = values.len().div_ceil(chunk::VALUES);
     let mut frame = Vec::with_capacity(FIRST_CAPACITY);
+    let content = Content::Raw(T::TYPE.into());
     let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1 }, &mut frame);
     if values.is_empty() {
         frame.extend(ledger.seal(Extent::EMPTY, crc32fast::hash(&[])).header());
@@ -66,6 +42,22 @@ pub(crate) fn compress_as<T: Integer>(
         frame.shrink_to_fit();
     }
     Ok(frame)
+}
+
+/// The most bytes that [`compress`] gives for `count` values of type `T`.
+///
+/// ```
+/// let options = intpress::Options::default();
+/// let packed = intpress::compress(&[7_i64, -1 << 60, 12345], &options)?;
+/// assert!(packed.len() <= intpress::compress_bound::<i64>(3, &options));
+/// # Ok::<(), intpress::Error>(())
+/// ```
+pub fn compress_bound<T: Integer>(count: usize, options: &Options) -> usize {
+    let body = |count| if count > 0 { chunk::bound(T::TYPE, count, options) } else { 0 };
+    (count / chunk::VALUES)
+        .saturating_mul(body(chunk::VALUES))
+        .saturating_add(body(count % chunk::VALUES))
+        .saturating_add(container::framing_bound(count.div_ceil(chunk::VALUES)))
 }
 
 /// Encodes a chunk straight into the frame, behind a gap for its header.
@@ -93,11 +85,9 @@ fn append_in_parallel<T: Integer>(
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
-    // Batches keep the bodies in cache until they are copied, and let their buffers serve again.
-    let batch = 8 * rayon::current_num_threads();
     let mut bodies = Vec::new();
-    for values in values.chunks(batch * chunk::VALUES) {
-        encode_batch(values, options, &mut bodies)?;
+    for values in values.chunks(batch::size() * chunk::VALUES) {
+        batch::encode(values, options, &mut bodies)?;
         frame.reserve(bodies.iter().map(|coded| coded.extent().size()).sum());
         for coded in &bodies {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
@@ -105,15 +95,4 @@ fn append_in_parallel<T: Integer>(
         }
     }
     Ok(())
-}
-
-/// Leaves in `bodies` one body for each chunk of `values`.
-pub(super) fn encode_batch<T: Integer>(
-    values: &[T],
-    options: &Options,
-    bodies: &mut Vec<Coded>,
-) -> Result<()> {
-    bodies.resize_with(values.len().div_ceil(chunk::VALUES), Coded::default);
-    let jobs = bodies.iter_mut().zip(values.chunks(chunk::VALUES)).collect();
-    for_each(jobs, |(coded, values)| coded.encode(values, options))
 }

@@ -1,9 +1,7 @@
 //! Decompression of frames that are all in memory.
 
-use std::io;
-
-use super::{for_each, is_parallel};
-use crate::container::{Record, Walker};
+use super::batch::{self, Found, count, for_each, share_out};
+use crate::container::Walker;
 use crate::{Error, Integer, IntegerType, Result};
 
 /// The most memory that decoded values may take. The default is 4 GiB.
@@ -70,8 +68,8 @@ pub struct Info {
 /// If `packed` is foreign or cut, or is damaged in a way that could falsify the answer.
 pub fn info(packed: &[u8]) -> Result<Info> {
     let chunks = find_chunks(packed)?;
-    // An index vouches for the counts of the others.
-    chunks.iter().filter(|chunk| chunk.sole).try_for_each(Found::verify)?;
+    // An index vouches for the counts of all others.
+    chunks.iter().filter(|chunk| chunk.record.place.sole).try_for_each(Found::verify)?;
     let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.place.element?.integer));
     let integer_type = types.next().filter(|&first| types.all(|other| other == first));
     Ok(Info { integer_type, count: count(&chunks) })
@@ -99,28 +97,8 @@ pub fn decompress<T: Integer>(packed: &[u8]) -> Result<Vec<T>> {
 ///
 /// As for [`decompress`].
 pub fn decompress_with_limit<T: Integer>(packed: &[u8], limit: Limit) -> Result<Vec<T>> {
-    let chunks = find_chunks(packed)?;
-    // No memory is taken on the word of a count that has not passed its checksum.
-    for_each(chunks.iter().collect(), |chunk| {
-        chunk.verify().and_then(|()| chunk.record.check_type::<T>())
-    })?;
-    let count = limit.admit::<T>(count(&chunks))?;
-    let no_memory = || io::Error::from(io::ErrorKind::OutOfMemory);
-
-    if is_parallel(chunks.len()) {
-        // Zeroed pages come untouched from the system, so each worker faults in its own.
-        let mut values = bytemuck::try_zeroed_vec(count).map_err(|()| no_memory())?;
-        for_each(share_out(&chunks, &mut values), |(chunk, values)| chunk.decode(values))?;
-        return Ok(values);
-    }
     let mut values = Vec::new();
-    values.try_reserve_exact(count).map_err(|_| no_memory())?;
-    for chunk in &chunks {
-        // Zeroed a chunk at a time, the values are still in cache when they are overwritten.
-        let start = values.len();
-        values.resize(start + chunk.record.extent.count, T::zeroed());
-        chunk.decode(&mut values[start..])?;
-    }
+    batch::append(&find_chunks(packed)?, &mut values, limit)?;
     Ok(values)
 }
 
@@ -153,23 +131,6 @@ pub fn decompress_into<T: Integer>(packed: &[u8], buffer: &mut [T]) -> Result<us
     Ok(count as usize)
 }
 
-/// A chunk that has been found, but not yet verified.
-struct Found<'a> {
-    record: Record,
-    body: &'a [u8],
-    sole: bool,
-}
-
-impl Found<'_> {
-    fn verify(&self) -> Result<()> {
-        self.record.verify(self.body)
-    }
-
-    fn decode<T: Integer>(&self, values: &mut [T]) -> Result<()> {
-        self.record.decode(self.body, values)
-    }
-}
-
 fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
     let mut walker = Walker::default();
     let mut chunks = Vec::new();
@@ -178,7 +139,7 @@ fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
             record.check_length(packed.len())?;
             let body;
             (body, packed) = packed.split_at(record.extent.length);
-            chunks.push(Found { record, body, sole: walker.is_sole() });
+            chunks.push(Found { record, body: body.into() });
         }
         Ok(())
     };
@@ -187,18 +148,4 @@ fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
         // The walk may have been led astray by an earlier chunk, which is then the one to name.
         Err(error) => chunks.iter().try_for_each(Found::verify).and(Err(error)),
     }
-}
-
-fn count(chunks: &[Found]) -> u64 {
-    chunks.iter().map(|chunk| chunk.record.extent.count as u64).sum()
-}
-
-/// Gives each chunk its part of a buffer that has room for all.
-fn share_out<'a, 'b, T>(
-    chunks: &'a [Found<'a>],
-    mut buffer: &'b mut [T],
-) -> Vec<(&'a Found<'a>, &'b mut [T])> {
-    let share =
-        |chunk: &'a Found| Some((chunk, buffer.split_off_mut(..chunk.record.extent.count)?));
-    chunks.iter().map_while(share).collect()
 }

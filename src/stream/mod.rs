@@ -1,28 +1,38 @@
 //! Values to frames and back: all at once, piece by piece, or at random.
 
+mod batch;
 mod compress;
+mod decoder;
 mod decompress;
+mod encoder;
+mod feed;
+mod input;
+pub(crate) mod pipeline;
+mod seek;
+mod writer;
 
 pub use compress::{compress, compress_bound};
+pub use decoder::Decoder;
 pub use decompress::{Info, Limit, decompress, decompress_into, decompress_with_limit, info};
+pub use encoder::Encoder;
+pub use input::Input;
+pub(crate) use input::Piece;
+pub use seek::SeekReader;
+pub(crate) use writer::FrameWriter;
 
-/// Whether this many chunks are worth sharing out on the current pool.
-///
-/// The count is looked at first, because asking about the global pool starts its threads.
-fn is_parallel(chunks: usize) -> bool {
-    chunks > 1 && rayon::current_num_threads() > 1
+use crate::{Error, Result};
+
+/// Remembers a failure. A stream that has lost its place must not carry on as if it had not.
+#[derive(Debug, Default)]
+struct Fuse {
+    blown: bool,
 }
 
-/// Runs `work` on every job, and gives the error of the first job that has one.
-fn for_each<J: Send>(
-    jobs: Vec<J>,
-    work: impl Fn(J) -> crate::Result<()> + Send + Sync,
-) -> crate::Result<()> {
-    use rayon::prelude::*;
-
-    if is_parallel(jobs.len()) {
-        jobs.into_par_iter().map(work).find_first(Result::is_err).unwrap_or(Ok(()))
-    } else {
-        jobs.into_iter().try_for_each(work)
+impl Fuse {
+    fn guard<V>(&mut self, step: impl FnOnce() -> Result<V>) -> Result<V> {
+        if std::mem::replace(&mut self.blown, true) {
+            return Err(Error::Io(std::io::Error::other("the stream failed in an earlier call")));
+        }
+        step().inspect(|_| self.blown = false)
     }
 }

@@ -1,29 +1,79 @@
 //! The `intpress` command: arguments, files and messages.
 
+mod compress;
+mod decompress;
 mod failure;
+mod files;
+mod inspect;
+mod manual;
+mod mapping;
+mod messages;
+mod reading;
+mod signals;
+mod sink;
+mod source;
+mod test;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand, value_parser};
 
-use failure::Outcome;
+use failure::{Failure, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  intpress compress samples.npy          writes samples.npy.ipz
+  intpress decompress samples.npy.ipz    gives samples.npy back, byte for byte
+  seq 1000000 | intpress compress | intpress inspect
+
+Exit status: 0, or 1 for a failure, or 2 for wrong usage.
+INTPRESS_KERNEL=portable|avx2|avx512|neon forces the tier of the kernels.";
 
 /// Compresses files of integers: raw arrays, .npy files and text tables.
 #[derive(Parser)]
-#[command(name = "intpress", version, propagate_version = true)]
+#[command(name = "intpress", version, propagate_version = true, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    verbosity: messages::Verbosity,
+    /// Use this many threads [default: all cores]
+    #[arg(short = 'T', long, global = true, value_name = "N", value_parser = value_parser!(u16).range(..=1024))]
+    threads: Option<u16>,
 }
 
 /// Each command is a module with its `Arguments` and a `run`.
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Compress(compress::Arguments),
+    Decompress(decompress::Arguments),
+    Test(test::Arguments),
+    Inspect(inspect::Arguments),
+    Completions(manual::Completions),
+    /// Print the manual page, in roff
+    #[command(after_help = "Examples:\n  intpress man | man -l -")]
+    Man,
+}
 
-fn run(command: Command) -> Outcome {
-    match command {}
+fn run(arguments: Arguments) -> Outcome {
+    arguments.verbosity.install();
+    // This thread is one of the pool's, so that `-T 1` means one thread.
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.unwrap_or(0).into())
+        .use_current_thread()
+        .build_global()
+        .map_err(|error| Failure::new(format!("cannot start the threads: {error}; try -T 1")))?;
+
+    match arguments.command {
+        Command::Compress(arguments) => compress::run(&arguments),
+        Command::Decompress(arguments) => decompress::run(&arguments),
+        Command::Test(arguments) => test::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Completions(arguments) => manual::completions(&arguments, Arguments::command()),
+        Command::Man => manual::man(Arguments::command()),
+    }
 }
 
 fn main() -> ExitCode {
-    run(Arguments::parse().command).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    run(Arguments::parse()).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -1,0 +1,115 @@
+//! `intpress compress`
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use intpress::{Level, Options, internal};
+
+use crate::failure::{Failure, Outcome};
+use crate::files::{self, Conversion};
+use crate::sink::Sink;
+use crate::source::{Access, Source};
+use crate::{messages, reading};
+
+const EXAMPLES: &str = "\
+Examples:
+  intpress compress samples.npy                  writes samples.npy.ipz
+  intpress compress --best --type i16 audio.pcm  raw values, as small as can be
+  intpress compress --column seats planes.csv    one column of a table
+  sensor | intpress compress --flush-after 200ms | ssh host 'intpress decompress'";
+
+/// Compress each FILE into FILE.ipz
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: files::Arguments,
+    #[command(flatten)]
+    reading: reading::Arguments,
+    /// When a pipe stalls, pass on what has waited this long, such as 200ms or 1.5s
+    #[arg(long, value_name = "DELAY", value_parser = delay, help_heading = "Input")]
+    flush_after: Option<Duration>,
+    #[command(flatten)]
+    coding: Coding,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Coding")]
+struct Coding {
+    /// Choose quickly, from a small sample
+    #[arg(long, conflicts_with = "best")]
+    fast: bool,
+    /// Try everything; decoding may be slower too
+    #[arg(long)]
+    best: bool,
+    /// The values are rows of this length, as in an image [default: from an .npy shape]
+    #[arg(long, value_name = "N")]
+    row_length: Option<NonZeroUsize>,
+}
+
+impl Coding {
+    fn options(&self) -> Options {
+        let level = match self {
+            Self { fast: true, .. } => Level::Fast,
+            Self { best: true, .. } => Level::Best,
+            _ => Level::Default,
+        };
+        let options = Options::default().with_level(level);
+        match self.row_length {
+            Some(row_length) => options.with_row_length(row_length.get()),
+            None => options,
+        }
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.files.convert_each(arguments)
+}
+
+impl Conversion for Arguments {
+    const COMPRESSES: bool = true;
+
+    fn destination(&self, input: &Path) -> Outcome<Option<PathBuf>> {
+        let mut name = input.as_os_str().to_owned();
+        name.push(format!(".{}", files::EXTENSION));
+        Ok(Some(name.into()))
+    }
+
+    fn lossy_flag(&self) -> Option<&'static str> {
+        self.reading.column.is_some().then_some("--column")
+    }
+
+    fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String> {
+        if sink.is_terminal() && !self.files.force {
+            return Err(Failure::new(
+                "compressed data is not written to a terminal; redirect it, use -o, or force it with -f",
+            ));
+        }
+        let (reading, options) = (self.reading.of(source), self.coding.options());
+        let (no_mmap, flush_after) = (self.reading.no_mmap, self.flush_after);
+        let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
+        let (report, read) = source
+            .read(access, |input| internal::compress_file(input, &reading, &options, sink))?;
+        report.notes.iter().for_each(|note| messages::note(&source.name(), note));
+
+        let (values, written) = (report.values, sink.written);
+        let mut summary = format!("{values} values, {read} to {written} bytes");
+        if values > 0 {
+            let (ratio, bits) =
+                (read as f64 / written as f64, 8.0 * written as f64 / values as f64);
+            summary += &format!(" ({ratio:.2}x, {bits:.2} bits a value)");
+        }
+        Ok(summary)
+    }
+}
+
+fn delay(spec: &str) -> Result<Duration, &'static str> {
+    let (number, unit) = match spec.strip_suffix("ms") {
+        Some(number) => (Some(number), 1e-3),
+        None => (spec.strip_suffix('s'), 1.0),
+    };
+    number
+        .and_then(|number| Duration::try_from_secs_f64(number.parse::<f64>().ok()? * unit).ok())
+        .ok_or("a delay is a number and a unit, such as 200ms or 1.5s")
+}

@@ -1,0 +1,109 @@
+//! `intpress decompress`
+
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use intpress::Error;
+use intpress::internal::{self, Element, Format, Selection, Writing};
+
+use crate::failure::{Failure, Outcome};
+use crate::files::{self, Conversion};
+use crate::sink::Sink;
+use crate::source::{Access, Source};
+
+const EXAMPLES: &str = "\
+Examples:
+  intpress decompress samples.npy.ipz                      writes samples.npy
+  intpress decompress --to text --range 1000..1100 a.ipz   prints 100 values
+  intpress decompress --to npy counts.txt.ipz -o counts.npy";
+
+/// Give back the original of each FILE.ipz, or only its values
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: files::Arguments,
+    /// Write only the values, in file order, to standard output or -o; text is one a line
+    #[arg(long, value_enum, value_name = "FORMAT", help_heading = "Values")]
+    to: Option<Format>,
+    /// Write only the values from A up to but without B, counted from 0; either may be left out
+    #[arg(long, value_name = "A..B", help_heading = "Values")]
+    range: Option<Selection>,
+    /// The type of raw or npy output [default: the values' own; i64 for those of a text]
+    #[arg(long = "type", value_name = "T", requires = "to", help_heading = "Values")]
+    element: Option<Element>,
+    /// Read files instead of mapping them into memory
+    #[arg(long)]
+    no_mmap: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    if arguments.element.is_some() && arguments.to == Some(Format::Text) {
+        return Err(Failure::usage("--type is for --to raw and --to npy; text has no type"));
+    }
+    arguments.files.convert_each(arguments)
+}
+
+impl Conversion for Arguments {
+    const COMPRESSES: bool = false;
+
+    fn destination(&self, input: &Path) -> Outcome<Option<PathBuf>> {
+        match input.extension() {
+            // The original's name is for the original alone.
+            _ if self.lossy_flag().is_some() => Ok(None),
+            Some(extension) if extension == files::EXTENSION => Ok(Some(input.with_extension(""))),
+            _ => Err(Failure::new(
+                "the name does not end in .ipz; name the output with -o, or use -c",
+            )),
+        }
+    }
+
+    fn lossy_flag(&self) -> Option<&'static str> {
+        self.to.map(|_| "--to").or(self.range.map(|_| "--range"))
+    }
+
+    fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String> {
+        source.refuse_terminal()?;
+        let writing = Writing {
+            format: self.to,
+            selection: self.range,
+            element: self.element,
+            text_only: sink.is_terminal() && !self.files.force,
+        };
+        let needs_count = self.to == Some(Format::Npy);
+        let values = if source.metadata.is_file() && (needs_count || self.range.is_some()) {
+            internal::decompress_seeking(&source.file, &writing, sink)?
+        } else if needs_count {
+            // The count leads an .npy file, and a pipe tells it last.
+            let mut spool = tempfile::tempfile()?;
+            io::copy(&mut &source.file, &mut spool)?;
+            spool.rewind()?;
+            internal::decompress_seeking(spool, &writing, sink)?
+        } else {
+            let access =
+                Access { no_mmap: self.no_mmap, progress: !sink.is_terminal(), flush_after: None };
+            stream(source, access, &writing, sink)?
+        };
+        Ok(format!("{values} values, {} bytes", sink.written))
+    }
+}
+
+/// Decompresses front to back, and says what can be saved if that fails. Returns the values' count.
+pub fn stream(
+    source: &Source,
+    access: Access,
+    writing: &Writing,
+    out: &mut (dyn io::Write + Send),
+) -> Outcome<u64> {
+    let (result, _) =
+        source.read(access, |input| Ok(internal::decompress_file(input, writing, out)))?;
+    result.map_err(|error| match error {
+        Error::Damaged { intact: intact @ 1.., .. }
+        | Error::Truncated { intact: intact @ 1.., .. }
+            if writing.selection.is_none() =>
+        {
+            Failure::new(format!("{error}; values 0..{intact} can be read with --range"))
+        }
+        error => error.into(),
+    })
+}

@@ -1,0 +1,61 @@
+//! A file mapped into memory, of which only the part in use stays resident.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+
+use memmap2::{Advice, Mmap, UncheckedAdvice};
+
+use crate::signals;
+
+pub const SHRANK: &str =
+    "the file shrank (was truncated) or became unreadable while it was being read";
+
+pub struct Mapping(Mmap);
+
+impl Mapping {
+    /// Pages are released this many bytes at a time, since each release interrupts every thread.
+    const STRIDE: usize = 8 << 20;
+
+    pub fn new(file: &File, name: &str) -> io::Result<Self> {
+        name.clone_into(&mut signals::hold()?.mapped);
+        // SAFETY: The map is only read. No program can keep another from changing a file under its
+        // map, which is the risk that `--no-mmap` avoids. Truncation raises SIGBUS, which `signals`
+        // has just been set up to turn into an error.
+        let map = unsafe { Mmap::map(file) }?;
+        let _ = map.advise(Advice::Sequential);
+        Ok(Self(map))
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    /// A function to be told how many bytes are done with, which stop counting as resident.
+    pub fn releaser(&self) -> impl FnMut(u64) + Send {
+        let mut released = 0;
+        move |done| {
+            let end = (done as usize).min(self.0.len()) / Self::STRIDE * Self::STRIDE;
+            if end > released {
+                // SAFETY: The range lies within the map, which is shared with the file and never
+                // written. So a released page that is read again comes back with the same bytes.
+                let _ = unsafe {
+                    self.0.unchecked_advise_range(
+                        UncheckedAdvice::DontNeed,
+                        released,
+                        end - released,
+                    )
+                };
+                released = end;
+            }
+        }
+    }
+}
+
+/// Removes the runtime's handler of SIGBUS. A later handler would call it first, and on any fault but
+/// a stack overflow it uninstalls them both.
+pub fn restore_default_bus_error() {
+    // SAFETY: The default action is always a valid one, and runs none of our code.
+    unsafe { libc::signal(libc::SIGBUS, libc::SIG_DFL) };
+}

@@ -1,0 +1,65 @@
+//! The flags that say what an input file holds, for every command that reads integers.
+
+use std::path::Path;
+
+use intpress::internal::{self, Element, Format, Reading, Report};
+
+use crate::failure::Outcome;
+use crate::messages;
+use crate::source::{self, Access, Source};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+#[group(id = "reading")]
+pub struct Arguments {
+    /// The type of raw values: u8 to u64, i8 to i64, or big-endian u16be to i64be; in text, their bounds
+    #[arg(long = "type", value_name = "T")]
+    element: Option<Element>,
+    /// The kind of file [default: found from its first bytes]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Take only this column of a text, by name or by number from 1
+    #[arg(long, value_name = "NAME|N")]
+    pub column: Option<String>,
+    /// What separates the cells of a text: one character, or "tab" or "space"
+    #[arg(long, value_name = "C", value_parser = delimiter)]
+    delimiter: Option<char>,
+    /// Read files instead of mapping them into memory
+    #[arg(long)]
+    pub no_mmap: bool,
+}
+
+impl Arguments {
+    /// What these flags and its name say about a source.
+    pub fn of(&self, source: &Source) -> Reading {
+        let extension = source.path.as_deref().and_then(Path::extension);
+        Reading {
+            format: self.format,
+            element: self.element,
+            extension: extension.and_then(|extension| extension.to_str()?.parse().ok()),
+            column: self.column.clone(),
+            delimiter: self.delimiter,
+        }
+    }
+
+    /// Shows every value of a file, or of standard input for `-`, to `visit`, some at a time.
+    pub fn read_values(&self, path: &Path, mut visit: impl FnMut(&[i128])) -> Outcome<Report> {
+        let name = source::name_of(path);
+        let access = Access { no_mmap: self.no_mmap, progress: true, ..Access::default() };
+        let read = |source: Source| {
+            source.read(access, |input| internal::read_values(input, &self.of(&source), &mut visit))
+        };
+        let (report, _) =
+            Source::open(path).and_then(read).map_err(|failure| failure.in_file(&name))?;
+        report.notes.iter().for_each(|note| messages::note(&name, note));
+        Ok(report)
+    }
+}
+
+fn delimiter(spec: &str) -> Result<char, &'static str> {
+    match spec {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => spec.parse().map_err(|_| "a delimiter is one character, or \"tab\" or \"space\""),
+    }
+}

@@ -1,0 +1,101 @@
+//! An input file, or standard input: mapped if it can be, and else read.
+
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use intpress::internal::Input;
+
+use crate::failure::{Failure, Outcome};
+use crate::mapping::{self, Mapping};
+use crate::messages::Progress;
+
+pub struct Source {
+    /// There is none for standard input.
+    pub path: Option<PathBuf>,
+    pub file: File,
+    pub metadata: Metadata,
+}
+
+/// How to get at the bytes of a source.
+#[derive(Clone, Copy, Default)]
+pub struct Access {
+    pub no_mmap: bool,
+    /// How long bytes from a pipe may wait for more.
+    pub flush_after: Option<Duration>,
+    /// Whether a progress bar may be shown.
+    pub progress: bool,
+}
+
+/// Whether a FILE argument stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// What messages call a FILE argument.
+pub fn name_of(path: &Path) -> String {
+    if is_dash(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Outcome<Self> {
+        let (path, file) = match is_dash(path) {
+            true => (None, io::stdin().as_fd().try_clone_to_owned()?.into()),
+            false => (Some(path.to_owned()), File::open(path)?),
+        };
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(Failure::new("is a directory"));
+        }
+        Ok(Self { path, file, metadata })
+    }
+
+    pub fn name(&self) -> String {
+        name_of(self.path.as_deref().unwrap_or(Path::new("-")))
+    }
+
+    /// Fails instead of waiting for someone to type compressed data.
+    pub fn refuse_terminal(&self) -> Outcome {
+        match self.file.is_terminal() {
+            true => Err(Failure::new("compressed data is not read from a terminal; name a file")),
+            false => Ok(()),
+        }
+    }
+
+    /// Lets `consume` read the source. Returns its result, and how many bytes it took.
+    pub fn read<V>(
+        &self,
+        access: Access,
+        consume: impl FnOnce(&mut Input) -> intpress::Result<V>,
+    ) -> Outcome<(V, u64)> {
+        let name = self.name();
+        // The files of /proc claim to be empty.
+        let length =
+            Some(self.metadata.len()).filter(|&length| self.metadata.is_file() && length > 0);
+        // A map would replay what others have already read of standard input.
+        let mappable = length.is_some() && self.path.is_some() && !access.no_mmap;
+        let mapping = mappable.then(|| Mapping::new(&self.file, &name).ok()).flatten();
+
+        let input = match &mapping {
+            Some(mapping) => Input::from_bytes(mapping.bytes()),
+            None if self.metadata.is_file() => Input::from_reader(&self.file),
+            None => Input::from_pipe(self.file.try_clone()?, access.flush_after)?,
+        };
+        let mut release = mapping.as_ref().map(Mapping::releaser);
+        let progress =
+            if access.progress { Progress::new(&name, length) } else { Progress::hidden() };
+        let mut input = input.with_progress(move |done| {
+            release.iter_mut().for_each(|release| release(done));
+            progress.set(done);
+        });
+
+        let result = consume(&mut input);
+        // A cut within the last page raises no signal, and a cut under `read` looks like the end.
+        if length.is_some() && self.file.metadata()?.len() < self.metadata.len() {
+            return Err(Failure::new(mapping::SHRANK));
+        }
+        Ok((result?, input.position()))
+    }
+}

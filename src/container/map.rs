@@ -1,0 +1,173 @@
+//! Where every chunk lies, from the index if there is a good one, and else from the chunk headers.
+
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+use super::ledger::{TRAILER_SIZE, end_checksum};
+use super::record::Place;
+use super::{Content, Extent, Record, Walker};
+use crate::{Error, Result};
+
+/// Random access to the chunks of any number of frames.
+///
+/// Cut or damaged data is mapped as far as it can be. A wrong entry does no harm: a chunk passes its
+/// checksum only in its true place in the frame, and no frame is mapped before the count of the one
+/// before it has been checked.
+#[derive(Debug)]
+pub(crate) struct Map<R> {
+    reader: BufReader<R>,
+    /// The bytes of the reader that hold the frames.
+    span: Range<u64>,
+    /// What the first frame holds.
+    content: Option<Content>,
+    entries: Vec<(Place, Extent)>,
+    complete: bool,
+}
+
+impl<R: Read + Seek> Map<R> {
+    /// Maps the frames from the reader's position to its end.
+    pub(crate) fn new(mut reader: R) -> Result<Self> {
+        let span = reader.stream_position()?..reader.seek(SeekFrom::End(0))?;
+        // The buffer is for headers, between which the walk jumps.
+        let reader = BufReader::with_capacity(256, reader);
+        let mut map = Self { reader, span, content: None, entries: Vec::new(), complete: false };
+        match map.survey() {
+            Err(error) if map.entries.is_empty() || matches!(error, Error::Io(_)) => Err(error),
+            _ => Ok(map),
+        }
+    }
+
+    pub(crate) fn content(&self) -> Option<&Content> {
+        self.content.as_ref()
+    }
+
+    /// How many values there are, or the damage that hides it.
+    pub(crate) fn count(&mut self) -> Result<u64> {
+        if !self.complete {
+            self.survey()?;
+        }
+        Ok(self.mapped())
+    }
+
+    /// The numbers of the chunks that hold a range of values.
+    pub(crate) fn chunks_of(&mut self, range: &Range<u64>) -> Result<Range<usize>> {
+        let Range { start, end } = *range;
+        if start > end || end > self.mapped() {
+            return Err(Error::OutOfRange { start, end, count: self.count()? });
+        }
+        let first = self
+            .entries
+            .partition_point(|(place, extent)| place.position + extent.count as u64 <= start);
+        let after = self.entries.partition_point(|(place, _)| place.position < end);
+        Ok(first..if range.is_empty() { first } else { after })
+    }
+
+    /// Reads a chunk, which has yet to be verified.
+    pub(crate) fn fetch(&mut self, number: usize, body: &mut Vec<u8>) -> Result<Record> {
+        let (place, extent) = self.entries[number];
+        self.seek(place.offset)?;
+        if Record::read_extent(&mut self.reader, &place)? != extent {
+            return Err(place.damaged("does not match the index"));
+        }
+        let record = Record::read(&mut self.reader, place, extent)?;
+        body.clear();
+        body.reserve(extent.length.min(self.length() as usize));
+        record.read_body(&mut self.reader, body)?;
+        Ok(record)
+    }
+
+    fn length(&self) -> u64 {
+        self.span.end.saturating_sub(self.span.start)
+    }
+
+    fn mapped(&self) -> u64 {
+        self.entries.last().map_or(0, |(place, extent)| place.position + extent.count as u64)
+    }
+
+    fn seek(&mut self, offset: u64) -> io::Result<()> {
+        self.reader.seek(SeekFrom::Start(self.span.start + offset)).map(drop)
+    }
+
+    /// Walks the chunks until it meets the frame that the last index belongs to.
+    fn survey(&mut self) -> Result<()> {
+        let index = self.read_index()?;
+        self.entries.clear();
+        self.seek(0)?;
+        let (mut walker, mut body) = (Walker::default(), Vec::new());
+        while let Some(record) = walker.next(&mut self.reader)? {
+            let Record { mut place, extent, .. } = record;
+            if self.content.is_none() {
+                self.content = walker.content().cloned();
+            }
+            if let Some(index) = index.as_ref().filter(|index| index.begins_at(&place)) {
+                for &extent in &index.extents {
+                    self.entries.push((place, extent));
+                    place.advance(extent);
+                }
+                break;
+            }
+            if place.sole {
+                record.read_body(&mut self.reader, &mut body)?;
+                record.verify(&body)?;
+            } else {
+                let left = self.length().saturating_sub(place.offset + extent.header_size() as u64);
+                record.check_length(left.try_into().unwrap_or(usize::MAX))?;
+                self.reader.seek_relative(extent.length as i64)?;
+            }
+            self.entries.push((place, extent));
+        }
+        self.complete = true;
+        Ok(())
+    }
+
+    /// Reads the last bytes, if they look like an end mark.
+    fn read_index(&mut self) -> io::Result<Option<Index>> {
+        /// Bytes that are no end mark may claim any length. Past this one, the chunks are walked.
+        const LONGEST: u64 = 1 << 24;
+
+        let mut words = [[0; 4]; TRAILER_SIZE / 4];
+        let Some(trailer) = self.length().checked_sub(TRAILER_SIZE as u64) else { return Ok(None) };
+        self.seek(trailer)?;
+        self.reader.read_exact(words.as_flattened_mut())?;
+        let [digest, length, checksum] = words;
+
+        let size = Extent::EMPTY.bytes().count() as u64 + u64::from(u32::from_le_bytes(length));
+        if size > trailer.min(LONGEST) {
+            return Ok(None);
+        }
+        let mut bytes = vec![0; size as usize];
+        self.seek(trailer - size)?;
+        self.reader.read_exact(&mut bytes)?;
+
+        let Some(extents) = parse_index(&bytes) else { return Ok(None) };
+        let chunks_size = extents.iter().map(|extent| extent.size() as u64).sum();
+        bytes.extend([digest, length].as_flattened());
+        let (crc, checksum) = (crc32fast::hash(&bytes), u32::from_le_bytes(checksum));
+        let first_chunk = (trailer - size).checked_sub(chunks_size);
+        Ok(first_chunk.map(|first_chunk| Index { extents, first_chunk, crc, checksum }))
+    }
+}
+
+/// An index whose checksum cannot be checked until its frame's header is found.
+struct Index {
+    extents: Vec<Extent>,
+    /// Where it says that the frame's chunks begin.
+    first_chunk: u64,
+    crc: u32,
+    checksum: u32,
+}
+
+impl Index {
+    fn begins_at(&self, place: &Place) -> bool {
+        place.chunks_in_frame == 0
+            && place.offset == self.first_chunk
+            && end_checksum(self.crc, place) == self.checksum
+    }
+}
+
+/// The extents of an end mark, after the empty one that begins it.
+fn parse_index(mut bytes: &[u8]) -> Option<Vec<Extent>> {
+    let next = |bytes: &mut &[u8]| Record::read_extent(bytes, &Place::default()).ok();
+    next(&mut bytes).filter(|&first| first == Extent::EMPTY)?;
+    std::iter::from_fn(|| (!bytes.is_empty()).then(|| next(&mut bytes))).collect()
+}

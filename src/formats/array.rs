@@ -1,0 +1,116 @@
+//! Binary values, raw or after an `.npy` header, cut into chunks.
+
+use std::io::Write;
+
+use super::element::Scratch;
+use crate::container::{Coded, Content, Element};
+use crate::stream::{FrameWriter, Input, Piece, pipeline};
+use crate::{Error, Options, Result, chunk};
+
+/// Cuts an input into the values of whole chunks, and then into whatever is left over.
+pub(super) struct Cutter {
+    element: Element,
+    /// How many values an `.npy` header has promised. Raw values run to the end of the input.
+    promised: Option<u64>,
+    /// How many values have been cut.
+    pub(super) values: u64,
+    /// How many bytes have been found after the last value.
+    pub(super) left_over: u64,
+}
+
+#[derive(Default)]
+struct Job<'a> {
+    piece: Piece<'a>,
+    /// Whether the piece is bytes that were left over, and not values.
+    verbatim: bool,
+    scratch: Scratch,
+    coded: Coded,
+}
+
+impl Cutter {
+    /// The most left-over bytes in one chunk.
+    const VERBATIM: usize = 1 << 20;
+
+    pub(super) fn new(element: Element, promised: Option<u64>) -> Self {
+        Self { element, promised, values: 0, left_over: 0 }
+    }
+
+    /// Compresses the rest of the input into one frame.
+    pub(super) fn compress(
+        &mut self,
+        input: &mut Input,
+        content: Content,
+        options: &Options,
+        out: impl Write + Send,
+    ) -> Result<()> {
+        let (element, live) = (self.element, input.is_live());
+        let mut writer = FrameWriter::new(out, content);
+        pipeline::run(
+            &input.stop(),
+            |job| self.cut(input, job),
+            |Job { piece, verbatim, scratch, coded }| match verbatim {
+                true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
+                false => with_integer!(element.integer, T => {
+                    coded.encode(element.values::<T>(piece, scratch), options)
+                }),
+            },
+            |job| {
+                writer
+                    .push(&mut job.coded)
+                    .and_then(|()| if live { writer.flush() } else { Ok(()) })
+            },
+        )?;
+        writer.finish().map(drop)
+    }
+
+    /// Shows the rest of the input's values to `visit`, some at a time.
+    pub(super) fn read(&mut self, input: &mut Input, visit: &mut dyn FnMut(&[i128])) -> Result<()> {
+        let (mut job, mut wide) = (Job::default(), Vec::new());
+        while self.cut(input, &mut job)? {
+            if !job.verbatim {
+                wide.clear();
+                with_integer!(self.element.integer, T => {
+                    let values = self.element.values::<T>(&job.piece, &mut job.scratch);
+                    wide.extend(values.iter().map(|&value| i128::from(value)));
+                });
+                visit(&wide);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the next piece, if there is one.
+    fn cut<'a>(&mut self, input: &mut Input<'a>, job: &mut Job<'a>) -> Result<bool> {
+        let count = self.next_count(input)?;
+        job.verbatim = count == 0;
+        if !job.verbatim {
+            input.take(count * self.element.size(), &mut job.piece)?;
+            self.values += count as u64;
+            return Ok(true);
+        }
+        if let Some(promised) = self.promised.filter(|&promised| self.values < promised) {
+            return Err(Error::Input(format!(
+                "truncated: the .npy header promises {promised} values, but only {} follow it, \
+                 up to byte {}; --format raw takes the file as it is",
+                self.values,
+                input.position(),
+            )));
+        }
+        input.take(Self::VERBATIM, &mut job.piece)?;
+        self.left_over += job.piece.len() as u64;
+        Ok(!job.piece.is_empty())
+    }
+
+    /// How many values the next chunk holds.
+    fn next_count(&self, input: &mut Input) -> Result<usize> {
+        let to_come = self.promised.map_or(u64::MAX, |promised| promised - self.values);
+        let size = self.element.size();
+        loop {
+            let window = input.peek(to_come.min(chunk::VALUES as u64) as usize * size)?;
+            if window.bytes.len() >= size || !window.stalled {
+                return Ok(window.bytes.len() / size);
+            }
+            input.wait();
+        }
+    }
+}

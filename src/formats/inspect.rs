@@ -1,0 +1,77 @@
+//! What compressed data holds, and how each chunk was coded.
+
+use super::{Array, Format};
+use crate::Result;
+use crate::chunk::{self, Description, Fault};
+use crate::container::{Element, Extent, Record, Walker};
+use crate::stream::{Input, Piece};
+
+/// What compressed data holds.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    /// The kind of file that each frame was made from, and the type of its values.
+    pub frames: Vec<(Format, Option<Element>)>,
+    /// The shape, if the values are those of one `.npy` file.
+    pub shape: Option<Vec<u64>>,
+    /// How many values there are.
+    pub values: u64,
+    /// The size of the data.
+    pub bytes: u64,
+    /// Every chunk that holds anything.
+    pub chunks: Vec<ChunkSummary>,
+}
+
+/// How a chunk was coded.
+#[derive(Clone, Debug)]
+pub struct ChunkSummary {
+    /// Its first byte.
+    pub offset: u64,
+    /// How many values it holds.
+    pub values: usize,
+    /// Its size, with its header.
+    pub bytes: usize,
+    /// Its transforms, such as `delta+classes`.
+    pub transform: String,
+    /// The spec of each stream's code.
+    pub codes: Vec<String>,
+}
+
+/// Checks every chunk's checksum and reads how it was coded, without decoding its values.
+///
+/// # Errors
+///
+/// If the input is foreign, cut or damaged, or reading fails.
+pub fn inspect(input: &mut Input) -> Result<Summary> {
+    let (mut walker, mut body) = (Walker::default(), Piece::default());
+    let mut summary = Summary::default();
+    while let Some(record) = { walker.next(&mut input.reader())? } {
+        let Record { place, extent, .. } = record;
+        input.take(extent.length, &mut body)?;
+        record.verify(&body)?;
+        summary.values = record.positions().end;
+        if place.chunks_in_frame == 0 {
+            summary
+                .frames
+                .extend(walker.content().map(|content| (Format::of(content), place.element)));
+        }
+        if extent != Extent::EMPTY {
+            let Description { transform, codes } =
+                describe(&record, &body).map_err(|fault| place.error(fault))?;
+            let (offset, values, bytes) = (place.offset, extent.count, extent.size());
+            summary.chunks.push(ChunkSummary { offset, values, bytes, transform, codes });
+        }
+    }
+    summary.bytes = input.position();
+    if let [(Format::Npy, _)] = summary.frames[..] {
+        summary.shape = Some(Array::of_frames(walker.content(), summary.values).shape);
+    }
+    Ok(summary)
+}
+
+fn describe(record: &Record, body: &[u8]) -> Result<Description, Fault> {
+    match (record.place.element, record.extent.count) {
+        (Some(_), 0) => Ok(Description { transform: "verbatim".into(), codes: Vec::new() }),
+        (Some(element), count) => chunk::describe(body, element.integer, count),
+        (None, _) => Err(Fault::Unknown("kind of content")),
+    }
+}

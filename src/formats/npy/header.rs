@@ -1,0 +1,206 @@
+//! The header of an `.npy` file, and the preamble that stands for it in a frame.
+
+use super::Array;
+use super::literal::{self, Literal};
+use crate::container::{Element, varint};
+use crate::stream::Input;
+use crate::{Error, Result};
+
+pub(in crate::formats) const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// The most bytes that a header may have. NumPy itself stops at 10,000 unless told otherwise.
+const MAX_SIZE: usize = 1 << 20;
+
+/// The most axes that an array may have, as in NumPy.
+const MAX_AXES: usize = 64;
+
+// The first byte of a preamble.
+const VERBATIM: u8 = 0;
+const C_ORDER: u8 = 1;
+const FORTRAN_ORDER: u8 = 2;
+
+pub(in crate::formats) struct Header {
+    pub(in crate::formats) array: Array,
+    /// How many values the shape promises.
+    pub(in crate::formats) count: u64,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Header {
+    /// Takes a header off the front of the input.
+    pub(in crate::formats) fn read(input: &mut Input) -> Result<Self> {
+        let bytes = input.peek_patiently(MAGIC.len() + 6)?;
+        let (start, end) = match bytes.strip_prefix(MAGIC) {
+            None => {
+                return Err(Error::Input(
+                    "not an .npy file: byte 0 does not begin its magic".into(),
+                ));
+            }
+            Some(&[1, _, a, b, ..]) => (10, 10 + u64::from(u16::from_le_bytes([a, b]))),
+            Some(&[2 | 3, _, a, b, c, d]) => (12, 12 + u64::from(u32::from_le_bytes([a, b, c, d]))),
+            Some(&[major @ (0 | 4..), minor, ..]) => {
+                return Err(refuse(format!("has the unknown version {major}.{minor}")));
+            }
+            Some(_) => return Err(truncated(bytes)),
+        };
+        if end > MAX_SIZE as u64 {
+            return Err(refuse(format!("claims {end} bytes, past the limit of {MAX_SIZE}")));
+        }
+        let bytes = input.peek_patiently(end as usize)?.to_vec();
+        if bytes.len() < end as usize {
+            return Err(truncated(&bytes));
+        }
+        input.skip(bytes.len());
+
+        let array = interpret(&bytes[start..])?;
+        let count = array.count().ok_or_else(|| refuse("has a shape of 2^64 values or more"))?;
+        Ok(Self { array, count, bytes })
+    }
+
+    /// The order and the shape if the header follows from them, and else the whole header.
+    pub(super) fn preamble(&self) -> Vec<u8> {
+        if self.bytes != canonical(&self.array) {
+            return [&[VERBATIM], &self.bytes[..]].concat();
+        }
+        let order = if self.array.fortran_order { FORTRAN_ORDER } else { C_ORDER };
+        [order]
+            .into_iter()
+            .chain(self.array.shape.iter().copied().flat_map(varint::bytes))
+            .collect()
+    }
+}
+
+/// The header that a preamble stands for, unless it is malformed.
+pub(in crate::formats) fn restore(element: Element, preamble: &[u8]) -> Option<Vec<u8>> {
+    match preamble {
+        [VERBATIM, header @ ..] => Some(header.to_vec()),
+        _ => unpack(element, preamble).as_ref().map(canonical),
+    }
+}
+
+/// The array that a preamble describes, unless it is malformed.
+pub(super) fn unpack(element: Element, preamble: &[u8]) -> Option<Array> {
+    let (fortran_order, mut rest) = match preamble.split_first()? {
+        (&VERBATIM, header) => {
+            return Some(Header::read(&mut Input::from_bytes(header)).ok()?.array);
+        }
+        (&C_ORDER, shape) => (false, shape),
+        (&FORTRAN_ORDER, shape) => (true, shape),
+        _ => return None,
+    };
+    let lengths = std::iter::from_fn(|| (!rest.is_empty()).then(|| varint::take(&mut rest)));
+    let shape = lengths.collect::<Option<Vec<u64>>>().filter(|shape| shape.len() <= MAX_AXES)?;
+    Some(Array { element, fortran_order, shape })
+}
+
+/// The header that `numpy.save` writes.
+pub(super) fn canonical(array: &Array) -> Vec<u8> {
+    /// NumPy leaves room for the slowest axis to grow to this many digits.
+    const GROWTH_DIGITS: usize = 21;
+    const ALIGN: usize = 64;
+    /// The magic, the version and the length.
+    const PREFIX: usize = MAGIC.len() + 4;
+
+    let lengths: Vec<String> = array.shape.iter().map(u64::to_string).collect();
+    let text = format!(
+        "{{'descr': '{}', 'fortran_order': {}, 'shape': ({}{}), }}",
+        descr(array.element),
+        if array.fortran_order { "True" } else { "False" },
+        lengths.join(", "),
+        if lengths.len() == 1 { "," } else { "" },
+    );
+    let slowest = if array.fortran_order { lengths.last() } else { lengths.first() };
+    let unpadded =
+        PREFIX + text.len() + slowest.map_or(0, |digits| GROWTH_DIGITS - digits.len()) + 1;
+    let size = (unpadded + 1).next_multiple_of(ALIGN);
+
+    let mut header =
+        [MAGIC, &[1, 0], &((size - PREFIX) as u16).to_le_bytes(), text.as_bytes()].concat();
+    header.resize(size - 1, b' ');
+    header.push(b'\n');
+    header
+}
+
+fn descr(element: Element) -> String {
+    let order = match element {
+        _ if element.size() == 1 => '|',
+        Element { big_endian: true, .. } => '>',
+        Element { big_endian: false, .. } => '<',
+    };
+    format!("{order}{}{}", if element.integer.is_signed() { 'i' } else { 'u' }, element.size())
+}
+
+/// Reads the header's dictionary.
+fn interpret(text: &[u8]) -> Result<Array> {
+    let text = String::from_utf8_lossy(text);
+    let entries = literal::dictionary(&text).ok_or_else(|| refuse("is not a Python dictionary"))?;
+    let entry = |key| {
+        let found = entries.iter().rfind(|(name, _)| *name == key);
+        found.map(|(_, value)| value).ok_or_else(|| refuse(format!("has no '{key}'")))
+    };
+    let element = match entry("descr")? {
+        Literal::Text(descr) => element(descr)?,
+        _ => return Err(refuse_dtype("a structured one")),
+    };
+    let fortran_order = match entry("fortran_order")? {
+        Literal::Word("True") => true,
+        Literal::Word("False") => false,
+        _ => return Err(refuse("has a 'fortran_order' that is neither True nor False")),
+    };
+    let length = |length: &Literal| match length {
+        // Python 2 marked its long integers.
+        Literal::Word(digits) => digits.trim_end_matches('L').parse().ok(),
+        _ => None,
+    };
+    let shape = match entry("shape")? {
+        Literal::Sequence(lengths) if lengths.len() <= MAX_AXES => {
+            lengths.iter().map(length).collect()
+        }
+        _ => None,
+    };
+    let shape = shape
+        .ok_or_else(|| refuse(format!("has a 'shape' that is not up to {MAX_AXES} lengths")))?;
+    Ok(Array { element, fortran_order, shape })
+}
+
+fn element(descr: &str) -> Result<Element> {
+    let bare = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
+    let (kind, size) = bare.split_at_checked(1).unwrap_or_default();
+    let bits = size.parse::<u8>().map_or(0, |size| 8 * u32::from(size));
+    let name = match kind {
+        "i" | "u" => {
+            let order = if descr.starts_with('>') { "be" } else { "" };
+            match format!("{kind}{bits}{order}").parse() {
+                Ok(element) => return Ok(element),
+                Err(_) => "an integer of an odd size".into(),
+            }
+        }
+        "f" => format!("float{bits}"),
+        "c" => format!("complex{bits}"),
+        "b" | "?" => "bool".into(),
+        "M" => "datetime64".into(),
+        "m" => "timedelta64".into(),
+        "S" | "a" => "a byte string".into(),
+        "U" => "a Unicode string".into(),
+        "O" => "object".into(),
+        "V" => "void".into(),
+        _ => "unknown".into(),
+    };
+    let descr: String = descr.chars().take(32).collect();
+    Err(refuse_dtype(&format!("{name} ('{}')", descr.escape_debug())))
+}
+
+fn refuse_dtype(name: &str) -> Error {
+    Error::Input(format!(
+        "the array's dtype is {name}, and only integers of 8 to 64 bits can be compressed; \
+         --format raw takes the file as it is"
+    ))
+}
+
+fn truncated(bytes: &[u8]) -> Error {
+    refuse(format!("is truncated: the file ends at byte {}", bytes.len()))
+}
+
+fn refuse(why: impl std::fmt::Display) -> Error {
+    Error::Input(format!("the .npy header {why}; --format raw takes the file as it is"))
+}

@@ -1,0 +1,149 @@
+//! NumPy's `.npy` files: a header that describes an array, and then its values.
+
+mod header;
+mod literal;
+
+use std::io::Write;
+
+pub(super) use header::{Header, MAGIC, restore};
+
+use super::array::Cutter;
+use crate::container::{Content, Element, Walker};
+use crate::stream::Input;
+use crate::{Error, IntegerType, Options, Result};
+
+/// All that NumPy knows of an array, but for its values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Array {
+    /// The dtype.
+    pub element: Element,
+    /// Whether the first axis varies fastest, and not the last.
+    pub fortran_order: bool,
+    /// The length of each axis.
+    pub shape: Vec<u64>,
+}
+
+impl Array {
+    /// What the values of a text become when no type is asked for.
+    pub(super) const OF_TEXT: IntegerType = IntegerType::I64;
+
+    /// An array of one axis.
+    pub fn flat(element: Element, count: u64) -> Self {
+        Self { element, fortran_order: false, shape: vec![count] }
+    }
+
+    /// The array that compressed data stands for. It is flat unless it is that of one `.npy` file.
+    ///
+    /// # Errors
+    ///
+    /// As for [`info`](crate::info).
+    pub fn of(packed: &[u8]) -> Result<Self> {
+        let count = crate::info(packed)?.count;
+        let mut walker = Walker::default();
+        walker.next(&mut { packed })?;
+        Ok(Self::of_frames(walker.content(), count))
+    }
+
+    /// The same, for frames of `count` values in all, of which the first holds `first`.
+    pub(super) fn of_frames(first: Option<&Content>, count: u64) -> Self {
+        let shaped = match first {
+            Some(Content::Npy(element, preamble)) => header::unpack(*element, preamble),
+            _ => None,
+        };
+        let element = first.and_then(Content::element).unwrap_or(Self::OF_TEXT.into());
+        shaped
+            .filter(|array| array.element == element && array.count() == Some(count))
+            .unwrap_or_else(|| Self::flat(element, count))
+    }
+
+    /// How many values there are, unless that overflows.
+    pub fn count(&self) -> Option<u64> {
+        if self.shape.contains(&0) {
+            return Some(0);
+        }
+        self.shape.iter().try_fold(1_u64, |count, &length| count.checked_mul(length))
+    }
+
+    /// Compresses the array's memory, without copying it, into the frame that the command makes of
+    /// the array's `.npy` file.
+    ///
+    /// # Errors
+    ///
+    /// If `data` is not of the array's size, or the options cannot be obeyed.
+    pub fn compress(&self, data: &[u8], options: &Options) -> Result<Vec<u8>> {
+        let count = self.check_size(data)?;
+        let header = Header { array: self.clone(), count, bytes: header::canonical(self) };
+        let mut frame = Vec::new();
+        header.compress(&mut Input::from_bytes(data), options, &mut frame)?;
+        Ok(frame)
+    }
+
+    /// Decompresses into the memory of the array that [`of`](Self::of) gave.
+    ///
+    /// # Errors
+    ///
+    /// As for [`decompress_into`](crate::decompress_into), and if `data` is not of the array's size
+    /// or is not aligned.
+    pub fn decompress_into(&self, packed: &[u8], data: &mut [u8]) -> Result<()> {
+        if self.check_size(data)? == 0 {
+            // Empty memory need not be aligned, but the frame still has to be checked.
+            return with_integer!(self.element.integer, T => crate::decompress_into::<T>(packed, &mut [])).map(drop);
+        }
+        let unaligned = |_| Error::Options("the array's memory is not aligned".into());
+        with_integer!(self.element.integer, T => {
+            crate::decompress_into::<T>(packed, bytemuck::try_cast_slice_mut(data).map_err(unaligned)?)
+        })?;
+        self.element.reorder(data);
+        Ok(())
+    }
+
+    /// The header that NumPy writes for this array.
+    pub(super) fn header(&self) -> Vec<u8> {
+        header::canonical(self)
+    }
+
+    /// Returns the count, if `data` holds just that many values.
+    fn check_size(&self, data: &[u8]) -> Result<u64> {
+        let size = self.element.size() as u64;
+        self.count().filter(|count| count.checked_mul(size) == Some(data.len() as u64)).ok_or_else(
+            || {
+                let (bytes, Self { element, shape, .. }) = (data.len(), self);
+                Error::Options(format!("{bytes} bytes are not {element} values of shape {shape:?}"))
+            },
+        )
+    }
+
+    /// How far apart neighbours are on the slower axis of an image or a table.
+    fn row_length(&self) -> Option<usize> {
+        /// An axis this short is the channels of a pixel, which the encoder finds unaided.
+        const CHANNELS: u64 = 4;
+
+        let mut axes: Vec<u64> = self.shape.iter().copied().filter(|&length| length > 1).collect();
+        if !self.fortran_order {
+            axes.reverse();
+        }
+        match axes[..] {
+            [channels @ ..=CHANNELS, width, _, ..] => channels.checked_mul(width)?,
+            [width, _, ..] => width,
+            _ => return None,
+        }
+        .try_into()
+        .ok()
+    }
+}
+
+impl Header {
+    /// Compresses the rest of the input, which follows this header.
+    pub(super) fn compress(
+        &self,
+        input: &mut Input,
+        options: &Options,
+        out: impl Write + Send,
+    ) -> Result<Cutter> {
+        let mut options = options.clone();
+        options.row_length = options.row_length.or(self.array.row_length());
+        let mut cutter = Cutter::new(self.array.element, Some(self.count));
+        cutter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)?;
+        Ok(cutter)
+    }
+}

@@ -1,0 +1,162 @@
+//! Any file of integers into a frame: first what it is, then its values.
+
+use std::io::Write;
+
+use super::array::Cutter;
+use super::{Format, detect, npy};
+use crate::container::{self, Content, Element};
+use crate::stream::Input;
+use crate::{Error, Options, Result};
+
+/// What the user has said about a file. The rest is found out from its first bytes.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    /// The kind of file.
+    pub format: Option<Format>,
+    /// The type of raw values, or the bounds of those in a text.
+    pub element: Option<Element>,
+    /// The type that the file's name suggests, as `.u32` does.
+    pub extension: Option<Element>,
+    /// The one column of a text to take, by name or by number from 1.
+    pub column: Option<String>,
+    /// What separates the cells of a text.
+    pub delimiter: Option<char>,
+}
+
+/// What a file turned out to hold.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    /// The type of the values, unless they are text.
+    pub element: Option<Element>,
+    /// How many values there were.
+    pub values: u64,
+    /// Guesses and surprises, for the user.
+    pub notes: Vec<String>,
+}
+
+/// Compresses the input into one frame, from which it comes back byte for byte.
+///
+/// # Errors
+///
+/// If the input is not what `reading` says or holds more than integers, or reading or writing fails.
+pub fn compress_file(
+    input: &mut Input,
+    reading: &Reading,
+    options: &Options,
+    out: &mut (dyn Write + Send),
+) -> Result<Report> {
+    let mut report = Report::default();
+    match identify(input, reading, &mut report)? {
+        Kind::Raw(element) => {
+            let mut cutter = Cutter::new(element, None);
+            cutter.compress(input, Content::Raw(element), options, out)?;
+            report.add_array(element, &cutter);
+        }
+        Kind::Npy(header) => {
+            let cutter = header.compress(input, options, out)?;
+            report.add_array(header.array.element, &cutter);
+        }
+        Kind::Text => return Err(Error::Input("text cannot be read yet".into())),
+    }
+    Ok(report)
+}
+
+/// Shows every value of the input to `visit`, some at a time and in file order.
+///
+/// # Errors
+///
+/// As for [`compress_file`].
+pub fn read_values(
+    input: &mut Input,
+    reading: &Reading,
+    visit: &mut dyn FnMut(&[i128]),
+) -> Result<Report> {
+    let mut report = Report::default();
+    let (element, promised) = match identify(input, reading, &mut report)? {
+        Kind::Raw(element) => (element, None),
+        Kind::Npy(header) => (header.array.element, Some(header.count)),
+        Kind::Text => return Err(Error::Input("text cannot be read yet".into())),
+    };
+    let mut cutter = Cutter::new(element, promised);
+    cutter.read(input, visit)?;
+    report.add_array(element, &cutter);
+    Ok(report)
+}
+
+impl Report {
+    fn add_array(&mut self, element: Element, cutter: &Cutter) {
+        (self.element, self.values) = (Some(element), cutter.values);
+        let bytes = match cutter.left_over {
+            0 => return,
+            1 => "1 byte is".into(),
+            many => format!("{many} bytes are"),
+        };
+        self.notes.push(format!("{bytes} left over after the last {element} value, and kept"));
+    }
+}
+
+enum Kind {
+    Raw(Element),
+    /// The header has been taken from the input.
+    Npy(npy::Header),
+    Text,
+}
+
+/// Finds what the input is, and refuses what `reading` says that does not suit it.
+fn identify(input: &mut Input, reading: &Reading, report: &mut Report) -> Result<Kind> {
+    container::check_tier()?;
+    // A live pipe is judged by what has come when it first stalls, if that can tell anything.
+    while npy::MAGIC.starts_with(input.peek(detect::SAMPLE)?.bytes)
+        && input.peek(detect::SAMPLE)?.stalled
+    {
+        input.wait();
+    }
+    let sample = input.peek(detect::SAMPLE)?.bytes;
+
+    let of_text =
+        [("--column", reading.column.is_some()), ("--delimiter", reading.delimiter.is_some())];
+    let of_text = of_text.into_iter().find_map(|(flag, given)| given.then_some(flag));
+    let format = reading.format.unwrap_or_else(|| match () {
+        () if sample.starts_with(npy::MAGIC) => Format::Npy,
+        () if of_text.is_some() => Format::Text,
+        () => Format::Raw,
+    });
+    if let Some(flag) = of_text.filter(|_| format != Format::Text) {
+        return Err(Error::Options(format!("{flag} is for text, and this file is binary")));
+    }
+
+    match format {
+        Format::Text => Ok(Kind::Text),
+        Format::Raw => raw_element(sample, reading, report).map(Kind::Raw),
+        Format::Npy => {
+            let header = npy::Header::read(input)?;
+            let element = header.array.element;
+            match reading.element {
+                Some(given) if given != element => Err(Error::Options(format!(
+                    "the .npy header says {element}, but --type says {given}; \
+                     leave --type out, or add --format raw"
+                ))),
+                _ => Ok(Kind::Npy(header)),
+            }
+        }
+    }
+}
+
+fn raw_element(sample: &[u8], reading: &Reading, report: &mut Report) -> Result<Element> {
+    if let Some(compressor) = detect::compressor(sample) {
+        report.notes.push(format!(
+            "this looks already compressed ({compressor}); decompress it first for a smaller result"
+        ));
+    }
+    let (element, source) = match (reading.element, reading.extension) {
+        (Some(element), _) => return Ok(element),
+        (None, Some(element)) => (element, "the file's extension"),
+        (None, None) => (detect::element_by_trial(sample)?, "a trial on its first bytes"),
+    };
+    if !sample.is_empty() {
+        report
+            .notes
+            .push(format!("read as raw {element}, going by {source}; --type sets the type"));
+    }
+    Ok(element)
+}

@@ -1,0 +1,80 @@
+//! One chunk to the bytes of an output file.
+
+use std::io::Write;
+use std::ops::Range;
+
+use super::element::Scratch;
+use super::npy;
+use crate::Result;
+use crate::chunk::Fault;
+use crate::container::{Content, Element, Record};
+use crate::stream::Piece;
+
+/// What a chunk is to become.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Target {
+    /// The bytes that it was made from.
+    #[default]
+    Original,
+    /// Its values, one a line.
+    Lines,
+    /// Its values, as this element.
+    Binary(Element),
+}
+
+#[derive(Default)]
+pub(super) struct Job<'a> {
+    pub(super) record: Record,
+    pub(super) body: Piece<'a>,
+    pub(super) target: Target,
+    /// Which of the chunk's values are wanted.
+    pub(super) wanted: Range<usize>,
+    /// The frame's content, if its `.npy` header is to be restored before this chunk.
+    pub(super) content: Option<Content>,
+    /// The output is these bytes, and then the `binary` part of `values`.
+    pub(super) bytes: Vec<u8>,
+    values: Scratch,
+    binary: Range<usize>,
+}
+
+impl Job<'_> {
+    /// Checks the chunk, and adds its output to `bytes`.
+    pub(super) fn render(&mut self) -> Result<()> {
+        let Record { place, extent, .. } = self.record;
+        self.record.verify(&self.body)?;
+        if let Some(Content::Npy(element, preamble)) = self.content.take() {
+            let malformed =
+                || place.error(Fault::Malformed("its frame's .npy header is unreadable"));
+            self.bytes.extend(npy::restore(element, &preamble).ok_or_else(malformed)?);
+        }
+        self.binary = 0..0;
+        match (self.target, place.element) {
+            (Target::Original, Some(_)) if extent.count == 0 => self.bytes.extend(&*self.body),
+            (Target::Original, Some(element)) | (Target::Binary(element), _) => {
+                let values = self.values.resize(extent.count * element.size());
+                with_integer!(element.integer, T => {
+                    self.record.decode::<T>(&self.body, bytemuck::cast_slice_mut(values))
+                })?;
+                self.binary = self.wanted.start * element.size()..self.wanted.end * element.size();
+                element.reorder(&mut values[self.binary.clone()]);
+            }
+            (Target::Lines, Some(element)) => with_integer!(element.integer, T => {
+                let values = bytemuck::cast_slice_mut(self.values.resize(extent.count * element.size()));
+                self.record.decode::<T>(&self.body, values)?;
+                values[self.wanted.clone()].iter().try_for_each(|value| writeln!(self.bytes, "{value}"))?;
+            }),
+            (Target::Original | Target::Lines, None) => {
+                return Err(place.error(Fault::Unknown("kind of content")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes the output on at once, for the sake of a live pipe.
+    pub(super) fn write(&mut self, out: &mut dyn Write) -> Result<()> {
+        out.write_all(&self.bytes)?;
+        out.write_all(&self.values.bytes()[self.binary.clone()])?;
+        self.bytes.clear();
+        Ok(out.flush()?)
+    }
+}

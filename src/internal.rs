@@ -1,0 +1,8 @@
+//! What the command and the bindings need of the library. None of it is promised to stay.
+
+pub use crate::container::Element;
+pub use crate::formats::{
+    Array, ChunkSummary, Format, Reading, Report, Selection, Summary, Writing, compress_file,
+    decompress_file, decompress_seeking, inspect, read_values,
+};
+pub use crate::stream::Input;

@@ -1,0 +1,131 @@
+//! Several chunks coded at once, on the caller's pool when that is worth it.
+
+use std::borrow::Cow;
+use std::io;
+
+use rayon::prelude::*;
+
+use crate::container::{Coded, Record};
+use crate::{Integer, Limit, Options, Result, chunk};
+
+/// Whether this many chunks are worth sharing out.
+///
+/// The count is looked at first, because asking about the global pool starts its threads.
+pub(super) fn is_parallel(chunks: usize) -> bool {
+    chunks > 1 && rayon::current_num_threads() > 1
+}
+
+/// How many chunks to code at once: enough to even out the threads' loads.
+pub(super) fn size() -> usize {
+    match rayon::current_num_threads() {
+        1 => 1,
+        threads => 4 * threads,
+    }
+}
+
+/// Runs `work` on every job, and gives the error of the first job that has one.
+pub(super) fn for_each<J: Send>(
+    mut jobs: impl ExactSizeIterator<Item = J>,
+    work: impl Fn(J) -> Result<()> + Send + Sync,
+) -> Result<()> {
+    if !is_parallel(jobs.len()) {
+        return jobs.try_for_each(work);
+    }
+    let jobs = Vec::from_iter(jobs).into_par_iter().with_max_len(1);
+    jobs.map(work).find_first(Result::is_err).unwrap_or(Ok(()))
+}
+
+/// Leaves in `bodies` one body for each chunk of `values`.
+pub(super) fn encode<T: Integer>(
+    values: &[T],
+    options: &Options,
+    bodies: &mut Vec<Coded>,
+) -> Result<()> {
+    bodies.resize_with(values.len().div_ceil(chunk::VALUES), Coded::default);
+    let jobs = bodies.iter_mut().zip(values.chunks(chunk::VALUES));
+    for_each(jobs, |(coded, values)| coded.encode(values, options))
+}
+
+/// A chunk that has been found, but not yet verified.
+pub(super) struct Found<'a> {
+    pub(super) record: Record,
+    pub(super) body: Cow<'a, [u8]>,
+}
+
+impl Found<'_> {
+    pub(super) fn verify(&self) -> Result<()> {
+        self.record.verify(&self.body)
+    }
+
+    pub(super) fn decode<T: Integer>(&self, values: &mut [T]) -> Result<()> {
+        self.record.decode(&self.body, values)
+    }
+}
+
+/// How many values the chunks claim to hold.
+pub(super) fn count(chunks: &[Found]) -> u64 {
+    chunks.iter().map(|chunk| chunk.record.extent.count as u64).sum()
+}
+
+/// Gives each chunk its part of a buffer that has room for all.
+pub(super) fn share_out<'a, 'b, T>(
+    chunks: &'a [Found<'a>],
+    mut buffer: &'b mut [T],
+) -> impl ExactSizeIterator<Item = (&'a Found<'a>, &'b mut [T])> {
+    chunks.iter().map(move |chunk| {
+        let values;
+        (values, buffer) = std::mem::take(&mut buffer).split_at_mut(chunk.record.extent.count);
+        (chunk, values)
+    })
+}
+
+/// Decodes chunks onto the end of `values`, which `limit` bounds as a whole.
+pub(super) fn append<T: Integer>(
+    chunks: &[Found],
+    values: &mut Vec<T>,
+    limit: Limit,
+) -> Result<()> {
+    // No memory is taken on the word of a count that has not passed its checksum.
+    for_each(chunks.iter(), |chunk| chunk.verify().and_then(|()| chunk.record.check_type::<T>()))?;
+    let (start, end) = (values.len(), limit.admit::<T>(values.len() as u64 + count(chunks))?);
+    let no_memory = || io::Error::from(io::ErrorKind::OutOfMemory);
+
+    let parallel = is_parallel(chunks.len());
+    if parallel && start == 0 {
+        // Zeroed pages come untouched from the system, so each worker faults in its own.
+        *values = bytemuck::try_zeroed_vec(end).map_err(|()| no_memory())?;
+    }
+    values.try_reserve(end - values.len()).map_err(|_| no_memory())?;
+    if parallel {
+        values.resize(end, T::zeroed());
+        let jobs = share_out(chunks, &mut values[start..]);
+        return for_each(jobs, |(chunk, values)| chunk.decode(values));
+    }
+    chunks.iter().try_for_each(|chunk| {
+        // Zeroed a chunk at a time, the values are still in cache when they are overwritten.
+        let start = values.len();
+        values.resize(start + chunk.record.extent.count, T::zeroed());
+        chunk.decode(&mut values[start..])
+    })
+}
+
+/// [`append`], a batch at a time, for every chunk that `next` reads into the buffer it is given.
+pub(super) fn append_all<T: Integer>(
+    mut next: impl FnMut(&mut Vec<u8>) -> Result<Option<Record>>,
+    values: &mut Vec<T>,
+    limit: Limit,
+) -> Result<()> {
+    let mut chunks = Vec::new();
+    loop {
+        let mut body = Vec::new();
+        match next(&mut body) {
+            Ok(Some(record)) => chunks.push(Found { record, body: body.into() }),
+            // The chunks before an error come first, since one of them may be its cause.
+            end => return append(&chunks, values, limit).and(end.map(drop)),
+        }
+        if chunks.len() > 1 && chunks.len() >= size() {
+            append(&chunks, values, limit)?;
+            chunks.clear();
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Decompression of frames that come piece by piece.
+
+use std::io::{BufReader, Read};
+
+use super::batch;
+use super::{Fuse, Limit};
+use crate::container::{Record, Walker};
+use crate::{Integer, Result};
+
+/// Decompresses one frame, or several laid end to end, from a reader, in bounded memory.
+///
+/// No value is given out before its chunk has passed its checksum. After an error, every call fails.
+///
+/// ```
+/// use intpress::{Decoder, Options};
+///
+/// let packed = intpress::compress(&[1_u32, 2, 3, 4, 5], &Options::default())?;
+/// let mut decoder = Decoder::<_, u32>::new(&packed[..]);
+/// let (mut buffer, mut sum) = ([0; 2], 0);
+/// while let count @ 1.. = decoder.read(&mut buffer)? {
+///     sum += buffer[..count].iter().sum::<u32>();
+/// }
+/// assert_eq!(sum, 15);
+/// # Ok::<(), intpress::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Decoder<R, T> {
+    chunks: Chunks<R>,
+    body: Vec<u8>,
+    /// A chunk that did not fit the caller's buffer, and how much of it has been given out.
+    pending: Vec<T>,
+    given: usize,
+    fuse: Fuse,
+}
+
+impl<R: Read, T: Integer> Decoder<R, T> {
+    /// Decodes what the reader gives, up to its end. The reader needs no buffer of its own.
+    pub fn new(reader: R) -> Self {
+        let chunks = Chunks { reader: BufReader::new(reader), walker: Walker::default() };
+        Self { chunks, body: Vec::new(), pending: Vec::new(), given: 0, fuse: Fuse::default() }
+    }
+
+    /// Puts the next values at the front of `buffer`, and returns how many: 0 means the end, unless
+    /// the buffer is empty.
+    ///
+    /// A call gives values of one chunk, on the calling thread, so it never waits on a live stream
+    /// while it has values to give.
+    ///
+    /// # Errors
+    ///
+    /// If the reader fails, or its data is foreign, cut, damaged, or of another type than `T`.
+    pub fn read(&mut self, buffer: &mut [T]) -> Result<usize> {
+        self.fuse.guard(|| {
+            while self.given == self.pending.len() && !buffer.is_empty() {
+                let Some(record) = self.chunks.next(&mut self.body)? else { break };
+                record.verify(&self.body)?;
+                let count = record.extent.count;
+                if (1..=buffer.len()).contains(&count) {
+                    return record.decode(&self.body, &mut buffer[..count]).map(|()| count);
+                }
+                self.pending.resize(count, T::zeroed());
+                record.decode(&self.body, &mut self.pending)?;
+                self.given = 0;
+            }
+            let count = buffer.len().min(self.pending.len() - self.given);
+            buffer[..count].copy_from_slice(&self.pending[self.given..][..count]);
+            self.given += count;
+            Ok(count)
+        })
+    }
+
+    /// Decodes all the values that are left, on the caller's rayon pool.
+    ///
+    /// ```
+    /// use intpress::{Decoder, Limit, Options};
+    ///
+    /// let packed = intpress::compress(&[-1_i8, 0, 1], &Options::default())?;
+    /// let values: Vec<i8> = Decoder::new(&packed[..]).read_to_end(Limit::default())?;
+    /// assert_eq!(values, [-1, 0, 1]);
+    /// # Ok::<(), intpress::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read), and if the values are past the limit.
+    pub fn read_to_end(&mut self, limit: Limit) -> Result<Vec<T>> {
+        self.fuse.guard(|| {
+            let mut values = self.pending.split_off(self.given);
+            batch::append_all(|body| self.chunks.next(body), &mut values, limit)?;
+            Ok(values)
+        })
+    }
+}
+
+#[derive(Debug)]
+struct Chunks<R> {
+    reader: BufReader<R>,
+    walker: Walker,
+}
+
+impl<R: Read> Chunks<R> {
+    fn next(&mut self, body: &mut Vec<u8>) -> Result<Option<Record>> {
+        let Some(record) = self.walker.next(&mut self.reader)? else { return Ok(None) };
+        record.read_body(&mut self.reader, body).map(|()| Some(record))
+    }
+}

@@ -1,0 +1,105 @@
+//! Compression of values that come piece by piece.
+
+use std::io::Write;
+
+use super::{FrameWriter, Fuse, batch};
+use crate::container::{Coded, Content};
+use crate::{Integer, Options, Result, chunk};
+
+/// Compresses values into one frame on a writer, in bounded memory.
+///
+/// However the values are split among calls, the bytes are those that [`compress`](crate::compress)
+/// gives, unless there is a [`flush`](Self::flush). Chunks are coded on the caller's rayon pool.
+///
+/// The frame is whole only after [`finish`](Self::finish). An encoder that is just dropped leaves a
+/// cut frame, which every decoder reports. After an error, every call fails.
+///
+/// ```
+/// use intpress::{Encoder, Options};
+///
+/// let mut encoder = Encoder::new(Vec::new(), &Options::default());
+/// encoder.write(&[10_u32, 20])?;
+/// encoder.write(&[30])?;
+/// let packed = encoder.finish()?;
+/// assert_eq!(intpress::decompress::<u32>(&packed)?, [10, 20, 30]);
+/// # Ok::<(), intpress::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "the frame is cut short unless `finish` is called"]
+pub struct Encoder<W, T> {
+    chunks: Chunks<W>,
+    /// Values that do not yet fill a batch.
+    pending: Vec<T>,
+    fuse: Fuse,
+}
+
+impl<W: Write, T: Integer> Encoder<W, T> {
+    /// Begins a frame. The writer needs no buffer of its own.
+    pub fn new(writer: W, options: &Options) -> Self {
+        let writer = FrameWriter::new(writer, Content::Raw(T::TYPE.into()));
+        let chunks = Chunks { writer, options: options.clone(), bodies: Vec::new() };
+        Self { chunks, pending: Vec::new(), fuse: Fuse::default() }
+    }
+
+    /// Adds values. They reach the writer when enough have gathered.
+    ///
+    /// # Errors
+    ///
+    /// If the writer fails, or the options cannot be obeyed.
+    pub fn write(&mut self, mut values: &[T]) -> Result<()> {
+        self.fuse.guard(|| {
+            while self.pending.len() + values.len() >= chunk::VALUES {
+                let batch = batch::size() * chunk::VALUES;
+                let room = (self.pending.len() + 1).next_multiple_of(batch) - self.pending.len();
+                let Some(filling) = values.split_off(..room) else { break };
+                if self.pending.is_empty() {
+                    self.chunks.write(filling)?;
+                } else {
+                    self.pending.extend(filling);
+                    self.chunks.write(&self.pending)?;
+                    self.pending.clear();
+                }
+            }
+            self.pending.extend(values);
+            Ok(())
+        })
+    }
+
+    /// Passes all values so far to the writer, and flushes it, so that a [`Decoder`](crate::Decoder)
+    /// at the other end can give them out. This ends a chunk, and short chunks compress less well.
+    ///
+    /// # Errors
+    ///
+    /// As for [`write`](Self::write).
+    pub fn flush(&mut self) -> Result<()> {
+        self.fuse.guard(|| {
+            self.chunks.write(&self.pending)?;
+            self.pending.clear();
+            self.chunks.writer.flush()
+        })
+    }
+
+    /// Ends the frame, flushes the writer and gives it back.
+    ///
+    /// # Errors
+    ///
+    /// As for [`write`](Self::write).
+    pub fn finish(mut self) -> Result<W> {
+        self.fuse.guard(|| self.chunks.write(&self.pending))?;
+        self.chunks.writer.finish()
+    }
+}
+
+#[derive(Debug)]
+struct Chunks<W> {
+    writer: FrameWriter<W>,
+    options: Options,
+    bodies: Vec<Coded>,
+}
+
+impl<W: Write> Chunks<W> {
+    fn write<T: Integer>(&mut self, values: &[T]) -> Result<()> {
+        batch::encode(values, &self.options, &mut self.bodies)?;
+        self.bodies.iter_mut().try_for_each(|coded| self.writer.push(coded))
+    }
+}

@@ -1,0 +1,246 @@
+//! The bytes of a file, cut into pieces without regard to whether they are mapped or read.
+
+use std::io::{self, ErrorKind, Read};
+use std::mem;
+use std::ops::{Deref, Range};
+use std::time::Duration;
+
+use super::feed::Feed;
+use super::pipeline::Stop;
+
+/// Bytes to look at with `peek`, and then to `take` for a worker.
+pub struct Input<'a> {
+    origin: Origin<'a>,
+    position: u64,
+    stop: Stop,
+    live: bool,
+    on_progress: Option<Box<dyn FnMut(u64) + Send + 'a>>,
+}
+
+enum Origin<'a> {
+    Memory(&'a [u8]),
+    Reader(Lookahead<'a>),
+}
+
+/// The next bytes of an input. They are fewer than were asked for only at its end, or in a stall.
+pub(crate) struct Window<'a> {
+    pub(crate) bytes: &'a [u8],
+    /// More may come, but these have waited long enough. It stays so until [`Input::wait`].
+    pub(crate) stalled: bool,
+}
+
+impl<'a> Input<'a> {
+    /// Bytes in memory, which are never copied.
+    pub fn from_bytes(bytes: &'a [u8]) -> Self {
+        Self::new(Origin::Memory(bytes), Stop::default())
+    }
+
+    /// A reader that does not keep its caller waiting, such as a regular file.
+    pub fn from_reader(reader: impl Read + Send + 'a) -> Self {
+        Self::new(Origin::Reader(Lookahead::new(reader)), Stop::default())
+    }
+
+    /// A reader that may stall. With a `delay`, bytes that have waited so long are passed on.
+    ///
+    /// # Errors
+    ///
+    /// If no thread can be started to read it.
+    pub fn from_pipe(
+        pipe: impl Read + Send + 'static,
+        delay: Option<Duration>,
+    ) -> io::Result<Self> {
+        let stop = Stop::default();
+        let feed = Lookahead::new(Feed::new(pipe, delay, stop.clone())?);
+        Ok(Self { live: delay.is_some(), ..Self::new(Origin::Reader(feed), stop) })
+    }
+
+    /// Has `on_progress` told, from time to time, how many bytes are done with for good.
+    #[must_use]
+    pub fn with_progress(self, on_progress: impl FnMut(u64) + Send + 'a) -> Self {
+        Self { on_progress: Some(Box::new(on_progress)), ..self }
+    }
+
+    /// How many bytes have been taken.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    fn new(origin: Origin<'a>, stop: Stop) -> Self {
+        Self { origin, position: 0, stop, live: false, on_progress: None }
+    }
+
+    /// What a pipeline that fills its jobs from this input raises when it fails.
+    pub(crate) fn stop(&self) -> Stop {
+        self.stop.clone()
+    }
+
+    /// Whether someone is waiting for each chunk, so that the frame is to be flushed after it.
+    pub(crate) fn is_live(&self) -> bool {
+        self.live
+    }
+
+    /// Shows the next `length` bytes.
+    pub(crate) fn peek(&mut self, length: usize) -> io::Result<Window<'_>> {
+        let (bytes, stalled) = match &mut self.origin {
+            Origin::Memory(bytes) => (*bytes, false),
+            Origin::Reader(ahead) => {
+                while ahead.unread.len() < length && ahead.flow == Flow::Flowing {
+                    ahead.read_towards(length)?;
+                }
+                (&ahead.buffer[ahead.unread.clone()], ahead.flow == Flow::Stalled)
+            }
+        };
+        let stalled = stalled && bytes.len() < length;
+        Ok(Window { bytes: &bytes[..length.min(bytes.len())], stalled })
+    }
+
+    /// Lets the next [`peek`](Self::peek) wait for more bytes: those of the stall are of no use yet.
+    pub(crate) fn wait(&mut self) {
+        if let Origin::Reader(Lookahead { flow: flow @ Flow::Stalled, .. }) = &mut self.origin {
+            *flow = Flow::Flowing;
+        }
+    }
+
+    /// Shows the next `length` bytes, or all that are left, however long they take.
+    pub(crate) fn peek_patiently(&mut self, length: usize) -> io::Result<&[u8]> {
+        while self.peek(length)?.stalled {
+            self.wait();
+        }
+        Ok(self.peek(length)?.bytes)
+    }
+
+    /// Moves the next `length` bytes, or all that are left, into `piece`.
+    ///
+    /// The bytes that `piece` held, and all before them, count as done with.
+    pub(crate) fn take(&mut self, length: usize, piece: &mut Piece<'a>) -> io::Result<()> {
+        let length = self.peek_patiently(length)?.len();
+        match &mut self.origin {
+            Origin::Memory(bytes) => piece.borrowed = bytes.split_off(..length),
+            Origin::Reader(ahead) => ahead.hand_over(length, piece),
+        }
+        self.position += length as u64;
+        let done = mem::replace(&mut piece.end, self.position);
+        if let Some(on_progress) = &mut self.on_progress {
+            on_progress(done);
+        }
+        Ok(())
+    }
+
+    /// Drops bytes that [`peek`](Self::peek) has shown.
+    pub(crate) fn skip(&mut self, length: usize) {
+        match &mut self.origin {
+            Origin::Memory(bytes) => *bytes = &bytes[length..],
+            Origin::Reader(ahead) => ahead.unread.start += length,
+        }
+        self.position += length as u64;
+    }
+
+    /// The input as a reader, for the few bytes between pieces.
+    pub(crate) fn reader(&mut self) -> impl Read {
+        struct Reader<'i, 'a>(&'i mut Input<'a>);
+
+        impl Read for Reader<'_, '_> {
+            fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+                let length = self.0.peek_patiently(buffer.len())?.read(buffer)?;
+                self.0.skip(length);
+                Ok(length)
+            }
+        }
+        Reader(self)
+    }
+}
+
+/// Bytes taken from an input. A piece serves again and again, for the sake of its buffer.
+#[derive(Default)]
+pub(crate) struct Piece<'a> {
+    borrowed: Option<&'a [u8]>,
+    buffer: Vec<u8>,
+    filled: Range<usize>,
+    /// The position in the input after these bytes.
+    end: u64,
+}
+
+impl Piece<'_> {
+    /// Replaces the bytes with those that `read` leaves in the buffer.
+    pub(crate) fn fill<V>(&mut self, read: impl FnOnce(&mut Vec<u8>) -> V) -> V {
+        let result = read(&mut self.buffer);
+        (self.borrowed, self.filled) = (None, 0..self.buffer.len());
+        result
+    }
+}
+
+impl Deref for Piece<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        self.borrowed.unwrap_or_else(|| &self.buffer[self.filled.clone()])
+    }
+}
+
+#[derive(PartialEq)]
+enum Flow {
+    Flowing,
+    Stalled,
+    Ended,
+}
+
+/// A reader, and the bytes that have been read from it but not taken.
+struct Lookahead<'a> {
+    reader: Box<dyn Read + Send + 'a>,
+    buffer: Vec<u8>,
+    unread: Range<usize>,
+    flow: Flow,
+}
+
+impl<'a> Lookahead<'a> {
+    /// How much is read when less is asked for.
+    const LEAST: usize = 1 << 14;
+
+    fn new(reader: impl Read + Send + 'a) -> Self {
+        Self { reader: Box::new(reader), buffer: Vec::new(), unread: 0..0, flow: Flow::Flowing }
+    }
+
+    /// Reads once, with the aim of having `length` bytes.
+    fn read_towards(&mut self, length: usize) -> io::Result<()> {
+        if self.unread.start > 0 {
+            self.buffer.copy_within(self.unread.clone(), 0);
+            self.unread = 0..self.unread.len();
+        }
+        // The buffer grows with the bytes that arrive, whatever length a header has claimed.
+        let earned = self.buffer.len().max(2 * self.unread.end);
+        let end = length.min(earned).max(Self::LEAST);
+        if self.buffer.len() < end {
+            self.buffer.resize(end, 0);
+        }
+        match self.reader.read(&mut self.buffer[self.unread.end..end]) {
+            Ok(0) => self.flow = Flow::Ended,
+            Ok(length) => self.unread.end += length,
+            Err(error) if error.kind() == ErrorKind::WouldBlock => self.flow = Flow::Stalled,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// Splits the unread bytes between `piece` and this, and copies only the smaller part.
+    fn hand_over(&mut self, length: usize, piece: &mut Piece) {
+        let cut = self.unread.start + length;
+        let (taken, left) = (self.unread.start..cut, cut..self.unread.end);
+        if taken.len() < left.len() {
+            piece.filled = copy_to_front(&self.buffer[taken], &mut piece.buffer);
+            self.unread = left;
+        } else {
+            mem::swap(&mut self.buffer, &mut piece.buffer);
+            self.unread = copy_to_front(&piece.buffer[left], &mut self.buffer);
+            piece.filled = taken;
+        }
+        piece.borrowed = None;
+    }
+}
+
+/// Never shortens `buffer`, which would have to be zeroed again for the next read.
+fn copy_to_front(bytes: &[u8], buffer: &mut Vec<u8>) -> Range<usize> {
+    buffer.resize(buffer.len().max(bytes.len()), 0);
+    buffer[..bytes.len()].copy_from_slice(bytes);
+    0..bytes.len()
+}

@@ -1,0 +1,260 @@
+//! Jobs filled in order, worked on in parallel, and drained in order.
+//!
+//! No thread is set aside to read or to write. A worker fills a job, works on it, and drains it if
+//! its turn has come, so the bytes stay in one core's cache from input to output. If the turn has
+//! not come, it leaves the job to whoever drains the one before, and takes a spare. Spares come back
+//! on a bounded channel, which is the back-pressure.
+//!
+//! A worker only ever waits for workers that are running, never for work that is queued on the pool.
+//! So the pipeline cannot deadlock inside a rayon task, provided that its steps do not call rayon.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crossbeam_channel::{Receiver, RecvError, Sender, TryRecvError, bounded, select_biased};
+use rayon::Scope;
+
+use crate::{Error, Result};
+
+/// Runs jobs until `fill` says that there are no more, or a step fails.
+///
+/// Jobs are used again and again, for the sake of their buffers. Every job before the first that
+/// fails is drained, and that job's error is the result. `stop` is then raised, so that a `fill`
+/// which waits for input can give up.
+pub(crate) fn run<J: Default + Send>(
+    stop: &Stop,
+    mut fill: impl FnMut(&mut J) -> Result<bool> + Send,
+    work: impl Fn(&mut J) -> Result<()> + Sync,
+    mut drain: impl FnMut(&mut J) -> Result<()> + Send,
+) -> Result<()> {
+    // The first job runs alone. Most inputs have no other, and then no thread is woken.
+    let mut job = J::default();
+    if !fill(&mut job)? {
+        return Ok(());
+    }
+    work(&mut job)?;
+    drain(&mut job)?;
+    if !fill(&mut job)? {
+        return Ok(());
+    }
+
+    let threads = rayon::current_num_threads();
+    let (spare, spares) = bounded(2 * threads);
+    for _ in 1..2 * threads {
+        let _ = spare.send(J::default());
+    }
+    let pipeline = Pipeline {
+        stop,
+        head: Mutex::new(Head { fill: Some(&mut fill), ticket: 1 }),
+        work: &work,
+        tail: Mutex::new(Tail {
+            drain: Some(&mut drain),
+            turn: 0,
+            done: BTreeMap::new(),
+            error: None,
+        }),
+        spare,
+        spares,
+    };
+    rayon::in_place_scope(|scope: &Scope| {
+        for _ in 1..threads {
+            scope.spawn(|_| pipeline.serve(pipeline.fill(None)));
+        }
+        pipeline.serve(Some((0, Ok(job))));
+    });
+    lock(&pipeline.tail).error.take().map_or(Ok(()), Err)
+}
+
+struct Pipeline<'a, J> {
+    stop: &'a Stop,
+    head: Mutex<Head<'a, J>>,
+    work: &'a (dyn Fn(&mut J) -> Result<()> + Sync),
+    tail: Mutex<Tail<'a, J>>,
+    spare: Sender<J>,
+    spares: Receiver<J>,
+}
+
+type Step<'a, J, V> = &'a mut (dyn FnMut(&mut J) -> Result<V> + Send);
+
+struct Head<'a, J> {
+    /// Gone once the input has ended or failed.
+    fill: Option<Step<'a, J, bool>>,
+    /// The next job's place in the order.
+    ticket: u64,
+}
+
+struct Tail<'a, J> {
+    /// Gone while a worker is draining, and for good after an error.
+    drain: Option<Step<'a, J, ()>>,
+    /// The ticket of the next job to drain.
+    turn: u64,
+    done: BTreeMap<u64, Result<J>>,
+    error: Option<Error>,
+}
+
+impl<J> Pipeline<'_, J> {
+    /// A worker's life, from its first job on.
+    fn serve(&self, mut next: Option<(u64, Result<J>)>) {
+        let _guard = StopOnPanic(self.stop);
+        while let Some((ticket, job)) = next {
+            let job = job.and_then(|mut job| (self.work)(&mut job).map(|()| job));
+            next = self.fill(self.drain(ticket, job));
+        }
+    }
+
+    /// Fills this job, or else a spare one, and gives it a ticket.
+    fn fill(&self, job: Option<J>) -> Option<(u64, Result<J>)> {
+        let _guard = StopOnPanic(self.stop);
+        let mut job = job.or_else(|| self.stop.unless_raised(&self.spares)?.ok())?;
+        let mut head = lock(&self.head);
+        let fill = head.fill.take().filter(|_| !self.stop.is_raised());
+        let job = match fill.map(|fill| (fill(&mut job), fill)) {
+            Some((Ok(true), fill)) => {
+                head.fill = Some(fill);
+                Ok(job)
+            }
+            Some((Err(error), _)) => Err(error),
+            Some((Ok(false), _)) | None => {
+                // A worker that waits for a spare needs one to learn that the input has ended.
+                let _ = self.spare.send(job);
+                return None;
+            }
+        };
+        head.ticket += 1;
+        Some((head.ticket - 1, job))
+    }
+
+    /// Hands a job in, drains all whose turn has come, and keeps one of those to use again.
+    fn drain(&self, ticket: u64, job: Result<J>) -> Option<J> {
+        let mut tail = lock(&self.tail);
+        tail.done.insert(ticket, job);
+        let drain = tail.drain.take()?;
+        let mut kept = None;
+        loop {
+            let turn = tail.turn;
+            let Some(job) = tail.done.remove(&turn) else { break };
+            drop(tail);
+            let drained = job.and_then(|mut job| drain(&mut job).map(|()| job));
+            tail = lock(&self.tail);
+            match drained {
+                Ok(job) if kept.is_none() => kept = Some(job),
+                Ok(job) => drop(self.spare.send(job)),
+                Err(error) => {
+                    tail.error = Some(error);
+                    self.stop.raise();
+                    return None;
+                }
+            }
+            tail.turn += 1;
+        }
+        tail.drain = Some(drain);
+        kept
+    }
+}
+
+/// Tells all who wait, for a spare job or for input, that the run has failed.
+#[derive(Clone, Debug)]
+pub(crate) struct Stop {
+    /// Nothing is ever sent: dropping this wakes every receiver.
+    sender: Arc<Mutex<Option<Sender<()>>>>,
+    receiver: Receiver<()>,
+}
+
+impl Default for Stop {
+    fn default() -> Self {
+        let (sender, receiver) = bounded(1);
+        Self { sender: Arc::new(Mutex::new(Some(sender))), receiver }
+    }
+}
+
+impl Stop {
+    fn raise(&self) {
+        lock(&self.sender).take();
+    }
+
+    fn is_raised(&self) -> bool {
+        self.receiver.try_recv() == Err(TryRecvError::Disconnected)
+    }
+
+    /// A channel that is ready once the stop is raised.
+    pub(super) fn raised(&self) -> &Receiver<()> {
+        &self.receiver
+    }
+
+    /// Waits for a message, unless the stop is raised first.
+    fn unless_raised<M>(&self, channel: &Receiver<M>) -> Option<Result<M, RecvError>> {
+        select_biased! {
+            recv(self.receiver) -> _ => None,
+            recv(channel) -> message => Some(message),
+        }
+    }
+}
+
+/// Keeps the other workers from waiting for a job that a panic has taken with it.
+struct StopOnPanic<'a>(&'a Stop);
+
+impl Drop for StopOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.raise();
+        }
+    }
+}
+
+/// A panic reaches the caller through the scope, so a poisoned lock has nothing to add.
+fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    /// Runs the numbers below 200 through uneven work, of which `check` is a part.
+    fn numbers(threads: usize, check: fn(u64) -> Result<()>) -> (Vec<u64>, Result<()>) {
+        let (mut source, mut drained) = (0..200, Vec::new());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let result = pool.install(|| {
+            run(
+                &Stop::default(),
+                |job| Ok(source.next().map(|number| *job = number).is_some()),
+                |&mut job| {
+                    std::thread::sleep(Duration::from_micros(job % 7 / 6 * 500));
+                    check(job)
+                },
+                |&mut job| {
+                    drained.push(job);
+                    Ok(())
+                },
+            )
+        });
+        (drained, result)
+    }
+
+    #[test]
+    fn jobs_are_drained_in_order() {
+        for threads in [1, 2, 7] {
+            let (drained, result) = numbers(threads, |_| Ok(()));
+            assert!(result.is_ok() && drained.into_iter().eq(0..200));
+        }
+    }
+
+    #[test]
+    fn the_first_error_ends_the_run_after_all_before_it() {
+        for threads in [1, 2, 7] {
+            let check =
+                |job: u64| if job < 48 { Ok(()) } else { Err(Error::Input(job.to_string())) };
+            let (drained, result) = numbers(threads, check);
+            assert!(drained.into_iter().eq(0..48));
+            assert_eq!(result.unwrap_err().to_string(), "48");
+        }
+    }
+
+    #[test]
+    #[should_panic = "in a worker"]
+    fn a_panic_reaches_the_caller() {
+        let _ = numbers(3, |job| if job == 50 { panic!("in a worker") } else { Ok(()) });
+    }
+}

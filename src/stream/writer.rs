@@ -1,0 +1,70 @@
+//! Writes a frame front to back, without knowing how many chunks are to come.
+
+use std::io::Write;
+use std::mem;
+
+use crate::Result;
+use crate::container::{self, Coded, Content, Header, Ledger};
+
+#[derive(Debug)]
+pub(crate) struct FrameWriter<W> {
+    out: W,
+    content: Content,
+    /// The first chunk, until it is known whether it is the only one: the header has to say so.
+    held: Option<Coded>,
+    /// There is none before the header is written.
+    ledger: Option<Ledger>,
+    /// Gathers the parts of one write.
+    bytes: Vec<u8>,
+}
+
+impl<W: Write> FrameWriter<W> {
+    pub(crate) fn new(out: W, content: Content) -> Self {
+        Self { out, content, held: None, ledger: None, bytes: Vec::new() }
+    }
+
+    /// Adds a chunk, which has values or a body. It may keep the body's buffer.
+    pub(crate) fn push(&mut self, coded: &mut Coded) -> Result<()> {
+        if self.ledger.is_none() && self.held.is_none() {
+            self.held = Some(mem::take(coded));
+            return Ok(());
+        }
+        self.release()?;
+        self.write(coded, false)
+    }
+
+    /// Passes on every chunk so far.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        self.release()?;
+        Ok(self.out.flush()?)
+    }
+
+    /// Ends the frame.
+    pub(crate) fn finish(mut self) -> Result<W> {
+        container::check_tier()?;
+        if let Some(ledger) = &self.ledger {
+            self.bytes.clear();
+            ledger.close(&mut self.bytes);
+            self.out.write_all(&self.bytes)?;
+        } else {
+            let sole = self.held.take().unwrap_or_default();
+            self.write(&sole, true)?;
+        }
+        self.out.flush()?;
+        Ok(self.out)
+    }
+
+    fn release(&mut self) -> Result<()> {
+        self.held.take().map_or(Ok(()), |first| self.write(&first, false))
+    }
+
+    fn write(&mut self, coded: &Coded, sole: bool) -> Result<()> {
+        self.bytes.clear();
+        let ledger = self.ledger.get_or_insert_with(|| {
+            Ledger::open(&Header { content: self.content.clone(), sole }, &mut self.bytes)
+        });
+        self.bytes.extend(ledger.seal(coded.extent(), coded.crc).header());
+        self.bytes.extend(&coded.body);
+        Ok(self.out.write_all(&self.bytes)?)
+    }
+}
