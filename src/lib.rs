@@ -3,6 +3,7 @@
 mod chunk;
 pub mod codes;
 mod container;
+pub mod design;
 mod error;
 mod formats;
 mod integer;

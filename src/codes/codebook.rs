@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use super::{Bucket, Codeword};
+use super::{Bucket, Code, Codeword, Family};
 
 /// A designed binary code, which can be saved, loaded, and used wherever a named code can.
 ///
@@ -75,5 +75,12 @@ impl Codebook {
     /// The codeword of `value`, if it has one.
     pub fn codeword(&self, value: u64) -> Option<Codeword> {
         self.bucket_of(value).map(|bucket| bucket.codeword(value))
+    }
+}
+
+impl From<Code> for Codebook {
+    fn from(code: Code) -> Self {
+        let endless = matches!(code.family(), Family::Unary | Family::Golomb | Family::Rice);
+        Self::new(code.buckets().take(if endless { 1 } else { usize::MAX }).collect(), endless)
     }
 }

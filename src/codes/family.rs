@@ -41,11 +41,11 @@ pub enum Family {
 }
 
 impl Family {
-    /// Every family. Where two hold the same code, the one with the plainer name comes first.
+    /// Every family.
     pub const ALL: &[Self] = &[
         Self::Unary,
-        Self::Rice,
         Self::Golomb,
+        Self::Rice,
         Self::Gamma,
         Self::ExpGolomb,
         Self::Delta,

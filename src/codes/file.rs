@@ -87,7 +87,10 @@ fn read(mut input: impl BufRead) -> Result<Codebook, CodebookError> {
             word @ ("end" | "repeat") => endless = Some(word == "repeat"),
             text => {
                 let bucket = parse_bucket(text).ok_or_else(|| {
-                    invalid(line, "expected a first value, a size from 1 to 2^64, and a prefix")
+                    invalid(
+                        line,
+                        "expected a first value, a size above 0 and below 2^65, and a prefix",
+                    )
                 })?;
                 if buckets.last().is_some_and(|before| before.last() >= bucket.first) {
                     return Err(invalid(line, "the bucket must lie above the one before it"));
@@ -109,7 +112,7 @@ fn parse_bucket(text: &str) -> Option<Bucket> {
     let mut fields = text.split_ascii_whitespace();
     let (first, size) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
     let prefix = parse_prefix(fields.next()?)?;
-    (fields.next().is_none() && (1..=1 << 64).contains(&size))
+    (fields.next().is_none() && (1..1 << 65).contains(&size))
         .then(|| Bucket::new(prefix, first, size))
 }
 

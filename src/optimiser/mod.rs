@@ -2,5 +2,6 @@
 
 mod histogram;
 pub(crate) mod named;
+pub(crate) mod prefixes;
 
 pub(crate) use histogram::Histogram;

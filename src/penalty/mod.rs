@@ -1,10 +1,14 @@
 //! The penalties: what a code is chosen to minimise.
 
-use std::f64::consts::LN_2;
+mod shape;
+mod wide;
+
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use crate::spec::{self, Real, SpecError, require};
+pub(crate) use shape::{Group, GroupTree, Shape};
+pub(crate) use wide::Wide;
 
 /// A price on codeword lengths, in bits. Below, a symbol has probability p and a word of l bits.
 ///
@@ -75,22 +79,43 @@ impl Penalty {
         Ok(Self(Kind::ExpAverage { alpha: share(alpha)?, t }))
     }
 
+    /// The base `a`, if this is `exp:A`.
+    pub fn base(self) -> Option<f64> {
+        if let Kind::Exponential { a } = self.0 { Some(a) } else { None }
+    }
+
     /// Whether this is the mean length, under whatever name.
-    pub(crate) fn is_linear(self) -> bool {
-        let Shape { share, rate, pointwise } = self.shape();
-        !pointwise && (share == 0.0 || rate == 0.0)
+    pub fn is_linear(self) -> bool {
+        let shape = self.shape();
+        !shape.pointwise && shape.rate == 0.0
+    }
+
+    /// The order 1/(1 + log a) of the Rényi entropy that bounds `exp:A` for codes of `radix` digits,
+    /// the logarithm being to that base. Other penalties have none, nor has an a ≤ 1/`radix`.
+    pub fn renyi_order(self, radix: u32) -> Option<f64> {
+        let a = self.base().filter(|a| a * f64::from(radix) > 1.0)?;
+        Some(1.0 / (a * f64::from(radix)).min(f64::MAX).log(radix.into()))
     }
 
     pub(crate) fn shape(self) -> Shape {
+        self.shape_in(2)
+    }
+
+    /// The shape for lengths counted in digits of `radix`.
+    pub(crate) fn shape_in(self, radix: u32) -> Shape {
+        let digit = f64::from(radix).log2();
+        // From here on an exponential mean is within 10⁻⁹ of the maximum, and powers stay in range.
+        let rate = |exponent: f64| exponent.min(1e12) * digit;
         let (share, rate, pointwise) = match self.0 {
             Kind::Linear => (0.0, 0.0, false),
             Kind::Exponential { a } => (1.0, a.log2(), false),
             Kind::Minimax => (1.0, f64::INFINITY, true),
-            Kind::Redundancy { d } => (1.0, d, true),
+            Kind::Redundancy { d } => (1.0, rate(d), true),
             Kind::MaxAverage { alpha } => (alpha, f64::INFINITY, false),
-            Kind::ExpAverage { alpha, t } => (alpha, t, false),
+            Kind::ExpAverage { alpha, t } => (alpha, rate(t), false),
         };
-        Shape { share, rate, pointwise }
+        let shape = Shape { share, rate, pointwise, digit };
+        if share == 0.0 || (rate == 0.0 && !pointwise) { shape.linear() } else { shape }
     }
 
     /// The penalty of symbols given as `(weight, codeword length)`; 0 if none has any weight.
@@ -105,69 +130,6 @@ impl Penalty {
 
 fn share(alpha: f64) -> Result<f64, SpecError> {
     require(alpha, (0.0..=1.0).contains(&alpha), "ALPHA must be from 0 to 1")
-}
-
-/// Every penalty is `share` of an exponential mean of base 2^`rate`, plus the rest of the mean
-/// length. An infinite rate makes the former a maximum.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
-    pub(crate) share: f64,
-    pub(crate) rate: f64,
-    /// Whether the exponential mean is of l + lg p rather than of l.
-    pub(crate) pointwise: bool,
-}
-
-/// Some symbols: their total weight, and the exponential mean of what the penalty charges them.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Group {
-    pub(crate) weight: f64,
-    pub(crate) mean: f64,
-}
-
-impl Shape {
-    /// One symbol, before it has a codeword.
-    pub(crate) fn symbol(self, weight: f64) -> Group {
-        Group { weight, mean: if self.pointwise { weight.log2() } else { 0.0 } }
-    }
-
-    /// Two groups as one. Only differences of means are raised to a power, so nothing overflows.
-    pub(crate) fn join(self, x: Group, y: Group) -> Group {
-        if x.weight == 0.0 || y.weight == 0.0 {
-            return if x.weight == 0.0 { y } else { x };
-        }
-        let (major, minor) = if (x.mean > y.mean) == (self.rate > 0.0) { (x, y) } else { (y, x) };
-        let (weight, gap) = (x.weight + y.weight, minor.mean - major.mean);
-        let scale = self.rate * LN_2;
-        let shift = if self.rate.is_infinite() {
-            0.0
-        } else if (scale * gap).abs() < f64::EPSILON {
-            minor.weight / weight * gap
-        } else {
-            match minor.weight / weight * (scale * gap).exp_m1() {
-                // Near a base of 1 the logarithm's argument is near 1, and must not be rounded.
-                change if change > -0.5 => change.ln_1p() / scale,
-                _ => ((major.weight + minor.weight * (scale * gap).exp()) / weight).ln() / scale,
-            }
-        };
-        Group { weight, mean: major.mean + shift }
-    }
-
-    /// The penalty of groups of symbols, each with the length of its codewords.
-    pub(crate) fn price(self, groups: impl IntoIterator<Item = (Group, f64)>) -> f64 {
-        let (mut weight, mut bits, mut all) = (0.0, 0.0, Group::default());
-        for (group, length) in groups.into_iter().filter(|(group, _)| group.weight > 0.0) {
-            weight += group.weight;
-            bits += group.weight * length;
-            if self.share > 0.0 {
-                all = self.join(all, Group { mean: group.mean + length, ..group });
-            }
-        }
-        if weight == 0.0 {
-            return 0.0;
-        }
-        let exponential = all.mean - if self.pointwise { weight.log2() } else { 0.0 };
-        self.share * exponential + (1.0 - self.share) * (bits / weight)
-    }
 }
 
 impl Display for Penalty {
