@@ -78,6 +78,33 @@ pub enum Error {
         requested: IntegerType,
     },
 
+    /// A value of a text lies outside the type asked for.
+    #[error("the value {value}, at position {position}, does not fit {requested}")]
+    #[non_exhaustive]
+    DoesNotFit {
+        /// Its position among the values, counted from 0.
+        position: u64,
+        /// The value.
+        value: i128,
+        /// The type asked for.
+        requested: IntegerType,
+    },
+
+    /// Only the values of a text were asked for, and one is missing.
+    ///
+    /// [`Decoder::with_gaps_skipped`](crate::Decoder::with_gaps_skipped) gives those that are there.
+    #[error(
+        "line {line}, column {column} of the text is a gap: its value is missing; \
+         --skip-gaps leaves gaps out"
+    )]
+    #[non_exhaustive]
+    Gap {
+        /// The line of the first gap in the chunks that were read, counted from 1.
+        line: u64,
+        /// Its column, counted from 1.
+        column: u64,
+    },
+
     /// The values would take more memory than the [`Limit`](crate::Limit) allows.
     #[error(
         "the values take {bytes} bytes, past the limit of {limit}; \

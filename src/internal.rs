@@ -2,7 +2,7 @@
 
 pub use crate::container::Element;
 pub use crate::formats::{
-    Array, ChunkSummary, Format, Reading, Report, Selection, Summary, Writing, compress_file,
-    decompress_file, decompress_seeking, inspect, read_values,
+    Array, ChunkSummary, Column, Delimiter, Format, Reading, Report, Selection, Summary, Writing,
+    compress_file, decompress_file, decompress_seeking, inspect, read_values,
 };
 pub use crate::stream::Input;

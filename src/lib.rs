@@ -15,6 +15,8 @@ mod options;
 mod penalty;
 mod spec;
 mod stream;
+mod table;
+mod varint;
 
 pub use codes::{Code, CodeChoice, Codebook, Family};
 pub use error::{Error, Part, Result};

@@ -2,9 +2,9 @@
 
 use std::io::Read;
 
-use super::{Cursor, varint};
+use super::Cursor;
 use crate::IntegerType::{self, I8, I16, I32, I64, U8, U16, U32, U64};
-use crate::{Error, Part, Result};
+use crate::{Error, Part, Result, varint};
 
 /// The type of an array's values, and the order of their bytes in the file that they came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,8 +43,8 @@ pub(crate) enum Content {
     Raw(Element),
     /// Values of one type, and a preamble from which their `.npy` header is restored.
     Npy(Element, Vec<u8>),
-    /// Text, in table chunks.
-    Table,
+    /// Text, in table chunks, and the type that its values were said to be of.
+    Table(Option<IntegerType>),
 }
 
 impl Content {
@@ -52,7 +52,15 @@ impl Content {
     pub(crate) fn element(&self) -> Option<Element> {
         match *self {
             Self::Raw(element) | Self::Npy(element, _) => Some(element),
-            Self::Table => None,
+            Self::Table(_) => None,
+        }
+    }
+
+    /// The element of an array, or else the one that the values of a table were said to be of.
+    pub(crate) fn stated_element(&self) -> Option<Element> {
+        match *self {
+            Self::Table(integer) => integer.map(Element::from),
+            _ => self.element(),
         }
     }
 }
@@ -70,6 +78,7 @@ const VERSION: u8 = 1;
 const RAW: u8 = 0x00;
 const NPY: u8 = 0x10;
 const TABLE: u8 = 0x20;
+const TYPED_TABLE: u8 = 0x30;
 const SOLE: u8 = 0x80;
 
 impl Header {
@@ -88,7 +97,8 @@ impl Header {
         let content = match self.content {
             Content::Raw(element) => RAW | element.to_bits(),
             Content::Npy(element, _) => NPY | element.to_bits(),
-            Content::Table => TABLE,
+            Content::Table(None) => TABLE,
+            Content::Table(Some(integer)) => TYPED_TABLE | Element::from(integer).to_bits(),
         };
         out.extend(Self::MAGIC);
         out.extend([VERSION, content | if self.sole { SOLE } else { 0 }]);
@@ -125,7 +135,8 @@ impl Header {
                 })?;
                 Content::Npy(element, (0..length).map(|_| cursor.byte()).collect::<Result<_>>()?)
             }
-            TABLE => Content::Table,
+            TABLE => Content::Table(None),
+            bits if bits == TYPED_TABLE | descriptor & 7 => Content::Table(Some(element.integer)),
             bits => return Err(unknown(format!("kind of content ({bits:#04x})"))),
         };
         Ok(Some(Self { content, sole: descriptor & SOLE != 0 }))

@@ -35,7 +35,7 @@ impl Ledger {
     /// Enters the next chunk to be written.
     pub(crate) fn seal(&mut self, extent: Extent, body_crc: u32) -> Record {
         let checksum = self.next.checksum(extent, body_crc);
-        let record = Record { place: self.next, extent, checksum };
+        let record = Record { place: self.next, extent, checksum, skips_gaps: false };
         self.enter(&record);
         record
     }

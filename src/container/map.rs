@@ -62,6 +62,11 @@ impl<R: Read + Seek> Map<R> {
         Ok(first..if range.is_empty() { first } else { after })
     }
 
+    /// The numbers of all the chunks, with those that hold no values.
+    pub(crate) fn chunks(&self) -> Range<usize> {
+        0..self.entries.len()
+    }
+
     /// Reads a chunk, which has yet to be verified.
     pub(crate) fn fetch(&mut self, number: usize, body: &mut Vec<u8>) -> Result<Record> {
         let (place, extent) = self.entries[number];

@@ -7,7 +7,6 @@ mod header;
 mod ledger;
 mod map;
 mod record;
-pub(crate) mod varint;
 mod walker;
 
 pub use header::Element;
@@ -19,7 +18,7 @@ pub(crate) use walker::Walker;
 
 use std::io;
 
-use crate::{Error, Result, kernel};
+use crate::{Error, Result, kernel, varint};
 
 /// Fails if `INTPRESS_KERNEL` cannot be obeyed, even where there is no chunk for a kernel to code.
 pub(crate) fn check_tier() -> Result<()> {

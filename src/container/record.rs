@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::ops::Range;
 
-use super::{Cursor, Element, extend_crc, varint};
+use super::{Cursor, Element, extend_crc};
 use crate::chunk::{self, Fault};
-use crate::{Error, Integer, Options, Part, Result};
+use crate::table::Table;
+use crate::{Error, Integer, Options, Part, Result, varint};
 
 /// How many values a chunk holds, and how many bytes its body has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -145,6 +146,8 @@ pub(crate) struct Record {
     pub(crate) place: Place,
     pub(crate) extent: Extent,
     pub(super) checksum: u32,
+    /// Set by a reader who wants the values of a text even if it has gaps.
+    pub(crate) skips_gaps: bool,
 }
 
 impl Record {
@@ -158,7 +161,7 @@ impl Record {
     pub(super) fn read(reader: &mut impl Read, place: Place, extent: Extent) -> Result<Self> {
         let mut cursor = place.cursor(reader);
         cursor.offset += (extent.header_size() - size_of::<u32>()) as u64;
-        Ok(Self { place, extent, checksum: cursor.word()? })
+        Ok(Self { place, extent, checksum: cursor.word()?, skips_gaps: false })
     }
 
     /// The bytes of the chunk header.
@@ -221,8 +224,42 @@ impl Record {
             // Bytes of the file that are not values.
             Some(_) if values.is_empty() => Ok(()),
             Some(_) => chunk::decode(body, values),
-            None => Err(Fault::Unknown("kind of content")),
+            None => return self.decode_table(body, 0..values.len(), values),
         }
         .map_err(|fault| self.place.error(fault))
+    }
+
+    /// Decodes the verified body of a table chunk.
+    pub(crate) fn table(&self, body: &[u8]) -> Result<Table> {
+        match self.extent {
+            Extent::EMPTY => Ok(Table::default()),
+            Extent { count, .. } => {
+                Table::decode(body, count).map_err(|fault| self.place.error(fault))
+            }
+        }
+    }
+
+    /// [`table`](Self::table), for a reader of the values alone, who would not see where one is missing.
+    pub(crate) fn table_of_values(&self, body: &[u8]) -> Result<Table> {
+        let table = self.table(body)?;
+        match table.first_gap {
+            Some(gap) if !self.skips_gaps => Err(Error::Gap { line: gap.line, column: gap.column }),
+            _ => Ok(table),
+        }
+    }
+
+    /// Decodes the `wanted` values of a table chunk into their places in `values`.
+    pub(crate) fn decode_table<T: Integer>(
+        &self,
+        body: &[u8],
+        wanted: Range<usize>,
+        values: &mut [T],
+    ) -> Result<()> {
+        self.table_of_values(body)?.try_for_each_value(wanted, |index, value| {
+            let position = self.place.position + index as u64;
+            let misfit = |_| Error::DoesNotFit { position, value, requested: T::TYPE };
+            values[index] = T::try_from(value).map_err(misfit)?;
+            Ok(())
+        })
     }
 }

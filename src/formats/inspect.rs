@@ -5,6 +5,7 @@ use crate::Result;
 use crate::chunk::{self, Description, Fault};
 use crate::container::{Element, Extent, Record, Walker};
 use crate::stream::{Input, Piece};
+use crate::table::Table;
 
 /// What compressed data holds.
 #[derive(Clone, Debug, Default)]
@@ -72,6 +73,6 @@ fn describe(record: &Record, body: &[u8]) -> Result<Description, Fault> {
     match (record.place.element, record.extent.count) {
         (Some(_), 0) => Ok(Description { transform: "verbatim".into(), codes: Vec::new() }),
         (Some(element), count) => chunk::describe(body, element.integer, count),
-        (None, _) => Err(Fault::Unknown("kind of content")),
+        (None, count) => Table::describe(body, count),
     }
 }

@@ -22,11 +22,13 @@ mod inspect;
 mod npy;
 mod pack;
 mod render;
+mod text;
 mod unpack;
 
 pub use inspect::{ChunkSummary, Summary, inspect};
 pub use npy::Array;
 pub use pack::{Reading, Report, compress_file, read_values};
+pub use text::{Column, Delimiter};
 pub use unpack::{Selection, Writing, decompress_file, decompress_seeking};
 
 use crate::container::Content;
@@ -49,7 +51,7 @@ impl Format {
         match content {
             Content::Raw(_) => Self::Raw,
             Content::Npy(..) => Self::Npy,
-            Content::Table => Self::Text,
+            Content::Table(_) => Self::Text,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::array::Cutter;
+use super::text::{self, Column, Delimiter, Likeness, TextOptions};
 use super::{Format, detect, npy};
 use crate::container::{self, Content, Element};
 use crate::stream::Input;
@@ -18,9 +19,31 @@ pub struct Reading {
     /// The type that the file's name suggests, as `.u32` does.
     pub extension: Option<Element>,
     /// The one column of a text to take, by name or by number from 1.
-    pub column: Option<String>,
+    pub column: Option<Column>,
     /// What separates the cells of a text.
-    pub delimiter: Option<char>,
+    pub delimiter: Option<Delimiter>,
+    /// How many lines of a text come before its data.
+    pub header_lines: Option<u64>,
+}
+
+impl Reading {
+    fn of_text(&self) -> TextOptions {
+        TextOptions {
+            column: self.column.clone(),
+            delimiter: self.delimiter,
+            header_lines: self.header_lines,
+            bounds: self.element.map(|element| element.integer),
+        }
+    }
+
+    /// Whether a file that starts with `sample` is text, if no flag says so.
+    fn takes_for_text(&self, sample: &[u8]) -> bool {
+        match text::recognise(sample, sample.len() < detect::SAMPLE) {
+            Likeness::Integers => true,
+            Likeness::Text => self.element.or(self.extension).is_none(),
+            Likeness::Binary => false,
+        }
+    }
 }
 
 /// What a file turned out to hold.
@@ -56,7 +79,7 @@ pub fn compress_file(
             let cutter = header.compress(input, options, out)?;
             report.add_array(header.array.element, &cutter);
         }
-        Kind::Text => return Err(Error::Input("text cannot be read yet".into())),
+        Kind::Text => return text::compress(input, reading.of_text(), options, out),
     }
     Ok(report)
 }
@@ -75,7 +98,7 @@ pub fn read_values(
     let (element, promised) = match identify(input, reading, &mut report)? {
         Kind::Raw(element) => (element, None),
         Kind::Npy(header) => (header.array.element, Some(header.count)),
-        Kind::Text => return Err(Error::Input("text cannot be read yet".into())),
+        Kind::Text => return text::read_values(input, reading.of_text(), visit),
     };
     let mut cutter = Cutter::new(element, promised);
     cutter.read(input, visit)?;
@@ -106,19 +129,25 @@ enum Kind {
 fn identify(input: &mut Input, reading: &Reading, report: &mut Report) -> Result<Kind> {
     container::check_tier()?;
     // A live pipe is judged by what has come when it first stalls, if that can tell anything.
-    while npy::MAGIC.starts_with(input.peek(detect::SAMPLE)?.bytes)
-        && input.peek(detect::SAMPLE)?.stalled
-    {
+    let tells_nothing = |bytes: &[u8]| {
+        let may_be_header =
+            || bytes.ends_with(b"\n") && text::recognise(bytes, true) == Likeness::Text;
+        npy::MAGIC.starts_with(bytes) || (reading.format.is_none() && may_be_header())
+    };
+    while input.peek(detect::SAMPLE)?.stalled && tells_nothing(input.peek(detect::SAMPLE)?.bytes) {
         input.wait();
     }
     let sample = input.peek(detect::SAMPLE)?.bytes;
 
-    let of_text =
-        [("--column", reading.column.is_some()), ("--delimiter", reading.delimiter.is_some())];
+    let of_text = [
+        ("--column", reading.column.is_some()),
+        ("--delimiter", reading.delimiter.is_some()),
+        ("--header-lines", reading.header_lines.is_some()),
+    ];
     let of_text = of_text.into_iter().find_map(|(flag, given)| given.then_some(flag));
     let format = reading.format.unwrap_or_else(|| match () {
         () if sample.starts_with(npy::MAGIC) => Format::Npy,
-        () if of_text.is_some() => Format::Text,
+        () if of_text.is_some() || reading.takes_for_text(sample) => Format::Text,
         () => Format::Raw,
     });
     if let Some(flag) = of_text.filter(|_| format != Format::Text) {

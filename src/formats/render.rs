@@ -9,6 +9,7 @@ use crate::Result;
 use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::stream::Piece;
+use crate::table::Printer;
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -53,7 +54,11 @@ impl Job<'_> {
             (Target::Original, Some(element)) | (Target::Binary(element), _) => {
                 let values = self.values.resize(extent.count * element.size());
                 with_integer!(element.integer, T => {
-                    self.record.decode::<T>(&self.body, bytemuck::cast_slice_mut(values))
+                    let values: &mut [T] = bytemuck::cast_slice_mut(values);
+                    match place.element {
+                        Some(_) => self.record.decode(&self.body, values),
+                        None => self.record.decode_table(&self.body, self.wanted.clone(), values),
+                    }
                 })?;
                 self.binary = self.wanted.start * element.size()..self.wanted.end * element.size();
                 element.reorder(&mut values[self.binary.clone()]);
@@ -61,10 +66,15 @@ impl Job<'_> {
             (Target::Lines, Some(element)) => with_integer!(element.integer, T => {
                 let values = bytemuck::cast_slice_mut(self.values.resize(extent.count * element.size()));
                 self.record.decode::<T>(&self.body, values)?;
-                values[self.wanted.clone()].iter().try_for_each(|value| writeln!(self.bytes, "{value}"))?;
+                Printer::new(&mut self.bytes).lines(&values[self.wanted.clone()]);
             }),
-            (Target::Original | Target::Lines, None) => {
-                return Err(place.error(Fault::Unknown("kind of content")));
+            (Target::Original, None) => {
+                let table = self.record.table(&self.body)?;
+                table.print(&mut self.bytes).map_err(|fault| place.error(fault))?;
+            }
+            (Target::Lines, None) => {
+                let table = self.record.table_of_values(&self.body)?;
+                table.print_lines(self.wanted.clone(), &mut self.bytes);
             }
         }
         Ok(())

@@ -20,6 +20,8 @@ pub struct Writing {
     pub selection: Option<Selection>,
     /// The type and byte order of binary output.
     pub element: Option<Element>,
+    /// Leave out the missing cells of a text, rather than fail at the first.
+    pub skip_gaps: bool,
     /// Refuse to write anything but text, as it would garble a terminal.
     pub text_only: bool,
 }
@@ -78,7 +80,7 @@ pub fn decompress_file(
             let Some(record) = walker.next(&mut input.reader())? else { return Ok(false) };
             input.take(record.extent.length, &mut job.body)?;
             record.check_length(job.body.len())?;
-            job.assign(record, &range);
+            job.assign(record, &range, writing);
             seen = record.positions().end;
 
             let content = walker.content();
@@ -132,14 +134,17 @@ pub fn decompress_seeking(
         Selection { start, end: Some(end) } => start..end,
         open => open.within(map.count()?),
     };
-    let (mut numbers, count) = (map.chunks_of(&range)?, range.end - range.start);
+    // A chunk of a text may hold gaps and no values.
+    let mut numbers =
+        if writing.selection.is_some() { map.chunks_of(&range)? } else { map.chunks() };
+    let count = range.end - range.start;
     let mut header = Vec::new();
     let target = writing.begin(map.content(), Some(count), &mut header)?;
 
     let next = |job: &mut Job| {
         let Some(number) = numbers.next() else { return Ok(false) };
         let record = job.body.fill(|body| map.fetch(number, body))?;
-        job.assign(record, &range);
+        job.assign(record, &range, writing);
         job.target = target;
         job.bytes.append(&mut header);
         writing.check_terminal(job).map(|()| true)
@@ -151,8 +156,9 @@ pub fn decompress_seeking(
 }
 
 impl Job<'_> {
-    fn assign(&mut self, record: Record, range: &Range<u64>) {
+    fn assign(&mut self, record: Record, range: &Range<u64>, writing: &Writing) {
         (self.record, self.wanted) = (record, record.overlap(range));
+        self.record.skips_gaps = writing.skip_gaps;
     }
 }
 
@@ -165,7 +171,7 @@ impl Writing {
         count: Option<u64>,
         header: &mut Vec<u8>,
     ) -> Result<Target> {
-        let stored = first.and_then(Content::element);
+        let stored = first.and_then(Content::stated_element);
         let format = self.format.or(self.selection.and(first).map(Format::of));
         let Some(format) = format else { return Ok(Target::Original) };
         // `--to raw` has nowhere to note a byte order, so it keeps to the one that `--type` means.

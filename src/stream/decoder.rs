@@ -36,8 +36,16 @@ pub struct Decoder<R, T> {
 impl<R: Read, T: Integer> Decoder<R, T> {
     /// Decodes what the reader gives, up to its end. The reader needs no buffer of its own.
     pub fn new(reader: R) -> Self {
-        let chunks = Chunks { reader: BufReader::new(reader), walker: Walker::default() };
+        let chunks =
+            Chunks { reader: BufReader::new(reader), walker: Walker::default(), skips_gaps: false };
         Self { chunks, body: Vec::new(), pending: Vec::new(), given: 0, fuse: Fuse::default() }
+    }
+
+    /// Leaves out the missing cells of a text, which are otherwise an [`Error::Gap`](crate::Error::Gap).
+    #[must_use]
+    pub fn with_gaps_skipped(mut self) -> Self {
+        self.chunks.skips_gaps = true;
+        self
     }
 
     /// Puts the next values at the front of `buffer`, and returns how many: 0 means the end, unless
@@ -96,11 +104,14 @@ impl<R: Read, T: Integer> Decoder<R, T> {
 struct Chunks<R> {
     reader: BufReader<R>,
     walker: Walker,
+    skips_gaps: bool,
 }
 
 impl<R: Read> Chunks<R> {
     fn next(&mut self, body: &mut Vec<u8>) -> Result<Option<Record>> {
-        let Some(record) = self.walker.next(&mut self.reader)? else { return Ok(None) };
-        record.read_body(&mut self.reader, body).map(|()| Some(record))
+        let Some(mut record) = self.walker.next(&mut self.reader)? else { return Ok(None) };
+        record.read_body(&mut self.reader, body)?;
+        record.skips_gaps = self.skips_gaps;
+        Ok(Some(record))
     }
 }

@@ -29,9 +29,12 @@ pub struct Arguments {
     /// Write only the values from A up to but without B, counted from 0; either may be left out
     #[arg(long, value_name = "A..B", help_heading = "Values")]
     range: Option<Selection>,
-    /// The type of raw or npy output [default: the values' own; i64 for those of a text]
+    /// The type of raw or npy output [default: the values' own; i64 for a text compressed without --type]
     #[arg(long = "type", value_name = "T", requires = "to", help_heading = "Values")]
     element: Option<Element>,
+    /// Leave out the missing cells of a text, rather than stop at the first
+    #[arg(long, help_heading = "Values")]
+    skip_gaps: bool,
     /// Read files instead of mapping them into memory
     #[arg(long)]
     no_mmap: bool,
@@ -40,6 +43,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     if arguments.element.is_some() && arguments.to == Some(Format::Text) {
         return Err(Failure::usage("--type is for --to raw and --to npy; text has no type"));
+    }
+    if arguments.skip_gaps && arguments.lossy_flag().is_none() {
+        return Err(Failure::usage(
+            "--skip-gaps is for --to and --range; the original keeps its gaps",
+        ));
     }
     arguments.files.convert_each(arguments)
 }
@@ -68,6 +76,7 @@ impl Conversion for Arguments {
             format: self.to,
             selection: self.range,
             element: self.element,
+            skip_gaps: self.skip_gaps,
             text_only: sink.is_terminal() && !self.files.force,
         };
         let needs_count = self.to == Some(Format::Npy);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use intpress::internal::{self, Element, Format, Reading, Report};
+use intpress::internal::{self, Column, Delimiter, Element, Format, Reading, Report};
 
 use crate::failure::Outcome;
 use crate::messages;
@@ -20,10 +20,13 @@ pub struct Arguments {
     format: Option<Format>,
     /// Take only this column of a text, by name or by number from 1
     #[arg(long, value_name = "NAME|N")]
-    pub column: Option<String>,
+    pub column: Option<Column>,
     /// What separates the cells of a text: one character, or "tab" or "space"
-    #[arg(long, value_name = "C", value_parser = delimiter)]
-    delimiter: Option<char>,
+    #[arg(long, value_name = "C")]
+    delimiter: Option<Delimiter>,
+    /// How many lines of a text come before its data [default: found from the lines]
+    #[arg(long, value_name = "N")]
+    header_lines: Option<u64>,
     /// Read files instead of mapping them into memory
     #[arg(long)]
     pub no_mmap: bool,
@@ -39,6 +42,7 @@ impl Arguments {
             extension: extension.and_then(|extension| extension.to_str()?.parse().ok()),
             column: self.column.clone(),
             delimiter: self.delimiter,
+            header_lines: self.header_lines,
         }
     }
 
@@ -53,13 +57,5 @@ impl Arguments {
             Source::open(path).and_then(read).map_err(|failure| failure.in_file(&name))?;
         report.notes.iter().for_each(|note| messages::note(&name, note));
         Ok(report)
-    }
-}
-
-fn delimiter(spec: &str) -> Result<char, &'static str> {
-    match spec {
-        "tab" | "\\t" => Ok('\t'),
-        "space" => Ok(' '),
-        _ => spec.parse().map_err(|_| "a delimiter is one character, or \"tab\" or \"space\""),
     }
 }

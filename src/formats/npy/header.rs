@@ -2,9 +2,9 @@
 
 use super::Array;
 use super::literal::{self, Literal};
-use crate::container::{Element, varint};
+use crate::container::Element;
 use crate::stream::Input;
-use crate::{Error, Result};
+use crate::{Error, Result, varint};
 
 pub(in crate::formats) const MAGIC: &[u8] = b"\x93NUMPY";
 

@@ -1,0 +1,109 @@
+//! An input, piece by piece, into a frame or past a visitor.
+
+use std::convert::Infallible;
+use std::io::Write;
+
+use super::{Piece, Splitter, Supply, TextOptions};
+use crate::container::{Coded, Content};
+use crate::formats::Report;
+use crate::stream::{self, FrameWriter, Input, pipeline};
+use crate::table::Table;
+use crate::{Options, Result};
+
+#[derive(Default)]
+struct Job {
+    piece: Piece,
+    table: Table,
+    coded: Coded,
+}
+
+/// Compresses the rest of the input into one frame.
+pub(in crate::formats) fn compress(
+    input: &mut Input,
+    text: TextOptions,
+    options: &Options,
+    out: impl Write + Send,
+) -> Result<Report> {
+    let (stop, live) = (input.stop(), input.is_live());
+    let mut writer = FrameWriter::new(out, Content::Table(text.bounds));
+    let (mut source, mut values) = (Source::new(input, text), 0);
+    pipeline::run(
+        &stop,
+        |job: &mut Job| source.next(&mut job.piece),
+        |Job { piece, table, coded }| {
+            piece.parse(table)?;
+            coded.fill(|body| Ok(table.encode(options, body).map(|()| table.words.len())?))
+        },
+        |job| {
+            values += job.coded.count as u64;
+            writer.push(&mut job.coded).and_then(|()| if live { writer.flush() } else { Ok(()) })
+        },
+    )?;
+    writer.finish()?;
+    Ok(source.report(values))
+}
+
+/// Shows the rest of the input's values to `visit`, some at a time.
+pub(in crate::formats) fn read_values(
+    input: &mut Input,
+    text: TextOptions,
+    visit: &mut dyn FnMut(&[i128]),
+) -> Result<Report> {
+    let (mut source, mut job) = (Source::new(input, text), Job::default());
+    let (mut wide, mut values, mut first_gap) = (Vec::new(), 0, None);
+    while source.next(&mut job.piece)? {
+        job.piece.parse(&mut job.table)?;
+        wide.clear();
+        let Ok(()) = job.table.try_for_each_value(0..job.table.words.len(), |_, value| {
+            wide.push(value);
+            Ok::<(), Infallible>(())
+        });
+        visit(&wide);
+        values += wide.len() as u64;
+        first_gap = first_gap.or(job.table.first_gap);
+    }
+    let mut report = source.report(values);
+    report.notes.extend(first_gap.map(|gap| {
+        format!("gaps are left out; the first is at line {}, column {}", gap.line, gap.column)
+    }));
+    Ok(report)
+}
+
+struct Source<'i, 'a> {
+    input: &'i mut Input<'a>,
+    taken: stream::Piece<'a>,
+    splitter: Splitter,
+}
+
+impl<'i, 'a> Source<'i, 'a> {
+    fn new(input: &'i mut Input<'a>, text: TextOptions) -> Self {
+        Self { input, taken: stream::Piece::default(), splitter: Splitter::new(text) }
+    }
+
+    /// Replaces `piece` with the next one, if there is one.
+    fn next(&mut self, piece: &mut Piece) -> Result<bool> {
+        let mut supply = Supply::Flowing;
+        while !self.splitter.next(supply, piece)? {
+            match supply {
+                Supply::Flowing => {}
+                Supply::Stalled => self.input.wait(),
+                Supply::Ended => return Ok(false),
+            }
+            let appetite = self.splitter.appetite();
+            let window = self.input.peek(appetite)?;
+            let length = window.bytes.len();
+            supply = match window.stalled {
+                true => Supply::Stalled,
+                false if length < appetite => Supply::Ended,
+                false => Supply::Flowing,
+            };
+            self.input.take(length, &mut self.taken)?;
+            self.splitter.push(&self.taken);
+        }
+        Ok(true)
+    }
+
+    fn report(&self, values: u64) -> Report {
+        Report { element: None, values, notes: Vec::from_iter(self.splitter.note()) }
+    }
+}

@@ -1,0 +1,71 @@
+//! Text files to tables.
+//!
+//! A [`Splitter`] learns the file's [`Dialect`] from its start, and cuts it into pieces. Each
+//! [`Piece`] is then parsed on its own, on any thread.
+
+mod builder;
+mod cut;
+mod dialect;
+mod feed;
+mod header;
+mod messages;
+mod number;
+mod options;
+mod piece;
+mod recognise;
+mod sample;
+mod scanner;
+mod splitter;
+mod syntax;
+mod template;
+#[cfg(test)]
+mod tests;
+mod unicode;
+
+pub(super) use feed::{compress, read_values};
+pub(super) use options::TextOptions;
+pub use options::{Column, Delimiter};
+pub(super) use recognise::{Likeness, recognise};
+
+use dialect::Dialect;
+use piece::Piece;
+use splitter::{Splitter, Supply};
+
+/// How many bytes of rows go into a piece. A value and its delimiter take two at least.
+const PIECE: usize = 2 * crate::chunk::MAX_VALUES;
+
+/// The most bytes in what cannot be cut: the header, a comment, or a row to take a column from.
+const MAX_UNCUT: usize = 4 << 20;
+
+/// How many bytes of `text` are `wanted`, given the byte after each. After the last comes a zero.
+#[inline]
+fn count_pairs(text: &[u8], wanted: impl Fn(u8, u8) -> bool) -> usize {
+    let Some(&last) = text.last() else { return 0 };
+    // Sums that fit a byte let the compiler count a whole vector at a time.
+    let block = |(bytes, next): (&[u8], &[u8])| {
+        let hits = bytes.iter().zip(next).map(|(&byte, &next)| u8::from(wanted(byte, next)));
+        usize::from(hits.fold(0, u8::wrapping_add))
+    };
+    let inner: usize = text.chunks(224).zip(text[1..].chunks(224)).map(block).sum();
+    inner + usize::from(wanted(last, 0))
+}
+
+/// How many lines end in `text`, with LF, CRLF or CR.
+fn count_lines(text: &[u8]) -> u64 {
+    count_pairs(text, |byte, next| (byte == b'\n') | (byte == b'\r') & (next != b'\n')) as u64
+}
+
+fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+/// Where the line that `at` lies in ends, before its line end.
+fn line_end(text: &[u8], at: usize) -> usize {
+    text[at..].iter().position(|&byte| is_line_end(byte)).map_or(text.len(), |length| at + length)
+}
+
+/// Where the line after the one that `at` lies in starts, or else the end of the text.
+fn next_line(text: &[u8], at: usize) -> usize {
+    let end = line_end(text, at);
+    text.len().min(end + 1 + usize::from(text[end..].starts_with(b"\r\n")))
+}

@@ -1,0 +1,116 @@
+//! One piece of a text, parsed into a table.
+
+use std::sync::Arc;
+
+use super::builder::Builder;
+use super::dialect::Pick;
+use super::messages::Problem;
+use super::number::{self, Number, Reading};
+use super::scanner::{Cell, Scanner};
+use super::{Dialect, count_lines};
+use crate::table::{Place, Printer, Table};
+use crate::{Error, Result};
+
+/// A part of a text that can be parsed without the rest.
+#[derive(Default)]
+pub(super) struct Piece {
+    pub(super) dialect: Arc<Dialect>,
+    pub(super) text: Vec<u8>,
+    /// How many of its bytes are title and header.
+    pub(super) header: usize,
+    /// How many lines come before it.
+    pub(super) lines: u64,
+    /// How many cells of its first row come before it.
+    pub(super) columns: usize,
+}
+
+impl Piece {
+    /// Replaces `table` with that of this piece, reusing its memory.
+    pub(super) fn parse(&self, table: &mut Table) -> Result<()> {
+        let words = std::mem::take(&mut table.words);
+        *table = match self.dialect.pick {
+            None => self.parse_all(words)?,
+            Some(pick) => {
+                let (text, first_gap) = self.extract(pick)?;
+                Table { first_gap, ..Self { text, ..Self::default() }.parse_all(words)? }
+            }
+        };
+        Ok(())
+    }
+
+    fn scanner(&self) -> Scanner<'_> {
+        Scanner::new(&self.dialect.syntax, &self.text, self.header, self.columns)
+    }
+
+    fn parse_all(&self, words: Vec<u64>) -> Result<Table> {
+        let mut builder = Builder::new(&self.text, self.dialect.range(), words);
+        let mut scanner = self.scanner();
+        let mut first_gap = None;
+        while let Some(cell) = scanner.next() {
+            builder.push(cell, self.read(&cell, &mut first_gap)?);
+            if let Some(last) = builder.push_regular() {
+                scanner.resume_after(&last);
+            }
+        }
+        Ok(Table { encoding: self.dialect.encoding, first_gap, ..builder.finish() })
+    }
+
+    /// One column as a text of its own, a plain number or a gap a line, and the place of its first gap.
+    fn extract(&self, Pick { column, most_cells }: Pick) -> Result<(Vec<u8>, Option<Place>)> {
+        let (mut text, mut first_gap) = (Vec::new(), None);
+        let mut printer = Printer::new(&mut text);
+        let mut keep = |cell: Cell| {
+            match (self.read(&cell, &mut first_gap)?, cell.content(&self.text)) {
+                (Some(number), _) => printer.lines(&[number.value]),
+                (None, b"") => printer.bytes(b"NA\n"),
+                (None, gap) => printer.bytes(&[gap, b"\n"].concat()),
+            }
+            Ok::<(), Error>(())
+        };
+
+        let mut scanner = self.scanner();
+        let mut next = scanner.next();
+        while let Some(cell) = next {
+            if scanner.unclosed {
+                return Err(self.error(&cell, Problem::Unclosed));
+            }
+            next = scanner.next();
+            if cell.column == column {
+                keep(cell)?;
+            } else if cell.column >= most_cells && cell.start < cell.end {
+                return Err(self.error(&cell, Problem::Unnamed));
+            } else if cell.column < column && next.is_none_or(|next| next.column == 0) {
+                keep(Cell { start: cell.end, column, ..cell })?;
+            }
+        }
+        drop(printer);
+        Ok((text, first_gap))
+    }
+
+    /// The number in a cell, or `None` for a gap.
+    #[inline]
+    fn read(&self, cell: &Cell, first_gap: &mut Option<Place>) -> Result<Option<Number>> {
+        let problem = match number::read(cell.content(&self.text), self.dialect.thousands) {
+            Reading::Whole(number) if self.dialect.range().contains(&number.value) => {
+                return Ok(Some(number));
+            }
+            Reading::Gap => {
+                first_gap.get_or_insert_with(|| self.place(cell));
+                return Ok(None);
+            }
+            Reading::Whole(_) => Problem::OutOfRange,
+            Reading::Fraction | Reading::Junk => Problem::NotInteger,
+        };
+        Err(self.error(cell, problem))
+    }
+
+    fn place(&self, cell: &Cell) -> Place {
+        let line = self.lines + count_lines(&self.text[..cell.start]) + 1;
+        Place { line, column: cell.column as u64 + 1 }
+    }
+
+    #[cold]
+    fn error(&self, cell: &Cell, problem: Problem) -> Error {
+        self.dialect.cell_error(self.place(cell), cell.content(&self.text), problem)
+    }
+}

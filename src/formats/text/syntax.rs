@@ -1,0 +1,95 @@
+//! The punctuation of a text: what separates cells, what pads them, and what starts a comment.
+
+use super::{Delimiter, is_line_end, line_end};
+
+/// What spreadsheets write in a cell in place of a value. None of these starts a comment.
+const SPREADSHEET_MARKS: [&str; 8] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"];
+
+pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// The part that a byte plays outside quotes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Content,
+    Padding,
+    Delimiter,
+    LineEnd,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Syntax {
+    pub(super) delimiter: Delimiter,
+    /// Whether the text is an array in square brackets, which then count as padding.
+    pub(super) brackets: bool,
+    /// How many columns the table is known to have. Past them, a delimiter that ends a line is a
+    /// trailing one, and leaves no gap.
+    pub(super) width: usize,
+    /// Whether the first column holds text, so that a row may start like a comment: `#ff8800,12`.
+    pub(super) marked_rows: bool,
+    classes: [Class; 256],
+}
+
+impl Syntax {
+    pub(super) fn new(delimiter: Delimiter, brackets: bool) -> Self {
+        let class = |byte: usize| match byte as u8 {
+            b'\n' | b'\r' => Class::LineEnd,
+            byte if byte == delimiter.0 && delimiter != Delimiter::BLANKS => Class::Delimiter,
+            // Old tools end a page with a form feed, and a file with Ctrl-Z.
+            b' ' | b'\t' | b'\x0c' | b'\x1a' => Class::Padding,
+            b'[' | b']' if brackets => Class::Padding,
+            _ => Class::Content,
+        };
+        let classes = std::array::from_fn(class);
+        Self { delimiter, brackets, width: usize::MAX, marked_rows: false, classes }
+    }
+
+    /// The class of the byte at `at`. The end of the text ends a line.
+    #[inline]
+    pub(super) fn class(&self, text: &[u8], at: usize) -> Class {
+        text.get(at).map_or(Class::LineEnd, |&byte| self.classes[usize::from(byte)])
+    }
+
+    /// The class of the bytes that lie between the cells of a row.
+    pub(super) fn separator(&self) -> Class {
+        if self.delimiter == Delimiter::BLANKS { Class::Padding } else { Class::Delimiter }
+    }
+
+    /// The first place from `at` on that is not padding.
+    #[inline]
+    pub(super) fn skip_padding(&self, text: &[u8], mut at: usize) -> usize {
+        while self.class(text, at) == Class::Padding {
+            at += 1;
+        }
+        at
+    }
+
+    /// Whether a line whose content starts at `at` is a comment.
+    #[inline]
+    pub(super) fn is_comment(&self, text: &[u8], at: usize) -> bool {
+        if !matches!(text.get(at), Some(b'#' | b'%')) || is_spreadsheet_mark(&text[at..]) {
+            return false;
+        }
+        let line = &text[at..line_end(text, at)];
+        let is_row = self.marked_rows
+            && !matches!(line.get(1), Some(b' ' | b'#' | b'%'))
+            && line.contains(&self.delimiter.0)
+            && line.iter().any(u8::is_ascii_digit);
+        !is_row
+    }
+
+    /// Whether a comment starts at `at`, after the cells of a row: a `#` between blanks, whose last
+    /// cell ends in a digit. Anything looser would cut into columns of text.
+    #[inline]
+    pub(super) fn is_trailing_comment(&self, text: &[u8], at: usize) -> bool {
+        let is_content = |&at: &usize| self.class(text, at) == Class::Content;
+        matches!(text.get(at.wrapping_sub(1)..=at), Some([b' ' | b'\t', b'#']))
+            && text.get(at + 1).is_none_or(|&next| next == b' ' || is_line_end(next))
+            && self.class(text, at - 1) == Class::Padding
+            && (0..at).rfind(is_content).is_none_or(|last| text[last].is_ascii_digit())
+    }
+}
+
+pub(super) fn is_spreadsheet_mark(text: &[u8]) -> bool {
+    SPREADSHEET_MARKS.iter().any(|mark| text.starts_with(mark.as_bytes()))
+}

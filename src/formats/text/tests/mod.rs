@@ -1,0 +1,81 @@
+//! Texts go through the splitter, the parser and a chunk's body, and must come back.
+
+mod faults;
+mod pieces;
+mod readings;
+mod sizes;
+
+use super::{Piece, Splitter, Supply, TextOptions};
+use crate::table::{Place, Table};
+use crate::{Options, Result};
+
+#[derive(Debug, Default, PartialEq)]
+struct Outcome {
+    values: Vec<i128>,
+    first_gap: Option<Place>,
+    printed: Vec<u8>,
+    bodies: Vec<Vec<u8>>,
+}
+
+impl Outcome {
+    fn add(&mut self, piece: &Piece) -> Result<()> {
+        let (mut table, mut body) = (Table::default(), Vec::new());
+        piece.parse(&mut table)?;
+        table.encode(&Options::default(), &mut body)?;
+        let decoded = Table::decode(&body, table.words.len())?;
+        assert!(decoded == table);
+        decoded.print(&mut self.printed)?;
+        decoded.try_for_each_value(0..table.words.len(), |_, value| {
+            self.values.push(value);
+            Result::<()>::Ok(())
+        })?;
+        self.first_gap = self.first_gap.or(decoded.first_gap);
+        self.bodies.push(body);
+        Ok(())
+    }
+
+    fn size(&self) -> usize {
+        self.bodies.iter().map(Vec::len).sum()
+    }
+}
+
+/// Reads a text that arrives `step` bytes at a time, with `between` as the supply until its end.
+fn read_in_steps(
+    text: &[u8],
+    options: &TextOptions,
+    step: usize,
+    between: Supply,
+) -> Result<Outcome> {
+    let (mut splitter, mut piece) = (Splitter::new(options.clone()), Piece::default());
+    let mut outcome = Outcome::default();
+    for (bytes, supply) in
+        text.chunks(step).map(|bytes| (bytes, between)).chain([(&[][..], Supply::Ended)])
+    {
+        splitter.push(bytes);
+        while splitter.next(supply, &mut piece)? {
+            outcome.add(&piece)?;
+        }
+    }
+    assert!(options.column.is_some() || outcome.printed == text, "{}", text.escape_ascii());
+    Ok(outcome)
+}
+
+fn read(text: impl AsRef<[u8]>, options: &TextOptions) -> Result<Outcome> {
+    read_in_steps(text.as_ref(), options, 1 << 16, Supply::Flowing)
+}
+
+fn unaided() -> TextOptions {
+    TextOptions::default()
+}
+
+fn column(name: &str) -> TextOptions {
+    TextOptions { column: Some(name.parse().unwrap()), ..unaided() }
+}
+
+fn delimiter(text: &str) -> TextOptions {
+    TextOptions { delimiter: Some(text.parse().unwrap()), ..unaided() }
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}

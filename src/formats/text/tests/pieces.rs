@@ -1,0 +1,119 @@
+//! Long texts: where they are cut changes neither their values nor the places in their errors.
+
+use std::fmt::Write;
+
+use super::*;
+
+/// About 1.3 MB of values, each followed by what `after` gives for its index.
+fn long_text(after: impl Fn(usize) -> &'static str) -> (String, Vec<i128>) {
+    let mut random = fastrand::Rng::with_seed(3);
+    let values: Vec<i128> =
+        (0..120_000).map(|_| (random.i64(..) >> random.u32(8..64)).into()).collect();
+    let mut text = String::new();
+    for (index, value) in values.iter().enumerate() {
+        write!(text, "{value}{}", after(index)).unwrap();
+    }
+    (text, values)
+}
+
+#[test]
+fn the_pieces_do_not_depend_on_the_reads() {
+    let layouts: [fn(usize) -> &'static str; 5] = [
+        |_| "\r\n",
+        |_| " ",
+        |_| ", ",
+        |index| if index % 3 == 2 { "\r" } else { "\t" },
+        |index| if index % 70_000 == 69_999 { " # 1; 2\n" } else { ";" },
+    ];
+    for layout in layouts {
+        let (text, values) = long_text(layout);
+        let whole =
+            read_in_steps(text.as_bytes(), &unaided(), usize::MAX, Supply::Flowing).unwrap();
+        assert!(whole.bodies.len() > 2 && whole.values == values && whole.first_gap.is_none());
+        assert!(
+            read_in_steps(text.as_bytes(), &unaided(), 4099, Supply::Flowing).unwrap() == whole
+        );
+    }
+}
+
+#[test]
+fn places_are_counted_across_pieces() {
+    for (after, place) in [
+        ("\r\n", "line 120001, column 1:"),
+        (" ", "line 1, column 120001:"),
+        (",", "line 1, column 120001:"),
+    ] {
+        let message = read(long_text(|_| after).0 + "x", &unaided()).unwrap_err().to_string();
+        assert!(message.starts_with(place), "{message}");
+    }
+    let gap = read(long_text(|_| ",").0 + "1\nNA", &unaided()).unwrap().first_gap;
+    assert_eq!(gap, Some(Place { line: 2, column: 1 }));
+}
+
+#[test]
+fn the_densest_texts_fit_their_chunks() {
+    for unit in ["1\n", "1 ", "1,,,,"] {
+        assert_eq!(read(unit.repeat(600_000), &unaided()).unwrap().values.len(), 600_000);
+    }
+}
+
+#[test]
+fn long_headers_comments_and_rows_stay_whole() {
+    let (long, rows) = ("7 ".repeat(400_000), "1,2\n".repeat(300));
+    let text = format!("# {long}\na,b\n{rows}% {long}\n3,4 # {long}\n5,6");
+    assert_eq!(read(&text, &unaided()).unwrap().values.len(), 604);
+    assert_eq!(read(&text, &column("b")).unwrap().values.len(), 302);
+
+    let quoted = format!("n,note\n{}", "5,\"one\n6,two\"\n".repeat(100_000));
+    assert!(read(quoted, &column("n")).unwrap().values == [5; 100_000]);
+}
+
+#[test]
+fn a_stall_lets_out_the_rows_that_have_arrived() {
+    let text = b"Title\r\nx,y\r\n1,22\r\n333,4\r\n# 5\r\n6,7";
+    let outcome = read_in_steps(text, &unaided(), 3, Supply::Stalled).unwrap();
+    assert_eq!(outcome.values, [1, 22, 333, 4, 6, 7]);
+    assert!(outcome.bodies.len() >= 3);
+    let outcome = read_in_steps(b"1 22 333 4", &unaided(), 1, Supply::Stalled).unwrap();
+    assert_eq!((outcome.values, outcome.bodies.len()), (vec![1, 22, 333, 4], 4));
+}
+
+/// Rows that mostly repeat their spelling keep the fast way and the careful way taking turns.
+#[test]
+fn random_spellings_come_back_with_their_values() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..300 {
+        let separator = [" ", "\t", ",", " ; ", "|"][random.usize(..5)];
+        let (mut text, mut values) = (String::new(), Vec::new());
+        let mut habits: Vec<u8> = (0..random.usize(1..5)).map(|_| random.u8(..12)).collect();
+        for _ in 0..100 {
+            for (column, habit) in habits.iter_mut().enumerate() {
+                if random.u8(..20) == 0 {
+                    *habit = random.u8(..12);
+                }
+                let value = random.i32(..) >> random.u32(..32);
+                text += if column > 0 { separator } else { "" };
+                text += &match habit {
+                    0 => format!("{value:9}"),
+                    1 => format!("{value:<9}"),
+                    2 => format!("{value:+}"),
+                    3 => format!("{value:05}"),
+                    4 => format!("\"{value}\""),
+                    5 => format!("{value}.0"),
+                    6 => format!("{value:e}"),
+                    7 => format!("{value}0e-1"),
+                    _ => value.to_string(),
+                };
+                values.push(value.into());
+            }
+            text += ["\n\n", "\r\n", "\n#\n", "\n"][random.usize(..40).min(3)];
+        }
+        assert_eq!(
+            read(&text, &delimiter(separator.trim_matches(' ').get(..1).unwrap_or(" ")))
+                .unwrap()
+                .values,
+            values,
+            "{text}"
+        );
+    }
+}

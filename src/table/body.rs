@@ -1,0 +1,105 @@
+//! A table to the body of a chunk and back.
+
+use super::lanes::{self, Lane};
+use super::wire::{Reader, put_number, put_stream};
+use super::{Encoding, Form, Layout, MAX_CELLS, MAX_TEXT, Place, Table};
+use crate::Options;
+use crate::chunk::{Description, Fault};
+
+impl Table {
+    /// Appends the table's body, which does not record the count of its values.
+    ///
+    /// A code or transform that `options` force applies to the values, and not to the layout.
+    pub(crate) fn encode(&self, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
+        let Layout { forms, cells, changes } = &self.layout;
+        let layout_options = Options::default().with_level(options.level);
+
+        body.push(self.encoding as u8);
+        if !self.words.is_empty() {
+            lanes::write(self, options, body)?;
+        }
+        put_number((cells - self.words.len()) as u64, body);
+        if let Some(Place { line, column }) = self.first_gap {
+            put_number(line, body);
+            put_number(column, body);
+        }
+
+        let mut literals = Vec::new();
+        put_number(self.head.len() as u64, &mut literals);
+        literals.extend_from_slice(&self.head);
+        forms.iter().for_each(|form| form.write(&mut literals));
+        put_number(literals.len() as u64, body);
+        put_stream(&literals, &layout_options, body)?;
+
+        let mut next = 0;
+        let skip_to = |cell: u32| cell - std::mem::replace(&mut next, cell + 1);
+        let skips: Vec<u32> = changes.iter().map(|change| change.0).map(skip_to).collect();
+        let indexes: Vec<u32> = changes.iter().map(|change| change.1).collect();
+        put_number(changes.len() as u64, body);
+        put_stream(&skips, &layout_options, body)?;
+        put_stream(&indexes, &layout_options, body)
+    }
+
+    /// Decodes the body of a table of `count` values.
+    pub(crate) fn decode(body: &[u8], count: usize) -> Result<Self, Fault> {
+        let mut reader = Reader(body);
+        let (encoding, lanes) = read_front(&mut reader, count)?;
+        let gaps = reader.count(MAX_CELLS.saturating_sub(count))?;
+        let first_gap = match gaps {
+            0 => None,
+            _ => Some(Place { line: reader.number()?, column: reader.number()? }),
+        };
+        let cells = count + gaps;
+        let (head, forms) = read_literals(&mut reader, cells)?;
+        let changes = read_changes(&mut reader, cells, forms.len())?;
+        if !reader.0.is_empty() {
+            return Err(Fault::Malformed("bytes follow its table"));
+        }
+        let layout = Layout { forms, cells, changes };
+        let words = lanes::merge(&lanes, &layout)?;
+        Ok(Self { encoding, first_gap, head, layout, words })
+    }
+
+    /// Says how the `count` values in a body were coded.
+    pub(crate) fn describe(body: &[u8], count: usize) -> Result<Description, Fault> {
+        lanes::describe(&read_front(&mut Reader(body), count)?.1)
+    }
+}
+
+fn read_front<'a>(
+    reader: &mut Reader<'a>,
+    count: usize,
+) -> Result<(Encoding, Vec<Lane<'a>>), Fault> {
+    let encoding = Encoding::ALL.get(usize::from(reader.byte()?));
+    Ok((*encoding.ok_or(Fault::Unknown("text encoding"))?, Lane::read_all(reader, count)?))
+}
+
+fn read_literals(reader: &mut Reader, cells: usize) -> Result<(Vec<u8>, Vec<Form>), Fault> {
+    let length = reader.count(MAX_TEXT)?;
+    let literals = reader.stream(length)?;
+    let mut literals = Reader(&literals);
+    let head = literals.string()?.to_vec();
+    let mut forms = Vec::new();
+    while !literals.0.is_empty() && forms.len() < cells {
+        forms.push(Form::read(&mut literals)?);
+    }
+    if !literals.0.is_empty() || (forms.is_empty() && cells > 0) {
+        return Err(Fault::Malformed("its forms do not match its cells"));
+    }
+    Ok((head, forms))
+}
+
+fn read_changes(reader: &mut Reader, cells: usize, forms: usize) -> Result<Vec<(u32, u32)>, Fault> {
+    let count = reader.count(cells)?;
+    let (skips, indexes) = (reader.stream::<u32>(count)?, reader.stream::<u32>(count)?);
+    let mut next = 0;
+    let change = |(skip, form): (u32, u32)| {
+        let cell = skip.saturating_add(next);
+        if cell as usize >= cells || form as usize >= forms {
+            return Err(Fault::Malformed("a change of form lies outside its table"));
+        }
+        next = cell + 1;
+        Ok((cell, form))
+    };
+    skips.into_iter().zip(indexes).map(change).collect()
+}

@@ -1,0 +1,77 @@
+//! A piece of text as a table of integers, and that table as the body of a chunk.
+//!
+//! The text is a head and then cells. A cell is a value, or a gap, and the [`Form`] that says how it
+//! is spelt and what follows it. Forms rarely differ from the row above, so only the changes are kept.
+//! docs/format-text.md specifies the body.
+
+mod body;
+mod digits;
+mod encoding;
+mod form;
+mod lanes;
+mod layout;
+mod plan;
+mod print;
+mod spelling;
+mod wire;
+
+pub(crate) use digits::{Printer, Short};
+pub(crate) use encoding::Encoding;
+pub(crate) use form::{Form, Padding, Style};
+pub(crate) use layout::Above;
+pub(crate) use spelling::{Notation, Spelling};
+
+use std::ops::Range;
+
+use layout::Layout;
+
+/// The most cells, values and gaps together, that a table may hold.
+const MAX_CELLS: usize = 1 << 20;
+
+/// The most bytes that a table's text may take, before it is turned into its [`Encoding`].
+const MAX_TEXT: usize = 16 << 20;
+
+/// A place in a text, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) line: u64,
+    pub(crate) column: u64,
+}
+
+/// A piece of text, taken apart.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Table {
+    pub(crate) encoding: Encoding,
+    /// Where the first missing cell stood in the input.
+    pub(crate) first_gap: Option<Place>,
+    /// What comes before the first cell.
+    pub(crate) head: Vec<u8>,
+    pub(crate) layout: Layout,
+    /// The values in file order, in two's complement. Their spellings say which are unsigned.
+    pub(crate) words: Vec<u64>,
+}
+
+impl Table {
+    /// Calls `visit` with the index and the value of each of the `wanted`, until it fails.
+    #[inline]
+    pub(crate) fn try_for_each_value<E>(
+        &self,
+        wanted: Range<usize>,
+        mut visit: impl FnMut(usize, i128) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.stretches(wanted).try_for_each(|(indexes, spelling)| {
+            let mut words = indexes.clone().zip(&self.words[indexes]);
+            words.try_for_each(|(index, &word)| visit(index, spelling.value(word)))
+        })
+    }
+
+    /// Cuts `wanted` into stretches of words that are all signed, or all unsigned, as the spelling says.
+    fn stretches(&self, wanted: Range<usize>) -> impl Iterator<Item = (Range<usize>, Spelling)> {
+        let runs = self.layout.has_unsigned().then(|| self.layout.runs());
+        let whole = runs.is_none().then(|| (wanted.clone(), Spelling::default()));
+        let within = move |index: usize| index.clamp(wanted.start, wanted.end);
+        whole.into_iter().chain(runs.into_iter().flatten().map(move |run| {
+            (within(run.values.start)..within(run.values.end), run.form.style.spelling)
+        }))
+    }
+}

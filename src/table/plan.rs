@@ -1,0 +1,103 @@
+//! How the encoder shares a table's values out among lanes.
+
+use super::Table;
+
+/// The most lanes that a body may have.
+pub(super) const MAX_LANES: usize = 1 << 10;
+
+/// How many values from the start of a table its columns are judged by.
+const SAMPLE: usize = 1 << 13;
+
+/// How to code a table's values.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Plan {
+    /// For each lane, whether its values are taken relative to the one before in the file.
+    pub(super) relative: Vec<bool>,
+    /// The length of the rows, if several columns share the only lane.
+    pub(super) row_length: Option<usize>,
+}
+
+impl Plan {
+    /// Gives each column a lane, unless the columns are too short or are one series set in rows.
+    ///
+    /// Unless `may_transform`, no lane is relative.
+    pub(super) fn new(table: &Table, may_transform: bool) -> Self {
+        let Shape { depths, widest } = Shape::of(table);
+        // A lane costs a codebook and the time to choose it, which only a few short ones are worth.
+        let enough = if widest <= 16 { 8 } else { 256 };
+        let deep = depths.iter().rposition(|&depth| depth >= enough).map_or(0, |last| last + 1);
+        let lanes = (deep + 1).min(depths.len());
+        if lanes <= 1 {
+            let has_rows = widest > 1 && table.words.len() >= 2 * widest;
+            return Self { relative: vec![false], row_length: has_rows.then_some(widest) };
+        }
+
+        let mut samples = vec![Sample::default(); lanes];
+        let mut before = 0;
+        for run in table.layout.runs().take_while(|run| run.values.start < SAMPLE) {
+            let step = usize::from(!run.form.style.ends_row);
+            for (index, &word) in table.words[run.values].iter().take(SAMPLE).enumerate() {
+                samples[(run.column + index * step).min(lanes - 1)].add(word, before);
+                before = word;
+            }
+        }
+        if samples.iter().all(|sample| sample.count == 0 || sample.relative_saves(1)) {
+            return Self { relative: vec![false], row_length: None };
+        }
+        let relative = samples.iter().map(|sample| may_transform && sample.relative_saves(4));
+        Self { relative: relative.collect(), row_length: None }
+    }
+}
+
+struct Shape {
+    /// How many values each of the first [`MAX_LANES`] columns holds.
+    depths: Vec<usize>,
+    /// The most cells in a row.
+    widest: usize,
+}
+
+impl Shape {
+    fn of(table: &Table) -> Self {
+        let (mut depths, mut widest) = (vec![0; MAX_LANES], 0);
+        for run in table.layout.runs() {
+            let (columns, depth) = match run.form.style.ends_row {
+                true => (1, run.values.len()),
+                false => (run.cells, usize::from(run.form.has_value())),
+            };
+            widest = widest.max(run.column + columns);
+            depths.iter_mut().skip(run.column).take(columns).for_each(|total| *total += depth);
+        }
+        depths.truncate(widest);
+        Self { depths, widest }
+    }
+}
+
+/// Roughly the bits that some values of a lane take, when each is taken from a different base.
+#[derive(Clone, Default)]
+struct Sample {
+    count: u32,
+    last: Option<u64>,
+    from_zero: u32,
+    from_above: u32,
+    from_before: u32,
+}
+
+impl Sample {
+    fn add(&mut self, word: u64, before: u64) {
+        let bits_from = |base: u64| {
+            let distance = word.wrapping_sub(base).cast_signed().unsigned_abs();
+            u64::BITS - distance.leading_zeros()
+        };
+        if let Some(above) = self.last.replace(word) {
+            self.count += 1;
+            self.from_zero += bits_from(0);
+            self.from_above += bits_from(above);
+            self.from_before += bits_from(before);
+        }
+    }
+
+    /// Whether the value before is a better base than any in the lane, by `quarters` of a bit.
+    fn relative_saves(&self, quarters: u32) -> bool {
+        4 * self.from_before + quarters * self.count < 4 * self.from_zero.min(self.from_above)
+    }
+}

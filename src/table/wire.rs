@@ -1,0 +1,60 @@
+//! The fields that a body is made of: numbers, strings of bytes, and coded streams.
+
+use crate::chunk::{self, Fault};
+use crate::{Integer, Options, varint};
+
+pub(super) fn put_number(number: u64, body: &mut Vec<u8>) {
+    body.extend(varint::bytes(number));
+}
+
+/// Appends `values`, but not their count, as strings that each hold the body of an array chunk.
+pub(super) fn put_stream<T: Integer>(
+    values: &[T],
+    options: &Options,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    for block in values.chunks(chunk::MAX_VALUES) {
+        let start = body.len();
+        chunk::encode(block, options, body)?;
+        let length = body.len() - start;
+        put_number(length as u64, body);
+        body[start..].rotate_left(length);
+    }
+    Ok(())
+}
+
+/// The part of a body that has not been read yet.
+pub(super) struct Reader<'a>(pub(super) &'a [u8]);
+
+impl<'a> Reader<'a> {
+    const CUT: Fault = Fault::Malformed("a field of its table runs past the end");
+
+    pub(super) fn byte(&mut self) -> Result<u8, Fault> {
+        self.0.split_off_first().copied().ok_or(Self::CUT)
+    }
+
+    pub(super) fn number(&mut self) -> Result<u64, Fault> {
+        varint::read(|| self.byte())?.ok_or(Fault::Malformed("a number in its table is misspelt"))
+    }
+
+    /// A number that may be at most `limit`.
+    pub(super) fn count(&mut self, limit: usize) -> Result<usize, Fault> {
+        let count = usize::try_from(self.number()?).ok().filter(|&count| count <= limit);
+        count.ok_or(Fault::Malformed("a count in its table is past its limit"))
+    }
+
+    /// A length, and then that many bytes.
+    pub(super) fn string(&mut self) -> Result<&'a [u8], Fault> {
+        let length = self.count(self.0.len())?;
+        self.0.split_off(..length).ok_or(Self::CUT)
+    }
+
+    /// What [`put_stream`] wrote for `count` values.
+    pub(super) fn stream<T: Integer>(&mut self, count: usize) -> Result<Vec<T>, Fault> {
+        let mut values = vec![T::zeroed(); count];
+        for block in values.chunks_mut(chunk::MAX_VALUES) {
+            chunk::decode(self.string()?, block)?;
+        }
+        Ok(values)
+    }
+}
