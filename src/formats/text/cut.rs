@@ -1,7 +1,7 @@
 //! Where a piece may end, so that what follows can be read without it.
 
 use super::scanner::Scanner;
-use super::syntax::{BYTE_ORDER_MARK, Class, Syntax};
+use super::syntax::{Class, Syntax, after_mark};
 use super::{Dialect, is_line_end, line_end, next_line};
 
 /// The end of a piece.
@@ -78,8 +78,7 @@ impl Window<'_> {
     /// Where a comment starts in the first line.
     pub(super) fn comment(&self) -> Option<usize> {
         let Self { text, start, .. } = *self;
-        let mark = if text[start.at..].starts_with(BYTE_ORDER_MARK) { 3 } else { 0 };
-        let first = self.syntax().skip_padding(text, start.at + mark);
+        let first = self.syntax().skip_padding(text, after_mark(text, start.at));
         if start.columns == 0 && self.syntax().is_comment(text, first) {
             return Some(first);
         }

@@ -103,7 +103,7 @@ impl<'i, 'a> Source<'i, 'a> {
         Ok(true)
     }
 
-    fn report(&self, values: u64) -> Report {
-        Report { element: None, values, notes: Vec::from_iter(self.splitter.note()) }
+    fn report(self, values: u64) -> Report {
+        Report { element: None, values, notes: self.splitter.notes }
     }
 }

@@ -3,13 +3,13 @@
 //! A line is left to the data whenever it may be data with a fault, so that the fault is reported.
 
 use super::sample::{Kind, Row, Sample};
-use super::scanner::Scanner;
-use super::syntax::{BYTE_ORDER_MARK, Syntax};
+use super::scanner::{Cell, Scanner};
+use super::syntax::{Syntax, after_mark};
 use super::{Delimiter, line_end, next_line, unicode};
 
 /// The shape of a table, judged by the rows that hold integers.
 pub(super) struct Profile<'a> {
-    sample: &'a Sample,
+    sample: &'a Sample<'a>,
     /// For each column of a usual row, whether it mostly holds something else than integers.
     pub(super) is_text: Vec<bool>,
 }
@@ -67,16 +67,31 @@ impl<'a> Profile<'a> {
         } else if words == 0 {
             // Several slips and nothing else are names such as `x10` or `5km`.
             slips < 2 || integers + numeric > 0 || follows_header
-        } else if numbers.kinds[0] == Kind::Integer {
-            // A title in words may start with a number.
-            integers + numeric + usize::from(!has_blanks || follows_header) > words
+        } else if follows_header && (has_text || !has_blanks || numbers.kinds[0] == Kind::Integer) {
+            integers + numeric > 0 && (is_aligned || numbers.kinds[0] == Kind::Integer)
         } else {
-            follows_header && is_aligned && integers + numeric > 0 && (has_text || !has_blanks)
+            // A title in words may hold a number or two, and blanks make cells of them.
+            let is_shaped = is_aligned || numbers.kinds[0] == Kind::Integer;
+            is_shaped
+                && integers + numeric + usize::from(!has_blanks) > words
+                && !self.has_labels(row)
         }
+    }
+
+    /// Whether a name and then years, or a count from 0 or 1, may head the columns.
+    fn has_labels(&self, row: &Row) -> bool {
+        let cells = Scanner::new(&self.sample.syntax, self.sample.text, row.start, 0);
+        let label = |cell: Cell| str::from_utf8(cell.content(self.sample.text)).ok()?.parse().ok();
+        let labels: Vec<usize> = cells.take(row.kinds.len()).filter_map(label).collect();
+        let counts_from =
+            |first| labels.len() > 1 && labels.iter().zip(first..).all(|(a, b)| *a == b);
+        let are_years = !labels.is_empty() && labels.iter().all(|year| (1800..2200).contains(year));
+        row.kinds[0] != Kind::Integer && (are_years || counts_from(0) || counts_from(1))
     }
 }
 
 /// A line that may name the columns.
+#[derive(Clone)]
 pub(super) struct Names {
     pub(super) names: Vec<String>,
     pub(super) is_comment: bool,
@@ -85,8 +100,7 @@ pub(super) struct Names {
 impl Names {
     /// Reads the line that starts at `start`. If the table has `one_column`, blanks do not split it.
     pub(super) fn at(syntax: &Syntax, text: &[u8], start: usize, one_column: bool) -> Self {
-        let start = start + if text[start..].starts_with(BYTE_ORDER_MARK) { 3 } else { 0 };
-        let first = syntax.skip_padding(text, start);
+        let first = syntax.skip_padding(text, after_mark(text, start));
         let marks = text[first..].iter().take_while(|byte| b"#%".contains(byte)).count();
         let line = &text[first + marks..line_end(text, first)];
         let name = |bytes: &[u8]| unicode::decode(bytes).trim().replace("\"\"", "\"");

@@ -4,6 +4,7 @@
 //! [`Piece`] is then parsed on its own, on any thread.
 
 mod builder;
+mod column;
 mod cut;
 mod dialect;
 mod feed;
@@ -16,6 +17,7 @@ mod recognise;
 mod sample;
 mod scanner;
 mod splitter;
+mod survey;
 mod syntax;
 mod template;
 #[cfg(test)]

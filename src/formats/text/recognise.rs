@@ -1,7 +1,8 @@
 //! Whether a file is text at all.
 
-use super::dialect::Survey;
 use super::sample::Row;
+use super::survey::Survey;
+use super::syntax::after_mark;
 use super::{TextOptions, count_lines, unicode};
 use crate::table::Encoding;
 
@@ -29,7 +30,7 @@ pub(crate) fn recognise(start: &[u8], is_whole: bool) -> Likeness {
     let is_legible = is_valid && legible.len() == text.len();
 
     // An array of small values, two or four bytes each, is very like one line in a wide encoding.
-    let is_marked = text.starts_with(super::syntax::BYTE_ORDER_MARK);
+    let is_marked = after_mark(&text, 0) > 0;
     let lines = count_lines(legible);
     if text.is_empty() || (encoding != Encoding::Bytes && !is_marked && lines == 0) {
         return Likeness::Binary;

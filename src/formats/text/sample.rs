@@ -79,18 +79,19 @@ impl Row {
     }
 }
 
-pub(super) struct Sample {
+pub(super) struct Sample<'a> {
+    pub(super) text: &'a [u8],
     pub(super) syntax: Syntax,
     pub(super) rows: Vec<Row>,
     /// Whether the last row goes on past the sample.
     pub(super) is_cut: bool,
 }
 
-impl Sample {
+impl<'a> Sample<'a> {
     /// Reads `text` from `start`. Unless it `is_whole`, it may stop anywhere.
     pub(super) fn new(
         syntax: Syntax,
-        (text, start, is_whole): (&[u8], usize, bool),
+        (text, start, is_whole): (&'a [u8], usize, bool),
         thousands: bool,
     ) -> Self {
         let mut rows: Vec<Row> = Vec::new();
@@ -116,7 +117,7 @@ impl Sample {
                 part.count(Kind::Integer) > rows.iter().map(|row| row.count(Kind::Integer)).sum();
             rows.extend(is_cut.then_some(part));
         }
-        Self { syntax, rows, is_cut }
+        Self { text, syntax, rows, is_cut }
     }
 
     /// How many cells were meant as data.

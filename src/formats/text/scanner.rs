@@ -1,7 +1,7 @@
 //! Finds the cells of a text, passing over comments and rows that hold nothing.
 
 use super::line_end;
-use super::syntax::{BYTE_ORDER_MARK, Class, Syntax};
+use super::syntax::{Class, Syntax, after_mark};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cell {
@@ -51,10 +51,8 @@ impl<'a> Scanner<'a> {
 
     /// Where the first cell of the next row starts.
     fn find_row(&mut self) -> Option<usize> {
-        loop {
-            if self.text.get(self.at..)?.starts_with(BYTE_ORDER_MARK) {
-                self.at += BYTE_ORDER_MARK.len();
-            }
+        while self.at < self.text.len() {
+            self.at = after_mark(self.text, self.at);
             let first = self.syntax.skip_padding(self.text, self.at);
             let mut content = first;
             while matches!(self.class(content), Class::Padding | Class::Delimiter) {
@@ -70,6 +68,7 @@ impl<'a> Scanner<'a> {
                 return Some(if self.syntax.brackets { content } else { first });
             }
         }
+        None
     }
 
     /// Where the next cell of the current row starts, if it has another.

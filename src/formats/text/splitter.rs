@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::cut::{Cut, Window};
-use super::dialect::Survey;
-use super::{Dialect, MAX_UNCUT, PIECE, Piece, TextOptions, count_lines, unicode};
+use super::survey::Survey;
+use super::{Dialect, MAX_UNCUT, PIECE, Piece, TextOptions, column, count_lines, unicode};
 use crate::table::Encoding;
 use crate::{Error, Result};
 
@@ -36,6 +36,8 @@ pub(super) struct Splitter {
     lines: u64,
     /// The length of the stretch after `start` that the next decision looks at.
     reach: usize,
+    /// Guesses about the text that the user should hear of.
+    pub(super) notes: Vec<String>,
 }
 
 impl Splitter {
@@ -49,6 +51,7 @@ impl Splitter {
             start: Cut { at: 0, columns: 0 },
             lines: 0,
             reach: FIRST_SURVEY,
+            notes: Vec::new(),
         }
     }
 
@@ -64,11 +67,6 @@ impl Splitter {
         }
     }
 
-    /// A guess about the text that the user should hear of.
-    pub(super) fn note(&self) -> Option<String> {
-        self.dialect.as_ref()?.note.clone()
-    }
-
     /// Replaces `piece` with the next one, reusing its memory. Returns whether one was ready.
     pub(super) fn next(&mut self, supply: Supply, piece: &mut Piece) -> Result<bool> {
         self.transcode(supply)?;
@@ -79,6 +77,9 @@ impl Splitter {
         self.text.clear();
         self.text.extend_from_slice(&piece.text[cut.at..]);
         piece.text.truncate(cut.at);
+        if dialect.pick.is_some() && supply == Supply::Ended && self.text.is_empty() {
+            self.notes.extend(column::doubt_about_end(&piece.text));
+        }
         (piece.header, piece.columns) = (self.start.at, self.start.columns);
         (piece.dialect, piece.lines) = (dialect, self.lines);
         self.lines += count_lines(&piece.text);
@@ -136,7 +137,8 @@ impl Splitter {
             {
                 return Err(self.too_long("the header", MAX_UNCUT));
             } else {
-                let dialect = survey.conclude(encoding)?;
+                let mut dialect = survey.conclude(encoding)?;
+                self.notes.extend(dialect.note.take());
                 (self.start.at, self.reach) = (dialect.header, PIECE);
                 self.dialect = Some(Arc::new(dialect));
             }

@@ -6,8 +6,6 @@ use super::{Delimiter, is_line_end, line_end};
 const SPREADSHEET_MARKS: [&str; 8] =
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!"];
 
-pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
 /// The part that a byte plays outside quotes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
@@ -92,4 +90,11 @@ impl Syntax {
 
 pub(super) fn is_spreadsheet_mark(text: &[u8]) -> bool {
     SPREADSHEET_MARKS.iter().any(|mark| text.starts_with(mark.as_bytes()))
+}
+
+/// The place after the byte-order mark at `at`, if there is one. Joined files have them at any line.
+#[inline]
+pub(super) fn after_mark(text: &[u8], at: usize) -> usize {
+    const MARK: &[u8] = "\u{feff}".as_bytes();
+    if text[at..].starts_with(MARK) { at + MARK.len() } else { at }
 }

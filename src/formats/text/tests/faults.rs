@@ -54,6 +54,8 @@ fn a_slip_in_the_first_row_is_no_header() {
             assert_error(format!("{before}{slip} 2\n3 4\n5 6\n"), &unaided(), &expected);
         }
     }
+    assert_error("about 1\t2\n3\t4\n5\t6\n", &unaided(), "line 1, column 1");
+    assert_error("x 7 2\n3 4 5\n5 6 7\n", &unaided(), "line 1, column 1");
     assert_error("1,two\n3,4\n5,6\n", &unaided(), "line 1, column 2");
     assert_error("a,b\none,2\n3,4\n5,6\n", &unaided(), "line 2, column 1");
     assert_error("a,b\nx,1o\ny,4\nz,6\n", &column("b"), "line 2, column 2");
@@ -61,16 +63,18 @@ fn a_slip_in_the_first_row_is_no_header() {
 }
 
 #[test]
-fn a_header_that_may_be_data_gets_a_note() {
-    let note = |text: &str| {
-        let mut splitter = Splitter::new(unaided());
+fn a_close_call_gets_a_note() {
+    let notes = |text: &str, options| {
+        let mut splitter = Splitter::new(options);
         splitter.push(text.as_bytes());
         splitter.next(Supply::Ended, &mut Piece::default()).unwrap();
-        splitter.note()
+        splitter.notes.concat()
     };
-    assert!(note("id,2019\n1,2\n").unwrap().starts_with(r#"line 1, "id,2019", is taken for"#));
-    assert!(note("a,b\none,two\n1,2\n").unwrap().starts_with("line 2"));
-    assert_eq!(note("Run 7 of 9\na,b\n1,2\n"), None);
+    assert!(notes("id,2019\n1,2\n", unaided()).starts_with(r#"line 1, "id,2019", is taken for"#));
+    assert!(notes("about 12\n13\n", unaided()).starts_with("line 1"));
+    assert!(notes("a,b\none,two\n1,2\n", unaided()).starts_with("line 2"));
+    assert!(notes("a,b\nx,1\ny,2\nTotal,3\n", column("b")).contains("looks like totals"));
+    assert_eq!(notes("Run 7 of 9\na,b\n1,2\n", unaided()), "");
 }
 
 #[test]
