@@ -93,14 +93,13 @@ impl<R: Read + Seek> Map<R> {
         self.reader.seek(SeekFrom::Start(self.span.start + offset)).map(drop)
     }
 
-    /// Walks the chunks until it meets the frame that the last index belongs to.
+    /// Walks the chunks, up to the frame that the last index belongs to.
     fn survey(&mut self) -> Result<()> {
         let index = self.read_index()?;
         self.entries.clear();
         self.seek(0)?;
-        let (mut walker, mut body) = (Walker::default(), Vec::new());
-        while let Some(record) = walker.next(&mut self.reader)? {
-            let Record { mut place, extent, .. } = record;
+        let mut walker = Walker::default();
+        while let Some(mut place) = walker.next_frame(&mut self.reader)? {
             if self.content.is_none() {
                 self.content = walker.content().cloned();
             }
@@ -111,18 +110,26 @@ impl<R: Read + Seek> Map<R> {
                 }
                 break;
             }
-            if place.sole {
-                record.read_body(&mut self.reader, &mut body)?;
-                record.verify(&body)?;
-            } else {
-                let left = self.length().saturating_sub(place.offset + extent.header_size() as u64);
-                record.check_length(left.try_into().unwrap_or(usize::MAX))?;
-                self.reader.seek_relative(extent.length as i64)?;
+            while let Some(record) = walker.next_in_frame(&mut self.reader)? {
+                self.pass(&record)?;
+                self.entries.push((record.place, record.extent));
             }
-            self.entries.push((place, extent));
         }
         self.complete = true;
         Ok(())
+    }
+
+    /// Goes past a body, and reads it only if nothing else can vouch for its count.
+    fn pass(&mut self, record: &Record) -> Result<()> {
+        let Record { place, extent, .. } = record;
+        if place.sole {
+            let mut body = Vec::new();
+            record.read_body(&mut self.reader, &mut body)?;
+            return record.verify(&body);
+        }
+        let left = self.length().saturating_sub(place.offset + extent.header_size() as u64);
+        record.check_length(left.try_into().unwrap_or(usize::MAX))?;
+        Ok(self.reader.seek_relative(extent.length as i64)?)
     }
 
     /// Reads the last bytes, if they look like an end mark.
@@ -164,9 +171,7 @@ struct Index {
 
 impl Index {
     fn begins_at(&self, place: &Place) -> bool {
-        place.chunks_in_frame == 0
-            && place.offset == self.first_chunk
-            && end_checksum(self.crc, place) == self.checksum
+        place.offset == self.first_chunk && end_checksum(self.crc, place) == self.checksum
     }
 }
 

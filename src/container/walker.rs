@@ -9,59 +9,71 @@ use crate::{Error, Part, Result};
 /// Finds the chunks of any number of frames, and checks everything between them.
 #[derive(Debug, Default)]
 pub(crate) struct Walker {
-    /// The frame of the last chunk found.
-    frame: Option<(Header, Ledger)>,
+    /// What the last frame found holds.
+    content: Option<Content>,
+    /// The account of that frame, until it ends.
+    ledger: Option<Ledger>,
+    /// Where the last whole frame ended.
+    end: Place,
 }
 
 impl Walker {
     /// Reads up to the next body, which the caller must read or skip before it calls again.
     pub(crate) fn next(&mut self, reader: &mut impl Read) -> Result<Option<Record>> {
-        let end = match &mut self.frame {
-            None => check_tier().map(|()| Place::default())?,
-            Some((header, ledger)) if header.sole => ledger.next,
-            Some((_, ledger)) => match Record::read_extent(reader, &ledger.next)? {
-                Extent::EMPTY => read_end_mark(reader, ledger)?,
-                extent => return read_record(reader, ledger, extent).map(Some),
-            },
-        };
-        self.next_frame(reader, end)
+        loop {
+            if let Some(record) = self.next_in_frame(reader)? {
+                return Ok(Some(record));
+            }
+            if self.next_frame(reader)?.is_none() {
+                return Ok(None);
+            }
+        }
     }
 
-    /// What the frame of the last chunk found holds.
+    /// What the last frame found holds.
     pub(crate) fn content(&self) -> Option<&Content> {
-        self.frame.as_ref().map(|(header, _)| &header.content)
+        self.content.as_ref()
     }
 
-    /// Reads up to the first body of the frame that begins at `start`.
-    fn next_frame(&mut self, reader: &mut impl Read, start: Place) -> Result<Option<Record>> {
-        let mut cursor = start.cursor(reader);
+    /// Reads the next frame's header, and returns the place of its first chunk.
+    pub(super) fn next_frame(&mut self, reader: &mut impl Read) -> Result<Option<Place>> {
+        check_tier()?;
+        let mut cursor = self.end.cursor(reader);
         let header = match Header::read(&mut cursor)? {
             Some(header) => header,
-            None if self.frame.is_some() => return Ok(None),
+            None if self.content.is_some() => return Ok(None),
             None => return Err(Error::Truncated { offset: 0, intact: 0 }),
         };
-        let mut ledger = Ledger::open(&header, &mut Vec::new());
-        let next = &mut ledger.next;
-        (next.chunks, next.position, next.offset) = (start.chunks, start.position, cursor.offset);
+        let first = &mut self.ledger.insert(Ledger::open(&header, &mut Vec::new())).next;
+        (first.chunks, first.position) = (self.end.chunks, self.end.position);
+        first.offset = cursor.offset;
+        self.content = Some(header.content);
+        Ok(Some(*first))
+    }
 
-        let extent = Record::read_extent(reader, &ledger.next)?;
-        if extent == Extent::EMPTY && !header.sole {
-            return Err(ledger.next.damaged("is missing"));
+    /// As [`next`](Self::next), but it stops at the end of the frame.
+    pub(super) fn next_in_frame(&mut self, reader: &mut impl Read) -> Result<Option<Record>> {
+        let Some(ledger) = &mut self.ledger else { return Ok(None) };
+        let place = ledger.next;
+        let extent = Record::read_extent(reader, &place)?;
+        if extent == Extent::EMPTY && !place.sole {
+            (self.end, self.ledger) = (read_end_mark(reader, ledger)?, None);
+            return Ok(None);
         }
-        let record = read_record(reader, &mut ledger, extent)?;
-        self.frame = Some((header, ledger));
+        let record = Record::read(reader, place, extent)?;
+        ledger.enter(&record);
+        if place.sole {
+            (self.end, self.ledger) = (ledger.next, None);
+        }
         Ok(Some(record))
     }
 }
 
-fn read_record(reader: &mut impl Read, ledger: &mut Ledger, extent: Extent) -> Result<Record> {
-    let record = Record::read(reader, ledger.next, extent)?;
-    ledger.enter(&record);
-    Ok(record)
-}
-
 /// Checks the rest of an end mark whose empty extent has been read, and returns the place after it.
 fn read_end_mark(reader: &mut impl Read, ledger: &Ledger) -> Result<Place> {
+    if ledger.next.chunks_in_frame == 0 {
+        return Err(ledger.next.damaged("is missing"));
+    }
     let mut expected = Vec::new();
     ledger.close(&mut expected);
     let already_read = Extent::EMPTY.bytes().count();

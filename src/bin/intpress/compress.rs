@@ -89,8 +89,9 @@ impl Conversion for Arguments {
         let (reading, options) = (self.reading.of(source), self.coding.options());
         let (no_mmap, flush_after) = (self.reading.no_mmap, self.flush_after);
         let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
-        let (report, read) = source
-            .read(access, |input| internal::compress_file(input, &reading, &options, sink))?;
+        let (report, read) = source.read(access, |input| {
+            internal::compress_file(input, &reading, &options, &mut source.guard(&mut *sink))
+        })?;
         report.notes.iter().for_each(|note| messages::note(&source.name(), note));
 
         let (values, written) = (report.values, sink.written);

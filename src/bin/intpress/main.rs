@@ -57,6 +57,7 @@ enum Command {
 
 fn run(arguments: Arguments) -> Outcome {
     arguments.verbosity.install();
+    mapping::spare_address_space();
     // This thread is one of the pool's, so that `-T 1` means one thread.
     rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.unwrap_or(0).into())

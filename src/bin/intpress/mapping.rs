@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io;
 
 use memmap2::{Advice, Mmap, UncheckedAdvice};
+use rustix::process::{Resource, getrlimit};
 
 use crate::signals;
 
@@ -19,6 +20,12 @@ impl Mapping {
     const STRIDE: usize = 8 << 20;
 
     pub fn new(file: &File, name: &str) -> io::Result<Self> {
+        // A map that only just fits would leave no room to work in.
+        if address_space()
+            .is_some_and(|limit| file.metadata().is_ok_and(|file| file.len() > limit / 4))
+        {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
         name.clone_into(&mut signals::hold()?.mapped);
         // SAFETY: The map is only read. No program can keep another from changing a file under its
         // map, which is the risk that `--no-mmap` avoids. Truncation raises SIGBUS, which `signals`
@@ -58,4 +65,18 @@ impl Mapping {
 pub fn restore_default_bus_error() {
     // SAFETY: The default action is always a valid one, and runs none of our code.
     unsafe { libc::signal(libc::SIGBUS, libc::SIG_DFL) };
+}
+
+/// The most bytes that may be mapped or allocated, as `ulimit -v` sets it.
+fn address_space() -> Option<u64> {
+    getrlimit(Resource::As).current
+}
+
+/// Under a limit on address space, keeps glibc from reserving 64 MiB of it for each thread.
+pub fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if address_space().is_some() {
+        // SAFETY: It only sets a parameter of the allocator, under the allocator's own lock.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
 }

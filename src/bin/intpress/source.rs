@@ -1,7 +1,7 @@
 //! An input file, or standard input: mapped if it can be, and else read.
 
 use std::fs::{File, Metadata};
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -92,10 +92,31 @@ impl Source {
         });
 
         let result = consume(&mut input);
-        // A cut within the last page raises no signal, and a cut under `read` looks like the end.
-        if length.is_some() && self.file.metadata()?.len() < self.metadata.len() {
-            return Err(Failure::new(mapping::SHRANK));
-        }
+        self.check_length()?;
         Ok((result?, input.position()))
+    }
+
+    /// A writer that fails once the source has shrunk, so that a stream never looks finished then.
+    pub fn guard(&self, out: impl Write + Send) -> impl Write + Send {
+        struct Guarded<'a, W>(&'a Source, W);
+
+        impl<W: Write> Write for Guarded<'_, W> {
+            fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+                self.0.check_length().and_then(|()| self.1.write(bytes))
+            }
+
+            fn flush(&mut self) -> io::Result<()> {
+                self.1.flush()
+            }
+        }
+        Guarded(self, out)
+    }
+
+    /// A cut within a map's last page raises no signal, and to `read` any cut looks like the end.
+    fn check_length(&self) -> io::Result<()> {
+        if self.metadata.is_file() && self.file.metadata()?.len() < self.metadata.len() {
+            return Err(io::Error::other(mapping::SHRANK));
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,121 @@
+//! Raw files come back byte for byte, whatever way they take.
+
+use super::{Folder, lines, raw};
+use crate::{chunk_values, pack, walk};
+
+#[test]
+fn every_way_in_gives_the_bytes_of_the_library() {
+    let values = walk(5 * chunk_values() + 3);
+    let folder = Folder::with(&[("a", &raw(&values))]);
+    let packed = pack(&values);
+    for script in [
+        "intpress compress --type u32 a && cat a.ipz",
+        "intpress compress --type u32 -c -T1 a",
+        "intpress compress --type u32 -o - -T7 --no-mmap a",
+        "intpress compress --type u32 < a",
+        "cat a | intpress compress --type u32 -",
+        "dd if=a bs=1001 status=none | intpress compress --type u32 -T2",
+        "mkfifo fifo; cat a > fifo & intpress compress --type u32 -c fifo",
+    ] {
+        assert!(folder.ok(script) == packed, "{script}");
+    }
+    for script in [
+        "rm a && intpress decompress a.ipz && cat a",
+        "intpress decompress -c -T1 --no-mmap a.ipz",
+        "cat a.ipz | intpress decompress -T7",
+    ] {
+        assert!(folder.ok(script) == raw(&values), "{script}");
+    }
+}
+
+#[test]
+fn the_corpus_comes_back_by_file_and_by_pipe_on_every_tier() {
+    let Some(corpus) = std::env::var_os("INTPRESS_CORPUS") else { return };
+    let folder = Folder::with(&[]);
+    let runs_here = |tier: &&str| {
+        folder.run(&format!("INTPRESS_KERNEL={tier} intpress compress")).status == Some(0)
+    };
+    let tiers =
+        Vec::from_iter(["portable", "avx2", "avx512", "neon"].into_iter().filter(runs_here));
+    assert!(tiers.contains(&"portable"));
+
+    let paths = std::fs::read_dir(corpus).unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "npy")) {
+        folder.write("a", &std::fs::read(&path).unwrap());
+        folder.ok("intpress compress -f -T1 a && intpress decompress -c a.ipz | cmp - a");
+        for tier in &tiers {
+            let script = "cat a | intpress compress -T3 | tee b | intpress decompress | cmp - a && cmp b a.ipz";
+            let run = folder.run(&format!("export INTPRESS_KERNEL={tier}; {script}"));
+            assert_eq!(run.status, Some(0), "{} on {tier}: {}", path.display(), run.stderr);
+        }
+    }
+}
+
+#[test]
+fn nothing_comes_back_as_nothing_but_is_not_compressed_data() {
+    let folder = Folder::with(&[("empty", b"")]);
+    for flags in ["", "--type u32"] {
+        let script =
+            format!("intpress compress -f {flags} empty && intpress decompress -f empty.ipz");
+        assert!(folder.run(&script).says(0, "").stderr.is_empty());
+        assert_eq!(folder.read("empty"), b"");
+    }
+    folder.run("intpress decompress -c empty").says(1, "empty");
+    folder.run("true | intpress decompress").says(1, "standard input: empty");
+}
+
+#[test]
+fn left_over_bytes_come_back_with_a_note() {
+    let bytes: Vec<u8> = (0..10).collect();
+    let folder = Folder::with(&[("a", &bytes)]);
+    for script in ["intpress compress --type u32 a", "cat a | intpress compress --type u32 > a.ipz"]
+    {
+        folder.run(script).says(0, "2 bytes are left over");
+        assert_eq!(folder.ok("intpress decompress -c a.ipz"), bytes);
+        assert_eq!(folder.ok("intpress decompress --to raw a.ipz"), bytes[..8]);
+        assert_eq!(intpress::decompress::<u32>(&folder.read("a.ipz")).unwrap().len(), 2);
+    }
+    assert!(folder.run("intpress compress -cq --type u32 a").stderr.is_empty());
+    assert_eq!(
+        folder.ok("head -c3 a | intpress compress --type i64 | intpress decompress"),
+        bytes[..3]
+    );
+}
+
+#[test]
+fn every_type_is_read_in_both_byte_orders() {
+    let bytes = [0xfe, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x01];
+    let folder = Folder::with(&[("a", &bytes)]);
+    let firsts: [(&str, i128); 9] = [
+        ("u8", 254),
+        ("i8", -2),
+        ("u16", 65534),
+        ("i16be", -257),
+        ("i32", -2),
+        ("u32be", 0xfeff_ffff),
+        ("i64", 0x01ff_ffff_ffff_fffe),
+        ("u64be", 0xfeff_ffff_ffff_ff01),
+        ("i64be", 0xfeff_ffff_ffff_ff01 - (1 << 64)),
+    ];
+    for (name, first) in firsts {
+        assert_eq!(
+            folder
+                .ok(&format!("intpress compress -f --type {name} a; intpress decompress -c a.ipz")),
+            bytes
+        );
+        assert_eq!(folder.text("intpress decompress --to text --range ..1 a.ipz"), lines([first]));
+        assert_eq!(folder.json("intpress inspect --json a.ipz")["type"], name);
+    }
+}
+
+#[test]
+fn compressed_input_gets_a_hint_and_still_comes_back() {
+    let folder =
+        Folder::with(&[("gzip", b"\x1f\x8b\x08\x00\x00\x01\x02"), ("intpress", &pack(&walk(99)))]);
+    for name in ["gzip", "intpress"] {
+        folder
+            .run(&format!("intpress compress {name}"))
+            .says(0, &format!("already compressed ({name})"));
+        folder.ok(&format!("intpress decompress -c {name}.ipz | cmp - {name}"));
+    }
+}

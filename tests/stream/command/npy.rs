@@ -1,0 +1,138 @@
+//! `.npy` files of every version, shape, order and byte order.
+
+use intpress::internal::Array;
+use intpress::{IntegerType, Options};
+
+use super::{Folder, lines, raw};
+use crate::{pack, walk};
+
+/// A file whose dictionary is padded so that the data begins at byte `start`.
+fn npy(version: u8, dictionary: &str, start: usize, data: &[u8]) -> Vec<u8> {
+    let width = if version == 1 { 2 } else { 4 };
+    let length = start - 8 - width;
+    let text = format!("{dictionary}{}\n", " ".repeat(length - 1 - dictionary.len()));
+    [b"\x93NUMPY", &[version, 0][..], &length.to_le_bytes()[..width], text.as_bytes(), data]
+        .concat()
+}
+
+/// A file as `numpy.save` writes it.
+fn saved(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+    npy(
+        1,
+        &format!("{{'descr': '{descr}', 'fortran_order': {fortran}, 'shape': {shape}, }}"),
+        128,
+        data,
+    )
+}
+
+#[test]
+fn every_spelling_comes_back_and_gives_the_same_values() {
+    let values = walk(6);
+    let (little, big) =
+        (raw(&values), raw(&Vec::from_iter(values.iter().map(|value| value.swap_bytes()))));
+    let plain = "{'descr': '<u4', 'fortran_order': False, 'shape': (6,)}";
+    for file in [
+        saved("<u4", "False", "(6,)", &little),
+        saved(">u4", "True", "(2, 3)", &big),
+        saved("<i4", "False", "(1, 2, 3)", &little),
+        npy(1, plain, 80, &little),
+        npy(1, plain, 71, &little),
+        npy(2, plain, 100_000, &little),
+        npy(3, plain, 128, &little),
+        npy(1, "{\"shape\":(3L,2L),\"fortran_order\":False,u'descr':'=u4'}", 128, &little),
+        saved("<u4", "False", "(6,)", &[&little[..], b"and a second array"].concat()),
+    ] {
+        let folder = Folder::with(&[("a", &file)]);
+        assert_eq!(folder.ok("intpress compress a && intpress decompress -c a.ipz"), file);
+        assert_eq!(folder.ok("cat a | intpress compress"), folder.read("a.ipz"));
+        assert_eq!(folder.text("intpress decompress --to text a.ipz"), lines(&values));
+    }
+}
+
+#[test]
+fn a_shape_may_hold_one_value_or_none() {
+    for (shape, data, count) in [("()", &[7][..], 1), ("(0,)", &[], 0), ("(3, 0)", &[], 0)] {
+        let file = saved("|u1", "False", shape, data);
+        let folder = Folder::with(&[("a", &file)]);
+        assert_eq!(folder.ok("intpress compress a && intpress decompress -c a.ipz"), file);
+        assert_eq!(folder.ok("intpress decompress --to npy a.ipz"), file);
+        assert_eq!(folder.json("intpress inspect --json a.ipz")["values"], count);
+    }
+}
+
+#[test]
+fn the_header_that_numpy_writes_costs_a_few_bytes() {
+    let values = walk(1000);
+    let folder = Folder::with(&[("a", &saved("<u4", "False", "(1000,)", &raw(&values)))]);
+    assert_eq!(folder.ok("intpress compress -c a").len(), pack(&values).len() + 4);
+}
+
+#[test]
+fn an_array_in_memory_gives_the_frame_of_its_file() {
+    let data = raw(&walk(300_000));
+    let folder = Folder::with(&[("a", &saved(">i2", "True", "(500, 1200)", &data))]);
+    let array =
+        Array { element: "i16be".parse().unwrap(), fortran_order: true, shape: vec![500, 1200] };
+    let packed = array.compress(&data, &Options::default()).unwrap();
+    assert!(folder.ok("intpress compress -c a") == packed);
+
+    assert_eq!(Array::of(&packed).unwrap(), array);
+    let mut back = vec![0_i16; 600_000];
+    array.decompress_into(&packed, bytemuck::cast_slice_mut(&mut back)).unwrap();
+    assert!(bytemuck::cast_slice::<_, u8>(&back) == data);
+    assert_eq!(Array::of(&pack(&[1_u8, 2])).unwrap(), Array::flat(IntegerType::U8.into(), 2));
+    assert!(array.compress(&data[2..], &Options::default()).is_err());
+}
+
+#[test]
+fn what_is_not_an_array_of_integers_is_refused_by_name() {
+    let good = saved("<u4", "False", "(2,)", &[0; 8]);
+    let records = "{'descr': [('a', '<i4'), ('b', '<i4')], 'fortran_order': False, 'shape': (1,)}";
+    for (file, words) in [
+        (saved("<f8", "False", "(1,)", &[0; 8]), "float64 ('<f8')"),
+        (saved("|b1", "False", "(1,)", &[0]), "bool"),
+        (saved("<M8[ns]", "False", "(1,)", &[0; 8]), "datetime64"),
+        (npy(1, records, 128, &[0; 8]), "structured"),
+        (saved("<u4", "False", "(-1,)", &[]), "'shape'"),
+        (saved("<u4", "False", "(4294967296, 4294967296)", &[]), "2^64"),
+        (saved("<u8", "False", "(1000000000000000000,)", &[0; 8]), "but only 1 follow"),
+        (npy(1, "{'descr': '<u4'}", 64, &[]), "no 'fortran_order'"),
+        (
+            npy(1, &format!("{{'descr': {}", "(".repeat(50_000)), 60_000, &[]),
+            "not a Python dictionary",
+        ),
+        (npy(9, "{}", 64, &[]), "version 9.0"),
+        (b"\x93NUMPY\x02\x00\xff\xff\xff\xff".to_vec(), "past the limit"),
+        (good[..50].to_vec(), "ends at byte 50"),
+        (good[..good.len() - 1].to_vec(), "promises 2 values"),
+    ] {
+        let folder = Folder::with(&[("a", &file)]);
+        folder.run("intpress compress a").says(1, words).says(1, "--format raw");
+        assert_eq!(folder.names(), ["a"]);
+        assert_eq!(folder.ok("intpress compress --format raw -c a | intpress decompress"), file);
+    }
+}
+
+#[test]
+fn flags_that_contradict_the_file_are_refused() {
+    let folder = Folder::with(&[("a", &saved("<u4", "False", "(2,)", &[0; 8])), ("b", &[0; 20])]);
+    folder.run("intpress compress --type i8 a").says(1, "says u32, but --type says i8");
+    folder.run("intpress compress --column 1 a").says(1, "--column is for text");
+    folder.run("intpress compress --format npy b").says(1, "not an .npy file");
+}
+
+#[test]
+fn values_are_written_as_numpy_would() {
+    let values = walk(6);
+    let shaped = saved("<u4", "True", "(2, 3)", &raw(&values));
+    let folder = Folder::with(&[("flat.ipz", &pack(&values)), ("shaped", &shaped)]);
+    let flat = saved("<u4", "False", "(6,)", &raw(&values));
+    assert_eq!(folder.ok("intpress decompress --to npy flat.ipz"), flat);
+    assert_eq!(folder.ok("intpress compress -c shaped | intpress decompress --to npy"), shaped);
+
+    let part = saved("<u4", "False", "(2,)", &raw(&values[1..3]));
+    assert_eq!(folder.ok("intpress compress -c shaped | intpress decompress --range 1..3"), part);
+    assert_eq!(folder.ok("intpress decompress --to npy --range 1..3 flat.ipz"), part);
+    let none = saved("<u4", "False", "(0,)", &[]);
+    assert_eq!(folder.ok("intpress decompress --to npy --range 6.. flat.ipz"), none);
+}
