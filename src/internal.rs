@@ -5,4 +5,5 @@ pub use crate::formats::{
     Array, ChunkSummary, Column, Delimiter, Format, Reading, Report, Selection, Summary, Writing,
     compress_file, decompress_file, decompress_seeking, inspect, read_values,
 };
+pub use crate::kernel::{on_every_tier, tier_name};
 pub use crate::stream::Input;

@@ -16,6 +16,7 @@ mod penalty;
 mod spec;
 mod stream;
 mod table;
+mod transform;
 mod varint;
 
 pub use codes::{Code, CodeChoice, Codebook, Family};
@@ -28,3 +29,4 @@ pub use stream::{
     Decoder, Encoder, Info, Limit, SeekReader, compress, compress_bound, decompress,
     decompress_into, decompress_with_limit, info,
 };
+pub use transform::Transform;

@@ -11,20 +11,32 @@ pub(crate) struct Histogram {
 }
 
 impl Histogram {
-    /// From `(value, count)` pairs in strictly rising order of value.
+    /// From `(value, count)` pairs whose values never fall.
     pub(crate) fn from_counts(counts: impl IntoIterator<Item = (u64, u64)>) -> Self {
         let counts = counts.into_iter();
-        let room = counts.size_hint().1.unwrap_or(0) + 1;
-        let mut histogram =
-            Self { values: Vec::with_capacity(room), before: Vec::with_capacity(room) };
-        let mut total = 0;
-        histogram.before.push(0);
-        for (value, count) in counts.filter(|&(_, count)| count > 0) {
+        let room = counts.size_hint().0 + 2;
+        let (mut values, mut before) = (vec![0; room], vec![0; room]);
+        let (mut distinct, mut total, mut last) = (0, 0, None);
+        // Always written and kept only if new, since a branch on that would be mispredicted.
+        counts.for_each(|(value, count)| {
+            if distinct + 1 == values.len() {
+                values.resize(2 * values.len(), 0);
+                before.resize(values.len(), 0);
+            }
+            (values[distinct], before[distinct]) = (value, total);
+            distinct += usize::from((count > 0) & (last != Some(value)));
             total += count;
-            histogram.values.push(value);
-            histogram.before.push(total);
-        }
-        histogram
+            last = std::hint::select_unpredictable(count > 0, Some(value), last);
+        });
+        before[distinct] = total;
+        values.truncate(distinct);
+        before.truncate(distinct + 1);
+        Self { values, before }
+    }
+
+    /// The value in the middle, of a histogram that is not empty.
+    pub(crate) fn median(&self) -> u64 {
+        self.values[self.before.partition_point(|&before| before <= self.total() / 2) - 1]
     }
 
     /// The distinct values, in rising order.

@@ -1,0 +1,103 @@
+//! The contestants. Each encodes into a new vector, and decodes into the caller's buffer.
+
+use bitpacking::{BitPacker, BitPacker8x};
+use bytemuck::{cast_slice, cast_slice_mut};
+use intpress::{Integer, Level, Options};
+use pco::data_types::Number;
+
+pub trait Value: Integer + Number + bytemuck::Pod {}
+impl<T: Integer + Number + bytemuck::Pod> Value for T {}
+
+type Encode<T> = Box<dyn Fn(&[T]) -> Vec<u8>>;
+
+pub struct Codec<T> {
+    pub name: &'static str,
+    pub encode: Encode<T>,
+    pub decode: fn(&[u8], &mut [T]),
+}
+
+/// The codecs that take values of type `T`, pco first.
+pub fn all<T: Value>() -> Vec<Codec<T>> {
+    let ours = |name, level| {
+        let options = Options::default().with_level(level);
+        Codec {
+            name,
+            encode: Box::new(move |values| intpress::compress(values, &options).unwrap()),
+            decode: |packed, values| {
+                assert_eq!(intpress::decompress_into(packed, values).unwrap(), values.len())
+            },
+        }
+    };
+    let config = pco::ChunkConfig::default().with_enable_8_bit(true);
+    let mut codecs = vec![
+        Codec {
+            name: "pco",
+            encode: Box::new(move |values| {
+                pco::standalone::simple_compress(values, &config).unwrap()
+            }),
+            decode: |packed, values| {
+                assert!(pco::standalone::simple_decompress_into(packed, values).unwrap().finished)
+            },
+        },
+        ours("Fast", Level::Fast),
+        ours("Default", Level::Default),
+        ours("Best", Level::Best),
+        Codec {
+            name: "zstd-3",
+            encode: Box::new(|values| zstd::bulk::compress(cast_slice(values), 3).unwrap()),
+            decode: |packed, values| {
+                _ = zstd::bulk::decompress_to_buffer(packed, cast_slice_mut(values)).unwrap()
+            },
+        },
+        Codec {
+            name: "bitpacking",
+            encode: Box::new(|values| pack(cast_slice(values))),
+            decode: |packed, values| unpack(packed, cast_slice_mut(values)),
+        },
+        Codec {
+            name: "memcpy",
+            encode: Box::new(|values| cast_slice(values).to_vec()),
+            decode: |packed, values| cast_slice_mut(values).copy_from_slice(packed),
+        },
+    ];
+    codecs.retain(|codec| codec.name != "bitpacking" || size_of::<T>() == 4);
+    codecs
+}
+
+const BLOCK: usize = BitPacker8x::BLOCK_LEN;
+
+/// Marks a block of differences, beside its width.
+const SORTED: u8 = 0x80;
+
+/// Packs each block of 32-bit values as it is or as differences, whichever is narrower.
+fn pack(values: &[u32]) -> Vec<u8> {
+    let (packer, (blocks, rest)) = (BitPacker8x::new(), values.as_chunks::<BLOCK>());
+    let (mut packed, mut at, mut before) = (vec![0; size_of_val(values) + blocks.len()], 0, 0);
+    for block in blocks {
+        let (plain, sorted) = (packer.num_bits(block), packer.num_bits_sorted(before, block));
+        packed[at] = if sorted < plain { SORTED | sorted } else { plain };
+        at += 1 + match sorted < plain {
+            true => packer.compress_sorted(before, block, &mut packed[at + 1..], sorted),
+            false => packer.compress(block, &mut packed[at + 1..], plain),
+        };
+        before = block[BLOCK - 1];
+    }
+    packed.truncate(at);
+    packed.extend(cast_slice(rest));
+    packed
+}
+
+fn unpack(packed: &[u8], values: &mut [u32]) {
+    let (packer, (blocks, rest)) = (BitPacker8x::new(), values.as_chunks_mut::<BLOCK>());
+    let (mut at, mut before) = (0, 0);
+    for block in blocks {
+        at += 1 + match packed[at] {
+            width @ SORTED.. => {
+                packer.decompress_sorted(before, &packed[at + 1..], block, width - SORTED)
+            }
+            width => packer.decompress(&packed[at + 1..], block, width),
+        };
+        before = block[BLOCK - 1];
+    }
+    cast_slice_mut(rest).copy_from_slice(&packed[at..]);
+}

@@ -1,0 +1,58 @@
+//! Times the codecs on one array.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use crate::codecs::{self, Value};
+
+/// Short calls are repeated until they cover this many values, so that the clock's own time is lost.
+const LEAST_VALUES: usize = 20_000;
+
+pub struct Score {
+    pub codec: &'static str,
+    pub bytes: usize,
+    /// The seconds of the quickest call.
+    pub encode: f64,
+    pub decode: f64,
+}
+
+fn seconds(calls: usize, mut call: impl FnMut()) -> f64 {
+    let start = Instant::now();
+    (0..calls).for_each(|_| call());
+    start.elapsed().as_secs_f64() / calls as f64
+}
+
+pub fn score<T: Value>(values: &[T], only: &[String], rounds: u32) -> Result<Vec<Score>, String> {
+    if values.is_empty() {
+        return Err("it holds no values".into());
+    }
+    let mut codecs = codecs::all::<T>();
+    codecs.retain(|codec| {
+        only.is_empty() || codec.name == "pco" || only.iter().any(|name| name == codec.name)
+    });
+    let packed: Vec<_> = codecs.iter().map(|codec| (codec.encode)(values)).collect();
+    let mut scores: Vec<_> = (codecs.iter().zip(&packed))
+        .map(|(codec, packed)| Score {
+            codec: codec.name,
+            bytes: packed.len(),
+            encode: f64::MAX,
+            decode: f64::MAX,
+        })
+        .collect();
+    let (calls, mut back) = (LEAST_VALUES.div_ceil(values.len()), values.to_vec());
+    // The codecs take turns, so that a noisy moment falls on all of them.
+    for _ in 0..rounds {
+        for ((codec, packed), score) in codecs.iter().zip(&packed).zip(&mut scores) {
+            score.encode = score
+                .encode
+                .min(seconds(calls, || _ = black_box((codec.encode)(black_box(values)))));
+            bytemuck::cast_slice_mut(&mut back).fill(0xa5_u8);
+            score.decode =
+                score.decode.min(seconds(calls, || (codec.decode)(black_box(packed), &mut back)));
+            if back != values {
+                return Err(format!("{} does not give the values back", codec.name));
+            }
+        }
+    }
+    Ok(scores)
+}

@@ -1,0 +1,151 @@
+//! Codebooks as a chunk stores them: by name, or as a table of buckets.
+
+use super::Fault;
+use super::read::Reader;
+use crate::codes::{self, Code, Codebook};
+use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS};
+
+const BAD_BUCKET: Fault = Fault::Malformed("a bucket lies outside the range of its type");
+
+/// A code's bucket, cut off at `max`. Prefixes are capped where a tree of 256 leaves ends.
+fn clipped(bucket: &codes::Bucket, max: u64) -> Bucket {
+    Bucket {
+        first: bucket.first(),
+        last: bucket.last().min(max),
+        length: bucket.prefix().len().min(255) as u8,
+    }
+}
+
+/// Widens a bucket to `2^width` values, so that it takes all that have no bucket of their own.
+fn escape(bucket: &mut Bucket, width: u32, max: u64) {
+    bucket.last = bucket.first.saturating_add(Bucket::around(0, width, 0).last).min(max);
+}
+
+fn bit_length(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// Writes a named code, and how many of its buckets it takes to reach `largest`.
+pub(super) fn write_named<L: Lane>(code: Code, largest: L, out: &mut BitWriter) -> Book<L> {
+    let needed =
+        code.buckets().take(MAX_BUCKETS).take_while(|bucket| bucket.first() <= largest.wide());
+    let mut buckets: Vec<_> = needed.map(|bucket| clipped(&bucket, L::MAX.wide())).collect();
+    let (family, parameter) = code.to_wire();
+    out.write(family.into(), 4);
+    out.write_number(parameter);
+    out.write_number(buckets.len() as u64 - 1);
+    if let Some(last) = buckets.get_mut(MAX_BUCKETS - 1) {
+        let width = bit_length(largest.wide() - last.first);
+        out.write_number(width.into());
+        escape(last, width, L::MAX.wide());
+    }
+    Book::new(L::ZERO, buckets)
+}
+
+/// Writes aligned buckets, each in relation to the one before.
+pub(super) fn write_designed<L: Lane>(
+    base: L,
+    buckets: Vec<Bucket>,
+    out: &mut BitWriter,
+) -> Book<L> {
+    out.write_signed(base);
+    out.write_number(buckets.len() as u64 - 1);
+    let (mut next, mut width, mut length) = (L::ZERO, 0, 0);
+    for bucket in &buckets {
+        out.write_signed((bucket.width() as u8).minus(width));
+        out.write_signed(bucket.length.minus(length));
+        (width, length) = (bucket.width() as u8, bucket.length);
+        let place = |value: u64| L::wrap(value.unbounded_shr(width.into()));
+        out.write_signed(place(bucket.first).minus(place(next.wide())));
+        next = L::wrap(bucket.last).plus(L::ONE);
+    }
+    Book::new(base, buckets)
+}
+
+/// Writes the buckets of a saved code that it takes to reach `largest`. If they fall short, the
+/// last shares its prefix with an escape, or becomes one.
+pub(super) fn write_saved<L: Lane>(saved: &Codebook, largest: L, out: &mut BitWriter) -> Book<L> {
+    let needed =
+        saved.buckets().take(MAX_BUCKETS).take_while(|bucket| bucket.first() <= largest.wide());
+    let mut buckets: Vec<_> = needed.map(|bucket| clipped(&bucket, L::MAX.wide())).collect();
+    let count = buckets.len();
+    if let Some(last) = buckets.last_mut().filter(|last| last.last < largest.wide()) {
+        let mut rest = *last;
+        if count < MAX_BUCKETS {
+            last.length = last.length.saturating_add(1);
+            rest = Bucket { first: last.last + 1, ..*last };
+        }
+        let width = bit_length(largest.wide() - rest.first);
+        escape(&mut rest, width, L::MAX.wide());
+        buckets.truncate(MAX_BUCKETS - 1);
+        buckets.push(rest);
+    }
+    out.write_number(buckets.len() as u64 - 1);
+    let mut length = 0;
+    for bucket in &buckets {
+        out.write_number(bucket.last - bucket.first);
+        out.write_signed(bucket.length.minus(length));
+        length = bucket.length;
+    }
+    Book::new(L::ZERO, buckets)
+}
+
+impl Reader<'_> {
+    fn bucket_count(&mut self) -> Result<usize, Fault> {
+        self.size(0..=MAX_BUCKETS - 1, "a codebook has more than 256 buckets").map(|less| less + 1)
+    }
+
+    pub(super) fn named_book<L: Lane>(&mut self) -> Result<(Code, Book<L>), Fault> {
+        let family = self.input.read(4) as u8;
+        let code = Code::from_wire(family, self.number()?).ok_or(Fault::Unknown("code"))?;
+        let count = self.bucket_count()?;
+        let inside =
+            code.buckets().take(count).take_while(|bucket| bucket.first() <= L::MAX.wide());
+        let mut buckets = Vec::with_capacity(count);
+        buckets.extend(inside.map(|bucket| clipped(&bucket, L::MAX.wide())));
+        if buckets.len() < count {
+            return Err(BAD_BUCKET);
+        }
+        if let Some(last) = buckets.get_mut(MAX_BUCKETS - 1) {
+            escape(
+                last,
+                self.size(0..=64, "an escape is wider than 64 bits")? as u32,
+                L::MAX.wide(),
+            );
+        }
+        Ok((code, Book::new(L::ZERO, buckets)))
+    }
+
+    pub(super) fn designed_book<L: Lane>(&mut self) -> Result<Book<L>, Fault> {
+        let base = self.signed()?;
+        let count = self.bucket_count()?;
+        let (mut next, mut width, mut length) = (L::ZERO, 0_u8, 0_u8);
+        let mut buckets = Vec::with_capacity(count);
+        for _ in 0..count {
+            (width, length) = (width.plus(self.signed()?), length.plus(self.signed()?));
+            let width = u32::from(width);
+            let place = L::wrap(next.wide().unbounded_shr(width)).plus(self.signed()?).wide();
+            if width + bit_length(place) > L::BITS {
+                return Err(BAD_BUCKET);
+            }
+            let bucket = Bucket::around(place.unbounded_shl(width), width, length);
+            next = L::wrap(bucket.last).plus(L::ONE);
+            buckets.push(bucket);
+        }
+        Ok(Book::new(base, buckets))
+    }
+
+    pub(super) fn saved_book<L: Lane>(&mut self) -> Result<Book<L>, Fault> {
+        let (mut next, mut length) = (Some(0_u64), 0_u8);
+        let mut buckets = Vec::new();
+        for _ in 0..self.bucket_count()? {
+            let first = next.ok_or(BAD_BUCKET)?;
+            let last = first.checked_add(self.number()?).filter(|&last| last <= L::MAX.wide());
+            let last = last.ok_or(BAD_BUCKET)?;
+            length = length.plus(self.signed()?);
+            buckets.push(Bucket { first, last, length });
+            next = last.checked_add(1);
+        }
+        Ok(Book::new(L::ZERO, buckets))
+    }
+}

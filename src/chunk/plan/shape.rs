@@ -1,0 +1,149 @@
+//! Chooses a stream's differences: none, first or second, at a lag of one or at the best other.
+
+use super::{Open, Route, Step, estimate, predict};
+use crate::chunk::write::Writer;
+use crate::kernel::{Lane, Scratch};
+use crate::optimiser::lg::{distance, magnitude};
+use crate::optimiser::survey::{self, places};
+use crate::transform::channels::MAX_CHANNELS;
+
+/// A sample of what differences at each of `lags` (at most two) leave of the values.
+pub(super) fn residuals<L: Lane>(values: &[L], lags: &[usize], count: usize) -> Scratch<L> {
+    let reach: usize = lags.iter().sum();
+    let places = places(values.len() - reach, count).map(|place| place + reach);
+    let delta = |at: usize, lag: usize| values[at].minus(values[at - lag]);
+    match *lags {
+        [] => survey::sample(values, count),
+        [lag] => Scratch::collect(places.map(|at| delta(at, lag))),
+        [first, second, ..] => {
+            Scratch::collect(places.map(|at| delta(at, first).minus(delta(at - second, first))))
+        }
+    }
+}
+
+/// The lag at which values lie closest together: 1, unless another is clearly better.
+pub(super) fn best_lag<L: Lane>(writer: &Writer, values: &[L]) -> usize {
+    const WINDOW: usize = 64;
+    let longest = values.len() / 4;
+    let row = writer.row_length.filter(|&row| row <= longest);
+    let searched = writer.tuning.lags.min(values.len() / 64).max(longest.min(4));
+    let reach = searched.max(row.unwrap_or(0));
+    let Some(room) = (values.len() - reach).checked_sub(WINDOW) else { return 1 };
+    let bits = |lag: usize, windows: usize| {
+        let starts = places(room + 1, windows).map(|place| place + reach);
+        let total: u32 =
+            starts.map(|at| distance(&values[at..at + WINDOW], &values[at - lag..])).sum();
+        // A multiple of a good lag is as good, so longer lags have a small handicap.
+        total as f32 / (256 * WINDOW * windows) as f32 * (1.0 + 0.01 * lag.ilog2() as f32)
+            + 0.002 * lag.min(32) as f32
+    };
+    let windows = (writer.tuning.glance / WINDOW).min(room / (4 * WINDOW) + 1);
+    // Many lags get a short look, and the best few a longer one.
+    let mut lags: Vec<_> =
+        (2..=searched).map(|lag| (bits(lag, windows.div_ceil(4)), lag)).collect();
+    lags.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let finalists = lags
+        .iter()
+        .take(4 + searched / 256)
+        .map(|&(_, lag)| lag)
+        .chain([2])
+        .filter(|&lag| lag <= reach);
+    let finalists =
+        [1].into_iter().chain(finalists).chain(row).map(|lag| (bits(lag, windows), lag));
+    finalists.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, lag)| lag)
+}
+
+/// Differences at some lags, and the bits a value that they leave.
+pub(super) struct Shape {
+    pub(super) lags: Vec<usize>,
+    pub(super) bits: f32,
+}
+
+/// The shapes worth an estimate, best first.
+fn shapes<L: Lane>(writer: &Writer, values: &[L], lag: usize) -> Vec<Shape> {
+    let count = writer.tuning.glance.min(32 + values.len() / 8);
+    let size = |sample: &[L]| {
+        sample.iter().map(|&value| magnitude(value)).sum::<u32>() / sample.len() as u32
+    };
+    let mut shapes = Vec::new();
+    let mut consider = |lags: &[usize], ceiling: u32| {
+        if lags.iter().sum::<usize>() >= values.len() {
+            return 0;
+        }
+        let sample = residuals(values, lags, count);
+        let size = size(&sample);
+        if size < ceiling {
+            // The values that lead a difference are stored apart.
+            let heads = (lags.iter().sum::<usize>() * (8 + L::BITS as usize / 4)) as f32
+                / values.len() as f32;
+            let toll = 1.0 + writer.tuning.toll * lags.len() as f32;
+            shapes.push(Shape {
+                lags: lags.to_vec(),
+                bits: (estimate(&sample, values.len()) + heads) * toll,
+            });
+        }
+        size
+    };
+    consider(&[], u32::MAX);
+    // Second differences are estimated only if they are smaller than the first.
+    let first = consider(&[1], u32::MAX);
+    consider(&[1, 1], first);
+    let row = writer.row_length.filter(|&row| row != lag && (2..=values.len() / 4).contains(&row));
+    for lag in [lag].into_iter().filter(|&lag| lag > 1).chain(row) {
+        let lagged = consider(&[lag], u32::MAX);
+        consider(&[lag, lag], lagged);
+        consider(&[lag, 1], lagged.min(first));
+    }
+    shapes.sort_by(|a, b| a.bits.total_cmp(&b.bits));
+    shapes
+}
+
+/// The bits a value if each of `count` channels is shaped on its own.
+fn split_bits<L: Lane>(writer: &Writer, values: &[L], count: usize) -> f32 {
+    let rows = values.len() / count;
+    let rows =
+        places(rows - 2, (2 * writer.tuning.glance / count).max(128)).map(|row| (row + 2) * count);
+    let bits = (0..count).map(|channel| {
+        let value = |at: usize| values[at + channel];
+        let delta = |at: usize| value(at).minus(value(at - count));
+        let samples = [
+            Scratch::collect(rows.clone().map(value)),
+            Scratch::collect(rows.clone().map(delta)),
+            Scratch::collect(rows.clone().map(|at| delta(at).minus(delta(at - count)))),
+        ];
+        samples.iter().map(|sample| estimate(sample, values.len() / count)).fold(f32::MAX, f32::min)
+    });
+    bits.sum::<f32>() / count as f32 * (1.0 + 4.0 * writer.tuning.toll)
+}
+
+pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], open: Open) -> Vec<Route<L>> {
+    let lag = best_lag(writer, values);
+    let shapes = shapes(writer, values, lag);
+    let refine = open.without(Open::SHAPE);
+    let route = |lags: &[usize], last: Option<Step<L>>| Route {
+        steps: lags.iter().map(|&lag| Step::Delta { lag }).chain(last).collect(),
+        open: refine,
+    };
+    let mut priced: Vec<_> =
+        shapes.iter().take(2).map(|shape| (shape.bits, route(&shape.lags, None))).collect();
+    let is_long = values.len() >= predict::SHORTEST;
+    if open.has(Open::PREDICT)
+        && is_long
+        && let Some((lags, step, gain)) = predict::probe(writer.tuning, values, &shapes[0], lag)
+    {
+        priced.push((shapes[0].bits - gain, route(&lags, Some(step))));
+    }
+    if open.has(Open::CHANNELS)
+        && (2..=MAX_CHANNELS.min(writer.tuning.lags / 4)).contains(&lag)
+        && values.len() >= 1024 * lag
+    {
+        priced.push((
+            split_bits(writer, values, lag),
+            Route::new(Step::Channels(lag), open.without(Open::CHANNELS)),
+        ));
+    }
+    let least = priced.iter().map(|(bits, _)| *bits).fold(f32::MAX, f32::min);
+    priced.retain(|(bits, _)| *bits <= least + least.abs() * writer.tuning.doubt);
+    priced.truncate(if writer.tuning.doubt > 0.0 { usize::MAX } else { 1 });
+    priced.into_iter().map(|(_, route)| route).collect()
+}

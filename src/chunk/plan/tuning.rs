@@ -1,0 +1,75 @@
+//! What each level spends on choosing, and what it asks of a stage.
+
+use super::Open;
+use crate::Level;
+use crate::optimiser::designed::Effort;
+
+pub(in crate::chunk) struct Tuning {
+    pub(super) open: Open,
+    /// The values counted to design a codebook.
+    pub(in crate::chunk) sample: usize,
+    pub(in crate::chunk) effort: Effort,
+    /// A shorter stream gets less effort, which would otherwise outweigh coding it.
+    pub(in crate::chunk) long: usize,
+    /// Whether a short stream is offered every named code, or a likely few.
+    pub(in crate::chunk) fits_every_name: bool,
+    /// The values looked at to compare shapes.
+    pub(super) glance: usize,
+    /// The longest lag that is found unaided.
+    pub(super) lags: usize,
+    /// The most weights in a filter.
+    pub(super) order: usize,
+    pub(super) classes: usize,
+    /// The share of the size that a stage must save for each pass that it adds to decoding.
+    pub(super) toll: f32,
+    /// Routes whose estimates lie within this share of the best are all written.
+    pub(super) doubt: f32,
+}
+
+impl Tuning {
+    pub(in crate::chunk) fn of(level: Level) -> &'static Self {
+        match level {
+            Level::Fast => &FAST,
+            Level::Default => &DEFAULT,
+            Level::Best => &BEST,
+        }
+    }
+}
+
+const FAST: Tuning = Tuning {
+    open: Open::DIVISOR.with(Open::DELTA).with(Open::RUNS),
+    sample: 2048,
+    effort: Effort { buckets: 32, worth: 0.001, attempts: 1 },
+    glance: 384,
+    lags: 8,
+    toll: 0.02,
+    ..DEFAULT
+};
+
+const DEFAULT: Tuning = Tuning {
+    open: Open::ALL.without(Open::MATCHES),
+    sample: 4096,
+    effort: Effort { buckets: 64, worth: 0.0005, attempts: 2 },
+    long: 4096,
+    fits_every_name: false,
+    glance: 768,
+    lags: 64,
+    order: 8,
+    classes: 4,
+    toll: 0.007,
+    doubt: 0.0,
+};
+
+const BEST: Tuning = Tuning {
+    open: Open::ALL,
+    sample: 16384,
+    effort: Effort { buckets: 127, worth: 0.0, attempts: 5 },
+    long: 0,
+    fits_every_name: true,
+    glance: 2048,
+    lags: 4096,
+    order: 32,
+    classes: 8,
+    toll: 0.001,
+    doubt: 0.03,
+};

@@ -1,0 +1,237 @@
+//! AVX2 (Haswell, Zen and later): a block is two registers.
+//!
+//! Nothing here uses `pdep` or `pext`, which are very slow on Zen 1 and 2.
+
+#![allow(unsafe_code)]
+
+mod fields;
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::shuffles::{MERGE, SELECT, bytes_at, ones_before};
+use super::tier::{Bytes, Table, Window};
+use super::{BLOCK, Lane, Tier};
+
+type Block = [__m256i; 2];
+
+/// Proof that the CPU has the features that [`Tier::run`] switches on.
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        let found = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        found.then_some(Self(()))
+    }
+}
+
+/// Evaluates an expression for each of a block's two registers.
+macro_rules! both {
+    (|$half:ident| $body:expr) => {
+        [
+            {
+                let $half = 0;
+                $body
+            },
+            {
+                let $half = 1;
+                $body
+            },
+        ]
+    };
+}
+
+/// Implements operations that are one instruction a register.
+macro_rules! instructions {
+    ($($name:ident = $intrinsic:ident;)*) => {$(
+        #[inline(always)]
+        fn $name(self, a: Block, b: Block) -> Block {
+            // SAFETY: `self` proves the CPU features.
+            unsafe { both!(|i| $intrinsic(a[i], b[i])) }
+        }
+    )*};
+}
+
+impl Tier for Avx2 {
+    type Block = Block;
+
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn enabled<R>(tier: Avx2, work: impl FnOnce(Avx2) -> R) -> R {
+            work(tier)
+        }
+        // SAFETY: only `detect` makes `self`, and it found each of these features.
+        unsafe { enabled(self, work) }
+    }
+
+    instructions! {
+        and = _mm256_and_si256;
+        or = _mm256_or_si256;
+        sub = _mm256_sub_epi8;
+        min = _mm256_min_epu8;
+        mul_i32 = _mm256_mullo_epi32;
+        shr_i32 = _mm256_srav_epi32;
+    }
+
+    #[inline(always)]
+    fn splat<L: Lane>(self, value: L) -> Block {
+        // SAFETY: `self` proves the CPU features.
+        let register = unsafe {
+            match L::BYTES {
+                1 => _mm256_set1_epi8(value.signed() as i8),
+                2 => _mm256_set1_epi16(value.signed() as i16),
+                4 => _mm256_set1_epi32(value.signed() as i32),
+                _ => _mm256_set1_epi64x(value.signed()),
+            }
+        };
+        [register; 2]
+    }
+
+    #[inline(always)]
+    fn add<L: Lane>(self, a: Block, b: Block) -> Block {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            both!(|i| match L::BYTES {
+                1 => _mm256_add_epi8(a[i], b[i]),
+                2 => _mm256_add_epi16(a[i], b[i]),
+                4 => _mm256_add_epi32(a[i], b[i]),
+                _ => _mm256_add_epi64(a[i], b[i]),
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn exceeds(self, a: Block, b: Block, lower: Block) -> Block {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { both!(|i| _mm256_cmpgt_epi8(_mm256_subs_epi8(a[i], b[i]), lower[i])) }
+    }
+
+    #[inline(always)]
+    fn at_least(self, block: Block, bound: u8) -> u64 {
+        let bounds = self.splat(bound);
+        let least = self.min(block, bounds);
+        // SAFETY: `self` proves the CPU features.
+        let [low, high] =
+            unsafe { both!(|i| _mm256_movemask_epi8(_mm256_cmpeq_epi8(least[i], bounds[i]))) };
+        u64::from(low as u32) | u64::from(high as u32) << 32
+    }
+
+    #[inline(always)]
+    fn spread(self, mask: u64) -> Block {
+        let owners: Block =
+            cast([[0_u8; 8], [1; 8], [2; 8], [3; 8], [4; 8], [5; 8], [6; 8], [7; 8]]);
+        let (masks, bits) = (self.splat(mask), self.splat(0x8040_2010_0804_0201_u64));
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let own = self.and(both!(|i| _mm256_shuffle_epi8(masks[i], owners[i])), bits);
+            both!(|i| _mm256_cmpeq_epi8(own[i], bits[i]))
+        }
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table, mut indices: Block) -> Block {
+        let rows: &[__m128i; 16] = bytemuck::cast_ref(&table.entries);
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let row = _mm256_broadcastsi128_si256(rows[0]);
+            if table.len <= 16 {
+                return both!(|i| _mm256_shuffle_epi8(row, indices[i]));
+            }
+            let mut found = self.splat(0_u8);
+            for &row in rows.iter().take(table.len.div_ceil(16)) {
+                // An index outside this row gets its top bit set, for which a shuffle gives zero.
+                let own = both!(|i| _mm256_adds_epu8(indices[i], _mm256_set1_epi8(0x70)));
+                let row = _mm256_broadcastsi128_si256(row);
+                found = self.or(found, both!(|i| _mm256_shuffle_epi8(row, own[i])));
+                indices = self.sub(indices, self.splat(16_u8));
+            }
+            found
+        }
+    }
+
+    #[inline(always)]
+    fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
+        for (out, bit) in out.as_chunks_mut::<16>().0.iter_mut().zip([0, 16, 32, 48]) {
+            let [low, high] = both!(|i| MERGE[i][(mask >> (bit + 8 * i)) as usize & 0xff]);
+            let before = ones_before(mask, bit);
+            let (zeros, ones) = (bytes_at::<16>(zeros, bit - before), bytes_at::<16>(ones, before));
+            // SAFETY: `self` proves the CPU features.
+            *out = cast(unsafe {
+                let control = _mm_add_epi8(cast(low), cast(high));
+                let zeros =
+                    _mm_shuffle_epi8(cast(zeros), _mm_xor_si128(control, _mm_set1_epi8(-1)));
+                _mm_or_si128(zeros, _mm_shuffle_epi8(cast(ones), control))
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
+        for bit in (0..BLOCK).step_by(8) {
+            let control = SELECT[(mask >> bit) as usize & 0xff];
+            let eight = bytes_at::<8>(bytes, bit);
+            // SAFETY: `self` proves the CPU features.
+            let picked = unsafe {
+                let (eight, control) =
+                    (_mm_cvtsi64_si128(cast(eight)), _mm_cvtsi64_si128(cast(control)));
+                _mm_cvtsi128_si64(_mm_shuffle_epi8(eight, control))
+            };
+            out[ones_before(mask, bit)..][..8].copy_from_slice(&picked.to_le_bytes());
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(self, widths: Block, window: &Window, skip: usize) -> (Block, usize) {
+        let (low, middle) = self.unpack_register(widths[0], window, skip);
+        let (high, end) = self.unpack_register(widths[1], window, middle);
+        ([low, high], end - skip)
+    }
+
+    #[inline(always)]
+    fn pack(self, widths: Block, fields: Block) -> ([u64; 8], [u64; 8]) {
+        // SAFETY: `self` proves the CPU features.
+        let lengths = unsafe { both!(|i| _mm256_sad_epu8(widths[i], _mm256_setzero_si256())) };
+        (cast(both!(|i| self.pack_register(widths[i], fields[i]))), cast(lengths))
+    }
+
+    #[inline(always)]
+    fn zip<L: Lane>(self, a: Block, b: Block) -> [Block; 2] {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            both!(|i| {
+                let (low, high) = match L::BYTES {
+                    1 => (_mm256_unpacklo_epi8(a[i], b[i]), _mm256_unpackhi_epi8(a[i], b[i])),
+                    _ => (_mm256_unpacklo_epi32(a[i], b[i]), _mm256_unpackhi_epi32(a[i], b[i])),
+                };
+                [
+                    _mm256_permute2x128_si256::<0x20>(low, high),
+                    _mm256_permute2x128_si256::<0x31>(low, high),
+                ]
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn shift_in<const N: usize>(self, before: Block, block: Block) -> Block {
+        let back_32 = [before[1], block[0]];
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let back_16 = both!(|i| _mm256_permute2x128_si256::<0x21>(back_32[i], block[i]));
+            both!(|i| match N {
+                1 => _mm256_alignr_epi8::<15>(block[i], back_16[i]),
+                2 => _mm256_alignr_epi8::<14>(block[i], back_16[i]),
+                4 => _mm256_alignr_epi8::<12>(block[i], back_16[i]),
+                8 => _mm256_alignr_epi8::<8>(block[i], back_16[i]),
+                16 => back_16[i],
+                _ => back_32[i],
+            })
+        }
+    }
+}

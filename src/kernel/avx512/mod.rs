@@ -1,0 +1,231 @@
+//! AVX-512 with VBMI2 (Ice Lake, Zen 4 and later): a block is one register.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::shuffles::{FIELD_MASKS, bytes_at};
+use super::tier::{Bytes, Table, Window};
+use super::{BLOCK, Lane, Tier};
+
+/// Proof that the CPU has the features that [`Tier::run`] switches on.
+#[derive(Clone, Copy)]
+pub(crate) struct Avx512(());
+
+impl Avx512 {
+    pub(super) fn detect() -> Option<Self> {
+        let found = super::avx2::Avx2::detect().is_some()
+            && is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512cd")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512vpopcntdq");
+        found.then_some(Self(()))
+    }
+
+    /// The low `widths` bits of each byte.
+    #[inline(always)]
+    fn fields(self, widths: __m512i, bytes: __m512i) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_and_si512(bytes, _mm512_shuffle_epi8(cast([FIELD_MASKS; 4]), widths)) }
+    }
+}
+
+/// Indices into two blocks that interleave their lanes of `size` bytes, from byte `start` of each.
+const fn zip_indices(size: usize, start: usize) -> Bytes {
+    let mut indices = [0; BLOCK];
+    let mut at = 0;
+    while at < BLOCK {
+        let lane = at / size;
+        indices[at] = (lane % 2 * BLOCK + start + lane / 2 * size + at % size) as u8;
+        at += 1;
+    }
+    indices
+}
+
+const fn counting_from(start: usize) -> Bytes {
+    let mut indices = [0; BLOCK];
+    let mut at = 0;
+    while at < BLOCK {
+        indices[at] = (start + at) as u8;
+        at += 1;
+    }
+    indices
+}
+
+/// Implements operations that are one instruction.
+macro_rules! instructions {
+    ($($name:ident = $intrinsic:ident;)*) => {$(
+        #[inline(always)]
+        fn $name(self, a: __m512i, b: __m512i) -> __m512i {
+            // SAFETY: `self` proves the CPU features.
+            unsafe { $intrinsic(a, b) }
+        }
+    )*};
+}
+
+impl Tier for Avx512 {
+    type Block = __m512i;
+
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512cd")]
+        #[target_feature(enable = "avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq")]
+        fn enabled<R>(tier: Avx512, work: impl FnOnce(Avx512) -> R) -> R {
+            work(tier)
+        }
+        // SAFETY: only `detect` makes `self`, and it found each of these features.
+        unsafe { enabled(self, work) }
+    }
+
+    instructions! {
+        and = _mm512_and_si512;
+        or = _mm512_or_si512;
+        sub = _mm512_sub_epi8;
+        min = _mm512_min_epu8;
+        mul_i32 = _mm512_mullo_epi32;
+        shr_i32 = _mm512_srav_epi32;
+    }
+
+    #[inline(always)]
+    fn splat<L: Lane>(self, value: L) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            match L::BYTES {
+                1 => _mm512_set1_epi8(value.signed() as i8),
+                2 => _mm512_set1_epi16(value.signed() as i16),
+                4 => _mm512_set1_epi32(value.signed() as i32),
+                _ => _mm512_set1_epi64(value.signed()),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add<L: Lane>(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            match L::BYTES {
+                1 => _mm512_add_epi8(a, b),
+                2 => _mm512_add_epi16(a, b),
+                4 => _mm512_add_epi32(a, b),
+                _ => _mm512_add_epi64(a, b),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn exceeds(self, a: __m512i, b: __m512i, lower: __m512i) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_movm_epi8(_mm512_cmpgt_epi8_mask(_mm512_subs_epi8(a, b), lower)) }
+    }
+
+    #[inline(always)]
+    fn at_least(self, block: __m512i, bound: u8) -> u64 {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_cmpge_epu8_mask(block, self.splat(bound)) }
+    }
+
+    #[inline(always)]
+    fn spread(self, mask: u64) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_movm_epi8(mask) }
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table, indices: __m512i) -> __m512i {
+        let quarters: &[__m512i; 4] = bytemuck::cast_ref(&table.entries);
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            if table.len <= BLOCK {
+                return _mm512_permutexvar_epi8(indices, quarters[0]);
+            }
+            let low = _mm512_permutex2var_epi8(quarters[0], indices, quarters[1]);
+            let high = _mm512_permutex2var_epi8(quarters[2], indices, quarters[3]);
+            _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
+        }
+    }
+
+    #[inline(always)]
+    fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
+        // SAFETY: `self` proves the CPU features.
+        *out = cast(unsafe {
+            let zeros = self.load(zeros);
+            let placed = _mm512_mask_expand_epi8(zeros, !mask, zeros);
+            _mm512_mask_expand_epi8(placed, mask, self.load(ones))
+        });
+    }
+
+    #[inline(always)]
+    fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
+        let bytes = self.load(bytes);
+        // Zen 4 is slow at the forms that store, and those that zero wait for their destination.
+        // SAFETY: `self` proves the CPU features.
+        *out = cast(unsafe { _mm512_mask_compress_epi8(bytes, mask, bytes) });
+    }
+
+    #[inline(always)]
+    fn unpack(self, widths: __m512i, window: &Window, skip: usize) -> (__m512i, usize) {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            // Each 64-bit lane makes eight fields. First, where they end within the lane's bits.
+            let ends = _mm512_mullo_epi64(widths, self.splat(1_u8));
+            let lengths = _mm512_srli_epi64::<56>(ends);
+
+            // Then where the lane's bits begin in the window.
+            let zero = _mm512_setzero_si512();
+            let mut sums = lengths;
+            sums = _mm512_add_epi64(sums, _mm512_alignr_epi64::<7>(sums, zero));
+            sums = _mm512_add_epi64(sums, _mm512_alignr_epi64::<6>(sums, zero));
+            sums = _mm512_add_epi64(sums, _mm512_alignr_epi64::<4>(sums, zero));
+            let starts = _mm512_add_epi64(_mm512_sub_epi64(sums, lengths), self.splat(skip as u64));
+
+            let words = _mm512_srli_epi64::<6>(starts);
+            let low = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 0)));
+            let high = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 8)));
+            let bits = _mm512_shrdv_epi64(low, high, starts);
+            let bytes = _mm512_multishift_epi64_epi8(_mm512_slli_epi64::<8>(ends), bits);
+            (self.fields(widths, bytes), cast::<_, [u64; 8]>(sums)[7] as usize)
+        }
+    }
+
+    #[inline(always)]
+    fn pack(self, widths: __m512i, fields: __m512i) -> ([u64; 8], [u64; 8]) {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            // Three times over, the upper half of each lane moves down to meet the lower half.
+            let (bits, low) = (self.fields(widths, fields), self.splat(0xff_u16));
+            let upper = _mm512_sllv_epi16(_mm512_srli_epi16::<8>(bits), self.and(widths, low));
+            let bits = self.or(self.and(bits, low), upper);
+            let lengths = _mm512_maddubs_epi16(widths, self.splat(1_u8));
+
+            let low = self.splat(0xffff_u32);
+            let upper = _mm512_sllv_epi32(_mm512_srli_epi32::<16>(bits), self.and(lengths, low));
+            let bits = self.or(self.and(bits, low), upper);
+            let lengths = _mm512_madd_epi16(lengths, self.splat(1_u16));
+
+            let low = self.splat(0xffff_ffff_u64);
+            let upper = _mm512_sllv_epi64(_mm512_srli_epi64::<32>(bits), self.and(lengths, low));
+            let bits = self.or(self.and(bits, low), upper);
+            (cast(bits), cast(_mm512_sad_epu8(widths, _mm512_setzero_si512())))
+        }
+    }
+
+    #[inline(always)]
+    fn zip<L: Lane>(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        let [low, high] =
+            cast(const { [zip_indices(L::BYTES, 0), zip_indices(L::BYTES, BLOCK / 2)] });
+        // SAFETY: `self` proves the CPU features.
+        unsafe { [_mm512_permutex2var_epi8(a, low, b), _mm512_permutex2var_epi8(a, high, b)] }
+    }
+
+    #[inline(always)]
+    fn shift_in<const N: usize>(self, before: __m512i, block: __m512i) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_permutex2var_epi8(before, cast(const { counting_from(BLOCK - N) }), block) }
+    }
+}

@@ -1,0 +1,234 @@
+//! Bit streams that fill each byte from its lowest bit, as everything inside a chunk does.
+
+use std::hint::select_unpredictable;
+
+use super::tier::{Window, first_bits};
+use super::{Lane, Scratch, vectorised};
+
+const WINDOW: usize = size_of::<Window>();
+
+/// A growing string of bits.
+pub(crate) struct BitWriter {
+    /// Bits past `len` are arbitrary.
+    words: Scratch<u64>,
+    len: usize,
+}
+
+impl BitWriter {
+    /// An empty string, with room for about this many bytes.
+    pub(crate) fn new(bytes: usize) -> Self {
+        Self { words: Scratch::new(bytes / 8 + 32), len: 0 }
+    }
+
+    /// The number of bits written.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Forgets all but the first `len` bits.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// The word being filled, cleared above its last bit, and `count` more after it.
+    #[inline(always)]
+    fn room(&mut self, count: usize) -> &mut [u64] {
+        let at = self.len / 64;
+        if at + count >= self.words.len() {
+            self.grow(at + count);
+        }
+        let room = &mut self.words[at..=at + count];
+        room[0] &= first_bits(self.len % 64);
+        room
+    }
+
+    #[cold]
+    fn grow(&mut self, words: usize) {
+        let mut larger = Scratch::new(2 * words);
+        larger[..self.words.len()].copy_from_slice(&self.words);
+        self.words = larger;
+    }
+
+    /// Appends the low `width` bits of `value`.
+    pub(crate) fn write(&mut self, value: u64, width: u32) {
+        self.write_words(&[value], width as usize);
+    }
+
+    /// Appends a number of any size: its bit length in an Elias gamma code, then the bits under its
+    /// top one. Zero takes one bit.
+    pub(crate) fn write_number(&mut self, number: u64) {
+        let length = u64::BITS - number.leading_zeros();
+        let magnitude = (length + 1).ilog2();
+        self.write((u64::from(length + 1) << 1 | 1) << magnitude, 2 * magnitude + 1);
+        self.write(number, length.saturating_sub(1));
+    }
+
+    /// Appends a value that is likely to be near zero, on either side.
+    pub(crate) fn write_signed<L: Lane>(&mut self, value: L) {
+        self.write_number(value.zigzag().wide());
+    }
+
+    /// Appends the first `len` bits of `words`.
+    #[inline(always)]
+    pub(super) fn write_words(&mut self, words: &[u64], len: usize) {
+        let words = &words[..len.div_ceil(64)];
+        let (Some(&first), Some(&last)) = (words.first(), words.last()) else { return };
+        let shift = self.len % 64;
+        let room = self.room(words.len());
+        room[0] |= first << shift;
+        for ((out, &low), &high) in room[1..].iter_mut().zip(words).zip(&words[1..]) {
+            *out = overflow(low, shift) | high << shift;
+        }
+        room[words.len()] = overflow(last, shift);
+        self.len += len;
+    }
+
+    /// Appends eight words of the given lengths, each zero above its length.
+    #[inline(always)]
+    pub(super) fn write_packed(&mut self, (words, lengths): ([u64; 8], [u64; 8])) {
+        let start = self.len % 64;
+        let room = &mut self.room(15)[..16];
+        let (mut open, mut at) = (room[0], start);
+        for (word, length) in words.into_iter().zip(lengths) {
+            let (shift, end) = (at % 64, at + length as usize);
+            open |= word << shift;
+            room[at / 64 % 16] = open;
+            open = select_unpredictable((end ^ at) >= 64, overflow(word, shift), open);
+            at = end;
+        }
+        room[at / 64 % 16] = open;
+        self.len += at - start;
+    }
+
+    /// Appends the values as they are.
+    pub(crate) fn write_all<L: Lane>(&mut self, values: &[L]) {
+        let mut words = [0; 256];
+        for bytes in bytemuck::cast_slice(values).chunks(size_of_val(&words)) {
+            bytemuck::bytes_of_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
+            vectorised!(|_| self.write_words(&words, 8 * bytes.len()));
+        }
+    }
+
+    /// Appends all of another string.
+    pub(crate) fn append(&mut self, other: &Self) {
+        self.write_words(&other.words, other.len);
+    }
+
+    /// The bits as bytes, the last one filled with zeros.
+    pub(crate) fn bytes(&mut self) -> &[u8] {
+        self.room(0);
+        &bytemuck::cast_slice(&self.words)[..self.len.div_ceil(8)]
+    }
+}
+
+/// The bits that `word << shift` loses.
+#[inline(always)]
+fn overflow(word: u64, shift: usize) -> u64 {
+    word >> 1 >> (63 - shift)
+}
+
+/// Bytes to read bits from, followed by endless zeros, so that callers need to leave no slack.
+pub(crate) struct Source<'a> {
+    bytes: &'a [u8],
+    /// The last [`WINDOW`] bytes, then as many zeros.
+    tail: [u8; 2 * WINDOW],
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        let last = &bytes[bytes.len().saturating_sub(WINDOW)..];
+        let mut tail = [0; 2 * WINDOW];
+        tail[WINDOW - last.len()..WINDOW].copy_from_slice(last);
+        Self { bytes, tail }
+    }
+
+    pub(crate) fn reader(&self) -> BitReader<'_> {
+        BitReader { bytes: self.bytes, tail: &self.tail, at: 0 }
+    }
+}
+
+/// A place in a [`Source`]. Reading never fails: ask [`Self::remaining`] afterwards.
+#[derive(Clone, Copy)]
+pub(crate) struct BitReader<'a> {
+    bytes: &'a [u8],
+    tail: &'a [u8; 2 * WINDOW],
+    at: usize,
+}
+
+impl<'a> BitReader<'a> {
+    /// How many bits are left, or `None` if more were read than there are.
+    pub(crate) fn remaining(&self) -> Option<usize> {
+        (8 * self.bytes.len()).checked_sub(self.at)
+    }
+
+    /// The bytes from the next bit on, and how many bits of the first have been read.
+    #[inline(always)]
+    pub(super) fn window(&self) -> (&'a Window, usize) {
+        let byte = self.at / 8;
+        let rest = match self.bytes.get(byte..byte + WINDOW) {
+            Some(rest) => rest,
+            None => &self.tail[(byte + WINDOW - self.bytes.len()).min(WINDOW)..][..WINDOW],
+        };
+        (&rest.as_chunks().0[0], self.at % 8)
+    }
+
+    #[inline(always)]
+    pub(super) fn skip(&mut self, bits: usize) {
+        self.at += bits;
+    }
+
+    #[inline(always)]
+    fn peek(&self) -> u64 {
+        let (window, skip) = self.window();
+        (u128::from_le_bytes(window.as_chunks().0[0]) >> skip) as u64
+    }
+
+    /// Reads up to 64 bits.
+    #[inline(always)]
+    pub(crate) fn read(&mut self, width: u32) -> u64 {
+        let value = self.peek() & first_bits(width as usize);
+        self.at += width as usize;
+        value
+    }
+
+    /// Reads what [`BitWriter::write_number`] wrote, or `None` if it is longer than 64 bits.
+    pub(crate) fn read_number(&mut self) -> Option<u64> {
+        let magnitude = self.peek().trailing_zeros().min(7);
+        let length = (self.read(2 * magnitude + 1) >> (magnitude + 1) | 1 << magnitude) as u32 - 1;
+        match length {
+            0 => Some(0),
+            1..=64 => Some(self.read(length - 1) | 1 << (length - 1)),
+            _ => None,
+        }
+    }
+
+    /// Reads what [`BitWriter::write_all`] wrote.
+    pub(crate) fn read_all<L: Lane>(&mut self, values: &mut [L]) {
+        let mut words = [0; 256];
+        for bytes in bytemuck::cast_slice_mut(values).chunks_mut(size_of_val(&words)) {
+            vectorised!(|_| self.read_words(&mut words, 8 * bytes.len()));
+            bytes.copy_from_slice(&bytemuck::bytes_of(&words)[..bytes.len()]);
+        }
+    }
+
+    /// Reads `len` bits into as many words as they need, the last one filled with zeros.
+    #[inline(always)]
+    pub(super) fn read_words(&mut self, words: &mut [u64], len: usize) {
+        let words = &mut words[..len.div_ceil(64)];
+        let (whole, _) = self.bytes.get(self.at / 8..).unwrap_or_default().as_chunks();
+        let (start, skip) = (self.at, self.at % 8);
+        let direct = words.len().min(whole.len().saturating_sub(1));
+        let (most, rest) = words.split_at_mut(direct);
+        for ((word, &low), &high) in most.iter_mut().zip(whole).zip(&whole[direct.min(1)..]) {
+            *word = u64::from_le_bytes(low) >> skip | u64::from_le_bytes(high) << 1 << (63 - skip);
+        }
+        self.at += 64 * direct;
+        for word in rest {
+            *word = self.read(64);
+        }
+        if let Some(last) = words.last_mut() {
+            *last &= u64::MAX >> (len.wrapping_neg() % 64);
+        }
+        self.at = start + len;
+    }
+}

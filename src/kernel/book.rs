@@ -1,0 +1,103 @@
+//! A codebook as the kernels want it: a prefix tree, and tables indexed by symbol.
+
+use super::Lane;
+use super::tier::Table;
+use super::tree::Tree;
+
+/// The most buckets in a codebook, since a symbol is one byte.
+pub(crate) const MAX_BUCKETS: usize = 256;
+
+/// A range of values that share a prefix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bucket {
+    /// Its first value, counted from the codebook's base.
+    pub(crate) first: u64,
+    /// Its last value, likewise.
+    pub(crate) last: u64,
+    /// The length of its prefix.
+    pub(crate) length: u8,
+}
+
+impl Bucket {
+    /// The bucket of `2^width` values that holds `value` and starts at a multiple of its size.
+    pub(crate) fn around(value: u64, width: u32, length: u8) -> Self {
+        let low = u64::MAX.unbounded_shr(u64::BITS - width);
+        Self { first: value & !low, last: value | low, length }
+    }
+
+    /// The bits of a short offset: the size's logarithm, rounded down.
+    pub(crate) fn width(self) -> u32 {
+        (self.last - self.first).checked_add(1).map_or(u64::BITS, u64::ilog2)
+    }
+
+    /// Whether its size is a power of two that divides its first value.
+    pub(crate) fn is_aligned(self) -> bool {
+        self == Self::around(self.first, self.width(), self.length)
+    }
+
+    /// The last offset that needs no further bit.
+    fn last_short(self) -> u64 {
+        let size = u128::from(self.last - self.first) + 1;
+        ((2 << self.width()) - size - 1) as u64
+    }
+
+    fn shifted(self, by: u64) -> Option<Self> {
+        Some(Self { last: self.last.checked_add(by)?, first: self.first + by, ..self })
+    }
+}
+
+/// A codebook for a stream of `L`.
+pub(crate) struct Book<L> {
+    pub(super) base: L,
+    pub(super) buckets: Vec<Bucket>,
+    pub(super) tree: Tree,
+    /// How many bytes the largest value has, once the base is taken off.
+    pub(super) bytes: usize,
+    pub(super) widths: Table,
+    /// One table for each byte of the buckets' first values, padded to a power of two.
+    pub(super) firsts: Vec<Table>,
+    /// The same for their last short offsets. `None` if all buckets are aligned, for then a value
+    /// is just the bits of its offset beside those of its bucket.
+    pub(super) last_shorts: Option<Vec<Table>>,
+}
+
+impl<L: Lane> Book<L> {
+    /// From 1 to [`MAX_BUCKETS`] buckets that end within the range of `L`.
+    ///
+    /// For encoding, they must be in order of first value, and make at most 256 intervals. A bucket
+    /// may lie inside an earlier one, and then it wins.
+    pub(crate) fn new(mut base: L, mut buckets: Vec<Bucket>) -> Self {
+        let shift = aligning_shift(&buckets, L::MAX.wide());
+        if let Some(shift) = shift {
+            base = base.minus(L::wrap(shift));
+            buckets = buckets.into_iter().filter_map(|bucket| bucket.shifted(shift)).collect();
+        }
+        let largest = buckets.iter().fold(1, |largest, bucket| largest | bucket.last);
+        let bytes = largest.ilog2() as usize / 8 + 1;
+        let tree = Tree::new(buckets.iter().map(|bucket| bucket.length));
+        let by_symbol = || tree.buckets.iter().map(|&bucket| buckets[usize::from(bucket)]);
+        let planes = |field: fn(Bucket) -> u64| {
+            let fields: Vec<u64> = by_symbol().map(field).collect();
+            (0..bytes.next_power_of_two())
+                .map(|byte| Table::new(fields.iter().map(|field| (field >> (8 * byte)) as u8)))
+                .collect()
+        };
+        Self {
+            base,
+            bytes,
+            widths: Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
+            firsts: planes(|bucket| bucket.first),
+            last_shorts: shift.is_none().then(|| planes(Bucket::last_short)),
+            tree,
+            buckets,
+        }
+    }
+}
+
+/// What to add to all values so that every bucket is aligned, as 1 does for Elias gamma.
+fn aligning_shift(buckets: &[Bucket], max: u64) -> Option<u64> {
+    let widest = buckets.iter().max_by_key(|bucket| bucket.last - bucket.first)?;
+    let shift = widest.first.wrapping_neg() & (widest.last - widest.first);
+    let fits = |bucket: Bucket| bucket.is_aligned() && bucket.last <= max;
+    buckets.iter().all(|bucket| bucket.shifted(shift).is_some_and(fits)).then_some(shift)
+}

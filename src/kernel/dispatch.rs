@@ -1,0 +1,124 @@
+//! Picks a tier at run time.
+
+use std::cell::Cell;
+use std::sync::LazyLock;
+
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
+use super::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::{avx2::Avx2, avx512::Avx512};
+
+/// A tier that this CPU can run.
+#[derive(Clone, Copy)]
+pub(crate) enum Kernel {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+    Portable(Portable),
+}
+
+/// Compiles `$body` once for each tier, with that tier's CPU features, and runs the chosen one.
+///
+/// Plain loops in the body are vectorised for the tier too. Whatever it calls must be
+/// `#[inline(always)]` to share those features.
+macro_rules! vectorised {
+    (|$tier:pat_param| $body:expr) => {
+        match $crate::kernel::Kernel::current() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Kernel::Avx512(tier) => vectorised!(tier, |$tier| $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Kernel::Avx2(tier) => vectorised!(tier, |$tier| $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::kernel::Kernel::Neon(tier) => vectorised!(tier, |$tier| $body),
+            $crate::kernel::Kernel::Portable(tier) => vectorised!(tier, |$tier| $body),
+        }
+    };
+    ($on:expr, |$tier:pat_param| $body:expr) => {
+        $crate::kernel::Tier::run(
+            $on,
+            #[inline(always)]
+            |$tier| $body,
+        )
+    };
+}
+pub(crate) use vectorised;
+
+static CHOSEN: LazyLock<Result<Kernel, String>> = LazyLock::new(|| {
+    let wanted = std::env::var_os("INTPRESS_KERNEL").unwrap_or_default();
+    Kernel::available().find(|kernel| wanted.is_empty() || wanted == kernel.name()).ok_or_else(
+        || {
+            let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
+            format!("INTPRESS_KERNEL is {wanted:?}, but this CPU runs only: {}", names.join(", "))
+        },
+    )
+});
+
+thread_local! {
+    static OVERRIDE: Cell<Option<Kernel>> = const { Cell::new(None) };
+}
+
+impl Kernel {
+    /// Every tier that this CPU can run, fastest first.
+    pub(super) fn available() -> impl Iterator<Item = Self> {
+        [
+            #[cfg(target_arch = "x86_64")]
+            Avx512::detect().map(Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            Avx2::detect().map(Self::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            Neon::detect().map(Self::Neon),
+            Some(Self::Portable(Portable)),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    /// The tier to run. Entry points have already refused a bad choice, through [`tier_name`].
+    pub(crate) fn current() -> Self {
+        OVERRIDE.get().or_else(|| CHOSEN.as_ref().ok().copied()).unwrap_or(Self::Portable(Portable))
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+            Self::Portable(_) => "portable",
+        }
+    }
+}
+
+/// The name of the tier in use, or why `INTPRESS_KERNEL` cannot be obeyed.
+pub fn tier_name() -> Result<&'static str, String> {
+    CHOSEN.as_ref().map(|kernel| kernel.name()).map_err(String::clone)
+}
+
+/// Runs `work` on the calling thread once for each tier that this CPU has, and returns the result.
+///
+/// # Panics
+///
+/// If any tier's result differs from the portable tier's. This is how tests compare them.
+pub fn on_every_tier<R: PartialEq>(mut work: impl FnMut() -> R) -> R {
+    let mut run = |kernel| {
+        let before = OVERRIDE.replace(Some(kernel));
+        let result = work();
+        OVERRIDE.set(before);
+        result
+    };
+    let portable = run(Kernel::Portable(Portable));
+    for kernel in Kernel::available().filter(|kernel| !matches!(kernel, Kernel::Portable(_))) {
+        assert!(
+            run(kernel) == portable,
+            "the {} tier differs from the portable one",
+            kernel.name()
+        );
+    }
+    portable
+}

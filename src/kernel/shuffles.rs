@@ -1,0 +1,54 @@
+//! Shuffle controls for the tiers that move bytes sixteen at a time.
+
+/// For each mask of eight bits, the places of its ones.
+pub(super) static SELECT: [[u8; 8]; 256] = {
+    let mut controls = [[0; 8]; 256];
+    let mut at = 0;
+    while at < 256 * 8 {
+        let (mask, bit) = (at / 8, at % 8);
+        if mask >> bit & 1 == 1 {
+            controls[mask][ones_under(mask, bit) as usize] = bit as u8;
+        }
+        at += 1;
+    }
+    controls
+};
+
+/// The control of a merge is the sum of `MERGE[0][low byte]` and `MERGE[1][high byte]` of its mask.
+/// It has `k` for the `k`-th one and `!k` for the `k`-th zero. A shuffle gives zero for an index
+/// with its top bit set, so the control picks the ones, and its complement picks the zeros.
+pub(super) static MERGE: [[[u8; 16]; 256]; 2] = {
+    let mut controls = [[[0; 16]; 256]; 2];
+    let mut at = 0;
+    while at < 256 * 8 {
+        let (mask, bit) = (at / 8, at % 8);
+        let ones = ones_under(mask, bit);
+        let zeros = bit as u8 - ones;
+        let set = mask >> bit & 1 == 1;
+        controls[0][mask][bit] = if set { ones } else { !zeros };
+        controls[0][mask][8 + bit] = ones_under(mask, 8);
+        controls[1][mask][8 + bit] = if set { ones } else { !(8 + zeros) };
+        at += 1;
+    }
+    controls
+};
+
+/// The mask of a field of each width up to 8.
+pub(super) const FIELD_MASKS: [u8; 16] = [0, 1, 3, 7, 15, 31, 63, 127, 255, 0, 0, 0, 0, 0, 0, 0];
+
+const fn ones_under(mask: usize, bit: usize) -> u8 {
+    (mask & ((1 << bit) - 1)).count_ones() as u8
+}
+
+/// The number of ones in the mask under `bit`.
+#[inline(always)]
+pub(super) fn ones_before(mask: u64, bit: usize) -> usize {
+    // The bound always holds. Stating it spares the callers their bounds checks.
+    ((mask & ((1 << bit) - 1)).count_ones() as usize).min(bit)
+}
+
+/// The `N` bytes from `at` on.
+#[inline(always)]
+pub(super) fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    bytes[at..at + N].as_chunks().0[0]
+}

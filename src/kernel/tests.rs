@@ -1,0 +1,232 @@
+//! Every kernel on every tier, against the portable tier and against plain loops.
+
+use fastrand::Rng;
+
+use super::tier::{Bytes, Table, Window};
+use super::*;
+
+fn random<const N: usize>(rng: &mut Rng) -> [u8; N] {
+    std::array::from_fn(|_| rng.u8(..))
+}
+
+/// A number whose length in bits is uniform.
+fn any_length(rng: &mut Rng) -> u64 {
+    rng.u64(..).unbounded_shr(rng.u32(0..=64))
+}
+
+/// The results of every operation on the same random blocks.
+fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
+    let mut results = Vec::new();
+    let (x, y): (Bytes, Bytes) = (random(rng), random(rng));
+    let mask = [any_length(rng), !any_length(rng), rng.u64(..)][rng.usize(..3)];
+    let (a, b) = (tier.load(&x), tier.load(&y));
+    let table = Table::new(random::<256>(rng).into_iter().take(rng.usize(1..=256)));
+    let indices = tier.load(&x.map(|byte| (usize::from(byte) % table.len) as u8));
+    let least = rng.u8(0..=8);
+    let widths = tier.load(&y.map(|byte| (byte % 9).max(least)));
+    let (fields, bits) =
+        tier.unpack(widths, &random::<{ size_of::<Window>() }>(rng), rng.usize(..8));
+    let (words, lengths) = tier.pack(widths, a);
+    let ([c, d], [e, f]) = (tier.zip::<u8>(a, b), tier.zip::<u32>(a, b));
+    let blocks = [
+        [tier.and(a, b), tier.or(a, b), tier.sub(a, b), tier.min(a, b)],
+        [tier.add::<u8>(a, b), tier.add::<u16>(a, b), tier.add::<u32>(a, b), tier.add::<u64>(a, b)],
+        [
+            tier.splat(mask as u8),
+            tier.splat(mask as u16),
+            tier.splat(mask as u32),
+            tier.splat(mask),
+        ],
+        [tier.shift_in::<1>(a, b), tier.shift_in::<2>(a, b), tier.shift_in::<4>(a, b), fields],
+        [tier.shift_in::<8>(a, b), tier.shift_in::<16>(a, b), tier.shift_in::<32>(a, b), c],
+        [d, e, f, tier.look_up(&table, indices)],
+        [
+            tier.spread(mask),
+            tier.exceeds(a, tier.min(a, b), tier.spread(mask)),
+            tier.mul_i32(a, b),
+            tier.shr_i32(a, tier.and(b, tier.splat(31_u32))),
+        ],
+    ];
+    results.extend(blocks.as_flattened().iter().map(|&block| tier.bytes(block).to_vec()));
+    let numbers = [&words[..], &lengths, &[bits as u64, tier.at_least(a, rng.u8(..))]].concat();
+    results.push(bytemuck::cast_slice(&numbers).to_vec());
+    let mut out = [0; BLOCK];
+    tier.merge(mask, &x, &y, &mut out);
+    results.push(out.to_vec());
+    tier.select(mask, &x, &mut out);
+    results.push(out[..mask.count_ones() as usize].to_vec());
+    results
+}
+
+#[test]
+fn every_operation_matches_the_portable_tier() {
+    for seed in 0..2000 {
+        on_every_tier(|| vectorised!(|tier| operations(tier, &mut Rng::with_seed(seed))));
+    }
+}
+
+#[test]
+fn numbers_and_fields_come_back() {
+    let mut rng = Rng::with_seed(1);
+    let items: Vec<_> = (0..2000).map(|_| (any_length(&mut rng), rng.u32(0..=64))).collect();
+    let mut out = BitWriter::new(0);
+    for &(number, width) in &items {
+        out.write_number(number);
+        out.write(number, width);
+    }
+    let source = Source::new(out.bytes());
+    let mut input = source.reader();
+    for &(number, width) in &items {
+        assert_eq!(input.read_number(), Some(number));
+        assert_eq!(input.read(width), number & u64::MAX.unbounded_shr(64 - width));
+    }
+    assert!(input.remaining().is_some_and(|bits| bits < 8));
+    assert_eq!((input.read_number(), input.remaining()), (None, None));
+}
+
+/// Buckets of random sizes from zero up, with the lengths of a random full tree.
+fn random_buckets<L: Lane>(rng: &mut Rng) -> Vec<Bucket> {
+    let (count, aligned) = (1 << rng.usize(0..=8), rng.bool());
+    let (mut buckets, mut next) = (Vec::new(), Some(0_u64));
+    while let Some(first) = next.filter(|&first| first <= L::MAX.wide() && buckets.len() < count) {
+        let most = rng.u32(0..=L::BITS);
+        let reach = any_length(rng).unbounded_shr(64 - most);
+        let bucket = if aligned {
+            Bucket::around(first, most.min(first.trailing_zeros()), 0)
+        } else {
+            Bucket { first, last: first.saturating_add(reach).min(L::MAX.wide()), length: 0 }
+        };
+        buckets.push(bucket);
+        next = bucket.last.checked_add(1);
+    }
+    let chain = rng.bool();
+    for split in 1..buckets.len() {
+        let parent = if chain { split - 1 } else { rng.usize(..split) };
+        buckets[parent].length += 1;
+        buckets[split].length = buckets[parent].length;
+    }
+    buckets
+}
+
+fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
+    let buckets = random_buckets::<L>(rng);
+    let base = L::wrap(any_length(rng));
+    let count = [rng.usize(1..200), rng.usize(1..3000), rng.usize(16_000..17_000)][rng.usize(..3)];
+    let mut bits = 0;
+    let values: Vec<L> = (0..count)
+        .map(|_| {
+            let Bucket { first, last, length } = buckets[rng.usize(..buckets.len())];
+            let value = [first, last, rng.u64(first..=last)][rng.usize(..3)];
+            let size = u128::from(last - first) + 1;
+            let long = u128::from(value - first) >= (2 << size.ilog2()) - size;
+            bits += usize::from(length) + size.ilog2() as usize + usize::from(long);
+            base.plus(L::wrap(value))
+        })
+        .collect();
+    let (book, lead) = (Book::new(base, buckets), rng.u32(..8));
+    on_every_tier(|| {
+        let mut out = BitWriter::new(0);
+        out.write(0, lead);
+        encode(&book, &values, &mut out);
+        assert_eq!(out.len(), lead as usize + bits);
+
+        let source = Source::new(out.bytes());
+        let (mut input, mut back) = (source.reader(), vec![L::ZERO; count]);
+        input.read(lead);
+        decode(&book, &mut input, &mut back);
+        assert!(back == values && input.remaining().is_some_and(|bits| bits < 8));
+
+        // Read from the wrong place, and past the end, the bits still mean the same on every tier.
+        decode(&book, &mut source.reader(), &mut back);
+        (out.bytes().to_vec(), back)
+    });
+}
+
+#[test]
+fn pages_round_trip_in_exactly_the_bits_of_their_codewords() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..40 {
+        pages_take_exactly_the_codewords::<u8>(&mut rng);
+        pages_take_exactly_the_codewords::<u16>(&mut rng);
+        pages_take_exactly_the_codewords::<u32>(&mut rng);
+        pages_take_exactly_the_codewords::<u64>(&mut rng);
+    }
+}
+
+#[test]
+fn the_innermost_bucket_wins() {
+    let buckets =
+        [(0, 8), (0, 0), (16, 4), (31, 0)].map(|(first, width)| Bucket::around(first, width, 2));
+    let book = Book::new(0_u8, buckets.to_vec());
+    for (value, width) in [(0, 0), (1, 8), (15, 8), (16, 4), (30, 4), (31, 0), (32, 8), (255, 8)] {
+        let mut out = BitWriter::new(0);
+        encode(&book, &[value], &mut out);
+        assert_eq!(out.len(), 2 + width, "{value}");
+    }
+}
+
+fn sums_match_a_plain_loop<L: Lane>(rng: &mut Rng) {
+    for lag in (1..=66).chain([300]) {
+        let values: Vec<L> = (0..rng.usize(..700)).map(|_| L::wrap(rng.u64(..))).collect();
+        let mut expected = values.clone();
+        (lag..values.len()).for_each(|at| expected[at] = expected[at].plus(expected[at - lag]));
+        let sums = on_every_tier(|| {
+            let mut sums = values.clone();
+            accumulate(&mut sums, lag);
+            sums
+        });
+        assert_eq!(sums, expected, "lag {lag}");
+    }
+}
+
+fn prediction_matches_a_plain_loop<L: Lane>(rng: &mut Rng) {
+    let values: Vec<L> = (0..rng.usize(1..5000)).map(|_| L::wrap(rng.u64(..))).collect();
+    let (order, channels, span) = (4 * rng.usize(1..=8), rng.usize(1..=5), TILE * rng.usize(1..=9));
+    let filters = values.len().div_ceil(span) * channels;
+    let shifts: Vec<u8> = (0..filters).map(|_| rng.u8(..32)).collect();
+    let weights: Vec<u16> = (0..filters * order).map(|_| rng.u16(..)).collect();
+    let centre = L::wrap(rng.u64(..));
+    let strand = values.len().div_ceil(16 * TILE) * TILE;
+    let expected = (0..values.len()).map(|at| {
+        let filter = at / span * channels + at % channels;
+        let sum = (1..=order.min(at % strand)).fold(
+            (1_u32 << shifts[filter] >> 1) as i32,
+            |sum, back| {
+                let weight = i32::from(weights[(back - 1) * filters + filter] as i16);
+                sum.wrapping_add(
+                    weight.wrapping_mul(values[at - back].minus(centre).signed() as i32),
+                )
+            },
+        );
+        values[at].minus(L::wrap(i64::from(sum >> shifts[filter]) as u64))
+    });
+    let expected: Vec<L> = expected.collect();
+    let predictor = Predictor { centre, order, channels, span, shifts, weights };
+    on_every_tier(|| {
+        let mut stream = values.clone();
+        predictor.apply(&mut stream, Direction::Forward);
+        assert!(stream == expected);
+        predictor.apply(&mut stream, Direction::Inverse);
+        assert!(stream == values);
+    });
+}
+
+#[test]
+fn running_sums_match_a_plain_loop() {
+    let mut rng = Rng::with_seed(3);
+    sums_match_a_plain_loop::<u8>(&mut rng);
+    sums_match_a_plain_loop::<u16>(&mut rng);
+    sums_match_a_plain_loop::<u32>(&mut rng);
+    sums_match_a_plain_loop::<u64>(&mut rng);
+}
+
+#[test]
+fn prediction_in_lockstep_matches_a_plain_loop() {
+    let mut rng = Rng::with_seed(4);
+    for _ in 0..10 {
+        prediction_matches_a_plain_loop::<u8>(&mut rng);
+        prediction_matches_a_plain_loop::<u16>(&mut rng);
+        prediction_matches_a_plain_loop::<u32>(&mut rng);
+        prediction_matches_a_plain_loop::<u64>(&mut rng);
+    }
+}

@@ -1,0 +1,139 @@
+//! What a tier provides: a few operations on blocks of 64 bytes.
+
+use super::Lane;
+
+/// The bytes in a block, which is also the number of values that the kernels take at a step.
+pub(crate) const BLOCK: usize = 64;
+
+/// A block in memory.
+pub(crate) type Bytes = [u8; BLOCK];
+
+/// Enough of a bit stream for any tier to unpack a block from.
+pub(crate) type Window = [u8; BLOCK + 16];
+
+/// A function from bytes to bytes, defined on the first `len` of them.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(crate) struct Table {
+    pub(super) entries: [u8; 256],
+    pub(super) len: usize,
+}
+
+impl Table {
+    /// Gives zero for every byte.
+    pub(super) const ZERO: Self = Self { entries: [0; 256], len: 0 };
+
+    /// From at most 256 entries.
+    pub(super) fn new(entries: impl ExactSizeIterator<Item = u8>) -> Self {
+        let mut table = Self { len: entries.len(), ..Self::ZERO };
+        table.entries.iter_mut().zip(entries).for_each(|(slot, entry)| *slot = entry);
+        table
+    }
+}
+
+/// One CPU's way with blocks. Holding a value of the type proves that the CPU can run it.
+///
+/// Operations work on each byte unless they say otherwise. Bit `i` of a mask speaks of byte `i`.
+pub(crate) trait Tier: Copy {
+    /// A block in registers.
+    type Block: bytemuck::Pod;
+
+    /// Calls `work` with this tier's CPU features switched on.
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R;
+
+    /// Reads a block.
+    #[inline(always)]
+    fn load(self, bytes: &Bytes) -> Self::Block {
+        bytemuck::cast(*bytes)
+    }
+
+    /// Gives a block's bytes.
+    #[inline(always)]
+    fn bytes(self, block: Self::Block) -> Bytes {
+        bytemuck::cast(block)
+    }
+
+    /// `value` in every lane.
+    fn splat<L: Lane>(self, value: L) -> Self::Block;
+
+    fn and(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
+    fn or(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
+    /// The wrapping sum, in lanes of type `L`.
+    fn add<L: Lane>(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
+    /// The wrapping difference.
+    fn sub(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
+    /// The unsigned minimum.
+    fn min(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
+    /// One step of comparing numbers of several signed bytes, from the lowest up: all ones where
+    /// `a > b`, zero where `a < b`, and where they tie, `lower`, the result of the step before.
+    fn exceeds(self, a: Self::Block, b: Self::Block, lower: Self::Block) -> Self::Block;
+
+    /// The wrapping product, in 32-bit lanes.
+    fn mul_i32(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
+    /// Shifts each signed 32-bit lane right by its own amount, which is under 32.
+    fn shr_i32(self, a: Self::Block, amounts: Self::Block) -> Self::Block;
+
+    /// The mask of the bytes that are `bound` or more.
+    fn at_least(self, block: Self::Block, bound: u8) -> u64;
+
+    /// All ones where the mask is set, and zero elsewhere.
+    fn spread(self, mask: u64) -> Self::Block;
+
+    /// Maps each byte through the table. Past the table's length the result is arbitrary.
+    fn look_up(self, table: &Table, indices: Self::Block) -> Self::Block;
+
+    /// Fills `out` in order, from `zeros` where the mask is clear and from `ones` where it is set.
+    fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes);
+
+    /// Moves the bytes that the mask picks to the front of `out`, whose other bytes are arbitrary.
+    fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes);
+
+    /// Reads 64 fields of 0 to 8 bits that lie back to back after `skip < 8` bits of the window.
+    /// Also returns the sum of the widths.
+    fn unpack(self, widths: Self::Block, window: &Window, skip: usize) -> (Self::Block, usize);
+
+    /// Joins the low `widths` bits of the bytes, eight fields to a word. Returns the words, and
+    /// their lengths in bits.
+    fn pack(self, widths: Self::Block, fields: Self::Block) -> ([u64; 8], [u64; 8]);
+
+    /// The lanes `a[0], b[0], a[1], b[1], …`, as two blocks. `L` is `u8` or `u32`.
+    fn zip<L: Lane>(self, a: Self::Block, b: Self::Block) -> [Self::Block; 2];
+
+    /// The last `N` bytes of `before`, then the first of `block`. `N` is a power of two up to 32.
+    fn shift_in<const N: usize>(self, before: Self::Block, block: Self::Block) -> Self::Block;
+}
+
+/// Interleaves `N` blocks lane by lane, `N` being a power of two: all first lanes come first.
+///
+/// This turns byte planes into integers, and transposes a square of 32-bit lanes.
+#[inline(always)]
+pub(super) fn interleave<T: Tier, L: Lane, const N: usize>(
+    tier: T,
+    mut blocks: [T::Block; N],
+) -> [T::Block; N] {
+    // Written out, since the blocks stay in registers only if every round is unrolled.
+    macro_rules! round {
+        ($($least:literal)*) => {$(
+            if N >= $least {
+                let before = blocks;
+                for i in 0..N / 2 {
+                    [blocks[2 * i], blocks[2 * i + 1]] = tier.zip::<L>(before[i], before[i + N / 2]);
+                }
+            }
+        )*};
+    }
+    round!(2 4 8 16);
+    blocks
+}
+
+/// The mask of the first `count` bytes, or of all 64.
+#[inline(always)]
+pub(super) fn first_bits(count: usize) -> u64 {
+    if count >= 64 { u64::MAX } else { (1 << count) - 1 }
+}

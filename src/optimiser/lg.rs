@@ -1,0 +1,59 @@
+//! Logarithms for estimates: quick, and the same on every machine, which the system's are not.
+
+use crate::kernel::{Lane, vectorised};
+
+/// The base-2 logarithm of a positive number, to within 0.0002.
+#[inline(always)]
+pub(crate) fn lg(x: f32) -> f32 {
+    let exponent = (x.to_bits() >> 23) as i32 - 127;
+    let f = f32::from_bits(x.to_bits() & 0x007f_ffff | 0x3f80_0000) - 1.0;
+    exponent as f32 + f + f * (1.0 - f) * (0.4381 + f * (-0.2367 + f * 0.0803))
+}
+
+/// The bits that an ideal code spends on symbols with these counts.
+#[inline(always)]
+pub(crate) fn entropy_bits(counts: impl IntoIterator<Item = f32>) -> f32 {
+    let weigh = |count: f32| count * lg(count.max(1.0));
+    let (total, sum) = counts
+        .into_iter()
+        .fold((0.0, 0.0), |(total, sum), count| (total + count, sum + weigh(count)));
+    weigh(total) - sum
+}
+
+/// Roughly lg(1 + |value|), in 256ths of a bit: the top bits of the number as a float.
+#[inline(always)]
+pub(crate) fn magnitude<L: Lane>(value: L) -> u32 {
+    let size = (value ^ value.sign_mask()).minus(value.sign_mask());
+    // Only 32-bit integers convert quickly, so larger ones are scaled down.
+    let (size, scale) = match size.wide() {
+        size if L::BITS > 32 && size >= 1 << 30 => (size >> 28, 28),
+        size => (size, 0),
+    };
+    let float = (L::wrap(size).min(L::wrap(L::MAX.wide().min(1 << 30))).wide() as i32 + 1) as f32;
+    (float.to_bits() >> 15) - ((127 - scale) << 8)
+}
+
+/// The sum of the [`magnitude`]s of `values - others`, for at most 2^17 values.
+pub(crate) fn distance<L: Lane>(values: &[L], others: &[L]) -> u32 {
+    vectorised!(|_| values
+        .iter()
+        .zip(others)
+        .map(|(value, &other)| magnitude(value.minus(other)))
+        .sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn logarithms_are_as_close_as_promised() {
+        for x in (1..100_000).map(|x| x as f32 / 7.0) {
+            assert!((lg(x) - x.log2()).abs() < 2e-4, "{x}");
+        }
+        for value in (0..58).flat_map(|bit| [1_i64 << bit, -3 << bit >> 1]) {
+            let exact = (1.0 + value.abs() as f64).log2();
+            assert!((f64::from(magnitude(value as u64)) / 256.0 - exact).abs() < 0.6, "{value}");
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! What the optimiser learns about a stream: its exact range, and the histogram of a sample.
+
+use super::Histogram;
+use crate::kernel::{Lane, Scratch};
+use crate::transform::divisor::extremes;
+
+/// At most `count` places spread over `0..len`, one in each of as many equal parts. Where in its
+/// part each lies is irregular, so that no period in the data can hide.
+pub(crate) fn places(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+    let count = count.min(len);
+    let step = ((len as u64) << 16) / count.max(1) as u64;
+    (0..count as u32).map(move |part| {
+        let jitter = u64::from(part.wrapping_mul(part).wrapping_mul(0x9e37_79b9) >> 16);
+        ((u64::from(part) * step + ((jitter * step) >> 16)) >> 16) as usize
+    })
+}
+
+/// At most `count` of the values.
+pub(crate) fn sample<L: Lane>(values: &[L], count: usize) -> Scratch<L> {
+    Scratch::collect(places(values.len(), count).map(|place| values[place]))
+}
+
+/// A value in the thick of a stream.
+pub(crate) fn middle<L: Lane>(values: &[L]) -> L {
+    let (mut few, origin) = (sample(values, 15), values[0].plus(L::SIGN));
+    let half = few.len() / 2;
+    *few.select_nth_unstable_by_key(half, |value| value.minus(origin)).1
+}
+
+/// The median of a fair sample of a stream.
+pub(crate) fn centre<L: Lane>(values: &[L]) -> L {
+    Survey::new(&sample(values, 255), usize::MAX).median()
+}
+
+/// A stream, in outline.
+pub(crate) struct Survey<L> {
+    /// Values lie on a circle. This is the first of them, going round from opposite their middle.
+    pub(crate) least: L,
+    /// How far the last lies from the first.
+    pub(crate) reach: u64,
+    /// Of the sample, counted from `least`.
+    pub(crate) histogram: Histogram,
+    /// How many values the sample stands for.
+    pub(crate) len: usize,
+}
+
+impl<L: Lane> Survey<L> {
+    /// Of at least one value, counting at most `count` of them.
+    pub(crate) fn new(values: &[L], count: usize) -> Self {
+        let middle = middle(values);
+        let origin = middle.plus(L::SIGN);
+        let (least, most) = extremes(values, origin);
+        let (reach, least) = (most.minus(least).wide(), least.plus(origin));
+        let histogram = if count < values.len() {
+            tally(&sample(values, count), least, middle, reach)
+        } else {
+            tally(values, least, middle, reach)
+        };
+        Self { least, reach, histogram, len: values.len() }
+    }
+
+    /// Whether every value was counted.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.histogram.total() == self.len as u64
+    }
+
+    /// How many values each counted one stands for.
+    pub(crate) fn scale(&self) -> f32 {
+        self.len as f32 / self.histogram.total() as f32
+    }
+
+    pub(crate) fn median(&self) -> L {
+        self.least.plus(L::wrap(self.histogram.median()))
+    }
+
+    /// The commonest value, and its share.
+    pub(crate) fn mode(&self) -> (L, f32) {
+        let (value, count) =
+            self.histogram.iter().rev().max_by_key(|&(_, count)| count).unwrap_or_default();
+        (self.least.plus(L::wrap(value)), count as f32 / self.histogram.total() as f32)
+    }
+
+    /// The histogram of the values less `origin`.
+    pub(crate) fn from(&self, origin: L) -> Histogram {
+        let moved = self
+            .histogram
+            .iter()
+            .map(|(value, count)| (L::wrap(value).plus(self.least).minus(origin).wide(), count));
+        // Those that wrap past the top come first.
+        let wraps = |&(value, _): &(u64, u64)| value < self.least.minus(origin).wide();
+        Histogram::from_counts(moved.clone().filter(wraps).chain(moved.filter(|pair| !wraps(pair))))
+    }
+
+    /// The histogram of the values, zigzagged.
+    pub(crate) fn zigzagged(&self) -> Histogram {
+        let zigzag = |(value, count)| (L::wrap(value).plus(self.least).zigzag().wide(), count);
+        let mut counts: Vec<_> = self.histogram.iter().map(zigzag).collect();
+        // A stable sort merges the two runs that there are.
+        counts.sort();
+        Histogram::from_counts(counts)
+    }
+}
+
+/// Counts the values near the middle in an array, and sorts the rest.
+fn tally<L: Lane>(values: &[L], least: L, middle: L, reach: u64) -> Histogram {
+    let window = reach.min(values.len() as u64 - 1) + 1;
+    let start = middle.minus(least).wide().saturating_sub(window / 2).min(reach - (window - 1));
+    let (mut counts, mut far) =
+        (Scratch::<u32>::new(window as usize + 1), Scratch::new(values.len()));
+    let (counts, far) = (&mut *counts, &mut *far);
+    counts.fill(0);
+    let mut outside = 0;
+    for value in values {
+        let value = value.minus(least);
+        let slot = value.wide().wrapping_sub(start).min(window);
+        counts[slot as usize] += 1;
+        far[outside] = value;
+        outside += usize::from(slot == window);
+    }
+    let far = &mut far[..outside];
+    far.sort_unstable();
+    let (below, above) = far.split_at(far.partition_point(|value| value.wide() < start));
+    let once = |value: &L| (value.wide(), 1);
+    let near = counts[..window as usize]
+        .iter()
+        .enumerate()
+        .map(|(slot, &count)| (start + slot as u64, count.into()));
+    Histogram::from_counts(below.iter().map(once).chain(near).chain(above.iter().map(once)))
+}
