@@ -224,38 +224,42 @@ impl Record {
             // Bytes of the file that are not values.
             Some(_) if values.is_empty() => Ok(()),
             Some(_) => chunk::decode(body, values),
-            None => return self.decode_table(body, 0..values.len(), values),
+            None => {
+                let mut table = Table::default();
+                self.read_table(body, &mut table)?;
+                return self.narrow(&table, 0..values.len(), values);
+            }
         }
         .map_err(|fault| self.place.error(fault))
     }
 
-    /// Decodes the verified body of a table chunk.
-    pub(crate) fn table(&self, body: &[u8]) -> Result<Table> {
-        match self.extent {
-            Extent::EMPTY => Ok(Table::default()),
-            Extent { count, .. } => {
-                Table::decode(body, count).map_err(|fault| self.place.error(fault))
-            }
+    /// Replaces `table` with that of a verified body, reusing its memory.
+    pub(crate) fn read_table(&self, body: &[u8], table: &mut Table) -> Result<()> {
+        let words = std::mem::take(table).words;
+        if self.extent != Extent::EMPTY {
+            let decoded = Table::decode(body, self.extent.count, words);
+            *table = decoded.map_err(|fault| self.place.error(fault))?;
         }
+        Ok(())
     }
 
-    /// [`table`](Self::table), for a reader of the values alone, who would not see where one is missing.
-    pub(crate) fn table_of_values(&self, body: &[u8]) -> Result<Table> {
-        let table = self.table(body)?;
+    /// Fails if a reader of the table's values alone would not see that one is missing.
+    pub(crate) fn check_gaps(&self, table: &Table) -> Result<()> {
         match table.first_gap {
             Some(gap) if !self.skips_gaps => Err(Error::Gap { line: gap.line, column: gap.column }),
-            _ => Ok(table),
+            _ => Ok(()),
         }
     }
 
-    /// Decodes the `wanted` values of a table chunk into their places in `values`.
-    pub(crate) fn decode_table<T: Integer>(
+    /// Puts the `wanted` values of the chunk's table into their places in `values`.
+    pub(crate) fn narrow<T: Integer>(
         &self,
-        body: &[u8],
+        table: &Table,
         wanted: Range<usize>,
         values: &mut [T],
     ) -> Result<()> {
-        self.table_of_values(body)?.try_for_each_value(wanted, |index, value| {
+        self.check_gaps(table)?;
+        table.try_for_each_value(wanted, |index, value| {
             let position = self.place.position + index as u64;
             let misfit = |_| Error::DoesNotFit { position, value, requested: T::TYPE };
             values[index] = T::try_from(value).map_err(misfit)?;

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::stream::Piece;
-use crate::table::Printer;
+use crate::table::{Printer, Table};
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,6 +34,7 @@ pub(super) struct Job<'a> {
     pub(super) content: Option<Content>,
     /// The output is these bytes, and then the `binary` part of `values`.
     pub(super) bytes: Vec<u8>,
+    table: Table,
     values: Scratch,
     binary: Range<usize>,
 }
@@ -48,6 +49,9 @@ impl Job<'_> {
                 || place.error(Fault::Malformed("its frame's .npy header is unreadable"));
             self.bytes.extend(npy::restore(element, &preamble).ok_or_else(malformed)?);
         }
+        if place.element.is_none() {
+            self.record.read_table(&self.body, &mut self.table)?;
+        }
         self.binary = 0..0;
         match (self.target, place.element) {
             (Target::Original, Some(_)) if extent.count == 0 => self.bytes.extend(&*self.body),
@@ -57,7 +61,7 @@ impl Job<'_> {
                     let values: &mut [T] = bytemuck::cast_slice_mut(values);
                     match place.element {
                         Some(_) => self.record.decode(&self.body, values),
-                        None => self.record.decode_table(&self.body, self.wanted.clone(), values),
+                        None => self.record.narrow(&self.table, self.wanted.clone(), values),
                     }
                 })?;
                 self.binary = self.wanted.start * element.size()..self.wanted.end * element.size();
@@ -69,12 +73,11 @@ impl Job<'_> {
                 Printer::new(&mut self.bytes).lines(&values[self.wanted.clone()]);
             }),
             (Target::Original, None) => {
-                let table = self.record.table(&self.body)?;
-                table.print(&mut self.bytes).map_err(|fault| place.error(fault))?;
+                self.table.print(&mut self.bytes).map_err(|fault| place.error(fault))?;
             }
             (Target::Lines, None) => {
-                let table = self.record.table_of_values(&self.body)?;
-                table.print_lines(self.wanted.clone(), &mut self.bytes);
+                self.record.check_gaps(&self.table)?;
+                self.table.print_lines(self.wanted.clone(), &mut self.bytes);
             }
         }
         Ok(())

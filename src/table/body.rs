@@ -40,8 +40,8 @@ impl Table {
         put_stream(&indexes, &layout_options, body)
     }
 
-    /// Decodes the body of a table of `count` values.
-    pub(crate) fn decode(body: &[u8], count: usize) -> Result<Self, Fault> {
+    /// Decodes the body of a table of `count` values, reusing the memory of `words`.
+    pub(crate) fn decode(body: &[u8], count: usize, mut words: Vec<u64>) -> Result<Self, Fault> {
         let mut reader = Reader(body);
         let (encoding, lanes) = read_front(&mut reader, count)?;
         let gaps = reader.count(MAX_CELLS.saturating_sub(count))?;
@@ -56,7 +56,7 @@ impl Table {
             return Err(Fault::Malformed("bytes follow its table"));
         }
         let layout = Layout { forms, cells, changes };
-        let words = lanes::merge(&lanes, &layout)?;
+        lanes::merge(&lanes, &layout, &mut words)?;
         Ok(Self { encoding, first_gap, head, layout, words })
     }
 

@@ -1,7 +1,22 @@
 //! Decimal digits, printed eight at a time.
 
-/// The most bytes that one call of [`Printer::number`] touches: a sign, 20 digits, a short suffix.
-const STEP: usize = 32;
+/// The most bytes that printing one plain number touches: its width, and a word for its suffix.
+const STEP: usize = Plain::MAX_WIDTH + 8;
+
+/// How many numbers are printed between two checks for room, which keeps the cursor in a register.
+const BATCH: usize = 64;
+
+/// The digits of each number below 10^4, one a byte, the most significant in the lowest.
+static QUADS: [u32; 10_000] = {
+    let mut quads = [0; 10_000];
+    let mut n = 0;
+    while n < 10_000 {
+        quads[n as usize] =
+            n / 1000 + ((n / 100 % 10) << 8) + ((n / 10 % 10) << 16) + ((n % 10) << 24);
+        n += 1;
+    }
+    quads
+};
 
 /// Up to eight bytes, ready to be written with one store.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -11,14 +26,24 @@ pub(crate) struct Short {
 }
 
 impl Short {
-    pub(super) const NEWLINE: Self = Self { word: b'\n' as u64, length: 1 };
-
     /// Packs `bytes`, if they are few enough.
     pub(crate) fn new(bytes: &[u8]) -> Option<Self> {
         let mut word = [0; 8];
         word.get_mut(..bytes.len())?.copy_from_slice(bytes);
         Some(Self { word: u64::from_le_bytes(word), length: bytes.len() as u8 })
     }
+}
+
+/// A form that is quick to print: a plain number, any spaces before it, and a short suffix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Plain {
+    pub(super) unsigned: bool,
+    pub(super) width: u8,
+    pub(super) suffix: Short,
+}
+
+impl Plain {
+    pub(super) const MAX_WIDTH: usize = 24;
 }
 
 /// Appends to a buffer with whole-word stores, which may run past what they print.
@@ -44,31 +69,50 @@ impl<'a> Printer<'a> {
         self.length += bytes.len();
     }
 
-    pub(super) fn repeat(&mut self, byte: u8, count: usize) {
-        self.room(count)[..count].fill(byte);
+    pub(super) fn spaces(&mut self, count: usize) {
+        self.room(count)[..count].fill(b' ');
         self.length += count;
     }
 
     /// Prints values, one a line.
-    #[inline]
     pub(crate) fn lines<T: Copy + Into<i128>>(&mut self, values: &[T]) {
-        self.numbers(values, Into::into, Short::NEWLINE);
+        self.column(values, Short { word: b'\n'.into(), length: 1 });
     }
 
-    /// Prints each of `items` as a plain number and then `suffix`.
-    #[inline(always)]
-    pub(super) fn numbers<T: Copy>(
-        &mut self,
-        items: &[T],
-        value: impl Fn(T) -> i128,
-        suffix: Short,
-    ) {
-        // Making room for a batch at a time keeps the cursor in a register.
-        for batch in items.chunks(64) {
-            let room = self.room(batch.len() * STEP);
-            let mut at = 0;
-            for &item in batch {
-                at += number(&mut room[at..at + STEP], value(item), suffix);
+    /// Prints whole rows of `words`.
+    #[inline]
+    pub(super) fn rows(&mut self, words: &[u64], row: &[Plain]) {
+        if let [Plain { unsigned: false, width: 0, suffix }] = *row
+            && words.len() > 1
+        {
+            return self.column::<i64>(bytemuck::cast_slice(words), suffix);
+        }
+        for words in words.chunks(row.len()) {
+            let (room, mut at) = (self.room(row.len() * STEP), 0);
+            for (&word, plain) in words.iter().zip(row) {
+                let value = if plain.unsigned { word.into() } else { word.cast_signed().into() };
+                if plain.width > 0 {
+                    room[at..at + Plain::MAX_WIDTH].fill(b' ');
+                    at += usize::from(plain.width).saturating_sub(length(value));
+                }
+                at += number::<false>(&mut room[at..], value, plain.suffix);
+            }
+            self.length += at;
+        }
+    }
+
+    fn column<T: Copy + Into<i128>>(&mut self, values: &[T], suffix: Short) {
+        for batch in values.chunks(BATCH) {
+            let (room, mut at) = (self.room(batch.len() * STEP), 0);
+            let values = batch.iter().map(|&value| value.into());
+            let bits = values.clone().fold(0, |bits, value: i128| bits | magnitude(value));
+            if bits < QUADS.len() as u64 {
+                values
+                    .for_each(|value| at += number::<true>(&mut room[at..][..STEP], value, suffix));
+            } else {
+                values.for_each(|value| {
+                    at += number::<false>(&mut room[at..][..STEP], value, suffix)
+                });
             }
             self.length += at;
         }
@@ -96,53 +140,53 @@ impl Drop for Printer<'_> {
     }
 }
 
-/// Writes `value` and `suffix` at the start of [`STEP`] bytes, and returns their length.
 #[inline(always)]
-fn number(room: &mut [u8], value: i128, suffix: Short) -> usize {
+fn magnitude(value: i128) -> u64 {
+    if value < 0 { (value as u64).wrapping_neg() } else { value as u64 }
+}
+
+/// How many bytes a plain number takes.
+#[inline(always)]
+fn length(value: i128) -> usize {
+    usize::from(value < 0) + (magnitude(value) | 1).ilog10() as usize + 1
+}
+
+/// Writes `value` and `suffix`, and returns their length. A `SMALL` value has at most four digits.
+#[inline(always)]
+fn number<const SMALL: bool>(room: &mut [u8], value: i128, suffix: Short) -> usize {
     const GROUP: u64 = 100_000_000;
     const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
     // Signs and lengths are unpredictable, so neither is branched on.
     room[0] = b'-';
     let mut at = usize::from(value < 0);
-    let mut store = |word: u64, length: usize| {
+    let mut store = |(word, length): (u64, usize)| {
         room[at..at + 8].copy_from_slice(&word.to_le_bytes());
         at += length;
     };
-    let trimmed = |group: u64| {
-        let digits = eight_digits(group);
+    let quad = |quad: u32| u64::from(QUADS[quad as usize]);
+    let eight = |group: u64| quad(group as u32 / 10_000) | quad(group as u32 % 10_000) << 32;
+    let whole = |digits: u64| (digits | ZEROS, 8);
+    let trimmed = |digits: u64| {
         let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
         ((digits | ZEROS) >> (8 * zeros), 8 - zeros)
     };
 
-    let magnitude = value.unsigned_abs() as u64;
-    if magnitude < GROUP {
-        let (word, length) = trimmed(magnitude);
-        store(word, length);
+    let magnitude = magnitude(value);
+    if SMALL {
+        store(trimmed(quad(magnitude as u32) << 32));
+    } else if magnitude < GROUP {
+        store(trimmed(eight(magnitude)));
+    } else if magnitude < GROUP * GROUP {
+        store(trimmed(eight(magnitude / GROUP)));
+        store(whole(eight(magnitude % GROUP)));
     } else {
-        let high = magnitude / GROUP;
-        let (word, length) = trimmed(if high < GROUP { high } else { high / GROUP });
-        store(word, length);
-        if high >= GROUP {
-            store(eight_digits(high % GROUP) | ZEROS, 8);
-        }
-        store(eight_digits(magnitude % GROUP) | ZEROS, 8);
+        store(trimmed(eight(magnitude / GROUP / GROUP)));
+        store(whole(eight(magnitude / GROUP % GROUP)));
+        store(whole(eight(magnitude % GROUP)));
     }
-    store(suffix.word, suffix.length.into());
+    store((suffix.word, suffix.length.into()));
     at
-}
-
-/// The digits of a number below 10^8, one a byte, the most significant in the lowest.
-///
-/// Each step divides every field of the word at once, by multiplying with a reciprocal.
-#[inline(always)]
-fn eight_digits(group: u64) -> u64 {
-    let high = u64::from(group as u32 / 10_000);
-    let fours = high | (group - high * 10_000) << 32;
-    let high = (fours * 10_486) >> 20 & 0x7f_0000_007f;
-    let pairs = high | (fours - high * 100) << 16;
-    let high = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
-    high | (pairs - high * 10) << 8
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Everything about a cell but its value.
 
+use super::digits::Plain;
 use super::wire::{Reader, put_number};
 use super::{Notation, Short, Spelling};
 use crate::chunk::Fault;
@@ -33,15 +34,22 @@ pub(crate) struct Style {
 pub(crate) struct Form {
     pub(super) style: Style,
     pub(super) suffix: Box<[u8]>,
-    /// The suffix again, if it is short and follows a plain number: the case to be fast at.
-    pub(super) plain: Option<Short>,
+    /// The same again, if it is of the kind to be fast at.
+    pub(super) plain: Option<Plain>,
 }
 
 impl Form {
     pub(crate) fn new(style: Style, suffix: &[u8]) -> Self {
-        let spelling = Spelling { unsigned: false, ..style.spelling };
-        let is_plain = spelling == Spelling::default() && style.padding.width == 0;
-        Self { style, suffix: suffix.into(), plain: Short::new(suffix).filter(|_| is_plain) }
+        let (unsigned, Padding { width, after }) = (style.spelling.unsigned, style.padding);
+        let is_plain = style.spelling == Spelling { unsigned, ..Spelling::default() }
+            && usize::from(width) <= Plain::MAX_WIDTH
+            && !after;
+        let short = Short::new(suffix).filter(|_| is_plain);
+        Self {
+            style,
+            suffix: suffix.into(),
+            plain: short.map(|suffix| Plain { unsigned, width, suffix }),
+        }
     }
 
     pub(crate) fn is(&self, style: Style, suffix: &[u8]) -> bool {

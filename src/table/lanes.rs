@@ -37,10 +37,12 @@ pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Res
     let depth = table.words.len() / plan.relative.len() + 1;
     let mut lanes: Vec<_> = plan.relative.iter().map(|_| Vec::with_capacity(depth)).collect();
     let mut before = 0;
-    table.layout.for_each_in_lanes(lanes.len(), |lane, place| {
-        let word = table.words[place];
-        lanes[lane].push(word.wrapping_sub(if plan.relative[lane] { before } else { 0 }));
-        before = word;
+    table.layout.for_each_run(|run| {
+        run.for_each_in_lanes(lanes.len(), |lane, place| {
+            let word = table.words[place];
+            lanes[lane].push(word.wrapping_sub(if plan.relative[lane] { before } else { 0 }));
+            before = word;
+        });
     });
     lanes.iter().zip(plan.relative).try_for_each(|(words, relative)| {
         write_lane(words, relative, has_unsigned && !relative, options, body)
@@ -106,15 +108,16 @@ impl<'a> Lane<'a> {
         Ok(Self { type_number: flags % RELATIVE, relative: flags >= RELATIVE, count, coded })
     }
 
-    fn decode(&self) -> Result<Vec<u64>, Fault> {
-        if self.count == 0 {
-            return Ok(Vec::new());
-        }
+    /// Appends the lane's words.
+    fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
         with_type!(self.type_number, T => {
             let mut values: Vec<T> = vec![0; self.count];
-            chunk::decode(self.coded, &mut values)?;
-            Ok(values.into_iter().map(|value| i128::from(value) as u64).collect())
-        })
+            if self.count > 0 {
+                chunk::decode(self.coded, &mut values)?;
+            }
+            words.extend(values.iter().map(|&value| i128::from(value) as u64));
+        });
+        Ok(())
     }
 
     fn integer(&self) -> IntegerType {
@@ -122,35 +125,41 @@ impl<'a> Lane<'a> {
     }
 }
 
-/// Decodes `lanes`, and puts their values back in file order.
-pub(super) fn merge(lanes: &[Lane], layout: &Layout) -> Result<Vec<u64>, Fault> {
+/// Replaces `words` with those of `lanes`, in file order.
+pub(super) fn merge(lanes: &[Lane], layout: &Layout, words: &mut Vec<u64>) -> Result<(), Fault> {
     const MISMATCH: Fault = Fault::Malformed("its lanes do not match its layout");
 
     let count = lanes.iter().map(|lane| lane.count).sum();
+    let mut cells = 0;
+    layout.for_each_run(|run| cells += run.values.len());
+    if cells != count {
+        return Err(MISMATCH);
+    }
     if let [] | [Lane { relative: false, .. }] = lanes {
-        if layout.runs().map(|run| run.values.len()).sum::<usize>() != count {
-            return Err(MISMATCH);
-        }
-        return lanes.first().map_or(Ok(Vec::new()), Lane::decode);
+        words.clear();
+        return lanes.iter().try_for_each(|lane| lane.decode(words));
     }
 
-    let mut sources = Vec::with_capacity(lanes.len());
-    for lane in lanes {
-        sources.push((lane.decode()?.into_iter(), if lane.relative { u64::MAX } else { 0 }));
-    }
-    let mut words = Vec::with_capacity(count);
-    let (mut before, mut ran_out) = (0, false);
-    layout.for_each_in_lanes(lanes.len(), |lane, _| {
-        let (source, relative) = &mut sources[lane];
-        match source.next() {
-            Some(word) => {
-                before = word.wrapping_add(before & *relative);
-                words.push(before);
-            }
-            None => ran_out = true,
-        }
+    // The lanes wait behind the place for the result, so that one buffer serves for both.
+    words.resize(count, 0);
+    lanes.iter().try_for_each(|lane| lane.decode(words))?;
+    let (merged, mut waiting) = words.split_at_mut(count);
+    let source = |lane: &Lane| Some((waiting.split_off_mut(..lane.count)?.iter(), lane.relative));
+    let mut sources: Vec<_> = lanes.iter().map_while(source).collect();
+    let mut before = 0;
+    layout.for_each_run(|run| {
+        run.for_each_in_lanes(lanes.len(), |lane, place| {
+            let (source, relative) = &mut sources[lane];
+            before = source.next().unwrap_or(&0).wrapping_add(if *relative { before } else { 0 });
+            merged[place] = before;
+        });
     });
-    if ran_out || words.len() != count { Err(MISMATCH) } else { Ok(words) }
+    // If one lane ran out, another has words left.
+    if sources.iter().any(|(source, _)| source.len() > 0) {
+        return Err(MISMATCH);
+    }
+    words.truncate(count);
+    Ok(())
 }
 
 /// Says how `lanes` were coded: their transforms, named once if all agree, and all their codes.

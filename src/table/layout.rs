@@ -1,6 +1,8 @@
 //! Which form each cell has: that of the cell above it, but for a list of changes.
 
+use std::convert::Infallible;
 use std::ops::Range;
+use std::slice;
 
 use super::Form;
 
@@ -41,14 +43,38 @@ pub(crate) struct Layout {
     pub(crate) changes: Vec<(u32, u32)>,
 }
 
-/// Consecutive cells of one form: down the only column if it ends a row, or else along a row.
+/// Cells that go through the same forms again and again: whole rows without gaps, or one form.
 pub(super) struct Run<'a> {
-    pub(super) form: &'a Form,
+    pub(super) forms: &'a [&'a Form],
+    pub(super) repeats: usize,
     /// The column of the first cell.
     pub(super) column: usize,
-    pub(super) cells: usize,
-    /// Their places among the table's values. Empty for gaps.
+    /// The places of the cells among the table's values. Empty for gaps.
     pub(super) values: Range<usize>,
+}
+
+impl Run<'_> {
+    /// How many columns it spans.
+    pub(super) fn width(&self) -> usize {
+        if self.ends_rows() { self.forms.len() } else { self.repeats }
+    }
+
+    fn ends_rows(&self) -> bool {
+        self.forms.last().is_some_and(|form| form.style.ends_row)
+    }
+
+    /// Calls `visit` with the lane and the place of each value.
+    ///
+    /// Each column has a lane of its own, except that the last lane takes all further columns.
+    #[inline]
+    pub(super) fn for_each_in_lanes(&self, lanes: usize, mut visit: impl FnMut(usize, usize)) {
+        let width = self.width();
+        for start in self.values.clone().step_by(width) {
+            for (column, place) in (self.column..).zip(start..self.values.end.min(start + width)) {
+                visit(column.min(lanes - 1), place);
+            }
+        }
+    }
 }
 
 impl Layout {
@@ -56,49 +82,52 @@ impl Layout {
         self.forms.iter().any(|form| form.style.spelling.unsigned)
     }
 
-    /// Every cell, in file order.
+    /// Shows every cell to `visit`, in file order, until it fails.
     #[inline]
-    pub(super) fn runs(&self) -> impl Iterator<Item = Run<'_>> {
-        let mut above = self.forms.first().map(Above::new);
-        let mut changes = self.changes.iter();
-        let mut change = changes.next();
+    pub(super) fn try_for_each_run<E>(
+        &self,
+        mut visit: impl FnMut(Run) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Some(mut above) = self.forms.first().map(Above::new) else { return Ok(()) };
+        let mut changes = self.changes.iter().peekable();
         let (mut cell, mut column, mut value) = (0, 0, 0);
-        std::iter::from_fn(
-            #[inline(always)]
-            move || {
-                let above = above.as_mut().filter(|_| cell < self.cells)?;
-                if let Some(&(_, form)) = change.filter(|change| change.0 as usize == cell) {
-                    above.set(column, &self.forms[form as usize]);
-                    change = changes.next();
+        while cell < self.cells {
+            if let Some(&(_, form)) = changes.next_if(|change| change.0 as usize == cell) {
+                above.set(column, &self.forms[form as usize]);
+            }
+            let unchanged = changes.peek().map_or(self.cells, |change| change.0 as usize) - cell;
+            let form = above.get(column);
+            let row =
+                if column == 0 { full_row(&above.0[..unchanged.min(above.0.len())]) } else { None };
+            let (forms, repeats) = match row {
+                Some(row) => (row, unchanged / row.len()),
+                None if above.repeats(column, form.style.ends_row) => {
+                    (slice::from_ref(form), unchanged)
                 }
-                let form = *above.get(column);
-                let cells = if above.repeats(column, form.style.ends_row) {
-                    change.map_or(self.cells, |change| change.0 as usize) - cell
-                } else {
-                    1
-                };
-                let values = value..value + if form.has_value() { cells } else { 0 };
-                value = values.end;
-                let run = Run { form, column, cells, values };
-                cell += cells;
-                column = if form.style.ends_row { 0 } else { column + cells };
-                Some(run)
-            },
-        )
+                None => (slice::from_ref(form), 1),
+            };
+
+            let cells = forms.len() * repeats;
+            let values = value..value + if form.has_value() { cells } else { 0 };
+            (cell, value) = (cell + cells, values.end);
+            let run = Run { forms, repeats, column, values };
+            column = if run.ends_rows() { 0 } else { column + cells };
+            visit(run)?;
+        }
+        Ok(())
     }
 
-    /// Calls `visit` with the lane and the place of each value, in file order.
-    ///
-    /// Each column has a lane of its own, except that the last lane takes all further columns.
     #[inline]
-    pub(super) fn for_each_in_lanes(&self, lanes: usize, mut visit: impl FnMut(usize, usize)) {
-        for run in self.runs() {
-            let step = usize::from(!run.form.style.ends_row);
-            let mut column = run.column;
-            for place in run.values {
-                visit(column.min(lanes - 1), place);
-                column += step;
-            }
-        }
+    pub(super) fn for_each_run(&self, mut visit: impl FnMut(Run)) {
+        let Ok(()) = self.try_for_each_run(|run| {
+            visit(run);
+            Ok::<(), Infallible>(())
+        });
     }
+}
+
+/// The row that `forms` start with, if it ends among them and has no gap.
+fn full_row<'a>(forms: &'a [&'a Form]) -> Option<&'a [&'a Form]> {
+    let last = forms.iter().position(|form| form.style.ends_row || !form.has_value())?;
+    forms[last].has_value().then(|| &forms[..=last])
 }

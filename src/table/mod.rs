@@ -21,6 +21,7 @@ pub(crate) use form::{Form, Padding, Style};
 pub(crate) use layout::Above;
 pub(crate) use spelling::{Notation, Spelling};
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use layout::Layout;
@@ -59,19 +60,23 @@ impl Table {
         wanted: Range<usize>,
         mut visit: impl FnMut(usize, i128) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.stretches(wanted).try_for_each(|(indexes, spelling)| {
-            let mut words = indexes.clone().zip(&self.words[indexes]);
-            words.try_for_each(|(index, &word)| visit(index, spelling.value(word)))
+        if !self.layout.has_unsigned() {
+            let mut words = wanted.clone().zip(&self.words[wanted]);
+            return words.try_for_each(|(index, word)| visit(index, word.cast_signed().into()));
+        }
+        self.layout.try_for_each_run(|run| {
+            let cells = run.values.zip(run.forms.iter().cycle());
+            cells.filter(|(index, _)| wanted.contains(index)).try_for_each(|(index, form)| {
+                visit(index, form.style.spelling.value(self.words[index]))
+            })
         })
     }
 
-    /// Cuts `wanted` into stretches of words that are all signed, or all unsigned, as the spelling says.
-    fn stretches(&self, wanted: Range<usize>) -> impl Iterator<Item = (Range<usize>, Spelling)> {
-        let runs = self.layout.has_unsigned().then(|| self.layout.runs());
-        let whole = runs.is_none().then(|| (wanted.clone(), Spelling::default()));
-        let within = move |index: usize| index.clamp(wanted.start, wanted.end);
-        whole.into_iter().chain(runs.into_iter().flatten().map(move |run| {
-            (within(run.values.start)..within(run.values.end), run.form.style.spelling)
-        }))
+    /// Appends the `wanted` values, in a type that holds any.
+    pub(crate) fn collect_values(&self, wanted: Range<usize>, values: &mut Vec<i128>) {
+        let Ok(()) = self.try_for_each_value(wanted, |_, value| {
+            values.push(value);
+            Ok::<(), Infallible>(())
+        });
     }
 }

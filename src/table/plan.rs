@@ -33,14 +33,16 @@ impl Plan {
         }
 
         let mut samples = vec![Sample::default(); lanes];
-        let mut before = 0;
-        for run in table.layout.runs().take_while(|run| run.values.start < SAMPLE) {
-            let step = usize::from(!run.form.style.ends_row);
-            for (index, &word) in table.words[run.values].iter().take(SAMPLE).enumerate() {
-                samples[(run.column + index * step).min(lanes - 1)].add(word, before);
-                before = word;
+        let _ = table.layout.try_for_each_run(|mut run| {
+            if run.values.start >= SAMPLE {
+                return Err(());
             }
-        }
+            run.values.end = run.values.end.min(SAMPLE);
+            run.for_each_in_lanes(lanes, |lane, place| {
+                samples[lane].add(table.words[place], table.words[place.saturating_sub(1)]);
+            });
+            Ok(())
+        });
         if samples.iter().all(|sample| sample.count == 0 || sample.relative_saves(1)) {
             return Self { relative: vec![false], row_length: None };
         }
@@ -59,14 +61,11 @@ struct Shape {
 impl Shape {
     fn of(table: &Table) -> Self {
         let (mut depths, mut widest) = (vec![0; MAX_LANES], 0);
-        for run in table.layout.runs() {
-            let (columns, depth) = match run.form.style.ends_row {
-                true => (1, run.values.len()),
-                false => (run.cells, usize::from(run.form.has_value())),
-            };
-            widest = widest.max(run.column + columns);
-            depths.iter_mut().skip(run.column).take(columns).for_each(|total| *total += depth);
-        }
+        table.layout.for_each_run(|run| {
+            let (width, depth) = (run.width(), run.values.len() / run.width());
+            widest = widest.max(run.column + width);
+            depths.iter_mut().skip(run.column).take(width).for_each(|total| *total += depth);
+        });
         depths.truncate(widest);
         Self { depths, widest }
     }

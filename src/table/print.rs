@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::digits::Plain;
 use super::layout::Run;
-use super::{Encoding, MAX_TEXT, Printer, Short, Spelling, Table};
+use super::{Encoding, MAX_TEXT, Printer, Table};
 use crate::chunk::Fault;
 
 impl Table {
@@ -19,50 +20,46 @@ impl Table {
 
     /// Appends the `wanted` values as plain numbers, one a line.
     pub(crate) fn print_lines(&self, wanted: Range<usize>, text: &mut Vec<u8>) {
-        let mut printer = Printer::new(text);
-        for (indexes, spelling) in self.stretches(wanted) {
-            print_plain(&self.words[indexes], spelling, Short::NEWLINE, &mut printer);
+        if self.layout.has_unsigned() {
+            let mut values = Vec::with_capacity(wanted.len());
+            self.collect_values(wanted, &mut values);
+            Printer::new(text).lines(&values);
+        } else {
+            Printer::new(text).lines::<i64>(bytemuck::cast_slice(&self.words[wanted]));
         }
     }
 
     fn print_text(&self, text: &mut Vec<u8>) -> Result<(), Fault> {
         let limit = text.len() + MAX_TEXT;
+        let check = |printer: &Printer| match printer.length() {
+            length if length <= limit => Ok(()),
+            _ => Err(Fault::Malformed("its text is longer than a chunk's may be")),
+        };
         let mut printer = Printer::new(text);
-        let mut number = Vec::new();
+        let (mut number, mut row) = (Vec::new(), Vec::<Plain>::new());
         printer.bytes(&self.head);
-        for Run { form, cells, values, .. } in self.layout.runs() {
-            let (words, style) = (&self.words[values], form.style);
-            match form.plain {
-                Some(suffix) => print_plain(words, style.spelling, suffix, &mut printer),
-                None => {
-                    for cell in 0..cells {
-                        number.clear();
-                        style.spelling.print(words.get(cell).copied().unwrap_or(0), &mut number);
-                        let spaces = style.padding.spaces(number.len());
-                        let before = if style.padding.after { 0 } else { spaces };
-                        printer.repeat(b' ', before);
-                        printer.bytes(&number);
-                        printer.repeat(b' ', spaces - before);
-                        printer.bytes(&form.suffix);
-                        if printer.length() > limit {
-                            break;
-                        }
-                    }
-                }
+        self.layout.try_for_each_run(|Run { forms, repeats, values, .. }| {
+            let words = &self.words[values];
+            row.clear();
+            row.extend(forms.iter().map_while(|form| form.plain));
+            if row.len() == forms.len() {
+                printer.rows(words, &row);
+                return check(&printer);
             }
-            if printer.length() > limit {
-                return Err(Fault::Malformed("its text is longer than a chunk's may be"));
+            // A gap prints no number, whatever its word.
+            let words = words.iter().chain(std::iter::repeat(&0));
+            for (form, &word) in forms.iter().cycle().zip(words).take(repeats * forms.len()) {
+                number.clear();
+                form.style.spelling.print(word, &mut number);
+                let spaces = form.style.padding.spaces(number.len());
+                let before = if form.style.padding.after { 0 } else { spaces };
+                printer.spaces(before);
+                printer.bytes(&number);
+                printer.spaces(spaces - before);
+                printer.bytes(&form.suffix);
+                check(&printer)?;
             }
-        }
-        Ok(())
-    }
-}
-
-#[inline(always)]
-fn print_plain(words: &[u64], spelling: Spelling, suffix: Short, printer: &mut Printer) {
-    if spelling.unsigned {
-        printer.numbers(words, i128::from, suffix);
-    } else {
-        printer.numbers(words, |word| word.cast_signed().into(), suffix);
+            Ok(())
+        })
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Builder<'a> {
     forms: HashMap<(Style, &'a [u8]), u32>,
     /// The forms that a decoder will expect. There are none before the first cell is closed.
     above: Option<Above<Template>>,
-    habits: Above<Habit>,
+    habits: Vec<Habit>,
     open: Option<Open>,
     scratch: Vec<u8>,
 }
@@ -74,7 +74,7 @@ impl<'a> Builder<'a> {
             table: Table { words, ..Table::default() },
             forms: HashMap::new(),
             above: None,
-            habits: Above::new(Habit::default()),
+            habits: Vec::new(),
             open: None,
             scratch: Vec::new(),
         }
@@ -94,11 +94,11 @@ impl<'a> Builder<'a> {
         };
         let spaces = self.text[floor..cell.start].iter().rev().take_while(is_space).count();
 
-        let mut habit = *self.habits.get(column);
+        let mut habit = *self.habit(column);
         let (spelling, length) = self.spell(&cell, number, habit.spelling);
         let padding = if length > 0 {
             (habit.spelling, habit.before) = (spelling, habit.before.then(spaces, length));
-            self.habits.set(column, habit);
+            *self.habit(column) = habit;
             habit.before.padding(false)
         } else if habit.before.pads {
             Padding { width: spaces.try_into().unwrap_or(0), after: false }
@@ -108,7 +108,7 @@ impl<'a> Builder<'a> {
 
         let suffix = &self.text[suffix_start..cell.start - padding.spaces(length)];
         match previous {
-            Some(open) => self.close(&open, suffix, cell.column == 0, cell.quoted),
+            Some(open) => self.close(&open, suffix, Some(&cell)),
             None => self.table.head = suffix.to_vec(),
         }
         self.table.words.extend(number.map(|number| number.value as u64));
@@ -158,11 +158,20 @@ impl<'a> Builder<'a> {
         match self.open.take() {
             Some(mut open) => {
                 let suffix = &self.text[self.pad_after(&mut open)..];
-                self.close(&open, suffix, true, open.cell.quoted);
+                self.close(&open, suffix, None);
             }
             None => self.table.head = self.text.to_vec(),
         }
         self.table
+    }
+
+    /// A column starts with the habit of the one before it. Very long rows share one.
+    fn habit(&mut self, column: usize) -> &mut Habit {
+        let column = column.min(1 << 10);
+        if column >= self.habits.len() {
+            self.habits.resize(column + 1, self.habits.last().copied().unwrap_or_default());
+        }
+        &mut self.habits[column]
     }
 
     /// A spelling that gives the cell's number back, if possible the usual one, and its length.
@@ -189,15 +198,15 @@ impl<'a> Builder<'a> {
             return open.end;
         }
         let spaces = self.text[open.end..].iter().take_while(is_space).count();
-        let mut habit = *self.habits.get(open.column);
+        let habit = self.habit(open.column);
         habit.after = habit.after.then(spaces, length);
-        self.habits.set(open.column, habit);
         open.padding = habit.after.padding(true);
         open.end + open.padding.spaces(length)
     }
 
     /// Records the form of a cell, if it is not the expected one.
-    fn close(&mut self, open: &Open, suffix: &'a [u8], ends_row: bool, opens_quote: bool) {
+    fn close(&mut self, open: &Open, suffix: &'a [u8], next: Option<&Cell>) {
+        let ends_row = next.is_none_or(|next| next.column == 0);
         let layout = &mut self.table.layout;
         let style = Style { spelling: open.spelling, padding: open.padding, ends_row };
         let index = layout.cells as u32;
@@ -211,14 +220,14 @@ impl<'a> Builder<'a> {
             layout.forms.push(Form::new(style, suffix));
             layout.forms.len() as u32 - 1
         });
-        let template =
-            Template::new((form, style, suffix), (&open.cell, open.end), opens_quote, &self.bounds);
-        match &mut self.above {
-            Some(above) => {
-                above.set(open.column, template);
-                layout.changes.push((index, form));
+        layout.changes.extend(self.above.is_some().then_some((index, form)));
+        if let Some(next) = next {
+            let cell = (&open.cell, open.end);
+            let template = Template::new((form, style, suffix), cell, next.quoted, &self.bounds);
+            match &mut self.above {
+                Some(above) => above.set(open.column, template),
+                None => self.above = Some(Above::new(template)),
             }
-            None => self.above = Some(Above::new(template)),
         }
     }
 }

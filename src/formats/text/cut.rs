@@ -33,7 +33,7 @@ impl Window<'_> {
             return self.row_ends().last();
         }
         let text = self.settled();
-        match text[self.start.at.min(text.len())..].iter().rposition(|&byte| is_line_end(byte)) {
+        match last_line_end(&text[self.start.at.min(text.len())..]) {
             Some(last) => Some(Cut::between_rows(self.start.at + last + 1)),
             None if self.dialect.pick.is_some() => None,
             None => self.last_cut_in_row(),
@@ -82,8 +82,7 @@ impl Window<'_> {
         if start.columns == 0 && self.syntax().is_comment(text, first) {
             return Some(first);
         }
-        let line = &text[first..line_end(text, first)];
-        let marks = if line.contains(&b'#') { first..first + line.len() } else { 0..0 };
+        let marks = if text.contains(&b'#') { first..line_end(text, first) } else { 0..0 };
         marks.into_iter().find(|&at| self.syntax().is_trailing_comment(text, at))
     }
 
@@ -110,6 +109,13 @@ impl Window<'_> {
         };
         Some(Cut { at, columns: start.columns + cells })
     }
+}
+
+/// Counts block by block before it searches, since that is far quicker through a very long line.
+fn last_line_end(text: &[u8]) -> Option<usize> {
+    const BLOCK: usize = 1 << 10;
+    let block = text.chunks(BLOCK).rposition(|block| count(block, is_line_end) > 0)?;
+    text[..text.len().min((block + 1) * BLOCK)].iter().rposition(|&byte| is_line_end(byte))
 }
 
 fn count(text: &[u8], wanted: impl Fn(u8) -> bool) -> usize {

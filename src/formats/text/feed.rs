@@ -1,6 +1,5 @@
 //! An input, piece by piece, into a frame or past a visitor.
 
-use std::convert::Infallible;
 use std::io::Write;
 
 use super::{Piece, Splitter, Supply, TextOptions};
@@ -54,10 +53,7 @@ pub(in crate::formats) fn read_values(
     while source.next(&mut job.piece)? {
         job.piece.parse(&mut job.table)?;
         wide.clear();
-        let Ok(()) = job.table.try_for_each_value(0..job.table.words.len(), |_, value| {
-            wide.push(value);
-            Ok::<(), Infallible>(())
-        });
+        job.table.collect_values(0..job.table.words.len(), &mut wide);
         visit(&wide);
         values += wide.len() as u64;
         first_gap = first_gap.or(job.table.first_gap);

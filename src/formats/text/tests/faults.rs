@@ -122,12 +122,12 @@ fn no_change_to_a_body_makes_the_decoder_panic() {
     let outcome = read(text, &unaided()).unwrap();
     let (body, count) = (&outcome.bodies[0], outcome.values.len());
     for length in 0..body.len() {
-        assert!(Table::decode(&body[..length], count).is_err());
+        assert!(Table::decode(&body[..length], count, Vec::new()).is_err());
     }
     for bit in 0..8 * body.len() {
         let mut changed = body.clone();
         changed[bit / 8] ^= 1 << (bit % 8);
-        if let Ok(table) = Table::decode(&changed, count) {
+        if let Ok(table) = Table::decode(&changed, count, Vec::new()) {
             assert_eq!(table.words.len(), count);
             let _ = table.print(&mut Vec::new());
         }

@@ -22,13 +22,10 @@ impl Outcome {
         let (mut table, mut body) = (Table::default(), Vec::new());
         piece.parse(&mut table)?;
         table.encode(&Options::default(), &mut body)?;
-        let decoded = Table::decode(&body, table.words.len())?;
+        let decoded = Table::decode(&body, table.words.len(), Vec::new())?;
         assert!(decoded == table);
         decoded.print(&mut self.printed)?;
-        decoded.try_for_each_value(0..table.words.len(), |_, value| {
-            self.values.push(value);
-            Result::<()>::Ok(())
-        })?;
+        decoded.collect_values(0..table.words.len(), &mut self.values);
         self.first_gap = self.first_gap.or(decoded.first_gap);
         self.bodies.push(body);
         Ok(())
