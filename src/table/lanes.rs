@@ -26,7 +26,7 @@ macro_rules! with_type {
 
 /// Appends the lanes of a table that has values.
 pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
-    let plan = Plan::new(table, true);
+    let plan = Plan::new(table, options.transform.forced().is_none());
     let has_unsigned = table.layout.has_unsigned();
     put_number(plan.relative.len() as u64, body);
     if let [false] = plan.relative[..] {
