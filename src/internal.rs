@@ -1,6 +1,6 @@
 //! What the command and the bindings need of the library. None of it is promised to stay.
 
-pub use crate::container::Element;
+pub use crate::container::{Element, check_options};
 pub use crate::formats::{
     Array, ChunkSummary, Column, Delimiter, Format, Reading, Report, Selection, Summary, Writing,
     compress_file, decompress_file, decompress_seeking, inspect, read_values,

@@ -18,11 +18,20 @@ pub(crate) use walker::Walker;
 
 use std::io;
 
-use crate::{Error, Result, kernel, varint};
+use crate::{Error, Options, Result, chunk, kernel, varint};
 
 /// Fails if `INTPRESS_KERNEL` cannot be obeyed, even where there is no chunk for a kernel to code.
 pub(crate) fn check_tier() -> Result<()> {
     kernel::tier_name().map(drop).map_err(Error::Options)
+}
+
+/// Fails if the options contradict each other, even where there is no chunk to code.
+///
+/// # Errors
+///
+/// [`Error::Options`], with the contradiction.
+pub fn check_options(options: &Options) -> Result<()> {
+    Ok(chunk::check(options)?)
 }
 
 /// A reader that knows how far it has come, for errors that name the place.

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::element::Scratch;
-use crate::container::{Coded, Content, Element};
+use crate::container::{self, Coded, Content, Element};
 use crate::stream::{FrameWriter, Input, Piece, pipeline};
 use crate::{Error, Options, Result, chunk};
 
@@ -43,6 +43,7 @@ impl Cutter {
         options: &Options,
         out: impl Write + Send,
     ) -> Result<()> {
+        container::check_options(options)?;
         let (element, live) = (self.element, input.is_live());
         let mut writer = FrameWriter::new(out, content);
         pipeline::run(

@@ -37,7 +37,7 @@ pub struct ChunkSummary {
     pub codes: Vec<String>,
 }
 
-/// Checks every chunk's checksum and reads how it was coded, without decoding its values.
+/// Checks every chunk's checksum and reads how it was coded.
 ///
 /// # Errors
 ///

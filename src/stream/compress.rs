@@ -23,6 +23,7 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
     const FIRST_CAPACITY: usize = 1000;
 
     container::check_tier()?;
+    container::check_options(options)?;
     let chunks = values.len().div_ceil(chunk::VALUES);
     let mut frame = Vec::with_capacity(FIRST_CAPACITY);
     let content = Content::Raw(T::TYPE.into());

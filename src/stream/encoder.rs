@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{FrameWriter, Fuse, batch};
-use crate::container::{Coded, Content};
+use crate::container::{self, Coded, Content};
 use crate::{Integer, Options, Result, chunk};
 
 /// Compresses values into one frame on a writer, in bounded memory.
@@ -99,6 +99,7 @@ struct Chunks<W> {
 
 impl<W: Write> Chunks<W> {
     fn write<T: Integer>(&mut self, values: &[T]) -> Result<()> {
+        container::check_options(&self.options)?;
         batch::encode(values, &self.options, &mut self.bodies)?;
         self.bodies.iter_mut().try_for_each(|coded| self.writer.push(coded))
     }

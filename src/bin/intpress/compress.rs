@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use intpress::{Level, Options, internal};
+use intpress::{CodeChoice, Level, Options, Penalty, Transform, internal};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Conversion};
@@ -43,6 +43,24 @@ struct Coding {
     /// Try everything; decoding may be slower too
     #[arg(long)]
     best: bool,
+    /// Force a code, or narrow the choice
+    ///
+    /// auto; designed; named, the best of those that follow; unary, golomb:K, rice:K, exp-golomb:K,
+    /// gamma, delta, omega, levenshtein, code:K, yokoo; a family without :K, to have K fitted; or
+    /// @FILE, a code saved by `design -o`.
+    #[arg(long, value_name = "SPEC", default_value = "auto", verbatim_doc_comment)]
+    code: CodeChoice,
+    /// What the codes are chosen to minimise
+    ///
+    /// linear, exp:A, minimax, redundancy:D, max-avg:ALPHA or exp-avg:ALPHA,T.
+    #[arg(long, value_name = "SPEC", default_value = "linear")]
+    penalty: Penalty,
+    /// Force the transforms
+    ///
+    /// auto; none; or stages joined by +, out of delta, delta:LAG, delta2, offset, divisor, runs,
+    /// dictionary, matches, classes, predict, predict:ORDER, channels:N, constant and stored.
+    #[arg(long, value_name = "SPEC", default_value = "auto", verbatim_doc_comment)]
+    transform: Transform,
     /// The values are rows of this length, as in an image [default: from an .npy shape]
     #[arg(long, value_name = "N")]
     row_length: Option<NonZeroUsize>,
@@ -55,7 +73,11 @@ impl Coding {
             Self { best: true, .. } => Level::Best,
             _ => Level::Default,
         };
-        let options = Options::default().with_level(level);
+        let options = Options::default()
+            .with_level(level)
+            .with_code(self.code.clone())
+            .with_penalty(self.penalty)
+            .with_transform(self.transform.clone());
         match self.row_length {
             Some(row_length) => options.with_row_length(row_length.get()),
             None => options,
@@ -64,6 +86,8 @@ impl Coding {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    // Options that contradict each other are said to once, and not for each file.
+    internal::check_options(&arguments.coding.options()).map_err(Failure::usage)?;
     arguments.files.convert_each(arguments)
 }
 

@@ -109,6 +109,29 @@ fn every_type_is_read_in_both_byte_orders() {
 }
 
 #[test]
+fn without_a_type_the_extension_or_a_trial_gives_one_and_says_so() {
+    let folder = Folder::with(&[("a.i16be", &raw(&walk(100)))]);
+    folder.run("intpress compress a.i16be").says(0, "raw i16be, going by the file's extension");
+
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut noise = |bytes: fn(i64) -> Vec<u8>| {
+        Vec::from_iter((0..50_000).flat_map(|_| bytes(rng.i64(-900..900))))
+    };
+    for (name, bytes) in [
+        ("u32", raw(&walk(50_000))),
+        ("i16", noise(|value| (value as i16).to_le_bytes().into())),
+        ("i32be", noise(|value| (value as i32).to_be_bytes().into())),
+        ("i64", noise(|value| value.to_le_bytes().into())),
+        ("u8", noise(|value| vec![(value * value / 9000) as u8])),
+    ] {
+        folder.write("b", &bytes);
+        folder.run("intpress compress -f b").says(0, &format!("raw {name}, going by a trial"));
+        assert!(folder.ok("cat b | intpress compress") == folder.read("b.ipz"));
+        assert!(folder.ok("intpress decompress -c b.ipz") == bytes);
+    }
+}
+
+#[test]
 fn compressed_input_gets_a_hint_and_still_comes_back() {
     let folder =
         Folder::with(&[("gzip", b"\x1f\x8b\x08\x00\x00\x01\x02"), ("intpress", &pack(&walk(99)))]);
@@ -117,5 +140,21 @@ fn compressed_input_gets_a_hint_and_still_comes_back() {
             .run(&format!("intpress compress {name}"))
             .says(0, &format!("already compressed ({name})"));
         folder.ok(&format!("intpress decompress -c {name}.ipz | cmp - {name}"));
+    }
+}
+
+#[test]
+fn a_tier_that_cannot_run_is_an_error_even_with_no_values() {
+    let folder = Folder::with(&[("a.ipz", &pack::<u8>(&[]))]);
+    for command in [
+        "compress",
+        "decompress -c a.ipz",
+        "decompress --range 0..0 a.ipz",
+        "test a.ipz",
+        "inspect a.ipz",
+    ] {
+        folder
+            .run(&format!("INTPRESS_KERNEL=abacus intpress {command}"))
+            .says(1, "INTPRESS_KERNEL");
     }
 }

@@ -113,6 +113,7 @@ fn wrong_usage_is_status_two() {
         "compress --code golomb:0 a.u32",
         "compress --penalty exp:0 a.u32",
         "compress --transform twist a.u32",
+        "compress --transform stored --code gamma a.u32",
         "compress --flush-after soon",
         "compress -T many a.u32",
         "decompress --range 5..2 a.u32",

@@ -85,6 +85,23 @@ fn an_array_in_memory_gives_the_frame_of_its_file() {
 }
 
 #[test]
+fn the_shape_supplies_the_row_length() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let image = raw(&Vec::from_iter((0..997).map(|_| rng.u32(..))).repeat(40));
+    let folder = Folder::with(&[
+        ("c", &saved("<u4", "False", "(40, 997)", &image)),
+        ("fortran", &saved("<u4", "True", "(997, 40)", &image)),
+        ("raw.u32", &image),
+    ]);
+    for arguments in ["c", "fortran", "--row-length 997 raw.u32"] {
+        assert!(
+            folder.ok(&format!("intpress compress -c {arguments}")).len() < image.len() / 6,
+            "{arguments}"
+        );
+    }
+}
+
+#[test]
 fn what_is_not_an_array_of_integers_is_refused_by_name() {
     let good = saved("<u4", "False", "(2,)", &[0; 8]);
     let records = "{'descr': [('a', '<i4'), ('b', '<i4')], 'fortran_order': False, 'shape': (1,)}";

@@ -80,3 +80,17 @@ fn inspect_accounts_for_every_chunk() {
     }
     assert!(folder.text("intpress inspect a.ipz").contains("values  250\n"));
 }
+
+#[test]
+fn a_forced_code_is_obeyed_and_shown() {
+    let folder = Folder::with(&[("a.u32", &raw(&Vec::from_iter(0..1000)))]);
+    let sizes = ["rice:0", "rice:10"].map(|code| {
+        let report = folder.json(&format!(
+            "intpress compress -c --code {code} --transform none a.u32 | intpress inspect --json"
+        ));
+        assert_eq!(report["chunks"][0]["codes"][0], code);
+        assert_eq!(report["chunks"][0]["transform"], "none");
+        report["bytes"].as_u64().unwrap()
+    });
+    assert!(sizes[0] > sizes[1]);
+}

@@ -72,3 +72,11 @@ fn frames_of_two_types_have_no_type() {
     assert_eq!(info(&packed).unwrap().integer_type, None);
     assert!(matches!(decompress::<u8>(&packed), Err(Error::WrongType { .. })));
 }
+
+#[test]
+fn options_that_contradict_each_other_are_an_error_even_with_no_values() {
+    let options = Options::default().with_row_length(0);
+    assert!(matches!(intpress::compress::<u8>(&[], &options), Err(Error::Options(_))));
+    let encoder = intpress::Encoder::<_, u8>::new(Vec::new(), &options);
+    assert!(matches!(encoder.finish(), Err(Error::Options(_))));
+}

@@ -1,0 +1,106 @@
+#!/usr/bin/env python3
+"""Times the command on large raw files: beside zstd, by threads and by size, with its memory.
+
+    cargo build --release && benches/command.py target/release/intpress [KIND]...
+
+It needs NumPy, zstd, GNU time, and 6 GB in TMPDIR. Input comes from the page cache and output goes
+to /dev/null unless a row says otherwise. Each time is the best of five, and each round trip is
+checked.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+GB = 10**9
+BLOCK = 5_000_000
+
+KINDS: dict[str, Callable[[np.random.Generator], NDArray[np.int64]]] = {
+    "geometric": lambda rng: rng.geometric(0.05, BLOCK) - 1,
+    "walk": lambda rng: 2**31 + np.cumsum(rng.normal(0, 300, BLOCK).astype(np.int64)),
+}
+
+
+def shell(command: str) -> str:
+    """Runs a command that has to succeed, and returns its standard error."""
+    arguments = ["bash", "-o", "pipefail", "-c", command]
+    result = subprocess.run(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return result.stderr.decode()
+
+
+def seconds(command: str, before: str = ":") -> float:
+    """The best time of a command that needs no shell, whose own start would count."""
+    times = []
+    for _ in range(5):
+        shell(before)
+        start = time.perf_counter()
+        subprocess.run(shlex.split(command), stdout=subprocess.DEVNULL, check=True)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def resident(command: str) -> str:
+    """The peak memory of each process in a command that stands after `PEAK`."""
+    peaks = shell(command.replace("PEAK", "command time -f %M")).split()
+    return " and ".join(f"{int(peak) / 1024:.0f}" for peak in peaks) + " MiB"
+
+
+def measure(intpress: str, kind: str) -> None:
+    rng = np.random.default_rng(1)
+    with Path("big").open("wb") as file:
+        while file.tell() < GB:
+            file.write(KINDS[kind](rng).astype("<u4").tobytes())
+    compress, decompress = f"{intpress} compress --type u32", f"{intpress} decompress"
+    shell(f"head -c {GB // 10} big > small; {compress} -f big small; zstd -qf -3 -T2 big; sync")
+    shell(f"{decompress} -c big.ipz | cmp - big")
+    ours, theirs = (Path(name).stat().st_size / 1e6 for name in ["big.ipz", "big.zst"])
+    print(f"{kind}: 1 GB of u32 to {ours:.0f} MB, and with zstd -3 to {theirs:.0f} MB")
+
+    for name, command, suffix, zstd in [
+        ("compress", compress, "", "zstd -q -3 -T2 big"),
+        ("decompress", decompress, ".ipz", "zstd -q -d big.zst"),
+    ]:
+        big, small = f"-T2 big{suffix}", f"-T2 small{suffix}"
+        one, two = seconds(f"{command} -c -T1 big{suffix}"), seconds(f"{command} -c {big}")
+        to_file = seconds(f"{command} {big} -o out", before="rm -f out")
+        rows = {
+            "two threads": f"{1 / two:.2f} GB/s, {one / two:.2f} times one",
+            "against zstd": f"{seconds(f'{zstd} -c') / two:.2f} times as fast",
+            "both to a file": f"{seconds(f'{zstd} -o out', before='rm -f out') / to_file:.2f} times",
+            "1 GB / 100 MB": f"{two / seconds(f'{command} -c {small}'):.1f} times the time",
+            "their memory": resident(f"PEAK {command} -c {big}; PEAK {command} -c {small}"),
+        }
+        for label, row in rows.items():
+            print(f"  {name:10}  {label:14}  {row}")
+
+    shell("rm out big.zst; cat big big big big > huge")
+    pipe = f"cat huge | PEAK {compress} -T2 | PEAK {decompress} -T2 | cmp - huge"
+    print(f"  4 GB through pipes   {resident(pipe)}")
+    files = f"PEAK {compress} -T2 -f huge && PEAK {decompress} -T2 -c huge.ipz | cmp - huge"
+    print(f"  4 GB in mapped files {resident(files)}")
+
+    shell(f"rm huge*; head -c {4 * 10**8} big | {compress} -fo middle.ipz")
+    for to in ["raw", "text"]:
+        command = f"{decompress} -T2 --to {to} middle.ipz"
+        part, whole = seconds(f"{command} --range 50000000..50000100"), seconds(command)
+        print(f"  100 of 10^8 values as {to}: {part * 1e3:.2f} ms, 1/{whole / part:.0f} of them all")
+
+
+def main() -> None:
+    intpress = shlex.quote(str(Path(sys.argv[1]).resolve()))
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for kind in sys.argv[2:] or KINDS:
+            measure(intpress, kind)
+
+
+if __name__ == "__main__":
+    main()
