@@ -13,6 +13,7 @@ mod kernel;
 mod optimiser;
 mod options;
 mod penalty;
+pub mod plain;
 mod spec;
 mod stream;
 mod table;

@@ -23,9 +23,27 @@ pub(crate) fn price(code: Code, histogram: &Histogram, penalty: Penalty) -> f64 
     Pricer::new(histogram, penalty, Layout::Container).price(Lengths::Of(code))
 }
 
-/// Every family at its best parameter, best first, counting true codewords.
-pub(crate) fn rank(histogram: &Histogram, penalty: Penalty) -> Vec<Ranked> {
-    Pricer::new(histogram, penalty, Layout::Plain).search(4096).rank()
+impl Code {
+    /// Every family at its best parameter for some data, best first. The data are `(value, count)`
+    /// pairs in any order, where a value may come more than once.
+    ///
+    /// ```
+    /// use intpress::{Code, Penalty};
+    ///
+    /// let best = Code::rank([(0, 90), (1, 9), (2, 1)], Penalty::LINEAR)[0];
+    /// assert_eq!((best.code, best.penalty), (Code::UNARY, 1.11));
+    /// ```
+    pub fn rank(counts: impl IntoIterator<Item = (u64, u64)>, penalty: Penalty) -> Vec<Ranked> {
+        let mut counts: Vec<(u64, u64)> = counts.into_iter().collect();
+        counts.sort_unstable();
+        // Counts whose total does not fit 64 bits are scaled down until it does.
+        let total: u128 = counts.iter().map(|&(_, count)| u128::from(count)).sum();
+        let divisor = if total > u64::MAX.into() { (total >> 62) as u64 } else { 1 };
+        let merged = counts
+            .chunk_by(|x, y| x.0 == y.0)
+            .map(|same| (same[0].0, same.iter().map(|(_, count)| count.div_ceil(divisor)).sum()));
+        Pricer::new(&Histogram::from_counts(merged), penalty, Layout::Plain).search(4096).rank()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -139,7 +157,7 @@ mod tests {
             let directly = |code: Code| {
                 penalty.price(histogram.iter().map(|(n, w)| (w as f64, code.length(n) as f64)))
             };
-            for Ranked { code, penalty: cost } in rank(&histogram, penalty) {
+            for Ranked { code, penalty: cost } in Code::rank(histogram.iter(), penalty) {
                 let members = (-255..300).map(|k| directly(Code::nearest(code.family(), k)));
                 let least = members.fold(f64::INFINITY, f64::min);
                 assert!((cost - least).abs() < 1e-9, "{code} {penalty}: {cost}, not {least}");

@@ -84,6 +84,23 @@ impl Penalty {
         if let Kind::Exponential { a } = self.0 { Some(a) } else { None }
     }
 
+    /// The share `alpha` of the longest word, if this is `max-avg:ALPHA`.
+    pub fn alpha(self) -> Option<f64> {
+        if let Kind::MaxAverage { alpha } = self.0 { Some(alpha) } else { None }
+    }
+
+    /// What the penalty measures, in a few words.
+    pub fn description(self) -> &'static str {
+        match self.0 {
+            Kind::Linear => "mean length",
+            Kind::Exponential { .. } => "exponential mean length",
+            Kind::Minimax => "maximum pointwise redundancy",
+            Kind::Redundancy { .. } => "exponential mean redundancy",
+            Kind::MaxAverage { .. } => "blend of the longest and the mean length",
+            Kind::ExpAverage { .. } => "blend of the exponential and the plain mean length",
+        }
+    }
+
     /// Whether this is the mean length, under whatever name.
     pub fn is_linear(self) -> bool {
         let shape = self.shape();

@@ -1,17 +1,23 @@
 //! The `intpress` command: arguments, files and messages.
 
+mod analyze;
+mod bits;
 mod compress;
 mod decompress;
+mod design;
 mod failure;
+mod figures;
 mod files;
 mod inspect;
 mod manual;
 mod mapping;
 mod messages;
 mod reading;
+mod saving;
 mod signals;
 mod sink;
 mod source;
+mod tally;
 mod test;
 
 use std::process::ExitCode;
@@ -49,6 +55,9 @@ enum Command {
     Decompress(decompress::Arguments),
     Test(test::Arguments),
     Inspect(inspect::Arguments),
+    Analyze(analyze::Arguments),
+    Design(Box<design::Arguments>),
+    Bits(bits::Arguments),
     Completions(manual::Completions),
     /// Print the manual page, in roff
     #[command(after_help = "Examples:\n  intpress man | man -l -")]
@@ -70,6 +79,9 @@ fn run(arguments: Arguments) -> Outcome {
         Command::Decompress(arguments) => decompress::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
+        Command::Analyze(arguments) => analyze::run(&arguments),
+        Command::Design(arguments) => design::run(&arguments),
+        Command::Bits(arguments) => bits::run(&arguments),
         Command::Completions(arguments) => manual::completions(&arguments, Arguments::command()),
         Command::Man => manual::man(Arguments::command()),
     }

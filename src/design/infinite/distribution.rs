@@ -75,6 +75,11 @@ impl Distribution {
         (self.0 == Law::Benford).then_some(9)
     }
 
+    /// Whether this is the Gauss–Kuzmin, a Yule–Simon or a zeta law.
+    pub fn is_power_law(self) -> bool {
+        matches!(self.0, Law::Power(_))
+    }
+
     /// The probability of `value`.
     pub fn probability(self, value: u64) -> f64 {
         self.wide_probability(value as f64).get()

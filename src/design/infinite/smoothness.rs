@@ -15,8 +15,13 @@
 //! # Ok::<(), intpress::design::Error>(())
 //! ```
 
-use super::Distribution;
-use crate::design::Error;
+use super::{Design, Distribution};
+use crate::codes::Bucket;
+use crate::design::{Error, PrefixCode};
+use crate::{Code, Codebook, Penalty};
+
+/// [`improve`] looks at the values below this, which keeps its codebook small enough to compress with.
+const SMOOTHED_VALUES: u64 = 128;
 
 fn is_rough(lengths: &[u32]) -> bool {
     matches!(*lengths, [own, next, after, ..] if next == after && next.saturating_sub(own) >= 2)
@@ -44,4 +49,26 @@ pub fn smooth(lengths: &mut [u32], value: usize) -> Result<(), Error> {
 pub fn saving(source: Distribution, value: u64) -> f64 {
     let p = |later: u64| source.probability(value.saturating_add(later));
     p(1) + p(2) - p(0)
+}
+
+/// `code` after every improvement step, among its first 128 values or so, that lowers its mean length.
+pub fn improve(source: Distribution, code: Code) -> Result<Design, Error> {
+    let (original, mut penalty) = (Codebook::from(code), source.penalty(code, Penalty::LINEAR));
+    let head = code.bucket_of(SMOOTHED_VALUES).first();
+    let mut lengths: Vec<u32> = (0..head).map(|value| code.length(value) as u32).collect();
+    let pays = |&value: &usize| saving(source, value as u64) > 0.0;
+    let mut is_changed = false;
+    while let Some(value) = rough_values(&lengths).into_iter().find(pays) {
+        smooth(&mut lengths, value)?;
+        penalty -= saving(source, value as u64);
+        is_changed = true;
+    }
+    if !is_changed {
+        return Ok(Design { named: Some(code), codebook: original, penalty, is_optimal: false });
+    }
+    // The new lengths still rise and take no more room, so they fit before the other buckets.
+    let mut buckets: Vec<Bucket> =
+        PrefixCode::alphabetic(lengths, 2)?.codebook()?.buckets().collect();
+    buckets.extend(original.buckets().skip_while(|bucket| bucket.first() < head));
+    Ok(Design { named: None, codebook: Codebook::new(buckets, false), penalty, is_optimal: false })
 }

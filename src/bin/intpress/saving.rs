@@ -1,0 +1,29 @@
+//! Writes a plot, a codebook or a plain stream with the same care as a compressed file.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use crate::failure::Outcome;
+use crate::sink::{Sink, identity};
+use crate::source::{Source, is_dash};
+
+/// Lets `write` fill the file at `path`, or standard output for `-`. A file appears only once it is
+/// whole, replaces another only by `force`, and never replaces `input`.
+pub fn save(
+    path: &Path,
+    force: bool,
+    input: Option<&Path>,
+    write: impl FnOnce(&mut BufWriter<&mut Sink>) -> Outcome,
+) -> Outcome {
+    let input = input.map(|input| if is_dash(input) { Path::new("/dev/stdin") } else { input });
+    let input = input.and_then(|input| Some(identity(&input.metadata().ok()?)));
+    // The output is no copy of an input, so it takes its mode and time from none.
+    let nothing = Source::open(Path::new("/dev/null"))?;
+    let path = Some(path).filter(|path| !is_dash(path));
+    let mut sink = Sink::open(path, &nothing, force, |old| input == Some(identity(old)))?;
+    let mut out = BufWriter::new(&mut sink);
+    write(&mut out)?;
+    out.flush()?;
+    drop(out);
+    sink.finish(&nothing, false)
+}
