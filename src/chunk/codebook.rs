@@ -62,32 +62,57 @@ pub(super) fn write_designed<L: Lane>(
     Book::new(base, buckets)
 }
 
-/// Writes the buckets of a saved code that it takes to reach `largest`. If they fall short, the
-/// last shares its prefix with an escape, or becomes one.
-pub(super) fn write_saved<L: Lane>(saved: &Codebook, largest: L, out: &mut BitWriter) -> Book<L> {
+/// Writes the buckets of a saved code that it takes to reach `largest`, and escapes for the `values`
+/// that have none.
+pub(super) fn write_saved<L: Lane>(
+    saved: &Codebook,
+    values: impl Iterator<Item = L>,
+    largest: L,
+    out: &mut BitWriter,
+) -> Book<L> {
     let needed =
         saved.buckets().take(MAX_BUCKETS).take_while(|bucket| bucket.first() <= largest.wide());
     let mut buckets: Vec<_> = needed.map(|bucket| clipped(&bucket, L::MAX.wide())).collect();
-    let count = buckets.len();
-    if let Some(last) = buckets.last_mut().filter(|last| last.last < largest.wide()) {
-        let mut rest = *last;
-        if count < MAX_BUCKETS {
-            last.length = last.length.saturating_add(1);
-            rest = Bucket { first: last.last + 1, ..*last };
-        }
-        let width = bit_length(largest.wide() - rest.first);
-        escape(&mut rest, width, L::MAX.wide());
-        buckets.truncate(MAX_BUCKETS - 1);
-        buckets.push(rest);
+    let next = buckets.iter().try_fold(0, |next, bucket| {
+        (u128::from(bucket.first) == next).then_some(u128::from(bucket.last) + 1)
+    });
+    if next.is_none_or(|next| next <= largest.wide().into()) {
+        add_escapes(&mut buckets, values.map(L::wide));
     }
     out.write_number(buckets.len() as u64 - 1);
-    let mut length = 0;
+    let (mut next, mut length) = (0, 0);
     for bucket in &buckets {
+        out.write_number(bucket.first - next);
         out.write_number(bucket.last - bucket.first);
         out.write_signed(bucket.length.minus(length));
-        length = bucket.length;
+        (next, length) = (bucket.last.wrapping_add(1), bucket.length);
     }
     Book::new(L::ZERO, buckets)
+}
+
+/// Adds a bucket for the values in each gap, all of which share the longest prefix with its owner.
+/// If that makes too many, the last one that fits takes all the rest.
+fn add_escapes(buckets: &mut Vec<Bucket>, values: impl Iterator<Item = u64>) {
+    let mut gaps = vec![None; buckets.len() + 1];
+    for value in values {
+        let place = buckets.partition_point(|bucket| bucket.last < value);
+        if buckets.get(place).is_none_or(|bucket| value < bucket.first) {
+            let (first, last) = gaps[place].unwrap_or((value, value));
+            gaps[place] = Some((value.min(first), value.max(last)));
+        }
+    }
+    let Some(others) = gaps.iter().flatten().count().checked_sub(1) else { return };
+    let shared = buckets.iter_mut().max_by_key(|bucket| bucket.length).map_or(0, |longest| {
+        longest.length = longest.length.saturating_add(1);
+        longest.length
+    });
+    let length = shared.saturating_add(bit_length(others as u64) as u8);
+    buckets.extend(gaps.into_iter().flatten().map(|(first, last)| Bucket { first, last, length }));
+    buckets.sort_unstable_by_key(|bucket| bucket.first);
+    if let Some([last, .., beyond]) = buckets.get_mut(MAX_BUCKETS - 1..) {
+        last.last = beyond.last;
+    }
+    buckets.truncate(MAX_BUCKETS);
 }
 
 impl Reader<'_> {
@@ -139,7 +164,8 @@ impl Reader<'_> {
         let (mut next, mut length) = (Some(0_u64), 0_u8);
         let mut buckets = Vec::new();
         for _ in 0..self.bucket_count()? {
-            let first = next.ok_or(BAD_BUCKET)?;
+            let gap = self.number()?;
+            let first = next.and_then(|next| next.checked_add(gap)).ok_or(BAD_BUCKET)?;
             let last = first.checked_add(self.number()?).filter(|&last| last <= L::MAX.wide());
             let last = last.ok_or(BAD_BUCKET)?;
             length = length.plus(self.signed()?);

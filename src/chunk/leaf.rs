@@ -70,9 +70,12 @@ impl Writer<'_> {
                 self.free_leaf(values, sign, leaf);
             }
             CodeChoice::Saved(saved) => {
-                let book =
-                    |largest, out: &mut BitWriter| codebook::write_saved(saved, largest, out);
-                self.numbers(Tag::Saved, values, sign.needs_zigzag(values), book);
+                let zigzag = sign.needs_zigzag(values);
+                let numbers =
+                    values.iter().map(|&value| if zigzag { value.zigzag() } else { value });
+                self.numbers(Tag::Saved, values, zigzag, |largest, out| {
+                    codebook::write_saved(saved, numbers, largest, out)
+                });
             }
             CodeChoice::Fixed(code) => self.named(*code, values, sign.needs_zigzag(values)),
             CodeChoice::Named | CodeChoice::Family(_) => {

@@ -184,18 +184,19 @@ impl<R: Read, E: Endianness> Window<'_, R, E> {
         const ROOM: usize = LOOKUPS_A_LOAD * VALUES_A_LOOKUP;
         let (mut count, mut position) = (0, self.position);
         while position + LOADED_BITS as usize <= self.end && count + ROOM <= values.len() {
-            let (mut bits, mut entry) = (self.load(position), Entry::default());
-            // An empty entry takes no bits, so it is found again and need only be noticed at the end.
+            let mut bits = self.load(position);
+            let find = |bits: u64| &entries[(bits >> (u64::BITS - INDEX_BITS)) as usize];
+            if find(bits).count == 0 {
+                break;
+            }
+            // An empty entry takes no bits, so it is found again until the next load notices it.
             for _ in 0..LOOKUPS_A_LOAD {
-                entry = entries[(bits >> (u64::BITS - INDEX_BITS)) as usize];
+                let entry = find(bits);
                 values[count..count + VALUES_A_LOOKUP]
                     .copy_from_slice(&entry.values.map(u64::from));
                 bits <<= entry.length;
                 position += usize::from(entry.length);
                 count += usize::from(entry.count);
-            }
-            if entry.count == 0 {
-                break;
             }
         }
         self.position = position;

@@ -85,6 +85,7 @@ fn analyze_prints_a_row_of_the_power_law_table() {
 fn analyze_and_design_take_a_file_under_every_penalty() {
     let desk = Desk::new().with("few.i8", [0, 0, 0, 0, 255, 255, 1, 5]);
     assert_eq!(desk.json("analyze few.i8")["codes"][0]["penalty"], 2.375);
+    assert_eq!(desk.json("analyze few.i8 --subtract-minimum")["codes"][0]["penalty"], 2.5);
     let design = desk.json("design few.i8");
     assert_eq!(
         (&design["symbols"], &design["lengths"]),
@@ -223,7 +224,7 @@ fn bits_refuses_bad_input_and_leaves_no_file() {
 }
 
 #[test]
-fn a_saved_design_codes_a_plain_stream() {
+fn a_saved_design_codes_a_plain_stream_and_a_file() {
     let values = (0..9).map(|n| format!("{n}\n")).collect::<Vec<_>>().concat();
     for flags in [
         "benford",
@@ -239,5 +240,7 @@ fn a_saved_design_codes_a_plain_stream() {
         assert!(report["codewords"].as_array().unwrap()[..9].iter().eq(words.lines()), "{flags}");
         let stream = desk.pipe("bits encode --code @saved", &values);
         assert_eq!(desk.text("bits decode --code @saved", stream), values);
+        let packed = desk.pipe("compress --code @saved", &values);
+        assert_eq!(desk.text("decompress", packed), values);
     }
 }

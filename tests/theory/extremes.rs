@@ -113,7 +113,10 @@ fn extreme_bases_reach_their_limits() {
         near_optimal::design(&weights(&list), near_half, Start::Shannon).unwrap().lengths()[0],
         1
     );
-    assert_eq!(lengths(Designer::new(Penalty::LINEAR), &[1.7e308, 1e308, 1e308, 1e-308]), [1, 2, 3, 3]);
+    assert_eq!(
+        lengths(Designer::new(Penalty::LINEAR), &[1.7e308, 1e308, 1e308, 1e-308]),
+        [1, 2, 3, 3]
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod commands;
 mod extremes;
 mod papers;
 mod plain;
+mod saved;
 
 use std::fmt::Debug;
 use std::str::FromStr;

@@ -2,9 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use dsi_bitstream::prelude::{
-    self as dsi, BE, BufBitWriter, Codes, DynamicCodeWrite, MemWordWriterVec,
-};
+use dsi_bitstream::prelude::{self as dsi, BE, BufBitWriter, Codes, MemWordWriterVec};
 use fastrand::Rng;
 use intpress::design::Designer;
 use intpress::plain::bitstream_io::{

@@ -3,9 +3,17 @@
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::sink::{Sink, identity};
 use crate::source::{Source, is_dash};
+
+/// A file that goes to standard output takes the report's place, so JSON cannot be asked for too.
+pub fn refuse_both_on_stdout(path: Option<&Path>, json: bool) -> Outcome {
+    match json && path.is_some_and(is_dash) {
+        true => Err(Failure::usage("--json needs standard output; name a file instead of -")),
+        false => Ok(()),
+    }
+}
 
 /// Lets `write` fill the file at `path`, or standard output for `-`. A file appears only once it is
 /// whole, replaces another only by `force`, and never replaces `input`.

@@ -59,7 +59,14 @@ impl Tally {
         self.counts.iter().map(move |&(value, count)| (number(value), count))
     }
 
-    pub fn total(&self) -> u64 {
+    /// Takes the least value from all, so that they start at 0.
+    pub fn subtract_minimum(&mut self) {
+        let least = self.counts[0].0;
+        self.counts.iter_mut().for_each(|(value, _)| *value -= least);
+        (self.name, self.is_signed) = (format!("{}, less {least}", self.name), false);
+    }
+
+    fn total(&self) -> u64 {
         self.counts.iter().map(|(_, count)| count).sum()
     }
 

@@ -34,7 +34,7 @@ pub(super) fn lengths(
     if count > most {
         return Err(Error::TooLarge(format!(
             "this design takes cubic time and is limited to {most} symbols, not {count}; \
-             a near-optimal alphabetic code has no such limit"
+             Huffman codes and near-optimal alphabetic codes have no such limit"
         )));
     }
 

@@ -70,8 +70,7 @@ impl Distribution {
         let penalty = designer.penalty;
         if self.bound(penalty).is_infinite() {
             return Err(Error::Infeasible(format!(
-                "every code for {self} has an infinite {penalty} penalty; \
-                 design for a finite number of its symbols instead"
+                "every code for {self} has an infinite {penalty} penalty"
             )));
         }
         match self.0 {
@@ -90,8 +89,7 @@ impl Distribution {
         let Ranked { code, penalty: cost } = self.rank(penalty)[0];
         if cost.is_infinite() {
             return Err(Error::Unsupported(format!(
-                "no known code for {self} has a finite {penalty} penalty; \
-                 design for a finite number of its symbols instead"
+                "no known code for {self} has a finite {penalty} penalty"
             )));
         }
         let is_optimal = self.optimal_golomb(penalty).is_some() || penalty.shape().rate <= -1.0;

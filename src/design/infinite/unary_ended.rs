@@ -48,8 +48,7 @@ pub(super) fn poisson_by(lambda: f64, designer: Designer) -> Result<UnaryEnded, 
     let r = ((2.0 * a * lambda).ceil() - 2.0).max((E * lambda).ceil() - 1.0);
     if r >= MOST_SYMBOLS as f64 {
         return Err(Error::TooLarge(format!(
-            "the optimal code lists 2 x A x LAMBDA words, and the limit is {MOST_SYMBOLS}; \
-             rank the named codes instead"
+            "the optimal code lists 2 x A x LAMBDA words, and the limit is {MOST_SYMBOLS}"
         )));
     }
     // Past r, each term is at most half the one before.

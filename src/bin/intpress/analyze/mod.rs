@@ -42,6 +42,9 @@ pub struct Arguments {
     /// linear, exp:A, minimax, redundancy:D, max-avg:ALPHA or exp-avg:ALPHA,T
     #[arg(long, value_name = "P", default_value_t)]
     penalty: Penalty,
+    /// Take the least value from all first, as for data that count from 1
+    #[arg(long, conflicts_with = "dist")]
+    subtract_minimum: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -61,20 +64,27 @@ struct Analysis {
     ranking: Vec<Ranked>,
     /// Codes without a name, each with its JSON field, its label and its penalty.
     others: Vec<(&'static str, &'static str, f64)>,
-    points: Vec<plot::Point>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let penalty = arguments.penalty;
-    let analysis = match arguments.dist {
-        Some(source) => of_distribution(source, penalty),
-        None => {
-            let path = arguments.input.clone().unwrap_or_default();
-            of_tally(&Tally::read(&path, &arguments.reading)?, penalty)?
+    saving::refuse_both_on_stdout(arguments.plot.as_deref(), arguments.json)?;
+    let is_plotted = arguments.plot.is_some();
+    let (analysis, title, points) = if let Some(source) = arguments.dist {
+        let points = is_plotted.then(|| plot::points_of_distribution(source));
+        (of_distribution(source, penalty), source.to_string(), points)
+    } else {
+        let path = arguments.input.clone().unwrap_or_default();
+        let mut tally = Tally::read(&path, &arguments.reading)?;
+        if arguments.subtract_minimum {
+            tally.subtract_minimum();
         }
+        let title = source::name_of(path.file_name().unwrap_or_default().as_ref());
+        let points = is_plotted.then(|| plot::points_of_counts(tally.numbered()));
+        (of_tally(&tally, penalty)?, title, points)
     };
-    if let Some(path) = &arguments.plot {
-        let svg = plot::draw(&analysis.source, &analysis.points, &analysis.ranking)?;
+    if let Some((path, points)) = arguments.plot.as_ref().zip(points) {
+        let svg = plot::draw(&title, &points, &analysis.ranking)?;
         let input = arguments.input.as_deref();
         saving::save(path, arguments.force, input, |out| Ok(out.write_all(svg.as_bytes())?))?;
         if source::is_dash(path) {
@@ -97,7 +107,6 @@ fn of_tally(tally: &Tally, penalty: Penalty) -> Outcome<Analysis> {
         limits: Limits::of_weights(&weights, penalty, 2)?,
         ranking: Code::rank(tally.numbered(), penalty),
         others,
-        points: plot::points_of_counts(tally.numbered()),
     })
 }
 
@@ -121,12 +130,11 @@ fn of_distribution(source: Distribution, penalty: Penalty) -> Analysis {
         limits: Limits::of_distribution(source, penalty),
         ranking: source.rank(penalty),
         others,
-        points: plot::points_of_distribution(source),
     }
 }
 
 fn print(analysis: Analysis, penalty: Penalty, json: bool, out: &mut impl Write) -> io::Result<()> {
-    let Analysis { source, limits, ranking, others, .. } = analysis;
+    let Analysis { source, limits, ranking, others } = analysis;
     let mut figures = Figures::default();
     figures.text("source", source);
     figures.line("penalty", format!("{penalty} ({})", penalty.description()));

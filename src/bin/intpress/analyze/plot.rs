@@ -10,7 +10,7 @@ use crate::failure::Outcome;
 const COLOURS: [RGBColor; 3] =
     [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115)];
 /// A distribution is drawn until no more than this is left of it.
-const LEAST_TAIL: f64 = 1e-6;
+const LEAST_TAIL: f64 = 1e-3;
 
 /// A value, and the probability of each value thereabouts.
 pub type Point = (f64, f64);
@@ -40,8 +40,8 @@ pub fn points_of_counts(counts: impl Iterator<Item = (u64, u64)>) -> Vec<Point> 
 
 pub fn points_of_distribution(source: Distribution) -> Vec<Point> {
     let starts: Vec<u64> = bin_starts().collect();
-    let drawn = starts.partition_point(|&first| source.tail(first) > LEAST_TAIL);
-    let points = starts[..drawn].iter().map(|&value| (value as f64, source.probability(value)));
+    let drawn = starts.partition_point(|&first| source.tail(first) > LEAST_TAIL) + 4;
+    let points = starts.iter().take(drawn).map(|&value| (value as f64, source.probability(value)));
     points.filter(|&(_, probability)| probability > 1e-30).collect()
 }
 

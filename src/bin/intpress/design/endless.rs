@@ -1,6 +1,5 @@
 //! Designs for sources without a last symbol.
 
-use intpress::Penalty;
 use intpress::design::{Design, Distribution, Weights, golin, smoothness, unary_ended};
 
 use super::report::{Report, SHOWN, Words, add_penalty, heading};
@@ -49,7 +48,9 @@ pub fn for_distribution(source: Distribution, arguments: &Arguments) -> Outcome<
         } else {
             source.design(penalty)
         };
-        let design = design.map_err(refusal)?;
+        let design = design.map_err(|why| {
+            Failure::new(format!("{why}; --symbols N designs for its first N values"))
+        })?;
         let name = describe(&design);
         (design, name)
     };
@@ -80,7 +81,7 @@ pub fn for_geometric_tail(ratio: f64, arguments: &Arguments) -> Outcome<Report> 
             "--tail-ratio takes a ratio between 0 and 1, and one list of --weights",
         ));
     };
-    let (head, penalty): (_, Penalty) = (head.probabilities(), arguments.penalty);
+    let (head, penalty) = (head.probabilities(), arguments.penalty);
     let last = head.len() - 1;
     let weight = |value: u64| match head.get(value as usize) {
         Some(&weight) => weight,

@@ -49,7 +49,9 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
         (_, Some(source)) => {
             let count = arguments.symbols.or(source.symbol_count()).unwrap_or_default();
             (
-                format!("{source}, its first {count} values"),
+                arguments
+                    .symbols
+                    .map_or(source.to_string(), |_| format!("{source}, its first {count} values")),
                 vec![source.weights(count).map_err(refusal)?],
             )
         }
@@ -151,7 +153,12 @@ fn optimal(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
     if let Some(Ties::Bottom) = arguments.ties {
         designer = designer.with_ties(design::Ties::BottomMerge);
     }
-    Ok(Made::new(method, designer.design(weights)?))
+    match designer.design(weights) {
+        Err(Error::TooLarge(why)) if arguments.alphabetic => {
+            Err(Error::TooLarge(format!("{why} (--near-optimal)")))
+        }
+        designed => Ok(Made::new(method, designed?)),
+    }
 }
 
 fn real_lengths(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {

@@ -15,6 +15,7 @@ use crate::{saving, source};
 pub use arguments::Arguments;
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    saving::refuse_both_on_stdout(arguments.output.as_deref(), arguments.json)?;
     let tally =
         arguments.input.as_ref().map(|path| Tally::read(path, &arguments.reading)).transpose()?;
     let report = match (arguments.dist, arguments.method.tail_ratio) {
@@ -36,18 +37,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     Ok(out.flush()?)
 }
 
-/// A parameter out of range is wrong usage, and a limit is met with the flag that gets round it.
+/// A parameter out of range is wrong usage.
 fn refusal(error: Error) -> Failure {
     match error {
         Error::Invalid(message) => Failure::Usage(message),
-        Error::TooLarge(message) if message.contains("near-optimal") => {
-            Failure::Failed(format!("{message} (--near-optimal)"))
-        }
-        Error::Infeasible(message) | Error::Unsupported(message)
-            if message.contains("finite number") =>
-        {
-            Failure::Failed(format!("{message} (--symbols N)"))
-        }
         other => other.into(),
     }
 }
