@@ -56,11 +56,7 @@ impl Writer<'_> {
     pub(super) fn study<L: Lane>(&self, values: &[L]) -> Leaf<L> {
         let sample = if self.penalty.is_linear() { self.tuning.sample } else { usize::MAX };
         let survey = Survey::new(values, sample);
-        let mut effort = self.tuning.effort;
-        if values.len() < self.tuning.long {
-            effort.attempts = effort.attempts.div_ceil(2);
-        }
-        Leaf { design: design(&survey, effort), survey }
+        Leaf { design: design(&survey, self.tuning.effort), survey }
     }
 
     pub(super) fn leaf<L: Lane>(&mut self, values: &[L], sign: Sign, studied: Option<Leaf<L>>) {

@@ -19,7 +19,7 @@ use crate::{CodeChoice, Integer, IntegerType, Options};
 pub(crate) const MAX_VALUES: usize = 1 << 18;
 
 /// How many values the encoder puts in a chunk.
-pub(crate) const VALUES: usize = 1 << 17;
+pub(crate) const VALUES: usize = MAX_VALUES;
 
 /// Why a chunk cannot be coded or decoded.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -83,20 +83,22 @@ impl BitWriter {
         self.len += len;
     }
 
-    /// Appends eight words of the given lengths, each zero above its length.
+    /// Appends sets of eight words with their lengths. Each word is zero above its length.
     #[inline(always)]
-    pub(super) fn write_packed(&mut self, (words, lengths): ([u64; 8], [u64; 8])) {
+    pub(super) fn write_packed(&mut self, sets: &[([u64; 8], [u64; 8])]) {
         let start = self.len % 64;
-        let room = &mut self.room(15)[..16];
+        let room = self.room(8 * sets.len());
         let (mut open, mut at) = (room[0], start);
-        for (word, length) in words.into_iter().zip(lengths) {
-            let (shift, end) = (at % 64, at + length as usize);
-            open |= word << shift;
-            room[at / 64 % 16] = open;
-            open = select_unpredictable((end ^ at) >= 64, overflow(word, shift), open);
-            at = end;
+        for (words, lengths) in sets {
+            for (&word, &length) in words.iter().zip(lengths) {
+                let (shift, end) = (at % 64, at + length as usize);
+                open |= word << shift;
+                room[at / 64] = open;
+                open = select_unpredictable((end ^ at) >= 64, overflow(word, shift), open);
+                at = end;
+            }
         }
-        room[at / 64 % 16] = open;
+        room[at / 64] = open;
         self.len += at - start;
     }
 
@@ -156,6 +158,11 @@ pub(crate) struct BitReader<'a> {
 }
 
 impl<'a> BitReader<'a> {
+    /// A reader of nothing.
+    pub(super) fn empty() -> Self {
+        Self { bytes: &[], tail: &[0; _], at: 0 }
+    }
+
     /// How many bits are left, or `None` if more were read than there are.
     pub(crate) fn remaining(&self) -> Option<usize> {
         (8 * self.bytes.len()).checked_sub(self.at)
@@ -184,7 +191,6 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads up to 64 bits.
-    #[inline(always)]
     pub(crate) fn read(&mut self, width: u32) -> u64 {
         let value = self.peek() & first_bits(width as usize);
         self.at += width as usize;

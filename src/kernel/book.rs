@@ -56,9 +56,9 @@ pub(crate) struct Book<L> {
     pub(super) widths: Table,
     /// One table for each byte of the buckets' first values, padded to a power of two.
     pub(super) firsts: Vec<Table>,
-    /// The same for their last short offsets. `None` if all buckets are aligned, for then a value
+    /// The same for their last short offsets. Empty if all buckets are aligned, for then a value
     /// is just the bits of its offset beside those of its bucket.
-    pub(super) last_shorts: Option<Vec<Table>>,
+    pub(super) last_shorts: Vec<Table>,
 }
 
 impl<L: Lane> Book<L> {
@@ -72,11 +72,12 @@ impl<L: Lane> Book<L> {
             base = base.minus(L::wrap(shift));
             buckets = buckets.into_iter().filter_map(|bucket| bucket.shifted(shift)).collect();
         }
-        let largest = buckets.iter().fold(1, |largest, bucket| largest | bucket.last);
-        let bytes = largest.ilog2() as usize / 8 + 1;
+        let byte_length = |number: u64| number.max(1).ilog2() as usize / 8 + 1;
+        let bytes = byte_length(buckets.iter().fold(0, |largest, bucket| largest | bucket.last));
         let tree = Tree::new(buckets.iter().map(|bucket| bucket.length));
         let by_symbol = || tree.buckets.iter().map(|&bucket| buckets[usize::from(bucket)]);
-        let planes = |field: fn(Bucket) -> u64| {
+        let widest = buckets.iter().map(|bucket| bucket.last - bucket.first).max().unwrap_or(0);
+        let planes = |field: fn(Bucket) -> u64, bytes: usize| {
             let fields: Vec<u64> = by_symbol().map(field).collect();
             (0..bytes.next_power_of_two())
                 .map(|byte| Table::new(fields.iter().map(|field| (field >> (8 * byte)) as u8)))
@@ -86,8 +87,12 @@ impl<L: Lane> Book<L> {
             base,
             bytes,
             widths: Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
-            firsts: planes(|bucket| bucket.first),
-            last_shorts: shift.is_none().then(|| planes(Bucket::last_short)),
+            firsts: planes(|bucket| bucket.first, bytes),
+            last_shorts: if shift.is_some() {
+                Vec::new()
+            } else {
+                planes(Bucket::last_short, byte_length(widest))
+            },
             tree,
             buckets,
         }

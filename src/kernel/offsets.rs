@@ -4,92 +4,173 @@
 //! on. So every width up to 64 comes down to fields of at most 8 bits, and a block pays only for
 //! the bytes that its widest offset has.
 
-use super::tier::{Bytes, Table, first_bits, interleave};
-use super::{BLOCK, BitReader, BitWriter, Lane, Tier};
+use super::tier::{Bytes, Table, deinterleave, first_bits, interleave};
+use super::{BLOCK, BitReader, BitWriter, Lane, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
 #[inline(always)]
-pub(super) fn widths<T: Tier>(tier: T, table: &Table, symbols: T::Block, count: usize) -> T::Block {
+fn widths<T: Tier>(tier: T, table: &Table, symbols: T::Block, count: usize) -> T::Block {
     let widths = tier.look_up(table, symbols);
     if count >= BLOCK { widths } else { tier.and(widths, tier.spread(first_bits(count))) }
 }
 
-/// Writes the low `widths` bits of 64 numbers, given as byte planes.
-#[inline(always)]
-pub(super) fn write<T: Tier>(tier: T, mut widths: T::Block, planes: &[Bytes], out: &mut BitWriter) {
-    for plane in planes {
-        if tier.at_least(widths, 1) == 0 {
-            break;
-        }
-        let now = tier.min(widths, tier.splat(8_u8));
-        out.write_packed(tier.pack(now, tier.load(plane)));
-        widths = tier.sub(widths, now);
-    }
-}
-
-/// Reads 64 offsets into the low bits of numbers that are given as byte planes.
-#[inline(always)]
-pub(super) fn read<T: Tier, const BYTES: usize>(
+/// Cuts each block of `values - base` into its lowest `bytes` byte planes.
+pub(super) fn to_planes<T: Tier, L: Lane>(
     tier: T,
-    mut widths: T::Block,
-    mut planes: [T::Block; BYTES],
-    input: &mut BitReader,
-) -> [T::Block; BYTES] {
-    for plane in &mut planes {
-        if tier.at_least(widths, 1) == 0 {
-            break;
-        }
-        let now = tier.min(widths, tier.splat(8_u8));
-        let (window, skip) = input.window();
-        let (fields, bits) = tier.unpack(now, window, skip);
-        input.skip(bits);
-        *plane = tier.or(*plane, fields);
-        widths = tier.sub(widths, now);
-    }
-    planes
-}
-
-/// Looks each symbol up in one table for each byte.
-#[inline(always)]
-pub(super) fn look_up<T: Tier, const BYTES: usize>(
-    tier: T,
-    tables: &[Table; BYTES],
-    symbols: T::Block,
-) -> [T::Block; BYTES] {
-    let mut planes = [symbols; BYTES];
-    for (plane, table) in planes.iter_mut().zip(tables) {
-        *plane = tier.look_up(table, symbols);
-    }
-    planes
-}
-
-/// Cuts `values - base` into its lowest byte planes.
-#[inline(always)]
-pub(super) fn to_planes<L: Lane>(values: &[L; BLOCK], base: L, planes: &mut [Bytes]) {
-    for (plane, byte) in planes.iter_mut().zip(0..L::BYTES as u32) {
-        for (out, value) in plane.iter_mut().zip(values) {
-            *out = (value.minus(base) >> (8 * byte)).wide() as u8;
-        }
-    }
-}
-
-/// Joins byte planes into numbers, and adds `base`.
-#[inline(always)]
-pub(super) fn from_planes<T: Tier, L: Lane, const BYTES: usize>(
-    tier: T,
-    planes: [T::Block; BYTES],
+    values: &[L],
     base: L,
-    out: &mut [L; BLOCK],
+    planes: &mut [Bytes],
+    bytes: usize,
 ) {
-    let out = bytemuck::cast_slice_mut(out);
-    match L::BYTES {
-        1 => join::<T, L, BYTES, 1>(tier, planes, base, out),
-        2 => join::<T, L, BYTES, 2>(tier, planes, base, out),
-        4 => join::<T, L, BYTES, 4>(tier, planes, base, out),
-        _ => join::<T, L, BYTES, 8>(tier, planes, base, out),
+    let (blocks, rest) = values.as_chunks();
+    let mut last = [base; BLOCK];
+    last[..rest.len()].copy_from_slice(rest);
+    vectorised!(tier, |tier| {
+        for (index, planes) in
+            planes.chunks_exact_mut(bytes).take(values.len().div_ceil(BLOCK)).enumerate()
+        {
+            let block = bytemuck::cast_slice(blocks.get(index).unwrap_or(&last));
+            match L::BYTES {
+                1 => split::<T, L, 1>(tier, block, base, planes),
+                2 => split::<T, L, 2>(tier, block, base, planes),
+                4 => split::<T, L, 4>(tier, block, base, planes),
+                _ => split::<T, L, 8>(tier, block, base, planes),
+            }
+        }
+    });
+}
+
+#[inline(always)]
+fn split<T: Tier, L: Lane, const SIZE: usize>(
+    tier: T,
+    block: &[Bytes],
+    base: L,
+    planes: &mut [Bytes],
+) {
+    let mut parts = [tier.splat(L::ZERO.minus(base)); SIZE];
+    for i in 0..SIZE {
+        parts[i] = tier.add::<L>(parts[i], tier.load(&block[i]));
+    }
+    let parts = deinterleave(tier, parts);
+    for i in 0..SIZE {
+        if let Some(plane) = planes.get_mut(i) {
+            *plane = tier.bytes(parts[i]);
+        }
     }
 }
 
+/// Writes the low bits of `count` numbers, as many as `table` gives for each one's symbol. The
+/// numbers come as `bytes` planes a block.
+pub(super) fn write<T: Tier>(
+    tier: T,
+    table: &Table,
+    (symbols, count): (&[Bytes], usize),
+    (planes, bytes): (&[Bytes], usize),
+    out: &mut BitWriter,
+) {
+    vectorised!(tier, |tier| {
+        // Packing a few blocks before appending them keeps the two kinds of work out of each
+        // other's way.
+        let mut packed = [([0; 8], [0; 8]); 32];
+        let mut held = 0;
+        for (index, (planes, symbols)) in
+            planes.chunks_exact(bytes).zip(&symbols[..count.div_ceil(BLOCK)]).enumerate()
+        {
+            let mut widths = widths(tier, table, tier.load(symbols), count - index * BLOCK);
+            for plane in planes {
+                if tier.is_zero(widths) {
+                    break;
+                }
+                let now = tier.min(widths, tier.splat(8_u8));
+                packed[held] = tier.pack(now, tier.load(plane));
+                held += 1;
+                widths = tier.sub(widths, now);
+            }
+            if held + 8 > packed.len() || (index + 1) * BLOCK >= count {
+                out.write_packed(&packed[..std::mem::take(&mut held)]);
+            }
+        }
+    });
+}
+
+/// What each symbol stands for: a number, and how many of its low bits are read from the stream.
+#[derive(Clone, Copy)]
+pub(super) struct Meaning<'a, L> {
+    pub(super) base: L,
+    /// A table for each byte of the number less the base: 1, 2, 4 or 8 of them.
+    pub(super) planes: &'a [Table],
+    pub(super) widths: &'a Table,
+}
+
+/// Turns symbols into numbers, reading their offsets.
+pub(super) fn read<T: Tier, L: Lane>(
+    tier: T,
+    meaning: Meaning<L>,
+    symbols: &[Bytes],
+    input: &mut BitReader,
+    out: &mut [L],
+) {
+    let (blocks, rest) = out.as_chunks_mut();
+    let mut last = [[L::ZERO; BLOCK]];
+    let parts = [(symbols, blocks.len() * BLOCK), (&symbols[blocks.len()..], rest.len())];
+    for (symbols, out) in
+        parts.into_iter().zip([blocks, &mut last]).filter(|((_, count), _)| *count > 0)
+    {
+        *input = match meaning.planes.len() {
+            8 if const { L::BYTES >= 8 } => {
+                read_blocks::<T, L, 8>(tier, meaning, symbols, *input, out)
+            }
+            4 if const { L::BYTES >= 4 } => {
+                read_blocks::<T, L, 4>(tier, meaning, symbols, *input, out)
+            }
+            2 if const { L::BYTES >= 2 } => {
+                read_blocks::<T, L, 2>(tier, meaning, symbols, *input, out)
+            }
+            _ => read_blocks::<T, L, 1>(tier, meaning, symbols, *input, out),
+        };
+    }
+    rest.copy_from_slice(&last[0][..rest.len()]);
+}
+
+/// `count` is a whole number of blocks, or less than one.
+fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
+    tier: T,
+    meaning: Meaning<L>,
+    (symbols, count): (&[Bytes], usize),
+    input: BitReader<'a>,
+    out: &mut [[L; BLOCK]],
+) -> BitReader<'a> {
+    vectorised!(tier, |tier| {
+        let (mut input, Meaning { base, planes: tables, widths: width_table }) = (input, meaning);
+        let tables = &tables.as_chunks::<BYTES>().0[0];
+        for (symbols, out) in symbols.iter().zip(out) {
+            let symbols = tier.load(symbols);
+            let mut widths = widths(tier, width_table, symbols, count);
+            let mut planes = tier.look_up_each(tables, symbols);
+            for plane in &mut planes {
+                if tier.is_zero(widths) {
+                    break;
+                }
+                let now = tier.min(widths, tier.splat(8_u8));
+                let (window, skip) = input.window();
+                let (fields, bits) = tier.unpack(now, window, skip);
+                input.skip(bits);
+                *plane = tier.or(*plane, fields);
+                widths = tier.sub(widths, now);
+            }
+            let out = bytemuck::cast_slice_mut(out);
+            match L::BYTES {
+                1 => join::<T, L, BYTES, 1>(tier, planes, base, out),
+                2 => join::<T, L, BYTES, 2>(tier, planes, base, out),
+                4 => join::<T, L, BYTES, 4>(tier, planes, base, out),
+                _ => join::<T, L, BYTES, 8>(tier, planes, base, out),
+            }
+        }
+        input
+    })
+}
+
+/// Joins byte planes into numbers of `SIZE` bytes, and adds `base`.
 #[inline(always)]
 fn join<T: Tier, L: Lane, const BYTES: usize, const SIZE: usize>(
     tier: T,
@@ -98,44 +179,11 @@ fn join<T: Tier, L: Lane, const BYTES: usize, const SIZE: usize>(
     out: &mut [Bytes],
 ) {
     let mut padded = [tier.splat(0_u8); SIZE];
-    for (slot, plane) in padded.iter_mut().zip(planes) {
-        *slot = plane;
+    for i in 0..BYTES.min(SIZE) {
+        padded[i] = planes[i];
     }
-    for (out, block) in out.iter_mut().zip(interleave::<T, u8, SIZE>(tier, padded)) {
-        *out = tier.bytes(tier.add::<L>(block, tier.splat(base)));
+    let blocks = interleave::<T, u8, SIZE>(tier, padded);
+    for i in 0..SIZE {
+        out[i] = tier.bytes(tier.add::<L>(blocks[i], tier.splat(base)));
     }
-}
-
-/// Up to a block of values as a whole block, filled up with `padding` in `spare` if need be.
-#[inline(always)]
-pub(super) fn whole<'a, L: Lane>(
-    values: &'a [L],
-    padding: L,
-    spare: &'a mut [L; BLOCK],
-) -> &'a [L; BLOCK] {
-    values.first_chunk().unwrap_or_else(|| {
-        spare.fill(padding);
-        spare[..values.len()].copy_from_slice(values);
-        spare
-    })
-}
-
-/// Runs `work` on each block of `values`, with its index and how many of its values are real.
-#[inline(always)]
-pub(super) fn for_each_block<L: Lane>(
-    values: &mut [L],
-    mut work: impl FnMut(usize, &mut [L; BLOCK], usize),
-) {
-    let (blocks, rest) = values.as_chunks_mut();
-    let mut spare = [L::ZERO; BLOCK];
-    spare[..rest.len()].copy_from_slice(rest);
-    // One loop for both kinds of block, so that `work` is compiled once.
-    for index in 0..blocks.len() + usize::from(!rest.is_empty()) {
-        let (block, count) = match blocks.get_mut(index) {
-            Some(block) => (block, BLOCK),
-            None => (&mut spare, rest.len()),
-        };
-        work(index, block, count);
-    }
-    rest.copy_from_slice(&spare[..rest.len()]);
 }

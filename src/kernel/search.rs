@@ -2,7 +2,7 @@
 //! look-up and a comparison for each byte, whatever the type of the values.
 
 use super::tier::{Bytes, Table};
-use super::{Book, Lane, Tier};
+use super::{Book, Lane, Tier, vectorised};
 
 /// Flips a byte between unsigned and signed order, since vectors compare signed bytes best.
 const BIAS: u8 = 0x80;
@@ -33,7 +33,6 @@ impl Search {
     }
 
     /// Finds the symbols of blocks that are given as `bytes` planes each.
-    #[inline(always)]
     pub(super) fn find<T: Tier>(&self, tier: T, planes: &[Bytes], bytes: usize, out: &mut [Bytes]) {
         out.fill([0; _]);
         // A step at a time, so that the blocks' long chains of dependent instructions overlap.
@@ -49,29 +48,33 @@ impl Search {
                 _ => step::<T, 8>(tier, tables, planes, out),
             }
         }
-        for block in out {
-            *block = tier.bytes(tier.look_up(&self.symbols, tier.load(block)));
-        }
+        vectorised!(tier, |tier| {
+            for block in out {
+                *block = tier.bytes(tier.look_up(&self.symbols, tier.load(block)));
+            }
+        });
     }
 }
 
-#[inline(always)]
 fn step<T: Tier, const BYTES: usize>(
     tier: T,
     tables: &[Table],
     planes: &[Bytes],
     paths: &mut [Bytes],
 ) {
-    let tables = &tables.as_chunks::<BYTES>().0[0];
-    for (planes, block) in planes.as_chunks::<BYTES>().0.iter().zip(paths) {
-        let path = tier.load(block);
-        let mut above = tier.splat(0_u8);
-        for (plane, table) in planes.iter().zip(tables) {
-            let values = tier.add::<u8>(tier.load(plane), tier.splat(BIAS));
-            above = tier.exceeds(values, tier.look_up(table, path), above);
+    vectorised!(tier, |tier| {
+        let tables = &tables.as_chunks::<BYTES>().0[0];
+        for (planes, block) in planes.as_chunks::<BYTES>().0.iter().zip(paths) {
+            let path = tier.load(block);
+            let bounds = tier.look_up_each(tables, path);
+            let mut above = tier.splat(0_u8);
+            for byte in 0..BYTES {
+                let values = tier.add::<u8>(tier.load(&planes[byte]), tier.splat(BIAS));
+                above = tier.exceeds(values, bounds[byte], above);
+            }
+            *block = tier.bytes(tier.sub(tier.add::<u8>(path, path), above));
         }
-        *block = tier.bytes(tier.sub(tier.add::<u8>(path, path), above));
-    }
+    });
 }
 
 /// The first value and the symbol of each interval. A gap between buckets joins the interval before.

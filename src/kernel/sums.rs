@@ -38,7 +38,7 @@ fn in_registers<T: Tier, L: Lane>(tier: T, blocks: &mut [Bytes], stride: usize) 
         let mut sums = tier.load(block);
         macro_rules! double {
             ($($step:literal)*) => {$(
-                if L::BYTES <= 1 << $step && stride <= 1 << $step {
+                if const { L::BYTES <= 1 << $step } && stride <= 1 << $step {
                     let shifted = tier.shift_in::<{ 1 << $step }>(before[$step], sums);
                     before[$step] = sums;
                     sums = tier.add::<L>(sums, shifted);

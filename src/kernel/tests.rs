@@ -28,7 +28,9 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
         tier.unpack(widths, &random::<{ size_of::<Window>() }>(rng), rng.usize(..8));
     let (words, lengths) = tier.pack(widths, a);
     let ([c, d], [e, f]) = (tier.zip::<u8>(a, b), tier.zip::<u32>(a, b));
+    let [g, h] = tier.unzip(a, b);
     let blocks = [
+        [g, h, tier.splat(u8::from(tier.is_zero(tier.spread(mask)))), a],
         [tier.and(a, b), tier.or(a, b), tier.sub(a, b), tier.min(a, b)],
         [tier.add::<u8>(a, b), tier.add::<u16>(a, b), tier.add::<u32>(a, b), tier.add::<u64>(a, b)],
         [
@@ -186,7 +188,7 @@ fn prediction_matches_a_plain_loop<L: Lane>(rng: &mut Rng) {
     let shifts: Vec<u8> = (0..filters).map(|_| rng.u8(..32)).collect();
     let weights: Vec<u16> = (0..filters * order).map(|_| rng.u16(..)).collect();
     let centre = L::wrap(rng.u64(..));
-    let strand = values.len().div_ceil(16 * TILE) * TILE;
+    let strand = (values.len().div_ceil(16 * TILE) | 1) * TILE;
     let expected = (0..values.len()).map(|at| {
         let filter = at / span * channels + at % channels;
         let sum = (1..=order.min(at % strand)).fold(

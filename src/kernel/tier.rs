@@ -82,11 +82,26 @@ pub(crate) trait Tier: Copy {
     /// The mask of the bytes that are `bound` or more.
     fn at_least(self, block: Self::Block, bound: u8) -> u64;
 
+    #[inline(always)]
+    fn is_zero(self, block: Self::Block) -> bool {
+        self.at_least(block, 1) == 0
+    }
+
     /// All ones where the mask is set, and zero elsewhere.
     fn spread(self, mask: u64) -> Self::Block;
 
-    /// Maps each byte through the table. Past the table's length the result is arbitrary.
-    fn look_up(self, table: &Table, indices: Self::Block) -> Self::Block;
+    /// Maps each byte through each of several tables of one length. Past that length the result is
+    /// arbitrary.
+    fn look_up_each<const N: usize>(
+        self,
+        tables: &[Table; N],
+        indices: Self::Block,
+    ) -> [Self::Block; N];
+
+    #[inline(always)]
+    fn look_up(self, table: &Table, indices: Self::Block) -> Self::Block {
+        self.look_up_each(std::array::from_ref(table), indices)[0]
+    }
 
     /// Fills `out` in order, from `zeros` where the mask is clear and from `ones` where it is set.
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes);
@@ -105,6 +120,9 @@ pub(crate) trait Tier: Copy {
     /// The lanes `a[0], b[0], a[1], b[1], …`, as two blocks. `L` is `u8` or `u32`.
     fn zip<L: Lane>(self, a: Self::Block, b: Self::Block) -> [Self::Block; 2];
 
+    /// The even bytes of two blocks, and the odd ones. This undoes [`Self::zip`].
+    fn unzip(self, a: Self::Block, b: Self::Block) -> [Self::Block; 2];
+
     /// The last `N` bytes of `before`, then the first of `block`. `N` is a power of two up to 32.
     fn shift_in<const N: usize>(self, before: Self::Block, block: Self::Block) -> Self::Block;
 }
@@ -120,7 +138,7 @@ pub(super) fn interleave<T: Tier, L: Lane, const N: usize>(
     // Written out, since the blocks stay in registers only if every round is unrolled.
     macro_rules! round {
         ($($least:literal)*) => {$(
-            if N >= $least {
+            if const { N >= $least } {
                 let before = blocks;
                 for i in 0..N / 2 {
                     [blocks[2 * i], blocks[2 * i + 1]] = tier.zip::<L>(before[i], before[i + N / 2]);
@@ -129,6 +147,21 @@ pub(super) fn interleave<T: Tier, L: Lane, const N: usize>(
         )*};
     }
     round!(2 4 8 16);
+    blocks
+}
+
+/// Turns `N` blocks of integers of `N` bytes into their byte planes.
+#[inline(always)]
+pub(super) fn deinterleave<T: Tier, const N: usize>(
+    tier: T,
+    mut blocks: [T::Block; N],
+) -> [T::Block; N] {
+    for _ in 0..N.ilog2() {
+        let before = blocks;
+        for i in 0..N / 2 {
+            [blocks[i], blocks[i + N / 2]] = tier.unzip(before[2 * i], before[2 * i + 1]);
+        }
+    }
     blocks
 }
 

@@ -32,6 +32,8 @@ pub(crate) struct Effort {
     pub(crate) buckets: usize,
     /// What a bucket must save, in bits a value, to pay for the time it takes.
     pub(crate) worth: f32,
+    /// Into about how many parts an even spread of values is examined.
+    pub(crate) detail: u64,
     /// How many alignments and prices of code space to try.
     pub(crate) attempts: usize,
 }
@@ -40,22 +42,21 @@ pub(crate) struct Effort {
 pub(crate) fn design<L: Lane>(survey: &Survey<L>, effort: Effort) -> Design<L> {
     // Buckets can be small only near a boundary that many powers of two share, so one is put at the
     // peak, or else at the edge.
-    let (mode, share) = survey.mode();
+
     let histogram = &survey.histogram;
-    let peak = if share > 0.02 { mode } else { survey.median() };
+    let peak = if survey.share > 0.02 { survey.mode } else { survey.median() };
     let edge = survey.least.plus(L::wrap(histogram.values()[0]));
-    let attempts = [
-        (peak, 1.0),
-        (edge, 1.0),
-        (peak, 1.2),
-        (peak, 0.85),
-        (edge, 1.2),
-        (peak.plus(L::ONE), 1.0),
-    ];
-    let designs =
-        attempts.iter().enumerate().take(effort.attempts).filter_map(|(place, attempt)| {
-            (!attempts[..place].contains(attempt)).then(|| attempt_design(survey, effort, *attempt))
-        });
+    // The edge is a sharp one if the values next to it are nearly as dense as those up to the peak.
+    let near = histogram.values()[0] + peak.minus(edge).wide() / 8;
+    let count =
+        |last: u64| histogram.count(0..histogram.values().partition_point(|&value| value <= last));
+    let is_sharp = 16 * count(near) > count(peak.minus(survey.least).wide());
+    let (likely, other) = if is_sharp { (edge, peak) } else { (peak, peak.plus(L::ONE)) };
+    let attempts = [(likely, 1.0), (other, 1.0), (likely, 1.2), (likely, 0.85)];
+    let designs = attempts
+        .iter()
+        .take(effort.attempts)
+        .map(|&attempt| attempt_design(survey, effort, attempt));
     designs.min_by(|a, b| a.bits.total_cmp(&b.bits)).expect("the first attempt is always made")
 }
 
@@ -88,6 +89,7 @@ fn attempt_design<L: Lane>(
         space: price * total * std::f32::consts::LOG2_E,
         bucket_bits: bucket_bits + effort.worth * total,
         gap_bits: 2.0 / survey.scale() + unseen / 2.0,
+        small: (histogram.total() / effort.detail).max(12),
         chosen: Vec::with_capacity(256),
     };
     loop {
@@ -147,6 +149,8 @@ struct Walk<'a> {
     bucket_bits: f32,
     /// The cost of leaving values uncovered: a longer table, and the risk that some do occur.
     gap_bits: f32,
+    /// A node with no more values than this is split only if it looks lumpy.
+    small: u64,
     chosen: Vec<(Bucket, u64)>,
 }
 
@@ -162,6 +166,18 @@ impl Walk<'_> {
         count * (width + length) as f32 + self.space * share + self.bucket_bits
     }
 
+    /// Whether the values at `places`, whose upper half begins at `half`, look too uneven for one
+    /// bucket of `2^width`. Leaving the others alone saves most of the walk.
+    fn is_lumpy(&self, places: Range<usize>, half: usize, width: u32) -> bool {
+        let count = self.histogram.count(places.clone());
+        let excess = count.abs_diff(2 * self.histogram.count(places.start..half));
+        if 0.72 * (excess * excess) as f32 > self.bucket_bits * count as f32 {
+            return true;
+        }
+        let repeats = count - places.len() as u64;
+        repeats >= 2 && self.histogram.commonest(places).0 > 2 + (2 * count).unbounded_shr(width)
+    }
+
     /// Chooses buckets for the distinct values at `places`, which share a node of `2^width` values.
     /// Returns their cost, and the count and the place of the commonest value.
     fn best(&mut self, places: Range<usize>, width: u32) -> (f32, (u64, usize)) {
@@ -174,18 +190,21 @@ impl Walk<'_> {
             0.0
         };
 
-        // Two buckets at least must share what splitting saves.
-        let (mut split, mut top) = (f32::INFINITY, (count, places.start));
-        if tight > 0 && (count * u64::from(tight)) as f32 > 2.0 * self.bucket_bits && count > 3 {
+        let (mut split, mut top) = (f32::INFINITY, (0, places.start));
+        if tight > 0 && (count * u64::from(tight)) as f32 > 2.0 * self.bucket_bits {
             let boundary = (last >> (tight - 1) << (tight - 1)) - self.lead;
             let half = places.start
                 + self.histogram.values()[places.clone()]
                     .partition_point(|&value| value < boundary);
-            let (low, high) =
-                (self.best(places.start..half, tight - 1), self.best(half..places.end, tight - 1));
-            (split, top) = (low.0 + high.0 + gap, low.1.max(high.1));
-        } else if tight > 0 {
-            top.0 = 0;
+            if count > self.small || self.is_lumpy(places.clone(), half, tight) {
+                let (low, high) = (
+                    self.best(places.start..half, tight - 1),
+                    self.best(half..places.end, tight - 1),
+                );
+                (split, top) = (low.0 + high.0 + gap, low.1.max(high.1));
+            }
+        } else if tight == 0 {
+            top.0 = count;
         }
 
         let (whole, shrunk) = (self.cost(count, width), self.cost(count, tight) + gap);

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::kernel::Lane;
+
 /// The distinct values of a stream, in rising order, with running totals of their counts.
 #[derive(Clone, Debug)]
 pub(crate) struct Histogram {
@@ -11,27 +13,49 @@ pub(crate) struct Histogram {
 }
 
 impl Histogram {
-    /// From `(value, count)` pairs whose values never fall.
+    /// From `(value, count)` pairs in strictly rising order of value.
     pub(crate) fn from_counts(counts: impl IntoIterator<Item = (u64, u64)>) -> Self {
-        let counts = counts.into_iter();
-        let room = counts.size_hint().0 + 2;
+        let mut histogram = Self { values: Vec::new(), before: vec![0] };
+        for (value, count) in counts.into_iter().filter(|&(_, count)| count > 0) {
+            histogram.before.push(histogram.total() + count);
+            histogram.values.push(value);
+        }
+        histogram
+    }
+
+    /// From sorted values, the counts of the values from `start` on, and more sorted values.
+    pub(super) fn from_parts<L: Lane>(
+        below: &[L],
+        (start, counts): (u64, &[u32]),
+        above: &[L],
+    ) -> Self {
+        let room = below.len() + counts.len() + above.len() + 1;
         let (mut values, mut before) = (vec![0; room], vec![0; room]);
-        let (mut distinct, mut total, mut last) = (0, 0, None);
+        let (mut distinct, mut total) = (0, 0);
         // Always written and kept only if new, since a branch on that would be mispredicted.
-        counts.for_each(|(value, count)| {
-            if distinct + 1 == values.len() {
-                values.resize(2 * values.len(), 0);
-                before.resize(values.len(), 0);
-            }
+        let mut add = |value: u64, count: u32, is_new: bool| {
             (values[distinct], before[distinct]) = (value, total);
-            distinct += usize::from((count > 0) & (last != Some(value)));
-            total += count;
-            last = std::hint::select_unpredictable(count > 0, Some(value), last);
-        });
+            distinct += usize::from(is_new);
+            total += u64::from(count);
+        };
+        let is_new = |sorted: &[L], at: usize| sorted.get(at.wrapping_sub(1)) != Some(&sorted[at]);
+        (0..below.len()).for_each(|at| add(below[at].wide(), 1, is_new(below, at)));
+        (0..counts.len()).for_each(|at| add(start + at as u64, counts[at], counts[at] > 0));
+        (0..above.len()).for_each(|at| add(above[at].wide(), 1, is_new(above, at)));
         before[distinct] = total;
         values.truncate(distinct);
         before.truncate(distinct + 1);
         Self { values, before }
+    }
+
+    /// The count and the place of the commonest of the distinct values at `places`. Counts and
+    /// places must be under 2^32.
+    pub(super) fn commonest(&self, places: Range<usize>) -> (u64, usize) {
+        let pairs = self.before[places.start..=places.end].windows(2).zip(places);
+        let top = pairs.fold(0, |top, (pair, place)| {
+            top.max((pair[1] - pair[0]) << 32 | u64::from(!place as u32))
+        });
+        (top >> 32, !top as u32 as usize)
     }
 
     /// The value in the middle, of a histogram that is not empty.

@@ -42,6 +42,9 @@ pub(crate) struct Survey<L> {
     pub(crate) histogram: Histogram,
     /// How many values the sample stands for.
     pub(crate) len: usize,
+    /// The commonest value, and its share.
+    pub(crate) mode: L,
+    pub(crate) share: f32,
 }
 
 impl<L: Lane> Survey<L> {
@@ -56,7 +59,12 @@ impl<L: Lane> Survey<L> {
         } else {
             tally(values, least, middle, reach)
         };
-        Self { least, reach, histogram, len: values.len() }
+        let (count, place) = histogram.commonest(0..histogram.values().len());
+        let (mode, share) = (
+            least.plus(L::wrap(histogram.values()[place])),
+            count as f32 / histogram.total() as f32,
+        );
+        Self { least, reach, histogram, len: values.len(), mode, share }
     }
 
     /// Whether every value was counted.
@@ -71,13 +79,6 @@ impl<L: Lane> Survey<L> {
 
     pub(crate) fn median(&self) -> L {
         self.least.plus(L::wrap(self.histogram.median()))
-    }
-
-    /// The commonest value, and its share.
-    pub(crate) fn mode(&self) -> (L, f32) {
-        let (value, count) =
-            self.histogram.iter().rev().max_by_key(|&(_, count)| count).unwrap_or_default();
-        (self.least.plus(L::wrap(value)), count as f32 / self.histogram.total() as f32)
     }
 
     /// The histogram of the values less `origin`.
@@ -103,7 +104,7 @@ impl<L: Lane> Survey<L> {
 
 /// Counts the values near the middle in an array, and sorts the rest.
 fn tally<L: Lane>(values: &[L], least: L, middle: L, reach: u64) -> Histogram {
-    let window = reach.min(values.len() as u64 - 1) + 1;
+    let window = reach.min(values.len() as u64 / 2) + 1;
     let start = middle.minus(least).wide().saturating_sub(window / 2).min(reach - (window - 1));
     let (mut counts, mut far) =
         (Scratch::<u32>::new(window as usize + 1), Scratch::new(values.len()));
@@ -120,10 +121,5 @@ fn tally<L: Lane>(values: &[L], least: L, middle: L, reach: u64) -> Histogram {
     let far = &mut far[..outside];
     far.sort_unstable();
     let (below, above) = far.split_at(far.partition_point(|value| value.wide() < start));
-    let once = |value: &L| (value.wide(), 1);
-    let near = counts[..window as usize]
-        .iter()
-        .enumerate()
-        .map(|(slot, &count)| (start + slot as u64, count.into()));
-    Histogram::from_counts(below.iter().map(once).chain(near).chain(above.iter().map(once)))
+    Histogram::from_parts(below, (start, &counts[..window as usize]), above)
 }

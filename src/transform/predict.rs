@@ -7,7 +7,7 @@
 use crate::kernel::{Lane, MAX_ORDER, Predictor, Scratch, vectorised};
 
 /// Products are summed in this many lanes, so the number of channels must divide it.
-pub(crate) const LANES: usize = 24;
+pub(crate) const LANES: usize = 48;
 
 /// What a weight costs to store, roughly.
 pub(crate) const WEIGHT_BITS: f64 = 7.0;
@@ -35,11 +35,9 @@ pub(crate) fn fit<L: Lane>(
             continue;
         };
         let own = own[..order + count].iter().map(|value| value.minus(centre).signed() as i32);
-        let (series, peak) = vectorised!(|_| {
-            let series = Scratch::collect(own.clone().map(f64::from));
-            covary(&series, order, &mut covariances);
-            (series, own.fold(0, |peak, value| peak | value.unsigned_abs()))
-        });
+        let series = vectorised!(|_| Scratch::collect(own.clone().map(|value| value as f32)));
+        let peak = vectorised!(|_| own.fold(0, |peak, value| peak | value.unsigned_abs()));
+        covary(&series, order, &mut covariances);
         // The weighted sum must fit 32 bits.
         let most_shift = peak.leading_zeros().saturating_sub(2);
         for (phase, covariance) in covariances.iter().enumerate() {
@@ -59,33 +57,40 @@ pub(crate) fn fit<L: Lane>(
 }
 
 /// One covariance for each phase of the values that follow the first `order`.
-#[inline(always)]
-fn covary(series: &[f64], order: usize, covariances: &mut [Covariance]) {
+fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
     let channels = covariances.len();
-    let (targets, _) = series[order..].as_chunks::<LANES>();
     for back in 0..=order {
-        let mut sums = [0.0; LANES];
-        for (targets, earlier) in targets.iter().zip(series[order - back..].as_chunks::<LANES>().0)
-        {
-            for lane in 0..LANES {
-                sums[lane] += targets[lane] * earlier[lane];
-            }
-        }
+        let sums = products(&series[order..], &series[order - back..]);
         for (phase, covariance) in covariances.iter_mut().enumerate() {
-            covariance[back][0] = sums[phase..].iter().step_by(channels).sum();
+            covariance[back][0] =
+                sums[phase..].iter().step_by(channels).map(|&sum| f64::from(sum)).sum();
         }
     }
+    let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);
     // Moving back a place gives the phase before, whose sums differ at most at the two ends.
     let (first, last) = (order - 1, series.len() - 1);
     for i in 0..order {
         for j in 0..=i {
-            let ends = series[first - i] * series[first - j] - series[last - i] * series[last - j];
+            let ends = product(first - i, first - j) - product(last - i, last - j);
             covariances[0][i + 1][j + 1] = covariances[channels - 1][i][j] + ends;
             for phase in 1..channels {
                 covariances[phase][i + 1][j + 1] = covariances[phase - 1][i][j];
             }
         }
     }
+}
+
+/// The sums of the products of two series, lane by lane.
+fn products(a: &[f32], b: &[f32]) -> [f32; LANES] {
+    vectorised!(|_| {
+        let mut sums = [0.0; LANES];
+        for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+            for lane in 0..LANES {
+                sums[lane] += a[lane] * b[lane];
+            }
+        }
+        sums
+    })
 }
 
 /// The shift and the weights of the filter that pays best for `count` values.
@@ -100,7 +105,7 @@ fn solve(
     let mut lower = [[0.0; MAX_ORDER]; MAX_ORDER];
     let (mut pivots, mut gains) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
     // Rounding alone leaves this much error, and adding it keeps every pivot above zero.
-    let floor = count / 12.0 + covariance[1][1] * 1e-12 + 1e-9;
+    let floor = count / 12.0 + covariance[1][1] * 4e-6 + 1e-9;
     let mut error = covariance[0][0] + floor;
     let (mut kept, mut kept_error) = (0, error);
     for i in 0..order {

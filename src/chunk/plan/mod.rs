@@ -196,7 +196,7 @@ pub(super) fn fit<L: Lane>(
         Stage::Predict { order, channels } => {
             Step::Predict { order, channels, span: predict::SPAN }
         }
-        Stage::Runs => Step::Runs { common: Survey::new(values, tuning.sample).mode().0 },
+        Stage::Runs => Step::Runs { common: Survey::new(values, tuning.sample).mode },
         Stage::Dictionary => Step::Dictionary,
         Stage::Classes => {
             Step::Classes { labels: classes::sort(values, survey::middle(values), tuning).labels }
@@ -213,7 +213,7 @@ pub(super) fn fit<L: Lane>(
 
 /// The bits that a value takes, judging by this sample of a stream of `len`, if runs are coded well.
 fn estimate<L: Lane>(sample: &[L], len: usize) -> f32 {
-    const ROUGH: Effort = Effort { buckets: 96, worth: 0.004, attempts: 1 };
+    const ROUGH: Effort = Effort { buckets: 96, worth: 0.004, detail: 8, attempts: 1 };
     let survey = Survey { len, ..Survey::new(sample, usize::MAX) };
     design(&survey, ROUGH).ideal_bits / len as f32
 }

@@ -15,7 +15,7 @@ pub(super) fn choose<L: Lane>(writer: &Writer, values: &[L], open: Open, sign: S
     let (tuning, leaf) = (writer.tuning, writer.study(values));
     let len = values.len() as f32;
     let bits = leaf.design.bits / len;
-    let (mode, share) = leaf.survey.mode();
+    let Survey { mode, share, .. } = leaf.survey;
     let mut gains = vec![(0.0, Route::LEAF)];
     // A stage's toll is for so many passes over the stream.
     let mut offer = |gain: f32, passes: f32, step: Step<L>, closes: Open| {
@@ -35,7 +35,13 @@ pub(super) fn choose<L: Lane>(writer: &Writer, values: &[L], open: Open, sign: S
             Open::RUNS.with(Open::DICTIONARY),
         );
     }
-    if open.has(Open::DICTIONARY) && bits > 2.0 {
+    // A dictionary gains nothing where the values hardly repeat, or leave no holes between them.
+    let distinct = leaf.survey.histogram.values().len() as u64;
+    if open.has(Open::DICTIONARY)
+        && bits > 2.0
+        && 3 * distinct < 2 * leaf.survey.histogram.total()
+        && distinct > 16
+    {
         offer(bits - dictionary_bits(&leaf), 4.0, Step::Dictionary, Open::DICTIONARY);
     }
     if open.has(Open::REMAINDER)
@@ -50,7 +56,7 @@ pub(super) fn choose<L: Lane>(writer: &Writer, values: &[L], open: Open, sign: S
     }
     // The other stages can be followed by classes, and so come first if they pay.
     let is_settled = gains.iter().any(|(gain, _)| *gain > bits * (tuning.doubt + 0.05));
-    if open.has(Open::CLASSES) && !is_settled && values.len() >= tuning.long.max(512) {
+    if open.has(Open::CLASSES) && !is_settled && values.len() >= tuning.long {
         let centre = if share > 0.2 { mode } else { leaf.survey.median() };
         let sorting = classes::sort(values, centre, tuning);
         let gain = sorting.gain - bits * tuning.toll * 0.5;
@@ -104,7 +110,7 @@ fn near_divisor<L: Lane>(values: &[L], sign: Sign, glance: usize) -> Option<(f32
 
     let (sample, least) =
         (survey::sample(values, glance.min(32 + values.len() / 8)), sign.least(values));
-    let usual = Survey::new(&divisor::forward(&sample, least, divisor)[1], usize::MAX).mode().0;
+    let usual = Survey::new(&divisor::forward(&sample, least, divisor)[1], usize::MAX).mode;
     let offset = if usual == L::ZERO { least } else { least.plus(usual).minus(divisor) };
     let parts = divisor::forward(&sample, offset, divisor);
     let gain = estimate(&sample, values.len())

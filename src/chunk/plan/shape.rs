@@ -113,7 +113,8 @@ fn split_bits<L: Lane>(writer: &Writer, values: &[L], count: usize) -> f32 {
         ];
         samples.iter().map(|sample| estimate(sample, values.len() / count)).fold(f32::MAX, f32::min)
     });
-    bits.sum::<f32>() / count as f32 * (1.0 + 4.0 * writer.tuning.toll)
+    // The least of three estimates from a small sample is too low.
+    bits.sum::<f32>() / count as f32 * (1.0 + 4.0 * writer.tuning.toll) + 0.15
 }
 
 pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], open: Open) -> Vec<Route<L>> {

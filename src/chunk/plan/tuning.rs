@@ -9,8 +9,8 @@ pub(in crate::chunk) struct Tuning {
     /// The values counted to design a codebook.
     pub(in crate::chunk) sample: usize,
     pub(in crate::chunk) effort: Effort,
-    /// A shorter stream gets less effort, which would otherwise outweigh coding it.
-    pub(in crate::chunk) long: usize,
+    /// A shorter stream is not tried with classes, which would take longer than coding it.
+    pub(super) long: usize,
     /// Whether a short stream is offered every named code, or a likely few.
     pub(in crate::chunk) fits_every_name: bool,
     /// The values looked at to compare shapes.
@@ -39,7 +39,7 @@ impl Tuning {
 const FAST: Tuning = Tuning {
     open: Open::DIVISOR.with(Open::DELTA).with(Open::RUNS),
     sample: 2048,
-    effort: Effort { buckets: 32, worth: 0.001, attempts: 1 },
+    effort: Effort { buckets: 32, worth: 0.001, detail: 16, attempts: 1 },
     glance: 384,
     lags: 8,
     toll: 0.02,
@@ -49,22 +49,22 @@ const FAST: Tuning = Tuning {
 const DEFAULT: Tuning = Tuning {
     open: Open::ALL.without(Open::MATCHES),
     sample: 4096,
-    effort: Effort { buckets: 64, worth: 0.0005, attempts: 2 },
+    effort: Effort { buckets: 64, worth: 0.0005, detail: 24, attempts: 1 },
     long: 4096,
     fits_every_name: false,
     glance: 768,
     lags: 64,
     order: 8,
     classes: 4,
-    toll: 0.007,
+    toll: 0.01,
     doubt: 0.0,
 };
 
 const BEST: Tuning = Tuning {
     open: Open::ALL,
     sample: 16384,
-    effort: Effort { buckets: 127, worth: 0.0, attempts: 5 },
-    long: 0,
+    effort: Effort { buckets: 127, worth: 0.0, detail: 64, attempts: 4 },
+    long: 512,
     fits_every_name: true,
     glance: 2048,
     lags: 4096,

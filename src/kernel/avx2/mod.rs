@@ -58,6 +58,23 @@ macro_rules! instructions {
     )*};
 }
 
+impl Avx2 {
+    /// Sets the top bit of each index of 16 or more, so that a shuffle gives zero for it.
+    #[inline(always)]
+    fn confine(self, indices: Block) -> Block {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { both!(|i| _mm256_adds_epu8(indices[i], _mm256_set1_epi8(0x70))) }
+    }
+
+    /// Looks the indices up in one row of 16 entries.
+    #[inline(always)]
+    fn shuffle(self, table: &Table, row: usize, indices: Block) -> Block {
+        let row = bytemuck::cast_ref::<_, [__m128i; 16]>(&table.entries)[row];
+        // SAFETY: `self` proves the CPU features.
+        unsafe { both!(|i| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(row), indices[i])) }
+    }
+}
+
 impl Tier for Avx2 {
     type Block = Block;
 
@@ -124,6 +141,14 @@ impl Tier for Avx2 {
     }
 
     #[inline(always)]
+    fn is_zero(self, block: Block) -> bool {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            _mm256_testz_si256(_mm256_or_si256(block[0], block[1]), _mm256_set1_epi8(-1)) == 1
+        }
+    }
+
+    #[inline(always)]
     fn spread(self, mask: u64) -> Block {
         let owners: Block =
             cast([[0_u8; 8], [1; 8], [2; 8], [3; 8], [4; 8], [5; 8], [6; 8], [7; 8]]);
@@ -136,24 +161,19 @@ impl Tier for Avx2 {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, mut indices: Block) -> Block {
-        let rows: &[__m128i; 16] = bytemuck::cast_ref(&table.entries);
-        // SAFETY: `self` proves the CPU features.
-        unsafe {
-            let row = _mm256_broadcastsi128_si256(rows[0]);
-            if table.len <= 16 {
-                return both!(|i| _mm256_shuffle_epi8(row, indices[i]));
-            }
-            let mut found = self.splat(0_u8);
-            for &row in rows.iter().take(table.len.div_ceil(16)) {
-                // An index outside this row gets its top bit set, for which a shuffle gives zero.
-                let own = both!(|i| _mm256_adds_epu8(indices[i], _mm256_set1_epi8(0x70)));
-                let row = _mm256_broadcastsi128_si256(row);
-                found = self.or(found, both!(|i| _mm256_shuffle_epi8(row, own[i])));
-                indices = self.sub(indices, self.splat(16_u8));
-            }
-            found
+    fn look_up_each<const N: usize>(self, tables: &[Table; N], mut indices: Block) -> [Block; N] {
+        let len = tables[0].len.min(256);
+        let mut found = [self.splat(0_u8); N];
+        for i in 0..N {
+            found[i] = self.shuffle(&tables[i], 0, self.confine(indices));
         }
+        for row in 1..len.div_ceil(16) {
+            indices = self.sub(indices, self.splat(16_u8));
+            for i in 0..N {
+                found[i] = self.or(found[i], self.shuffle(&tables[i], row, self.confine(indices)));
+            }
+        }
+        found
     }
 
     #[inline(always)]
@@ -215,6 +235,19 @@ impl Tier for Avx2 {
                     _mm256_permute2x128_si256::<0x31>(low, high),
                 ]
             })
+        }
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Block, b: Block) -> [Block; 2] {
+        const EVENS_FIRST: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let [a, b] =
+                both!(|j| both!(|i| _mm256_shuffle_epi8([a, b][j][i], cast([EVENS_FIRST; 2]))));
+            let evens = [_mm256_unpacklo_epi64(a[0], a[1]), _mm256_unpacklo_epi64(b[0], b[1])];
+            let odds = [_mm256_unpackhi_epi64(a[0], a[1]), _mm256_unpackhi_epi64(b[0], b[1])];
+            both!(|j| both!(|i| _mm256_permute4x64_epi64::<0b11_01_10_00>([evens, odds][j][i])))
         }
     }
 

@@ -48,11 +48,11 @@ const fn zip_indices(size: usize, start: usize) -> Bytes {
     indices
 }
 
-const fn counting_from(start: usize) -> Bytes {
+const fn counting(start: usize, step: usize) -> Bytes {
     let mut indices = [0; BLOCK];
     let mut at = 0;
     while at < BLOCK {
-        indices[at] = (start + at) as u8;
+        indices[at] = (start + step * at) as u8;
         at += 1;
     }
     indices
@@ -137,17 +137,22 @@ impl Tier for Avx512 {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, indices: __m512i) -> __m512i {
-        let quarters: &[__m512i; 4] = bytemuck::cast_ref(&table.entries);
-        // SAFETY: `self` proves the CPU features.
-        unsafe {
-            if table.len <= BLOCK {
-                return _mm512_permutexvar_epi8(indices, quarters[0]);
-            }
-            let low = _mm512_permutex2var_epi8(quarters[0], indices, quarters[1]);
-            let high = _mm512_permutex2var_epi8(quarters[2], indices, quarters[3]);
-            _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
+    fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: __m512i) -> [__m512i; N] {
+        let mut found = [indices; N];
+        for (found, table) in found.iter_mut().zip(tables) {
+            let quarters: &[__m512i; 4] = bytemuck::cast_ref(&table.entries);
+            // SAFETY: `self` proves the CPU features.
+            *found = unsafe {
+                if tables[0].len <= BLOCK {
+                    _mm512_permutexvar_epi8(indices, quarters[0])
+                } else {
+                    let low = _mm512_permutex2var_epi8(quarters[0], indices, quarters[1]);
+                    let high = _mm512_permutex2var_epi8(quarters[2], indices, quarters[3]);
+                    _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
+                }
+            };
         }
+        found
     }
 
     #[inline(always)]
@@ -224,8 +229,15 @@ impl Tier for Avx512 {
     }
 
     #[inline(always)]
+    fn unzip(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        let [even, odd] = cast(const { [counting(0, 2), counting(1, 2)] });
+        // SAFETY: `self` proves the CPU features.
+        unsafe { [_mm512_permutex2var_epi8(a, even, b), _mm512_permutex2var_epi8(a, odd, b)] }
+    }
+
+    #[inline(always)]
     fn shift_in<const N: usize>(self, before: __m512i, block: __m512i) -> __m512i {
         // SAFETY: `self` proves the CPU features.
-        unsafe { _mm512_permutex2var_epi8(before, cast(const { counting_from(BLOCK - N) }), block) }
+        unsafe { _mm512_permutex2var_epi8(before, cast(const { counting(BLOCK - N, 1) }), block) }
     }
 }

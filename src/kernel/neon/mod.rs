@@ -138,23 +138,27 @@ impl Tier for Neon {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, mut indices: Block) -> Block {
-        let quarters: &[uint8x16x4_t; 4] = bytemuck::cast_ref(&table.entries);
-        // SAFETY: `self` proves the CPU features.
-        unsafe {
-            if table.len <= 32 {
-                return all!(|i| vqtbl2q_u8(
-                    uint8x16x2_t(quarters[0].0, quarters[0].1),
-                    indices[i]
-                ));
+    fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: Block) -> [Block; N] {
+        let mut found = [indices; N];
+        for (found, table) in found.iter_mut().zip(tables) {
+            let quarters: &[uint8x16x4_t; 4] = bytemuck::cast_ref(&table.entries);
+            let mut indices = indices;
+            // SAFETY: `self` proves the CPU features.
+            unsafe {
+                if table.len <= 32 {
+                    *found = all!(|i| vqtbl2q_u8(
+                        uint8x16x2_t(quarters[0].0, quarters[0].1),
+                        indices[i]
+                    ));
+                    continue;
+                }
+                for &quarter in quarters.iter().take(table.len.div_ceil(BLOCK)) {
+                    *found = all!(|i| vqtbx4q_u8(found[i], quarter, indices[i]));
+                    indices = self.sub(indices, self.splat(BLOCK as u8));
+                }
             }
-            let mut found = all!(|i| vqtbl4q_u8(quarters[0], indices[i]));
-            for &quarter in quarters.iter().take(table.len.div_ceil(BLOCK)).skip(1) {
-                indices = self.sub(indices, self.splat(BLOCK as u8));
-                found = all!(|i| vqtbx4q_u8(found[i], quarter, indices[i]));
-            }
-            found
         }
+        found
     }
 
     #[inline(always)]
@@ -237,6 +241,18 @@ impl Tier for Neon {
                 _ => cast(vzipq_u32(cast(a[i]), cast(b[i]))),
             })
         })
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Block, b: Block) -> [Block; 2] {
+        let pairs: [[uint8x16_t; 2]; 4] = cast([a, b]);
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            [
+                all!(|i| vuzp1q_u8(pairs[i][0], pairs[i][1])),
+                all!(|i| vuzp2q_u8(pairs[i][0], pairs[i][1])),
+            ]
+        }
     }
 
     #[inline(always)]

@@ -103,16 +103,26 @@ impl Tier for Portable {
     }
 
     #[inline(always)]
+    fn is_zero(self, block: Block) -> bool {
+        block.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    #[inline(always)]
     fn spread(self, mask: u64) -> Block {
         mask.to_le_bytes().map(|mask| flags(mask) * 0xff)
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, indices: Block) -> Block {
-        lanewise(indices, indices, |index: u8, _| table.entries[usize::from(index)])
+    fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: Block) -> [Block; N] {
+        let mut found = [[0; BLOCK]; N];
+        for (at, index) in self.bytes(indices).into_iter().enumerate() {
+            for (found, table) in found.iter_mut().zip(tables) {
+                found[at] = table.entries[usize::from(index)];
+            }
+        }
+        found.map(cast)
     }
 
-    #[inline(always)]
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
         let (mut zeros, mut ones) = (&zeros[..], &ones[..]);
         for (out, mask) in out.as_chunks_mut::<8>().0.iter_mut().zip(mask.to_le_bytes()) {
@@ -125,7 +135,6 @@ impl Tier for Portable {
         }
     }
 
-    #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
         let mut at = 0;
         for (bit, &byte) in bytes.iter().enumerate() {
@@ -134,7 +143,6 @@ impl Tier for Portable {
         }
     }
 
-    #[inline(always)]
     fn unpack(self, widths: Block, window: &Window, skip: usize) -> (Block, usize) {
         let mut fields = [[0_u8; 8]; 8];
         let mut at = skip;
@@ -150,7 +158,6 @@ impl Tier for Portable {
         (cast(fields), at - skip)
     }
 
-    #[inline(always)]
     fn pack(self, widths: Block, fields: Block) -> ([u64; 8], [u64; 8]) {
         let words = lanewise(widths, fields, |widths: u64, fields| {
             let pairs = widths.to_be_bytes().into_iter().zip(fields.to_be_bytes());
@@ -169,6 +176,12 @@ impl Tier for Portable {
             *pair = [a, b];
         }
         zipped
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Block, b: Block) -> [Block; 2] {
+        let pairs: [u16; BLOCK] = cast([a, b]);
+        cast([pairs.map(|pair| pair as u8), pairs.map(|pair| (pair >> 8) as u8)])
     }
 
     #[inline(always)]
