@@ -78,11 +78,10 @@ impl Tag {
     };
 }
 
-/// Evaluates an expression with `$L` as the unsigned type of the given size. Going through these
-/// four keeps the kernels from being compiled again in every program that uses the library.
+/// Evaluates an expression with `$L` as the unsigned type of so many bytes.
 macro_rules! with_lane {
-    ($integer:expr, |$L:ident| $body:expr) => {
-        match $integer.size() {
+    ($size:expr, |$L:ident| $body:expr) => {
+        match $size {
             1 => {
                 type $L = u8;
                 $body
@@ -102,6 +101,8 @@ macro_rules! with_lane {
         }
     };
 }
+
+use with_lane;
 
 /// Says why the options contradict each other, if they do.
 pub(crate) fn check(options: &Options) -> Result<(), Fault> {
@@ -152,6 +153,7 @@ pub(crate) fn encode<T: Integer>(
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
+    // Not generic, so that programs which use the library do not compile the kernels again.
     fn erased(
         values: &[u8],
         integer: IntegerType,
@@ -159,7 +161,7 @@ pub(crate) fn encode<T: Integer>(
         body: &mut Vec<u8>,
     ) -> Result<(), Fault> {
         check(options)?;
-        with_lane!(integer, |L| write::chunk::<L>(
+        with_lane!(integer.size(), |L| write::chunk::<L>(
             bytemuck::cast_slice(values),
             integer.is_signed(),
             options,
@@ -172,7 +174,11 @@ pub(crate) fn encode<T: Integer>(
 /// Decodes a whole body into exactly as many values as were encoded.
 pub(crate) fn decode<T: Integer>(body: &[u8], values: &mut [T]) -> Result<(), Fault> {
     fn erased(body: &[u8], integer: IntegerType, values: &mut [u8]) -> Result<(), Fault> {
-        with_lane!(integer, |L| read::chunk::<L>(body, bytemuck::cast_slice_mut(values), None))
+        with_lane!(integer.size(), |L| read::chunk::<L>(
+            body,
+            bytemuck::cast_slice_mut(values),
+            None
+        ))
     }
     erased(body, T::TYPE, bytemuck::cast_slice_mut(values))
 }
@@ -184,7 +190,7 @@ pub(crate) fn describe(
     count: usize,
 ) -> Result<Description, Fault> {
     let mut trace = read::Trace::default();
-    with_lane!(integer, |L| read::chunk::<L>(body, &mut vec![0; count], Some(&mut trace)))?;
+    with_lane!(integer.size(), |L| read::chunk::<L>(body, &mut vec![0; count], Some(&mut trace)))?;
     Ok(Description {
         transform: crate::Transform::of(trace.stages).to_string(),
         codes: trace.codes,

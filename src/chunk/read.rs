@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Fault, MAX_VALUES, Tag};
+use super::{Fault, MAX_VALUES, Tag, with_lane};
 use crate::kernel::{
     self, BitReader, Book, Direction, Lane, MAX_ORDER, Predictor, Scratch, Source, TILE, vectorised,
 };
@@ -103,17 +103,27 @@ impl Reader<'_> {
         values
     }
 
+    /// Opens a stream of `len` values.
+    fn begin(&mut self, len: usize) -> Result<Tag, Fault> {
+        let budget = self.budget.checked_sub(len).filter(|_| self.path < MAX_DEPTH);
+        self.budget = budget.ok_or(Fault::Malformed("it has too many streams"))?;
+        self.path += 1;
+        Tag::ALL
+            .get(self.input.read(Tag::BITS) as usize)
+            .copied()
+            .ok_or(Fault::Unknown("transform"))
+    }
+
+    fn end(&mut self) -> Result<(), Fault> {
+        self.path -= 1;
+        self.check_length()
+    }
+
     fn stream<L: Lane>(&mut self, values: &mut [L]) -> Result<(), Fault> {
         if values.is_empty() {
             return Ok(());
         }
-        let budget = self.budget.checked_sub(values.len()).filter(|_| self.path < MAX_DEPTH);
-        self.budget = budget.ok_or(Fault::Malformed("it has too many streams"))?;
-        self.path += 1;
-        match Tag::ALL
-            .get(self.input.read(Tag::BITS) as usize)
-            .ok_or(Fault::Unknown("transform"))?
-        {
+        match self.begin(values.len())? {
             Tag::Stored => {
                 self.note_leaf(Stage::Stored);
                 self.input.read_all(values);
@@ -146,8 +156,13 @@ impl Reader<'_> {
             Tag::Channels => self.channels(values)?,
             Tag::Matches => self.matches(values)?,
         }
-        self.path -= 1;
-        self.check_length()
+        self.end()
+    }
+
+    fn note_code(&mut self, code: &dyn ToString) {
+        if let Some(trace) = &mut self.trace {
+            trace.codes.push(code.to_string());
+        }
     }
 
     /// Records a leaf without a code, if nothing was split off on the way to it.
@@ -170,9 +185,7 @@ impl Reader<'_> {
         zigzag: bool,
         values: &mut [L],
     ) {
-        if let Some(trace) = &mut self.trace {
-            trace.codes.push(code.to_string());
-        }
+        self.note_code(code);
         kernel::decode(book, &mut self.input, values);
         if zigzag {
             vectorised!(|_| values.iter_mut().for_each(|value| *value = value.unzigzag()));
@@ -212,19 +225,33 @@ impl Reader<'_> {
         let count =
             self.size(1..=values.len(), "a dictionary is empty or longer than its stream")?;
         let entries = self.side(count)?;
-        self.stream(values)?;
-        Ok(dictionary::inverse(values, &entries)?)
+        Ok(with_lane!(dictionary::place_size(count), |P| dictionary::inverse(
+            values,
+            &entries,
+            &self.apart::<P>(values.len())?
+        ))?)
     }
 
     fn classes<L: Lane>(&mut self, values: &mut [L]) -> Result<(), Fault> {
         self.note(Stage::Classes);
         let labels = self.side(values.len().div_ceil(classes::GROUP))?;
-        let ranges = classes::ranges(&labels, values.len())?;
-        let mut sorted = Scratch::new(values.len());
-        for range in ranges.clone() {
-            self.stream(&mut sorted[range])?;
+        for class in classes::sort(&labels, values.len())?.filter(|class| class.len > 0) {
+            // Most classes are coded directly, and then they are decoded straight into their groups.
+            if { self.input }.read(Tag::BITS) == Tag::Designed as u64 {
+                self.begin(class.len)?;
+                let book = self.designed_book()?;
+                self.note_code(&"designed");
+                kernel::decode_scattered(
+                    &book,
+                    &mut self.input,
+                    (&class.groups, class.len),
+                    values,
+                );
+                self.end()?;
+            } else {
+                class.inverse(values, &self.apart(class.len)?);
+            }
         }
-        classes::inverse(values, &labels, &ranges, &sorted);
         Ok(())
     }
 

@@ -1,10 +1,11 @@
 //! Encodes a body: follows a [`Plan`] from stage to stage, and asks for more where it runs out.
 
 use super::plan::{self, Open, Plan, Sign, Step, Tuning};
-use super::{Fault, Tag};
+use super::{Fault, Tag, with_lane};
 use crate::kernel::{BitWriter, Direction, Lane, Scratch, TILE};
 use crate::optimiser::survey;
-use crate::transform::{channels, classes, delta, dictionary, divisor, predict, runs};
+use crate::transform::dictionary::Dictionary;
+use crate::transform::{Stage, channels, classes, delta, dictionary, divisor, predict, runs};
 use crate::{CodeChoice, Options, Penalty};
 
 /// Whether nothing is forced, so that a chunk which would grow may be stored instead.
@@ -29,18 +30,11 @@ pub(super) fn chunk<L: Lane>(
     };
     let sign = if is_signed { Sign::Signed } else { Sign::Unsigned };
     match options.transform.forced() {
-        Some(stages) => {
-            let steps: Vec<_> = stages.iter().map(|&stage| Step::Forced(stage)).collect();
-            writer.stream(values, Plan { steps: &steps, open: Open::NONE, sign })?;
+        Some(stages) => writer.stream(values, Plan::new(stages, Open::NONE, sign))?,
+        None if may_store(options) => {
+            writer.or_stored(values, Plan::new(&[], Open::of(options), sign))?
         }
-        None => {
-            let plan = Plan { steps: &[], open: Open::of(options), sign };
-            if may_store(options) {
-                writer.or_stored(values, plan)?
-            } else {
-                writer.stream(values, plan)?
-            }
-        }
+        None => writer.stream(values, Plan::new(&[], Open::of(options), sign))?,
     }
     body.extend_from_slice(writer.out.bytes());
     Ok(())
@@ -74,7 +68,7 @@ impl Writer<'_> {
     fn side<L: Lane>(&mut self, values: &[L], open: Open) -> Result<(), Fault> {
         let forced = (self.code, self.penalty, self.row_length.take());
         (self.code, self.penalty) = (&CodeChoice::Auto, Penalty::LINEAR);
-        let result = self.or_stored(values, Plan { steps: &[], open, sign: Sign::Unsigned });
+        let result = self.or_stored(values, Plan::new(&[], open, Sign::Unsigned));
         (self.code, self.penalty, self.row_length) = forced;
         result
     }
@@ -85,6 +79,13 @@ impl Writer<'_> {
         }
         if let Some((step, steps)) = plan.steps.split_first() {
             return self.step(values, step, Plan { steps, ..plan });
+        }
+        if let Some((&stage, forced)) = plan.forced.split_first() {
+            return self.step(
+                values,
+                &plan::fit(stage, values, plan.sign, self.tuning)?,
+                Plan { forced, ..plan },
+            );
         }
         let choice = plan::choose(self, values, plan.open, plan.sign);
         let start = self.out.len();
@@ -115,9 +116,8 @@ impl Writer<'_> {
         let (signed, unsigned) =
             (Plan { sign: Sign::Either, ..rest }, Plan { sign: Sign::Unsigned, ..rest });
         match *step {
-            Step::Forced(stage) => {
-                let step = plan::fit(stage, values, rest.sign, self.tuning)?;
-                self.step(values, &step, rest)
+            Step::Least => {
+                self.step(values, &plan::fit(Stage::Divisor, values, rest.sign, self.tuning)?, rest)
             }
             Step::Stored => {
                 self.stored(values);
@@ -171,21 +171,25 @@ impl Writer<'_> {
                 self.out.write_signed(common);
                 self.out.write_number(gaps.len() as u64);
                 self.stream(&exceptions, rest)?;
-                self.stream(&gaps, Plan { steps: &[], open: rest.open, sign: Sign::Unsigned })
+                self.stream(&gaps, Plan::new(&[], rest.open, Sign::Unsigned))
             }
             Step::Dictionary => {
-                let (entries, places) = dictionary::forward(values);
+                let dictionary = Dictionary::new(values);
+                let entries = &dictionary.entries;
                 self.tag(Tag::Dictionary);
                 self.out.write_number(entries.len() as u64);
-                self.side(&entries, Open::SIDE)?;
-                self.stream(&places, unsigned)
+                self.side(entries, Open::SIDE)?;
+                let size = dictionary::place_size(entries.len());
+                with_lane!(size, |P| self.stream(
+                    &dictionary.forward::<P>(),
+                    Plan::new(rest.forced, rest.open, Sign::Unsigned)
+                ))
             }
             Step::Classes { ref labels } => {
-                let ranges = classes::ranges(labels, values.len())?;
-                let sorted = classes::forward(values, labels, &ranges);
                 self.tag(Tag::Classes);
                 self.side(labels, Open::SIDE)?;
-                ranges.into_iter().try_for_each(|range| self.stream(&sorted[range], rest))
+                classes::sort(labels, values.len())?
+                    .try_for_each(|class| self.stream(&class.forward(values), rest))
             }
             Step::Channels(count) => {
                 self.tag(Tag::Channels);

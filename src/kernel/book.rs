@@ -1,6 +1,7 @@
 //! A codebook as the kernels want it: a prefix tree, and tables indexed by symbol.
 
 use super::Lane;
+use super::offsets::Meaning;
 use super::tier::Table;
 use super::tree::Tree;
 
@@ -96,6 +97,11 @@ impl<L: Lane> Book<L> {
             tree,
             buckets,
         }
+    }
+
+    /// What the symbols stand for, if the buckets are aligned.
+    pub(super) fn meaning(&self) -> Meaning<'_, L> {
+        Meaning { base: self.base, planes: &self.firsts, widths: &self.widths }
     }
 }
 

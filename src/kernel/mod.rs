@@ -36,10 +36,13 @@ pub(crate) use dispatch::{Kernel, vectorised};
 pub use dispatch::{on_every_tier, tier_name};
 pub(crate) use lane::Lane;
 pub(crate) use lockstep::{Direction, MAX_ORDER, Predictor, TILE};
-pub(crate) use page::{decode, encode};
+pub(crate) use page::{decode, decode_scattered, encode};
 pub(crate) use scratch::Scratch;
 pub(crate) use sums::accumulate;
 pub(crate) use tier::{BLOCK, Tier};
+
+/// The values in a page, but for a stream's last.
+const PAGE: usize = 16384;
 
 #[cfg(target_endian = "big")]
 compile_error!("intpress needs a little-endian target");

@@ -5,7 +5,7 @@
 //! the bytes that its widest offset has.
 
 use super::tier::{Bytes, Table, deinterleave, first_bits, interleave};
-use super::{BLOCK, BitReader, BitWriter, Lane, Tier, vectorised};
+use super::{BLOCK, BitReader, BitWriter, Lane, PAGE, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
 #[inline(always)]
@@ -102,7 +102,18 @@ pub(super) struct Meaning<'a, L> {
     pub(super) widths: &'a Table,
 }
 
-/// Turns symbols into numbers, reading their offsets.
+/// The blocks of a page in their own order.
+static IN_ORDER: [u16; PAGE / BLOCK] = {
+    let mut places = [0; _];
+    let mut place = 0;
+    while place < places.len() {
+        places[place] = place as u16;
+        place += 1;
+    }
+    places
+};
+
+/// Turns at most a page of symbols into numbers, reading their offsets.
 pub(super) fn read<T: Tier, L: Lane>(
     tier: T,
     meaning: Meaning<L>,
@@ -110,12 +121,18 @@ pub(super) fn read<T: Tier, L: Lane>(
     input: &mut BitReader,
     out: &mut [L],
 ) {
-    let (blocks, rest) = out.as_chunks_mut();
-    let mut last = [[L::ZERO; BLOCK]];
-    let parts = [(symbols, blocks.len() * BLOCK), (&symbols[blocks.len()..], rest.len())];
-    for (symbols, out) in
-        parts.into_iter().zip([blocks, &mut last]).filter(|((_, count), _)| *count > 0)
-    {
+    read_scattered(tier, meaning, symbols, input, (&IN_ORDER[..out.len().div_ceil(BLOCK)], out));
+}
+
+/// The same, into those blocks of `out` that `places` lists in rising order.
+pub(super) fn read_scattered<T: Tier, L: Lane>(
+    tier: T,
+    meaning: Meaning<L>,
+    symbols: &[Bytes],
+    input: &mut BitReader,
+    (places, out): (&[u16], &mut [L]),
+) {
+    let mut read = |symbols, out| {
         *input = match meaning.planes.len() {
             8 if const { L::BYTES >= 8 } => {
                 read_blocks::<T, L, 8>(tier, meaning, symbols, *input, out)
@@ -128,22 +145,29 @@ pub(super) fn read<T: Tier, L: Lane>(
             }
             _ => read_blocks::<T, L, 1>(tier, meaning, symbols, *input, out),
         };
+    };
+    let (blocks, rest) = out.as_chunks_mut();
+    let mut last = [[L::ZERO; BLOCK]];
+    let whole = places.strip_suffix(&[blocks.len() as u16]).unwrap_or(places);
+    read((symbols, BLOCK), (whole, blocks));
+    if whole.len() < places.len() {
+        read((&symbols[whole.len()..], rest.len()), (&[0], &mut last));
+        rest.copy_from_slice(&last[0][..rest.len()]);
     }
-    rest.copy_from_slice(&last[0][..rest.len()]);
 }
 
-/// `count` is a whole number of blocks, or less than one.
+/// Reads the first `count` values of each block.
 fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
     tier: T,
     meaning: Meaning<L>,
     (symbols, count): (&[Bytes], usize),
     input: BitReader<'a>,
-    out: &mut [[L; BLOCK]],
+    (places, out): (&[u16], &mut [[L; BLOCK]]),
 ) -> BitReader<'a> {
     vectorised!(tier, |tier| {
         let (mut input, Meaning { base, planes: tables, widths: width_table }) = (input, meaning);
         let tables = &tables.as_chunks::<BYTES>().0[0];
-        for (symbols, out) in symbols.iter().zip(out) {
+        for (symbols, &place) in symbols.iter().zip(places) {
             let symbols = tier.load(symbols);
             let mut widths = widths(tier, width_table, symbols, count);
             let mut planes = tier.look_up_each(tables, symbols);
@@ -158,7 +182,7 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
                 *plane = tier.or(*plane, fields);
                 widths = tier.sub(widths, now);
             }
-            let out = bytemuck::cast_slice_mut(out);
+            let out = bytemuck::cast_slice_mut(&mut out[usize::from(place)]);
             match L::BYTES {
                 1 => join::<T, L, BYTES, 1>(tier, planes, base, out),
                 2 => join::<T, L, BYTES, 2>(tier, planes, base, out),

@@ -1,11 +1,14 @@
 //! A stream to pages and back. A page holds its prefix planes, and then its offsets.
 
-use super::offsets::{self, Meaning};
-use super::search::Search;
-use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Tier, prefixes, uneven, vectorised};
+use std::ops::Range;
 
-/// The values in a page, but for a stream's last.
-const PAGE: usize = 8192;
+use super::offsets;
+use super::search::Search;
+use super::tier::Bytes;
+use super::tree::Tree;
+use super::{
+    BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, prefixes, uneven, vectorised,
+};
 
 /// The blocks that are searched together: few enough that their planes stay in the nearest cache.
 const BATCH: usize = 32;
@@ -17,7 +20,33 @@ pub(crate) fn encode<L: Lane>(book: &Book<L>, values: &[L], out: &mut BitWriter)
 
 /// Fills `values`. Any bits decode to some values; the caller checks that there were enough.
 pub(crate) fn decode<L: Lane>(book: &Book<L>, input: &mut BitReader, values: &mut [L]) {
-    vectorised!(|tier| decode_pages(tier, book, input, values));
+    vectorised!(|tier| for_each_page(
+        tier,
+        &book.tree,
+        values.len(),
+        input,
+        |page, symbols, input| {
+            if book.last_shorts.is_empty() {
+                offsets::read(tier, book.meaning(), symbols, input, &mut values[page]);
+            } else {
+                uneven::read(tier, book, symbols, input, &mut values[page]);
+            }
+        }
+    ));
+}
+
+/// Decodes `count` values into the blocks of `values` that `places` lists in rising order. The book's
+/// buckets must be aligned.
+pub(crate) fn decode_scattered<L: Lane>(
+    book: &Book<L>,
+    input: &mut BitReader,
+    (places, count): (&[u16], usize),
+    values: &mut [L],
+) {
+    vectorised!(|tier| for_each_page(tier, &book.tree, count, input, |page, symbols, input| {
+        let places = &places[page.start / BLOCK..][..symbols.len()];
+        offsets::read_scattered(tier, book.meaning(), symbols, input, (places, values));
+    }));
 }
 
 fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &mut BitWriter) {
@@ -42,23 +71,20 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &m
     }
 }
 
-fn decode_pages<T: Tier, L: Lane>(
+/// Reads each page's symbols, and leaves its offsets to `finish`.
+fn for_each_page<T: Tier>(
     tier: T,
-    book: &Book<L>,
+    tree: &Tree,
+    count: usize,
     input: &mut BitReader,
-    values: &mut [L],
+    mut finish: impl FnMut(Range<usize>, &[Bytes], &mut BitReader),
 ) {
-    let (tree, longest) = (&book.tree, values.len().min(PAGE));
-    let mut room = Scratch::new(prefixes::room(tree, longest));
-    let mut symbols = Scratch::new(longest.div_ceil(BLOCK));
-    for page in values.chunks_mut(PAGE) {
+    let mut room = Scratch::new(prefixes::room(tree, count.min(PAGE)));
+    let mut symbols = Scratch::new(count.min(PAGE).div_ceil(BLOCK));
+    for start in (0..count).step_by(PAGE) {
+        let page = start..count.min(start + PAGE);
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
         prefixes::decode(tier, (tree, tree.root()), (symbols, page.len()), &mut room, input);
-        if book.last_shorts.is_empty() {
-            let meaning = Meaning { base: book.base, planes: &book.firsts, widths: &book.widths };
-            offsets::read(tier, meaning, symbols, input, page);
-        } else {
-            uneven::read(tier, book, symbols, input, page);
-        }
+        finish(page, symbols, input);
     }
 }

@@ -113,7 +113,8 @@ fn random_buckets<L: Lane>(rng: &mut Rng) -> Vec<Bucket> {
 fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
     let buckets = random_buckets::<L>(rng);
     let base = L::wrap(any_length(rng));
-    let count = [rng.usize(1..200), rng.usize(1..3000), rng.usize(16_000..17_000)][rng.usize(..3)];
+    let count =
+        [rng.usize(1..200), rng.usize(1..3000), rng.usize(PAGE - 70..PAGE + 2000)][rng.usize(..3)];
     let mut bits = 0;
     let values: Vec<L> = (0..count)
         .map(|_| {

@@ -1,64 +1,55 @@
 //! Classes: each group of values joins one of several streams, so that quiet and busy stretches get
 //! codebooks of their own.
 
-use std::ops::Range;
-
 use super::Mismatch;
-use crate::kernel::{Lane, Scratch, vectorised};
+use crate::kernel::{BLOCK, Lane, Scratch, vectorised};
 
 /// The values in a group, but for a stream's last.
-pub(crate) const GROUP: usize = 64;
+pub(crate) const GROUP: usize = BLOCK;
 
-pub(crate) const MAX_CLASSES: usize = 16;
+const MAX_CLASSES: u8 = 16;
 
-/// Where each class lies when the classes of a stream of `len` values are laid end to end.
-pub(crate) fn ranges(labels: &[u8], len: usize) -> Result<[Range<usize>; MAX_CLASSES], Mismatch> {
-    let mut sizes = [0; MAX_CLASSES];
-    for (&label, start) in labels.iter().zip((0..len).step_by(GROUP)) {
-        let size =
-            sizes.get_mut(usize::from(label)).ok_or(Mismatch("a group has no valid class"))?;
-        *size += GROUP.min(len - start);
+/// The groups that share a label.
+pub(crate) struct Class {
+    pub(crate) groups: Vec<u16>,
+    /// How many values they hold.
+    pub(crate) len: usize,
+}
+
+/// The classes of a stream of `len` values, in order of label.
+pub(crate) fn sort(labels: &[u8], len: usize) -> Result<impl Iterator<Item = Class>, Mismatch> {
+    let last = labels.iter().copied().max().unwrap_or(0);
+    if last >= MAX_CLASSES || labels.len() > u16::MAX.into() {
+        return Err(Mismatch("a group has no valid class"));
     }
-    let mut end = 0;
-    Ok(sizes.map(|size| {
-        end += size;
-        end - size..end
+    Ok((0..=last).map(move |own| {
+        let (mut groups, mut count) = (vec![0; labels.len()], 0);
+        for (&label, group) in labels.iter().zip(0..) {
+            groups[count] = group;
+            count += usize::from(label == own);
+        }
+        groups.truncate(count);
+        let lack = if labels.last() == Some(&own) { len.wrapping_neg() % GROUP } else { 0 };
+        Class { groups, len: count * GROUP - lack }
     }))
 }
 
-/// The classes, end to end.
-pub(crate) fn forward<L: Lane>(
-    values: &[L],
-    labels: &[u8],
-    ranges: &[Range<usize>; MAX_CLASSES],
-) -> Scratch<L> {
-    let mut sorted = Scratch::new(values.len());
-    let mut next = ranges.clone().map(|range| range.start);
-    vectorised!(|_| {
-        let sorted = &mut *sorted;
-        for (group, &label) in values.chunks(GROUP).zip(labels) {
-            let at = &mut next[usize::from(label)];
-            copy(&mut sorted[*at..][..group.len()], group);
-            *at += GROUP;
-        }
-    });
-    sorted
-}
+impl Class {
+    /// The class's values.
+    pub(crate) fn forward<L: Lane>(&self, values: &[L]) -> Scratch<L> {
+        let mut own = Scratch::new(self.len);
+        vectorised!(|_| for (to, &group) in own.chunks_mut(GROUP).zip(&self.groups) {
+            copy(to, &values[usize::from(group) * GROUP..][..to.len()]);
+        });
+        own
+    }
 
-pub(crate) fn inverse<L: Lane>(
-    values: &mut [L],
-    labels: &[u8],
-    ranges: &[Range<usize>; MAX_CLASSES],
-    sorted: &[L],
-) {
-    let mut next = ranges.clone().map(|range| range.start);
-    vectorised!(|_| {
-        for (group, &label) in values.chunks_mut(GROUP).zip(labels) {
-            let at = &mut next[usize::from(label)];
-            copy(group, &sorted[*at..][..group.len()]);
-            *at += GROUP;
-        }
-    });
+    /// Puts the class's values in their places.
+    pub(crate) fn inverse<L: Lane>(&self, values: &mut [L], own: &[L]) {
+        vectorised!(|_| for (from, &group) in own.chunks(GROUP).zip(&self.groups) {
+            copy(&mut values[usize::from(group) * GROUP..][..from.len()], from);
+        });
+    }
 }
 
 /// Copies a whole group with a few vector moves, where a slice would take a call.

@@ -4,43 +4,74 @@ use std::cmp::Reverse;
 use std::hash::{BuildHasher, RandomState};
 
 use super::Mismatch;
+use super::divisor::extremes;
 use crate::kernel::{Lane, Scratch};
 
-/// The entries and the places. A place always fits the type, as there are no more distinct values.
-pub(crate) fn forward<L: Lane>(values: &[L]) -> (Vec<L>, Scratch<L>) {
-    let mut seen = Seen::new();
-    let mut places =
-        Scratch::collect(values.iter().map(|&value| L::wrap(seen.count(value) as u64)));
-
-    // Counts within half an octave pass as equal. Their entries then rise, and are cheap to store.
-    let mut order: Vec<_> = (seen.entries.iter().zip(0..))
-        .map(|(&(value, count), arrival)| {
-            (Reverse(u64::from(count).pow(2).ilog2()), value, arrival)
-        })
-        .collect();
-    order.sort_unstable();
-    let mut ranks = vec![L::ZERO; order.len()];
-    for (&(_, _, arrival), rank) in order.iter().zip(0..) {
-        ranks[arrival] = L::wrap(rank);
+/// The bytes in a place: the fewest that number so many entries.
+pub(crate) fn place_size(entries: usize) -> usize {
+    match entries {
+        ..=0x100 => 1,
+        0x101..=0x1_0000 => 2,
+        _ => 4,
     }
-    for place in &mut *places {
-        *place = ranks[place.wide() as usize];
-    }
-    (order.into_iter().map(|(_, value, _)| value).collect(), places)
 }
 
-/// Turns places into values.
-pub(crate) fn inverse<L: Lane>(values: &mut [L], entries: &[L]) -> Result<(), Mismatch> {
-    let look_up = |values: &mut [L]| {
-        for value in values {
-            *value = *entries.get(usize::try_from(value.wide()).ok()?)?;
+/// A stream's distinct values, and where each of its values stands among them.
+pub(crate) struct Dictionary<L> {
+    pub(crate) entries: Vec<L>,
+    /// For each value of the stream, its entry's turn of arrival.
+    arrivals: Scratch<u32>,
+    /// For each turn, the entry's place.
+    places: Vec<u32>,
+}
+
+impl<L: Lane> Dictionary<L> {
+    pub(crate) fn new(values: &[L]) -> Self {
+        let mut seen = Seen::new();
+        let arrivals = Scratch::collect(values.iter().map(|&value| seen.count(value) as u32));
+
+        // Counts within half an octave pass as equal. Their entries then rise, and are cheap to store.
+        let mut order: Vec<_> = (seen.entries.iter().zip(0..))
+            .map(|(&(value, count), turn)| {
+                (Reverse(u64::from(count).pow(2).ilog2()), value.wide(), turn)
+            })
+            .collect();
+        order.sort_unstable();
+        let mut places = vec![0; order.len()];
+        for (&(_, _, turn), place) in order.iter().zip(0..) {
+            places[turn] = place;
         }
-        Some(())
-    };
-    // In eights, since a loop that may end early is not unrolled.
-    let (eights, rest) = values.as_chunks_mut::<8>();
-    let found = eights.iter_mut().try_for_each(|eight| look_up(eight)).and_then(|()| look_up(rest));
-    found.ok_or(Mismatch("a place lies past the end of its dictionary"))
+        Self {
+            entries: order.iter().map(|&(_, value, _)| L::wrap(value)).collect(),
+            arrivals,
+            places,
+        }
+    }
+
+    pub(crate) fn forward<P: Lane>(&self) -> Scratch<P> {
+        Scratch::collect(
+            self.arrivals.iter().map(|&turn| P::wrap(self.places[turn as usize].into())),
+        )
+    }
+}
+
+pub(crate) fn inverse<L: Lane, P: Lane>(
+    values: &mut [L],
+    entries: &[L],
+    places: &[P],
+) -> Result<(), Mismatch> {
+    if extremes(places, P::ZERO).1.wide() >= entries.len() as u64 {
+        return Err(Mismatch("a place lies past the end of its dictionary"));
+    }
+    // A mask in place of a check lets the loop be unrolled.
+    let mask = entries.len().next_power_of_two() - 1;
+    let mut padded = Scratch::new(mask + 1);
+    padded[..entries.len()].copy_from_slice(entries);
+    let padded = &padded[..=mask];
+    for (value, place) in values.iter_mut().zip(places) {
+        *value = padded[place.wide() as usize & mask];
+    }
+    Ok(())
 }
 
 /// The distinct values in order of arrival, with their counts, behind a hash table.

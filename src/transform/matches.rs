@@ -1,5 +1,8 @@
 //! Repeats of earlier stretches, as in Lempel–Ziv, and the *literals* between them.
 
+use std::iter::successors;
+use std::ops::Range;
+
 use super::Mismatch;
 use crate::kernel::{Lane, Scratch};
 
@@ -7,7 +10,10 @@ use crate::kernel::{Lane, Scratch};
 const NEW_MATCH_BITS: u32 = 26;
 const REPEAT_MATCH_BITS: u32 = 12;
 
-const HASH_BITS: u32 = 16;
+const HASH_BITS: u32 = 18;
+
+/// How many earlier places are compared with each.
+const CANDIDATES: usize = 3;
 
 /// Three numbers for each match.
 #[derive(Default)]
@@ -19,52 +25,73 @@ pub(crate) struct Matches<S> {
     pub(crate) distances: S,
 }
 
-/// Finds the matches that save bits, if value `i` takes `costs[i]` eighths of a bit as a literal.
-/// Also returns the literals, and an estimate of the bits saved.
-pub(crate) fn forward<L: Lane>(values: &[L], costs: &[u8]) -> (Matches<Vec<u32>>, Vec<L>, usize) {
-    let mut total = 0;
-    let before = Scratch::collect((0..values.len() + 1).map(|at| {
-        total += at.checked_sub(1).map_or(0, |last| u32::from(costs[last]));
-        total
-    }));
-    // Matches are looked up by as many values as it takes, on average, to pay for one.
-    let key = ((8 * NEW_MATCH_BITS as usize * values.len()) / total.max(1) as usize).clamp(2, 24);
-    let earlier = earlier_places(values, key);
-    let saving = |at: usize, distance: usize, price: u32| {
-        let pairs = values[at..].iter().zip(&values[at - distance..]);
-        let length = pairs.take_while(|(value, earlier)| value == earlier).count();
-        ((before[at + length] - before[at]).saturating_sub(8 * price), length, distance)
-    };
-    let best = |at: usize, last: usize| {
-        let mut best = if at >= last { saving(at, last, REPEAT_MATCH_BITS) } else { (0, 0, 0) };
-        let mut place = at;
-        for _ in 0..4 {
-            let Some(found) = earlier.get(place).and_then(|&found| found.checked_sub(1)) else {
-                break;
-            };
-            place = found as usize;
-            best = best.max(saving(at, at - place, NEW_MATCH_BITS));
+/// Looks for the matches that save bits.
+pub(crate) struct Finder<'a, L> {
+    values: &'a [L],
+    /// The eighths of a bit that the values before each place take as literals.
+    before: Scratch<u32>,
+    earlier: Scratch<u32>,
+}
+
+impl<'a, L: Lane> Finder<'a, L> {
+    /// `cost` gives the eighths of a bit that a literal takes.
+    pub(crate) fn new(values: &'a [L], cost: impl Fn(L) -> u8) -> Self {
+        let (mut before, mut total) = (Scratch::new(values.len() + 1), 0);
+        before[0] = 0;
+        for (before, &value) in before[1..].iter_mut().zip(values) {
+            total += u32::from(cost(value));
+            *before = total;
+        }
+        // Matches are looked up by as many values as it takes, on average, to pay for one.
+        let key = (8 * NEW_MATCH_BITS as usize * values.len() / total.max(1) as usize).clamp(2, 24);
+        Self { values, before, earlier: earlier_places(values, key) }
+    }
+
+    /// The eighths of a bit saved, the length and the distance of the best match in `at..end`.
+    #[inline(always)]
+    fn best(&self, at: usize, end: usize, last_distance: usize) -> (u32, usize, usize) {
+        let tried = |from: usize, price: u32| {
+            let pairs = self.values[at..end].iter().zip(&self.values[from..]);
+            let length = pairs.take_while(|(value, earlier)| value == earlier).count();
+            (
+                (self.before[at + length] - self.before[at]).saturating_sub(8 * price),
+                length,
+                at - from,
+            )
+        };
+        let mut best =
+            at.checked_sub(last_distance).map_or((0, 0, 0), |from| tried(from, REPEAT_MATCH_BITS));
+        let earlier = |&place: &usize| (*self.earlier.get(place)? as usize).checked_sub(1);
+        for from in successors(earlier(&at), earlier).take(CANDIDATES) {
+            let next = tried(from, NEW_MATCH_BITS);
+            best = if next.0 > best.0 { next } else { best };
         }
         best
-    };
-
-    let (mut matches, mut literals) = (Matches::<Vec<u32>>::default(), Vec::new());
-    let (mut at, mut done, mut last, mut saved) = (0, 0, 1, 0);
-    while at < values.len() {
-        let (saving, length, distance) = best(at, last);
-        if saving == 0 || (length < 64 && best(at + 1, last).0 > saving) {
-            at += 1;
-            continue;
-        }
-        literals.extend(&values[done..at]);
-        matches.gaps.push((at - done) as u32);
-        matches.lengths.push(length as u32);
-        matches.distances.push(if distance == last { 0 } else { distance as u32 });
-        at += length;
-        (done, last, saved) = (at, distance, saved + saving as usize / 8);
     }
-    literals.extend(&values[done..]);
-    (matches, literals, saved)
+
+    /// The matches and the literals of a part of the stream, and an estimate of the bits saved.
+    pub(crate) fn find(
+        &self,
+        Range { start, end }: Range<usize>,
+    ) -> (Matches<Vec<u32>>, Vec<L>, usize) {
+        let (mut matches, mut literals) = (Matches::<Vec<u32>>::default(), Vec::new());
+        let (mut at, mut done, mut last, mut saved) = (start, start, 1, 0);
+        while at < end {
+            let (saving, length, distance) = self.best(at, end, last);
+            if saving == 0 || (length < 64 && self.best(at + 1, end, last).0 > saving) {
+                at += 1;
+                continue;
+            }
+            literals.extend(&self.values[done..at]);
+            matches.gaps.push((at - done) as u32);
+            matches.lengths.push(length as u32);
+            matches.distances.push(if distance == last { 0 } else { distance as u32 });
+            at += length;
+            (done, last, saved) = (at, distance, saved + saving as usize);
+        }
+        literals.extend(&self.values[done..end]);
+        (matches, literals, saved / 8)
+    }
 }
 
 /// For each place, one more than the last place whose next `key` values hash alike, or zero.

@@ -20,14 +20,14 @@ use super::write::Writer;
 use crate::kernel::Lane;
 use crate::optimiser::designed::{Effort, design};
 use crate::optimiser::{Survey, survey};
-use crate::transform::matches::Matches;
+use crate::transform::matches::{Finder, Matches};
 use crate::transform::{Stage, divisor};
 use crate::{CodeChoice, Options};
 
 /// A stage, with whatever was fitted while choosing it.
 pub(super) enum Step<L> {
-    /// Still to be fitted, when its stream is at hand.
-    Forced(Stage),
+    /// An exact [`Step::Divisor`], to be fitted when its stream is at hand.
+    Least,
     Stored,
     Constant,
     Delta {
@@ -55,6 +55,13 @@ pub(super) enum Step<L> {
         found: Matches<Vec<u32>>,
         literals: Vec<L>,
     },
+}
+
+impl<L: Lane> Step<L> {
+    fn matches(finder: &Finder<L>, len: usize) -> Self {
+        let (found, literals, _) = finder.find(0..len);
+        Self::Matches { found, literals }
+    }
 }
 
 /// How a stream's values are ordered.
@@ -125,9 +132,17 @@ impl Open {
 #[derive(Clone, Copy)]
 pub(super) struct Plan<'a, L> {
     pub(super) steps: &'a [Step<L>],
-    /// What the planner may add after them.
+    /// The user's stages, which come after those.
+    pub(super) forced: &'a [Stage],
+    /// What the planner may add in the end.
     pub(super) open: Open,
     pub(super) sign: Sign,
+}
+
+impl<'a, L> Plan<'a, L> {
+    pub(super) fn new(forced: &'a [Stage], open: Open, sign: Sign) -> Self {
+        Self { steps: &[], forced, open, sign }
+    }
 }
 
 /// One way to go on. With no steps and nothing open, the stream is coded as it is.
@@ -202,7 +217,10 @@ pub(super) fn fit<L: Lane>(
             Step::Classes { labels: classes::sort(values, survey::middle(values), tuning).labels }
         }
         Stage::Channels(count) => Step::Channels(count),
-        Stage::Matches => refine::matches(values, &Survey::new(values, tuning.sample)).0,
+        Stage::Matches => Step::matches(
+            &refine::finder(values, &Survey::new(values, tuning.sample)),
+            values.len(),
+        ),
         Stage::Stored => Step::Stored,
         Stage::Constant if common() == L::ZERO => Step::Constant,
         Stage::Constant => {

@@ -6,7 +6,7 @@ use crate::chunk::leaf::{as_numbers, fit};
 use crate::chunk::write::Writer;
 use crate::kernel::{Lane, Scratch};
 use crate::optimiser::Survey;
-use crate::transform::{Stage, divisor};
+use crate::transform::divisor;
 
 pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], sign: Sign) -> Vec<Route<L>> {
     let bits = |sample: &[L], sign: Sign| {
@@ -29,7 +29,7 @@ pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], sign: Sign) -> Vec<
         let (least, common) =
             (sign.least(&sample), divisor::common(&sample, sign.origin()).max(L::ONE));
         let quotients: Scratch<L> = divisor::forward_exact(&sample, least, common);
-        let steps = deltas().chain([Step::Forced(Stage::Divisor)]).collect();
+        let steps = deltas().chain([Step::Least]).collect();
         priced.push((bits(&quotients, Sign::Unsigned) + toll(lags.len() + 1), steps));
     }
 

@@ -65,7 +65,9 @@ pub(super) fn probe<L: Lane>(
         };
         let mut joined = stretches(values, &lags, size);
         let filters = apply(&mut joined, tuning.order.min(8 * channels), channels, size.1);
-        (bits(&joined) + filters / joined.len() as f32, lags, channels)
+        // Channels that were not asked for by the lag have to show a clear gain.
+        let handicap = if channels == natural { 1.0 } else { 1.02 };
+        ((bits(&joined) + filters / joined.len() as f32) * handicap, lags, channels)
     });
     let (predicted, lags, channels) = trials.min_by(|a, b| a.0.total_cmp(&b.0))?;
     let gain = plain - predicted * (1.0 + 3.0 * tuning.toll);

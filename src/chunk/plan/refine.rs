@@ -3,10 +3,12 @@
 use super::{Choice, Open, Route, Sign, Step, classes, estimate};
 use crate::chunk::leaf::Leaf;
 use crate::chunk::write::Writer;
-use crate::kernel::{Lane, Scratch};
+use crate::kernel::Lane;
+use crate::optimiser::Survey;
 use crate::optimiser::lg::{entropy_bits, lg, magnitude};
-use crate::optimiser::{Survey, survey};
-use crate::transform::{divisor, matches};
+use crate::optimiser::survey::{self, places};
+use crate::transform::divisor;
+use crate::transform::matches::Finder;
 
 /// What it takes to describe a stage and one more stream, roughly, in bits.
 const STAGE_BITS: f32 = 60.0;
@@ -51,8 +53,11 @@ pub(super) fn choose<L: Lane>(writer: &Writer, values: &[L], open: Open, sign: S
         offer(gain, 6.0, step, Open::NONE);
     }
     if open.has(Open::MATCHES) && share < 0.75 && values.len() >= 64 {
-        let (step, gain) = matches(values, &leaf.survey);
-        offer(gain, 12.0, step, Open::NONE);
+        let finder = finder(values, &leaf.survey);
+        let gain = matches_gain(&finder, values.len());
+        if gain > bits * tuning.toll * 12.0 {
+            offer(gain, 12.0, Step::matches(&finder, values.len()), Open::NONE);
+        }
     }
     // The other stages can be followed by classes, and so come first if they pay.
     let is_settled = gains.iter().any(|(gain, _)| *gain > bits * (tuning.doubt + 0.05));
@@ -118,8 +123,7 @@ fn near_divisor<L: Lane>(values: &[L], sign: Sign, glance: usize) -> Option<(f32
     Some((gain, Step::Divisor { offset, divisor, is_exact: false }))
 }
 
-/// The matches in a stream, and the bits a value that they save.
-pub(super) fn matches<L: Lane>(values: &[L], survey: &Survey<L>) -> (Step<L>, f32) {
+pub(super) fn finder<'a, L: Lane>(values: &'a [L], survey: &Survey<L>) -> Finder<'a, L> {
     // A literal's cost is guessed from its cell: a quarter of an octave from the middle, and a side.
     const CELLS: usize = 2 * 4 * 65;
     let centre = survey.median();
@@ -141,7 +145,13 @@ pub(super) fn matches<L: Lane>(values: &[L], survey: &Survey<L>) -> (Step<L>, f3
         );
         (8.0 * (lg(total / count) + seen + once * (width - seen).max(0.0))).max(1.0) as u8
     });
-    let costs = Scratch::collect(values.iter().map(|&value| costs[cell(value)]));
-    let (found, literals, saved) = matches::forward(values, &costs);
-    (Step::Matches { found, literals }, saved as f32 / values.len() as f32)
+    Finder::new(values, |value| costs[cell(value)])
+}
+
+/// The bits a value that matches save, judging by a few stretches.
+fn matches_gain<L: Lane>(finder: &Finder<L>, len: usize) -> f32 {
+    let stretch = len.min(512);
+    let starts = places(len / stretch, 24).map(|place| place * stretch);
+    let saved: usize = starts.clone().map(|start| finder.find(start..start + stretch).2).sum();
+    saved as f32 / (starts.len() * stretch) as f32
 }
