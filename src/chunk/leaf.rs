@@ -56,6 +56,12 @@ impl Writer<'_> {
     pub(super) fn study<L: Lane>(&self, values: &[L]) -> Leaf<L> {
         let sample = if self.penalty.is_linear() { self.tuning.sample } else { usize::MAX };
         let survey = Survey::new(values, sample);
+        let leaf = Leaf { design: design(&survey, self.tuning.effort), survey };
+        if leaf.design.escape_bits < leaf.design.bits / 100.0 {
+            return leaf;
+        }
+        // There are few distinct values, so counting them all is quick.
+        let survey = Survey::new(values, usize::MAX);
         Leaf { design: design(&survey, self.tuning.effort), survey }
     }
 

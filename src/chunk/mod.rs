@@ -59,6 +59,7 @@ enum Tag {
     Divisor,
     Runs,
     Dictionary,
+    Pairs,
     Classes,
     Predict,
     Channels,
@@ -69,11 +70,11 @@ impl Tag {
     const BITS: u32 = 4;
 
     /// By number.
-    const ALL: [Self; 13] = {
+    const ALL: [Self; 14] = {
         use Tag::*;
         [
-            Stored, Constant, Named, Designed, Saved, Delta, Divisor, Runs, Dictionary, Classes,
-            Predict, Channels, Matches,
+            Stored, Constant, Named, Designed, Saved, Delta, Divisor, Runs, Dictionary, Pairs,
+            Classes, Predict, Channels, Matches,
         ]
     };
 }
@@ -119,7 +120,9 @@ pub(crate) fn check(options: &Options) -> Result<(), Fault> {
             format!("the transform {transform} leaves nothing for the code {code} to do")
         }
         _ if !penalty.is_linear()
-            && has(|stage| stage.is_final() || matches!(stage, Stage::Runs | Stage::Matches)) =>
+            && has(|stage| {
+                stage.is_final() || matches!(stage, Stage::Runs | Stage::Pairs | Stage::Matches)
+            }) =>
         {
             format!(
                 "the penalty {penalty} prices each value's codeword, but the transform {transform} leaves values without one"

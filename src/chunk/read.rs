@@ -150,7 +150,8 @@ impl Reader<'_> {
             Tag::Delta => self.delta(values)?,
             Tag::Divisor => self.divisor(values)?,
             Tag::Runs => self.runs(values)?,
-            Tag::Dictionary => self.dictionary(values)?,
+            Tag::Dictionary => self.dictionary::<L, 1>(values)?,
+            Tag::Pairs => self.dictionary::<L, 2>(values)?,
             Tag::Classes => self.classes(values)?,
             Tag::Predict => self.predict(values)?,
             Tag::Channels => self.channels(values)?,
@@ -220,16 +221,14 @@ impl Reader<'_> {
         Ok(runs::inverse(values, common, &gaps, &exceptions)?)
     }
 
-    fn dictionary<L: Lane>(&mut self, values: &mut [L]) -> Result<(), Fault> {
-        self.note(Stage::Dictionary);
-        let count =
-            self.size(1..=values.len(), "a dictionary is empty or longer than its stream")?;
-        let entries = self.side(count)?;
-        Ok(with_lane!(dictionary::place_size(count), |P| dictionary::inverse(
-            values,
-            &entries,
-            &self.apart::<P>(values.len())?
-        ))?)
+    fn dictionary<L: Lane, const N: usize>(&mut self, values: &mut [L]) -> Result<(), Fault> {
+        self.note(if N == 1 { Stage::Dictionary } else { Stage::Pairs });
+        let len = values.len().div_ceil(N);
+        let count = self.size(1..=len, "a dictionary is empty or longer than its stream")?;
+        let entries = self.side(N * count)?;
+        with_lane!(dictionary::place_size(count), |P| {
+            Ok(dictionary::inverse::<L, P, N>(values, &entries, &self.apart(len)?)?)
+        })
     }
 
     fn classes<L: Lane>(&mut self, values: &mut [L]) -> Result<(), Fault> {

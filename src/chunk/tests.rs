@@ -7,7 +7,7 @@ use crate::Level;
 use crate::kernel::on_every_tier;
 
 const TRANSFORMS: &str = "auto none offset divisor delta delta2 delta:3 delta:70 predict predict:32 runs \
-    dictionary classes channels:3 matches stored delta+runs+classes channels:2+predict+dictionary+matches";
+    dictionary pairs pairs+pairs classes channels:3 matches stored delta+runs+classes channels:2+predict+dictionary+matches";
 
 /// Streams of the kinds that the stages look for, and of those that strain them.
 fn stream<T: Integer>(rng: &mut Rng, len: usize) -> Vec<T> {

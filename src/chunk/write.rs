@@ -4,7 +4,7 @@ use super::plan::{self, Open, Plan, Sign, Step, Tuning};
 use super::{Fault, Tag, with_lane};
 use crate::kernel::{BitWriter, Direction, Lane, Scratch, TILE};
 use crate::optimiser::survey;
-use crate::transform::dictionary::Dictionary;
+
 use crate::transform::{Stage, channels, classes, delta, dictionary, divisor, predict, runs};
 use crate::{CodeChoice, Options, Penalty};
 
@@ -173,17 +173,16 @@ impl Writer<'_> {
                 self.stream(&exceptions, rest)?;
                 self.stream(&gaps, Plan::new(&[], rest.open, Sign::Unsigned))
             }
-            Step::Dictionary => {
-                let dictionary = Dictionary::new(values);
-                let entries = &dictionary.entries;
-                self.tag(Tag::Dictionary);
-                self.out.write_number(entries.len() as u64);
-                self.side(entries, Open::SIDE)?;
-                let size = dictionary::place_size(entries.len());
-                with_lane!(size, |P| self.stream(
-                    &dictionary.forward::<P>(),
-                    Plan::new(rest.forced, rest.open, Sign::Unsigned)
-                ))
+            Step::Dictionary(ref dictionary) => {
+                self.tag(if dictionary.arity == 1 { Tag::Dictionary } else { Tag::Pairs });
+                self.out.write_number(dictionary.counts.len() as u64);
+                self.side(&dictionary.entries, Open::SIDE)?;
+                with_lane!(dictionary::place_size(dictionary.counts.len()), |P| {
+                    self.stream(
+                        &dictionary.forward::<P>(),
+                        Plan::new(rest.forced, rest.open, Sign::Unsigned),
+                    )
+                })
             }
             Step::Classes { ref labels } => {
                 self.tag(Tag::Classes);

@@ -23,6 +23,8 @@ pub(crate) struct Design<L> {
     pub(crate) bits: f32,
     /// The same if prefixes could have fractional lengths.
     pub(crate) ideal_bits: f32,
+    /// The part of the bits that is spent in case the sample missed some values.
+    pub(crate) escape_bits: f32,
 }
 
 /// How hard to look.
@@ -53,17 +55,23 @@ pub(crate) fn design<L: Lane>(survey: &Survey<L>, effort: Effort) -> Design<L> {
     let is_sharp = 16 * count(near) > count(peak.minus(survey.least).wide());
     let (likely, other) = if is_sharp { (edge, peak) } else { (peak, peak.plus(L::ONE)) };
     let attempts = [(likely, 1.0), (other, 1.0), (likely, 1.2), (likely, 0.85)];
-    let designs = attempts
-        .iter()
-        .take(effort.attempts)
-        .map(|&attempt| attempt_design(survey, effort, attempt));
-    designs.min_by(|a, b| a.bits.total_cmp(&b.bits)).expect("the first attempt is always made")
+    let mut best = attempt_design(survey, effort, attempts[0], u64::MAX);
+    let more = attempts[1..effort.attempts].iter().map(|&attempt| (attempt, u64::MAX));
+    // Huffman's algorithm loses much if a few buckets hold most values. Smaller ones give it room.
+    let is_coarse = best.bits - best.ideal_bits > 0.06 * survey.len as f32 && survey.share < 0.7;
+    for (attempt, fullest) in more.chain(is_coarse.then_some((attempts[0], histogram.total() / 10)))
+    {
+        let design = attempt_design(survey, effort, attempt, fullest);
+        best = if design.bits < best.bits { design } else { best };
+    }
+    best
 }
 
 fn attempt_design<L: Lane>(
     survey: &Survey<L>,
     effort: Effort,
     (anchor, price): (L, f32),
+    fullest: u64,
 ) -> Design<L> {
     let below = anchor.minus(survey.least).wide();
     let base = anchor.minus(L::wrap(if below == 0 {
@@ -90,6 +98,7 @@ fn attempt_design<L: Lane>(
         bucket_bits: bucket_bits + effort.worth * total,
         gap_bits: 2.0 / survey.scale() + unseen / 2.0,
         small: (histogram.total() / effort.detail).max(12),
+        fullest,
         chosen: Vec::with_capacity(256),
     };
     loop {
@@ -99,9 +108,14 @@ fn attempt_design<L: Lane>(
         }
         walk.chosen.clear();
         walk.bucket_bits *= 1.5;
+        walk.fullest = walk.fullest.saturating_mul(2);
     }
     let mut chosen = walk.chosen;
+    // Values that the sample missed need a bucket too, which halves the code space of the emptiest.
+    let mut escape_bits = 0.0;
     if !survey.is_exact() && !covers(&chosen, lead, top) {
+        escape_bits =
+            chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * survey.scale();
         chosen.insert(0, (Bucket::around(0, root, 0), 1));
     }
 
@@ -115,6 +129,7 @@ fn attempt_design<L: Lane>(
     let whole = |bits: f32| (bits + rest) * survey.scale() + 2.0 * root as f32;
     Design {
         base,
+        escape_bits,
         bits: whole(prefixes as f32),
         ideal_bits: whole(entropy_bits(counts().map(|count| count as f32))),
         buckets: chosen
@@ -151,6 +166,8 @@ struct Walk<'a> {
     gap_bits: f32,
     /// A node with no more values than this is split only if it looks lumpy.
     small: u64,
+    /// A node with more values than this is split if it can be.
+    fullest: u64,
     chosen: Vec<(Bucket, u64)>,
 }
 
@@ -218,7 +235,7 @@ impl Walk<'_> {
             _ => f32::INFINITY,
         };
         let least = whole.min(shrunk).min(spiked);
-        if least > split {
+        if least > split || (count > self.fullest && split.is_finite()) {
             return (split, top);
         }
         self.chosen.truncate(mark);

@@ -24,6 +24,7 @@ const MAX_STAGES: usize = 6;
 /// | `predict`, `predict:ORDER` | what linear prediction misses; `ORDER` is 4, 8, … 32 |
 /// | `runs` | the values that differ from the commonest, and the gaps between them |
 /// | `dictionary` | places in a list of the distinct values |
+/// | `pairs` | places in a list of the distinct pairs of neighbours |
 /// | `classes` | groups of 64 values, sorted by their spread among several codebooks |
 /// | `channels:N` | `N` interleaved streams, each on its own |
 /// | `matches` | repeats of earlier stretches, and the values between them |
@@ -66,6 +67,7 @@ pub(crate) enum Stage {
     Predict { order: usize, channels: usize },
     Runs,
     Dictionary,
+    Pairs,
     Classes,
     Channels(usize),
     Matches,
@@ -101,6 +103,7 @@ impl Stage {
             },
             ("runs", None) => Self::Runs,
             ("dictionary", None) => Self::Dictionary,
+            ("pairs", None) => Self::Pairs,
             ("classes", None) => Self::Classes,
             ("channels", _) => Self::Channels(number("channels:N", 2..=MAX_CHANNELS)?),
             ("matches", None) => Self::Matches,
@@ -110,7 +113,7 @@ impl Stage {
                 return Err(SpecError::new(format!(
                     "unknown transform {text:?}: use auto or none alone, or join with + any of offset, \
                      divisor, delta, delta:LAG, delta2, predict, predict:ORDER, runs, dictionary, \
-                     classes, channels:N, matches, stored and constant"
+                     pairs, classes, channels:N, matches, stored and constant"
                 )));
             }
         })
@@ -127,6 +130,7 @@ impl Display for Stage {
             Self::Predict { order, .. } => return write!(f, "predict:{order}"),
             Self::Runs => "runs",
             Self::Dictionary => "dictionary",
+            Self::Pairs => "pairs",
             Self::Classes => "classes",
             Self::Channels(count) => return write!(f, "channels:{count}"),
             Self::Matches => "matches",

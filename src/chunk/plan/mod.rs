@@ -6,9 +6,13 @@
 //! time, several are offered, and the writer keeps the shortest.
 
 mod classes;
+mod dictionary;
+mod lag;
+mod matches;
 mod named;
 mod predict;
 mod refine;
+mod remainder;
 mod shape;
 mod tuning;
 
@@ -20,6 +24,7 @@ use super::write::Writer;
 use crate::kernel::Lane;
 use crate::optimiser::designed::{Effort, design};
 use crate::optimiser::{Survey, survey};
+use crate::transform::dictionary::Dictionary;
 use crate::transform::matches::{Finder, Matches};
 use crate::transform::{Stage, divisor};
 use crate::{CodeChoice, Options};
@@ -46,7 +51,7 @@ pub(super) enum Step<L> {
     Runs {
         common: L,
     },
-    Dictionary,
+    Dictionary(Dictionary<L>),
     Classes {
         labels: Vec<u8>,
     },
@@ -99,7 +104,10 @@ impl Open {
     pub(super) const RUNS: Self = Self(1 << 6);
     pub(super) const DICTIONARY: Self = Self(1 << 7);
     const CLASSES: Self = Self(1 << 8);
-    const ALL: Self = Self((1 << 9) - 1);
+    const PAIRS: Self = Self(1 << 9);
+    /// Pairs of pairs.
+    const FOURS: Self = Self(1 << 10);
+    const ALL: Self = Self((1 << 11) - 1);
 
     /// The stages that shape a stream.
     const SHAPE: Self = Self::DIVISOR.with(Self::DELTA).with(Self::PREDICT).with(Self::CHANNELS);
@@ -111,7 +119,7 @@ impl Open {
         match options.code {
             CodeChoice::Saved(_) => Self::NONE,
             _ if options.penalty.is_linear() => open,
-            _ => open.without(Self::RUNS).without(Self::MATCHES),
+            _ => open.without(Self::RUNS.with(Self::MATCHES).with(Self::PAIRS).with(Self::FOURS)),
         }
     }
 
@@ -185,7 +193,7 @@ pub(super) fn choose<L: Lane>(writer: &Writer, values: &[L], open: Open, sign: S
         return only(Route::new(step, open.without(Open::DIVISOR)));
     }
     if open.has(Open::DELTA) && values.len() >= 4 {
-        return Choice { routes: shape::routes(writer, values, open), leaf: None };
+        return Choice { routes: shape::routes(writer, values, open, sign), leaf: None };
     }
     refine::choose(writer, values, open.without(Open::SHAPE), sign)
 }
@@ -212,13 +220,14 @@ pub(super) fn fit<L: Lane>(
             Step::Predict { order, channels, span: predict::SPAN }
         }
         Stage::Runs => Step::Runs { common: Survey::new(values, tuning.sample).mode },
-        Stage::Dictionary => Step::Dictionary,
+        Stage::Dictionary => Step::Dictionary(Dictionary::new::<1>(values)),
+        Stage::Pairs => Step::Dictionary(Dictionary::new::<2>(values)),
         Stage::Classes => {
             Step::Classes { labels: classes::sort(values, survey::middle(values), tuning).labels }
         }
         Stage::Channels(count) => Step::Channels(count),
         Stage::Matches => Step::matches(
-            &refine::finder(values, &Survey::new(values, tuning.sample)),
+            &matches::finder(values, &Survey::new(values, tuning.sample)),
             values.len(),
         ),
         Stage::Stored => Step::Stored,

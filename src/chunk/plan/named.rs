@@ -1,6 +1,6 @@
 //! Plans for a named code that the user forced. It cannot adapt, so the values are moved to suit it.
 
-use super::{Open, Route, Sign, Step, shape};
+use super::{Open, Route, Sign, Step, lag, shape};
 use crate::Penalty;
 use crate::chunk::leaf::{as_numbers, fit};
 use crate::chunk::write::Writer;
@@ -13,7 +13,7 @@ pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], sign: Sign) -> Vec<
         let histogram = as_numbers(&Survey::new(sample, usize::MAX), sign.needs_zigzag(sample));
         fit(writer.code, &histogram, Penalty::LINEAR).1
     };
-    let lag = shape::best_lag(writer, values);
+    let lag = lag::best(writer, values);
     let mut priced = Vec::new();
     for lags in [&[][..], &[1], &[1, 1], &[lag]] {
         if lags.iter().sum::<usize>() >= values.len() || (lag == 1 && priced.len() == 6) {

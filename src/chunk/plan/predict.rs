@@ -48,7 +48,7 @@ pub(super) fn probe<L: Lane>(
     if best.bits < 1.5 {
         return None;
     }
-    let is_thorough = tuning.doubt > 0.0;
+    let is_thorough = tuning.is_thorough();
     let size = if is_thorough { (8, 1536) } else { (4, 1152) };
     let bits = |joined: &[L]| estimate(&survey::sample(joined, 2 * tuning.glance), values.len());
     let plain = bits(&stretches(values, &best.lags, size));

@@ -1,9 +1,9 @@
 //! Chooses a stream's differences: none, first or second, at a lag of one or at the best other.
 
-use super::{Open, Route, Step, estimate, predict};
+use super::{Open, Route, Sign, Step, estimate, lag, predict, remainder};
 use crate::chunk::write::Writer;
 use crate::kernel::{Lane, Scratch};
-use crate::optimiser::lg::{distance, magnitude};
+use crate::optimiser::lg::magnitude;
 use crate::optimiser::survey::{self, places};
 use crate::transform::channels::MAX_CHANNELS;
 
@@ -19,38 +19,6 @@ pub(super) fn residuals<L: Lane>(values: &[L], lags: &[usize], count: usize) -> 
             Scratch::collect(places.map(|at| delta(at, first).minus(delta(at - second, first))))
         }
     }
-}
-
-/// The lag at which values lie closest together: 1, unless another is clearly better.
-pub(super) fn best_lag<L: Lane>(writer: &Writer, values: &[L]) -> usize {
-    const WINDOW: usize = 64;
-    let longest = values.len() / 4;
-    let row = writer.row_length.filter(|&row| row <= longest);
-    let searched = writer.tuning.lags.min(values.len() / 64).max(longest.min(4));
-    let reach = searched.max(row.unwrap_or(0));
-    let Some(room) = (values.len() - reach).checked_sub(WINDOW) else { return 1 };
-    let bits = |lag: usize, windows: usize| {
-        let starts = places(room + 1, windows).map(|place| place + reach);
-        let total: u32 =
-            starts.map(|at| distance(&values[at..at + WINDOW], &values[at - lag..])).sum();
-        // A multiple of a good lag is as good, so longer lags have a small handicap.
-        total as f32 / (256 * WINDOW * windows) as f32 * (1.0 + 0.01 * lag.ilog2() as f32)
-            + 0.002 * lag.min(32) as f32
-    };
-    let windows = (writer.tuning.glance / WINDOW).min(room / (4 * WINDOW) + 1);
-    // Many lags get a short look, and the best few a longer one.
-    let mut lags: Vec<_> =
-        (2..=searched).map(|lag| (bits(lag, windows.div_ceil(4)), lag)).collect();
-    lags.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    let finalists = lags
-        .iter()
-        .take(4 + searched / 256)
-        .map(|&(_, lag)| lag)
-        .chain([2])
-        .filter(|&lag| lag <= reach);
-    let finalists =
-        [1].into_iter().chain(finalists).chain(row).map(|lag| (bits(lag, windows), lag));
-    finalists.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, lag)| lag)
 }
 
 /// Differences at some lags, and the bits a value that they leave.
@@ -117,8 +85,13 @@ fn split_bits<L: Lane>(writer: &Writer, values: &[L], count: usize) -> f32 {
     bits.sum::<f32>() / count as f32 * (1.0 + 4.0 * writer.tuning.toll) + 0.15
 }
 
-pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], open: Open) -> Vec<Route<L>> {
-    let lag = best_lag(writer, values);
+pub(super) fn routes<L: Lane>(
+    writer: &Writer,
+    values: &[L],
+    open: Open,
+    sign: Sign,
+) -> Vec<Route<L>> {
+    let lag = lag::best(writer, values);
     let shapes = shapes(writer, values, lag);
     let refine = open.without(Open::SHAPE);
     let route = |lags: &[usize], last: Option<Step<L>>| Route {
@@ -143,8 +116,18 @@ pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], open: Open) -> Vec<
             Route::new(Step::Channels(lag), open.without(Open::CHANNELS)),
         ));
     }
+    // Differences would spread each stray remainder over two values, so those are taken out first.
+    if open.has(Open::REMAINDER)
+        && shapes[0].lags.len() == 1
+        && shapes[0].bits > 3.0
+        && let Some((gain, step)) =
+            remainder::find(values, sign, &shapes[0].lags, writer.tuning.glance)
+    {
+        let bits = shapes[0].bits * (1.0 + 6.0 * writer.tuning.toll) - gain;
+        priced.push((bits, Route::new(step, open.without(Open::REMAINDER.with(Open::CHANNELS)))));
+    }
     let least = priced.iter().map(|(bits, _)| *bits).fold(f32::MAX, f32::min);
     priced.retain(|(bits, _)| *bits <= least + least.abs() * writer.tuning.doubt);
-    priced.truncate(if writer.tuning.doubt > 0.0 { usize::MAX } else { 1 });
+    priced.truncate(if writer.tuning.is_thorough() { usize::MAX } else { 1 });
     priced.into_iter().map(|(_, route)| route).collect()
 }

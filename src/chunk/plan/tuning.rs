@@ -27,6 +27,11 @@ pub(in crate::chunk) struct Tuning {
 }
 
 impl Tuning {
+    /// Whether routes are compared by writing them.
+    pub(super) fn is_thorough(&self) -> bool {
+        self.doubt > 0.0
+    }
+
     pub(in crate::chunk) fn of(level: Level) -> &'static Self {
         match level {
             Level::Fast => &FAST,
