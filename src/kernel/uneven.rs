@@ -20,29 +20,10 @@ static ONE_IF_LONG: Table = {
 
 static ZEROS: [Table; 8] = [Table::ZERO; 8];
 
-/// The bucket of each value of a batch.
-struct Buckets<L> {
-    firsts: Scratch<L>,
-    last_shorts: Scratch<L>,
-}
-
-impl<L: Lane> Buckets<L> {
-    fn new() -> Self {
-        Self { firsts: Scratch::new(BATCH), last_shorts: Scratch::new(BATCH) }
-    }
-
-    /// The first values and the last short offsets of the symbols' buckets.
-    fn of<T: Tier>(&mut self, tier: T, book: &Book<L>, symbols: &[Bytes]) -> (&mut [L], &[L]) {
-        let count = symbols.len() * BLOCK;
-        let tables = [(book.base, &book.firsts), (L::ZERO, &book.last_shorts)];
-        for ((base, planes), out) in
-            tables.into_iter().zip([&mut self.firsts, &mut self.last_shorts])
-        {
-            let meaning = Meaning { base, planes, widths: &Table::ZERO };
-            offsets::read(tier, meaning, symbols, &mut BitReader::empty(), &mut out[..count]);
-        }
-        (&mut self.firsts, &self.last_shorts)
-    }
+/// Looks up a number for each symbol.
+fn look_up<T: Tier, L: Lane>(tier: T, base: L, planes: &[Table], symbols: &[Bytes], out: &mut [L]) {
+    let meaning = Meaning { base, planes, widths: &Table::ZERO };
+    offsets::read(tier, meaning, symbols, &mut BitReader::empty(), out);
 }
 
 pub(super) fn write<T: Tier, L: Lane>(
@@ -52,12 +33,15 @@ pub(super) fn write<T: Tier, L: Lane>(
     values: &[L],
     out: &mut BitWriter,
 ) {
-    let (mut buckets, bytes) = (Buckets::new(), book.last_shorts.len());
+    let (mut words, mut last_shorts, bytes) =
+        (Scratch::new(BATCH), Scratch::new(BATCH), book.last_shorts.len());
     let mut planes = Scratch::new(BATCH / BLOCK * bytes);
     let [mut longs, mut bits] = [[[0; BLOCK]; BATCH / BLOCK]; 2];
     for (values, symbols) in values.chunks(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
         let count = values.len();
-        let (words, last_shorts) = buckets.of(tier, book, symbols);
+        let (words, last_shorts) = (&mut words[..count], &mut last_shorts[..count]);
+        look_up(tier, book.base, &book.firsts, symbols, words);
+        look_up(tier, L::ZERO, &book.last_shorts, symbols, last_shorts);
         vectorised!(tier, |_| split(
             values,
             last_shorts,
@@ -65,7 +49,7 @@ pub(super) fn write<T: Tier, L: Lane>(
             longs.as_flattened_mut(),
             bits.as_flattened_mut()
         ));
-        offsets::to_planes(tier, &words[..count], L::ZERO, &mut planes, bytes);
+        offsets::to_planes(tier, words, L::ZERO, &mut planes, bytes);
         offsets::write(tier, &book.widths, (symbols, count), (&planes, bytes), out);
         offsets::write(tier, &ONE_IF_LONG, (&longs, count), (&bits, 1), out);
     }
@@ -97,37 +81,48 @@ pub(super) fn read<T: Tier, L: Lane>(
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    let mut buckets = Buckets::new();
+    look_up(tier, book.base, &book.firsts, symbols, values);
+    // Offsets are worked out in the narrowest lanes that hold them.
+    match book.last_shorts.len() {
+        1 => add_offsets::<T, L, u8>(tier, book, symbols, input, values),
+        2 => add_offsets::<T, L, u16>(tier, book, symbols, input, values),
+        _ => add_offsets::<T, L, L>(tier, book, symbols, input, values),
+    }
+}
+
+fn add_offsets<T: Tier, L: Lane, O: Lane>(
+    tier: T,
+    book: &Book<L>,
+    symbols: &[Bytes],
+    input: &mut BitReader,
+    values: &mut [L],
+) {
+    let (mut words, mut last_shorts) = (Scratch::<O>::new(BATCH), Scratch::<O>::new(BATCH));
     let [mut longs, mut bits] = [[[0; BLOCK]; BATCH / BLOCK]; 2];
     let bare =
-        Meaning { base: L::ZERO, planes: &ZEROS[..book.last_shorts.len()], widths: &book.widths };
+        Meaning { base: O::ZERO, planes: &ZEROS[..book.last_shorts.len()], widths: &book.widths };
     let last_bits = Meaning { base: 0_u8, planes: &ZEROS[..1], widths: &ONE_IF_LONG };
-    for (words, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
-        let (firsts, last_shorts) = buckets.of(tier, book, symbols);
+    for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
+        let count = values.len();
+        let (words, last_shorts) = (&mut words[..count], &mut last_shorts[..count]);
+        let bits = &mut bits.as_flattened_mut()[..count];
         offsets::read(tier, bare, symbols, input, words);
-        vectorised!(tier, |_| join(words, firsts, last_shorts, longs.as_flattened_mut()));
-        let bits = &mut bits.as_flattened_mut()[..words.len()];
+        look_up(tier, O::ZERO, &book.last_shorts, symbols, last_shorts);
+        vectorised!(tier, |_| stretch(words, last_shorts, longs.as_flattened_mut()));
         offsets::read(tier, last_bits, &longs, input, bits);
-        vectorised!(tier, |_| add(words, bits));
+        vectorised!(tier, |_| for ((value, word), &bit) in
+            values.iter_mut().zip(&*words).zip(&*bits)
+        {
+            *value = value.plus(L::wrap(word.plus(O::wrap(bit.into())).wide()));
+        });
     }
 }
 
-/// Turns words into the values that they stand for if their last bits are zero.
+/// Turns words into the offsets that they stand for if their last bits are zero.
 #[inline(always)]
-fn join<L: Lane>(words: &mut [L], firsts: &[L], last_shorts: &[L], longs: &mut [u8]) {
-    for (((word, first), &last_short), long) in
-        words.iter_mut().zip(firsts).zip(last_shorts).zip(longs)
-    {
+fn stretch<O: Lane>(words: &mut [O], last_shorts: &[O], longs: &mut [u8]) {
+    for ((word, &last_short), long) in words.iter_mut().zip(last_shorts).zip(longs) {
         *long = u8::from(*word > last_short);
-        let excess =
-            if *word > last_short { word.minus(last_short).minus(L::ONE) } else { L::ZERO };
-        *word = first.plus(*word).plus(excess);
-    }
-}
-
-#[inline(always)]
-fn add<L: Lane>(values: &mut [L], bits: &[u8]) {
-    for (value, &bit) in values.iter_mut().zip(bits) {
-        *value = value.plus(L::wrap(bit.into()));
+        *word = word.plus((*word).max(last_short).minus(last_short).max(O::ONE).minus(O::ONE));
     }
 }
