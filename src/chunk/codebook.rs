@@ -4,16 +4,19 @@ use super::Fault;
 use super::read::Reader;
 use crate::codes::{self, Code, Codebook};
 use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS};
+use crate::transform::divisor::extremes;
 
 const BAD_BUCKET: Fault = Fault::Malformed("a bucket lies outside the range of its type");
 
-/// A code's bucket, cut off at `max`. Prefixes are capped where a tree of 256 leaves ends.
-fn clipped(bucket: &codes::Bucket, max: u64) -> Bucket {
-    Bucket {
+/// The buckets that begin by `largest`, cut off where the type ends. Prefixes are capped at the depth
+/// of a tree of 256 leaves.
+fn up_to<L: Lane>(buckets: impl Iterator<Item = codes::Bucket>, largest: L) -> Vec<Bucket> {
+    let clipped = |bucket: codes::Bucket| Bucket {
         first: bucket.first(),
-        last: bucket.last().min(max),
+        last: bucket.last().min(L::MAX.wide()),
         length: bucket.prefix().len().min(255) as u8,
-    }
+    };
+    buckets.map(clipped).take_while(|bucket| bucket.first <= largest.wide()).collect()
 }
 
 /// Widens a bucket to `2^width` values, so that it takes all that have no bucket of their own.
@@ -25,11 +28,10 @@ fn bit_length(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
-/// Writes a named code, and how many of its buckets it takes to reach `largest`.
-pub(super) fn write_named<L: Lane>(code: Code, largest: L, out: &mut BitWriter) -> Book<L> {
-    let needed =
-        code.buckets().take(MAX_BUCKETS).take_while(|bucket| bucket.first() <= largest.wide());
-    let mut buckets: Vec<_> = needed.map(|bucket| clipped(&bucket, L::MAX.wide())).collect();
+/// Writes a named code, and how many of its buckets it takes to reach the largest value.
+pub(super) fn write_named<L: Lane>(code: Code, values: &[L], out: &mut BitWriter) -> Book<L> {
+    let largest = extremes(values, L::ZERO).1;
+    let mut buckets = up_to(code.buckets().take(MAX_BUCKETS), largest);
     let (family, parameter) = code.to_wire();
     out.write(family.into(), 4);
     out.write_number(parameter);
@@ -62,22 +64,16 @@ pub(super) fn write_designed<L: Lane>(
     Book::new(base, buckets)
 }
 
-/// Writes the buckets of a saved code that it takes to reach `largest`, and escapes for the `values`
-/// that have none.
-pub(super) fn write_saved<L: Lane>(
-    saved: &Codebook,
-    values: impl Iterator<Item = L>,
-    largest: L,
-    out: &mut BitWriter,
-) -> Book<L> {
-    let needed =
-        saved.buckets().take(MAX_BUCKETS).take_while(|bucket| bucket.first() <= largest.wide());
-    let mut buckets: Vec<_> = needed.map(|bucket| clipped(&bucket, L::MAX.wide())).collect();
+/// Writes the buckets of a saved code that it takes to reach the largest value, and escapes for the
+/// values that have none.
+pub(super) fn write_saved<L: Lane>(saved: &Codebook, values: &[L], out: &mut BitWriter) -> Book<L> {
+    let largest = extremes(values, L::ZERO).1;
+    let mut buckets = up_to(saved.buckets().take(MAX_BUCKETS), largest);
     let next = buckets.iter().try_fold(0, |next, bucket| {
         (u128::from(bucket.first) == next).then_some(u128::from(bucket.last) + 1)
     });
     if next.is_none_or(|next| next <= largest.wide().into()) {
-        add_escapes(&mut buckets, values.map(L::wide));
+        add_escapes(&mut buckets, values.iter().map(|value| value.wide()));
     }
     out.write_number(buckets.len() as u64 - 1);
     let (mut next, mut length) = (0, 0);
@@ -124,10 +120,7 @@ impl Reader<'_> {
         let family = self.input.read(4) as u8;
         let code = Code::from_wire(family, self.number()?).ok_or(Fault::Unknown("code"))?;
         let count = self.bucket_count()?;
-        let inside =
-            code.buckets().take(count).take_while(|bucket| bucket.first() <= L::MAX.wide());
-        let mut buckets = Vec::with_capacity(count);
-        buckets.extend(inside.map(|bucket| clipped(&bucket, L::MAX.wide())));
+        let mut buckets = up_to(code.buckets().take(count), L::MAX);
         if buckets.len() < count {
             return Err(BAD_BUCKET);
         }

@@ -4,7 +4,7 @@
 //! holds its values, and a transform its parameters and the streams that it made.
 
 mod codebook;
-mod leaf;
+
 mod plan;
 mod read;
 #[cfg(test)]

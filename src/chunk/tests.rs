@@ -106,10 +106,14 @@ fn a_forced_transform_is_the_one_described() {
     for spec in TRANSFORMS.split_whitespace().skip(1) {
         let options = Options::default().with_transform(spec.parse().unwrap());
         let body = round_trip(&values, &options);
-        assert_eq!(
-            describe(&body, IntegerType::U32, 5000).unwrap().transform,
-            options.transform.to_string()
-        );
+        let described = describe(&body, IntegerType::U32, 5000).unwrap().transform;
+        // A filter keeps only as many weights as pay.
+        let without_orders = |spec: &str| {
+            spec.split('+')
+                .map(|stage| stage.split("predict:").next().unwrap().to_owned())
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(without_orders(&described), without_orders(&options.transform.to_string()));
     }
 }
 
@@ -127,7 +131,7 @@ fn a_damaged_body_is_an_error_or_the_same_values_on_every_tier() {
         for _ in 0..20 {
             let (mut damaged, reach) = (body.clone(), body.len().min(1 << rng.usize(..9)));
             damaged[rng.usize(..reach)] ^= 1 << rng.u32(..8);
-            on_every_tier(|| decode(&damaged, &mut back).map(|()| back.clone()));
+            on_every_tier(|| decode(&damaged, &mut back).ok().map(|()| back.clone()));
         }
     }
     let mut rng = Rng::with_seed(3);

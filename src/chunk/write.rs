@@ -1,18 +1,17 @@
 //! Encodes a body: follows a [`Plan`] from stage to stage, and asks for more where it runs out.
 
-use super::plan::{self, Open, Plan, Sign, Step, Tuning};
-use super::{Fault, Tag, with_lane};
-use crate::kernel::{BitWriter, Direction, Lane, Scratch, TILE};
+use std::mem::replace;
+
+use super::plan::{self, Coding, Open, Plan, Planner, Route, Sign, Step};
+use super::{Fault, Tag, codebook, with_lane};
+use crate::kernel::{self, BitWriter, Book, Direction, Lane, Predictor, Scratch, TILE, vectorised};
 use crate::optimiser::survey;
+use crate::transform::{channels, classes, delta, dictionary, divisor, predict, runs};
+use crate::{CodeChoice, Options, Transform};
 
-use crate::transform::{Stage, channels, classes, delta, dictionary, divisor, predict, runs};
-use crate::{CodeChoice, Options, Penalty};
-
-/// Whether nothing is forced, so that a chunk which would grow may be stored instead.
+/// Whether nothing is forced, so that a chunk which would grow is stored instead.
 pub(super) fn may_store(options: &Options) -> bool {
-    options.code == CodeChoice::Auto
-        && options.transform.forced().is_none_or(|all| all.iter().all(|s| s.is_final()))
-        && options.transform.forced() != Some(&[])
+    options.code == CodeChoice::Auto && options.transform == Transform::AUTO
 }
 
 pub(super) fn chunk<L: Lane>(
@@ -21,94 +20,86 @@ pub(super) fn chunk<L: Lane>(
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let mut writer = Writer {
-        out: BitWriter::new(size_of_val(values) / 2),
-        code: &options.code,
-        penalty: options.penalty,
-        tuning: Tuning::of(options.level),
-        row_length: options.row_length,
-    };
+    let mut writer = Writer { out: room_for(values), planner: Planner::new(options) };
     let sign = if is_signed { Sign::Signed } else { Sign::Unsigned };
-    match options.transform.forced() {
-        Some(stages) => writer.stream(values, Plan::new(stages, Open::NONE, sign))?,
-        None if may_store(options) => {
-            writer.or_stored(values, Plan::new(&[], Open::of(options), sign))?
-        }
-        None => writer.stream(values, Plan::new(&[], Open::of(options), sign))?,
-    }
+    let plan = match options.transform.forced() {
+        Some(stages) => Plan::new(stages, Open::NONE, sign),
+        None => Plan::new(&[], Open::of(options), sign),
+    };
+    if may_store(options) { writer.or_stored(values, plan) } else { writer.stream(values, plan) }?;
     body.extend_from_slice(writer.out.bytes());
     Ok(())
 }
 
-pub(super) struct Writer<'a> {
-    pub(super) out: BitWriter,
-    pub(super) code: &'a CodeChoice,
-    pub(super) penalty: Penalty,
-    pub(super) tuning: &'static Tuning,
-    pub(super) row_length: Option<usize>,
+fn room_for<L>(values: &[L]) -> BitWriter {
+    BitWriter::new(size_of_val(values) / 2)
+}
+
+struct Writer<'a> {
+    out: BitWriter,
+    planner: Planner<'a>,
 }
 
 impl Writer<'_> {
-    pub(super) fn tag(&mut self, tag: Tag) {
+    fn tag(&mut self, tag: Tag) {
         self.out.write(tag as u64, Tag::BITS);
     }
 
-    /// Writes a stream, or stores it if that is no longer.
+    /// Writes a stream, or stores it if that is shorter.
     fn or_stored<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
         let start = self.out.len();
         self.stream(values, plan)?;
         if self.out.len() - start > Tag::BITS as usize + 8 * size_of_val(values) {
             self.out.truncate(start);
-            self.stored(values);
+            self.leaf(values, Coding::Stored);
         }
         Ok(())
     }
 
-    /// Writes a transform's parameters. They are not the user's values, so nothing is forced here.
+    /// Writes a stream of a transform's parameters.
     fn side<L: Lane>(&mut self, values: &[L], open: Open) -> Result<(), Fault> {
-        let forced = (self.code, self.penalty, self.row_length.take());
-        (self.code, self.penalty) = (&CodeChoice::Auto, Penalty::LINEAR);
+        let planner = self.planner;
+        self.planner = planner.unforced();
         let result = self.or_stored(values, Plan::new(&[], open, Sign::Unsigned));
-        (self.code, self.penalty, self.row_length) = forced;
+        self.planner = planner;
         result
     }
 
-    pub(super) fn stream<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
-        if values.is_empty() {
-            return Ok(());
+    fn stream<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
+        match (values, plan.steps, plan.forced) {
+            ([], ..) => Ok(()),
+            (_, [step, steps @ ..], _) => self.step(values, step, Plan { steps, ..plan }),
+            (_, [], [stage, forced @ ..]) => {
+                self.step(values, &Step::Unfitted(*stage), Plan { forced, ..plan })
+            }
+            (_, [], []) => self.shortest(values, plan),
         }
-        if let Some((step, steps)) = plan.steps.split_first() {
-            return self.step(values, step, Plan { steps, ..plan });
+    }
+
+    /// Asks the planner how to go on. If it offers several routes, keeps the shortest.
+    fn shortest<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
+        let mut choice = plan::choose(&self.planner, values, plan.open, plan.sign);
+        let mut follow = |writer: &mut Self, Route { steps, open }: &Route<L>| {
+            if steps.is_empty() && *open == Open::NONE {
+                writer.leaf(values, writer.planner.coding(values, plan.sign, choice.leaf.take()));
+                return Ok(());
+            }
+            writer.stream(values, Plan { steps, open: *open, ..plan })
+        };
+        if let [only] = &choice.routes[..] {
+            return follow(self, only);
         }
-        if let Some((&stage, forced)) = plan.forced.split_first() {
-            return self.step(
-                values,
-                &plan::fit(stage, values, plan.sign, self.tuning)?,
-                Plan { forced, ..plan },
-            );
-        }
-        let choice = plan::choose(self, values, plan.open, plan.sign);
-        let start = self.out.len();
-        let mut shortest: Option<BitWriter> = None;
-        let (mut leaf, is_contest) = (choice.leaf, choice.routes.len() > 1);
+        let mut best: Option<BitWriter> = None;
         for route in &choice.routes {
-            let outer = is_contest
-                .then(|| std::mem::replace(&mut self.out, BitWriter::new(size_of_val(values) / 2)));
-            match (&route.steps[..], route.open) {
-                ([], Open::NONE) => self.leaf(values, plan.sign, leaf.take()),
-                (steps, open) => self.stream(values, Plan { steps, open, ..plan })?,
-            }
-            if let Some(trial) = outer.map(|outer| std::mem::replace(&mut self.out, outer)) {
-                // Routes come quickest first, so a later one has to be clearly shorter.
-                shortest = Some(
-                    shortest
-                        .filter(|best| best.len() <= trial.len() + trial.len() / 500)
-                        .unwrap_or(trial),
-                );
+            let outer = replace(&mut self.out, room_for(values));
+            follow(self, route)?;
+            let trial = replace(&mut self.out, outer);
+            // Routes come quickest first, so a later one has to be clearly shorter.
+            if best.as_ref().is_none_or(|best| trial.len() + trial.len() / 500 < best.len()) {
+                best = Some(trial);
             }
         }
-        debug_assert!(is_contest == (self.out.len() == start));
-        shortest.inspect(|shortest| self.out.append(shortest));
+        best.iter().for_each(|best| self.out.append(best));
         Ok(())
     }
 
@@ -116,11 +107,11 @@ impl Writer<'_> {
         let (signed, unsigned) =
             (Plan { sign: Sign::Either, ..rest }, Plan { sign: Sign::Unsigned, ..rest });
         match *step {
-            Step::Least => {
-                self.step(values, &plan::fit(Stage::Divisor, values, rest.sign, self.tuning)?, rest)
+            Step::Unfitted(stage) => {
+                self.step(values, &plan::fit(stage, values, rest.sign, &self.planner)?, rest)
             }
             Step::Stored => {
-                self.stored(values);
+                self.leaf(values, Coding::Stored);
                 Ok(())
             }
             Step::Constant => {
@@ -149,19 +140,8 @@ impl Writer<'_> {
             }
             Step::Predict { order, channels, span } => {
                 let predictor = predict::fit(values, survey::centre(values), order, channels, span);
-                self.tag(Tag::Predict);
-                self.out.write_signed(predictor.centre);
-                let order = if rest.open == Open::NONE { order } else { predictor.order };
-                let mut predictor = predictor;
-                predictor.order = order;
-                predictor.weights.resize(order * predictor.shifts.len(), 0);
-                for number in [order / 4, channels, span / TILE] {
-                    self.out.write_number(number as u64);
-                }
-                self.side(&predictor.shifts, Open::RUNS)?;
-                self.side(&predictor.weights, Open::SIDE)?;
-                let mut residuals = Scratch::new(values.len());
-                residuals.copy_from_slice(values);
+                self.predictor(&predictor)?;
+                let mut residuals = Scratch::collect(values.iter().copied());
                 predictor.apply(&mut residuals, Direction::Forward);
                 self.stream(&residuals, signed)
             }
@@ -209,8 +189,54 @@ impl Writer<'_> {
         }
     }
 
-    pub(super) fn stored<L: Lane>(&mut self, values: &[L]) {
-        self.tag(Tag::Stored);
-        self.out.write_all(values);
+    fn predictor<L: Lane>(&mut self, predictor: &Predictor<L>) -> Result<(), Fault> {
+        self.tag(Tag::Predict);
+        self.out.write_signed(predictor.centre);
+        for number in [predictor.order / 4, predictor.channels, predictor.span / TILE] {
+            self.out.write_number(number as u64);
+        }
+        self.side(&predictor.shifts, Open::RUNS)?;
+        self.side(&predictor.weights, Open::SIDE)
+    }
+
+    fn leaf<L: Lane>(&mut self, values: &[L], coding: Coding<L>) {
+        match coding {
+            Coding::Stored => {
+                self.tag(Tag::Stored);
+                self.out.write_all(values);
+            }
+            Coding::Designed(design) => {
+                self.tag(Tag::Designed);
+                let book = codebook::write_designed(design.base, design.buckets, &mut self.out);
+                kernel::encode(&book, values, &mut self.out);
+            }
+            Coding::Named { code, zigzag } => {
+                self.numbers(Tag::Named, values, zigzag, |numbers, out| {
+                    codebook::write_named(code, numbers, out)
+                });
+            }
+            Coding::Saved { saved, zigzag } => {
+                self.numbers(Tag::Saved, values, zigzag, |numbers, out| {
+                    codebook::write_saved(saved, numbers, out)
+                });
+            }
+        }
+    }
+
+    /// Writes a stream in a code that starts at zero, which `book` writes and returns.
+    fn numbers<L: Lane>(
+        &mut self,
+        tag: Tag,
+        values: &[L],
+        zigzag: bool,
+        book: impl FnOnce(&[L], &mut BitWriter) -> Book<L>,
+    ) {
+        let zigzagged = zigzag
+            .then(|| vectorised!(|_| Scratch::collect(values.iter().map(|value| value.zigzag()))));
+        let numbers = zigzagged.as_deref().unwrap_or(values);
+        self.tag(tag);
+        self.out.write(zigzag.into(), 1);
+        let book = book(numbers, &mut self.out);
+        kernel::encode(&book, numbers, &mut self.out);
     }
 }

@@ -51,10 +51,9 @@ fn split<T: Tier, L: Lane, const SIZE: usize>(
     for i in 0..SIZE {
         parts[i] = tier.add::<L>(parts[i], tier.load(&block[i]));
     }
-    let parts = deinterleave(tier, parts);
-    for i in 0..SIZE {
+    for (i, &part) in deinterleave(tier, parts).iter().enumerate() {
         if let Some(plane) = planes.get_mut(i) {
-            *plane = tier.bytes(parts[i]);
+            *plane = tier.bytes(part);
         }
     }
 }
@@ -203,8 +202,8 @@ fn join<T: Tier, L: Lane, const BYTES: usize, const SIZE: usize>(
     out: &mut [Bytes],
 ) {
     let mut padded = [tier.splat(0_u8); SIZE];
-    for i in 0..BYTES.min(SIZE) {
-        padded[i] = planes[i];
+    for (slot, &plane) in padded.iter_mut().zip(&planes) {
+        *slot = plane;
     }
     let blocks = interleave::<T, u8, SIZE>(tier, padded);
     for i in 0..SIZE {

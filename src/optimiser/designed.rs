@@ -1,13 +1,13 @@
 //! Designs a codebook for a stream: aligned buckets fitted to its histogram, with Huffman prefixes.
 //!
-//! Aligned buckets are the nodes of a binary trie over the values, so the best set is found by one
-//! walk of that trie. They are also the ones that the kernels run fastest.
+//! An aligned bucket has a power of two for its size, and starts at a multiple of it. Those are the
+//! cheapest to store and the quickest to code.
 
-use std::ops::Range;
-
+use super::Survey;
+use super::huffman::huffman;
 use super::lg::{entropy_bits, lg};
 use super::prefixes::{self, Load};
-use super::{Histogram, Survey};
+use super::walk::Walk;
 use crate::Penalty;
 use crate::kernel::{Bucket, Lane};
 
@@ -151,137 +151,6 @@ fn covers(chosen: &[(Bucket, u64)], first: u64, last: u64) -> bool {
         }
     }
     false
-}
-
-/// The search for the cheapest buckets. Costs are in bits of the sample.
-struct Walk<'a> {
-    histogram: &'a Histogram,
-    /// Added to the histogram's values, to count them from the base.
-    lead: u64,
-    /// The price of all the code space. Charging each prefix for its share, as a Lagrange
-    /// multiplier, favours buckets whose probabilities suit whole numbers of bits.
-    space: f32,
-    bucket_bits: f32,
-    /// The cost of leaving values uncovered: a longer table, and the risk that some do occur.
-    gap_bits: f32,
-    /// A node with no more values than this is split only if it looks lumpy.
-    small: u64,
-    /// A node with more values than this is split if it can be.
-    fullest: u64,
-    chosen: Vec<(Bucket, u64)>,
-}
-
-impl Walk<'_> {
-    fn value(&self, place: usize) -> u64 {
-        self.histogram.values()[place] + self.lead
-    }
-
-    fn cost(&self, count: u64, width: u32) -> f32 {
-        let count = count as f32;
-        let length = ((self.space / count).to_bits() >> 23).saturating_sub(127);
-        let share = f32::from_bits((127 - length) << 23);
-        count * (width + length) as f32 + self.space * share + self.bucket_bits
-    }
-
-    /// Whether the values at `places`, whose upper half begins at `half`, look too uneven for one
-    /// bucket of `2^width`. Leaving the others alone saves most of the walk.
-    fn is_lumpy(&self, places: Range<usize>, half: usize, width: u32) -> bool {
-        let count = self.histogram.count(places.clone());
-        let excess = count.abs_diff(2 * self.histogram.count(places.start..half));
-        if 0.72 * (excess * excess) as f32 > self.bucket_bits * count as f32 {
-            return true;
-        }
-        let repeats = count - places.len() as u64;
-        repeats >= 2 && self.histogram.commonest(places).0 > 2 + (2 * count).unbounded_shr(width)
-    }
-
-    /// Chooses buckets for the distinct values at `places`, which share a node of `2^width` values.
-    /// Returns their cost, and the count and the place of the commonest value.
-    fn best(&mut self, places: Range<usize>, width: u32) -> (f32, (u64, usize)) {
-        let (first, last) = (self.value(places.start), self.value(places.end - 1));
-        let (count, mark) = (self.histogram.count(places.clone()), self.chosen.len());
-        let tight = u64::BITS - (first ^ last).leading_zeros();
-        let gap = if tight < width {
-            self.gap_bits + (width - tight) as f32 / 8.0 * self.bucket_bits
-        } else {
-            0.0
-        };
-
-        let (mut split, mut top) = (f32::INFINITY, (0, places.start));
-        if tight > 0 && (count * u64::from(tight)) as f32 > 2.0 * self.bucket_bits {
-            let boundary = (last >> (tight - 1) << (tight - 1)) - self.lead;
-            let half = places.start
-                + self.histogram.values()[places.clone()]
-                    .partition_point(|&value| value < boundary);
-            if count > self.small || self.is_lumpy(places.clone(), half, tight) {
-                let (low, high) = (
-                    self.best(places.start..half, tight - 1),
-                    self.best(half..places.end, tight - 1),
-                );
-                (split, top) = (low.0 + high.0 + gap, low.1.max(high.1));
-            }
-        } else if tight == 0 {
-            top.0 = count;
-        }
-
-        let (whole, shrunk) = (self.cost(count, width), self.cost(count, tight) + gap);
-        // A spike on a flat background is a bucket of its own inside the background's.
-        let spiked = match top.0 {
-            spike if spike > 1 && spike < count => {
-                self.cost(count - spike, width)
-                    + self.cost(spike, 0)
-                    + width as f32 / 4.0 * self.bucket_bits
-            }
-            _ => f32::INFINITY,
-        };
-        let least = whole.min(shrunk).min(spiked);
-        if least > split || (count > self.fullest && split.is_finite()) {
-            return (split, top);
-        }
-        self.chosen.truncate(mark);
-        if least == whole || least == shrunk {
-            self.chosen.push((
-                Bucket::around(first, if least == whole { width } else { tight }, 0),
-                count,
-            ));
-        } else {
-            self.chosen.push((Bucket::around(first, width, 0), count - top.0));
-            self.chosen.push((Bucket::around(self.value(top.1), 0, 0), top.0));
-        }
-        (least, top)
-    }
-}
-
-/// Huffman's prefix lengths for at most 256 counts.
-fn huffman(counts: impl Iterator<Item = u64>) -> Vec<u8> {
-    let mut leaves: Vec<u64> = counts.zip(0..).map(|(count, place)| count << 8 | place).collect();
-    leaves.sort_unstable();
-    // The leaves, lightest first, and then the parents in order of birth, which is also by weight.
-    let len = leaves.len();
-    let mut weights: Vec<u64> = Vec::with_capacity(2 * len);
-    weights.extend(leaves.iter().map(|leaf| leaf >> 8));
-    let mut parents = vec![0; 2 * len - 1];
-    let (mut leaf, mut inner) = (0, len);
-    for parent in len..2 * len - 1 {
-        let mut weight = 0;
-        for _ in 0..2 {
-            let is_leaf = leaf < len && (inner == parent || weights[leaf] <= weights[inner]);
-            let child = if is_leaf { &mut leaf } else { &mut inner };
-            (parents[*child], weight) = (parent, weight + weights[*child]);
-            *child += 1;
-        }
-        weights.push(weight);
-    }
-    // Each node's parent gives way to its depth. The root's is zero already.
-    for node in (0..2 * len - 2).rev() {
-        parents[node] = parents[parents[node]] + 1;
-    }
-    let mut lengths = vec![0; len];
-    leaves
-        .iter()
-        .zip(parents)
-        .for_each(|(leaf, depth)| lengths[(leaf & 0xff) as usize] = depth as u8);
-    lengths
 }
 
 impl<L: Lane> Design<L> {

@@ -2,10 +2,12 @@
 
 pub(crate) mod designed;
 mod histogram;
+mod huffman;
 pub(crate) mod lg;
 pub(crate) mod named;
 pub(crate) mod prefixes;
 pub(crate) mod survey;
+mod walk;
 
 pub(crate) use histogram::Histogram;
 pub(crate) use survey::Survey;

@@ -21,7 +21,7 @@ const MAX_STAGES: usize = 6;
 /// | `divisor` | the same, divided by their greatest common divisor |
 /// | `delta`, `delta:LAG` | differences from the value before, or from the one `LAG` places before |
 /// | `delta2` | second differences, as `delta+delta` |
-/// | `predict`, `predict:ORDER` | what linear prediction misses; `ORDER` is 4, 8, … 32 |
+/// | `predict`, `predict:ORDER` | what linear prediction misses, from at most `ORDER` values: 4, 8, … 32 |
 /// | `runs` | the values that differ from the commonest, and the gaps between them |
 /// | `dictionary` | places in a list of the distinct values |
 /// | `pairs` | places in a list of the distinct pairs of neighbours |

@@ -1,6 +1,6 @@
 //! Finds the lag of interleaved channels, of rows, or of a cycle.
 
-use crate::chunk::write::Writer;
+use super::Planner;
 use crate::kernel::{BLOCK, Lane, vectorised};
 use crate::optimiser::lg::distance;
 use crate::optimiser::survey::places;
@@ -12,9 +12,9 @@ const WINDOW: usize = 64;
 const LONGEST_CYCLE: usize = 1 << 15;
 
 /// The lag at which values lie closest together: 1, unless another is clearly better.
-pub(super) fn best<L: Lane>(writer: &Writer, values: &[L]) -> usize {
-    let searched = writer.tuning.lags.min(values.len() / 64).max(4);
-    let hints = [writer.row_length.filter(|&row| row <= values.len() / 4), cycle(values)];
+pub(super) fn best<L: Lane>(planner: &Planner, values: &[L]) -> usize {
+    let searched = planner.tuning.lags.min(values.len() / 64).max(4);
+    let hints = [planner.row_length.filter(|&row| row <= values.len() / 4), cycle(values)];
     let reach = hints.into_iter().flatten().fold(searched, usize::max);
     let Some(room) = values.len().checked_sub(reach + WINDOW) else { return 1 };
     let rank = |lag: usize, windows: usize| {
@@ -25,7 +25,7 @@ pub(super) fn best<L: Lane>(writer: &Writer, values: &[L]) -> usize {
         let handicap = (total / 100 + 2 * (WINDOW * windows) as u32) * lag.ilog2();
         u64::from(total + handicap) << 32 | lag as u64
     };
-    let windows = (writer.tuning.glance / WINDOW).min(room / (4 * WINDOW) + 1);
+    let windows = (planner.tuning.glance / WINDOW).min(room / (4 * WINDOW) + 1);
     // Many lags get a short look, and the best few a longer one.
     let mut ranks: Vec<_> = (3..=searched).map(|lag| rank(lag, windows.div_ceil(6))).collect();
     ranks.sort_unstable();

@@ -1,25 +1,25 @@
 //! Plans for a named code that the user forced. It cannot adapt, so the values are moved to suit it.
 
+use super::Planner;
+use super::leaf::{as_numbers, fit};
 use super::{Open, Route, Sign, Step, lag, shape};
 use crate::Penalty;
-use crate::chunk::leaf::{as_numbers, fit};
-use crate::chunk::write::Writer;
 use crate::kernel::{Lane, Scratch};
 use crate::optimiser::Survey;
-use crate::transform::divisor;
+use crate::transform::{Stage, divisor};
 
-pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], sign: Sign) -> Vec<Route<L>> {
+pub(super) fn routes<L: Lane>(planner: &Planner, values: &[L], sign: Sign) -> Vec<Route<L>> {
     let bits = |sample: &[L], sign: Sign| {
         let histogram = as_numbers(&Survey::new(sample, usize::MAX), sign.needs_zigzag(sample));
-        fit(writer.code, &histogram, Penalty::LINEAR).1
+        fit(planner.code, &histogram, Penalty::LINEAR).1
     };
-    let lag = lag::best(writer, values);
+    let lag = lag::best(planner, values);
     let mut priced = Vec::new();
     for lags in [&[][..], &[1], &[1, 1], &[lag]] {
         if lags.iter().sum::<usize>() >= values.len() || (lag == 1 && priced.len() == 6) {
             continue;
         }
-        let sample = shape::residuals(values, lags, writer.tuning.sample);
+        let sample = shape::residuals(values, lags, planner.tuning.sample);
         let sign = if lags.is_empty() { sign } else { Sign::Either };
         let deltas = || lags.iter().map(|&lag| Step::Delta { lag });
         // Each stage costs about a number to describe.
@@ -29,7 +29,7 @@ pub(super) fn routes<L: Lane>(writer: &Writer, values: &[L], sign: Sign) -> Vec<
         let (least, common) =
             (sign.least(&sample), divisor::common(&sample, sign.origin()).max(L::ONE));
         let quotients: Scratch<L> = divisor::forward_exact(&sample, least, common);
-        let steps = deltas().chain([Step::Least]).collect();
+        let steps = deltas().chain([Step::Unfitted(Stage::Divisor)]).collect();
         priced.push((bits(&quotients, Sign::Unsigned) + toll(lags.len() + 1), steps));
     }
 

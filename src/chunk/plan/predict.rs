@@ -45,7 +45,7 @@ pub(super) fn probe<L: Lane>(
     lag: usize,
 ) -> Option<(Vec<usize>, Step<L>, f32)> {
     // Under a bit or so, rounding the prediction loses what it gains.
-    if best.bits < 1.5 {
+    if best.bits < 1.5 || best.lags.iter().sum::<usize>() > values.len() / 2 {
         return None;
     }
     let is_thorough = tuning.is_thorough();
@@ -53,7 +53,7 @@ pub(super) fn probe<L: Lane>(
     let bits = |joined: &[L]| estimate(&survey::sample(joined, 2 * tuning.glance), values.len());
     let plain = bits(&stretches(values, &best.lags, size));
 
-    let natural = if LANES % lag == 0 { lag } else { 1 };
+    let natural = if LANES.is_multiple_of(lag) { lag } else { 1 };
     let mut counts = vec![natural];
     counts.extend([1, 2].into_iter().filter(|&count| is_thorough && count != natural));
     let trials = counts.into_iter().map(|channels| {

@@ -1,15 +1,20 @@
 //! Chooses what to do with residuals: runs, a dictionary, a divisor, matches, classes, or nothing.
 
+use super::Planner;
 use super::{Choice, Open, Route, Sign, Step, classes, dictionary, matches, remainder};
-use crate::chunk::write::Writer;
 use crate::kernel::Lane;
 use crate::optimiser::Survey;
 
 /// What it takes to describe a stage and one more stream, roughly, in bits.
 const STAGE_BITS: f32 = 60.0;
 
-pub(super) fn choose<L: Lane>(writer: &Writer, values: &[L], open: Open, sign: Sign) -> Choice<L> {
-    let (tuning, leaf, len) = (writer.tuning, writer.study(values), values.len() as f32);
+pub(super) fn choose<L: Lane>(
+    planner: &Planner,
+    values: &[L],
+    open: Open,
+    sign: Sign,
+) -> Choice<L> {
+    let (tuning, leaf, len) = (planner.tuning, planner.study(values), values.len() as f32);
     let Survey { mode, share, .. } = leaf.survey;
     // From here on, all is in bits a value.
     let (bits, rounding) =

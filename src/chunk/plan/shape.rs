@@ -1,7 +1,7 @@
 //! Chooses a stream's differences: none, first or second, at a lag of one or at the best other.
 
+use super::Planner;
 use super::{Open, Route, Sign, Step, estimate, lag, predict, remainder};
-use crate::chunk::write::Writer;
 use crate::kernel::{Lane, Scratch};
 use crate::optimiser::lg::magnitude;
 use crate::optimiser::survey::{self, places};
@@ -28,8 +28,8 @@ pub(super) struct Shape {
 }
 
 /// The shapes worth an estimate, best first.
-fn shapes<L: Lane>(writer: &Writer, values: &[L], lag: usize) -> Vec<Shape> {
-    let count = writer.tuning.glance.min(32 + values.len() / 8);
+fn shapes<L: Lane>(planner: &Planner, values: &[L], lag: usize) -> Vec<Shape> {
+    let count = planner.tuning.glance.min(32 + values.len() / 8);
     let size = |sample: &[L]| {
         sample.iter().map(|&value| magnitude(value)).sum::<u32>() / sample.len() as u32
     };
@@ -44,7 +44,7 @@ fn shapes<L: Lane>(writer: &Writer, values: &[L], lag: usize) -> Vec<Shape> {
             // The values that lead a difference are stored apart.
             let heads = (lags.iter().sum::<usize>() * (8 + L::BITS as usize / 4)) as f32
                 / values.len() as f32;
-            let toll = 1.0 + writer.tuning.toll * lags.len() as f32;
+            let toll = 1.0 + planner.tuning.toll * lags.len() as f32;
             shapes.push(Shape {
                 lags: lags.to_vec(),
                 bits: (estimate(&sample, values.len()) + heads) * toll,
@@ -56,7 +56,7 @@ fn shapes<L: Lane>(writer: &Writer, values: &[L], lag: usize) -> Vec<Shape> {
     // Second differences are estimated only if they are smaller than the first.
     let first = consider(&[1], u32::MAX);
     consider(&[1, 1], first);
-    let row = writer.row_length.filter(|&row| row != lag && (2..=values.len() / 4).contains(&row));
+    let row = planner.row_length.filter(|&row| row != lag && (2..=values.len() / 4).contains(&row));
     for lag in [lag].into_iter().filter(|&lag| lag > 1).chain(row) {
         let lagged = consider(&[lag], u32::MAX);
         consider(&[lag, lag], lagged);
@@ -67,10 +67,10 @@ fn shapes<L: Lane>(writer: &Writer, values: &[L], lag: usize) -> Vec<Shape> {
 }
 
 /// The bits a value if each of `count` channels is shaped on its own.
-fn split_bits<L: Lane>(writer: &Writer, values: &[L], count: usize) -> f32 {
+fn split_bits<L: Lane>(planner: &Planner, values: &[L], count: usize) -> f32 {
     let rows = values.len() / count;
     let rows =
-        places(rows - 2, (2 * writer.tuning.glance / count).max(128)).map(|row| (row + 2) * count);
+        places(rows - 2, (2 * planner.tuning.glance / count).max(128)).map(|row| (row + 2) * count);
     let bits = (0..count).map(|channel| {
         let value = |at: usize| values[at + channel];
         let delta = |at: usize| value(at).minus(value(at - count));
@@ -82,17 +82,17 @@ fn split_bits<L: Lane>(writer: &Writer, values: &[L], count: usize) -> f32 {
         samples.iter().map(|sample| estimate(sample, values.len() / count)).fold(f32::MAX, f32::min)
     });
     // The least of three estimates from a small sample is too low.
-    bits.sum::<f32>() / count as f32 * (1.0 + 4.0 * writer.tuning.toll) + 0.15
+    bits.sum::<f32>() / count as f32 * (1.0 + 4.0 * planner.tuning.toll) + 0.15
 }
 
 pub(super) fn routes<L: Lane>(
-    writer: &Writer,
+    planner: &Planner,
     values: &[L],
     open: Open,
     sign: Sign,
 ) -> Vec<Route<L>> {
-    let lag = lag::best(writer, values);
-    let shapes = shapes(writer, values, lag);
+    let lag = lag::best(planner, values);
+    let shapes = shapes(planner, values, lag);
     let refine = open.without(Open::SHAPE);
     let route = |lags: &[usize], last: Option<Step<L>>| Route {
         steps: lags.iter().map(|&lag| Step::Delta { lag }).chain(last).collect(),
@@ -103,16 +103,16 @@ pub(super) fn routes<L: Lane>(
     let is_long = values.len() >= predict::SHORTEST;
     if open.has(Open::PREDICT)
         && is_long
-        && let Some((lags, step, gain)) = predict::probe(writer.tuning, values, &shapes[0], lag)
+        && let Some((lags, step, gain)) = predict::probe(planner.tuning, values, &shapes[0], lag)
     {
         priced.push((shapes[0].bits - gain, route(&lags, Some(step))));
     }
     if open.has(Open::CHANNELS)
-        && (2..=MAX_CHANNELS.min(writer.tuning.lags / 4)).contains(&lag)
+        && (2..=MAX_CHANNELS.min(planner.tuning.lags / 4)).contains(&lag)
         && values.len() >= 1024 * lag
     {
         priced.push((
-            split_bits(writer, values, lag),
+            split_bits(planner, values, lag),
             Route::new(Step::Channels(lag), open.without(Open::CHANNELS)),
         ));
     }
@@ -121,13 +121,13 @@ pub(super) fn routes<L: Lane>(
         && shapes[0].lags.len() == 1
         && shapes[0].bits > 3.0
         && let Some((gain, step)) =
-            remainder::find(values, sign, &shapes[0].lags, writer.tuning.glance)
+            remainder::find(values, sign, &shapes[0].lags, planner.tuning.glance)
     {
-        let bits = shapes[0].bits * (1.0 + 6.0 * writer.tuning.toll) - gain;
+        let bits = shapes[0].bits * (1.0 + 6.0 * planner.tuning.toll) - gain;
         priced.push((bits, Route::new(step, open.without(Open::REMAINDER.with(Open::CHANNELS)))));
     }
     let least = priced.iter().map(|(bits, _)| *bits).fold(f32::MAX, f32::min);
-    priced.retain(|(bits, _)| *bits <= least + least.abs() * writer.tuning.doubt);
-    priced.truncate(if writer.tuning.is_thorough() { usize::MAX } else { 1 });
+    priced.retain(|(bits, _)| *bits <= least + least.abs() * planner.tuning.doubt);
+    priced.truncate(if planner.tuning.is_thorough() { usize::MAX } else { 1 });
     priced.into_iter().map(|(_, route)| route).collect()
 }

@@ -4,15 +4,14 @@ use super::Open;
 use crate::Level;
 use crate::optimiser::designed::Effort;
 
-pub(in crate::chunk) struct Tuning {
+pub(super) struct Tuning {
     pub(super) open: Open,
     /// The values counted to design a codebook.
-    pub(in crate::chunk) sample: usize,
-    pub(in crate::chunk) effort: Effort,
+    pub(super) sample: usize,
+    pub(super) effort: Effort,
     /// A shorter stream is not tried with classes, which would take longer than coding it.
     pub(super) long: usize,
-    /// Whether a short stream is offered every named code, or a likely few.
-    pub(in crate::chunk) fits_every_name: bool,
+
     /// The values looked at to compare shapes.
     pub(super) glance: usize,
     /// The longest lag that is found unaided.
@@ -32,7 +31,7 @@ impl Tuning {
         self.doubt > 0.0
     }
 
-    pub(in crate::chunk) fn of(level: Level) -> &'static Self {
+    pub(super) fn of(level: Level) -> &'static Self {
         match level {
             Level::Fast => &FAST,
             Level::Default => &DEFAULT,
@@ -56,7 +55,7 @@ const DEFAULT: Tuning = Tuning {
     sample: 4096,
     effort: Effort { buckets: 64, worth: 0.0005, detail: 24, attempts: 1 },
     long: 4096,
-    fits_every_name: false,
+
     glance: 768,
     lags: 64,
     order: 8,
@@ -70,7 +69,7 @@ const BEST: Tuning = Tuning {
     sample: 16384,
     effort: Effort { buckets: 127, worth: 0.0, detail: 64, attempts: 4 },
     long: 512,
-    fits_every_name: true,
+
     glance: 2048,
     lags: 4096,
     order: 32,

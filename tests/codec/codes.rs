@@ -1,0 +1,110 @@
+//! Forced and fitted codes in the container.
+
+use intpress::internal::on_every_tier;
+use intpress::{Code, Options};
+
+use crate::{choices, forced, geometric, packed, read_npy};
+
+const CODES: [&str; 14] = [
+    "unary",
+    "golomb:3",
+    "golomb:14",
+    "golomb:1000",
+    "rice:0",
+    "rice:4",
+    "exp-golomb:2",
+    "gamma",
+    "delta",
+    "omega",
+    "levenshtein",
+    "yokoo",
+    "code:-2",
+    "code:3",
+];
+
+#[test]
+fn a_forced_code_takes_the_bits_of_its_codewords() {
+    let values = geometric(0.95, 300_000);
+    for spec in CODES {
+        let code: Code = spec.parse().unwrap();
+        let bytes =
+            values.iter().map(|&value| code.length(value.into())).sum::<u128>() as usize / 8;
+        let packed = packed(&values, &forced(spec, "none"));
+        // A chunk's tree ends at its largest value, which shortens the prefix of the last bucket.
+        let slack = if spec == "golomb:1000" { values.len() / 8 } else { bytes / 1000 };
+        assert!(
+            (bytes - slack..=bytes + 64).contains(&packed.len()),
+            "{spec}: {} for {bytes}",
+            packed.len()
+        );
+        assert_eq!(choices(&packed), ("none".into(), vec![spec.into()]));
+    }
+}
+
+#[test]
+fn every_width_is_exact_at_every_bit_position() {
+    for spec in CODES {
+        for lead in 0..8 {
+            let edges = (0..=64).flat_map(|width| [(1_u128 << width) - 1, 1 << width]);
+            let values: Vec<u64> =
+                vec![0; lead].into_iter().chain(edges.map(|edge| edge as u64)).collect();
+            on_every_tier(|| packed(&values, &forced(spec, "none")));
+        }
+    }
+}
+
+#[test]
+fn outliers_take_an_escape_and_stay_small() {
+    for spec in CODES {
+        assert!(
+            packed(&[0, 1 << 28, 1 << 32, u64::MAX], &forced(spec, "none")).len() < 150,
+            "{spec}"
+        );
+    }
+    let values = [vec![0; 1000], vec![u64::MAX]].concat();
+    assert!(packed(&values, &forced("rice:0", "none")).len() < 200);
+}
+
+#[test]
+fn a_forced_code_is_used_even_on_a_constant_chunk() {
+    for transform in ["auto", "none", "delta"] {
+        assert_eq!(choices(&packed(&[5_u8; 1000], &forced("gamma", transform))).1, ["gamma"]);
+    }
+}
+
+#[test]
+fn the_penalty_moves_the_golomb_parameter() {
+    let counts = (0..100).map(|value| (value, (20_000.0 * 0.9_f64.powi(value)).round() as usize));
+    let values: Vec<i32> = counts.flat_map(|(value, count)| vec![value; count]).collect();
+    let values: &[u32] = bytemuck::cast_slice(&values);
+    for (penalty, code) in [("exp:0.6", "golomb:2"), ("linear", "golomb:7"), ("exp:2", "golomb:13")]
+    {
+        let options = forced("golomb", "none").with_penalty(penalty.parse().unwrap());
+        assert_eq!(choices(&packed(values, &options)).1, [code]);
+    }
+}
+
+#[test]
+fn the_penalty_shapes_a_designed_code_and_rules_out_runs() {
+    let values = geometric(0.2, 50_000);
+    let [linear, steep] = ["linear", "exp:8"].map(|penalty| {
+        packed(&values, &forced("designed", "auto").with_penalty(penalty.parse().unwrap()))
+    });
+    assert!(choices(&linear).0.contains("runs") && !choices(&steep).0.contains("runs"));
+    assert!(steep.len() > packed(&values, &forced("designed", "none")).len());
+}
+
+#[test]
+fn the_terms_of_pi_get_code_minus_one() {
+    let terms: Vec<u32> = read_npy("samples/pi.npy").unwrap();
+    assert_eq!(
+        choices(&packed(&terms, &forced("named", "auto"))),
+        ("offset".into(), vec!["code:-1".into()])
+    );
+}
+
+#[test]
+fn a_named_code_wins_where_a_table_would_cost_more() {
+    let (_, codes) = choices(&packed(&geometric(0.99, 200), &Options::default()));
+    assert!(codes.len() == 1 && codes[0].parse::<Code>().is_ok(), "{codes:?}");
+}

@@ -1,0 +1,148 @@
+//! Each kind of structure is found unaided, and comes close to its entropy.
+
+use fastrand::Rng;
+use intpress::{Level, Options};
+
+use crate::{LEVELS, choices, packed};
+
+const COUNT: usize = 60_000;
+
+/// Checks the bits a value, and that the transform names `stage`, at `level` and above.
+#[track_caller]
+fn check(level: Level, stage: &str, most_bits: f64, mut value: impl FnMut(&mut Rng, i64) -> i64) {
+    let mut random = Rng::with_seed(3);
+    let values: Vec<i64> = (0..COUNT as i64).map(|at| value(&mut random, at)).collect();
+    for level in LEVELS.into_iter().filter(|&other| other >= level) {
+        let packed = packed(&values, &Options::default().with_level(level));
+        let (bits, (transform, _)) = (8.0 * packed.len() as f64 / COUNT as f64, choices(&packed));
+        assert!(
+            bits <= most_bits && transform.contains(stage),
+            "{level:?}: {bits} with {transform}"
+        );
+    }
+}
+
+#[test]
+fn regular_sequences_take_next_to_nothing() {
+    for level in LEVELS {
+        let options = Options::default().with_level(level);
+        assert!(packed(&vec![i64::MIN + 12345; 1_000_000], &options).len() < 400);
+        assert!(packed(&Vec::from_iter(0..1_000_000_u32), &options).len() < 400);
+    }
+}
+
+#[test]
+fn noise_hardly_grows() {
+    let mut random = Rng::with_seed(1);
+    for (level, count) in
+        LEVELS.into_iter().flat_map(|level| [1, 100, 300_000].map(|count| (level, count)))
+    {
+        let values: Vec<u64> = (0..count).map(|_| random.u64(..)).collect();
+        assert!(packed(&values, &Options::default().with_level(level)).len() <= 8 * count + 64);
+    }
+}
+
+#[test]
+fn timestamps_in_whole_seconds() {
+    let mut now = 1_700_000_000;
+    check(Level::Fast, "divisor+delta", 4.02, |random, _| {
+        now += random.i64(0..16);
+        now * 1_000_000_000
+    });
+}
+
+#[test]
+fn timestamps_that_are_mostly_whole_seconds() {
+    let mut now = 0;
+    check(Level::Default, "divisor", 7.0, |random, _| {
+        now += random.i64(0..64);
+        now * 1000 + if random.u8(..32) == 0 { random.i64(0..1000) } else { 0 }
+    });
+}
+
+#[test]
+fn sorted_lists_end_to_end() {
+    let mut id = 0;
+    check(Level::Fast, "delta", 5.15, |random, at| {
+        id = if at % 1000 == 0 { 0 } else { id + random.i64(1..=32) };
+        id
+    });
+}
+
+#[test]
+fn sparse_counts() {
+    check(
+        Level::Fast,
+        "runs",
+        0.19,
+        |random, _| if random.u8(..50) == 0 { random.i64(1..=4) } else { 0 },
+    );
+}
+
+#[test]
+fn interleaved_channels() {
+    let mut levels = [0, 50_000, -9000];
+    check(Level::Fast, "delta:3", 3.1, |random, at| {
+        levels[at as usize % 3] += random.i64(-4..4);
+        levels[at as usize % 3]
+    });
+}
+
+#[test]
+fn channels_of_different_kinds() {
+    check(Level::Default, "channels:2", 4.05, |random, at| {
+        if at % 2 == 0 { 977 * at } else { random.i64(0..256) }
+    });
+}
+
+#[test]
+fn a_cycle() {
+    check(Level::Fast, "delta:777", 0.2, |_, at| Rng::with_seed(at as u64 % 777).i64(0..1000));
+}
+
+#[test]
+fn categories_with_large_codes() {
+    check(Level::Default, "dictionary", 9.6, |random, _| Rng::with_seed(random.u64(..512)).i64(..));
+}
+
+#[test]
+fn three_equal_symbols() {
+    // One codeword for each would take 1.667 bits, and the entropy is 1.585.
+    check(Level::Default, "pairs", 1.63, |random, _| random.i64(0..3));
+}
+
+#[test]
+fn a_spread_that_drifts() {
+    check(Level::Default, "classes", 6.15, |random, at| {
+        if at / 2048 % 2 == 0 { random.i64(-2..2) } else { random.i64(-512..512) }
+    });
+}
+
+#[test]
+fn tones_in_noise() {
+    let tone = |at: i64, step: f64| (9000.0 * (at as f64 * step).sin()) as i64;
+    check(Level::Default, "predict", 5.0, |random, at| {
+        tone(at, 0.9) + tone(at, 2.1) + random.i64(-4..4)
+    });
+}
+
+#[test]
+fn phrases_that_recur() {
+    let mut phrase = Rng::new();
+    check(Level::Best, "matches", 3.0, |random, at| {
+        if at % 20 == 0 {
+            phrase = Rng::with_seed(random.u64(..200));
+        }
+        phrase.i64(0..4096)
+    });
+}
+
+#[test]
+fn a_row_length_brings_in_the_row_above() {
+    let mut random = Rng::with_seed(5);
+    let columns: Vec<u16> = (0..5003).map(|_| random.u16(..60_000)).collect();
+    let image: Vec<u16> =
+        (0..20).flat_map(|_| &columns).map(|column| column + random.u16(..8)).collect();
+    let packed = packed(&image, &Options::default().with_row_length(5003));
+    assert!(choices(&packed).0.starts_with("delta:5003") && packed.len() < image.len() * 5 / 8);
+}
