@@ -27,10 +27,8 @@ pub(crate) fn fit<L: Lane>(
     let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
     let mut covariances = vec![[[0.0; MAX_ORDER + 1]; MAX_ORDER + 1]; channels];
     let mut used = 1;
-    for (segment, start) in (0..values.len()).step_by(span).enumerate() {
-        // The values before a stream's first are unknown, so its first few are not fitted.
-        let from = start.saturating_sub(order);
-        let own = &values[from..values.len().min(start + span)];
+    for (segment, own) in values.chunks(span).enumerate() {
+        // Each segment is fitted on its own, so its first few values only serve to predict.
         let Some(count) = own.len().checked_sub(order).map(|count| count / LANES * LANES) else {
             continue;
         };
@@ -41,7 +39,7 @@ pub(crate) fn fit<L: Lane>(
         // The weighted sum must fit 32 bits.
         let most_shift = peak.leading_zeros().saturating_sub(2);
         for (phase, covariance) in covariances.iter().enumerate() {
-            let filter = segment * channels + (from + order + phase) % channels;
+            let filter = segment * channels + (segment * span + order + phase) % channels;
             let (shift, own) =
                 solve(covariance, order, (series.len() / channels) as f64, most_shift);
             shifts[filter] = shift as u8;
@@ -104,8 +102,8 @@ fn solve(
     // ones, and so tells what each further weight gains.
     let mut lower = [[0.0; MAX_ORDER]; MAX_ORDER];
     let (mut pivots, mut gains) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
-    // Rounding alone leaves this much error, and adding it keeps every pivot above zero.
-    let floor = count / 12.0 + covariance[1][1] * 4e-6 + 1e-9;
+    // Rounding the values and the sums leaves this much error, and it keeps every pivot above zero.
+    let floor = count / 64.0 + covariance[1][1] * 5e-8 + 1e-9;
     let mut error = covariance[0][0] + floor;
     let (mut kept, mut kept_error) = (0, error);
     for i in 0..order {
@@ -115,7 +113,7 @@ fn solve(
             lower[i][j] = scaled[j] / pivots[j];
         }
         pivots[i] =
-            (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor / 64.0;
+            (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor;
         gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) / pivots[i];
         error = (error - gains[i] * gains[i] * pivots[i]).max(floor);
         // Each value saves half the logarithm of the errors' ratio, which is about this.

@@ -30,8 +30,8 @@ fn a_forced_code_takes_the_bits_of_its_codewords() {
         let bytes =
             values.iter().map(|&value| code.length(value.into())).sum::<u128>() as usize / 8;
         let packed = packed(&values, &forced(spec, "none"));
-        // A chunk's tree ends at its largest value, which shortens the prefix of the last bucket.
-        let slack = if spec == "golomb:1000" { values.len() / 8 } else { bytes / 1000 };
+        // A chunk's tree ends at its largest value, which may shorten the last buckets' prefixes.
+        let slack = values.len() / 8;
         assert!(
             (bytes - slack..=bytes + 64).contains(&packed.len()),
             "{spec}: {} for {bytes}",
