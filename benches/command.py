@@ -4,7 +4,7 @@
     cargo build --release && benches/command.py target/release/intpress [KIND]...
 
 It needs NumPy, zstd, GNU time, and 6 GB in TMPDIR. Input comes from the page cache and output goes
-to /dev/null unless a row says otherwise. Each time is the best of five, and each round trip is
+to /dev/null unless a row says otherwise. Each time is the best of three, and each round trip is
 checked.
 """
 
@@ -39,7 +39,7 @@ def shell(command: str) -> str:
 def seconds(command: str, before: str = ":") -> float:
     """The best time of a command that needs no shell, whose own start would count."""
     times = []
-    for _ in range(5):
+    for _ in range(3):
         shell(before)
         start = time.perf_counter()
         subprocess.run(shlex.split(command), stdout=subprocess.DEVNULL, check=True)

@@ -1,7 +1,6 @@
 //! The running account of a frame, from which its checksums and its end mark follow.
 
-use super::record::Place;
-use super::{Extent, Header, Record, extend_crc};
+use super::{Extent, Header, Place, Record, extend_crc};
 
 /// The size of the words that close an end mark: the digest, the index's length and a checksum.
 pub(super) const TRAILER_SIZE: usize = 3 * size_of::<u32>();

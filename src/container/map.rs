@@ -4,8 +4,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::ledger::{TRAILER_SIZE, end_checksum};
-use super::record::Place;
-use super::{Content, Extent, Record, Walker};
+use super::{Content, Extent, Place, Record, Walker};
 use crate::{Error, Result};
 
 /// Random access to the chunks of any number of frames.
@@ -75,8 +74,9 @@ impl<R: Read + Seek> Map<R> {
             return Err(place.damaged("does not match the index"));
         }
         let record = Record::read(&mut self.reader, place, extent)?;
+        // A length that is not yet verified costs no more than the data has.
         body.clear();
-        body.reserve(extent.length.min(self.length() as usize));
+        body.reserve(self.length().min(extent.length as u64) as usize);
         record.read_body(&mut self.reader, body)?;
         Ok(record)
     }

@@ -3,17 +3,23 @@
 //! The writer and the reader of a frame keep the same [`Ledger`]. One writes what the ledger says,
 //! and the other checks that it finds just that.
 
+mod coded;
+mod extent;
 mod header;
 mod ledger;
 mod map;
+mod place;
 mod record;
 mod walker;
 
+pub(crate) use coded::Coded;
+pub(crate) use extent::Extent;
 pub use header::Element;
 pub(crate) use header::{Content, Header};
 pub(crate) use ledger::{Ledger, framing_bound};
 pub(crate) use map::Map;
-pub(crate) use record::{Coded, Extent, Record};
+use place::Place;
+pub(crate) use record::Record;
 pub(crate) use walker::Walker;
 
 use std::io;

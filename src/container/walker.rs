@@ -2,8 +2,7 @@
 
 use std::io::Read;
 
-use super::record::Place;
-use super::{Content, Extent, Header, Ledger, Record, check_tier};
+use super::{Content, Extent, Header, Ledger, Place, Record, check_tier};
 use crate::{Error, Part, Result};
 
 /// Finds the chunks of any number of frames, and checks everything between them.

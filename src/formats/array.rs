@@ -44,10 +44,10 @@ impl Cutter {
         out: impl Write + Send,
     ) -> Result<()> {
         container::check_options(options)?;
-        let (element, live) = (self.element, input.is_live());
-        let mut writer = FrameWriter::new(out, content);
+        let element = self.element;
+        let mut writer = FrameWriter::new(out, content).with_live(input.is_live());
         pipeline::run(
-            &input.stop(),
+            input.tether(),
             |job| self.cut(input, job),
             |Job { piece, verbatim, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
@@ -55,11 +55,7 @@ impl Cutter {
                     coded.encode(element.values::<T>(piece, scratch), options)
                 }),
             },
-            |job| {
-                writer
-                    .push(&mut job.coded)
-                    .and_then(|()| if live { writer.flush() } else { Ok(()) })
-            },
+            |job| writer.push(&mut job.coded),
         )?;
         writer.finish().map(drop)
     }

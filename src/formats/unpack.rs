@@ -8,7 +8,7 @@ use super::render::{Job, Target};
 use super::{Array, Format};
 use crate::container::{Content, Element, Map, Record, Walker};
 use crate::stream::Input;
-use crate::stream::pipeline::{self, Stop};
+use crate::stream::pipeline::{self, Tether};
 use crate::{Error, Result};
 
 /// What to make of compressed data. By default, it is the original file.
@@ -65,55 +65,60 @@ pub fn decompress_file(
     writing: &Writing,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
-    let selection = writing.selection.unwrap_or_default();
-    let range = selection.within(u64::MAX);
-    let (mut walker, mut target, mut seen) = (Walker::default(), None, 0);
-    let stop = input.stop();
+    let tether = input.tether();
+    let mut walk = Walk { input, writing, walker: Walker::default(), target: None, seen: 0 };
+    pipeline::run(tether, |job| walk.fill(job), Job::render, |job| job.write(out))?;
 
-    let mut next = |job: &mut _| -> Result<bool> {
-        let job: &mut Job = job;
-        loop {
-            let first = target.is_none();
-            if !first && seen >= range.end {
-                return Ok(false);
-            }
-            let Some(record) = walker.next(&mut input.reader())? else { return Ok(false) };
-            input.take(record.extent.length, &mut job.body)?;
+    let Range { start, end } = writing.selection.unwrap_or_default().within(walk.seen);
+    if end > walk.seen {
+        return Err(Error::OutOfRange { start, end, count: walk.seen });
+    }
+    Ok(end - start)
+}
+
+/// Finds the chunks that are wanted, front to back.
+struct Walk<'w, 'a> {
+    input: &'w mut Input<'a>,
+    writing: &'w Writing,
+    walker: Walker,
+    /// Settled by the first frame.
+    target: Option<Target>,
+    /// How many values the chunks so far hold.
+    seen: u64,
+}
+
+impl<'a> Walk<'_, 'a> {
+    fn fill(&mut self, job: &mut Job<'a>) -> Result<bool> {
+        let selection = self.writing.selection.unwrap_or_default();
+        let range = selection.within(u64::MAX);
+        while self.target.is_none() || self.seen < range.end {
+            let Some(record) = self.walker.next(&mut self.input.reader())? else { break };
+            self.input.take(record.extent.length, &mut job.body)?;
             record.check_length(job.body.len())?;
-            job.assign(record, &range, writing);
-            seen = record.positions().end;
+            self.seen = record.positions().end;
 
-            let content = walker.content();
-            job.target = match target {
+            let (content, count) =
+                (self.walker.content(), selection.end.map(|end| end - range.start));
+            let target = match self.target {
                 Some(target) => target,
-                None => {
-                    let count = selection.end.map(|end| end - selection.start);
-                    *target.insert(writing.begin(content, count, &mut job.bytes)?)
-                }
+                None => *self.target.insert(self.writing.begin(content, count, &mut job.bytes)?),
             };
-            writing.check_terminal(job)?;
-            if job.target == Target::Original && record.place.chunks_in_frame == 0 {
+            self.writing.assign(job, record, &range, target)?;
+            if target == Target::Original && record.place.chunks_in_frame == 0 {
                 job.content = content.cloned();
             }
-            if writing.selection.is_none() || !job.wanted.is_empty() {
+            // With an empty range, no later chunk would carry the output's header.
+            let carries_header = range.is_empty() && !job.bytes.is_empty();
+            if self.writing.selection.is_none() || !job.wanted.is_empty() || carries_header {
                 return Ok(true);
             }
             // No index will vouch for this count, on which the positions of later frames rest.
             if record.place.sole {
                 record.verify(&job.body)?;
             }
-            if !job.bytes.is_empty() && range.is_empty() {
-                return Ok(true);
-            }
         }
-    };
-    pipeline::run(&stop, &mut next, Job::render, |job| job.write(out))?;
-
-    let Range { start, end } = selection.within(seen);
-    if end > seen {
-        return Err(Error::OutOfRange { start, end, count: seen });
+        Ok(false)
     }
-    Ok(end - start)
 }
 
 /// Writes the values of data that can be read at random, and returns how many there were.
@@ -144,22 +149,13 @@ pub fn decompress_seeking(
     let next = |job: &mut Job| {
         let Some(number) = numbers.next() else { return Ok(false) };
         let record = job.body.fill(|body| map.fetch(number, body))?;
-        job.assign(record, &range, writing);
-        job.target = target;
         job.bytes.append(&mut header);
-        writing.check_terminal(job).map(|()| true)
+        writing.assign(job, record, &range, target).map(|()| true)
     };
-    pipeline::run(&Stop::default(), next, Job::render, |job| job.write(out))?;
+    pipeline::run(Tether::default(), next, Job::render, |job| job.write(out))?;
     // It is still here if there was no chunk to carry it.
     out.write_all(&header)?;
     Ok(count)
-}
-
-impl Job<'_> {
-    fn assign(&mut self, record: Record, range: &Range<u64>, writing: &Writing) {
-        (self.record, self.wanted) = (record, record.overlap(range));
-        self.record.skips_gaps = writing.skip_gaps;
-    }
 }
 
 impl Writing {
@@ -191,8 +187,17 @@ impl Writing {
         Ok(if format == Format::Text { Target::Lines } else { Target::Binary(element) })
     }
 
-    fn check_terminal(&self, job: &Job) -> Result<()> {
-        match (job.target, job.record.place.element) {
+    /// Tells a job what to make of a chunk.
+    fn assign(
+        &self,
+        job: &mut Job,
+        record: Record,
+        range: &Range<u64>,
+        target: Target,
+    ) -> Result<()> {
+        (job.record, job.wanted, job.target) = (record, record.overlap(range), target);
+        job.record.skips_gaps = self.skip_gaps;
+        match (target, record.place.element) {
             (Target::Binary(_), _) | (Target::Original, Some(_)) if self.text_only => {
                 let way_out = "redirect it, use --to text, or force it with -f";
                 Err(Error::Options(format!(

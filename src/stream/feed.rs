@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, at, bounded, never, select_biased};
 
-use super::pipeline::Stop;
+use super::stop::Stop;
 
 /// The most bytes of one read.
 const BLOCK_SIZE: usize = 1 << 18;

@@ -3,10 +3,13 @@
 use std::io::{self, ErrorKind, Read};
 use std::mem;
 use std::ops::{Deref, Range};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::feed::Feed;
-use super::pipeline::Stop;
+use super::pipeline::Tether;
+use super::stop::Stop;
 
 /// Bytes to look at with `peek`, and then to `take` for a worker.
 pub struct Input<'a> {
@@ -14,6 +17,8 @@ pub struct Input<'a> {
     position: u64,
     stop: Stop,
     live: bool,
+    /// How many bytes are done with.
+    done: Arc<AtomicU64>,
     on_progress: Option<Box<dyn FnMut(u64) + Send + 'a>>,
 }
 
@@ -66,12 +71,16 @@ impl<'a> Input<'a> {
     }
 
     fn new(origin: Origin<'a>, stop: Stop) -> Self {
-        Self { origin, position: 0, stop, live: false, on_progress: None }
+        Self { origin, position: 0, stop, live: false, done: Arc::default(), on_progress: None }
     }
 
-    /// What a pipeline that fills its jobs from this input raises when it fails.
-    pub(crate) fn stop(&self) -> Stop {
-        self.stop.clone()
+    /// For a pipeline that fills its jobs from the rest of this input. It takes over the reports of
+    /// progress, since releasing mapped pages within `take` would hold up every worker.
+    pub(crate) fn tether(&mut self) -> Tether<'a> {
+        let done = Arc::clone(&self.done);
+        let chore =
+            self.on_progress.take().map(|mut tell| Box::new(move || tell(done.load(Relaxed))) as _);
+        Tether { stop: self.stop.clone(), chore }
     }
 
     /// Whether someone is waiting for each chunk, so that the frame is to be flushed after it.
@@ -120,6 +129,7 @@ impl<'a> Input<'a> {
         }
         self.position += length as u64;
         let done = mem::replace(&mut piece.end, self.position);
+        self.done.fetch_max(done, Relaxed);
         if let Some(on_progress) = &mut self.on_progress {
             on_progress(done);
         }

@@ -9,6 +9,7 @@ mod feed;
 mod input;
 pub(crate) mod pipeline;
 mod seek;
+mod stop;
 mod writer;
 
 pub use compress::{compress, compress_bound};
@@ -19,6 +20,8 @@ pub use input::Input;
 pub(crate) use input::Piece;
 pub use seek::SeekReader;
 pub(crate) use writer::FrameWriter;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Error, Result};
 
@@ -35,4 +38,9 @@ impl Fuse {
         }
         step().inspect(|_| self.blown = false)
     }
+}
+
+/// A panic reaches the caller through the scope, so a poisoned lock has nothing to add.
+fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

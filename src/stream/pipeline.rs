@@ -9,20 +9,29 @@
 //! So the pipeline cannot deadlock inside a rayon task, provided that its steps do not call rayon.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
-use crossbeam_channel::{Receiver, RecvError, Sender, TryRecvError, bounded, select_biased};
-use rayon::Scope;
+use crossbeam_channel::{Receiver, Sender, bounded};
 
+use super::lock;
+use super::stop::{Stop, StopOnPanic};
 use crate::{Error, Result};
+
+/// What ties a pipeline to the input that its jobs are filled from.
+#[derive(Default)]
+pub(crate) struct Tether<'a> {
+    /// Raised when the run fails, so that a `fill` which waits for input can give up.
+    pub(super) stop: Stop,
+    /// Done between jobs, when the worker holds up no other.
+    pub(super) chore: Option<Box<dyn FnMut() + Send + 'a>>,
+}
 
 /// Runs jobs until `fill` says that there are no more, or a step fails.
 ///
 /// Jobs are used again and again, for the sake of their buffers. Every job before the first that
-/// fails is drained, and that job's error is the result. `stop` is then raised, so that a `fill`
-/// which waits for input can give up.
+/// fails is drained, and that job's error is the result.
 pub(crate) fn run<J: Default + Send>(
-    stop: &Stop,
+    tether: Tether,
     mut fill: impl FnMut(&mut J) -> Result<bool> + Send,
     work: impl Fn(&mut J) -> Result<()> + Sync,
     mut drain: impl FnMut(&mut J) -> Result<()> + Send,
@@ -43,8 +52,10 @@ pub(crate) fn run<J: Default + Send>(
     for _ in 1..2 * threads {
         let _ = spare.send(J::default());
     }
+    let Tether { stop, mut chore } = tether;
     let pipeline = Pipeline {
-        stop,
+        stop: &stop,
+        chore: chore.as_mut().map(|chore| Mutex::new(chore as _)),
         head: Mutex::new(Head { fill: Some(&mut fill), ticket: 1 }),
         work: &work,
         tail: Mutex::new(Tail {
@@ -56,7 +67,7 @@ pub(crate) fn run<J: Default + Send>(
         spare,
         spares,
     };
-    rayon::in_place_scope(|scope: &Scope| {
+    rayon::in_place_scope(|scope| {
         for _ in 1..threads {
             scope.spawn(|_| pipeline.serve(pipeline.fill(None)));
         }
@@ -67,6 +78,7 @@ pub(crate) fn run<J: Default + Send>(
 
 struct Pipeline<'a, J> {
     stop: &'a Stop,
+    chore: Option<Mutex<&'a mut (dyn FnMut() + Send)>>,
     head: Mutex<Head<'a, J>>,
     work: &'a (dyn Fn(&mut J) -> Result<()> + Sync),
     tail: Mutex<Tail<'a, J>>,
@@ -98,14 +110,18 @@ impl<J> Pipeline<'_, J> {
         let _guard = StopOnPanic(self.stop);
         while let Some((ticket, job)) = next {
             let job = job.and_then(|mut job| (self.work)(&mut job).map(|()| job));
-            next = self.fill(self.drain(ticket, job));
+            let job = self.drain(ticket, job);
+            if let Some(Ok(mut chore)) = self.chore.as_ref().map(Mutex::try_lock) {
+                chore();
+            }
+            next = self.fill(job);
         }
     }
 
     /// Fills this job, or else a spare one, and gives it a ticket.
     fn fill(&self, job: Option<J>) -> Option<(u64, Result<J>)> {
         let _guard = StopOnPanic(self.stop);
-        let mut job = job.or_else(|| self.stop.unless_raised(&self.spares)?.ok())?;
+        let mut job = job.or_else(|| self.stop.unless_raised(&self.spares))?;
         let mut head = lock(&self.head);
         let fill = head.fill.take().filter(|_| !self.stop.is_raised());
         let job = match fill.map(|fill| (fill(&mut job), fill)) {
@@ -152,60 +168,6 @@ impl<J> Pipeline<'_, J> {
     }
 }
 
-/// Tells all who wait, for a spare job or for input, that the run has failed.
-#[derive(Clone, Debug)]
-pub(crate) struct Stop {
-    /// Nothing is ever sent: dropping this wakes every receiver.
-    sender: Arc<Mutex<Option<Sender<()>>>>,
-    receiver: Receiver<()>,
-}
-
-impl Default for Stop {
-    fn default() -> Self {
-        let (sender, receiver) = bounded(1);
-        Self { sender: Arc::new(Mutex::new(Some(sender))), receiver }
-    }
-}
-
-impl Stop {
-    fn raise(&self) {
-        lock(&self.sender).take();
-    }
-
-    fn is_raised(&self) -> bool {
-        self.receiver.try_recv() == Err(TryRecvError::Disconnected)
-    }
-
-    /// A channel that is ready once the stop is raised.
-    pub(super) fn raised(&self) -> &Receiver<()> {
-        &self.receiver
-    }
-
-    /// Waits for a message, unless the stop is raised first.
-    fn unless_raised<M>(&self, channel: &Receiver<M>) -> Option<Result<M, RecvError>> {
-        select_biased! {
-            recv(self.receiver) -> _ => None,
-            recv(channel) -> message => Some(message),
-        }
-    }
-}
-
-/// Keeps the other workers from waiting for a job that a panic has taken with it.
-struct StopOnPanic<'a>(&'a Stop);
-
-impl Drop for StopOnPanic<'_> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            self.0.raise();
-        }
-    }
-}
-
-/// A panic reaches the caller through the scope, so a poisoned lock has nothing to add.
-fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 #[cfg(test)]
 mod tests {
     use std::time::Duration;
@@ -218,7 +180,7 @@ mod tests {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let result = pool.install(|| {
             run(
-                &Stop::default(),
+                Tether::default(),
                 |job| Ok(source.next().map(|number| *job = number).is_some()),
                 |&mut job| {
                     std::thread::sleep(Duration::from_micros(job % 7 / 6 * 500));

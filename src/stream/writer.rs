@@ -16,15 +16,24 @@ pub(crate) struct FrameWriter<W> {
     ledger: Option<Ledger>,
     /// Gathers the parts of one write.
     bytes: Vec<u8>,
+    live: bool,
 }
 
 impl<W: Write> FrameWriter<W> {
     pub(crate) fn new(out: W, content: Content) -> Self {
-        Self { out, content, held: None, ledger: None, bytes: Vec::new() }
+        Self { out, content, held: None, ledger: None, bytes: Vec::new(), live: false }
+    }
+
+    /// Flushes after every chunk, if `live`.
+    pub(crate) fn with_live(self, live: bool) -> Self {
+        Self { live, ..self }
     }
 
     /// Adds a chunk, which has values or a body. It may keep the body's buffer.
     pub(crate) fn push(&mut self, coded: &mut Coded) -> Result<()> {
+        if self.live {
+            return self.write(coded, false).and_then(|()| self.flush());
+        }
         if self.ledger.is_none() && self.held.is_none() {
             self.held = Some(mem::take(coded));
             return Ok(());

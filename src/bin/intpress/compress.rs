@@ -119,7 +119,7 @@ impl Conversion for Arguments {
         report.notes.iter().for_each(|note| messages::note(&source.name(), note));
 
         let (values, written) = (report.values, sink.written);
-        let mut summary = format!("{values} values, {read} to {written} bytes");
+        let mut summary = format!("{}, {read} to {written} bytes", messages::values(values));
         if values > 0 {
             let (ratio, bits) =
                 (read as f64 / written as f64, 8.0 * written as f64 / values as f64);

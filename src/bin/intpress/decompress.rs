@@ -8,6 +8,7 @@ use intpress::internal::{self, Element, Format, Selection, Writing};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Conversion};
+use crate::messages;
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 
@@ -93,7 +94,7 @@ impl Conversion for Arguments {
                 Access { no_mmap: self.no_mmap, progress: !sink.is_terminal(), flush_after: None };
             stream(source, access, &writing, sink)?
         };
-        Ok(format!("{values} values, {} bytes", sink.written))
+        Ok(format!("{}, {} bytes", messages::values(values), sink.written))
     }
 }
 

@@ -84,3 +84,8 @@ impl Progress {
         bar.set_position(bytes);
     }
 }
+
+/// A count of values, in words.
+pub fn values(count: u64) -> String {
+    format!("{count} value{}", if count == 1 { "" } else { "s" })
+}

@@ -80,6 +80,8 @@ impl Sink {
                 (file, Some(staging))
             }
         };
+        #[cfg(target_os = "linux")]
+        crate::source::widen_pipe(&file);
         Ok(Self { name, file, staging, written: 0 })
     }
 

@@ -39,6 +39,17 @@ pub fn name_of(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// If `file` is a pipe, lets it hold enough that its two ends need not take turns so often.
+#[cfg(target_os = "linux")]
+pub fn widen_pipe(file: &File) {
+    use rustix::pipe::{fcntl_getpipe_size, fcntl_setpipe_size};
+
+    const SIZE: usize = 1 << 18;
+    if fcntl_getpipe_size(file).is_ok_and(|size| size < SIZE) {
+        let _ = fcntl_setpipe_size(file, SIZE);
+    }
+}
+
 impl Source {
     pub fn open(path: &Path) -> Outcome<Self> {
         let (path, file) = match is_dash(path) {
@@ -49,6 +60,8 @@ impl Source {
         if metadata.is_dir() {
             return Err(Failure::new("is a directory"));
         }
+        #[cfg(target_os = "linux")]
+        widen_pipe(&file);
         Ok(Self { path, file, metadata })
     }
 

@@ -30,7 +30,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     files::for_each(&arguments.inputs, |source| {
         source.refuse_terminal()?;
         let values = decompress::stream(source, access, &Writing::default(), &mut io::sink())?;
-        messages::summary(&source.name(), format_args!("{values} values, all good"));
+        messages::summary(&source.name(), format_args!("{}, all good", messages::values(values)));
         Ok(())
     })
 }

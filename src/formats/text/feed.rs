@@ -23,11 +23,11 @@ pub(in crate::formats) fn compress(
     options: &Options,
     out: impl Write + Send,
 ) -> Result<Report> {
-    let (stop, live) = (input.stop(), input.is_live());
-    let mut writer = FrameWriter::new(out, Content::Table(text.bounds));
+    let tether = input.tether();
+    let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(input.is_live());
     let (mut source, mut values) = (Source::new(input, text), 0);
     pipeline::run(
-        &stop,
+        tether,
         |job: &mut Job| source.next(&mut job.piece),
         |Job { piece, table, coded }| {
             piece.parse(table)?;
@@ -35,7 +35,7 @@ pub(in crate::formats) fn compress(
         },
         |job| {
             values += job.coded.count as u64;
-            writer.push(&mut job.coded).and_then(|()| if live { writer.flush() } else { Ok(()) })
+            writer.push(&mut job.coded)
         },
     )?;
     writer.finish()?;

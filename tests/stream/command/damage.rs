@@ -36,7 +36,7 @@ fn a_foreign_file_fails_and_the_next_is_still_tested() {
     folder
         .run("intpress test -v foreign good.ipz")
         .says(1, "foreign: not")
-        .says(1, "good.ipz: 1 values, all good");
+        .says(1, "good.ipz: 1 value, all good");
     folder.run("intpress inspect foreign").says(1, "not intpress data");
 }
 

@@ -1,0 +1,75 @@
+//! Where a chunk stands, for its checksum and for messages.
+
+use super::{Cursor, Element, Extent, extend_crc};
+use crate::chunk::Fault;
+use crate::{Error, Part};
+
+/// Where a chunk stands in its frame, to which its checksum binds it, and in all the data.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    /// The frame's element, if it is an array.
+    pub(crate) element: Option<Element>,
+    /// Whether the chunk is alone in its frame, so that no index vouches for its count.
+    pub(crate) sole: bool,
+    pub(super) header_crc: u32,
+    /// How many chunks of this frame come before.
+    pub(crate) chunks_in_frame: u64,
+    pub(super) values_in_frame: u64,
+    /// How many chunks of all frames come before.
+    pub(super) chunks: u64,
+    /// How many values of all frames come before.
+    pub(crate) position: u64,
+    /// The chunk's first byte.
+    pub(crate) offset: u64,
+}
+
+impl Place {
+    /// Moves on to the next chunk.
+    pub(super) fn advance(&mut self, extent: Extent) {
+        self.chunks_in_frame += 1;
+        self.values_in_frame += extent.count as u64;
+        self.chunks += 1;
+        self.position += extent.count as u64;
+        self.offset += extent.size() as u64;
+    }
+
+    /// The checksum of a chunk in this place. The body comes first, so that a worker can find its
+    /// CRC before the place is known.
+    pub(super) fn checksum(&self, extent: Extent, body_crc: u32) -> u32 {
+        let words = [
+            u64::from(self.header_crc),
+            self.chunks_in_frame,
+            self.values_in_frame,
+            extent.count as u64,
+        ];
+        extend_crc(body_crc, words.map(u64::to_le_bytes).as_flattened())
+    }
+
+    pub(super) fn cursor<'a, R>(&self, reader: &'a mut R) -> Cursor<'a, R> {
+        Cursor { reader, offset: self.offset, intact: self.position }
+    }
+
+    pub(super) fn damaged(&self, cause: impl Into<String>) -> Error {
+        let (offset, intact, cause) = (self.offset, self.position, cause.into());
+        Error::Damaged { part: Part::Chunk(self.chunks), offset, intact, cause }
+    }
+
+    /// A fault of the chunk in this place, as an error that names it.
+    pub(crate) fn error(&self, fault: Fault) -> Error {
+        match fault {
+            Fault::Malformed(how) => self.damaged(format!("is malformed: {how}")),
+            Fault::Unknown(feature) => {
+                let (part, feature) = (Part::Chunk(self.chunks), feature.into());
+                Error::Unsupported { part, offset: self.offset, feature }
+            }
+            Fault::Refused(why) => Error::Options(why),
+        }
+    }
+}
+
+/// For the encoder, whose faults have no place in a frame.
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Place::default().error(fault)
+    }
+}
