@@ -112,8 +112,7 @@ fn solve(
             scaled[j] = covariance[i + 1][j + 1] - dot(&scaled[..j], &lower[j]);
             lower[i][j] = scaled[j] / pivots[j];
         }
-        pivots[i] =
-            (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor;
+        pivots[i] = (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor;
         gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) / pivots[i];
         error = (error - gains[i] * gains[i] * pivots[i]).max(floor);
         // Each value saves half the logarithm of the errors' ratio, which is about this.

@@ -73,7 +73,8 @@ fn sorted_lists_end_to_end() {
 fn sparse_counts() {
     check(
         Level::Fast,
-        "runs", 0.2,
+        "runs",
+        0.2,
         |random, _| if random.u8(..50) == 0 { random.i64(1..=4) } else { 0 },
     );
 }

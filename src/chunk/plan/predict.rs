@@ -53,16 +53,19 @@ pub(super) fn probe<L: Lane>(
     let bits = |joined: &[L]| estimate(&survey::sample(joined, 2 * tuning.glance), values.len());
     let plain = bits(&stretches(values, &best.lags, size));
 
+    // A filter finds second differences by itself, but first ones keep its numbers small.
     let natural = if LANES.is_multiple_of(lag) { lag } else { 1 };
-    let mut counts = vec![natural];
-    counts.extend([1, 2].into_iter().filter(|&count| is_thorough && count != natural));
-    let trials = counts.into_iter().map(|channels| {
-        // A filter finds second differences by itself, but first ones keep its numbers small.
-        let lags = match best.lags[..] {
-            [] => vec![],
-            [first, ..] if first > LANES => best.lags.clone(),
-            _ => vec![channels],
-        };
+    let mut bases = vec![match best.lags[..] {
+        [] => (vec![], natural),
+        [row, ..] if row > LANES => (best.lags.clone(), 1),
+        _ => (vec![natural], natural),
+    }];
+    for other in [(vec![1], 1), (vec![2], 2)] {
+        if is_thorough && !bases.contains(&other) {
+            bases.push(other);
+        }
+    }
+    let trials = bases.into_iter().map(|(lags, channels)| {
         let mut joined = stretches(values, &lags, size);
         let filters = apply(&mut joined, tuning.order.min(8 * channels), channels, size.1);
         // Channels that were not asked for by the lag have to show a clear gain.
@@ -79,27 +82,24 @@ pub(super) fn probe<L: Lane>(
     Some((lags, step(span), gain))
 }
 
-/// Halves or doubles the span for as long as that pays.
+/// Halves the span for as long as that pays.
 fn best_span<L: Lane>(values: &[L], lags: &[usize], order: usize, channels: usize) -> usize {
-    let len = (values.len() / 4 / 1536).clamp(1, 8) * 1536;
-    let joined = stretches(values, lags, (2, len));
+    const LONGEST: usize = 6144;
+    if values.len() < 4 * LONGEST {
+        return SPAN;
+    }
+    let joined = stretches(values, lags, ((values.len() / (6 * LONGEST)).max(2), LONGEST));
     let centre = vec![survey::centre(&joined); joined.len()];
     let bits = |span: usize| {
         let mut residuals = Scratch::collect(joined.iter().copied());
         apply(&mut residuals, order, channels, span) + distance(&residuals, &centre) as f32 / 256.0
     };
-    let mut best = (bits(3072), 3072);
-    for spans in [&[1536, 768, 384][..], &[12288]] {
-        for &span in spans {
-            let tried = (bits(span), span);
-            if tried.0 >= best.0 {
-                break;
-            }
-            best = tried;
-        }
-        if best.1 != 3072 {
-            break;
-        }
+    let (mut span, mut least) = (LONGEST, bits(LONGEST));
+    while span > LONGEST / 32
+        && let shorter = bits(span / 2)
+        && shorter < least
+    {
+        (span, least) = (span / 2, shorter);
     }
-    best.1
+    span
 }
