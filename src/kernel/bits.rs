@@ -1,7 +1,5 @@
 //! Bit streams that fill each byte from its lowest bit, as everything inside a chunk does.
 
-use std::hint::select_unpredictable;
-
 use super::tier::{Window, first_bits};
 use super::{Lane, Scratch, vectorised};
 
@@ -88,17 +86,21 @@ impl BitWriter {
     pub(super) fn write_packed(&mut self, sets: &[([u64; 8], [u64; 8])]) {
         let start = self.len % 64;
         let room = self.room(8 * sets.len());
-        let (mut open, mut at) = (room[0], start);
+        // Each place first gets the XOR of all bits up to its own, which needs no test for when a
+        // word is full. Neighbours then cancel.
+        let (mut total, mut at) = (room[0], start);
         for (words, lengths) in sets {
             for (&word, &length) in words.iter().zip(lengths) {
-                let (shift, end) = (at % 64, at + length as usize);
-                open |= word << shift;
-                room[at / 64] = open;
-                open = select_unpredictable((end ^ at) >= 64, overflow(word, shift), open);
-                at = end;
+                room[at / 64] = total ^ word << (at % 64);
+                total ^= word.rotate_left(at as u32);
+                at += length as usize;
             }
         }
-        room[at / 64] = open;
+        room[at / 64] = total;
+        let mut before = 0;
+        for word in &mut room[..=at / 64] {
+            (*word, before) = (*word ^ before, *word);
+        }
         self.len += at - start;
     }
 
