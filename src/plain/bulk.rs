@@ -7,8 +7,9 @@ use bitstream_io::{BitRead, BitReader, BitWrite, BitWriter, Endianness};
 use super::bits::{OneByOne, Sink, Source, field_by_bits, run_by_bits};
 use super::{Coder, Error};
 
-/// The bits that one look-up decodes. The table then takes half of a 32 KiB first-level cache.
-const INDEX_BITS: u32 = 11;
+/// The bits that one look-up decodes.
+const INDEX_BITS: u32 = 14;
+const ENTRIES: usize = 1 << INDEX_BITS;
 /// A load at any bit of a byte gives at least 57 bits.
 const LOADED_BITS: u32 = 57;
 const LOOKUPS_A_LOAD: usize = (LOADED_BITS / INDEX_BITS) as usize;
@@ -21,14 +22,16 @@ const BUFFER_BYTES: usize = 4096;
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(8))]
 struct Entry {
-    length: u8,
-    count: u8,
     values: [u16; VALUES_A_LOOKUP],
+    count: u8,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Tables {
-    entries: Box<[Entry; 1 << INDEX_BITS]>,
+    entries: Vec<Entry>,
+    /// The bits that each entry takes. The next look-up waits for nothing else, so these stand
+    /// apart, where they fit the first-level cache.
+    lengths: Vec<u8>,
     /// For each small value its word and that word's width, if it has one of at most 64 bits.
     words: Vec<Option<(u64, u32)>>,
     shortest: u64,
@@ -37,7 +40,7 @@ pub(super) struct Tables {
 impl Tables {
     fn new(coder: &Coder) -> Self {
         let entry = |index: usize| {
-            let (mut entry, mut left) = (Entry::default(), INDEX_BITS);
+            let (mut entry, mut length, mut left) = (Entry::default(), 0, INDEX_BITS);
             for place in 0..VALUES_A_LOOKUP {
                 let next_bit = || {
                     left = left.checked_sub(1).ok_or(io::ErrorKind::UnexpectedEof)?;
@@ -47,9 +50,9 @@ impl Tables {
                     break;
                 };
                 entry.values[place] = value;
-                (entry.count, entry.length) = (entry.count + 1, (INDEX_BITS - left) as u8);
+                (entry.count, length) = (entry.count + 1, (INDEX_BITS - left) as u8);
             }
-            entry
+            (entry, length)
         };
         let word = |value: u64| {
             let (mut word, mut width) = (0, 0);
@@ -59,9 +62,9 @@ impl Tables {
             };
             coder.put(&mut OneByOne(push), value).ok().map(|()| (word, width))
         };
-        let (entries, words) =
-            (Box::new(std::array::from_fn(entry)), (0..READY_WORDS).map(word).collect());
-        Self { entries, words, shortest: coder.shortest() }
+        let ((entries, lengths), words) =
+            ((0..ENTRIES).map(entry).unzip(), (0..READY_WORDS).map(word).collect());
+        Self { entries, lengths, words, shortest: coder.shortest() }
     }
 }
 
@@ -94,6 +97,8 @@ impl Coder {
     }
 
     /// Fills `values` as [`Self::read`] would, and likewise reads no bit past the last word.
+    ///
+    /// The first call of this or of [`Self::write_many`] makes about 170 KB of tables.
     pub fn read_many<R: Read, E: Endianness>(
         &self,
         reader: &mut BitReader<R, E>,
@@ -106,7 +111,7 @@ impl Coder {
                 // A reader cannot give bits back, so take only those that the values must have.
                 window.refill((values.len() as u64).saturating_mul(tables.shortest))?;
             }
-            let count = window.look_up(&tables.entries, values);
+            let count = window.look_up(tables, values);
             let Some((next, rest)) = values[count..].split_first_mut() else { break };
             *next = self.take(&mut window)?;
             values = rest;
@@ -180,22 +185,23 @@ impl<R: Read, E: Endianness> Window<'_, R, E> {
     }
 
     /// Decodes until a word is too long for the table, or bits or room run low. Returns how many.
-    fn look_up(&mut self, entries: &[Entry; 1 << INDEX_BITS], values: &mut [u64]) -> usize {
+    fn look_up(&mut self, tables: &Tables, values: &mut [u64]) -> usize {
         const ROOM: usize = LOOKUPS_A_LOAD * VALUES_A_LOOKUP;
+        let (entries, lengths) = (&tables.entries[..ENTRIES], &tables.lengths[..ENTRIES]);
+        let index = |bits: u64| (bits >> (u64::BITS - INDEX_BITS)) as usize;
         let (mut count, mut position) = (0, self.position);
         while position + LOADED_BITS as usize <= self.end && count + ROOM <= values.len() {
             let mut bits = self.load(position);
-            let find = |bits: u64| &entries[(bits >> (u64::BITS - INDEX_BITS)) as usize];
-            if find(bits).count == 0 {
+            if lengths[index(bits)] == 0 {
                 break;
             }
             // An empty entry takes no bits, so it is found again until the next load notices it.
             for _ in 0..LOOKUPS_A_LOAD {
-                let entry = find(bits);
+                let (entry, length) = (&entries[index(bits)], lengths[index(bits)]);
                 values[count..count + VALUES_A_LOOKUP]
                     .copy_from_slice(&entry.values.map(u64::from));
-                bits <<= entry.length;
-                position += usize::from(entry.length);
+                bits <<= length;
+                position += usize::from(length);
                 count += usize::from(entry.count);
             }
         }
