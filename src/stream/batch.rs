@@ -5,6 +5,7 @@ use std::io;
 
 use rayon::prelude::*;
 
+use super::threads;
 use crate::container::{Coded, Record};
 use crate::{Integer, Limit, Options, Result, chunk};
 
@@ -12,12 +13,12 @@ use crate::{Integer, Limit, Options, Result, chunk};
 ///
 /// The count is looked at first, because asking about the global pool starts its threads.
 pub(super) fn is_parallel(chunks: usize) -> bool {
-    chunks > 1 && rayon::current_num_threads() > 1
+    chunks > 1 && threads::count() > 1
 }
 
 /// How many chunks to code at once: enough to even out the threads' loads.
 pub(super) fn size() -> usize {
-    match rayon::current_num_threads() {
+    match threads::count() {
         1 => 1,
         threads => 4 * threads,
     }

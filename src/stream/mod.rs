@@ -10,6 +10,7 @@ mod input;
 pub(crate) mod pipeline;
 mod seek;
 mod stop;
+mod threads;
 mod writer;
 
 pub use compress::{compress, compress_bound};

@@ -47,7 +47,7 @@ pub(crate) fn run<J: Default + Send>(
         return Ok(());
     }
 
-    let threads = rayon::current_num_threads();
+    let threads = super::threads::count();
     let (spare, spares) = bounded(2 * threads);
     for _ in 1..2 * threads {
         let _ = spare.send(J::default());
@@ -67,12 +67,18 @@ pub(crate) fn run<J: Default + Send>(
         spare,
         spares,
     };
-    rayon::in_place_scope(|scope| {
-        for _ in 1..threads {
-            scope.spawn(|_| pipeline.serve(pipeline.fill(None)));
-        }
-        pipeline.serve(Some((0, Ok(job))));
-    });
+    let lead = || pipeline.serve(Some((0, Ok(job))));
+    if threads == 1 {
+        // Even an empty scope would reach for the pool, which a forked child must leave alone.
+        lead();
+    } else {
+        rayon::in_place_scope(|scope| {
+            for _ in 1..threads {
+                scope.spawn(|_| pipeline.serve(pipeline.fill(None)));
+            }
+            lead();
+        });
+    }
     lock(&pipeline.tail).error.take().map_or(Ok(()), Err)
 }
 
