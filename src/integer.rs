@@ -51,3 +51,19 @@ macro_rules! integer_types {
 }
 
 integer_types!(U8 u8, U16 u16, U32 u32, U64 u64, I8 i8, I16 i16, I32 i32, I64 i64);
+
+/// Evaluates `$body` with `$T` standing for the type that an `IntegerType` names.
+macro_rules! with_integer {
+    ($integer:expr, $T:ident => $body:expr) => {
+        with_integer!($integer, $T => $body; U8 u8, U16 u16, U32 u32, U64 u64, I8 i8, I16 i16, I32 i32, I64 i64)
+    };
+    ($integer:expr, $T:ident => $body:expr; $($variant:ident $type:ident),*) => {
+        match $integer {
+            $($crate::IntegerType::$variant => {
+                type $T = $type;
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use with_integer;

@@ -1,5 +1,6 @@
 //! A high-throughput streaming integer codec.
 
+mod capi;
 mod chunk;
 pub mod codes;
 mod container;
@@ -14,6 +15,7 @@ mod optimiser;
 mod options;
 mod penalty;
 pub mod plain;
+mod settings;
 mod spec;
 mod stream;
 mod table;

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::element::Scratch;
 use crate::container::{self, Coded, Content, Element};
+use crate::integer::with_integer;
 use crate::stream::{FrameWriter, Input, Piece, pipeline};
 use crate::{Error, Options, Result, chunk};
 

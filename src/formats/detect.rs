@@ -3,6 +3,7 @@
 use super::element::Scratch;
 use crate::IntegerType::{I8, I16, I32, I64, U8, U16, U32, U64};
 use crate::container::{Element, Header};
+use crate::integer::with_integer;
 use crate::{Integer, Level, Options, Result, chunk};
 
 /// How many bytes a guess looks at.

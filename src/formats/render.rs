@@ -8,6 +8,7 @@ use super::npy;
 use crate::Result;
 use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
+use crate::integer::with_integer;
 use crate::stream::Piece;
 use crate::table::{Printer, Table};
 

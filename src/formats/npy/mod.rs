@@ -9,6 +9,7 @@ pub(super) use header::{Header, MAGIC, restore};
 
 use super::array::Cutter;
 use crate::container::{Content, Element, Walker};
+use crate::integer::with_integer;
 use crate::stream::Input;
 use crate::{Error, IntegerType, Options, Result};
 
@@ -50,7 +51,7 @@ impl Array {
             Some(Content::Npy(element, preamble)) => header::unpack(*element, preamble),
             _ => None,
         };
-        let element = first.and_then(Content::element).unwrap_or(Self::OF_TEXT.into());
+        let element = first.and_then(Content::stated_element).unwrap_or(Self::OF_TEXT.into());
         shaped
             .filter(|array| array.element == element && array.count() == Some(count))
             .unwrap_or_else(|| Self::flat(element, count))

@@ -1,0 +1,61 @@
+//! Options, behind a handle and set by name, so that a new one changes no signature and no layout.
+
+use std::borrow::Cow;
+use std::ffi::c_char;
+
+use super::pointers;
+use super::status::{Outcome, Status, guard};
+use crate::Options;
+use crate::settings::set_option;
+
+/// How to compress. Where a function takes a `const` pointer to these, null means the defaults.
+#[derive(Default)]
+pub struct OptionsHandle(Options);
+
+/// Makes default options, to be freed with `intpress_options_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn intpress_options_new(options: *mut *mut OptionsHandle) -> Status {
+    // SAFETY: the caller vouches for the pointer.
+    guard(|| unsafe { pointers::create("options", options, || Ok(OptionsHandle::default())) })
+}
+
+/// Sets one option. On an error, the options stay as they were.
+///
+///   name          value, for example
+///   "level"       "fast", "default" or "best"
+///   "code"        "auto", "golomb:14", "named"
+///   "penalty"     "linear", "exp:1.1"
+///   "transform"   "auto", "none", "delta"
+///   "row_length"  "640", the width of an image or a table
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn intpress_options_set(
+    options: *mut OptionsHandle,
+    name: *const c_char,
+    value: *const c_char,
+) -> Status {
+    guard(|| {
+        // SAFETY: the caller vouches for the pointers.
+        let (options, name, value) = unsafe {
+            let options = pointers::handle("options", options)?;
+            (options, pointers::string("name", name)?, pointers::string("value", value)?)
+        };
+        Ok(set_option(&mut options.0, name, value)?)
+    })
+}
+
+/// Frees options. Encoders that were made with them are not affected. Null is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn intpress_options_free(options: *mut OptionsHandle) {
+    // SAFETY: the caller gives the handle up.
+    unsafe { pointers::destroy(options) }
+}
+
+/// The options behind a handle, which must be null or stay alive and unchanged for `'a`.
+pub(super) unsafe fn or_default<'a>(options: *const OptionsHandle) -> Outcome<Cow<'a, Options>> {
+    if options.is_null() {
+        return Ok(Cow::default());
+    }
+    pointers::check("options", options, 1)?;
+    // SAFETY: what `check` could not see, the caller has promised.
+    Ok(Cow::Borrowed(unsafe { &(*options).0 }))
+}

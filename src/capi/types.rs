@@ -1,0 +1,50 @@
+//! The integer types, as numbers.
+
+use std::ffi::c_int;
+
+use super::status::{Failure, Outcome};
+use crate::IntegerType::{self, I8, I16, I32, I64, U8, U16, U32, U64};
+
+/// The type of the values, which are in the machine's byte order: `INTPRESS_U8` to `INTPRESS_I64`.
+pub type Type = c_int;
+
+/// No single type. Only `intpress_info` gives it, and no function takes it.
+pub const INTPRESS_UNTYPED: Type = 0;
+/// `uint8_t`
+pub const INTPRESS_U8: Type = 1;
+/// `uint16_t`
+pub const INTPRESS_U16: Type = 2;
+/// `uint32_t`
+pub const INTPRESS_U32: Type = 3;
+/// `uint64_t`
+pub const INTPRESS_U64: Type = 4;
+/// `int8_t`
+pub const INTPRESS_I8: Type = 5;
+/// `int16_t`
+pub const INTPRESS_I16: Type = 6;
+/// `int32_t`
+pub const INTPRESS_I32: Type = 7;
+/// `int64_t`
+pub const INTPRESS_I64: Type = 8;
+
+const TYPES: [(Type, IntegerType); 8] = [
+    (INTPRESS_U8, U8),
+    (INTPRESS_U16, U16),
+    (INTPRESS_U32, U32),
+    (INTPRESS_U64, U64),
+    (INTPRESS_I8, I8),
+    (INTPRESS_I16, I16),
+    (INTPRESS_I32, I32),
+    (INTPRESS_I64, I64),
+];
+
+pub(super) fn integer(number: Type) -> Outcome<IntegerType> {
+    let found = TYPES.iter().find(|entry| entry.0 == number).map(|entry| entry.1);
+    found.ok_or_else(|| {
+        Failure::argument(format!("{number} is not a type: use INTPRESS_U8 to INTPRESS_I64"))
+    })
+}
+
+pub(super) fn number(integer: Option<IntegerType>) -> Type {
+    TYPES.iter().find(|entry| Some(entry.1) == integer).map_or(INTPRESS_UNTYPED, |entry| entry.0)
+}
