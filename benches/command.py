@@ -32,7 +32,9 @@ KINDS: dict[str, Callable[[np.random.Generator], NDArray[np.int64]]] = {
 def shell(command: str) -> str:
     """Runs a command that has to succeed, and returns its standard error."""
     arguments = ["bash", "-o", "pipefail", "-c", command]
-    result = subprocess.run(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    result = subprocess.run(
+        arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True
+    )
     return result.stderr.decode()
 
 
@@ -71,10 +73,11 @@ def measure(intpress: str, kind: str) -> None:
         big, small = f"-T2 big{suffix}", f"-T2 small{suffix}"
         one, two = seconds(f"{command} -c -T1 big{suffix}"), seconds(f"{command} -c {big}")
         to_file = seconds(f"{command} {big} -o out", before="rm -f out")
+        zstd_to_file = seconds(f"{zstd} -o out", before="rm -f out")
         rows = {
             "two threads": f"{1 / two:.2f} GB/s, {one / two:.2f} times one",
             "against zstd": f"{seconds(f'{zstd} -c') / two:.2f} times as fast",
-            "both to a file": f"{seconds(f'{zstd} -o out', before='rm -f out') / to_file:.2f} times",
+            "both to a file": f"{zstd_to_file / to_file:.2f} times",
             "1 GB / 100 MB": f"{two / seconds(f'{command} -c {small}'):.1f} times the time",
             "their memory": resident(f"PEAK {command} -c {big}; PEAK {command} -c {small}"),
         }
@@ -91,7 +94,9 @@ def measure(intpress: str, kind: str) -> None:
     for to in ["raw", "text"]:
         command = f"{decompress} -T2 --to {to} middle.ipz"
         part, whole = seconds(f"{command} --range 50000000..50000100"), seconds(command)
-        print(f"  100 of 10^8 values as {to}: {part * 1e3:.2f} ms, 1/{whole / part:.0f} of them all")
+        print(
+            f"  100 of 10^8 values as {to}: {part * 1e3:.2f} ms, 1/{whole / part:.0f} of them all"
+        )
 
 
 def main() -> None:

@@ -1,0 +1,37 @@
+"""intpress as a codec for numcodecs, and so as a compressor for Zarr format 2."""
+
+import dataclasses
+from typing import Any
+
+from numcodecs.abc import Codec
+from numcodecs.compat import ensure_ndarray, ndarray_copy
+from numpy.typing import ArrayLike
+
+import intpress
+from intpress._codec import Settings
+
+__all__ = ["Intpress"]
+
+
+@dataclasses.dataclass(frozen=True)
+class Intpress(Settings, Codec):
+    """Encodes an array of integers as an `.ipz`. Plain bytes are taken for uint8.
+
+    >>> import numpy as np
+    >>> codec = Intpress(level="best")
+    >>> codec.decode(codec.encode(np.array([3, 1, 4], np.int8)))
+    array([3, 1, 4], dtype=int8)
+
+    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does.
+    """
+
+    codec_id = "intpress"
+
+    def encode(self, buf: ArrayLike) -> bytes:
+        return self._compress(ensure_ndarray(buf))
+
+    def decode(self, buf: object, out: object = None) -> Any:  # noqa: ANN401 (it is `out`)
+        return ndarray_copy(intpress.decompress(ensure_ndarray(buf)), out)
+
+    def get_config(self) -> dict[str, str]:
+        return {"id": self.codec_id, **self._configuration()}

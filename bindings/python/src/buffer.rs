@@ -1,0 +1,31 @@
+//! Python's buffers as slices, which stay usable while the GIL is released.
+
+#![allow(unsafe_code)]
+
+use std::ptr::NonNull;
+
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyBufferError;
+use pyo3::prelude::*;
+
+pub(crate) fn bytes(buffer: &PyBuffer<u8>) -> PyResult<&[u8]> {
+    // SAFETY: an object neither frees nor moves memory that it has exported. That no other thread
+    // writes to it meanwhile is the package's stated condition, as with NumPy's own functions.
+    Ok(unsafe { contiguous(buffer)?.as_ref() })
+}
+
+pub(crate) fn bytes_mut(buffer: &mut PyBuffer<u8>) -> PyResult<&mut [u8]> {
+    if buffer.readonly() {
+        return Err(PyBufferError::new_err("the buffer is read-only"));
+    }
+    // SAFETY: the memory stays as above, and is that of a new array which nobody else has yet seen.
+    Ok(unsafe { contiguous(buffer)?.as_mut() })
+}
+
+fn contiguous(buffer: &PyBuffer<u8>) -> PyResult<NonNull<[u8]>> {
+    if buffer.len_bytes() == 0 {
+        // An empty buffer need not have an address.
+        return Ok(NonNull::slice_from_raw_parts(NonNull::dangling(), 0));
+    }
+    buffer.as_slice_ptr().ok_or_else(|| PyBufferError::new_err("the buffer is not contiguous"))
+}

@@ -1,0 +1,84 @@
+//! `intpress._native`: the codec on plain bytes. What concerns NumPy is written in Python.
+
+mod buffer;
+
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
+
+use intpress::internal::{Array, set_option};
+use intpress::{Error, Options};
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    intpress,
+    IntpressError,
+    PyValueError,
+    "Compressed data is foreign, cut or damaged, or does not hold what was asked for."
+);
+
+/// An array's type as the command spells it, its shape, and whether it is in Fortran order.
+type Layout = (String, Vec<u64>, bool);
+
+/// Compresses the memory of an array.
+#[pyfunction]
+fn compress(
+    py: Python,
+    memory: PyBuffer<u8>,
+    layout: Layout,
+    settings: BTreeMap<String, String>,
+) -> PyResult<Vec<u8>> {
+    let mut options = Options::default();
+    for (name, value) in &settings {
+        set_option(&mut options, name, value)
+            .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
+    }
+    let (array, memory) = (array(layout)?, buffer::bytes(&memory)?);
+    py.detach(|| array.compress(memory, &options)).map_err(exception)
+}
+
+/// The layout of the array that compressed data stands for.
+#[pyfunction]
+fn layout(py: Python, data: PyBuffer<u8>) -> PyResult<Layout> {
+    let data = buffer::bytes(&data)?;
+    let array = py.detach(|| Array::of(data)).map_err(exception)?;
+    Ok((array.element.to_string(), array.shape, array.fortran_order))
+}
+
+/// Decompresses into the memory of a new array.
+#[pyfunction]
+fn decompress_into(
+    py: Python,
+    data: PyBuffer<u8>,
+    mut memory: PyBuffer<u8>,
+    layout: Layout,
+) -> PyResult<()> {
+    let (array, data) = (array(layout)?, buffer::bytes(&data)?);
+    let memory = buffer::bytes_mut(&mut memory)?;
+    py.detach(|| array.decompress_into(data, memory)).map_err(exception)
+}
+
+fn array((element, shape, fortran_order): Layout) -> PyResult<Array> {
+    Ok(Array { element: element.parse().map_err(exception)?, fortran_order, shape })
+}
+
+fn exception(error: Error) -> PyErr {
+    let message = error.to_string();
+    match error {
+        Error::Io(error) if error.kind() == ErrorKind::OutOfMemory => {
+            PyMemoryError::new_err(message)
+        }
+        Error::Options(_) => PyValueError::new_err(message),
+        _ => IntpressError::new_err(message),
+    }
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("IntpressError", module.py().get_type::<IntpressError>())?;
+    module.add_function(wrap_pyfunction!(compress, module)?)?;
+    module.add_function(wrap_pyfunction!(layout, module)?)?;
+    module.add_function(wrap_pyfunction!(decompress_into, module)?)
+}

@@ -1,0 +1,168 @@
+"""The codecs for Zarr formats 3 and 2, from one chunk up to a cluster."""
+
+import hashlib
+import json
+import os
+import pickle
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import dask.array
+import numcodecs
+import numpy as np
+import pytest
+import xarray
+import zarr
+from distributed import Client, LocalCluster
+
+import intpress
+from intpress.numcodecs import Intpress
+from intpress.zarr import IntpressCodec
+
+FORMATS = {
+    "format 3": {"serializer": IntpressCodec(), "compressors": None},
+    "format 2": {"zarr_format": 2, "compressors": Intpress()},
+}
+SHARDED = {**FORMATS["format 3"], "shards": (400, 600)}
+
+READ_WITH_ZARR_ALONE = """
+import hashlib, sys, zarr
+array = zarr.open_array(sys.argv[1], mode="r")[:]
+print(array.dtype, array.shape, hashlib.sha256(array.tobytes()).hexdigest())
+"""
+
+
+@pytest.fixture(scope="module")
+def client() -> Iterator[Client]:
+    place = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **place) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("storage", [*FORMATS.values(), SHARDED], ids=[*FORMATS, "sharded"])
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("dtype", ["i1", "<u2", ">i4", ">u8"])
+def test_an_array_comes_back(
+    tmp_path: Path, image: np.ndarray, storage: dict, order: str, dtype: str
+) -> None:
+    expected = image.astype(dtype, order=order)
+    ordered = {"order": order} if "zarr_format" in storage else {"config": {"order": order}}
+    stored = zarr.create_array(
+        tmp_path, shape=image.shape, chunks=(200, 300), dtype=dtype, **storage, **ordered
+    )
+    stored[:] = expected
+    stored[190:210, 5] = expected[190:210, 5] = 3
+    np.testing.assert_array_equal(stored[:], expected)
+    np.testing.assert_array_equal(zarr.open_array(tmp_path)[150:, ::7], expected[150:, ::7])
+
+
+@pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)
+def test_a_scalar_comes_back(storage: dict) -> None:
+    stored = zarr.create_array({}, shape=(), dtype="i4", **storage)
+    stored[()] = -5
+    assert stored[()] == -5
+
+
+def test_options_reach_the_chunks_and_the_metadata(tmp_path: Path, image: np.ndarray) -> None:
+    options = {"level": "fast", "code": "rice", "penalty": "exp:1.1", "transform": "delta"}
+    codec = IntpressCodec(**options)
+    zarr.create_array(tmp_path, data=image, chunks=image.shape, serializer=codec, compressors=None)
+    assert (tmp_path / "c/0/0").read_bytes() == intpress.compress(image, **options)
+    metadata = json.loads((tmp_path / "zarr.json").read_text())
+    assert metadata["codecs"] == [{"name": "intpress", "configuration": options}]
+    assert zarr.open_array(tmp_path).serializer == codec
+    assert IntpressCodec.from_dict({"name": "intpress"}) == IntpressCodec()
+
+    assert Intpress(**options).encode(image) == intpress.compress(image, **options)
+    assert Intpress(**options).get_config() == {"id": "intpress", **options}
+    assert numcodecs.get_codec({"id": "intpress", **options}) == Intpress(**options)
+
+
+@pytest.mark.parametrize("kind", [IntpressCodec, Intpress])
+def test_a_codec_pickles_and_checks_its_options(kind: type) -> None:
+    assert pickle.loads(pickle.dumps(kind(level="best"))) == kind(level="best") != kind()
+    with pytest.raises(ValueError, match="not a level"):
+        kind(level="ultra")
+    with pytest.raises(ValueError, match="cannot use a saved code"):
+        kind(code="@design.json")
+    with pytest.raises(TypeError, match="speed"):
+        kind(speed="fast")
+
+
+@pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)
+def test_floats_are_refused(storage: dict) -> None:
+    with pytest.raises(TypeError, match="only integers"):
+        zarr.create_array({}, data=np.ones(3), **storage)
+
+
+@pytest.mark.filterwarnings("ignore:Numcodecs codecs are not in the Zarr version 3")
+def test_a_filter_may_make_integers_of_floats() -> None:
+    from zarr.codecs.numcodecs import FixedScaleOffset
+
+    quarters = FixedScaleOffset(offset=0, scale=4, dtype="f8", astype="i2")
+    expected = np.arange(100) / 4
+    stored = zarr.create_array({}, data=expected, filters=quarters, **FORMATS["format 3"])
+    np.testing.assert_array_equal(stored[:], expected)
+
+
+@pytest.mark.parametrize(
+    ("chunk", "message"),
+    [
+        (intpress.compress(np.ones((2, 3), "i2"))[:-1], "truncated"),
+        (intpress.compress(np.ones((2, 3), "u2")), "u16, not i16"),
+        (intpress.compress(np.ones((3, 2), "i2")), "has shape"),
+        (intpress.compress(np.ones((9, 9), "i2")), "past the limit"),
+    ],
+    ids=["cut", "type", "shape", "size"],
+)
+def test_a_wrong_chunk_is_refused(tmp_path: Path, chunk: bytes, message: str) -> None:
+    stored = zarr.create_array(tmp_path, data=np.ones((2, 3), "i2"), **FORMATS["format 3"])
+    (tmp_path / "c/0/0").write_bytes(chunk)
+    with pytest.raises(intpress.IntpressError, match=message):
+        stored[:]
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_numcodecs_gets_the_same_memory_back(image: np.ndarray, order: str) -> None:
+    codec, array = Intpress(), np.asarray(image, order=order)
+    out = bytearray(array.nbytes)
+    codec.decode(codec.encode(array), out=out)
+    assert out == array.tobytes(order)
+    assert bytes(codec.decode(codec.encode(b"plain bytes"))) == b"plain bytes"
+
+
+@pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)
+def test_a_cluster_writes_what_zarr_alone_reads(
+    client: Client,
+    fresh_python: Callable[..., str],
+    tmp_path: Path,
+    image: np.ndarray,
+    storage: dict,
+) -> None:
+    assert len(set(client.run(os.getpid).values()) - {os.getpid()}) == 2
+    chunks = (100, 350)
+    stored = zarr.create_array(
+        tmp_path, shape=image.shape, chunks=chunks, dtype=image.dtype, **storage
+    )
+    # Each worker is given half, lest the scheduler leave one idle.
+    for worker, half in zip(client.run(os.getpid), [np.s_[:, :350], np.s_[:, 350:]], strict=True):
+        part = dask.array.from_array(image[half], chunks=chunks)
+        writing = dask.array.store(part, stored, regions=half, lock=False, compute=False)
+        client.compute(writing, workers=[worker], sync=True)
+
+    first = tmp_path / ("0.0" if "zarr_format" in storage else "c/0/0")
+    assert first.read_bytes() == intpress.compress(image[:100, :350])
+    digest = hashlib.sha256(image.tobytes()).hexdigest()
+    assert fresh_python(READ_WITH_ZARR_ALONE, tmp_path) == f"uint16 (900, 700) {digest}\n"
+    assert client.compute(dask.array.from_zarr(str(tmp_path)).sum(), sync=True) == image.sum()
+
+
+@pytest.mark.usefixtures("client")
+def test_xarray_writes_and_reads_on_a_cluster(tmp_path: Path, image: np.ndarray) -> None:
+    dataset = xarray.Dataset({"counts": (("y", "x"), image)}).chunk(y=300)
+    dataset.to_zarr(tmp_path, encoding={"counts": FORMATS["format 3"]}, consolidated=False)
+    assert zarr.open_array(tmp_path / "counts").serializer == IntpressCodec()
+    xarray.testing.assert_identical(xarray.open_zarr(tmp_path, consolidated=False), dataset)
