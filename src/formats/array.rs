@@ -48,7 +48,7 @@ impl Cutter {
         let element = self.element;
         let mut writer = FrameWriter::new(out, content).with_live(input.is_live());
         pipeline::run(
-            input.tether(),
+            input.tether().with_several(self.promised > Some(chunk::VALUES as u64)),
             |job| self.cut(input, job),
             |Job { piece, verbatim, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),

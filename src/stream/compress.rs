@@ -1,7 +1,8 @@
 //! Compression of values that are all in memory.
 
-use super::batch::{self, is_parallel};
-use crate::container::{self, Content, Extent, Header, Ledger};
+use super::batch::is_parallel;
+use super::pipeline::{self, Tether};
+use crate::container::{self, Coded, Content, Extent, Header, Ledger};
 use crate::{Integer, Options, Result, chunk};
 
 /// Compresses `values` into one frame.
@@ -86,14 +87,16 @@ fn append_in_parallel<T: Integer>(
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
-    let mut bodies = Vec::new();
-    for values in values.chunks(batch::size() * chunk::VALUES) {
-        batch::encode(values, options, &mut bodies)?;
-        frame.reserve(bodies.iter().map(|coded| coded.extent().size()).sum());
-        for coded in &bodies {
+    // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
+    let mut chunks = values.chunks(chunk::VALUES);
+    pipeline::run(
+        Tether::default().with_several(true),
+        |(values, _): &mut (&[T], Coded)| Ok(chunks.next().map(|next| *values = next).is_some()),
+        |(values, coded)| coded.encode(values, options),
+        |(_, coded)| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
             frame.extend(&coded.body);
-        }
-    }
-    Ok(())
+            Ok(())
+        },
+    )
 }

@@ -80,7 +80,7 @@ impl<'a> Input<'a> {
         let done = Arc::clone(&self.done);
         let chore =
             self.on_progress.take().map(|mut tell| Box::new(move || tell(done.load(Relaxed))) as _);
-        Tether { stop: self.stop.clone(), chore }
+        Tether { stop: self.stop.clone(), chore, several: false }
     }
 
     /// Whether someone is waiting for each chunk, so that the frame is to be flushed after it.

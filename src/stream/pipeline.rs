@@ -24,6 +24,15 @@ pub(crate) struct Tether<'a> {
     pub(super) stop: Stop,
     /// Done between jobs, when the worker holds up no other.
     pub(super) chore: Option<Box<dyn FnMut() + Send + 'a>>,
+    /// Whether there are known to be several jobs.
+    pub(super) several: bool,
+}
+
+impl Tether<'_> {
+    /// Has the threads woken from the start, if there are known to be `several` jobs.
+    pub(crate) fn with_several(self, several: bool) -> Self {
+        Self { several, ..self }
+    }
 }
 
 /// Runs jobs until `fill` says that there are no more, or a step fails.
@@ -36,15 +45,18 @@ pub(crate) fn run<J: Default + Send>(
     work: impl Fn(&mut J) -> Result<()> + Sync,
     mut drain: impl FnMut(&mut J) -> Result<()> + Send,
 ) -> Result<()> {
-    // The first job runs alone. Most inputs have no other, and then no thread is woken.
+    let Tether { stop, mut chore, several } = tether;
     let mut job = J::default();
     if !fill(&mut job)? {
         return Ok(());
     }
-    work(&mut job)?;
-    drain(&mut job)?;
-    if !fill(&mut job)? {
-        return Ok(());
+    // The first job runs alone. Most inputs have no other, and then no thread is woken.
+    if !several {
+        work(&mut job)?;
+        drain(&mut job)?;
+        if !fill(&mut job)? {
+            return Ok(());
+        }
     }
 
     let threads = super::threads::count();
@@ -52,7 +64,6 @@ pub(crate) fn run<J: Default + Send>(
     for _ in 1..2 * threads {
         let _ = spare.send(J::default());
     }
-    let Tether { stop, mut chore } = tether;
     let pipeline = Pipeline {
         stop: &stop,
         chore: chore.as_mut().map(|chore| Mutex::new(chore as _)),

@@ -7,7 +7,7 @@ use std::os::fd::OwnedFd;
 use rustix::pty::{self, OpenptFlags};
 
 use super::{Folder, Run, raw, send};
-use crate::{chunk_values, pack, walk};
+use crate::{chunk_values, pack};
 
 /// A pseudo-terminal: what is shown on it, and the path of its device.
 fn terminal() -> (File, String) {

@@ -18,6 +18,12 @@ fn frames_are_laid_out_as_specified() {
 }
 
 #[test]
+fn the_example_of_the_specification_decodes() {
+    let frame = [0xC1, 0x69, 0x70, 0x01, 0x82, 0x03, 0x02, 0x33, 0x7E, 0x39, 0xBF, 0xC1, 0x0C];
+    assert_eq!(decompress::<u32>(&frame).unwrap(), [7, 7, 7]);
+}
+
+#[test]
 fn framing_is_small() {
     let framing = |frame: Vec<u8>| {
         let chunks = frames::chunks(&frame);
