@@ -1,6 +1,6 @@
 //! A table to the body of a chunk and back.
 
-use super::lanes::{self, Lane};
+use super::lanes::{self, Lanes};
 use super::wire::{Reader, put_number, put_stream};
 use super::{Encoding, Form, Layout, MAX_CELLS, MAX_TEXT, Place, Table};
 use crate::Options;
@@ -56,22 +56,19 @@ impl Table {
             return Err(Fault::Malformed("bytes follow its table"));
         }
         let layout = Layout { forms, cells, changes };
-        lanes::merge(&lanes, &layout, &mut words)?;
+        lanes.merge(&layout, &mut words)?;
         Ok(Self { encoding, first_gap, head, layout, words })
     }
 
     /// Says how the `count` values in a body were coded.
     pub(crate) fn describe(body: &[u8], count: usize) -> Result<Description, Fault> {
-        lanes::describe(&read_front(&mut Reader(body), count)?.1)
+        read_front(&mut Reader(body), count)?.1.describe()
     }
 }
 
-fn read_front<'a>(
-    reader: &mut Reader<'a>,
-    count: usize,
-) -> Result<(Encoding, Vec<Lane<'a>>), Fault> {
+fn read_front<'a>(reader: &mut Reader<'a>, count: usize) -> Result<(Encoding, Lanes<'a>), Fault> {
     let encoding = Encoding::ALL.get(usize::from(reader.byte()?));
-    Ok((*encoding.ok_or(Fault::Unknown("text encoding"))?, Lane::read_all(reader, count)?))
+    Ok((*encoding.ok_or(Fault::Unknown("text encoding"))?, Lanes::read(reader, count)?))
 }
 
 fn read_literals(reader: &mut Reader, cells: usize) -> Result<(Vec<u8>, Vec<Form>), Fault> {

@@ -14,6 +14,7 @@ mod plan;
 mod print;
 mod spelling;
 mod wire;
+mod words;
 
 pub(crate) use digits::{Printer, Short};
 pub(crate) use encoding::Encoding;

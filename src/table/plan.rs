@@ -8,11 +8,26 @@ pub(super) const MAX_LANES: usize = 1 << 10;
 /// How many values from the start of a table its columns are judged by.
 const SAMPLE: usize = 1 << 13;
 
+/// What is subtracted from each value of a lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Base {
+    Zero,
+    /// The value before it in the file: for the ends of intervals.
+    Neighbour,
+    /// The value above it, but nothing where the neighbour changes: for sorted lists of edges.
+    Restart,
+}
+
+impl Base {
+    /// Every base, in the order of their numbers in the format.
+    pub(super) const ALL: [Self; 3] = [Self::Zero, Self::Neighbour, Self::Restart];
+}
+
 /// How to code a table's values.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Plan {
-    /// For each lane, whether its values are taken relative to the one before in the file.
-    pub(super) relative: Vec<bool>,
+    /// One for each lane.
+    pub(super) bases: Vec<Base>,
     /// The length of the rows, if several columns share the only lane.
     pub(super) row_length: Option<usize>,
 }
@@ -20,7 +35,7 @@ pub(super) struct Plan {
 impl Plan {
     /// Gives each column a lane, unless the columns are too short or are one series set in rows.
     ///
-    /// Unless `may_transform`, no lane is relative.
+    /// Unless `may_transform`, every base is zero.
     pub(super) fn new(table: &Table, may_transform: bool) -> Self {
         let Shape { depths, widest } = Shape::of(table);
         // A lane costs a codebook and the time to choose it, which only a few short ones are worth.
@@ -29,7 +44,7 @@ impl Plan {
         let lanes = (deep + 1).min(depths.len());
         if lanes <= 1 {
             let has_rows = widest > 1 && table.words.len() >= 2 * widest;
-            return Self { relative: vec![false], row_length: has_rows.then_some(widest) };
+            return Self { bases: vec![Base::Zero], row_length: has_rows.then_some(widest) };
         }
 
         let mut samples = vec![Sample::default(); lanes];
@@ -43,11 +58,11 @@ impl Plan {
             });
             Ok(())
         });
-        if samples.iter().all(|sample| sample.count == 0 || sample.relative_saves(1)) {
-            return Self { relative: vec![false], row_length: None };
+        if samples.iter().all(|sample| sample.count == 0 || sample.neighbour_saves(1)) {
+            return Self { bases: vec![Base::Zero], row_length: None };
         }
-        let relative = samples.iter().map(|sample| may_transform && sample.relative_saves(4));
-        Self { relative: relative.collect(), row_length: None }
+        let base = |sample: &Sample| if may_transform { sample.base() } else { Base::Zero };
+        Self { bases: samples.iter().map(base).collect(), row_length: None }
     }
 }
 
@@ -75,10 +90,13 @@ impl Shape {
 #[derive(Clone, Default)]
 struct Sample {
     count: u32,
-    last: Option<u64>,
+    /// The last word, and the word before that in the file.
+    last: Option<(u64, u64)>,
     from_zero: u32,
     from_above: u32,
     from_before: u32,
+    /// How often the lane rises and how often it falls, beside a new neighbour and beside the same.
+    moves: [[u32; 2]; 2],
 }
 
 impl Sample {
@@ -87,7 +105,9 @@ impl Sample {
             let distance = word.wrapping_sub(base).cast_signed().unsigned_abs();
             u64::BITS - distance.leading_zeros()
         };
-        if let Some(above) = self.last.replace(word) {
+        if let Some((above, above_before)) = self.last.replace((word, before)) {
+            let falls = word.wrapping_sub(above).cast_signed() < 0;
+            self.moves[usize::from(before == above_before)][usize::from(falls)] += 1;
             self.count += 1;
             self.from_zero += bits_from(0);
             self.from_above += bits_from(above);
@@ -95,8 +115,18 @@ impl Sample {
         }
     }
 
+    fn base(&self) -> Base {
+        let [[new_rises, new_falls], [rises, falls]] = self.moves;
+        let is_sorted_in_groups = rises > 16 * falls.max(1) && new_falls > (new_rises / 3).max(16);
+        match is_sorted_in_groups {
+            true => Base::Restart,
+            false if self.neighbour_saves(4) => Base::Neighbour,
+            false => Base::Zero,
+        }
+    }
+
     /// Whether the value before is a better base than any in the lane, by `quarters` of a bit.
-    fn relative_saves(&self, quarters: u32) -> bool {
+    fn neighbour_saves(&self, quarters: u32) -> bool {
         4 * self.from_before + quarters * self.count < 4 * self.from_zero.min(self.from_above)
     }
 }

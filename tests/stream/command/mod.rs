@@ -5,6 +5,7 @@ mod npy;
 mod pipes;
 mod safety;
 mod terminal;
+mod text;
 mod values;
 
 use std::fs;

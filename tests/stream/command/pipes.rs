@@ -7,7 +7,7 @@ use super::{Folder, Run, raw, send, wait_for};
 use crate::{frames, pack, pack_in_chunks, walk};
 
 /// Reads so many bytes of a child's output, and fails if they do not come.
-fn receive(child: &mut Child, length: usize) -> Vec<u8> {
+pub fn receive(child: &mut Child, length: usize) -> Vec<u8> {
     let mut stdout = child.stdout.take().unwrap();
     let reader = std::thread::spawn(move || {
         let mut bytes = vec![0; length];

@@ -36,3 +36,16 @@ fn a_column_that_follows_its_neighbour_is_coded_against_it() {
     let lengths = size(&rows, |start, length| format!("{start} {length}\n"));
     assert!(size(&rows, |start, length| format!("{start} {}\n", start + length)) < lengths + 20);
 }
+
+#[test]
+fn a_column_that_is_sorted_beside_each_neighbour_restarts_there() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut rows = Vec::new();
+    for from in 0..2000 {
+        let first = random.i32(0..4);
+        rows.extend((0..random.i32(1..9)).map(|step| [from, first + 1000 * step]));
+    }
+    let sources = size(&rows, |from, _| format!("{from}\n"));
+    let edges = size(&rows, |from, to| format!("{from} {to}\n"));
+    assert!(edges < sources + 2000 * 2 / 8 + 50, "{edges} against {sources}");
+}

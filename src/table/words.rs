@@ -1,0 +1,79 @@
+//! A list of 64-bit words, coded in the narrowest type that holds them.
+
+use super::wire::{Reader, put_number, put_stream};
+use crate::chunk::{self, Description, Fault};
+use crate::{Integer, Options};
+
+/// Evaluates `$body` with `$T` as the type numbered `$number`.
+macro_rules! with_type {
+    ($number:expr, $T:ident => $body:expr) => {
+        with_type!($number, $T => $body; 0 u8, 1 u16, 2 u32, 3 u64, 4 i8, 5 i16, 6 i32, _ i64)
+    };
+    ($number:expr, $T:ident => $body:expr; $($case:tt $type:ty),*) => {
+        match $number {
+            $($case => {
+                type $T = $type;
+                $body
+            })*
+        }
+    };
+}
+
+/// Appends `words`. If some `are_unsigned`, those that need all 64 bits are coded as `u64`.
+pub(super) fn write(
+    words: &[u64],
+    are_unsigned: bool,
+    options: &Options,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    let number = narrowest_type(words, are_unsigned);
+    put_number(8 * words.len() as u64 + u64::from(number), body);
+    with_type!(number, T => {
+        let values: Vec<T> = words.iter().map(|&word| word as T).collect();
+        put_stream(&values, options, body)
+    })
+}
+
+/// The number of the narrowest type that gives `words` back when it is extended to 64 bits.
+fn narrowest_type(words: &[u64], are_unsigned: bool) -> u8 {
+    let (bits, zigzag) = words
+        .iter()
+        .fold((0, 0), |(bits, zigzag), &word| (bits | word, zigzag | (word ^ word << 1)));
+    let size = |bits: u64| [8, 16, 32].map(|width| u8::from(bits >> width != 0)).iter().sum();
+    match (bits.cast_signed() < 0, size(zigzag)) {
+        (false, _) => size(bits),
+        (true, 3) if are_unsigned => 3,
+        (true, size) => 4 + size,
+    }
+}
+
+/// A list that has not been decoded yet.
+#[derive(Default)]
+pub(super) struct Words<'a> {
+    pub(super) count: usize,
+    type_number: usize,
+    /// The body of an array chunk.
+    coded: &'a [u8],
+}
+
+impl<'a> Words<'a> {
+    pub(super) fn read(reader: &mut Reader<'a>) -> Result<Self, Fault> {
+        let field = reader.count(8 * chunk::MAX_VALUES + 7)?;
+        let coded = if field < 8 { &[] } else { reader.string()? };
+        Ok(Self { count: field / 8, type_number: field % 8, coded })
+    }
+
+    /// Appends the words of a list that is not empty.
+    pub(super) fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
+        with_type!(self.type_number, T => {
+            let mut values: Vec<T> = vec![0; self.count];
+            chunk::decode(self.coded, &mut values)?;
+            words.extend(values.iter().map(|&value| i128::from(value) as u64));
+        });
+        Ok(())
+    }
+
+    pub(super) fn describe(&self) -> Result<Description, Fault> {
+        chunk::describe(self.coded, with_type!(self.type_number, T => T::TYPE), self.count)
+    }
+}
