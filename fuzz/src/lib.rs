@@ -1,0 +1,53 @@
+//! What each fuzz target checks, and the inputs that it starts from.
+//!
+//! A `check` takes any bytes, and panics if intpress breaks a promise on them.
+
+pub mod frame;
+pub mod npy;
+pub mod plain;
+pub mod repaired;
+pub mod round_trip;
+pub mod text;
+
+use std::sync::Once;
+
+use intpress::internal::{self, Input, Reading, Writing};
+use intpress::{Level, Options, Result};
+
+pub struct Target {
+    pub name: &'static str,
+    pub check: fn(&[u8]),
+    pub seeds: fn() -> Vec<Vec<u8>>,
+}
+
+macro_rules! targets {
+    ($($name:ident),*) => {
+        [$(Target { name: stringify!($name), check: $name::check, seeds: $name::seeds }),*]
+    };
+}
+
+pub const TARGETS: [Target; 6] = targets![frame, repaired, round_trip, plain, text, npy];
+
+/// Keeps all work on the calling thread, where the tier is chosen and a run can be repeated.
+fn use_one_thread() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap());
+}
+
+/// Compresses a file as the command does.
+fn pack(mut input: Input, reading: &Reading) -> Result<Vec<u8>> {
+    use_one_thread();
+    let (options, mut packed) = (Options::default().with_level(Level::Fast), Vec::new());
+    internal::compress_file(&mut input, reading, &options, &mut packed).map(|_| packed)
+}
+
+/// Decompresses a file as the command does, if it comes to no more than `limit` bytes.
+fn unpack(packed: &[u8], writing: &Writing, limit: usize) -> Result<Vec<u8>> {
+    use_one_thread();
+    let mut buffer = vec![0; limit];
+    let mut room = &mut buffer[..];
+    internal::decompress_file(&mut Input::from_bytes(packed), writing, &mut room)?;
+    let length = limit - room.len();
+    buffer.truncate(length);
+    Ok(buffer)
+}

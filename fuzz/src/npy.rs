@@ -1,0 +1,39 @@
+//! The `.npy` reader, on any bytes after the magic: a file is refused, or comes back byte for byte.
+
+use intpress::Error;
+use intpress::internal::{Array, Format, Input, Reading, Writing};
+
+const MAGIC: &[u8] = b"\x93NUMPY";
+
+pub fn check(data: &[u8]) {
+    let file = [MAGIC, data.strip_prefix(MAGIC).unwrap_or(data)].concat();
+    let packed = match crate::pack(Input::from_bytes(&file), &Reading::default()) {
+        Ok(packed) => packed,
+        Err(Error::Input(_)) => return,
+        Err(error) => panic!("{error}"),
+    };
+    assert!(crate::unpack(&packed, &Writing::default(), file.len()).unwrap() == file);
+    assert!(crate::pack(Input::from_reader(&file[..]), &Reading::default()).unwrap() == packed);
+
+    let array = Array::of(&packed).unwrap();
+    let raw = Writing { format: Some(Format::Raw), ..Writing::default() };
+    let length = crate::unpack(&packed, &raw, file.len()).unwrap().len();
+    assert_eq!(array.count(), Some((length / array.element.integer.size()) as u64));
+}
+
+pub fn seeds() -> Vec<Vec<u8>> {
+    let canonical = "{'descr': '<i2', 'fortran_order': False, 'shape': (3, 4), }";
+    let headers = [
+        (1, &format!("{canonical:117}")[..]),
+        (2, "{'shape': (), 'fortran_order': True, 'descr': '>u8'}"),
+        (3, r#"{"descr": "|u1", "fortran_order": False, "shape": (24L,)}"#),
+        (1, "{'descr': '<u4', 'fortran_order': True, 'shape': (0, 9), }"),
+        (1, "{'descr': [('a', '<f8')], 'fortran_order': False, 'shape': (3,), }"),
+    ];
+    let file = |(version, header): (u8, &str)| {
+        let length = (header.len() as u32 + 1).to_le_bytes();
+        let length = &length[..if version == 1 { 2 } else { 4 }];
+        [MAGIC, &[version, 0], length, header.as_bytes(), b"\n", &Vec::from_iter(0..24)].concat()
+    };
+    headers.map(file).into()
+}

@@ -1,0 +1,33 @@
+//! The decoders of chunks, on any body: it is framed with a right checksum, so the kernels are reached.
+//!
+//! The input is a header's descriptor byte, a count of three bytes, and the body.
+
+use intpress::internal::{self, Input, Reading, Writing, on_every_tier};
+
+#[path = "../../tests/stream/frames.rs"]
+pub mod frames;
+
+pub fn check(data: &[u8]) {
+    let Some((&[descriptor, low, middle, high], body)) = data.split_first_chunk() else { return };
+    let count = usize::from_le_bytes([low, middle, high & 7, 0, 0, 0, 0, 0]);
+    let frame = frames::build(descriptor & 0x3f, &[(count, body)]);
+
+    let _ = internal::inspect(&mut Input::from_bytes(&frame));
+    let limit = 32 * count + 4096;
+    on_every_tier(|| crate::unpack(&frame, &Writing::default(), limit).ok());
+    let values = Writing { format: Some(internal::Format::Text), ..Writing::default() };
+    if let Ok(text) = crate::unpack(&frame, &values, limit) {
+        assert_eq!(text.iter().filter(|&&byte| byte == b'\n').count(), count);
+    }
+}
+
+pub fn seeds() -> Vec<Vec<u8>> {
+    let arrays = crate::round_trip::seeds().into_iter();
+    let arrays = arrays.filter_map(|seed| crate::round_trip::compress_and_check(&seed));
+    let pack = |seed: Vec<u8>| crate::pack(Input::from_bytes(&seed[1..]), &Reading::default()).ok();
+    let unframe = |frame: Vec<u8>| {
+        let chunk = frames::chunks(&frame).pop()?;
+        Some([&[frame[4]], &chunk.count.to_le_bytes()[..3], &frame[chunk.body]].concat())
+    };
+    arrays.chain(crate::text::seeds().into_iter().filter_map(pack)).filter_map(unframe).collect()
+}

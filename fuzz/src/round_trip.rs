@@ -1,0 +1,85 @@
+//! Any values under any options come back, and every tier writes the same bytes.
+//!
+//! The first five bytes of the input choose the type, the options, and how the rest become values.
+
+use bytemuck::Pod;
+use intpress::internal::on_every_tier;
+use intpress::{Error, Integer, Level, Options};
+
+const CODES: &str = "auto designed named unary golomb golomb:14 rice rice:0 exp-golomb gamma delta \
+                     omega levenshtein code code:-1 code:2 yokoo";
+const TRANSFORMS: &str = "auto none offset divisor delta delta:3 delta2 predict predict:32 runs \
+                          dictionary classes channels:2 matches stored constant delta+runs+classes";
+const PENALTIES: &str = "linear exp:0.6 exp:2 minimax redundancy:2 max-avg:0.5 exp-avg:0.5,1";
+
+pub fn check(data: &[u8]) {
+    compress_and_check(data);
+}
+
+/// The frame, unless the options do not suit the values.
+pub(crate) fn compress_and_check(data: &[u8]) -> Option<Vec<u8>> {
+    let (&[kind, code, transform, penalty, shape], bytes) = data.split_first_chunk()?;
+    // The upper half of each byte leaves the choice to the encoder, as most users do.
+    let pick = |specs: &'static str, byte: u8| {
+        let specs = Vec::from_iter(specs.split(' '));
+        specs[if byte < 128 { usize::from(byte) % specs.len() } else { 0 }]
+    };
+    let mut options = Options::default()
+        .with_level([Level::Default, Level::Fast, Level::Best][usize::from(kind / 8) % 3])
+        .with_code(pick(CODES, code).parse().unwrap())
+        .with_transform(pick(TRANSFORMS, transform).parse().unwrap())
+        .with_penalty(pick(PENALTIES, penalty).parse().unwrap());
+    if kind >= 224 {
+        options = options.with_row_length(usize::from(kind - 223));
+    }
+    let round_trips = [
+        round_trip::<u8>,
+        round_trip::<u16>,
+        round_trip::<u32>,
+        round_trip::<u64>,
+        round_trip::<i8>,
+        round_trip::<i16>,
+        round_trip::<i32>,
+        round_trip::<i64>,
+    ];
+    round_trips[usize::from(kind % 8)](&words(bytes, shape), &options)
+}
+
+/// Random bytes would only ever be stored, so these are shaped like real data: narrow, summed, repeated.
+fn words(bytes: &[u8], shape: u8) -> Vec<u64> {
+    let word = |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    let mut words = Vec::from_iter(bytes.chunks(1 << (shape & 3)).map(word));
+    words = words.repeat([1, 1, 3, 40][usize::from(shape >> 2 & 3)]);
+    for _ in 0..(shape >> 4 & 3) {
+        for index in 1..words.len() {
+            words[index] = words[index].wrapping_add(words[index - 1]).wrapping_sub(4);
+        }
+    }
+    let scale = [1, 1, 1000, u64::MAX][usize::from(shape >> 6)];
+    words.iter().map(|word| word.wrapping_mul(scale)).collect()
+}
+
+fn round_trip<T: Integer + Pod>(words: &[u64], options: &Options) -> Option<Vec<u8>> {
+    crate::use_one_thread();
+    let truncate = |word: &u64| bytemuck::pod_read_unaligned(&word.to_le_bytes()[..size_of::<T>()]);
+    let values: Vec<T> = words.iter().map(truncate).collect();
+    on_every_tier(|| match intpress::compress(&values, options) {
+        Ok(packed) => {
+            assert!(packed.len() <= intpress::compress_bound::<T>(values.len(), options));
+            assert!(intpress::decompress::<T>(&packed).unwrap() == values);
+            Some(packed)
+        }
+        Err(Error::Options(_)) => None,
+        Err(error) => panic!("{error}"),
+    })
+}
+
+pub fn seeds() -> Vec<Vec<u8>> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut seed = |code, transform| {
+        let mut seed = vec![random.u8(..24), code, transform, 0, random.u8(..) & 0xdb];
+        seed.extend((0..300).map(|_| random.u8(..) >> random.u8(..8)));
+        seed
+    };
+    (0..17).flat_map(|choice| [seed(choice, 1), seed(0, choice), seed(0, 0)]).collect()
+}
