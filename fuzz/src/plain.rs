@@ -1,4 +1,5 @@
-//! Plain streams, on any bits: the tables agree with reading bit by bit, and a value has one codeword.
+//! Plain streams, on any bits: the tables agree with reading bit by bit, and a value has one
+//! codeword.
 //!
 //! The first byte of the input chooses the code.
 

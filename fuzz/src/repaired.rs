@@ -1,4 +1,5 @@
-//! The decoders of chunks, on any body: it is framed with a right checksum, so the kernels are reached.
+//! The decoders of chunks, on any body: it is framed with a right checksum, so the kernels are
+//! reached.
 //!
 //! The input is a header's descriptor byte, a count of three bytes, and the body.
 

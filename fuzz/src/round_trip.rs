@@ -45,7 +45,8 @@ pub(crate) fn compress_and_check(data: &[u8]) -> Option<Vec<u8>> {
     round_trips[usize::from(kind % 8)](&words(bytes, shape), &options)
 }
 
-/// Random bytes would only ever be stored, so these are shaped like real data: narrow, summed, repeated.
+/// Random bytes would only ever be stored, so these are shaped like real data: narrow, summed,
+/// repeated.
 fn words(bytes: &[u8], shape: u8) -> Vec<u64> {
     let word = |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
     let mut words = Vec::from_iter(bytes.chunks(1 << (shape & 3)).map(word));

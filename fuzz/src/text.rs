@@ -1,6 +1,8 @@
-//! The text reader, on any bytes: a file is refused, or comes back byte for byte with the right values.
+//! The text reader, on any bytes: a file is refused, or comes back byte for byte with the right
+//! values.
 //!
-//! The first byte of the input chooses the options, and whether the file arrives in fits and starts.
+//! The first byte of the input chooses the options, and whether the file arrives in fits and
+//! starts.
 
 use std::io::{self, ErrorKind, Read};
 

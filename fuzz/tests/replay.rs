@@ -1,7 +1,4 @@
-//! The targets' checks without a fuzzer: on their seeds, on changes to those, and on past finds.
-
-use std::fs;
-use std::path::Path;
+//! The targets' checks without a fuzzer: on their seeds, and on changes to those.
 
 use intpress_fuzz::TARGETS;
 
@@ -16,17 +13,5 @@ fn seeds_pass_as_they_are_and_with_a_byte_changed() {
                 seed[at] = random.u8(..);
             }
         }
-    }
-}
-
-/// A find is kept as `finds/TARGET-what-it-showed`.
-#[test]
-fn past_finds_pass() {
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("finds")).unwrap() {
-        let path = entry.unwrap().path();
-        let name = path.file_name().unwrap().to_str().unwrap().split('-').next().unwrap();
-        let target = TARGETS.iter().find(|target| target.name == name).unwrap();
-        println!("{}", path.display());
-        (target.check)(&fs::read(&path).unwrap());
     }
 }

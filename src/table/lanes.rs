@@ -7,7 +7,8 @@ use super::{Layout, Table};
 use crate::Options;
 use crate::chunk::{Description, Fault};
 
-/// A lane on its way through the rows. Its values lie in two `lists`, of which most use only the first.
+/// A lane on its way through the rows. Its values lie in two `lists`, of which most use only the
+/// first.
 struct Cursor<L> {
     base: Base,
     lists: [L; 2],
@@ -21,7 +22,8 @@ impl<L> Cursor<L> {
         Self { base, lists, above: 0, above_before: 0 }
     }
 
-    /// Moves on to the word after `before` in the file, which `step` gives from its list and its base.
+    /// Moves on to the word after `before` in the file, which `step` gives from its list and its
+    /// base.
     #[inline(always)]
     fn advance(&mut self, before: u64, step: impl FnOnce(&mut L, u64) -> u64) -> u64 {
         let (list, base) = match self.base {
@@ -137,7 +139,8 @@ impl<'a> Lanes<'a> {
         Ok(())
     }
 
-    /// Says how the lanes were coded: their transforms, named once if all agree, and all their codes.
+    /// Says how the lanes were coded: their transforms, named once if all agree, and all their
+    /// codes.
     pub(super) fn describe(&self) -> Result<Description, Fault> {
         let (mut transforms, mut codes) = (Vec::new(), Vec::new());
         for (base, lists) in &self.lanes {

@@ -1,8 +1,8 @@
 //! A piece of text as a table of integers, and that table as the body of a chunk.
 //!
-//! The text is a head and then cells. A cell is a value, or a gap, and the [`Form`] that says how it
-//! is spelt and what follows it. Forms rarely differ from the row above, so only the changes are kept.
-//! docs/format-text.md specifies the body.
+//! The text is a head and then cells. A cell is a value, or a gap, and the [`Form`] that says how
+//! it is spelt and what follows it. Forms rarely differ from the row above, so only the changes are
+//! kept. docs/format-text.md specifies the body.
 
 mod body;
 mod digits;

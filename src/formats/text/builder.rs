@@ -115,7 +115,8 @@ impl<'a> Builder<'a> {
         self.open = Some(Open { cell, column, spelling, padding, end: cell.start + length });
     }
 
-    /// Adds all the cells that follow the latest one in step with their columns, and returns the last.
+    /// Adds all the cells that follow the latest one in step with their columns, and returns the
+    /// last.
     pub(super) fn push_regular(&mut self) -> Option<Cell> {
         let (above, open) = (self.above.as_ref()?, self.open?);
         let Template { style, quoted, .. } = *above.get(open.column);

@@ -98,7 +98,8 @@ pub(super) struct Names {
 }
 
 impl Names {
-    /// Reads the line that starts at `start`. If the table has `one_column`, blanks do not split it.
+    /// Reads the line that starts at `start`. If the table has `one_column`, blanks do not split
+    /// it.
     pub(super) fn at(syntax: &Syntax, text: &[u8], start: usize, one_column: bool) -> Self {
         let first = syntax.skip_padding(text, after_mark(text, start));
         let marks = text[first..].iter().take_while(|byte| b"#%".contains(byte)).count();
@@ -125,7 +126,8 @@ impl Names {
         starts.iter().rev().take(32).map(|&at| Self::at(syntax, header, at, one_column)).collect()
     }
 
-    /// The columns that are called `wanted`: in just that letter case if there are any, or else in any.
+    /// The columns that are called `wanted`: in just that letter case if there are any, or else in
+    /// any.
     pub(super) fn find(&self, wanted: &str) -> Vec<usize> {
         let columns = |matches: &dyn Fn(&str) -> bool| -> Vec<usize> {
             (0..self.names.len()).filter(|&column| matches(&self.names[column])).collect()

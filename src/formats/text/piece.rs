@@ -55,7 +55,8 @@ impl Piece {
         Ok(Table { encoding: self.dialect.encoding, first_gap, ..builder.finish() })
     }
 
-    /// One column as a text of its own, a plain number or a gap a line, and the place of its first gap.
+    /// One column as a text of its own, a plain number or a gap a line, and the place of its first
+    /// gap.
     fn extract(&self, Pick { column, most_cells }: Pick) -> Result<(Vec<u8>, Option<Place>)> {
         let (mut text, mut first_gap) = (Vec::new(), None);
         let mut printer = Printer::new(&mut text);

@@ -154,7 +154,8 @@ fn declared_delimiter(text: &[u8]) -> Option<Delimiter> {
     Delimiter::new(*rest.first().filter(|_| key.eq_ignore_ascii_case(b"sep="))?)
 }
 
-/// Whether an array opens before any line from `start` on starts with a number. `[Data]` is a title.
+/// Whether an array opens before any line from `start` on starts with a number. `[Data]` is a
+/// title.
 fn opens_array(text: &[u8], start: usize) -> bool {
     let syntax = Syntax::new(Delimiter::BLANKS, false);
     let firsts = Scanner::new(&syntax, text, start, 0).filter(|cell| cell.column == 0);

@@ -92,7 +92,8 @@ pub(super) fn is_spreadsheet_mark(text: &[u8]) -> bool {
     SPREADSHEET_MARKS.iter().any(|mark| text.starts_with(mark.as_bytes()))
 }
 
-/// The place after the byte-order mark at `at`, if there is one. Joined files have them at any line.
+/// The place after the byte-order mark at `at`, if there is one. Joined files have them at any
+/// line.
 #[inline]
 pub(super) fn after_mark(text: &[u8], at: usize) -> usize {
     const MARK: &[u8] = "\u{feff}".as_bytes();

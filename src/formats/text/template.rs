@@ -49,8 +49,8 @@ impl Template {
         Self { form, style, tail, quoted: cell.quoted, opens_quote, suffix, suffix_mask, limits }
     }
 
-    /// Reads the cell whose padding starts at `at`, if it is of just this form. Returns its word, and
-    /// where its number ends.
+    /// Reads the cell whose padding starts at `at`, if it is of just this form. Returns its word,
+    /// and where its number ends.
     #[inline(always)]
     fn read(&self, text: &[u8], at: usize) -> Option<(u64, usize)> {
         let width = self.style.padding.width;
@@ -139,7 +139,8 @@ pub(super) fn read_run(
     }
 }
 
-/// [`read_run`] for a single template, which stays in registers. Returns where the last number ends.
+/// [`read_run`] for a single template, which stays in registers. Returns where the last number
+/// ends.
 fn read_repeats(template: Template, text: &[u8], at: usize, words: &mut Vec<u64>) -> Option<usize> {
     let (word, mut end) = template.read(text, at)?;
     words.push(word);

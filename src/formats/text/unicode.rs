@@ -25,7 +25,8 @@ pub(super) fn detect(start: &[u8]) -> Encoding {
     wide().find(is_marked).or_else(|| wide().find(is_ascii)).unwrap_or_default()
 }
 
-/// Moves the whole characters at the start of `raw`, which is in a wide encoding, to `text` as UTF-8.
+/// Moves the whole characters at the start of `raw`, which is in a wide encoding, to `text` as
+/// UTF-8.
 ///
 /// Returns whether it stopped for want of bytes, rather than at some that are no character.
 pub(super) fn narrow(encoding: Encoding, raw: &mut Vec<u8>, text: &mut Vec<u8>) -> bool {
@@ -54,7 +55,8 @@ pub(super) fn narrow(encoding: Encoding, raw: &mut Vec<u8>, text: &mut Vec<u8>) 
     is_valid
 }
 
-/// Reads a name as UTF-8, or failing that as Latin-1, which most of the commonest code page agrees with.
+/// Reads a name as UTF-8, or failing that as Latin-1, which most of the commonest code page agrees
+/// with.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
