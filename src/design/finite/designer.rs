@@ -189,13 +189,14 @@ impl Designer {
         let limit = self.max_length.map_or(limit, |most| most.min(limit));
         let scale = shape.rate * LN_2;
         let slope = Wide::from(shape.share * -(-scale).exp_m1() / scale) * Wide::exp2(shape.rate);
-        let mut open = vec![ends];
-        while let Some([low, high]) = open.pop() {
+        let mut open = vec![(ends, 0)];
+        while let Some(([low, high], turn)) = open.pop() {
             // A tangent that misses by δ loses at most rate × δ²/2.
             if high - low < 1e-12 || shape.rate * (high - low).powi(2) < 1e-11 {
                 continue;
             }
-            let contact = low.midpoint(high);
+            // Contact at an end usually moves it most of the way; the middle is sure to halve.
+            let contact = [low, high, low.midpoint(high)][turn % 3];
             let toll = |group: &Group| Toll {
                 flat: Wide::from(1.0 - shape.share) * group.weight,
                 tilted: slope * shape.key(group.longer(-contact)),
@@ -205,7 +206,8 @@ impl Designer {
             let lengths = self.limited(&tolls, shape.rate)?.expect("both ends fit the limit");
             let mean = price(shape.pure(), groups, &lengths);
             keep_cheaper((&mut best, &mut least), price(shape, groups, &lengths), lengths);
-            open.extend([[low, contact.min(mean)], [contact.max(mean), high]]);
+            let sides = [[low, contact.min(mean)], [contact.max(mean), high]];
+            open.extend(sides.map(|side| (side, turn + 1)));
         }
         Ok(best)
     }

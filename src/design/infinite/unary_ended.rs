@@ -78,7 +78,7 @@ pub fn light_tail(weight: impl Fn(u64) -> f64, penalty: Penalty) -> Result<Unary
     let r = r.map(|part| least_r(&groups, part)).max().unwrap_or(0);
     let term = |value: usize| shape.key(groups[value].longer(value as f64)).log2();
     let decay = if shape.rate.is_infinite() { -1e-9 } else { 40.0 };
-    if r + 8 >= groups.len() || term(groups.len() - 1) > term(r + 1) - decay {
+    if r + 2 >= groups.len() || term(groups.len() - 1) > term(r + 1) - decay {
         return Err(Error::Unsupported(format!(
             "under {penalty} no unary-ended code is optimal: every weight must be above 0, and \
              the tail must come to fall by about half at each step, or faster"

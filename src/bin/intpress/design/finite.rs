@@ -55,9 +55,10 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
                 vec![source.weights(count).map_err(refusal)?],
             )
         }
-        _ => {
-            (format!("{} weights", arguments.weights[0].symbol_count()), arguments.weights.clone())
-        }
+        _ => (
+            format!("weights of the symbols 0 to {}", arguments.weights[0].symbol_count() - 1),
+            arguments.weights.clone(),
+        ),
     };
     if let Some(length) = arguments.block {
         let tuples = sources.iter().map(|source| source.tuples(length));
