@@ -1,0 +1,104 @@
+//! The golden files reach every part of the format, by the reference decoder's own account.
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+use std::sync::LazyLock;
+
+use crate::{Golden, reference};
+
+const WIDTHS: [u32; 4] = [8, 16, 32, 64];
+const TYPES: [&str; 8] = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"];
+
+static SEEN: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
+    Golden::all().iter().flat_map(|golden| reference::decode(&golden.packed).seen.0).collect()
+});
+
+/// The names that `pattern` gives with each of `cases` in place of its `*`.
+fn each(pattern: &str, cases: impl IntoIterator<Item: Display>) -> Vec<String> {
+    cases.into_iter().map(|case| pattern.replace('*', &case.to_string())).collect()
+}
+
+#[track_caller]
+fn assert_reached(kinds: &[Vec<String>], single: &[&str]) {
+    let parts = kinds.iter().flatten().map(String::as_str).chain(single.iter().copied());
+    let missing: Vec<&str> = parts.filter(|&part| !SEEN.contains(part)).collect();
+    assert!(missing.is_empty(), "no golden file has {missing:#?}");
+}
+
+#[test]
+fn every_part_of_the_container() {
+    assert_reached(
+        &[
+            each("content *", ["raw", "npy", "text", "typed text"]),
+            each("type *", TYPES),
+            each("type *be", TYPES.iter().filter(|name| !name.ends_with('8'))),
+            each("preamble *", 0..=2),
+            each("axes *", [0, 1, 2, 3, 64]),
+            each("* frame", ["sole", "empty"]),
+            each("* chunk", ["full", "verbatim"]),
+        ],
+        &["indexed frame of several chunks", "concatenated frames"],
+    );
+}
+
+#[test]
+fn every_tag_at_every_width() {
+    assert_reached(&WIDTHS.map(|w| each(&format!("tag * of width {w}"), 0..=13)), &[]);
+}
+
+#[test]
+fn every_case_of_a_transform() {
+    assert_reached(
+        &[
+            each("* divisor", ["exact", "inexact"]),
+            each("places of width *", [8, 16, 32]),
+            each("filters of width *", WIDTHS),
+            each("filters for several *", ["channels", "spans"]),
+            each("match *", ["at the last distance", "that overlaps itself"]),
+        ],
+        &["delta at a lag", "pairs of odd length", "several classes", "filters of order 32"],
+    );
+}
+
+#[test]
+fn every_kind_of_codebook_and_page() {
+    assert_reached(
+        &[
+            each("family *", 0..=9),
+            each("code:k with k * 0", ['<', '=', '>']),
+            each("tag 2 with zigzag *", 0..=1),
+            each("tag 4 with zigzag *", 0..=1),
+            each("words of * pieces", 0..=8),
+            each("several *", ["pages", "batches with last bits"]),
+        ],
+        &[
+            "escape",
+            "named bucket cut short",
+            "nested buckets",
+            "saved codebook with gaps",
+            "deep flat",
+        ],
+    );
+}
+
+#[test]
+fn every_layout_of_text() {
+    assert_reached(
+        &[
+            each("encoding *", 0..=4),
+            each("base *", ["Zero", "Neighbour", "Restart"]),
+            each("list of *", TYPES),
+            each("notation *", 0..=7),
+            each("sign *", ['+', '-', '\u{2212}']),
+            each("padding *", ["before", "after"]),
+        ],
+        &[
+            "head",
+            "leading zeros",
+            "unsigned value",
+            "text without values",
+            "columns that share the last lane",
+            "stream of several strings",
+        ],
+    );
+}

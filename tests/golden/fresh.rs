@@ -1,0 +1,121 @@
+//! What today's encoder writes follows the specification, whichever choices it makes.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+use intpress::internal::{Format, Input, Reading, compress_file};
+use intpress::{Integer, Level, Options};
+
+use crate::reference;
+
+const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];
+
+/// Seeded series that invite different transforms. Narrower types take their low bits.
+fn series(seed: u64, count: usize) -> Vec<Vec<i64>> {
+    let rng = &mut Rng::with_seed(seed);
+    let mut make = |value: &mut dyn FnMut(&mut Rng, i64) -> i64| -> Vec<i64> {
+        (0..count as i64).map(|i| value(rng, i)).collect()
+    };
+    let scramble = |key: i64| Rng::with_seed(key as u64).i64(..);
+    let wave = |i: i64| (2000.0 * (i as f64 / 5.0).sin() + 900.0 * (i as f64 / 1.7).sin()) as i64;
+    let mut sum = 0;
+    vec![
+        make(&mut |rng, _| rng.i64(..)),
+        make(&mut |rng, _| rng.i64(..) >> rng.u32(..64)),
+        make(&mut |rng, _| [i64::MIN, -1, 0, i64::MAX][rng.usize(..4)]),
+        make(&mut |rng, _| if rng.u8(..) < 6 { rng.i64(-99..99) } else { 7 }),
+        make(&mut |rng, _| scramble(rng.i64(0..20))),
+        make(&mut |rng, _| 60 * rng.i64(0..500) + i64::from(rng.u8(..) < 9)),
+        make(&mut |rng, i| rng.i64(0..2 << (i / 192 % 3 * 3))),
+        make(&mut |rng, i| scramble(if rng.u8(..) < 3 { -i } else { i % 301 })),
+        make(&mut |rng, i| wave(i) + rng.i64(0..3)),
+        make(&mut |rng, i| wave(i / 3) * (i % 3 + 1) + rng.i64(0..3)),
+        make(&mut |rng, _| {
+            sum += rng.i64(0..40);
+            sum
+        }),
+    ]
+}
+
+fn check<T: Integer + Into<i128>>(series: &[i64], narrow: fn(i64) -> T, options: &Options) {
+    let values: Vec<T> = series.iter().copied().map(narrow).collect();
+    let decoded = reference::decode(&intpress::compress(&values, options).unwrap());
+    assert!(decoded.values.into_iter().eq(values.into_iter().map(Into::into)), "{options:?}");
+}
+
+/// Checks each width, two of them signed and two not. The seed decides which.
+fn check_series(seed: u64, count: usize, options: &Options) {
+    for series in &series(seed, count) {
+        if seed.is_multiple_of(2) {
+            check(series, |value| value as u8, options);
+            check(series, |value| value as i16, options);
+            check(series, |value| value as u32, options);
+            check(series, |value| value, options);
+        } else {
+            check(series, |value| value as i8, options);
+            check(series, |value| value as u16, options);
+            check(series, |value| value as i32, options);
+            check(series, |value| value as u64, options);
+        }
+    }
+}
+
+#[test]
+fn arrays_at_every_level() {
+    for level in LEVELS {
+        for (seed, count) in (0..).zip([0, 1, 2, 65, 1000, 2049, 20_001]) {
+            check_series(seed, count, &Options::default().with_level(level));
+        }
+    }
+}
+
+#[test]
+fn forced_codes() {
+    let codes = "unary rice golomb golomb:3 gamma exp-golomb delta omega levenshtein yokoo \
+                 code code:-5 code:0 code:63 designed";
+    for (seed, code) in (0..).zip(codes.split(' ')) {
+        check_series(seed, 1100, &Options::default().with_code(code.parse().unwrap()));
+    }
+}
+
+#[test]
+fn forced_transforms() {
+    let transforms = "none stored offset divisor delta2 delta:7 predict predict:32 runs dictionary \
+                      pairs classes channels:5 matches delta+classes+runs channels:2+predict";
+    for (seed, transform) in (0..).zip(transforms.split(' ')) {
+        let options = Options::default().with_transform(transform.parse().unwrap());
+        for count in [3, 1501] {
+            check_series(seed, count, &options);
+        }
+    }
+}
+
+#[test]
+fn tables_of_text_at_every_level() {
+    let mut rng = Rng::with_seed(1);
+    let columns = series(2, 400);
+    let (mut text, mut values) = (String::from("# seeded\n"), Vec::new());
+    for row in 0..400 {
+        for column in &columns[..columns.len() - rng.usize(..2)] {
+            let value = column[row];
+            let spelling = rng.u8(..30);
+            match spelling {
+                0 => write!(text, "NA;"),
+                1 => write!(text, "{value:+07};"),
+                2 => write!(text, "{value:9};"),
+                3 => write!(text, "\"{value}.0\";"),
+                _ => write!(text, "{value};"),
+            }
+            .unwrap();
+            values.extend((spelling > 0).then_some(i128::from(value)));
+        }
+        text += ["\n", "\r\n"][rng.usize(..2)];
+    }
+    for level in LEVELS {
+        let reading = Reading { format: Some(Format::Text), ..Reading::default() };
+        let (input, mut packed) = (&mut Input::from_bytes(text.as_bytes()), Vec::new());
+        compress_file(input, &reading, &Options::default().with_level(level), &mut packed).unwrap();
+        let decoded = reference::decode(&packed);
+        assert!(decoded.original == text.as_bytes() && decoded.values == values, "{level:?}");
+    }
+}
