@@ -5,12 +5,12 @@ mod common;
 
 use std::hint::black_box;
 
-use common::{COUNT, Reader, Writer};
+use common::{COUNT, Reader, Writer, compare};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use dsi_bitstream::prelude::*;
 use intpress::{Options, Transform};
 
-fn compare(
+fn measure(
     criterion: &mut Criterion,
     (spec, values): (&str, &[u32]),
     write: impl Fn(&mut Writer, u64) -> usize,
@@ -54,20 +54,10 @@ fn all(criterion: &mut Criterion) {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     let geometric: Vec<_> = common::geometric().collect();
     let gauss_kuzmin: Vec<_> = common::gauss_kuzmin().collect();
-    macro_rules! compare {
-        ($spec:literal, $values:expr, $write:ident, $read:ident $(, $k:literal)?) => {
-            compare(
-                criterion,
-                ($spec, &$values),
-                |writer, value| writer.$write(value $(, $k)?).unwrap(),
-                |reader| reader.$read($($k)?).unwrap(),
-            )
-        };
-    }
-    compare!("golomb:14", geometric, write_golomb, read_golomb, 14);
-    compare!("rice:4", geometric, write_rice, read_rice, 4);
-    compare!("gamma", gauss_kuzmin, write_gamma, read_gamma);
-    compare!("delta", gauss_kuzmin, write_delta, read_delta);
+    compare!(criterion, "golomb:14", geometric, write_golomb, read_golomb, 14);
+    compare!(criterion, "rice:4", geometric, write_rice, read_rice, 4);
+    compare!(criterion, "gamma", gauss_kuzmin, write_gamma, read_gamma);
+    compare!(criterion, "delta", gauss_kuzmin, write_delta, read_delta);
 }
 
 criterion_group!(benches, all);

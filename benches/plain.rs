@@ -1,25 +1,17 @@
 //! Plain streams beside dsi-bitstream, which runs in its faster, little-endian mode with each code
 //! chosen at compile time. Both fill a slice of `u64`, and both are checked.
 
+mod common;
+
 use std::hint::black_box;
 
+use common::{COUNT, Reader, Writer, compare};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use dsi_bitstream::prelude::*;
 use intpress::plain::Coder;
 use intpress::plain::bitstream_io as io;
 
-const COUNT: usize = 1 << 20;
-
-type Writer<'a> = BufBitWriter<LE, MemWordWriterVec<u64, &'a mut Vec<u64>>>;
-type Reader<'a> = BufBitReader<LE, MemWordReader<u32, &'a [u32], true>>;
-
-/// Values drawn by inverting a distribution's tail at uniform points of (0, 1].
-fn sample(inverse_tail: impl Fn(f64) -> f64) -> Vec<u64> {
-    let mut random = fastrand::Rng::with_seed(1);
-    (0..COUNT).map(|_| inverse_tail(1.0 - random.f64()) as u64).collect()
-}
-
-fn compare(
+fn measure(
     criterion: &mut Criterion,
     (spec, values): (&str, &[u64]),
     write: impl Fn(&mut Writer, u64) -> usize,
@@ -33,16 +25,14 @@ fn compare(
         io::BitWrite::byte_align(&mut writer).unwrap();
     };
     let encode_theirs = |words: &mut Vec<u64>| {
-        words.clear();
-        let mut writer = Writer::new(MemWordWriterVec::new(words));
+        let mut writer = common::writer(words);
         black_box(values).iter().for_each(|&value| _ = write(&mut writer, value));
     };
     let decode_ours = |bytes: &[u8], back: &mut [u64]| {
         coder.read_many(&mut io::BitReader::endian(black_box(bytes), io::BigEndian), back).unwrap();
     };
     let decode_theirs = |words: &[u64], back: &mut [u64]| {
-        let mut reader =
-            Reader::new(MemWordReader::new_inf(bytemuck::cast_slice(black_box(words))));
+        let mut reader = common::reader(black_box(words));
         for value in back {
             *value = read(&mut reader);
         }
@@ -72,24 +62,14 @@ fn compare(
 }
 
 fn all(criterion: &mut Criterion) {
-    let geometric = sample(|tail| tail.log(0.95));
-    let gauss_kuzmin = sample(|tail| (tail.exp2() - 1.0).recip() - 1.0);
-    macro_rules! compare {
-        ($spec:literal, $values:expr, $write:ident, $read:ident $(, $k:literal)?) => {
-            compare(
-                criterion,
-                ($spec, &$values),
-                |writer, value| writer.$write(value $(, $k)?).unwrap(),
-                |reader| reader.$read($($k)?).unwrap(),
-            )
-        };
-    }
-    compare!("golomb:14", geometric, write_golomb, read_golomb, 14);
-    compare!("rice:4", geometric, write_rice, read_rice, 4);
-    compare!("exp-golomb:3", geometric, write_exp_golomb, read_exp_golomb, 3);
-    compare!("gamma", gauss_kuzmin, write_gamma, read_gamma);
-    compare!("delta", gauss_kuzmin, write_delta, read_delta);
-    compare!("omega-classic", gauss_kuzmin, write_omega, read_omega);
+    let geometric: Vec<_> = common::geometric().map(u64::from).collect();
+    let gauss_kuzmin: Vec<_> = common::gauss_kuzmin().map(u64::from).collect();
+    compare!(criterion, "golomb:14", geometric, write_golomb, read_golomb, 14);
+    compare!(criterion, "rice:4", geometric, write_rice, read_rice, 4);
+    compare!(criterion, "exp-golomb:3", geometric, write_exp_golomb, read_exp_golomb, 3);
+    compare!(criterion, "gamma", gauss_kuzmin, write_gamma, read_gamma);
+    compare!(criterion, "delta", gauss_kuzmin, write_delta, read_delta);
+    compare!(criterion, "omega-classic", gauss_kuzmin, write_omega, read_omega);
 }
 
 criterion_group!(benches, all);

@@ -1,4 +1,30 @@
-//! A high-throughput streaming integer codec.
+//! A high-throughput streaming integer codec: lossless, checksummed, seekable, and decoded at
+//! billions of values a second on the CPU's widest vectors.
+//!
+//! ```
+//! use intpress::{Level, Options};
+//!
+//! let times: Vec<i64> = (0..100_000).map(|i| 1_700_000_000_000 + 250 * i + i % 3).collect();
+//! let packed = intpress::compress(&times, &Options::default().with_level(Level::Fast))?;
+//! assert!(packed.len() < times.len() / 4);
+//! assert_eq!(intpress::decompress::<i64>(&packed)?, times);
+//! # Ok::<(), intpress::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | code values that are in memory | [`compress`], [`decompress`], [`decompress_into`], [`info`] |
+//! | stream | [`Encoder`], [`Decoder`] |
+//! | read a few values out of many | [`SeekReader`] |
+//! | trade time for size, or force a choice | [`Options`] |
+//! | look at codewords | [`Code`], [`codes`] |
+//! | write bare codewords among your own bits | [`plain`] |
+//! | design a code under a [`Penalty`] | [`design`] |
+//!
+//! Work is shared out on the caller's rayon pool. The bytes never depend on the threads or the CPU.
+//! `INTPRESS_KERNEL=portable|avx2|avx512|neon` forces a tier of the kernels.
+//!
+//! The feature `cli`, on by default, builds the command. The library is whole without it.
 
 mod capi;
 mod chunk;

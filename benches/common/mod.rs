@@ -31,3 +31,16 @@ pub fn geometric() -> impl Iterator<Item = u32> {
 pub fn gauss_kuzmin() -> impl Iterator<Item = u32> {
     sample(|tail| (tail.exp2() - 1.0).recip() - 1.0)
 }
+
+/// Calls the benchmark's `measure` with the peer's methods for a code, so that they are inlined.
+macro_rules! compare {
+    ($criterion:expr, $spec:literal, $values:expr, $write:ident, $read:ident $(, $k:literal)?) => {
+        measure(
+            $criterion,
+            ($spec, &$values),
+            |writer, value| writer.$write(value $(, $k)?).unwrap(),
+            |reader| reader.$read($($k)?).unwrap(),
+        )
+    };
+}
+pub(crate) use compare;

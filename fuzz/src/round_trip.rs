@@ -9,7 +9,7 @@ use intpress::{Error, Integer, Level, Options};
 const CODES: &str = "auto designed named unary golomb golomb:14 rice rice:0 exp-golomb gamma delta \
                      omega levenshtein code code:-1 code:2 yokoo";
 const TRANSFORMS: &str = "auto none offset divisor delta delta:3 delta2 predict predict:32 runs \
-                          dictionary classes channels:2 matches stored constant delta+runs+classes";
+                          dictionary pairs classes channels:2 matches stored constant delta+runs+classes";
 const PENALTIES: &str = "linear exp:0.6 exp:2 minimax redundancy:2 max-avg:0.5 exp-avg:0.5,1";
 
 pub fn check(data: &[u8]) {
@@ -82,5 +82,5 @@ pub fn seeds() -> Vec<Vec<u8>> {
         seed.extend((0..300).map(|_| random.u8(..) >> random.u8(..8)));
         seed
     };
-    (0..17).flat_map(|choice| [seed(choice, 1), seed(0, choice), seed(0, 0)]).collect()
+    (0..18).flat_map(|choice| [seed(choice, 1), seed(0, choice), seed(0, 0)]).collect()
 }

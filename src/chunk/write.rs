@@ -99,7 +99,7 @@ impl Writer<'_> {
                 best = Some(trial);
             }
         }
-        best.iter().for_each(|best| self.out.append(best));
+        self.out.append(&best.expect("the planner always offers a route"));
         Ok(())
     }
 

@@ -58,7 +58,7 @@ struct Coding {
     /// Force the transforms
     ///
     /// auto; none; or stages joined by +, out of delta, delta:LAG, delta2, offset, divisor, runs,
-    /// dictionary, matches, classes, predict, predict:ORDER, channels:N, constant and stored.
+    /// dictionary, pairs, matches, classes, predict, predict:ORDER, channels:N, constant, stored.
     #[arg(long, value_name = "SPEC", default_value = "auto", verbatim_doc_comment)]
     transform: Transform,
     /// The values are rows of this length, as in an image [default: from an .npy shape]

@@ -76,8 +76,9 @@ pub(super) fn choose<L: Lane>(
         ));
     }
 
-    let most = gains.iter().map(|(gain, _)| *gain).fold(0.0, f32::max);
-    gains.retain(|(gain, _)| *gain >= (most - bits * tuning.doubt).max(0.0));
-    gains.truncate(if tuning.is_thorough() { usize::MAX } else { 1 });
-    Choice { routes: gains.into_iter().map(|(_, route)| route).collect(), leaf: Some(leaf) }
+    let priced = gains
+        .into_iter()
+        .filter(|(gain, _)| *gain >= 0.0)
+        .map(|(gain, route)| (bits - gain, route));
+    Choice { routes: tuning.contenders(priced.collect(), bits * tuning.doubt), leaf: Some(leaf) }
 }

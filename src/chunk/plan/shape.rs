@@ -126,8 +126,5 @@ pub(super) fn routes<L: Lane>(
         let bits = shapes[0].bits * (1.0 + 6.0 * planner.tuning.toll) - gain;
         priced.push((bits, Route::new(step, open.without(Open::REMAINDER.with(Open::CHANNELS)))));
     }
-    let least = priced.iter().map(|(bits, _)| *bits).fold(f32::MAX, f32::min);
-    priced.retain(|(bits, _)| *bits <= least + least.abs() * planner.tuning.doubt);
-    priced.truncate(if planner.tuning.is_thorough() { usize::MAX } else { 1 });
-    priced.into_iter().map(|(_, route)| route).collect()
+    planner.tuning.contenders(priced, shapes[0].bits * planner.tuning.doubt)
 }

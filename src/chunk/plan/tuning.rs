@@ -26,6 +26,22 @@ pub(super) struct Tuning {
 }
 
 impl Tuning {
+    /// The cheapest of some routes, and if the level is thorough, those within `margin` of it.
+    pub(super) fn contenders<R>(&self, priced: Vec<(f32, R)>, margin: f32) -> Vec<R> {
+        let cheapest =
+            priced.iter().map(|(price, _)| *price).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+        let (first, least) = cheapest.unwrap_or_default();
+        let contends = |place: usize, price: f32| {
+            place == first || (self.is_thorough() && price <= least + margin)
+        };
+        priced
+            .into_iter()
+            .enumerate()
+            .filter(|(place, (price, _))| contends(*place, *price))
+            .map(|(_, (_, route))| route)
+            .collect()
+    }
+
     /// Whether routes are compared by writing them.
     pub(super) fn is_thorough(&self) -> bool {
         self.doubt > 0.0
