@@ -24,6 +24,9 @@ macro_rules! integer_types {
         }
 
         impl IntegerType {
+            /// Every type, in the order of their numbers in the format.
+            pub(crate) const ALL: [Self; 8] = [$(Self::$variant),*];
+
             /// The size of one value in bytes.
             pub const fn size(self) -> usize {
                 match self { $(Self::$variant => size_of::<$type>(),)* }

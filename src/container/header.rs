@@ -3,8 +3,7 @@
 use std::io::Read;
 
 use super::Cursor;
-use crate::IntegerType::{self, I8, I16, I32, I64, U8, U16, U32, U64};
-use crate::{Error, Part, Result, varint};
+use crate::{Error, IntegerType, Part, Result, varint};
 
 /// The type of an array's values, and the order of their bytes in the file that they came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,16 +15,13 @@ pub struct Element {
 }
 
 impl Element {
-    /// Every type, in the order of its number in a header.
-    pub(crate) const TYPES: [IntegerType; 8] = [U8, U16, U32, U64, I8, I16, I32, I64];
-
     fn to_bits(self) -> u8 {
         let size = self.integer.size().ilog2() as u8;
         size | u8::from(self.integer.is_signed()) << 2 | u8::from(self.big_endian) << 3
     }
 
     fn from_bits(bits: u8) -> Self {
-        Self { integer: Self::TYPES[usize::from(bits & 7)], big_endian: bits & 8 != 0 }
+        Self { integer: IntegerType::ALL[usize::from(bits & 7)], big_endian: bits & 8 != 0 }
     }
 }
 

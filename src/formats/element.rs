@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::container::Element;
-use crate::{Error, Integer};
+use crate::{Error, Integer, IntegerType};
 
 impl Element {
     /// The size of one value in bytes.
@@ -64,7 +64,7 @@ impl FromStr for Element {
         let name = spec.to_ascii_lowercase();
         let big_endian = name.ends_with("be");
         let name = name.strip_suffix("be").or(name.strip_suffix("le")).unwrap_or(&name);
-        let integer = Self::TYPES.into_iter().find(|integer| integer.to_string() == name);
+        let integer = IntegerType::ALL.into_iter().find(|integer| integer.to_string() == name);
         integer
             .map(|integer| Self { integer, big_endian: big_endian && integer.size() > 1 })
             .ok_or_else(|| {

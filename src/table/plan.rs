@@ -5,7 +5,8 @@ use super::Table;
 /// The most lanes that a body may have.
 pub(super) const MAX_LANES: usize = 1 << 10;
 
-/// How many values from the start of a table its columns are judged by.
+/// How many values the columns are judged by. They come from the middle of a table, as the start of
+/// a sorted one is often unlike the rest.
 const SAMPLE: usize = 1 << 13;
 
 /// What is subtracted from each value of a lane.
@@ -48,15 +49,13 @@ impl Plan {
         }
 
         let mut samples = vec![Sample::default(); lanes];
-        let _ = table.layout.try_for_each_run(|mut run| {
-            if run.values.start >= SAMPLE {
-                return Err(());
-            }
-            run.values.end = run.values.end.min(SAMPLE);
+        let from = table.words.len().saturating_sub(SAMPLE) / 2;
+        table.layout.for_each_run(|mut run| {
+            run.values.start += from.saturating_sub(run.values.start).next_multiple_of(run.width());
+            run.values.end = run.values.end.min(from + SAMPLE);
             run.for_each_in_lanes(lanes, |lane, place| {
                 samples[lane].add(table.words[place], table.words[place.saturating_sub(1)]);
             });
-            Ok(())
         });
         if samples.iter().all(|sample| sample.count == 0 || sample.neighbour_saves(1)) {
             return Self { bases: vec![Base::Zero], row_length: None };

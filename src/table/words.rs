@@ -2,22 +2,8 @@
 
 use super::wire::{Reader, put_number, put_stream};
 use crate::chunk::{self, Description, Fault};
-use crate::{Integer, Options};
-
-/// Evaluates `$body` with `$T` as the type numbered `$number`.
-macro_rules! with_type {
-    ($number:expr, $T:ident => $body:expr) => {
-        with_type!($number, $T => $body; 0 u8, 1 u16, 2 u32, 3 u64, 4 i8, 5 i16, 6 i32, _ i64)
-    };
-    ($number:expr, $T:ident => $body:expr; $($case:tt $type:ty),*) => {
-        match $number {
-            $($case => {
-                type $T = $type;
-                $body
-            })*
-        }
-    };
-}
+use crate::integer::with_integer;
+use crate::{IntegerType, Options};
 
 /// Appends `words`. If some `are_unsigned`, those that need all 64 bits are coded as `u64`.
 pub(super) fn write(
@@ -28,7 +14,7 @@ pub(super) fn write(
 ) -> Result<(), Fault> {
     let number = narrowest_type(words, are_unsigned);
     put_number(8 * words.len() as u64 + u64::from(number), body);
-    with_type!(number, T => {
+    with_integer!(IntegerType::ALL[usize::from(number)], T => {
         let values: Vec<T> = words.iter().map(|&word| word as T).collect();
         put_stream(&values, options, body)
     })
@@ -65,7 +51,7 @@ impl<'a> Words<'a> {
 
     /// Appends the words of a list that is not empty.
     pub(super) fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
-        with_type!(self.type_number, T => {
+        with_integer!(IntegerType::ALL[self.type_number], T => {
             let mut values: Vec<T> = vec![0; self.count];
             chunk::decode(self.coded, &mut values)?;
             words.extend(values.iter().map(|&value| i128::from(value) as u64));
@@ -74,6 +60,6 @@ impl<'a> Words<'a> {
     }
 
     pub(super) fn describe(&self) -> Result<Description, Fault> {
-        chunk::describe(self.coded, with_type!(self.type_number, T => T::TYPE), self.count)
+        chunk::describe(self.coded, IntegerType::ALL[self.type_number], self.count)
     }
 }

@@ -117,3 +117,38 @@ fn random_spellings_come_back_with_their_values() {
         );
     }
 }
+
+/// Each text repeats a few random rows, so that templates form on whatever those hold.
+#[test]
+fn any_jumble_is_refused_or_printed_back() {
+    let parts = "1|20|-3|0|007|4.0|5e1|+6|NA|18446744073709551615|\n|\n|\r| | |   |\t|,|,|;|\"|\"8\"|\
+                 [|]|#| # |b|-|\u{feff}|\u{2212}9";
+    let parts = Vec::from_iter(parts.split('|'));
+    let mut random = fastrand::Rng::with_seed(8);
+    let (mut piece, mut table, mut accepted) = (Piece::default(), Table::default(), 0);
+    for _ in 0..5000 {
+        let mut row =
+            |_| (0..random.usize(1..6)).map(|_| parts[random.usize(..parts.len())]).collect();
+        let rows: [String; 3] = std::array::from_fn(&mut row);
+        let line = |_| rows[random.usize(..6).min(2)].clone() + "\n";
+        let text: String = (0..16).map(line).collect();
+        let options =
+            [unaided(), unaided(), delimiter(","), column("2")][random.usize(..4)].clone();
+        let (mut splitter, mut printed) = (Splitter::new(options.clone()), Vec::new());
+        let bursts =
+            text.as_bytes().chunks(random.usize(1..200)).map(|bytes| (bytes, Supply::Stalled));
+        let result = bursts.chain([(&[][..], Supply::Ended)]).try_for_each(|(bytes, supply)| {
+            splitter.push(bytes);
+            while splitter.next(supply, &mut piece)? {
+                piece.parse(&mut table)?;
+                table.print(&mut printed)?;
+            }
+            Result::<()>::Ok(())
+        });
+        if result.is_ok() && options.column.is_none() {
+            assert!(printed == text.as_bytes(), "{text:?}");
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 100, "{accepted}");
+}
