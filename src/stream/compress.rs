@@ -34,8 +34,14 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
     } else if is_parallel(chunks) {
         append_in_parallel(values, options, &mut ledger, &mut frame)?;
     } else {
-        for values in values.chunks(chunk::VALUES) {
-            append_in_place(values, options, &mut ledger, &mut frame)?;
+        for (done, part) in (1..).zip(values.chunks(chunk::VALUES)) {
+            append_in_place(part, options, &mut ledger, &mut frame)?;
+            if done == 1 && chunks > 1 {
+                // The rest is likely to compress alike, and growing by steps would copy it all again.
+                // If there is no room for the guess, the steps may still succeed.
+                let share = (values.len() - part.len()) as f64 / part.len() as f64;
+                let _ = frame.try_reserve((1.125 * share * frame.len() as f64) as usize);
+            }
         }
     }
     ledger.close(&mut frame);

@@ -6,8 +6,11 @@ use crate::kernel::{Lane, Scratch, vectorised};
 pub(crate) fn extremes<L: Lane>(values: &[L], origin: L) -> (L, L) {
     vectorised!(|_| {
         let (mut least, mut most) = (L::MAX, L::ZERO);
-        for value in values {
-            (least, most) = (least.min(value.minus(origin)), most.max(value.minus(origin)));
+        // From the end, which a stream just written has in cache, to the start, which is read next.
+        for part in values.chunks(4096).rev() {
+            for value in part {
+                (least, most) = (least.min(value.minus(origin)), most.max(value.minus(origin)));
+            }
         }
         (least, most)
     })

@@ -58,8 +58,8 @@ impl Tuning {
 
 const FAST: Tuning = Tuning {
     open: Open::DIVISOR.with(Open::DELTA).with(Open::RUNS),
-    sample: 2048,
-    effort: Effort { buckets: 32, worth: 0.001, detail: 16, attempts: 1 },
+    sample: 1024,
+    effort: Effort { buckets: 24, worth: 0.002, detail: 8, attempts: 1 },
     glance: 384,
     lags: 8,
     toll: 0.02,
