@@ -4,12 +4,13 @@
     cargo build --release && benches/command.py target/release/intpress [KIND]...
 
 It needs NumPy, zstd, GNU time, and 6 GB in TMPDIR. Input comes from the page cache and output goes
-to /dev/null unless a row says otherwise. Each time is the best of three, and each round trip is
-checked.
+to /dev/null unless a row says otherwise. Each time is the best of three, each ratio between our
+own runs is the median of 15 pairs, and each round trip is checked.
 """
 
 import os
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -38,15 +39,20 @@ def shell(command: str) -> str:
     return result.stderr.decode()
 
 
-def seconds(command: str, before: str = ":") -> float:
+def seconds(command: str, before: str = ":", runs: int = 3) -> float:
     """The best time of a command that needs no shell, whose own start would count."""
     times = []
-    for _ in range(3):
+    for _ in range(runs):
         shell(before)
         start = time.perf_counter()
         subprocess.run(shlex.split(command), stdout=subprocess.DEVNULL, check=True)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def ratio(slow: str, quick: str) -> float:
+    """The median ratio of two commands' times, run in turns, since a core's speed drifts."""
+    return statistics.median(seconds(slow, runs=1) / seconds(quick, runs=1) for _ in range(15))
 
 
 def resident(command: str) -> str:
@@ -71,14 +77,16 @@ def measure(intpress: str, kind: str) -> None:
         ("decompress", decompress, ".ipz", "zstd -q -d big.zst"),
     ]:
         big, small = f"-T2 big{suffix}", f"-T2 small{suffix}"
-        one, two = seconds(f"{command} -c -T1 big{suffix}"), seconds(f"{command} -c {big}")
+        two = seconds(f"{command} -c {big}")
+        speed_up = ratio(f"{command} -c -T1 big{suffix}", f"{command} -c {big}")
+        growth = ratio(f"{command} -c {big}", f"{command} -c {small}")
         to_file = seconds(f"{command} {big} -o out", before="rm -f out")
         zstd_to_file = seconds(f"{zstd} -o out", before="rm -f out")
         rows = {
-            "two threads": f"{1 / two:.2f} GB/s, {one / two:.2f} times one",
+            "two threads": f"{1 / two:.2f} GB/s, {speed_up:.2f} times one",
             "against zstd": f"{seconds(f'{zstd} -c') / two:.2f} times as fast",
             "both to a file": f"{zstd_to_file / to_file:.2f} times",
-            "1 GB / 100 MB": f"{two / seconds(f'{command} -c {small}'):.1f} times the time",
+            "1 GB / 100 MB": f"{growth:.1f} times the time",
             "their memory": resident(f"PEAK {command} -c {big}; PEAK {command} -c {small}"),
         }
         for label, row in rows.items():
