@@ -42,10 +42,9 @@ pub(crate) struct Effort {
 
 /// The codebook that makes the stream shortest.
 pub(crate) fn design<L: Lane>(survey: &Survey<L>, effort: Effort) -> Design<L> {
+    let histogram = &survey.histogram;
     // Buckets can be small only near a boundary that many powers of two share, so one is put at the
     // peak, or else at the edge.
-
-    let histogram = &survey.histogram;
     let peak = if survey.share > 0.02 { survey.mode } else { survey.median() };
     let edge = survey.least.plus(L::wrap(histogram.values()[0]));
     // The edge is a sharp one if the values next to it are nearly as dense as those up to the peak.
