@@ -8,11 +8,13 @@ use crate::integer::with_integer;
 use crate::stream::{FrameWriter, Input, Piece, pipeline};
 use crate::{Error, Options, Result, chunk};
 
-/// Cuts an input into the values of whole chunks, and then into whatever is left over.
+/// Cuts an input into the values of whole chunks, and then into the bytes that raw values leave over.
 pub(super) struct Cutter {
     element: Element,
     /// How many values an `.npy` header has promised. Raw values run to the end of the input.
     promised: Option<u64>,
+    /// Whether the input may end before the promised values do.
+    pub(super) may_fall_short: bool,
     /// How many values have been cut.
     pub(super) values: u64,
     /// How many bytes have been found after the last value.
@@ -33,7 +35,7 @@ impl Cutter {
     const VERBATIM: usize = 1 << 20;
 
     pub(super) fn new(element: Element, promised: Option<u64>) -> Self {
-        Self { element, promised, values: 0, left_over: 0 }
+        Self { element, promised, may_fall_short: false, values: 0, left_over: 0 }
     }
 
     /// Compresses the rest of the input into one frame.
@@ -86,7 +88,10 @@ impl Cutter {
             self.values += count as u64;
             return Ok(true);
         }
-        if let Some(promised) = self.promised.filter(|&promised| self.values < promised) {
+        if let Some(promised) = self.promised {
+            if self.values == promised || self.may_fall_short {
+                return Ok(false);
+            }
             return Err(Error::Input(format!(
                 "truncated: the .npy header promises {promised} values, but only {} follow it, \
                  up to byte {}; --format raw takes the file as it is",

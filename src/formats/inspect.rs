@@ -44,16 +44,22 @@ pub struct ChunkSummary {
 /// If the input is foreign, cut or damaged, or reading fails.
 pub fn inspect(input: &mut Input) -> Result<Summary> {
     let (mut walker, mut body) = (Walker::default(), Piece::default());
-    let mut summary = Summary::default();
+    let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
     while let Some(record) = { walker.next(&mut input.reader())? } {
         let Record { place, extent, .. } = record;
         input.take(extent.length, &mut body)?;
         record.verify(&body)?;
         summary.values = record.positions().end;
         if place.chunks_in_frame == 0 {
-            summary
-                .frames
-                .extend(walker.content().map(|content| (Format::of(content), place.element)));
+            if summary.frames.is_empty() {
+                first = walker.content().cloned();
+            }
+            // What follows an array in its file is stored as a text without values.
+            let is_trailer = place.element.is_none() && extent.count == 0;
+            let array = summary.frames.last().filter(|frame| is_trailer && frame.0 == Format::Npy);
+            files += usize::from(array.is_none());
+            let own = walker.content().map(|content| (Format::of(content), place.element));
+            summary.frames.extend(array.copied().or(own));
         }
         if extent != Extent::EMPTY {
             let Description { transform, codes } =
@@ -63,8 +69,8 @@ pub fn inspect(input: &mut Input) -> Result<Summary> {
         }
     }
     summary.bytes = input.position();
-    if let [(Format::Npy, _)] = summary.frames[..] {
-        summary.shape = Some(Array::of_frames(walker.content(), summary.values).shape);
+    if let (1, [(Format::Npy, _), ..]) = (files, &summary.frames[..]) {
+        summary.shape = Some(Array::of_frames(first.as_ref(), summary.values).shape);
     }
     Ok(summary)
 }

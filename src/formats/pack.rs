@@ -1,6 +1,7 @@
-//! Any file of integers into a frame: first what it is, then its values.
+//! Any file of integers into frames: first what it is, then its values.
 
-use std::io::Write;
+use std::fmt;
+use std::io::{self, Write};
 
 use super::array::Cutter;
 use super::text::{self, Column, Delimiter, Likeness, TextOptions};
@@ -49,7 +50,7 @@ impl Reading {
 /// What a file turned out to hold.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
-    /// The type of the values, unless they are text.
+    /// The type of the values, unless they are text or of several types.
     pub element: Option<Element>,
     /// How many values there were.
     pub values: u64,
@@ -57,7 +58,8 @@ pub struct Report {
     pub notes: Vec<String>,
 }
 
-/// Compresses the input into one frame, from which it comes back byte for byte.
+/// Compresses the input into frames from which it comes back byte for byte: one, unless something
+/// follows the array of an `.npy` file.
 ///
 /// # Errors
 ///
@@ -73,11 +75,13 @@ pub fn compress_file(
         Kind::Raw(element) => {
             let mut cutter = Cutter::new(element, None);
             cutter.compress(input, Content::Raw(element), options, out)?;
-            report.add_array(element, &cutter);
+            report.add_raw(element, &cutter);
         }
         Kind::Npy(header) => {
-            let cutter = header.compress(input, options, out)?;
-            report.add_array(header.array.element, &cutter);
+            report.add_arrays(header, input, |header, cutter, input| {
+                header.compress(cutter, input, options, &mut *out)
+            })?;
+            report.add_trailer(npy::trailer::compress(input, options, out)?);
         }
         Kind::Text => return text::compress(input, reading.of_text(), options, out),
     }
@@ -95,26 +99,69 @@ pub fn read_values(
     visit: &mut dyn FnMut(&[i128]),
 ) -> Result<Report> {
     let mut report = Report::default();
-    let (element, promised) = match identify(input, reading, &mut report)? {
-        Kind::Raw(element) => (element, None),
-        Kind::Npy(header) => (header.array.element, Some(header.count)),
+    match identify(input, reading, &mut report)? {
+        Kind::Raw(element) => {
+            let mut cutter = Cutter::new(element, None);
+            cutter.read(input, visit)?;
+            report.add_raw(element, &cutter);
+        }
+        Kind::Npy(header) => {
+            report.add_arrays(header, input, |_, cutter, input| cutter.read(input, visit))?;
+            report.add_trailer(io::copy(&mut input.reader(), &mut io::sink())?);
+        }
         Kind::Text => return text::read_values(input, reading.of_text(), visit),
-    };
-    let mut cutter = Cutter::new(element, promised);
-    cutter.read(input, visit)?;
-    report.add_array(element, &cutter);
+    }
     Ok(report)
 }
 
 impl Report {
-    fn add_array(&mut self, element: Element, cutter: &Cutter) {
+    fn add_raw(&mut self, element: Element, cutter: &Cutter) {
         (self.element, self.values) = (Some(element), cutter.values);
-        let bytes = match cutter.left_over {
+        self.add_left_over(cutter.left_over, format_args!("{element} value"));
+    }
+
+    /// Lets `consume` take the array of the `first` header, and each that follows it, as when
+    /// `numpy.save` has been called several times on one file.
+    fn add_arrays<'a>(
+        &mut self,
+        first: npy::Header,
+        input: &mut Input<'a>,
+        mut consume: impl FnMut(&npy::Header, &mut Cutter, &mut Input<'a>) -> Result<()>,
+    ) -> Result<()> {
+        self.element = Some(first.array.element);
+        let (mut next, mut arrays) = (Some(first), 0_u64);
+        while let Some(header) = next {
+            let mut cutter = header.cutter();
+            // Whatever follows the first array is kept, even if its writer was cut short.
+            cutter.may_fall_short = arrays > 0;
+            consume(&header, &mut cutter, input)?;
+            arrays += 1;
+            self.values += cutter.values;
+            self.element = self.element.filter(|&element| element == header.array.element);
+            if cutter.values < header.count {
+                let (values, count) = (cutter.values, header.count);
+                self.notes
+                    .push(format!("array {arrays} ends after {values} of its {count} values"));
+            }
+            next = npy::Header::read_further(input)?;
+        }
+        if arrays > 1 {
+            self.notes.push(format!("there are {arrays} arrays, one after another"));
+        }
+        Ok(())
+    }
+
+    fn add_trailer(&mut self, bytes: u64) {
+        self.add_left_over(bytes, format_args!("array of integers"));
+    }
+
+    fn add_left_over(&mut self, bytes: u64, last: fmt::Arguments) {
+        let bytes = match bytes {
             0 => return,
             1 => "1 byte is".into(),
             many => format!("{many} bytes are"),
         };
-        self.notes.push(format!("{bytes} left over after the last {element} value, and kept"));
+        self.notes.push(format!("{bytes} left over after the last {last}, and kept"));
     }
 }
 

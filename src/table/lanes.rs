@@ -46,7 +46,7 @@ pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Res
         return words::write(
             &table.words,
             has_unsigned,
-            &Options { row_length, ..options.clone() },
+            &Options { row_length: options.row_length.or(row_length), ..options.clone() },
             body,
         );
     }

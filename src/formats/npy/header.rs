@@ -1,7 +1,7 @@
 //! The header of an `.npy` file, and the preamble that stands for it in a frame.
 
-use super::Array;
 use super::literal::{self, Literal};
+use super::{Array, dtype};
 use crate::container::Element;
 use crate::stream::Input;
 use crate::{Error, Result, varint};
@@ -29,6 +29,18 @@ pub(in crate::formats) struct Header {
 impl Header {
     /// Takes a header off the front of the input.
     pub(in crate::formats) fn read(input: &mut Input) -> Result<Self> {
+        Self::peek(input).inspect(|header| input.skip(header.bytes.len()))
+    }
+
+    /// Takes the header of a further array, if one that can be read comes next.
+    pub(in crate::formats) fn read_further(input: &mut Input) -> Result<Option<Self>> {
+        match Self::read(input) {
+            Err(Error::Input(_)) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    fn peek(input: &mut Input) -> Result<Self> {
         let bytes = input.peek_patiently(MAGIC.len() + 6)?;
         let (start, end) = match bytes.strip_prefix(MAGIC) {
             None => {
@@ -50,7 +62,6 @@ impl Header {
         if bytes.len() < end as usize {
             return Err(truncated(&bytes));
         }
-        input.skip(bytes.len());
 
         let array = interpret(&bytes[start..])?;
         let count = array.count().ok_or_else(|| refuse("has a shape of 2^64 values or more"))?;
@@ -104,7 +115,7 @@ pub(super) fn canonical(array: &Array) -> Vec<u8> {
     let lengths: Vec<String> = array.shape.iter().map(u64::to_string).collect();
     let text = format!(
         "{{'descr': '{}', 'fortran_order': {}, 'shape': ({}{}), }}",
-        descr(array.element),
+        dtype::descr(array.element),
         if array.fortran_order { "True" } else { "False" },
         lengths.join(", "),
         if lengths.len() == 1 { "," } else { "" },
@@ -121,15 +132,6 @@ pub(super) fn canonical(array: &Array) -> Vec<u8> {
     header
 }
 
-fn descr(element: Element) -> String {
-    let order = match element {
-        _ if element.size() == 1 => '|',
-        Element { big_endian: true, .. } => '>',
-        Element { big_endian: false, .. } => '<',
-    };
-    format!("{order}{}{}", if element.integer.is_signed() { 'i' } else { 'u' }, element.size())
-}
-
 /// Reads the header's dictionary.
 fn interpret(text: &[u8]) -> Result<Array> {
     let text = String::from_utf8_lossy(text);
@@ -139,8 +141,8 @@ fn interpret(text: &[u8]) -> Result<Array> {
         found.map(|(_, value)| value).ok_or_else(|| refuse(format!("has no '{key}'")))
     };
     let element = match entry("descr")? {
-        Literal::Text(descr) => element(descr)?,
-        _ => return Err(refuse_dtype("a structured one")),
+        Literal::Text(descr) => dtype::element(descr)?,
+        _ => return Err(dtype::refuse("a structured one")),
     };
     let fortran_order = match entry("fortran_order")? {
         Literal::Word("True") => true,
@@ -161,40 +163,6 @@ fn interpret(text: &[u8]) -> Result<Array> {
     let shape = shape
         .ok_or_else(|| refuse(format!("has a 'shape' that is not up to {MAX_AXES} lengths")))?;
     Ok(Array { element, fortran_order, shape })
-}
-
-fn element(descr: &str) -> Result<Element> {
-    let bare = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
-    let (kind, size) = bare.split_at_checked(1).unwrap_or_default();
-    let bits = size.parse::<u8>().map_or(0, |size| 8 * u32::from(size));
-    let name = match kind {
-        "i" | "u" => {
-            let order = if descr.starts_with('>') { "be" } else { "" };
-            match format!("{kind}{bits}{order}").parse() {
-                Ok(element) => return Ok(element),
-                Err(_) => "an integer of an odd size".into(),
-            }
-        }
-        "f" => format!("float{bits}"),
-        "c" => format!("complex{bits}"),
-        "b" | "?" => "bool".into(),
-        "M" => "datetime64".into(),
-        "m" => "timedelta64".into(),
-        "S" | "a" => "a byte string".into(),
-        "U" => "a Unicode string".into(),
-        "O" => "object".into(),
-        "V" => "void".into(),
-        _ => "unknown".into(),
-    };
-    let descr: String = descr.chars().take(32).collect();
-    Err(refuse_dtype(&format!("{name} ('{}')", descr.escape_debug())))
-}
-
-fn refuse_dtype(name: &str) -> Error {
-    Error::Input(format!(
-        "the array's dtype is {name}, and only integers of 8 to 64 bits can be compressed; \
-         --format raw takes the file as it is"
-    ))
 }
 
 fn truncated(bytes: &[u8]) -> Error {

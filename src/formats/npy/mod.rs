@@ -1,7 +1,9 @@
 //! NumPy's `.npy` files: a header that describes an array, and then its values.
 
+mod dtype;
 mod header;
 mod literal;
+pub(super) mod trailer;
 
 use std::io::Write;
 
@@ -37,9 +39,10 @@ impl Array {
     ///
     /// # Errors
     ///
-    /// As for [`info`](crate::info).
+    /// As for [`info`](crate::info), and if the file held further arrays that were kept as bytes.
     pub fn of(packed: &[u8]) -> Result<Self> {
         let count = crate::info(packed)?.count;
+        trailer::refuse_hidden_arrays(packed)?;
         let mut walker = Walker::default();
         walker.next(&mut { packed })?;
         Ok(Self::of_frames(walker.content(), count))
@@ -75,7 +78,7 @@ impl Array {
         let count = self.check_size(data)?;
         let header = Header { array: self.clone(), count, bytes: header::canonical(self) };
         let mut frame = Vec::new();
-        header.compress(&mut Input::from_bytes(data), options, &mut frame)?;
+        header.compress(&mut header.cutter(), &mut Input::from_bytes(data), options, &mut frame)?;
         Ok(frame)
     }
 
@@ -134,17 +137,21 @@ impl Array {
 }
 
 impl Header {
-    /// Compresses the rest of the input, which follows this header.
+    /// A cutter of the values that follow this header.
+    pub(super) fn cutter(&self) -> Cutter {
+        Cutter::new(self.array.element, Some(self.count))
+    }
+
+    /// Compresses the array that follows this header into one frame.
     pub(super) fn compress(
         &self,
+        cutter: &mut Cutter,
         input: &mut Input,
         options: &Options,
         out: impl Write + Send,
-    ) -> Result<Cutter> {
+    ) -> Result<()> {
         let mut options = options.clone();
         options.row_length = options.row_length.or(self.array.row_length());
-        let mut cutter = Cutter::new(self.array.element, Some(self.count));
-        cutter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)?;
-        Ok(cutter)
+        cutter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)
     }
 }

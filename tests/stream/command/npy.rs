@@ -50,6 +50,82 @@ fn every_spelling_comes_back_and_gives_the_same_values() {
 }
 
 #[test]
+fn a_dtype_may_be_spelt_as_numpy_reads_it() {
+    for (descrs, element) in [
+        (&["b", "|b", "int8", "byte", ">i1"][..], "i8"),
+        (&["B", ">B", "uint8", "ubyte"], "u8"),
+        (&["h", "int16", "short"], "i16"),
+        (&[">H", ">u2"], "u16be"),
+        (&["i", "=i", "i4", "int32", "intc"], "i32"),
+        (&["<I", "uint32", "uintc"], "u32"),
+        (&["<q", "int64", "longlong", "l", "long", "p", "n", "int", "int_", "intp"], "i64"),
+        (&["Q", "uint64", "ulonglong", "L", "ulong", "P", "uint", "uintp"], "u64"),
+    ] {
+        for descr in descrs {
+            let file = saved(descr, "False", "(1,)", &[1; 8]);
+            let folder = Folder::with(&[("a", &file)]);
+            assert_eq!(folder.ok("intpress compress a && intpress decompress -c a.ipz"), file);
+            assert_eq!(folder.json("intpress inspect --json a.ipz")["type"], element, "{descr}");
+        }
+    }
+}
+
+#[test]
+fn arrays_saved_one_after_another_are_all_values() {
+    let values = walk(100_000);
+    let arrays = values.chunks(10_000).map(|part| saved("<u4", "False", "(100, 100)", &raw(part)));
+    let file = Vec::from_iter(arrays.flatten());
+    let folder = Folder::with(&[("a", &file)]);
+    folder.run("intpress compress a").says(0, "there are 10 arrays");
+    assert!(folder.ok("intpress decompress -c a.ipz") == file);
+    assert!(folder.ok("cat a | intpress compress") == folder.read("a.ipz"));
+
+    let packed = folder.read("a.ipz");
+    assert!(packed.len() < pack(&values).len() + 1000);
+    assert!(intpress::decompress::<u32>(&packed).unwrap() == values);
+    assert_eq!(Array::of(&packed).unwrap(), Array::flat(IntegerType::U32.into(), 100_000));
+    assert!(folder.text("intpress analyze a").contains("100000 values"));
+}
+
+#[test]
+fn a_further_array_may_be_of_another_type_or_cut() {
+    let first = saved("<u4", "False", "(2,)", &raw(&[1, 2]));
+    for (further, values, note) in [
+        (saved("|i1", "False", "(1,)", &[255]), "1\n2\n-1\n", "2 arrays"),
+        (saved("<u2", "False", "(9,)", &[3, 0, 4]), "1\n2\n3\n", "ends after 1 of its 9 values"),
+        (first[..50].to_vec(), "1\n2\n", "50 bytes are left over"),
+    ] {
+        let file = [&first[..], &further].concat();
+        let folder = Folder::with(&[("a", &file)]);
+        folder.run("intpress compress a").says(0, note);
+        assert_eq!(folder.ok("intpress decompress -c a.ipz"), file);
+        assert_eq!(folder.text("intpress decompress --to text a.ipz"), values);
+    }
+}
+
+#[test]
+fn other_bytes_after_an_array_are_compressed_but_are_not_values() {
+    let first = saved("<u4", "False", "(1, 2)", &raw(&[1, 2]));
+    let floats = saved("<f4", "False", "(200000,)", &1.5_f32.to_le_bytes().repeat(200_000));
+    for (trailer, is_array) in
+        [(vec![0; 1 << 20], false), (b"a remark\n".repeat(50_000), false), (floats, true)]
+    {
+        let file = [&first[..], &trailer].concat();
+        let folder = Folder::with(&[("a", &file)]);
+        assert!(folder.ok("intpress compress a && intpress decompress -c a.ipz") == file);
+        let packed = folder.read("a.ipz");
+        assert!(packed.len() < file.len() / 20, "{}", packed.len());
+        assert_eq!(intpress::decompress::<u32>(&packed).unwrap(), [1, 2]);
+        assert_eq!(folder.ok("intpress decompress --to npy a.ipz"), first);
+        assert_eq!(Array::of(&packed).is_err(), is_array);
+
+        let report = folder.json("intpress inspect --json a.ipz");
+        assert_eq!([&report["format"], &report["type"]], ["npy", "u32"]);
+        assert_eq!(report["shape"], serde_json::json!([1, 2]));
+    }
+}
+
+#[test]
 fn a_shape_may_hold_one_value_or_none() {
     for (shape, data, count) in [("()", &[7][..], 1), ("(0,)", &[], 0), ("(3, 0)", &[], 0)] {
         let file = saved("|u1", "False", shape, data);
@@ -107,6 +183,10 @@ fn what_is_not_an_array_of_integers_is_refused_by_name() {
     let records = "{'descr': [('a', '<i4'), ('b', '<i4')], 'fortran_order': False, 'shape': (1,)}";
     for (file, words) in [
         (saved("<f8", "False", "(1,)", &[0; 8]), "float64 ('<f8')"),
+        (saved("<d", "False", "(1,)", &[0; 8]), "a float ('<d')"),
+        (saved("float32", "False", "(1,)", &[0; 4]), "a float ('float32')"),
+        (saved("<i3", "False", "(1,)", &[0; 3]), "an odd size"),
+        (saved("ubiquitous", "False", "(1,)", &[0; 8]), "unknown"),
         (saved("|b1", "False", "(1,)", &[0]), "bool"),
         (saved("<M8[ns]", "False", "(1,)", &[0; 8]), "datetime64"),
         (npy(1, records, 128, &[0; 8]), "structured"),

@@ -160,3 +160,14 @@ fn real_files_come_back_smaller_than_from_xz() {
     let listed = r#"2 ("year"), 6 ("engines"), 7 ("seats"), 8 ("speed")"#;
     folder.run("intpress compress -c a").says(1, listed);
 }
+
+#[test]
+fn a_row_length_is_obeyed_in_one_column() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let row = Vec::from_iter((0..997).map(|_| rng.u32(..1 << 20)));
+    let image = row.repeat(40).into_iter().map(|value| value + rng.u32(..4));
+    let folder = Folder::with(&[("a", super::lines(image).as_bytes())]);
+    folder
+        .ok("intpress compress --fast --row-length 997 a; intpress decompress -c a.ipz | cmp - a");
+    assert!(folder.read("a.ipz").len() < 40 * 997);
+}
