@@ -104,6 +104,10 @@ impl Conversion for Arguments {
         self.reading.column.is_some().then_some("--column")
     }
 
+    fn is_live(&self) -> bool {
+        self.flush_after.is_some()
+    }
+
     fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String> {
         if sink.is_terminal() && !self.files.force {
             return Err(Failure::new(

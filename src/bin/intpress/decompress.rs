@@ -1,6 +1,7 @@
 //! `intpress decompress`
 
-use std::io::{self, Seek};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use intpress::Error;
@@ -11,6 +12,7 @@ use crate::files::{self, Conversion};
 use crate::messages;
 use crate::sink::Sink;
 use crate::source::{Access, Source};
+use crate::system::pipes::{self, Blocking};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -85,10 +87,7 @@ impl Conversion for Arguments {
             internal::decompress_seeking(&source.file, &writing, sink)?
         } else if needs_count {
             // The count leads an .npy file, and a pipe tells it last.
-            let mut spool = tempfile::tempfile()?;
-            io::copy(&mut &source.file, &mut spool)?;
-            spool.rewind()?;
-            internal::decompress_seeking(spool, &writing, sink)?
+            internal::decompress_seeking(spool(source)?, &writing, sink)?
         } else {
             let access =
                 Access { no_mmap: self.no_mmap, progress: !sink.is_terminal(), flush_after: None };
@@ -96,6 +95,27 @@ impl Conversion for Arguments {
         };
         Ok(format!("{}, {} bytes", messages::values(values), sink.written))
     }
+}
+
+/// Copies a pipe into a temporary file, which can be read at random.
+fn spool(source: &Source) -> Outcome<File> {
+    let folder = std::env::temp_dir();
+    let cannot = |error: io::Error| {
+        Failure::new(format!(
+            "cannot copy it to a temporary file in {}, as --to npy must for a pipe: {error}; \
+             TMPDIR names another folder",
+            folder.display(),
+        ))
+    };
+    let mut spool = tempfile::tempfile_in(&folder).map_err(cannot)?;
+    let mut pipe = BufReader::with_capacity(pipes::CAPACITY, Blocking(&source.file));
+    while let bytes @ [_, ..] = pipe.fill_buf()? {
+        spool.write_all(bytes).map_err(cannot)?;
+        let length = bytes.len();
+        pipe.consume(length);
+    }
+    spool.rewind().map_err(cannot)?;
+    Ok(spool)
 }
 
 /// Decompresses front to back, and says what can be saved if that fails. Returns the values' count.
@@ -108,12 +128,15 @@ pub fn stream(
     let (result, _) =
         source.read(access, |input| Ok(internal::decompress_file(input, writing, out)))?;
     result.map_err(|error| match error {
-        Error::Damaged { intact: intact @ 1.., .. }
-        | Error::Truncated { intact: intact @ 1.., .. }
-            if writing.selection.is_none() =>
-        {
+        _ if writing.selection.is_some() => error.into(),
+        Error::Damaged { intact: intact @ 1.., .. } => {
             Failure::new(format!("{error}; values 0..{intact} can be read with --range"))
         }
+        // A live log whose writer was killed, or is still running, ends so.
+        Error::Truncated { intact: intact @ 1.., .. } => Failure::new(format!(
+            "{error}; values 0..{intact} can be read with --range, \
+             and `decompress -c` writes the original as far as it goes"
+        )),
         error => error.into(),
     })
 }

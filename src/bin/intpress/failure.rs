@@ -5,6 +5,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::system::pipes::Blocking;
+
 /// What a command, or a step of one, comes to.
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -67,5 +69,5 @@ impl<E: Error + 'static> From<E> for Failure {
 
 /// Prints a message on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn say(message: impl Display) {
-    let _ = io::stderr().write_all(format!("intpress: {message}\n").as_bytes());
+    let _ = Blocking(io::stderr().lock()).write_all(format!("intpress: {message}\n").as_bytes());
 }

@@ -9,8 +9,9 @@ use intpress::internal::{self, Input, Writing};
 
 use crate::failure::{Failure, Outcome};
 use crate::messages;
-use crate::sink::{Sink, identity};
+use crate::sink::{Manner, Sink};
 use crate::source::{self, Source};
+use crate::system::files::identity;
 
 /// The extension of compressed files.
 pub const EXTENSION: &str = "ipz";
@@ -48,6 +49,11 @@ pub trait Conversion {
 
     /// The flag that leaves part of the input out of the output, if one is given.
     fn lossy_flag(&self) -> Option<&'static str>;
+
+    /// Whether the output is a live log, of which whatever has been written is to stay.
+    fn is_live(&self) -> bool {
+        false
+    }
 
     /// Writes the output, and returns a summary.
     fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String>;
@@ -96,7 +102,8 @@ impl Arguments {
             (None, Some(input)) if !self.stdout => conversion.destination(input)?,
             (None, _) => None,
         };
-        let mut sink = Sink::open(destination.as_deref(), source, self.force, is_input)?;
+        let manner = Manner { force: self.force, live: conversion.is_live() };
+        let mut sink = Sink::open(destination.as_deref(), source, manner, is_input)?;
         let summary = conversion.convert(source, &mut sink)?;
 
         let removed = self.removal(conversion, source, &sink);

@@ -1,6 +1,6 @@
 //! `intpress inspect`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::ValueEnum;
@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::failure::Outcome;
 use crate::files;
 use crate::source::Access;
+use crate::system::pipes;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,7 +34,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         source.refuse_terminal()?;
         let (summary, _) =
             source.read(Access { progress: true, ..Access::default() }, internal::inspect)?;
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = pipes::stdout();
         if arguments.json {
             writeln!(out, "{:#}", to_json(&summary))?;
         } else {

@@ -14,9 +14,9 @@ mod mapping;
 mod messages;
 mod reading;
 mod saving;
-mod signals;
 mod sink;
 mod source;
+mod system;
 mod tally;
 mod test;
 
@@ -66,6 +66,7 @@ enum Command {
 
 fn run(arguments: Arguments) -> Outcome {
     arguments.verbosity.install();
+    system::signals::ignore_file_size_limit();
     mapping::spare_address_space();
     // This thread is one of the pool's, so that `-T 1` means one thread.
     rayon::ThreadPoolBuilder::new()

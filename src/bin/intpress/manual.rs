@@ -7,6 +7,7 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 
 use crate::failure::Outcome;
+use crate::system::pipes;
 
 /// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]
@@ -20,21 +21,24 @@ pub fn completions(arguments: &Completions, mut command: Command) -> Outcome {
     // The generator panics if its writer fails, so it gets one that cannot.
     let (name, mut script) = (command.get_name().to_owned(), Vec::new());
     clap_complete::generate(arguments.shell, &mut command, name, &mut script);
-    Ok(io::stdout().write_all(&script)?)
+    let mut out = pipes::stdout();
+    out.write_all(&script)?;
+    Ok(out.flush()?)
 }
 
 /// Prints one page, with a section for each command.
 pub fn man(command: Command) -> Outcome {
     let mut command = command.disable_help_subcommand(true);
     command.build();
-    let mut out = io::stdout().lock();
+    let mut out = pipes::stdout();
     let page = Man::new(command.clone());
     page.render_title(&mut out)?;
     page.render_name_section(&mut out)?;
     page.render_synopsis_section(&mut out)?;
     page.render_description_section(&mut out)?;
     section(&mut command, "OVERVIEW", &mut out)?;
-    commands(&mut command, &mut out)
+    commands(&mut command, &mut out)?;
+    Ok(out.flush()?)
 }
 
 fn commands(parent: &mut Command, out: &mut impl Write) -> Outcome {

@@ -8,31 +8,32 @@ use std::io;
 use memmap2::{Advice, Mmap, UncheckedAdvice};
 use rustix::process::{Resource, getrlimit};
 
-use crate::signals;
+use crate::system::lost_pages::Watch;
 
 pub const SHRANK: &str =
     "the file shrank (was truncated) or became unreadable while it was being read";
 
-pub struct Mapping(Mmap);
+pub struct Mapping(Mmap, Watch);
 
 impl Mapping {
     /// Pages are released this many bytes at a time, since each release interrupts every thread.
     const STRIDE: usize = 8 << 20;
 
-    pub fn new(file: &File, name: &str) -> io::Result<Self> {
+    pub fn new(file: &File) -> io::Result<Self> {
         // A map that only just fits would leave no room to work in.
         if address_space()
             .is_some_and(|limit| file.metadata().is_ok_and(|file| file.len() > limit / 4))
         {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
-        name.clone_into(&mut signals::hold()?.mapped);
         // SAFETY: The map is only read. No program can keep another from changing a file under its
-        // map, which is the risk that `--no-mmap` avoids. Truncation raises SIGBUS, which `signals`
-        // has just been set up to turn into an error.
+        // map, which is the risk that `--no-mmap` avoids. Truncation raises SIGBUS, which the watch
+        // turns into an error.
         let map = unsafe { Mmap::map(file) }?;
         let _ = map.advise(Advice::Sequential);
-        Ok(Self(map))
+        // SAFETY: This is the whole map, and nothing reads it once the two are being dropped.
+        let watch = unsafe { Watch::new(&map) };
+        Ok(Self(map, watch))
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -58,13 +59,6 @@ impl Mapping {
             }
         }
     }
-}
-
-/// Removes the runtime's handler of SIGBUS. A later handler would call it first, and on any fault but
-/// a stack overflow it uninstalls them both.
-pub fn restore_default_bus_error() {
-    // SAFETY: The default action is always a valid one, and runs none of our code.
-    unsafe { libc::signal(libc::SIGBUS, libc::SIG_DFL) };
 }
 
 /// The most bytes that may be mapped or allocated, as `ulimit -v` sets it.

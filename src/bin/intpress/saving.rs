@@ -4,8 +4,9 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use crate::failure::{Failure, Outcome};
-use crate::sink::{Sink, identity};
+use crate::sink::{Manner, Sink};
 use crate::source::{Source, is_dash};
+use crate::system::files::{self, identity};
 
 /// A file that goes to standard output takes the report's place, so JSON cannot be asked for too.
 pub fn refuse_both_on_stdout(path: Option<&Path>, json: bool) -> Outcome {
@@ -23,12 +24,14 @@ pub fn save(
     input: Option<&Path>,
     write: impl FnOnce(&mut BufWriter<&mut Sink>) -> Outcome,
 ) -> Outcome {
-    let input = input.map(|input| if is_dash(input) { Path::new("/dev/stdin") } else { input });
+    let input = input.map(|input| if is_dash(input) { Path::new(files::STDIN) } else { input });
     let input = input.and_then(|input| Some(identity(&input.metadata().ok()?)));
     // The output is no copy of an input, so it takes its mode and time from none.
-    let nothing = Source::open(Path::new("/dev/null"))?;
+    let nothing = Source::open(Path::new(files::NULL))?;
     let path = Some(path).filter(|path| !is_dash(path));
-    let mut sink = Sink::open(path, &nothing, force, |old| input == Some(identity(old)))?;
+    let mut sink = Sink::open(path, &nothing, Manner { force, live: false }, |old| {
+        input == Some(identity(old))
+    })?;
     let mut out = BufWriter::new(&mut sink);
     write(&mut out)?;
     out.flush()?;

@@ -2,7 +2,6 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,6 +10,7 @@ use intpress::internal::Input;
 use crate::failure::{Failure, Outcome};
 use crate::mapping::{self, Mapping};
 use crate::messages::Progress;
+use crate::system::{lost_pages, pipes};
 
 pub struct Source {
     /// There is none for standard input.
@@ -39,29 +39,17 @@ pub fn name_of(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { path.display().to_string() }
 }
 
-/// If `file` is a pipe, lets it hold enough that its two ends need not take turns so often.
-#[cfg(target_os = "linux")]
-pub fn widen_pipe(file: &File) {
-    use rustix::pipe::{fcntl_getpipe_size, fcntl_setpipe_size};
-
-    const SIZE: usize = 1 << 18;
-    if fcntl_getpipe_size(file).is_ok_and(|size| size < SIZE) {
-        let _ = fcntl_setpipe_size(file, SIZE);
-    }
-}
-
 impl Source {
     pub fn open(path: &Path) -> Outcome<Self> {
         let (path, file) = match is_dash(path) {
-            true => (None, io::stdin().as_fd().try_clone_to_owned()?.into()),
+            true => (None, pipes::duplicate(io::stdin())?),
             false => (Some(path.to_owned()), File::open(path)?),
         };
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(Failure::new("is a directory"));
         }
-        #[cfg(target_os = "linux")]
-        widen_pipe(&file);
+        pipes::widen(&file);
         Ok(Self { path, file, metadata })
     }
 
@@ -89,7 +77,7 @@ impl Source {
             Some(self.metadata.len()).filter(|&length| self.metadata.is_file() && length > 0);
         // A map would replay what others have already read of standard input.
         let mappable = length.is_some() && self.path.is_some() && !access.no_mmap;
-        let mapping = mappable.then(|| Mapping::new(&self.file, &name).ok()).flatten();
+        let mapping = mappable.then(|| Mapping::new(&self.file).ok()).flatten();
 
         let input = match &mapping {
             Some(mapping) => Input::from_bytes(mapping.bytes()),
@@ -125,9 +113,11 @@ impl Source {
         Guarded(self, out)
     }
 
-    /// A cut within a map's last page raises no signal, and to `read` any cut looks like the end.
+    /// A cut within a map's last page loses no page, and to `read` any cut looks like the end.
     fn check_length(&self) -> io::Result<()> {
-        if self.metadata.is_file() && self.file.metadata()?.len() < self.metadata.len() {
+        let is_shorter =
+            self.metadata.is_file() && self.file.metadata()?.len() < self.metadata.len();
+        if is_shorter || lost_pages::any() {
             return Err(io::Error::other(mapping::SHRANK));
         }
         Ok(())

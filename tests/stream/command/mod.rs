@@ -4,6 +4,7 @@ mod habits;
 mod npy;
 mod pipes;
 mod safety;
+mod systems;
 mod terminal;
 mod text;
 mod values;

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
-use std::os::unix::process::ExitStatusExt;
 
 use super::{Folder, Run, raw, wait_for};
 use crate::{pack, walk};
@@ -44,18 +43,6 @@ fn a_missing_input_leaves_the_old_output() {
     let folder = folder();
     folder.run("intpress compress -f missing -o old").says(1, "missing");
     assert_untouched(&folder);
-}
-
-#[test]
-fn a_signal_leaves_the_old_output() {
-    for (name, number) in [("INT", 2), ("TERM", 15)] {
-        let folder = folder();
-        let mut child = folder.spawn("intpress compress --type u64 -f big -o old");
-        folder.temporary();
-        folder.ok(&format!("kill -{name} {}", child.id()));
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
-        assert_untouched(&folder);
-    }
 }
 
 #[test]

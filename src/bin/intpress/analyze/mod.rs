@@ -2,7 +2,7 @@
 
 mod plot;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::ArgGroup;
@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use crate::failure::Outcome;
 use crate::figures::{Figures, Limits, decimal, print_table};
+use crate::system::pipes;
 use crate::tally::Tally;
 use crate::{reading, saving, source};
 
@@ -91,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             return Ok(());
         }
     }
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = pipes::stdout();
     print(analysis, penalty, arguments.json, &mut out)?;
     Ok(out.flush()?)
 }

@@ -15,6 +15,7 @@ use crate::failure::{Failure, Outcome};
 use crate::saving;
 use crate::sink::Sink;
 use crate::source::{self, Source};
+use crate::system::pipes::Blocking;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -89,7 +90,7 @@ enum Unary {
     Zeros,
 }
 
-type Input = BufReader<File>;
+type Input = BufReader<Blocking<File>>;
 type Output<'a> = BufWriter<&'a mut Sink>;
 
 /// How many values are coded at a time.
@@ -109,7 +110,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             Failure::usage("a bare stream does not say how many values it holds; give --count N"),
         ),
         Direction::Decode { stream, count } => stream.convert(|coder, input, out| {
-            if input.get_ref().is_terminal() && !stream.ascii {
+            if input.get_ref().0.is_terminal() && !stream.ascii {
                 return Err(Failure::usage("binary data is not read from a terminal; name a file"));
             }
             decode::run(stream, *count, coder, input, out)
@@ -129,7 +130,7 @@ impl Stream {
         let named = |failure: Failure| failure.in_file(source::name_of(input));
         let file = Source::open(input).map_err(named)?.file;
         saving::save(output, self.force, Some(input), |out| {
-            convert(&coder, BufReader::new(file), out).map_err(named)
+            convert(&coder, BufReader::new(Blocking(file)), out).map_err(named)
         })
     }
 }

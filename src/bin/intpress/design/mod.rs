@@ -5,11 +5,12 @@ mod endless;
 mod finite;
 mod report;
 
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 
 use intpress::design::Error;
 
 use crate::failure::{Failure, Outcome};
+use crate::system::pipes;
 use crate::tally::Tally;
 use crate::{saving, source};
 pub use arguments::Arguments;
@@ -32,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             return Ok(());
         }
     }
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = pipes::stdout();
     if arguments.json { report.write_json(&mut out) } else { report.print(&mut out) }?;
     Ok(out.flush()?)
 }

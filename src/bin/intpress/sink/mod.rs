@@ -1,36 +1,49 @@
-//! An output: a stream, or a file that appears under its name only when it is whole.
+//! An output: a stream, a live log, or a file that appears under its name only when it is whole.
 
-use std::fs::{self, File, Metadata, Permissions};
+mod log;
+mod sparse;
+mod staging;
+
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use log::Log;
+use staging::Staging;
 
 use crate::failure::{Failure, Outcome};
-use crate::signals;
 use crate::source::Source;
+use crate::system::files::{self, Readers, holds_data, identity};
+use crate::system::pipes::{self, Blocking};
 
 pub struct Sink {
     pub name: String,
     file: File,
-    /// There is none for a stream.
-    staging: Option<Staging>,
+    kind: Kind,
     /// How many bytes have been written.
     pub written: u64,
 }
 
-/// A temporary file, which is removed unless it is renamed into place.
-struct Staging {
-    temporary: TempPath,
-    destination: PathBuf,
-    overwrite: bool,
+enum Kind {
+    /// Standard output, a device or a FIFO.
+    Stream,
+    Staged {
+        staging: Staging,
+        destination: PathBuf,
+    },
+    Live {
+        log: Log,
+        destination: PathBuf,
+    },
 }
 
-/// What makes a file the same file, under whatever name.
-pub fn identity(metadata: &Metadata) -> (u64, u64) {
-    (metadata.dev(), metadata.ino())
+/// How a regular file is to be written.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Whether it may replace another.
+    pub force: bool,
+    /// Whether it is written in place, so that what has been written survives the run.
+    pub live: bool,
 }
 
 impl Sink {
@@ -38,17 +51,16 @@ impl Sink {
     pub fn open(
         path: Option<&Path>,
         source: &Source,
-        force: bool,
+        manner: Manner,
         protected: impl Fn(&Metadata) -> bool,
     ) -> Outcome<Self> {
         let name = path.map_or("standard output".into(), |path| path.display().to_string());
         let cannot = |error| cannot_write(&name, error);
-        let stdout = File::from(io::stdout().as_fd().try_clone_to_owned().map_err(cannot)?);
+        let stdout = pipes::duplicate(io::stdout()).map_err(cannot)?;
         let of_stdout = stdout.metadata().map_err(cannot)?;
         let existing = path.map_or(Some(of_stdout.clone()), |path| fs::metadata(path).ok());
 
-        let holds_data = |old: &Metadata| old.is_file() || old.file_type().is_block_device();
-        let (file, staging) = match (path, &existing) {
+        let (file, kind) = match (path, &existing) {
             (_, Some(old)) if holds_data(old) && protected(old) => {
                 return Err(Failure::new(format!(
                     "the output, {name}, is the same file as an input"
@@ -57,32 +69,28 @@ impl Sink {
             (_, Some(old)) if old.is_dir() => {
                 return Err(Failure::new(format!("the output, {name}, is a directory")));
             }
-            (None, _) => (stdout, None),
-            // `/dev/stdout` leads to a regular file when the shell has opened one.
+            (None, _) => (stdout, Kind::Stream),
             (Some(path), Some(old))
-                if identity(old) == identity(&of_stdout) && path.starts_with("/dev") =>
+                if identity(old) == identity(&of_stdout) && files::is_device_name(path) =>
             {
-                (stdout, None)
+                (stdout, Kind::Stream)
             }
             (Some(path), old)
-                if !force
+                if !manner.force
                     && path.symlink_metadata().is_ok()
                     && old.as_ref().is_none_or(holds_data) =>
             {
                 return Err(already_exists(&name));
             }
             (Some(path), Some(old)) if !old.is_file() => {
-                (File::options().write(true).open(path).map_err(cannot)?, None)
+                (File::options().write(true).open(path).map_err(cannot)?, Kind::Stream)
             }
             (Some(path), old) => {
-                let (file, staging) =
-                    Staging::new(path, old.as_ref(), source, force).map_err(cannot)?;
-                (file, Some(staging))
+                open_regular(path, old.as_ref(), source, manner).map_err(cannot)?
             }
         };
-        #[cfg(target_os = "linux")]
-        crate::source::widen_pipe(&file);
-        Ok(Self { name, file, staging, written: 0 })
+        pipes::widen(&file);
+        Ok(Self { name, file, kind, written: 0 })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -91,45 +99,57 @@ impl Sink {
 
     /// Whether the output is a regular file of our own making.
     pub fn is_file(&self) -> bool {
-        self.staging.is_some()
+        !matches!(self.kind, Kind::Stream)
     }
 
     /// Forces a regular file to the disk, and opens it anew to be read.
     pub fn sync_and_reopen(&self) -> io::Result<File> {
-        self.file.sync_all().map_err(|error| cannot_write(&self.name, error))?;
-        File::open(&self.staging.as_ref().ok_or(ErrorKind::Unsupported)?.temporary)
+        files::sync(&self.file).map_err(|error| cannot_write(&self.name, error))?;
+        match &self.kind {
+            Kind::Stream => Err(ErrorKind::Unsupported.into()),
+            Kind::Staged { staging, .. } => File::open(staging.path()),
+            Kind::Live { destination, .. } => File::open(destination),
+        }
     }
 
-    /// Gives a regular file the mode and time of the source, and its name. A `durable` one is on
-    /// the disk under that name when this returns.
+    /// Gives a regular file the owner, mode and time of the source, and its name. A `durable` one
+    /// is on the disk under that name when this returns.
     pub fn finish(self, source: &Source, durable: bool) -> Outcome {
-        let Some(Staging { temporary, destination, overwrite }) = self.staging else {
-            return Ok(());
-        };
-        if source.metadata.is_file() {
-            // Some file systems keep neither, and the data is whole all the same.
-            let _ = copy_mode(&source.metadata, &self.file);
-            let _ = source.metadata.modified().and_then(|time| self.file.set_modified(time));
+        if self.is_file() && source.metadata.is_file() {
+            files::copy_attributes(&source.metadata, &self.file);
         }
-        let mut unfinished = signals::hold()?;
-        let renamed = match overwrite {
-            true => temporary.persist(&destination),
-            false => temporary.persist_noclobber(&destination),
+        let destination = match self.kind {
+            Kind::Stream => return Ok(()),
+            Kind::Live { destination, .. } => destination,
+            Kind::Staged { staging, destination } => match staging.rename(&destination) {
+                Ok(()) => destination,
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                    return Err(already_exists(&self.name));
+                }
+                Err(error) => return Err(cannot_write(&self.name, error).into()),
+            },
         };
-        unfinished.temporary = None;
-        match renamed.map_err(|error| error.error) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                Err(already_exists(&self.name))
-            }
-            Ok(()) if durable => Ok(File::open(folder_of(&destination))?.sync_all()?),
-            result => Ok(result.map_err(|error| cannot_write(&self.name, error))?),
+        if durable {
+            files::sync_folder(folder_of(&destination)).map_err(|error| {
+                Failure::new(format!(
+                    "kept, since the folder of {} fails to sync: {error}",
+                    self.name
+                ))
+            })?;
         }
+        Ok(())
     }
 }
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.file.write(bytes).map_err(|error| cannot_write(&self.name, error))?;
+        let mut file = &self.file;
+        let result = match &mut self.kind {
+            Kind::Stream => Blocking(file).write(bytes),
+            Kind::Staged { .. } => sparse::append(file, self.written, bytes).map(|()| bytes.len()),
+            Kind::Live { log, .. } => log.begin(file).and_then(|()| file.write(bytes)),
+        };
+        let written = result.map_err(|error| cannot_write(&self.name, error))?;
         self.written += written as u64;
         Ok(written)
     }
@@ -139,44 +159,31 @@ impl Write for Sink {
     }
 }
 
-impl Staging {
-    fn new(
-        path: &Path,
-        old: Option<&Metadata>,
-        source: &Source,
-        overwrite: bool,
-    ) -> io::Result<(File, Self)> {
-        // A link to the file that is replaced stays a link.
-        let destination = if old.is_some() { path.canonicalize()? } else { path.to_owned() };
-        // The mode of a source comes last, so the output is never more open than it.
-        let mode = match old {
-            _ if source.metadata.is_file() => 0o600,
-            Some(old) => old.mode() & 0o777,
-            None => 0o666,
-        };
-        let mut unfinished = signals::hold()?;
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".intpress-")
-            .make_in(folder_of(&destination), |path| {
-                File::options().write(true).create_new(true).mode(mode).open(path)
-            })?
-            .into_parts();
-        unfinished.temporary = Some(temporary.to_path_buf());
-        Ok((file, Self { temporary, destination, overwrite }))
+/// Opens a regular file, which takes the place of the `old` one if there is one.
+fn open_regular(
+    path: &Path,
+    old: Option<&Metadata>,
+    source: &Source,
+    manner: Manner,
+) -> io::Result<(File, Kind)> {
+    // A link to the file that is replaced stays a link.
+    let destination = if old.is_some() { path.canonicalize()? } else { path.to_owned() };
+    // The mode of a source comes last, so the output is never more open than it.
+    let readers = match old {
+        _ if source.metadata.is_file() => Readers::Owner,
+        Some(old) => Readers::SameAs(old),
+        None => Readers::Anyone,
+    };
+    if manner.live {
+        let (file, log) = Log::open(&destination, readers, manner.force)?;
+        return Ok((file, Kind::Live { log, destination }));
     }
+    let (file, staging) = Staging::new(&destination, readers, manner.force)?;
+    Ok((file, Kind::Staged { staging, destination }))
 }
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn copy_mode(from: &Metadata, to: &File) -> io::Result<()> {
-    let mut mode = from.mode() & 0o777;
-    if to.metadata()?.gid() != from.gid() && fchown(to, None, Some(from.gid())).is_err() {
-        // Another group gets no more than everyone has.
-        mode &= 0o707 | mode << 3;
-    }
-    to.set_permissions(Permissions::from_mode(mode))
 }
 
 /// Names the output in an error, since messages begin with the name of the input.

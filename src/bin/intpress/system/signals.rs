@@ -1,57 +1,129 @@
 //! Clean-up when a signal ends the process.
+//!
+//! The handler does all of it itself, so that it needs no thread. It notes the signal, and ends the
+//! process unless a [`Deferral`] exists; the last of those to be dropped then does so instead.
 
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::{fs, io, thread};
+#![allow(unsafe_code)]
 
-use signal_hook::consts::{SIGBUS, SIGINT, SIGTERM, SIGXFSZ};
-use signal_hook::iterator::Signals;
-use signal_hook::low_level;
+use std::ffi::{CString, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::sync::Once;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicI32, AtomicPtr, AtomicUsize};
+use std::{mem, ptr};
 
-use crate::failure::say;
-use crate::mapping;
+/// How long a deferral may keep a signal waiting, in seconds. It matters only if the output is
+/// blocked, and is half of what `docker stop` allows before it kills.
+const GRACE_SECONDS: u32 = 5;
 
-/// What a signal would leave half done.
-pub struct Unfinished {
-    /// The file to remove.
-    pub temporary: Option<PathBuf>,
-    /// The name of the input that is mapped.
-    pub mapped: String,
-    watched: bool,
+/// The first signal that has come, or 0.
+static PENDING: AtomicI32 = AtomicI32::new(0);
+
+/// How many deferrals exist.
+static DEFERRALS: AtomicUsize = AtomicUsize::new(0);
+
+/// The file to remove, as a C string, or null.
+static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+
+/// Keeps signals from ending the process until it is dropped, or the grace period is over.
+pub struct Deferral(());
+
+impl Deferral {
+    pub fn new() -> Self {
+        static INSTALL: Once = Once::new();
+        INSTALL.call_once(install);
+        if DEFERRALS.fetch_add(1, SeqCst) == 0 {
+            // A handler on another thread may have begun to clean up.
+            end_if_pending();
+        }
+        Self(())
+    }
+
+    /// Names the file that a signal is to remove. Under the deferral, the file and this record of
+    /// it change together.
+    pub fn set_temporary(&self, path: Option<&Path>) {
+        let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
+        // A handler may be reading the old path, so it is never freed: one path leaks for each file.
+        TEMPORARY.store(path.map_or(ptr::null_mut(), CString::into_raw), SeqCst);
+    }
 }
 
-static UNFINISHED: Mutex<Unfinished> =
-    Mutex::new(Unfinished { temporary: None, mapped: String::new(), watched: false });
-
-/// Holds clean-up off, so that a file and the record of it can change together.
-pub fn hold() -> io::Result<MutexGuard<'static, Unfinished>> {
-    let mut unfinished = lock();
-    if !unfinished.watched {
-        mapping::restore_default_bus_error();
-        let signals = Signals::new([SIGINT, SIGTERM, SIGBUS, SIGXFSZ])?;
-        thread::Builder::new().stack_size(1 << 18).spawn(|| watch(signals))?;
-        unfinished.watched = true;
+impl Drop for Deferral {
+    fn drop(&mut self) {
+        if DEFERRALS.fetch_sub(1, SeqCst) == 1 {
+            end_if_pending();
+        }
     }
-    Ok(unfinished)
 }
 
-fn lock() -> MutexGuard<'static, Unfinished> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+/// Has a write past the limit on file size fail like any other, and not end the process.
+pub fn ignore_file_size_limit() {
+    // SAFETY: Ignoring a signal runs none of our code.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
-fn watch(mut signals: Signals) {
-    // Once SIGXFSZ is caught, a write past the limit on file size fails like any other.
-    let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
-    // The lock is never released, so nothing can be renamed into place from now on.
-    let unfinished = lock();
-    if let Some(path) = &unfinished.temporary {
-        let _ = fs::remove_file(path);
+/// The signals that end a process by default, but for those of a faulting instruction.
+fn ending_signals() -> impl Iterator<Item = c_int> {
+    use libc::*;
+
+    let by_request = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGABRT];
+    let by_timer = [SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU];
+    let signals = by_request.into_iter().chain(by_timer);
+    #[cfg(target_os = "linux")]
+    let signals = signals.chain([SIGIO, SIGPWR]).chain(SIGRTMIN()..=SIGRTMAX());
+    signals
+}
+
+/// Handles each ending signal that has its default action: one inherited as ignored stays so.
+fn install() {
+    for signal in ending_signals() {
+        // SAFETY: Zeros are a valid `sigaction`, and `handle` makes only async-signal-safe calls.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            libc::sigaction(signal, ptr::null(), &mut action);
+            if action.sa_sigaction == libc::SIG_DFL {
+                action.sa_sigaction = handle as extern "C" fn(c_int) as usize;
+                action.sa_flags = libc::SA_RESTART;
+                libc::sigaction(signal, &action, ptr::null_mut());
+            }
+        }
     }
-    if signal == SIGBUS {
-        say(format_args!("{}: {}", unfinished.mapped, mapping::SHRANK));
-    } else {
-        // Dying of the signal tells a shell to stop its script too.
-        let _ = low_level::emulate_default_handler(signal);
+}
+
+extern "C" fn handle(signal: c_int) {
+    // A repeat does not cut the grace period short: `timeout` sends each of its signals twice.
+    let is_first = PENDING.compare_exchange(0, signal, SeqCst, SeqCst).is_ok();
+    if DEFERRALS.load(SeqCst) == 0 || (signal == libc::SIGALRM && !is_first) {
+        end_if_pending();
+    } else if is_first {
+        // SAFETY: It takes no pointer, and is async-signal-safe.
+        unsafe { libc::alarm(GRACE_SECONDS) };
     }
-    low_level::exit(1);
+}
+
+fn end_if_pending() {
+    match PENDING.load(SeqCst) {
+        0 => {}
+        signal => end_by(signal),
+    }
+}
+
+/// Removes the temporary file, and dies of the signal, which tells a shell to stop its script too.
+pub(super) fn end_by(signal: c_int) -> ! {
+    let temporary = TEMPORARY.load(SeqCst);
+    // SAFETY: The path is a C string that is never freed, `sigemptyset` initialises the set, and
+    // every call is async-signal-safe.
+    unsafe {
+        if !temporary.is_null() {
+            libc::unlink(temporary);
+        }
+        libc::signal(signal, libc::SIG_DFL);
+        let mut none = mem::zeroed();
+        libc::sigemptyset(&mut none);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &none, ptr::null_mut());
+        libc::raise(signal);
+        // The first process of a container cannot die of its own signal.
+        libc::_exit(128 + signal)
+    }
 }

@@ -1,0 +1,85 @@
+//! What files are, who may read them, and how they are named and synced.
+
+use std::fs::{File, Metadata, Permissions};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
+
+/// The device that holds nothing.
+pub const NULL: &str = "/dev/null";
+
+/// A name of standard input.
+pub const STDIN: &str = "/dev/stdin";
+
+/// What makes a file the same file, under whatever name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Identity {
+    device: u64,
+    inode: u64,
+}
+
+pub fn identity(metadata: &Metadata) -> Identity {
+    Identity { device: metadata.dev(), inode: metadata.ino() }
+}
+
+/// Whether writing to the file would destroy something, as it does not in a pipe or a terminal.
+pub fn holds_data(metadata: &Metadata) -> bool {
+    metadata.is_file() || metadata.file_type().is_block_device()
+}
+
+/// Whether `path` is like `/dev/stdout`, which leads to whatever the shell has opened.
+pub fn is_device_name(path: &Path) -> bool {
+    path.starts_with("/dev")
+}
+
+/// Who may read a new file, as far as the umask lets them.
+#[derive(Clone, Copy)]
+pub enum Readers<'a> {
+    Owner,
+    SameAs(&'a Metadata),
+    Anyone,
+}
+
+/// Creates a file to write, unless the name is taken.
+pub fn create(path: &Path, readers: Readers) -> io::Result<File> {
+    let mode = match readers {
+        Readers::Owner => 0o600,
+        Readers::SameAs(other) => other.mode() & 0o777,
+        Readers::Anyone => 0o666,
+    };
+    File::options().write(true).create_new(true).mode(mode).open(path)
+}
+
+/// Gives a file the group, mode, time and owner of another, as far as that is permitted. Some file
+/// systems keep none of them, and the data is whole all the same.
+pub fn copy_attributes(from: &Metadata, to: &File) {
+    let mut mode = from.mode() & 0o777;
+    let has_group = to.metadata().is_ok_and(|to| to.gid() == from.gid());
+    if !has_group && fchown(to, None, Some(from.gid())).is_err() {
+        // Another group gets no more than everyone has.
+        mode &= 0o707 | mode << 3;
+    }
+    let _ = to.set_permissions(Permissions::from_mode(mode));
+    let _ = from.modified().and_then(|time| to.set_modified(time));
+    // Last, since the rest may be forbidden once the file is another's.
+    let _ = fchown(to, Some(from.uid()), None);
+}
+
+/// Forces a file to the disk, if its file system has a way to.
+pub fn sync(file: &File) -> io::Result<()> {
+    let no_way = [libc::EINVAL, libc::ENOTSUP, libc::ENOSYS].map(Some);
+    match file.sync_all() {
+        Err(error) if no_way.contains(&error.raw_os_error()) => Ok(()),
+        result => result,
+    }
+}
+
+/// Forces the names in a folder to the disk, if the folder can be opened and synced.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| sync(&folder)) {
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(()),
+        // Some systems sync only what is open for writing, which a folder never is.
+        Err(error) if error.raw_os_error() == Some(libc::EBADF) => Ok(()),
+        result => result,
+    }
+}
