@@ -3,6 +3,35 @@
 use super::Extent;
 use crate::{Integer, Options, Result, chunk};
 
+/// Consecutive values of an array, and where in it they lie.
+#[derive(Clone, Copy)]
+pub(crate) struct Span<'a, T> {
+    pub(crate) values: &'a [T],
+    /// How many values of the frame come before.
+    pub(crate) position: u64,
+}
+
+impl<T> Default for Span<'_, T> {
+    fn default() -> Self {
+        Self { values: &[], position: 0 }
+    }
+}
+
+impl<T: Integer> Span<'_, T> {
+    /// Cuts the span into chunks.
+    pub(crate) fn chunks(self) -> impl ExactSizeIterator<Item = Self> {
+        self.values.chunks(chunk::VALUES).enumerate().map(move |(number, values)| Self {
+            values,
+            position: self.position + (number * chunk::VALUES) as u64,
+        })
+    }
+
+    /// Appends the body of a span that is one chunk. Every array chunk is encoded here.
+    pub(crate) fn encode(self, options: &Options, body: &mut Vec<u8>) -> Result<()> {
+        Ok(chunk::encode(self.values, options, body)?)
+    }
+}
+
 /// A body that waits for its place in a frame. Workers fill it, since the CRC takes time too.
 #[derive(Debug, Default)]
 pub(crate) struct Coded {
@@ -21,8 +50,8 @@ impl Coded {
     }
 
     /// Replaces the body with that of an array chunk.
-    pub(crate) fn encode<T: Integer>(&mut self, values: &[T], options: &Options) -> Result<()> {
-        self.fill(|body| Ok(chunk::encode(values, options, body).map(|()| values.len())?))
+    pub(crate) fn encode<T: Integer>(&mut self, span: Span<T>, options: &Options) -> Result<()> {
+        self.fill(|body| span.encode(options, body).map(|()| span.values.len()))
     }
 
     pub(crate) fn extent(&self) -> Extent {

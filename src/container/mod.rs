@@ -12,7 +12,7 @@ mod place;
 mod record;
 mod walker;
 
-pub(crate) use coded::Coded;
+pub(crate) use coded::{Coded, Span};
 pub(crate) use extent::Extent;
 pub use header::Element;
 pub(crate) use header::{Content, Header};
@@ -52,14 +52,18 @@ impl<R: io::Read> Cursor<'_, R> {
     /// The next byte, unless the data ends here. Nothing is read ahead, as a live pipe would stall.
     fn next(&mut self) -> Result<Option<u8>> {
         let mut byte = [0];
-        match self.reader.read_exact(&mut byte) {
-            Ok(()) => {
-                self.offset += 1;
-                Ok(Some(byte[0]))
+        loop {
+            // Only `Ok(0)` is the end. A decompressor or a TLS stream that is cut says
+            // `UnexpectedEof`, which `read_exact` would make the same.
+            match self.reader.read(&mut byte) {
+                Ok(0) => return Ok(None),
+                Ok(_) => break,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
             }
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(None),
-            Err(error) => Err(error.into()),
         }
+        self.offset += 1;
+        Ok(Some(byte[0]))
     }
 
     fn byte(&mut self) -> Result<u8> {

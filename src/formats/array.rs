@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use super::element::Scratch;
-use crate::container::{self, Coded, Content, Element};
+use crate::container::{self, Coded, Content, Element, Span};
 use crate::integer::with_integer;
-use crate::stream::{FrameWriter, Input, Piece, pipeline};
+use crate::stream::{FrameWriter, Input, Piece};
 use crate::{Error, Options, Result, chunk};
 
 /// Cuts an input into the values of whole chunks, and then into the bytes that raw values leave over.
@@ -26,6 +26,8 @@ struct Job<'a> {
     piece: Piece<'a>,
     /// Whether the piece is bytes that were left over, and not values.
     verbatim: bool,
+    /// How many values come before the piece.
+    position: u64,
     scratch: Scratch,
     coded: Coded,
 }
@@ -49,13 +51,13 @@ impl Cutter {
         container::check_options(options)?;
         let element = self.element;
         let mut writer = FrameWriter::new(out, content).with_live(input.is_live());
-        pipeline::run(
-            input.tether().with_several(self.promised > Some(chunk::VALUES as u64)),
+        input.pipeline().with_several(self.promised > Some(chunk::VALUES as u64)).run(
             |job| self.cut(input, job),
-            |Job { piece, verbatim, scratch, coded }| match verbatim {
+            |Job { piece, verbatim, position, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
                 false => with_integer!(element.integer, T => {
-                    coded.encode(element.values::<T>(piece, scratch), options)
+                    let values = element.values::<T>(piece, scratch);
+                    coded.encode(Span { values, position: *position }, options)
                 }),
             },
             |job| writer.push(&mut job.coded),
@@ -82,7 +84,7 @@ impl Cutter {
     /// Takes the next piece, if there is one.
     fn cut<'a>(&mut self, input: &mut Input<'a>, job: &mut Job<'a>) -> Result<bool> {
         let count = self.next_count(input)?;
-        job.verbatim = count == 0;
+        (job.verbatim, job.position) = (count == 0, self.values);
         if !job.verbatim {
             input.take(count * self.element.size(), &mut job.piece)?;
             self.values += count as u64;

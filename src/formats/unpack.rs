@@ -7,8 +7,7 @@ use std::str::FromStr;
 use super::render::{Job, Target};
 use super::{Array, Format};
 use crate::container::{Content, Element, Map, Record, Walker};
-use crate::stream::Input;
-use crate::stream::pipeline::{self, Tether};
+use crate::stream::{Input, Pipeline};
 use crate::{Error, Result};
 
 /// What to make of compressed data. By default, it is the original file.
@@ -65,9 +64,9 @@ pub fn decompress_file(
     writing: &Writing,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
-    let tether = input.tether();
+    let pipeline = input.pipeline();
     let mut walk = Walk { input, writing, walker: Walker::default(), target: None, seen: 0 };
-    pipeline::run(tether, |job| walk.fill(job), Job::render, |job| job.write(out))?;
+    pipeline.run(|job| walk.fill(job), Job::render, |job| job.write(out))?;
 
     let Range { start, end } = writing.selection.unwrap_or_default().within(walk.seen);
     if end > walk.seen {
@@ -152,7 +151,7 @@ pub fn decompress_seeking(
         job.bytes.append(&mut header);
         writing.assign(job, record, &range, target).map(|()| true)
     };
-    pipeline::run(Tether::default(), next, Job::render, |job| job.write(out))?;
+    Pipeline::default().run(next, Job::render, |job| job.write(out))?;
     // It is still here if there was no chunk to carry it.
     out.write_all(&header)?;
     Ok(count)

@@ -1,8 +1,7 @@
 //! Compression of values that are all in memory.
 
-use super::batch::is_parallel;
-use super::pipeline::{self, Tether};
-use crate::container::{self, Coded, Content, Extent, Header, Ledger};
+use super::Pipeline;
+use crate::container::{self, Coded, Content, Extent, Header, Ledger, Span};
 use crate::{Integer, Options, Result, chunk};
 
 /// Compresses `values` into one frame.
@@ -29,17 +28,18 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
     let mut frame = Vec::with_capacity(FIRST_CAPACITY);
     let content = Content::Raw(T::TYPE.into());
     let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1 }, &mut frame);
+    let (whole, pipeline) = (Span { values, position: 0 }, Pipeline::default());
     if values.is_empty() {
         frame.extend(ledger.seal(Extent::EMPTY, crc32fast::hash(&[])).header());
-    } else if is_parallel(chunks) {
-        append_in_parallel(values, options, &mut ledger, &mut frame)?;
+    } else if chunks > 1 && pipeline.threads() > 1 {
+        append_in_parallel(whole, pipeline, options, &mut ledger, &mut frame)?;
     } else {
-        for (done, part) in (1..).zip(values.chunks(chunk::VALUES)) {
+        for part in whole.chunks() {
             append_in_place(part, options, &mut ledger, &mut frame)?;
-            if done == 1 && chunks > 1 {
+            if part.position == 0 && chunks > 1 {
                 // The rest is likely to compress alike, and growing by steps would copy it all again.
                 // If there is no room for the guess, the steps may still succeed.
-                let share = (values.len() - part.len()) as f64 / part.len() as f64;
+                let share = (values.len() - part.values.len()) as f64 / part.values.len() as f64;
                 let _ = frame.try_reserve((1.125 * share * frame.len() as f64) as usize);
             }
         }
@@ -70,16 +70,16 @@ pub fn compress_bound<T: Integer>(count: usize, options: &Options) -> usize {
 
 /// Encodes a chunk straight into the frame, behind a gap for its header.
 fn append_in_place<T: Integer>(
-    values: &[T],
+    span: Span<T>,
     options: &Options,
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
-    let count = values.len();
+    let count = span.values.len();
     // The gap suits a body of a byte a value. One of a very different length has to move a little.
     let gap = frame.len()..frame.len() + Extent { count, length: count }.header_size();
     frame.resize(gap.end, 0);
-    chunk::encode(values, options, frame)?;
+    span.encode(options, frame)?;
 
     let body = &frame[gap.end..];
     let record = ledger.seal(Extent { count, length: body.len() }, crc32fast::hash(body));
@@ -88,17 +88,17 @@ fn append_in_place<T: Integer>(
 }
 
 fn append_in_parallel<T: Integer>(
-    values: &[T],
+    whole: Span<T>,
+    pipeline: Pipeline,
     options: &Options,
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
-    let mut chunks = values.chunks(chunk::VALUES);
-    pipeline::run(
-        Tether::default().with_several(true),
-        |(values, _): &mut (&[T], Coded)| Ok(chunks.next().map(|next| *values = next).is_some()),
-        |(values, coded)| coded.encode(values, options),
+    let mut chunks = whole.chunks();
+    pipeline.with_several(true).run(
+        |(span, _): &mut (Span<T>, Coded)| Ok(chunks.next().map(|next| *span = next).is_some()),
+        |(span, coded)| coded.encode(*span, options),
         |(_, coded)| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
             frame.extend(&coded.body);

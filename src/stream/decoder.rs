@@ -2,8 +2,7 @@
 
 use std::io::{BufReader, Read};
 
-use super::batch;
-use super::{Fuse, Limit};
+use super::{Fuse, Limit, found};
 use crate::container::{Record, Walker};
 use crate::{Integer, Result};
 
@@ -94,7 +93,7 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     pub fn read_to_end(&mut self, limit: Limit) -> Result<Vec<T>> {
         self.fuse.guard(|| {
             let mut values = self.pending.split_off(self.given);
-            batch::append_all(|body| self.chunks.next(body), &mut values, limit)?;
+            found::append_all(|body| self.chunks.next(body), &mut values, limit)?;
             Ok(values)
         })
     }

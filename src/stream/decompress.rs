@@ -1,6 +1,7 @@
 //! Decompression of frames that are all in memory.
 
-use super::batch::{self, Found, count, for_each, share_out};
+use super::Pipeline;
+use super::found::{self, Found, count, share_out};
 use crate::container::Walker;
 use crate::{Error, Integer, IntegerType, Result};
 
@@ -98,7 +99,7 @@ pub fn decompress<T: Integer>(packed: &[u8]) -> Result<Vec<T>> {
 /// As for [`decompress`].
 pub fn decompress_with_limit<T: Integer>(packed: &[u8], limit: Limit) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    batch::append(&find_chunks(packed)?, &mut values, limit)?;
+    found::append(&find_chunks(packed)?, &mut values, limit)?;
     Ok(values)
 }
 
@@ -125,7 +126,7 @@ pub fn decompress_into<T: Integer>(packed: &[u8], buffer: &mut [T]) -> Result<us
         chunks.iter().try_for_each(Found::verify)?;
         return Err(Error::BufferTooSmall { count, capacity });
     }
-    for_each(share_out(&chunks, buffer), |(chunk, values)| {
+    Pipeline::default().for_each(share_out(&chunks, buffer), |(chunk, values)| {
         chunk.verify().and_then(|()| chunk.decode(values))
     })?;
     Ok(count as usize)

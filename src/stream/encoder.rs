@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use super::{FrameWriter, Fuse, batch};
-use crate::container::{self, Coded, Content};
+use super::{FrameWriter, Fuse, Pipeline};
+use crate::container::{self, Coded, Content, Span};
 use crate::{Integer, Options, Result, chunk};
 
 /// Compresses values into one frame on a writer, in bounded memory.
@@ -37,7 +37,7 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     /// Begins a frame. The writer needs no buffer of its own.
     pub fn new(writer: W, options: &Options) -> Self {
         let writer = FrameWriter::new(writer, Content::Raw(T::TYPE.into()));
-        let chunks = Chunks { writer, options: options.clone(), bodies: Vec::new() };
+        let chunks = Chunks { writer, options: options.clone(), bodies: Vec::new(), position: 0 };
         Self { chunks, pending: Vec::new(), fuse: Fuse::default() }
     }
 
@@ -49,7 +49,7 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     pub fn write(&mut self, mut values: &[T]) -> Result<()> {
         self.fuse.guard(|| {
             while self.pending.len() + values.len() >= chunk::VALUES {
-                let batch = batch::size() * chunk::VALUES;
+                let batch = Pipeline::default().batch_len() * chunk::VALUES;
                 let room = (self.pending.len() + 1).next_multiple_of(batch) - self.pending.len();
                 let Some(filling) = values.split_off(..room) else { break };
                 if self.pending.is_empty() {
@@ -95,12 +95,19 @@ struct Chunks<W> {
     writer: FrameWriter<W>,
     options: Options,
     bodies: Vec<Coded>,
+    /// How many values have been coded.
+    position: u64,
 }
 
 impl<W: Write> Chunks<W> {
     fn write<T: Integer>(&mut self, values: &[T]) -> Result<()> {
         container::check_options(&self.options)?;
-        batch::encode(values, &self.options, &mut self.bodies)?;
+        let (chunks, options) = (Span { values, position: self.position }.chunks(), &self.options);
+        self.position += values.len() as u64;
+        self.bodies.resize_with(chunks.len(), Coded::default);
+        // The writer need not be `Send`, so it gets the bodies afterwards, on this thread.
+        let jobs = self.bodies.iter_mut().zip(chunks);
+        Pipeline::default().for_each(jobs, |(coded, span)| coded.encode(span, options))?;
         self.bodies.iter_mut().try_for_each(|coded| self.writer.push(coded))
     }
 }

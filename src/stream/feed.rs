@@ -18,8 +18,47 @@ const BLOCKS: usize = 4;
 /// A buffer, and the part of it that has yet to be given out.
 type Block = (Vec<u8>, Range<usize>);
 
-/// A reader that fails once `stop` is raised, and says [`ErrorKind::WouldBlock`] when the pipe stalls.
-pub(super) struct Feed {
+/// A reader of `pipe` that says [`ErrorKind::WouldBlock`] when bytes have waited for `delay`.
+pub(super) fn open<R: Read + Send + 'static>(
+    pipe: R,
+    delay: Option<Duration>,
+    stop: Stop,
+) -> Box<dyn Read + Send> {
+    let ((filled, full), (empty, emptied)) = (bounded(BLOCKS), bounded(BLOCKS));
+    for _ in 1..BLOCKS {
+        let _ = empty.send(Vec::new());
+    }
+    // The pipe follows the thread, so that it is not lost with one that cannot start.
+    let (hand_over, handed_over) = bounded::<R>(1);
+    let reader = move || handed_over.recv().map(|pipe| pump(pipe, &emptied, &filled));
+    // Nobody joins the thread: it may be in a read that never returns.
+    if thread::Builder::new().spawn(reader).is_err() {
+        return Box::new(Direct { pipe, live: delay.is_some(), has_given: false });
+    }
+    let _ = hand_over.send(pipe);
+    Box::new(Feed { full, empty, block: Block::default(), stop, delay, deadline: None })
+}
+
+/// A pipe that is read on the calling thread. Any read may then wait for ever, so a live one stalls
+/// before each.
+struct Direct<R> {
+    pipe: R,
+    live: bool,
+    /// Whether bytes have been given out since the last stall.
+    has_given: bool,
+}
+
+impl<R: Read> Read for Direct<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if std::mem::take(&mut self.has_given) && self.live {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        read_patiently(&mut self.pipe, buffer).inspect(|&length| self.has_given = length > 0)
+    }
+}
+
+/// A pipe that a thread reads ahead. It fails once `stop` is raised.
+struct Feed {
     full: Receiver<io::Result<Block>>,
     empty: Sender<Vec<u8>>,
     block: Block,
@@ -27,22 +66,6 @@ pub(super) struct Feed {
     delay: Option<Duration>,
     /// When the first byte since the last stall will have waited for `delay`.
     deadline: Option<Instant>,
-}
-
-impl Feed {
-    pub(super) fn new(
-        pipe: impl Read + Send + 'static,
-        delay: Option<Duration>,
-        stop: Stop,
-    ) -> io::Result<Self> {
-        let ((filled, full), (empty, emptied)) = (bounded(BLOCKS), bounded(BLOCKS));
-        for _ in 1..BLOCKS {
-            let _ = empty.send(Vec::new());
-        }
-        // Nobody joins the thread: it may be in a read that never returns.
-        thread::Builder::new().spawn(move || pump(pipe, &emptied, &filled))?;
-        Ok(Self { full, empty, block: Block::default(), stop, delay, deadline: None })
-    }
 }
 
 impl Read for Feed {
@@ -71,18 +94,24 @@ impl Read for Feed {
 fn pump(mut pipe: impl Read, emptied: &Receiver<Vec<u8>>, filled: &Sender<io::Result<Block>>) {
     for mut bytes in emptied {
         bytes.resize(BLOCK_SIZE, 0);
-        let length = loop {
-            match pipe.read(&mut bytes) {
-                Ok(0) => return,
-                Ok(length) => break length,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                // Whoever shares the descriptor has made it non-blocking.
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    thread::sleep(Duration::from_millis(1));
-                }
-                Err(error) => return drop(filled.send(Err(error))),
+        match read_patiently(&mut pipe, &mut bytes) {
+            Ok(0) => return,
+            Ok(length) => drop(filled.send(Ok((bytes, 0..length)))),
+            Err(error) => return drop(filled.send(Err(error))),
+        }
+    }
+}
+
+/// Reads once, however long that takes.
+fn read_patiently(pipe: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match pipe.read(buffer) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            // Whoever shares the descriptor has made it non-blocking.
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                thread::sleep(Duration::from_millis(1));
             }
-        };
-        let _ = filled.send(Ok((bytes, 0..length)));
+            result => return result,
+        }
     }
 }

@@ -7,15 +7,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::feed::Feed;
-use super::pipeline::Tether;
 use super::stop::Stop;
+use super::{Pipeline, feed};
 
 /// Bytes to look at with `peek`, and then to `take` for a worker.
 pub struct Input<'a> {
     origin: Origin<'a>,
     position: u64,
-    stop: Stop,
+    /// Cuts short the wait for a pipe.
+    stop: Option<Stop>,
     live: bool,
     /// How many bytes are done with.
     done: Arc<AtomicU64>,
@@ -31,32 +31,35 @@ enum Origin<'a> {
 pub(crate) struct Window<'a> {
     pub(crate) bytes: &'a [u8],
     /// More may come, but these have waited long enough. It stays so until [`Input::wait`].
+    ///
+    /// A reader that fails stalls too, so that the bytes before the fault are used. Its error comes
+    /// after the wait.
     pub(crate) stalled: bool,
 }
 
 impl<'a> Input<'a> {
     /// Bytes in memory, which are never copied.
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
-        Self::new(Origin::Memory(bytes), Stop::default())
+        Self::new(Origin::Memory(bytes), None)
     }
 
     /// A reader that does not keep its caller waiting, such as a regular file.
     pub fn from_reader(reader: impl Read + Send + 'a) -> Self {
-        Self::new(Origin::Reader(Lookahead::new(reader)), Stop::default())
+        Self::new(Origin::Reader(Lookahead::new(reader)), None)
     }
 
     /// A reader that may stall. With a `delay`, bytes that have waited so long are passed on.
     ///
     /// # Errors
     ///
-    /// If no thread can be started to read it.
+    /// None at present: where no thread can be started to read it, the caller's does.
     pub fn from_pipe(
         pipe: impl Read + Send + 'static,
         delay: Option<Duration>,
     ) -> io::Result<Self> {
         let stop = Stop::default();
-        let feed = Lookahead::new(Feed::new(pipe, delay, stop.clone())?);
-        Ok(Self { live: delay.is_some(), ..Self::new(Origin::Reader(feed), stop) })
+        let feed = Lookahead::new(feed::open(pipe, delay, stop.clone()));
+        Ok(Self { live: delay.is_some(), ..Self::new(Origin::Reader(feed), Some(stop)) })
     }
 
     /// Has `on_progress` told, from time to time, how many bytes are done with for good.
@@ -70,17 +73,18 @@ impl<'a> Input<'a> {
         self.position
     }
 
-    fn new(origin: Origin<'a>, stop: Stop) -> Self {
+    fn new(origin: Origin<'a>, stop: Option<Stop>) -> Self {
         Self { origin, position: 0, stop, live: false, done: Arc::default(), on_progress: None }
     }
 
-    /// For a pipeline that fills its jobs from the rest of this input. It takes over the reports of
+    /// A pipeline that fills its jobs from the rest of this input. It takes over the reports of
     /// progress, since releasing mapped pages within `take` would hold up every worker.
-    pub(crate) fn tether(&mut self) -> Tether<'a> {
-        let done = Arc::clone(&self.done);
-        let chore =
+    pub(crate) fn pipeline(&mut self) -> Pipeline<'a> {
+        let (mut pipeline, done) = (Pipeline::default(), Arc::clone(&self.done));
+        pipeline.stop = self.stop.clone();
+        pipeline.between_jobs =
             self.on_progress.take().map(|mut tell| Box::new(move || tell(done.load(Relaxed))) as _);
-        Tether { stop: self.stop.clone(), chore, several: false }
+        pipeline
     }
 
     /// Whether someone is waiting for each chunk, so that the frame is to be flushed after it.
@@ -200,6 +204,8 @@ struct Lookahead<'a> {
     buffer: Vec<u8>,
     unread: Range<usize>,
     flow: Flow,
+    /// The reader's error, while the bytes before it are being used.
+    fault: Option<io::Error>,
 }
 
 impl<'a> Lookahead<'a> {
@@ -207,11 +213,15 @@ impl<'a> Lookahead<'a> {
     const LEAST: usize = 1 << 14;
 
     fn new(reader: impl Read + Send + 'a) -> Self {
-        Self { reader: Box::new(reader), buffer: Vec::new(), unread: 0..0, flow: Flow::Flowing }
+        let reader = Box::new(reader);
+        Self { reader, buffer: Vec::new(), unread: 0..0, flow: Flow::Flowing, fault: None }
     }
 
     /// Reads once, with the aim of having `length` bytes.
     fn read_towards(&mut self, length: usize) -> io::Result<()> {
+        if let Some(error) = self.fault.take() {
+            return Err(error);
+        }
         if self.unread.start > 0 {
             self.buffer.copy_within(self.unread.clone(), 0);
             self.unread = 0..self.unread.len();
@@ -227,7 +237,8 @@ impl<'a> Lookahead<'a> {
             Ok(length) => self.unread.end += length,
             Err(error) if error.kind() == ErrorKind::WouldBlock => self.flow = Flow::Stalled,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+            Err(error) if self.unread.is_empty() => return Err(error),
+            Err(error) => (self.fault, self.flow) = (Some(error), Flow::Stalled),
         }
         Ok(())
     }

@@ -1,16 +1,15 @@
 //! Values to frames and back: all at once, piece by piece, or at random.
 
-mod batch;
 mod compress;
 mod decoder;
 mod decompress;
 mod encoder;
 mod feed;
+mod found;
 mod input;
-pub(crate) mod pipeline;
+mod pipeline;
 mod seek;
 mod stop;
-mod threads;
 mod writer;
 
 pub use compress::{compress, compress_bound};
@@ -19,6 +18,7 @@ pub use decompress::{Info, Limit, decompress, decompress_into, decompress_with_l
 pub use encoder::Encoder;
 pub use input::Input;
 pub(crate) use input::Piece;
+pub(crate) use pipeline::Pipeline;
 pub use seek::SeekReader;
 pub(crate) use writer::FrameWriter;
 
@@ -41,7 +41,7 @@ impl Fuse {
     }
 }
 
-/// A panic reaches the caller through the scope, so a poisoned lock has nothing to add.
+/// A panic reaches the caller through the pipeline, so a poisoned lock has nothing to add.
 fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::{Limit, batch};
+use super::{Limit, found};
 use crate::container::{Map, Record};
 use crate::{Integer, Result};
 
@@ -65,7 +65,7 @@ impl<R: Read + Seek, T: Integer> SeekReader<R, T> {
             values.extend(self.part_of(number, &range)?);
         }
         let next = |body: &mut _| numbers.next().map(|n| self.map.fetch(n, body)).transpose();
-        batch::append_all(next, &mut values, Limit::NONE)?;
+        found::append_all(next, &mut values, Limit::NONE)?;
         if let Some(number) = last {
             values.extend(self.part_of(number, &range)?);
         }

@@ -19,12 +19,13 @@ mod source;
 mod system;
 mod tally;
 mod test;
+mod threads;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand, value_parser};
 
-use failure::{Failure, Outcome};
+use failure::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,12 +69,7 @@ fn run(arguments: Arguments) -> Outcome {
     arguments.verbosity.install();
     system::signals::ignore_file_size_limit();
     mapping::spare_address_space();
-    // This thread is one of the pool's, so that `-T 1` means one thread.
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(arguments.threads.unwrap_or(0).into())
-        .use_current_thread()
-        .build_global()
-        .map_err(|error| Failure::new(format!("cannot start the threads: {error}; try -T 1")))?;
+    threads::start(arguments.threads.unwrap_or(0).into());
 
     match arguments.command {
         Command::Compress(arguments) => compress::run(&arguments),

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::{Piece, Splitter, Supply, TextOptions};
 use crate::container::{Coded, Content};
 use crate::formats::Report;
-use crate::stream::{self, FrameWriter, Input, pipeline};
+use crate::stream::{self, FrameWriter, Input};
 use crate::table::Table;
 use crate::{Options, Result};
 
@@ -23,11 +23,10 @@ pub(in crate::formats) fn compress(
     options: &Options,
     out: impl Write + Send,
 ) -> Result<Report> {
-    let tether = input.tether();
+    let pipeline = input.pipeline();
     let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(input.is_live());
     let (mut source, mut values) = (Source::new(input, text), 0);
-    pipeline::run(
-        tether,
+    pipeline.run(
         |job: &mut Job| source.next(&mut job.piece),
         |Job { piece, table, coded }| {
             piece.parse(table)?;

@@ -1,6 +1,7 @@
 mod damage;
 mod format;
 mod limits;
+mod read_errors;
 mod round_trips;
 mod seeking;
 mod streaming;

@@ -1,51 +1,11 @@
-//! Several chunks coded at once, on the caller's pool when that is worth it.
+//! Chunks that have been found in compressed data, decoded several at once.
 
 use std::borrow::Cow;
 use std::io;
 
-use rayon::prelude::*;
-
-use super::threads;
-use crate::container::{Coded, Record};
-use crate::{Integer, Limit, Options, Result, chunk};
-
-/// Whether this many chunks are worth sharing out.
-///
-/// The count is looked at first, because asking about the global pool starts its threads.
-pub(super) fn is_parallel(chunks: usize) -> bool {
-    chunks > 1 && threads::count() > 1
-}
-
-/// How many chunks to code at once: enough to even out the threads' loads.
-pub(super) fn size() -> usize {
-    match threads::count() {
-        1 => 1,
-        threads => 4 * threads,
-    }
-}
-
-/// Runs `work` on every job, and gives the error of the first job that has one.
-pub(super) fn for_each<J: Send>(
-    mut jobs: impl ExactSizeIterator<Item = J>,
-    work: impl Fn(J) -> Result<()> + Send + Sync,
-) -> Result<()> {
-    if !is_parallel(jobs.len()) {
-        return jobs.try_for_each(work);
-    }
-    let jobs = Vec::from_iter(jobs).into_par_iter().with_max_len(1);
-    jobs.map(work).find_first(Result::is_err).unwrap_or(Ok(()))
-}
-
-/// Leaves in `bodies` one body for each chunk of `values`.
-pub(super) fn encode<T: Integer>(
-    values: &[T],
-    options: &Options,
-    bodies: &mut Vec<Coded>,
-) -> Result<()> {
-    bodies.resize_with(values.len().div_ceil(chunk::VALUES), Coded::default);
-    let jobs = bodies.iter_mut().zip(values.chunks(chunk::VALUES));
-    for_each(jobs, |(coded, values)| coded.encode(values, options))
-}
+use super::Pipeline;
+use crate::container::Record;
+use crate::{Integer, Limit, Result};
 
 /// A chunk that has been found, but not yet verified.
 pub(super) struct Found<'a> {
@@ -87,11 +47,14 @@ pub(super) fn append<T: Integer>(
     limit: Limit,
 ) -> Result<()> {
     // No memory is taken on the word of a count that has not passed its checksum.
-    for_each(chunks.iter(), |chunk| chunk.verify().and_then(|()| chunk.record.check_type::<T>()))?;
+    Pipeline::default().for_each(chunks.iter(), |chunk| {
+        chunk.verify().and_then(|()| chunk.record.check_type::<T>())
+    })?;
     let (start, end) = (values.len(), limit.admit::<T>(values.len() as u64 + count(chunks))?);
     let no_memory = || io::Error::from(io::ErrorKind::OutOfMemory);
 
-    let parallel = is_parallel(chunks.len());
+    // The count is looked at first, because asking about the global pool starts its threads.
+    let parallel = chunks.len() > 1 && Pipeline::default().threads() > 1;
     if parallel && start == 0 {
         // Zeroed pages come untouched from the system, so each worker faults in its own.
         *values = bytemuck::try_zeroed_vec(end).map_err(|()| no_memory())?;
@@ -100,7 +63,7 @@ pub(super) fn append<T: Integer>(
     if parallel {
         values.resize(end, T::zeroed());
         let jobs = share_out(chunks, &mut values[start..]);
-        return for_each(jobs, |(chunk, values)| chunk.decode(values));
+        return Pipeline::default().for_each(jobs, |(chunk, values)| chunk.decode(values));
     }
     chunks.iter().try_for_each(|chunk| {
         // Zeroed a chunk at a time, the values are still in cache when they are overwritten.
@@ -124,7 +87,7 @@ pub(super) fn append_all<T: Integer>(
             // The chunks before an error come first, since one of them may be its cause.
             end => return append(&chunks, values, limit).and(end.map(drop)),
         }
-        if chunks.len() > 1 && chunks.len() >= size() {
+        if chunks.len() > 1 && chunks.len() >= Pipeline::default().batch_len() {
             append(&chunks, values, limit)?;
             chunks.clear();
         }

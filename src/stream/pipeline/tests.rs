@@ -1,0 +1,101 @@
+use std::collections::HashSet;
+use std::sync::{Barrier, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use super::Pipeline;
+use crate::{Error, Result};
+
+fn on_pool<V: Send>(threads: usize, work: impl FnOnce() -> V + Send) -> V {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Step {
+    Fill,
+    Work,
+    Drain,
+}
+
+/// Runs the numbers below 200 through uneven work, with `check` as a part of every step.
+fn numbers(
+    threads: usize,
+    check: impl Fn(Step, u64) -> Result<()> + Sync,
+) -> (Vec<u64>, Result<()>) {
+    let (mut source, mut drained) = (0..200, Vec::new());
+    let result = on_pool(threads, || {
+        Pipeline::default().run(
+            |job| {
+                let Some(number) = source.next() else { return Ok(false) };
+                *job = number;
+                check(Step::Fill, number).map(|()| true)
+            },
+            |&mut job| {
+                thread::sleep(Duration::from_micros(job % 7 / 6 * 500));
+                check(Step::Work, job)
+            },
+            |&mut job| check(Step::Drain, job).map(|()| drained.push(job)),
+        )
+    });
+    (drained, result)
+}
+
+#[test]
+fn jobs_are_drained_in_order() {
+    for threads in [1, 2, 7] {
+        let (drained, result) = numbers(threads, |_, _| Ok(()));
+        assert!(result.is_ok() && drained.into_iter().eq(0..200));
+    }
+}
+
+#[test]
+fn the_first_error_of_any_step_ends_the_run_after_all_before_it() {
+    for threads in [1, 2, 7] {
+        for faulty in [Step::Fill, Step::Work, Step::Drain] {
+            let (drained, result) = numbers(threads, |step, job| match job {
+                49.. if step == faulty => Err(Error::Input(job.to_string())),
+                _ => Ok(()),
+            });
+            assert!(drained.into_iter().eq(0..49), "{faulty:?}");
+            assert_eq!(result.unwrap_err().to_string(), "49");
+        }
+    }
+}
+
+#[test]
+fn a_panic_in_any_step_reaches_the_caller() {
+    for faulty in [Step::Fill, Step::Work, Step::Drain] {
+        for number in 50..54 {
+            let check = |step, job| match (step, job) == (faulty, number) {
+                true => std::panic::resume_unwind(Box::new(number)),
+                false => Ok(()),
+            };
+            let payload = std::panic::catch_unwind(|| numbers(3, check)).unwrap_err();
+            assert_eq!(payload.downcast_ref(), Some(&number));
+        }
+    }
+}
+
+#[test]
+fn every_thread_of_the_pool_takes_part_in_call_after_call() {
+    let all_at_once = Barrier::new(5);
+    let meet = |_| {
+        all_at_once.wait();
+        Ok(())
+    };
+    on_pool(5, || (0..20).try_for_each(|_| Pipeline::default().for_each(0..10, meet))).unwrap();
+}
+
+#[test]
+fn a_run_can_be_kept_to_the_calling_thread() {
+    on_pool(4, || {
+        let seen = Mutex::new(HashSet::new());
+        let note = |_| {
+            thread::sleep(Duration::from_micros(100));
+            seen.lock().unwrap().insert(thread::current().id());
+            Ok(())
+        };
+        Pipeline::default().with_max_threads(1).for_each(0..100, note).unwrap();
+        assert_eq!(seen.into_inner().unwrap(), HashSet::from([thread::current().id()]));
+    });
+}
