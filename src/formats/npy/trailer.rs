@@ -7,7 +7,7 @@ use std::io::Write;
 
 use super::MAGIC;
 use crate::container::{Coded, Content, Walker};
-use crate::stream::{FrameWriter, Input, Piece, pipeline};
+use crate::stream::{FrameWriter, Input, Piece};
 use crate::table::Table;
 use crate::{Error, Options, Result, chunk};
 
@@ -32,8 +32,7 @@ pub(in crate::formats) fn compress<'a>(
     }
     let start = input.position();
     let mut writer = FrameWriter::new(out, Content::Table(None)).with_live(input.is_live());
-    pipeline::run(
-        input.tether(),
+    input.pipeline().run(
         |job: &mut Job<'a>| {
             input.peek_patiently(1)?;
             let length = input.peek(PIECE)?.bytes.len();
