@@ -126,3 +126,23 @@ def test_data_may_lie_in_any_buffer(image: np.ndarray) -> None:
 def test_the_version_is_the_librarys() -> None:
     manifest = tomllib.loads((Path(__file__).parents[3] / "Cargo.toml").read_text())
     assert intpress.__version__ == manifest["package"]["version"]
+
+
+def saved(*arrays: np.ndarray) -> bytes:
+    file = io.BytesIO()
+    for array in arrays:
+        np.save(file, array)
+    return file.getvalue()
+
+
+def test_arrays_saved_one_after_another_give_all_their_values(
+    command: Callable[..., bytes],
+) -> None:
+    values = np.arange(1000, dtype="i4")
+    data = command("compress", given=saved(*np.split(values, 10)))
+    np.testing.assert_array_equal(intpress.decompress(data), values, strict=True)
+
+    for other, message in [("i2", "i16, not i32"), ("f8", "an array that was kept as bytes")]:
+        data = command("compress", given=saved(values, values.astype(other)))
+        with pytest.raises(intpress.IntpressError, match=message):
+            intpress.decompress(data)

@@ -92,20 +92,35 @@ def test_a_codec_pickles_and_checks_its_options(kind: type) -> None:
         kind(speed="fast")
 
 
-@pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)
-def test_floats_are_refused(storage: dict) -> None:
-    with pytest.raises(TypeError, match="only integers"):
-        zarr.create_array({}, data=np.ones(3), **storage)
-
-
-@pytest.mark.filterwarnings("ignore:Numcodecs codecs are not in the Zarr version 3")
-def test_a_filter_may_make_integers_of_floats() -> None:
-    from zarr.codecs.numcodecs import FixedScaleOffset
-
-    quarters = FixedScaleOffset(offset=0, scale=4, dtype="f8", astype="i2")
-    expected = np.arange(100) / 4
-    stored = zarr.create_array({}, data=expected, filters=quarters, **FORMATS["format 3"])
+@pytest.mark.filterwarnings("ignore:The data type")
+@pytest.mark.parametrize("storage", [*FORMATS.values(), SHARDED], ids=[*FORMATS, "sharded"])
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize(
+    "dtype", ["?", "f2", "<f4", ">f8", "c8", ">c16", "M8[s]", "m8[ns]", "S5", "U1", ">U3"]
+)
+def test_any_dtype_of_a_fixed_size_comes_back(
+    image: np.ndarray, storage: dict, order: str, dtype: str
+) -> None:
+    expected, store = (image[:250, :310] % 7).astype(dtype, order=order), {}
+    ordered = {"order": order} if "zarr_format" in storage else {"config": {"order": order}}
+    stored = zarr.create_array(store, data=expected, chunks=(200, 300), **storage, **ordered)
     np.testing.assert_array_equal(stored[:], expected)
+    np.testing.assert_array_equal(zarr.open_array(store)[:], expected)
+
+
+@pytest.mark.filterwarnings("ignore:The data type")
+@pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)
+def test_records_come_back(image: np.ndarray, storage: dict) -> None:
+    expected = image[:5, :7].astype("i4,u1")
+    np.testing.assert_array_equal(zarr.create_array({}, data=expected, **storage)[:], expected)
+
+
+@pytest.mark.filterwarnings("ignore:The data type")
+@pytest.mark.parametrize("storage", [FORMATS["format 3"], SHARDED], ids=["plain", "sharded"])
+@pytest.mark.parametrize("dtype", [str, zarr.dtype.VariableLengthBytes()])
+def test_a_dtype_of_no_fixed_size_is_refused_at_creation(storage: dict, dtype: object) -> None:
+    with pytest.raises(TypeError, match="fixed size"):
+        zarr.create_array({}, shape=(400, 600), chunks=(200, 300), dtype=dtype, **storage)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +147,15 @@ def test_numcodecs_gets_the_same_memory_back(image: np.ndarray, order: str) -> N
     codec.decode(codec.encode(array), out=out)
     assert out == array.tobytes(order)
     assert bytes(codec.decode(codec.encode(b"plain bytes"))) == b"plain bytes"
+
+
+def test_numcodecs_limits_a_chunk_only_by_out(monkeypatch: pytest.MonkeyPatch) -> None:
+    huge = intpress.compress(np.zeros(1 << 17, np.uint64)) * 4097
+    with pytest.raises(intpress.IntpressError, match="past the limit of 8"):
+        Intpress().decode(huge, out=bytearray(8))
+    # Memory that is never written costs nothing.
+    monkeypatch.setattr(intpress._native, "decompress_into", lambda *_: None)
+    assert Intpress().decode(huge).nbytes == 4097 << 20
 
 
 @pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)

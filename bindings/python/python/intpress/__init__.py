@@ -83,7 +83,7 @@ def decompress(
 ) -> NDArray[np.integer[Any]]:
     """Decompresses an `.ipz` into a new array, with the dtype, shape and order that it had.
 
-    Data that came from a raw file, from text or from several frames gives a flat array.
+    Data that came from a raw file, from text or from several arrays gives a flat array.
 
     Args:
         data: Bytes, or any other contiguous buffer. Other threads must not write to it meanwhile.

@@ -1,9 +1,10 @@
 """What the codecs for both Zarr formats share."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import intpress
 
@@ -31,3 +32,31 @@ class Settings:
         return intpress.compress(
             array, level=self.level, code=self.code, penalty=self.penalty, transform=self.transform
         )
+
+
+def check_dtype(dtype: np.dtype[Any]) -> None:
+    """Refuses a dtype whose items are not all there in the array's memory."""
+    if dtype.hasobject or dtype.itemsize == 0:
+        raise TypeError(f"an intpress codec takes only dtypes of a fixed size, not {dtype}")
+
+
+def word_of(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """The integers that hold the bits of a dtype.
+
+    Zarr tells a codec neither which filters come before it nor, in format 2, that an array is being
+    created. So a codec cannot refuse floats in time, and takes every dtype of a fixed size instead.
+    """
+    if dtype.kind in "iu":
+        return dtype
+    check_dtype(dtype)
+    # Signed, because BitRound takes the name of a float for that of the same signed integer.
+    size = {"c": dtype.itemsize // 2, "U": 4, "S": 1, "V": 1}.get(dtype.kind, dtype.itemsize)
+    return np.dtype(f"i{min(size, 8)}").newbyteorder(dtype.byteorder)
+
+
+def as_integers(array: NDArray[Any]) -> NDArray[Any]:
+    """A view of the array's bits. If an item takes several words, it has a row for each item."""
+    word = word_of(array.dtype)
+    if word.itemsize == array.itemsize:
+        return array.view(word)
+    return array.ravel("A").view(word).reshape(-1, array.itemsize // word.itemsize)

@@ -8,30 +8,33 @@ from numcodecs.compat import ensure_ndarray, ndarray_copy
 from numpy.typing import ArrayLike
 
 import intpress
-from intpress._codec import Settings
+from intpress._codec import Settings, as_integers
 
 __all__ = ["Intpress"]
 
 
 @dataclasses.dataclass(frozen=True)
 class Intpress(Settings, Codec):
-    """Encodes an array of integers as an `.ipz`. Plain bytes are taken for uint8.
+    """Encodes an array as an `.ipz`. Plain bytes are taken for uint8.
 
     >>> import numpy as np
     >>> codec = Intpress(level="best")
     >>> codec.decode(codec.encode(np.array([3, 1, 4], np.int8)))
     array([3, 1, 4], dtype=int8)
 
-    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does.
+    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does. An array that
+    is not of integers decodes to integers with the same bytes.
     """
 
     codec_id = "intpress"
 
     def encode(self, buf: ArrayLike) -> bytes:
-        return self._compress(ensure_ndarray(buf))
+        return self._compress(as_integers(ensure_ndarray(buf)))
 
     def decode(self, buf: object, out: object = None) -> Any:  # noqa: ANN401 (it is `out`)
-        return ndarray_copy(intpress.decompress(ensure_ndarray(buf)), out)
+        # Whatever `encode` took has to come back, and only `out` can say how large that was.
+        limit = None if out is None else ensure_ndarray(out).nbytes
+        return ndarray_copy(intpress.decompress(ensure_ndarray(buf), limit=limit), out)
 
     def get_config(self) -> dict[str, str]:
         return {"id": self.codec_id, **self._configuration()}

@@ -5,13 +5,15 @@ import dataclasses
 import math
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from zarr.abc.codec import ArrayBytesCodec
 from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer, NDBuffer
 from zarr.core.common import JSON, parse_named_configuration
 
 import intpress
-from intpress._codec import Settings
+from intpress._codec import Settings, as_integers, check_dtype, word_of
 
 __all__ = ["IntpressCodec"]
 
@@ -20,15 +22,15 @@ _NAME = "intpress"
 
 @dataclasses.dataclass(frozen=True)
 class IntpressCodec(Settings, ArrayBytesCodec):
-    """Stores each chunk of an integer array as an `.ipz`.
+    """Stores each chunk of an array as an `.ipz`.
 
     >>> import zarr
     >>> array = zarr.create_array(
     ...     {}, shape=(100, 100), dtype="uint16", serializer=IntpressCodec(), compressors=None
     ... )
 
-    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does. A chunk that
-    is not of integers is refused when it is written, as until then a filter may convert it.
+    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does. A dtype that
+    is not an integer is stored as the integers that hold its bits.
     """
 
     is_fixed_size = False
@@ -45,19 +47,63 @@ class IntpressCodec(Settings, ArrayBytesCodec):
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
         raise NotImplementedError("the size of a compressed chunk depends on its values")
 
+    def evolve_from_array_spec(self, array_spec: ArraySpec) -> Self:
+        # Unlike `validate`, this is called for the codecs within a shard too.
+        check_dtype(array_spec.dtype.to_native_dtype())
+        return self
+
     def _encode_sync(self, chunk: NDBuffer, spec: ArraySpec) -> Buffer:
-        return spec.prototype.buffer.from_bytes(self._compress(chunk.as_numpy_array()))
+        array, dtype = chunk.as_numpy_array(), spec.dtype.to_native_dtype()
+        if array.size != math.prod(spec.shape):
+            raise ValueError(
+                f"a filter made {array.size} values of a chunk of shape "
+                f"{spec.shape}, and so the chunk could not be read back"
+            )
+        word = word_of(array.dtype)
+        words = array.itemsize // word.itemsize
+        if words > 1 and (array.itemsize != dtype.itemsize or not _alike(word, dtype)):
+            raise TypeError(f"a filter made {array.dtype} of a chunk that it says is of {dtype}")
+        if words > 1 or array.shape != spec.shape or not _alike(word, dtype):
+            array = array.ravel()
+        return spec.prototype.buffer.from_bytes(self._compress(as_integers(array)))
 
     def _decode_sync(self, data: Buffer, spec: ArraySpec) -> NDBuffer:
-        dtype = spec.dtype.to_native_dtype()
-        size = math.prod(spec.shape) * dtype.itemsize
-        array = intpress.decompress(data.as_numpy_array(), dtype=dtype, limit=size)
-        if array.shape != spec.shape:
-            raise intpress.IntpressError(f"the chunk has shape {array.shape}, not {spec.shape}")
-        return spec.prototype.nd_buffer.from_numpy_array(array)
+        array = intpress.decompress(data.as_numpy_array(), limit=_most_bytes(spec))
+        return spec.prototype.nd_buffer.from_numpy_array(_as_chunk(array, spec))
 
     async def _encode_single(self, chunk: NDBuffer, spec: ArraySpec) -> Buffer:
         return await asyncio.to_thread(self._encode_sync, chunk, spec)
 
     async def _decode_single(self, data: Buffer, spec: ArraySpec) -> NDBuffer:
         return await asyncio.to_thread(self._decode_sync, data, spec)
+
+
+def _most_bytes(spec: ArraySpec) -> int:
+    """The size of a chunk, if a filter has made each value as wide as the widest integer."""
+    return math.prod(spec.shape) * max(spec.dtype.to_native_dtype().itemsize, 8)
+
+
+def _alike(word: np.dtype[Any], dtype: np.dtype[Any]) -> bool:
+    """Whether `dtype` is stored in such words, in either byte order."""
+    return word.newbyteorder("=") == word_of(dtype).newbyteorder("=")
+
+
+def _as_chunk(array: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
+    """The chunk that the stored integers stand for.
+
+    Filters such as Delta hand over a flat array, and not always of the dtype that the spec says.
+    They read the bytes that they get back as they wrote them, so dtype and byte order are kept.
+    """
+    dtype, count = spec.dtype.to_native_dtype(), math.prod(spec.shape)
+    words = dtype.itemsize // word_of(dtype).itemsize
+    expected = spec.shape if words == 1 else (count, words)
+    if _alike(array.dtype, dtype) and array.shape in [expected, (count * words,)]:
+        if not array.dtype.isnative or not dtype.isnative:
+            dtype = dtype.newbyteorder(array.dtype.str[0])
+        return array.view(dtype).reshape(spec.shape)
+    if array.shape == (count,) or (array.shape == spec.shape and dtype.kind not in "iu"):
+        return array.reshape(spec.shape)
+    if array.shape == spec.shape:
+        names = [f"{each.kind}{8 * each.itemsize}" for each in (array.dtype, dtype)]
+        raise intpress.IntpressError(f"the values are {names[0]}, not {names[1]}")
+    raise intpress.IntpressError(f"the chunk has shape {array.shape}, not {spec.shape}")
