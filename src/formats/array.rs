@@ -51,7 +51,7 @@ impl Cutter {
         container::check_options(options)?;
         let element = self.element;
         let mut writer = FrameWriter::new(out, content).with_live(input.is_live());
-        input.pipeline().with_several(self.promised > Some(chunk::VALUES as u64)).run(
+        let run = input.pipeline().with_several(self.promised > Some(chunk::VALUES as u64)).run(
             |job| self.cut(input, job),
             |Job { piece, verbatim, position, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
@@ -61,8 +61,8 @@ impl Cutter {
                 }),
             },
             |job| writer.push(&mut job.coded),
-        )?;
-        writer.finish().map(drop)
+        );
+        writer.conclude(run)
     }
 
     /// Shows the rest of the input's values to `visit`, some at a time.

@@ -3,12 +3,12 @@
 use std::io::{self, ErrorKind, Read};
 use std::mem;
 use std::ops::{Deref, Range};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::stop::Stop;
-use super::{Pipeline, feed};
+use super::{Pipeline, feed, lock};
 
 /// Bytes to look at with `peek`, and then to `take` for a worker.
 pub struct Input<'a> {
@@ -19,8 +19,11 @@ pub struct Input<'a> {
     live: bool,
     /// How many bytes are done with.
     done: Arc<AtomicU64>,
-    on_progress: Option<Box<dyn FnMut(u64) + Send + 'a>>,
+    /// A pipeline shares it while it runs.
+    on_progress: Option<Arc<OnProgress<'a>>>,
 }
+
+type OnProgress<'a> = Mutex<dyn FnMut(u64) + Send + 'a>;
 
 enum Origin<'a> {
     Memory(&'a [u8]),
@@ -65,7 +68,7 @@ impl<'a> Input<'a> {
     /// Has `on_progress` told, from time to time, how many bytes are done with for good.
     #[must_use]
     pub fn with_progress(self, on_progress: impl FnMut(u64) + Send + 'a) -> Self {
-        Self { on_progress: Some(Box::new(on_progress)), ..self }
+        Self { on_progress: Some(Arc::new(Mutex::new(on_progress))), ..self }
     }
 
     /// How many bytes have been taken.
@@ -82,8 +85,11 @@ impl<'a> Input<'a> {
     pub(crate) fn pipeline(&mut self) -> Pipeline<'a> {
         let (mut pipeline, done) = (Pipeline::default(), Arc::clone(&self.done));
         pipeline.stop = self.stop.clone();
-        pipeline.between_jobs =
-            self.on_progress.take().map(|mut tell| Box::new(move || tell(done.load(Relaxed))) as _);
+        if let Some(tell) = self.on_progress.clone() {
+            // An input may hold many frames, each too short for its pipeline to report anything.
+            lock(&tell)(done.fetch_max(self.position, Relaxed).max(self.position));
+            pipeline.between_jobs = Some(Box::new(move || lock(&tell)(done.load(Relaxed))));
+        }
         pipeline
     }
 
@@ -134,8 +140,8 @@ impl<'a> Input<'a> {
         self.position += length as u64;
         let done = mem::replace(&mut piece.end, self.position);
         self.done.fetch_max(done, Relaxed);
-        if let Some(on_progress) = &mut self.on_progress {
-            on_progress(done);
+        if let Some(tell) = self.on_progress.as_ref().filter(|tell| Arc::strong_count(tell) == 1) {
+            lock(tell)(done);
         }
         Ok(())
     }

@@ -42,6 +42,6 @@ impl Fuse {
 }
 
 /// A panic reaches the caller through the pipeline, so a poisoned lock has nothing to add.
-fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
+fn lock<V: ?Sized>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

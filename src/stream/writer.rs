@@ -17,11 +17,21 @@ pub(crate) struct FrameWriter<W> {
     /// Gathers the parts of one write.
     bytes: Vec<u8>,
     live: bool,
+    /// Whether a write has failed, perhaps in the middle of a chunk.
+    is_broken: bool,
 }
 
 impl<W: Write> FrameWriter<W> {
     pub(crate) fn new(out: W, content: Content) -> Self {
-        Self { out, content, held: None, ledger: None, bytes: Vec::new(), live: false }
+        Self {
+            out,
+            content,
+            held: None,
+            ledger: None,
+            bytes: Vec::new(),
+            live: false,
+            is_broken: false,
+        }
     }
 
     /// Flushes after every chunk, if `live`.
@@ -63,6 +73,15 @@ impl<W: Write> FrameWriter<W> {
         Ok(self.out)
     }
 
+    /// Ends the frame after a `run` that pushed its chunks. If that failed, only a live frame is
+    /// ended, so that its chunks can be read without an error; any other must not look whole.
+    pub(crate) fn conclude(self, run: Result<()>) -> Result<()> {
+        if run.is_err() && (!self.live || self.ledger.is_none() || self.is_broken) {
+            return run;
+        }
+        run.and(self.finish().map(drop))
+    }
+
     fn release(&mut self) -> Result<()> {
         self.held.take().map_or(Ok(()), |first| self.write(&first, false))
     }
@@ -74,6 +93,6 @@ impl<W: Write> FrameWriter<W> {
         });
         self.bytes.extend(ledger.seal(coded.extent(), coded.crc).header());
         self.bytes.extend(&coded.body);
-        Ok(self.out.write_all(&self.bytes)?)
+        Ok(self.out.write_all(&self.bytes).inspect_err(|_| self.is_broken = true)?)
     }
 }

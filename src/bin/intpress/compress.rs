@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use intpress::{CodeChoice, Level, Options, Penalty, Transform, internal};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, say};
 use crate::files::{self, Conversion};
 use crate::sink::Sink;
 use crate::source::{Access, Source};
-use crate::{messages, reading};
+use crate::system::signals::{self, Deferral};
+use crate::{live, messages, reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,6 +29,8 @@ pub struct Arguments {
     #[command(flatten)]
     reading: reading::Arguments,
     /// When a pipe stalls, pass on what has waited this long, such as 200ms or 1.5s
+    ///
+    /// The output is written in place, and what it holds survives a signal or a fault in the input.
     #[arg(long, value_name = "DELAY", value_parser = delay, help_heading = "Input")]
     flush_after: Option<Duration>,
     #[command(flatten)]
@@ -117,9 +120,20 @@ impl Conversion for Arguments {
         let (reading, options) = (self.reading.of(source), self.coding.options());
         let (no_mmap, flush_after) = (self.reading.no_mmap, self.flush_after);
         let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
-        let (report, read) = source.read(access, |input| {
-            internal::compress_file(input, &reading, &options, &mut source.guard(&mut *sink))
+        // A signal ends a live input first, and the process once the frame has been ended too.
+        let deferral = self.is_live().then(Deferral::new);
+        let (result, read) = source.read(access, |input| {
+            Ok(internal::compress_file(input, &reading, &options, &mut source.guard(&mut *sink)))
         })?;
+        match &result {
+            // The signal will leave no other time to say it.
+            Err(error) if signals::is_pending() && !live::is_interruption(error) => {
+                say(format_args!("{}: {error}", source.name()));
+            }
+            _ => {}
+        }
+        drop(deferral);
+        let report = result?;
         report.notes.iter().for_each(|note| messages::note(&source.name(), note));
 
         let (values, written) = (report.values, sink.written);

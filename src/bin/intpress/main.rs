@@ -9,6 +9,7 @@ mod failure;
 mod figures;
 mod files;
 mod inspect;
+mod live;
 mod manual;
 mod mapping;
 mod messages;

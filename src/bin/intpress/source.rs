@@ -8,6 +8,7 @@ use std::time::Duration;
 use intpress::internal::Input;
 
 use crate::failure::{Failure, Outcome};
+use crate::live;
 use crate::mapping::{self, Mapping};
 use crate::messages::Progress;
 use crate::system::{lost_pages, pipes};
@@ -23,7 +24,7 @@ pub struct Source {
 #[derive(Clone, Copy, Default)]
 pub struct Access {
     pub no_mmap: bool,
-    /// How long bytes from a pipe may wait for more.
+    /// How long bytes from a pipe may wait for more, if the output is a live log.
     pub flush_after: Option<Duration>,
     /// Whether a progress bar may be shown.
     pub progress: bool,
@@ -76,13 +77,15 @@ impl Source {
         let length =
             Some(self.metadata.len()).filter(|&length| self.metadata.is_file() && length > 0);
         // A map would replay what others have already read of standard input.
-        let mappable = length.is_some() && self.path.is_some() && !access.no_mmap;
+        let mappable = length.is_some()
+            && self.path.is_some()
+            && !access.no_mmap
+            && access.flush_after.is_none();
         let mapping = mappable.then(|| Mapping::new(&self.file).ok()).flatten();
 
         let input = match &mapping {
             Some(mapping) => Input::from_bytes(mapping.bytes()),
-            None if self.metadata.is_file() => Input::from_reader(&self.file),
-            None => Input::from_pipe(self.file.try_clone()?, access.flush_after)?,
+            None => self.unmapped(access.flush_after)?,
         };
         let mut release = mapping.as_ref().map(Mapping::releaser);
         let progress =
@@ -95,6 +98,19 @@ impl Source {
         let result = consume(&mut input);
         self.check_length()?;
         Ok((result?, input.position()))
+    }
+
+    fn unmapped(&self, flush_after: Option<Duration>) -> io::Result<Input<'_>> {
+        let is_regular = self.metadata.is_file();
+        match flush_after {
+            // A regular file never stalls, however slow its disk.
+            Some(delay) => Input::from_pipe(
+                live::Reader::new(self.file.try_clone()?)?,
+                Some(if is_regular { Duration::MAX } else { delay }),
+            ),
+            None if is_regular => Ok(Input::from_reader(&self.file)),
+            None => Input::from_pipe(self.file.try_clone()?, None),
+        }
     }
 
     /// A writer that fails once the source has shrunk, so that a stream never looks finished then.

@@ -32,7 +32,7 @@ pub(in crate::formats) fn compress<'a>(
     }
     let start = input.position();
     let mut writer = FrameWriter::new(out, Content::Table(None)).with_live(input.is_live());
-    input.pipeline().run(
+    let run = input.pipeline().run(
         |job: &mut Job<'a>| {
             input.peek_patiently(1)?;
             let length = input.peek(PIECE)?.bytes.len();
@@ -44,8 +44,8 @@ pub(in crate::formats) fn compress<'a>(
             coded.fill(|body| Ok(table.encode(options, body).map(|()| 0)?))
         },
         |job| writer.push(&mut job.coded),
-    )?;
-    writer.finish()?;
+    );
+    writer.conclude(run)?;
     Ok(input.position() - start)
 }
 

@@ -7,13 +7,15 @@ use crate::container::{Coded, Content};
 use crate::formats::Report;
 use crate::stream::{self, FrameWriter, Input};
 use crate::table::Table;
-use crate::{Options, Result};
+use crate::{Error, Options, Result};
 
 #[derive(Default)]
 struct Job {
     piece: Piece,
     table: Table,
     coded: Coded,
+    /// In a live text, the error that comes right after the table.
+    fault: Option<Error>,
 }
 
 /// Compresses the rest of the input into one frame.
@@ -24,20 +26,25 @@ pub(in crate::formats) fn compress(
     out: impl Write + Send,
 ) -> Result<Report> {
     let pipeline = input.pipeline();
-    let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(input.is_live());
+    let live = input.is_live();
+    let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(live);
     let (mut source, mut values) = (Source::new(input, text), 0);
-    pipeline.run(
+    let run = pipeline.run(
         |job: &mut Job| source.next(&mut job.piece),
-        |Job { piece, table, coded }| {
-            piece.parse(table)?;
+        |Job { piece, table, coded, fault }| {
+            match live {
+                true => *fault = piece.parse_up_to_fault(table)?,
+                false => piece.parse(table)?,
+            }
             coded.fill(|body| Ok(table.encode(options, body).map(|()| table.words.len())?))
         },
         |job| {
             values += job.coded.count as u64;
-            writer.push(&mut job.coded)
+            writer.push(&mut job.coded)?;
+            job.fault.take().map_or(Ok(()), Err)
         },
-    )?;
-    writer.finish()?;
+    );
+    writer.conclude(run)?;
     Ok(source.report(values))
 }
 
@@ -68,15 +75,29 @@ struct Source<'i, 'a> {
     input: &'i mut Input<'a>,
     taken: stream::Piece<'a>,
     splitter: Splitter,
+    /// In a live text, an error that waits until the rows before it have been given out.
+    fault: Option<Error>,
 }
 
 impl<'i, 'a> Source<'i, 'a> {
     fn new(input: &'i mut Input<'a>, text: TextOptions) -> Self {
-        Self { input, taken: stream::Piece::default(), splitter: Splitter::new(text) }
+        Self { input, taken: stream::Piece::default(), splitter: Splitter::new(text), fault: None }
     }
 
     /// Replaces `piece` with the next one, if there is one.
     fn next(&mut self, piece: &mut Piece) -> Result<bool> {
+        let fault = match self.fault.take().map_or_else(|| self.read_next(piece), Err) {
+            Err(fault) if self.input.is_live() => fault,
+            result => return result,
+        };
+        if !matches!(self.splitter.next_of_text(Supply::Stalled, piece), Ok(true)) {
+            return Err(fault);
+        }
+        self.fault = Some(fault);
+        Ok(true)
+    }
+
+    fn read_next(&mut self, piece: &mut Piece) -> Result<bool> {
         let mut supply = Supply::Flowing;
         while !self.splitter.next(supply, piece)? {
             match supply {

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::builder::Builder;
+use super::cut::{Cut, Window};
 use super::dialect::Pick;
 use super::messages::Problem;
 use super::number::{self, Number, Reading};
 use super::scanner::{Cell, Scanner};
-use super::{Dialect, count_lines};
+use super::{Dialect, count_lines, line_end};
 use crate::table::{Place, Printer, Table};
 use crate::{Error, Result};
 
@@ -24,9 +25,34 @@ pub(super) struct Piece {
     pub(super) columns: usize,
 }
 
+/// An error, and where in the piece its cell starts.
+struct BadCell {
+    error: Error,
+    start: usize,
+}
+
 impl Piece {
     /// Replaces `table` with that of this piece, reusing its memory.
     pub(super) fn parse(&self, table: &mut Table) -> Result<()> {
+        self.parse_cells(table).map_err(|bad| bad.error)
+    }
+
+    /// As [`parse`](Self::parse), but if there are rows before a bad cell, the piece is cut down to
+    /// them, and that cell's error is returned beside their table.
+    pub(super) fn parse_up_to_fault(&mut self, table: &mut Table) -> Result<Option<Error>> {
+        let Err(BadCell { error, start }) = self.parse_cells(table) else { return Ok(None) };
+        // The cell's first byte shows that a CR before it is a whole line end.
+        let text = &self.text[..self.text.len().min(start + 1)];
+        let first = Cut { at: self.header, columns: self.columns };
+        let cut = Window { dialect: &self.dialect, text, start: first }.last_cut();
+        // Only a row that is cut anyway, being very long, is kept in part.
+        let is_long = self.columns > 0 || line_end(&self.text, start) == self.text.len();
+        let Some(cut) = cut.filter(|cut| cut.columns == 0 || is_long) else { return Err(error) };
+        self.text.truncate(cut.at);
+        self.parse(table).map(|()| Some(error))
+    }
+
+    fn parse_cells(&self, table: &mut Table) -> Result<(), BadCell> {
         let words = std::mem::take(&mut table.words);
         *table = match self.dialect.pick {
             None => self.parse_all(words)?,
@@ -42,7 +68,7 @@ impl Piece {
         Scanner::new(&self.dialect.syntax, &self.text, self.header, self.columns)
     }
 
-    fn parse_all(&self, words: Vec<u64>) -> Result<Table> {
+    fn parse_all(&self, words: Vec<u64>) -> Result<Table, BadCell> {
         let mut builder = Builder::new(&self.text, self.dialect.range(), words);
         let mut scanner = self.scanner();
         let mut first_gap = None;
@@ -57,7 +83,10 @@ impl Piece {
 
     /// One column as a text of its own, a plain number or a gap a line, and the place of its first
     /// gap.
-    fn extract(&self, Pick { column, most_cells }: Pick) -> Result<(Vec<u8>, Option<Place>)> {
+    fn extract(
+        &self,
+        Pick { column, most_cells }: Pick,
+    ) -> Result<(Vec<u8>, Option<Place>), BadCell> {
         let (mut text, mut first_gap) = (Vec::new(), None);
         let mut printer = Printer::new(&mut text);
         let mut keep = |cell: Cell| {
@@ -66,7 +95,7 @@ impl Piece {
                 (None, b"") => printer.bytes(b"NA\n"),
                 (None, gap) => printer.bytes(&[gap, b"\n"].concat()),
             }
-            Ok::<(), Error>(())
+            Ok::<(), BadCell>(())
         };
 
         let mut scanner = self.scanner();
@@ -90,7 +119,7 @@ impl Piece {
 
     /// The number in a cell, or `None` for a gap.
     #[inline]
-    fn read(&self, cell: &Cell, first_gap: &mut Option<Place>) -> Result<Option<Number>> {
+    fn read(&self, cell: &Cell, first_gap: &mut Option<Place>) -> Result<Option<Number>, BadCell> {
         let problem = match number::read(cell.content(&self.text), self.dialect.thousands) {
             Reading::Whole(number) if self.dialect.range().contains(&number.value) => {
                 return Ok(Some(number));
@@ -111,7 +140,8 @@ impl Piece {
     }
 
     #[cold]
-    fn error(&self, cell: &Cell, problem: Problem) -> Error {
-        self.dialect.cell_error(self.place(cell), cell.content(&self.text), problem)
+    fn error(&self, cell: &Cell, problem: Problem) -> BadCell {
+        let error = self.dialect.cell_error(self.place(cell), cell.content(&self.text), problem);
+        BadCell { error, start: cell.start }
     }
 }

@@ -70,6 +70,11 @@ impl Splitter {
     /// Replaces `piece` with the next one, reusing its memory. Returns whether one was ready.
     pub(super) fn next(&mut self, supply: Supply, piece: &mut Piece) -> Result<bool> {
         self.transcode(supply)?;
+        self.next_of_text(supply, piece)
+    }
+
+    /// As [`next`](Self::next), but from the characters so far, whatever bytes follow them.
+    pub(super) fn next_of_text(&mut self, supply: Supply, piece: &mut Piece) -> Result<bool> {
         let Some(dialect) = self.survey(supply)? else { return Ok(false) };
         let Some(cut) = self.find_cut(&dialect, supply)? else { return Ok(false) };
 

@@ -1,6 +1,7 @@
 mod arrays;
 mod damage;
 mod habits;
+mod live;
 mod npy;
 mod pipes;
 mod safety;

@@ -16,7 +16,7 @@ fn npy(version: u8, dictionary: &str, start: usize, data: &[u8]) -> Vec<u8> {
 }
 
 /// A file as `numpy.save` writes it.
-fn saved(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+pub fn saved(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     npy(
         1,
         &format!("{{'descr': '{descr}', 'fortran_order': {fortran}, 'shape': {shape}, }}"),

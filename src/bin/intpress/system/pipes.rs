@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
@@ -27,6 +28,16 @@ pub fn widen(file: &File) {
     }
     #[cfg(not(target_os = "linux"))]
     let _ = file;
+}
+
+/// Waits up to `timeout` for a read not to block, and returns whether it will not.
+pub fn is_readable(file: &File, timeout: Duration) -> io::Result<bool> {
+    wait(file, PollFlags::IN, Timespec::try_from(timeout).ok())
+}
+
+/// How many bytes a pipe, a socket or a terminal holds for its reader.
+pub fn unread(file: &File) -> u64 {
+    rustix::io::ioctl_fionread(file).unwrap_or(0)
 }
 
 fn wait(stream: impl AsFd, event: PollFlags, timeout: Option<Timespec>) -> io::Result<bool> {

@@ -57,6 +57,11 @@ impl Drop for Deferral {
     }
 }
 
+/// Whether a signal is waiting for the deferrals to end.
+pub fn is_pending() -> bool {
+    PENDING.load(SeqCst) != 0
+}
+
 /// Has a write past the limit on file size fail like any other, and not end the process.
 pub fn ignore_file_size_limit() {
     // SAFETY: Ignoring a signal runs none of our code.
