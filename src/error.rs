@@ -105,14 +105,14 @@ pub enum Error {
         column: u64,
     },
 
-    /// The values would take more memory than the [`Limit`](crate::Limit) allows.
+    /// More would be decoded than the [`Limit`](crate::Limit) allows.
     #[error(
-        "the values take {bytes} bytes, past the limit of {limit}; \
-         raise the limit, or decode them piece by piece"
+        "decoding gives {bytes} bytes, past the limit of {limit}; \
+         raise the limit, or decode piece by piece"
     )]
     #[non_exhaustive]
     TooLarge {
-        /// The size of the values in bytes.
+        /// The bytes that count against the limit, as far as they were counted.
         bytes: u64,
         /// The limit in bytes.
         limit: u64,

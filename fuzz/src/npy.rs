@@ -15,7 +15,7 @@ pub fn check(data: &[u8]) {
     assert!(crate::unpack(&packed, &Writing::default(), file.len()).unwrap() == file);
     assert!(crate::pack(Input::from_reader(&file[..]), &Reading::default()).unwrap() == packed);
 
-    let array = Array::of(&packed).unwrap();
+    let array = Array::of(&packed, intpress::Limit::NONE).unwrap();
     let raw = Writing { format: Some(Format::Raw), ..Writing::default() };
     let length = crate::unpack(&packed, &raw, file.len()).unwrap().len();
     assert_eq!(array.count(), Some((length / array.element.integer.size()) as u64));

@@ -8,6 +8,7 @@ use super::status::{Failure, INTPRESS_ERROR_BUFFER_TOO_SMALL, Status, guard};
 use super::types::{self, INTPRESS_UNTYPED, Type};
 use crate::Error;
 use crate::integer::with_integer;
+use crate::stream::decompress_into_slots;
 
 /// The most bytes that `intpress_compress` writes for `count` values under these options.
 ///
@@ -61,7 +62,7 @@ pub unsafe extern "C" fn intpress_compress(
             status: INTPRESS_ERROR_BUFFER_TOO_SMALL,
             message: format!("the frame takes {size} bytes, but the buffer holds {capacity}"),
         })?;
-        room.copy_from_slice(&frame);
+        pointers::zeroed(room).copy_from_slice(&frame);
         Ok(())
     })
 }
@@ -121,7 +122,7 @@ pub unsafe extern "C" fn intpress_decompress(
         let decoded = with_integer!(integer, T => {
             // SAFETY: the caller vouches for the buffer, and it lies apart from `packed`.
             let values = unsafe { pointers::output("values", values, capacity) }?;
-            crate::decompress_into::<T>(packed, values)
+            decompress_into_slots(packed.into(), values, pointers::zeroed::<T>)
         });
         if let Err(Error::BufferTooSmall { count: needed, .. }) = decoded {
             *count = needed.try_into().unwrap_or(usize::MAX);

@@ -87,7 +87,8 @@ trait AnyDecoder {
 impl<T: Integer> AnyDecoder for Decoder<Source, T> {
     unsafe fn read(&mut self, values: *mut c_void, capacity: usize) -> Outcome<usize> {
         // SAFETY: the caller's promise is the same.
-        Ok(self.read(unsafe { pointers::output("values", values, capacity) }?)?)
+        let slots = unsafe { pointers::output("values", values, capacity) }?;
+        Ok(self.read_into_slots(slots, pointers::zeroed)?)
     }
 }
 

@@ -9,6 +9,8 @@ use std::ffi::{CStr, c_char, c_void};
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
+use bytemuck::Zeroable;
+
 use super::status::{Failure, Outcome, guard};
 
 /// Fails unless `count` items could lie at `pointer`.
@@ -38,18 +40,27 @@ pub(super) unsafe fn input<'a, T>(
     Ok(if count == 0 { &[] } else { unsafe { slice::from_raw_parts(pointer.cast(), count) } })
 }
 
-/// The memory may be fresh from `malloc`: decoding reads no value that it has not written.
+/// The memory may be fresh from `malloc`, so it holds no values until [`zeroed`] has written some.
 pub(super) unsafe fn output<'a, T>(
     name: &str,
     pointer: *mut c_void,
     count: usize,
-) -> Outcome<&'a mut [T]> {
+) -> Outcome<&'a mut [MaybeUninit<T>]> {
     check(name, pointer.cast::<T>(), count)?;
     if count == 0 {
         return Ok(&mut []);
     }
     // SAFETY: what `check` could not see, the caller has promised.
     Ok(unsafe { slice::from_raw_parts_mut(pointer.cast(), count) })
+}
+
+/// Initialises a part of an [`output`].
+pub(super) fn zeroed<T: Zeroable>(slots: &mut [MaybeUninit<T>]) -> &mut [T] {
+    // SAFETY: the slots are valid for writing, and hold values once they are all zeros.
+    unsafe {
+        slots.as_mut_ptr().write_bytes(0, slots.len());
+        slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), slots.len())
+    }
 }
 
 pub(super) unsafe fn handle<'a, T>(name: &str, pointer: *mut T) -> Outcome<&'a mut T> {

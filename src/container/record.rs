@@ -4,8 +4,8 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::{Element, Extent, Place};
-use crate::table::Table;
-use crate::{Error, Integer, Result, chunk};
+use crate::table::{Cost, Table};
+use crate::{Error, Integer, Result, chunk, kernel};
 
 /// What a chunk header claims. None of it is to be trusted before [`Record::verify`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,9 +83,18 @@ impl Record {
         }
     }
 
+    /// What decoding the body takes, beyond its values. Only a table has such a cost.
+    pub(crate) fn cost(&self, body: &[u8]) -> Cost {
+        match self.place.element {
+            Some(_) => Cost::default(),
+            None => Table::cost(body, self.extent.count),
+        }
+    }
+
     /// Decodes a verified body into exactly its count of values.
     pub(crate) fn decode<T: Integer>(&self, body: &[u8], values: &mut [T]) -> Result<()> {
         self.check_type::<T>()?;
+        kernel::poison(values);
         match self.place.element {
             _ if self.extent == Extent::EMPTY => Ok(()),
             // Bytes of the file that are not values.

@@ -111,9 +111,9 @@ impl Cutter {
         let to_come = self.promised.map_or(u64::MAX, |promised| promised - self.values);
         let size = self.element.size();
         loop {
-            let window = input.peek(to_come.min(chunk::VALUES as u64) as usize * size)?;
-            if window.bytes.len() >= size || !window.stalled {
-                return Ok(window.bytes.len() / size);
+            let next = input.available(to_come.min(chunk::VALUES as u64) as usize * size)?;
+            if next.length >= size || !next.stalled {
+                return Ok(next.length / size);
             }
             input.wait();
         }

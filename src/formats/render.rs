@@ -10,7 +10,7 @@ use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
-use crate::table::{Printer, Table};
+use crate::table::{Cost, Printer, Table};
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -41,6 +41,25 @@ pub(super) struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// The most bytes that the job holds while it is rendered and written.
+    pub(super) fn memory(&self) -> usize {
+        /// A value of 64 bits, and a line of up to 20 characters.
+        const LINE_MEMORY: usize = size_of::<u64>() + 21;
+
+        let Record { place, extent, .. } = self.record;
+        let table = match place.element {
+            // An array's body is left for the worker to copy.
+            Some(_) => Cost::default(),
+            None => self.record.cost(&self.body),
+        };
+        let output = match (self.target, place.element) {
+            (Target::Original, None) => table.text_memory,
+            (Target::Lines, _) => extent.count * LINE_MEMORY,
+            _ => extent.length.max(extent.count * size_of::<u64>()),
+        };
+        extent.length + table.memory + output
+    }
+
     /// Checks the chunk, and adds its output to `bytes`.
     pub(super) fn render(&mut self) -> Result<()> {
         let Record { place, extent, .. } = self.record;

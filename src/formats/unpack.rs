@@ -66,7 +66,7 @@ pub fn decompress_file(
 ) -> Result<u64> {
     let pipeline = input.pipeline();
     let mut walk = Walk { input, writing, walker: Walker::default(), target: None, seen: 0 };
-    pipeline.run(|job| walk.fill(job), Job::render, |job| job.write(out))?;
+    pipeline.run_sized(Job::memory, |job| walk.fill(job), Job::render, |job| job.write(out))?;
 
     let Range { start, end } = writing.selection.unwrap_or_default().within(walk.seen);
     if end > walk.seen {
@@ -151,7 +151,7 @@ pub fn decompress_seeking(
         job.bytes.append(&mut header);
         writing.assign(job, record, &range, target).map(|()| true)
     };
-    Pipeline::default().run(next, Job::render, |job| job.write(out))?;
+    Pipeline::default().run_sized(Job::memory, next, Job::render, |job| job.write(out))?;
     // It is still here if there was no chunk to carry it.
     out.write_all(&header)?;
     Ok(count)

@@ -37,7 +37,7 @@ pub use dispatch::{on_every_tier, tier_name};
 pub(crate) use lane::Lane;
 pub(crate) use lockstep::{Direction, MAX_ORDER, Predictor, TILE};
 pub(crate) use page::{decode, decode_scattered, encode};
-pub(crate) use scratch::Scratch;
+pub(crate) use scratch::{Scratch, poison};
 pub(crate) use sums::accumulate;
 pub(crate) use tier::{BLOCK, Tier};
 

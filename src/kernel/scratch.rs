@@ -1,7 +1,7 @@
 //! Working buffers, kept by each thread between chunks: fresh memory would cost more in page faults
 //! than the kernels take.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
@@ -16,6 +16,21 @@ const MAX_IDLE_BYTES: usize = 12 << 20;
 thread_local! {
     /// Idle buffers, the most recently used last.
     static IDLE: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+    /// The byte that [`poison`] wrote last.
+    static POISON: Cell<u8> = const { Cell::new(0) };
+}
+
+/// In tests and debug builds, overwrites memory whose contents are not to be relied on.
+///
+/// Without it, a kernel that skips a write would find there the right value, left by the tier that
+/// ran before. The byte differs from call to call, so two tiers that both skip it differ too.
+#[inline]
+pub(crate) fn poison<E: Pod>(memory: &mut [E]) {
+    if cfg!(any(test, debug_assertions)) {
+        // From 1 to 251, a prime, so that a loop's calls seldom get the same bytes twice.
+        POISON.set(POISON.get() % 251 + 1);
+        bytemuck::cast_slice_mut(memory).fill(POISON.get());
+    }
 }
 
 /// A borrowed slice whose first contents are arbitrary: whatever its last user left.
@@ -36,7 +51,9 @@ impl<E: Pod> Scratch<E> {
         });
         let buffer = reused.ok().flatten().unwrap_or_else(|| vec![0; size]);
         let start = buffer.as_ptr().addr().wrapping_neg() % LINE;
-        Self { buffer, start, len, element: PhantomData }
+        let mut scratch = Self { buffer, start, len, element: PhantomData };
+        poison(&mut scratch);
+        scratch
     }
 
     /// Holds the items.
@@ -76,5 +93,20 @@ impl<E> Drop for Scratch<E> {
                 idle.remove(0);
             }
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_that_one_user_leaves_reaches_the_next() {
+        let address = Scratch::collect([0_u32; 100].into_iter()).as_ptr();
+        let second = Scratch::<u32>::new(100);
+        assert!(second.as_ptr() == address && !second.contains(&0));
+        let left = second.to_vec();
+        drop(second);
+        assert!(Scratch::<u32>::new(100).iter().zip(left).all(|(&now, before)| now != before));
     }
 }

@@ -57,20 +57,32 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     ///
     /// If the reader fails, or its data is foreign, cut, damaged, or of another type than `T`.
     pub fn read(&mut self, buffer: &mut [T]) -> Result<usize> {
+        self.read_into_slots(buffer, |values| values)
+    }
+
+    /// [`read`](Self::read), for a buffer whose slots `prepare` has to turn into values. It is given
+    /// only those that are about to be written.
+    pub(crate) fn read_into_slots<S>(
+        &mut self,
+        buffer: &mut [S],
+        prepare: fn(&mut [S]) -> &mut [T],
+    ) -> Result<usize> {
         self.fuse.guard(|| {
             while self.given == self.pending.len() && !buffer.is_empty() {
                 let Some(record) = self.chunks.next(&mut self.body)? else { break };
                 record.verify(&self.body)?;
                 let count = record.extent.count;
                 if (1..=buffer.len()).contains(&count) {
-                    return record.decode(&self.body, &mut buffer[..count]).map(|()| count);
+                    return record
+                        .decode(&self.body, prepare(&mut buffer[..count]))
+                        .map(|()| count);
                 }
                 self.pending.resize(count, T::zeroed());
                 record.decode(&self.body, &mut self.pending)?;
                 self.given = 0;
             }
             let count = buffer.len().min(self.pending.len() - self.given);
-            buffer[..count].copy_from_slice(&self.pending[self.given..][..count]);
+            prepare(&mut buffer[..count]).copy_from_slice(&self.pending[self.given..][..count]);
             self.given += count;
             Ok(count)
         })

@@ -1,47 +1,11 @@
 //! Decompression of frames that are all in memory.
 
-use super::Pipeline;
+use super::Limit;
 use super::found::{self, Found, count, share_out};
+use super::limit::Budget;
+use super::piece::snapshot;
 use crate::container::Walker;
 use crate::{Error, Integer, IntegerType, Result};
-
-/// The most memory that decoded values may take. The default is 4 GiB.
-///
-/// A few bytes can stand for very many values, so data from strangers calls for a low limit.
-///
-/// ```
-/// use intpress::{Limit, Options};
-///
-/// let packed = intpress::compress(&[0_u64; 1000], &Options::default())?;
-/// assert!(intpress::decompress_with_limit::<u64>(&packed, Limit::bytes(7999)).is_err());
-/// assert!(intpress::decompress_with_limit::<u64>(&packed, Limit::bytes(8000)).is_ok());
-/// # Ok::<(), intpress::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Limit(u64);
-
-impl Limit {
-    /// No limit but the machine's.
-    pub const NONE: Self = Self(u64::MAX);
-
-    /// A limit of this many bytes.
-    pub const fn bytes(bytes: u64) -> Self {
-        Self(bytes)
-    }
-
-    /// Returns `count`, if that many values are within the limit.
-    pub(crate) fn admit<T: Integer>(self, count: u64) -> Result<usize> {
-        let bytes = count.saturating_mul(size_of::<T>() as u64);
-        let limit = self.0.min(isize::MAX as u64);
-        if bytes > limit { Err(Error::TooLarge { bytes, limit }) } else { Ok(count as usize) }
-    }
-}
-
-impl Default for Limit {
-    fn default() -> Self {
-        Self(4 << 30)
-    }
-}
 
 /// What compressed data holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,12 +32,23 @@ pub struct Info {
 ///
 /// If `packed` is foreign or cut, or is damaged in a way that could falsify the answer.
 pub fn info(packed: &[u8]) -> Result<Info> {
+    info_of(&find_chunks(packed)?)
+}
+
+/// [`info`], unless the layouts of the data's texts are past the limit.
+pub(crate) fn info_within(packed: &[u8], limit: Limit) -> Result<Info> {
     let chunks = find_chunks(packed)?;
+    let admitted = found::admit_layouts(&chunks, &mut Budget::new(limit));
+    admitted.or_else(|error| unless_damaged(&chunks, error))?;
+    info_of(&chunks)
+}
+
+fn info_of(chunks: &[Found]) -> Result<Info> {
     // An index vouches for the counts of all others.
     chunks.iter().filter(|chunk| chunk.record.place.sole).try_for_each(Found::verify)?;
     let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.place.element?.integer));
     let integer_type = types.next().filter(|&first| types.all(|other| other == first));
-    Ok(Info { integer_type, count: count(&chunks) })
+    Ok(Info { integer_type, count: count(chunks) })
 }
 
 /// Decompresses one frame, or several laid end to end, within the default [`Limit`].
@@ -99,7 +74,7 @@ pub fn decompress<T: Integer>(packed: &[u8]) -> Result<Vec<T>> {
 /// As for [`decompress`].
 pub fn decompress_with_limit<T: Integer>(packed: &[u8], limit: Limit) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    found::append(&find_chunks(packed)?, &mut values, limit)?;
+    found::append(&find_chunks(packed)?, &mut values, &mut Budget::new(limit))?;
     Ok(values)
 }
 
@@ -118,16 +93,45 @@ pub fn decompress_with_limit<T: Integer>(packed: &[u8], limit: Limit) -> Result<
 /// # Errors
 ///
 /// If `packed` is foreign, cut or damaged, holds another type than `T`, or does not fit. The buffer
-/// may then hold some of the values.
+/// may then hold some of the values. The layout of a text has to be within the default [`Limit`].
 pub fn decompress_into<T: Integer>(packed: &[u8], buffer: &mut [T]) -> Result<usize> {
-    let chunks = find_chunks(packed)?;
-    let (count, capacity) = (count(&chunks), buffer.len());
-    if count > capacity as u64 {
-        chunks.iter().try_for_each(Found::verify)?;
-        return Err(Error::BufferTooSmall { count, capacity });
+    decompress_into_slots(packed.into(), buffer, |values| values)
+}
+
+/// Compressed data in memory.
+pub(crate) struct Packed<'a> {
+    pub(crate) bytes: &'a [u8],
+    /// Whether someone else may write to it meanwhile. Each body is then checked and decoded from
+    /// one copy.
+    pub(crate) shared: bool,
+    /// Bounds the layouts of its texts, as the buffer does its values.
+    pub(crate) layout_limit: Limit,
+}
+
+impl<'a> From<&'a [u8]> for Packed<'a> {
+    fn from(bytes: &'a [u8]) -> Self {
+        Self { bytes, shared: false, layout_limit: Limit::default() }
     }
-    Pipeline::default().for_each(share_out(&chunks, buffer), |(chunk, values)| {
-        chunk.verify().and_then(|()| chunk.decode(values))
+}
+
+/// [`decompress_into`], for a buffer whose slots `prepare` has to turn into values. It is given only
+/// those that are about to be written, a chunk at a time.
+pub(crate) fn decompress_into_slots<S: Send, T: Integer>(
+    packed: Packed,
+    buffer: &mut [S],
+    prepare: fn(&mut [S]) -> &mut [T],
+) -> Result<usize> {
+    let chunks = find_chunks(packed.bytes)?;
+    let (count, capacity) = (count(&chunks), buffer.len());
+    let admitted = match count > capacity as u64 {
+        true => Err(Error::BufferTooSmall { count, capacity }),
+        false => found::admit_layouts(&chunks, &mut Budget::new(packed.layout_limit)),
+    };
+    let pipeline = admitted.or_else(|error| unless_damaged(&chunks, error))?;
+    pipeline.for_each(share_out(&chunks, buffer), |(Found { record, body }, slots)| {
+        let copy = packed.shared.then(|| snapshot(&[], body));
+        let body = copy.as_deref().unwrap_or(body);
+        record.verify(body).and_then(|()| record.decode(body, prepare(slots)))
     })?;
     Ok(count as usize)
 }
@@ -144,9 +148,12 @@ fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
         }
         Ok(())
     };
-    match walk() {
-        Ok(()) => Ok(chunks),
-        // The walk may have been led astray by an earlier chunk, which is then the one to name.
-        Err(error) => chunks.iter().try_for_each(Found::verify).and(Err(error)),
-    }
+    walk().or_else(|error| unless_damaged(&chunks, error))?;
+    Ok(chunks)
+}
+
+/// Fails with `error`, unless one of the chunks is damaged: that may be its cause, and is then the
+/// one to name.
+fn unless_damaged<V>(chunks: &[Found], error: Error) -> Result<V> {
+    chunks.iter().try_for_each(Found::verify).and(Err(error))
 }

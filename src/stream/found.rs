@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io;
 
 use super::Pipeline;
+use super::limit::Budget;
 use crate::container::Record;
 use crate::{Integer, Limit, Result};
 
@@ -28,6 +29,16 @@ pub(super) fn count(chunks: &[Found]) -> u64 {
     chunks.iter().map(|chunk| chunk.record.extent.count as u64).sum()
 }
 
+/// Counts the layouts of the chunks' texts, and gives a pipeline that has room to decode them.
+pub(super) fn admit_layouts(chunks: &[Found], budget: &mut Budget) -> Result<Pipeline<'static>> {
+    let (mut layouts, mut memory) = (0, 0);
+    for cost in chunks.iter().map(|chunk| chunk.record.cost(&chunk.body)) {
+        (layouts, memory) = (layouts + cost.layout as u64, cost.memory.max(memory));
+    }
+    budget.spend(layouts)?;
+    Ok(Pipeline::default().with_memory_per_thread(memory))
+}
+
 /// Gives each chunk its part of a buffer that has room for all.
 pub(super) fn share_out<'a, 'b, T>(
     chunks: &'a [Found<'a>],
@@ -40,21 +51,23 @@ pub(super) fn share_out<'a, 'b, T>(
     })
 }
 
-/// Decodes chunks onto the end of `values`, which `limit` bounds as a whole.
+/// Decodes chunks onto the end of `values`, if the budget allows.
 pub(super) fn append<T: Integer>(
     chunks: &[Found],
     values: &mut Vec<T>,
-    limit: Limit,
+    budget: &mut Budget,
 ) -> Result<()> {
     // No memory is taken on the word of a count that has not passed its checksum.
     Pipeline::default().for_each(chunks.iter(), |chunk| {
         chunk.verify().and_then(|()| chunk.record.check_type::<T>())
     })?;
-    let (start, end) = (values.len(), limit.admit::<T>(values.len() as u64 + count(chunks))?);
+    budget.spend(count(chunks).saturating_mul(size_of::<T>() as u64))?;
+    let pipeline = admit_layouts(chunks, budget)?;
+    let (start, end) = (values.len(), values.len() + count(chunks) as usize);
     let no_memory = || io::Error::from(io::ErrorKind::OutOfMemory);
 
     // The count is looked at first, because asking about the global pool starts its threads.
-    let parallel = chunks.len() > 1 && Pipeline::default().threads() > 1;
+    let parallel = chunks.len() > 1 && pipeline.threads() > 1;
     if parallel && start == 0 {
         // Zeroed pages come untouched from the system, so each worker faults in its own.
         *values = bytemuck::try_zeroed_vec(end).map_err(|()| no_memory())?;
@@ -63,7 +76,7 @@ pub(super) fn append<T: Integer>(
     if parallel {
         values.resize(end, T::zeroed());
         let jobs = share_out(chunks, &mut values[start..]);
-        return Pipeline::default().for_each(jobs, |(chunk, values)| chunk.decode(values));
+        return pipeline.for_each(jobs, |(chunk, values)| chunk.decode(values));
     }
     chunks.iter().try_for_each(|chunk| {
         // Zeroed a chunk at a time, the values are still in cache when they are overwritten.
@@ -74,21 +87,24 @@ pub(super) fn append<T: Integer>(
 }
 
 /// [`append`], a batch at a time, for every chunk that `next` reads into the buffer it is given.
+///
+/// The limit counts the values that are there already.
 pub(super) fn append_all<T: Integer>(
     mut next: impl FnMut(&mut Vec<u8>) -> Result<Option<Record>>,
     values: &mut Vec<T>,
     limit: Limit,
 ) -> Result<()> {
-    let mut chunks = Vec::new();
+    let (mut chunks, mut budget) = (Vec::new(), Budget::new(limit));
+    budget.spend(size_of_val(&values[..]) as u64)?;
     loop {
         let mut body = Vec::new();
         match next(&mut body) {
             Ok(Some(record)) => chunks.push(Found { record, body: body.into() }),
             // The chunks before an error come first, since one of them may be its cause.
-            end => return append(&chunks, values, limit).and(end.map(drop)),
+            end => return append(&chunks, values, &mut budget).and(end.map(drop)),
         }
         if chunks.len() > 1 && chunks.len() >= Pipeline::default().batch_len() {
-            append(&chunks, values, limit)?;
+            append(&chunks, values, &mut budget)?;
             chunks.clear();
         }
     }

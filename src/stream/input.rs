@@ -1,12 +1,15 @@
 //! The bytes of a file, cut into pieces without regard to whether they are mapped or read.
 
+use std::cell::OnceCell;
+use std::hint::black_box;
 use std::io::{self, ErrorKind, Read};
 use std::mem;
-use std::ops::{Deref, Range};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::piece::{Bytes, Piece};
 use super::stop::Stop;
 use super::{Pipeline, feed, lock};
 
@@ -27,6 +30,12 @@ type OnProgress<'a> = Mutex<dyn FnMut(u64) + Send + 'a>;
 
 enum Origin<'a> {
     Memory(&'a [u8]),
+    /// Memory that someone else may write to. Each byte is read once: into `seen` if it is peeked
+    /// at, and else into the piece that takes it.
+    Shared {
+        seen: Vec<u8>,
+        unseen: &'a [u8],
+    },
     Reader(Lookahead<'a>),
 }
 
@@ -40,10 +49,24 @@ pub(crate) struct Window<'a> {
     pub(crate) stalled: bool,
 }
 
+/// The length of a [`Window`], and whether it is that of a stall.
+pub(crate) struct Available {
+    pub(crate) length: usize,
+    pub(crate) stalled: bool,
+}
+
 impl<'a> Input<'a> {
     /// Bytes in memory, which are never copied.
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
         Self::new(Origin::Memory(bytes), None)
+    }
+
+    /// Bytes in memory that another thread or process may write to, such as a mapped file.
+    ///
+    /// Each is read once, into a copy from which all the work is done. So every byte of the result
+    /// is one that its place held at some time, and what is decoded is what was checksummed.
+    pub fn from_shared(bytes: &'a [u8]) -> Self {
+        Self::new(Origin::Shared { seen: Vec::new(), unseen: bytes }, None)
     }
 
     /// A reader that does not keep its caller waiting, such as a regular file.
@@ -82,7 +105,7 @@ impl<'a> Input<'a> {
 
     /// A pipeline that fills its jobs from the rest of this input. It takes over the reports of
     /// progress, since releasing mapped pages within `take` would hold up every worker.
-    pub(crate) fn pipeline(&mut self) -> Pipeline<'a> {
+    pub(crate) fn pipeline(&self) -> Pipeline<'a> {
         let (mut pipeline, done) = (Pipeline::default(), Arc::clone(&self.done));
         pipeline.stop = self.stop.clone();
         if let Some(tell) = self.on_progress.clone() {
@@ -102,6 +125,14 @@ impl<'a> Input<'a> {
     pub(crate) fn peek(&mut self, length: usize) -> io::Result<Window<'_>> {
         let (bytes, stalled) = match &mut self.origin {
             Origin::Memory(bytes) => (*bytes, false),
+            Origin::Shared { seen, unseen } => {
+                let more;
+                (more, *unseen) =
+                    unseen.split_at(length.saturating_sub(seen.len()).min(unseen.len()));
+                seen.extend_from_slice(more);
+                // As in `snapshot`, the copy must not be optimised away.
+                (black_box(&seen[..]), false)
+            }
             Origin::Reader(ahead) => {
                 while ahead.unread.len() < length && ahead.flow == Flow::Flowing {
                     ahead.read_towards(length)?;
@@ -113,6 +144,15 @@ impl<'a> Input<'a> {
         Ok(Window { bytes: &bytes[..length.min(bytes.len())], stalled })
     }
 
+    /// What [`peek`](Self::peek) would show, without looking at the bytes.
+    pub(crate) fn available(&mut self, length: usize) -> io::Result<Available> {
+        if let Origin::Shared { seen, unseen } = &self.origin {
+            return Ok(Available { length: length.min(seen.len() + unseen.len()), stalled: false });
+        }
+        self.peek(length)
+            .map(|Window { bytes, stalled }| Available { length: bytes.len(), stalled })
+    }
+
     /// Lets the next [`peek`](Self::peek) wait for more bytes: those of the stall are of no use yet.
     pub(crate) fn wait(&mut self) {
         if let Origin::Reader(Lookahead { flow: flow @ Flow::Stalled, .. }) = &mut self.origin {
@@ -122,19 +162,37 @@ impl<'a> Input<'a> {
 
     /// Shows the next `length` bytes, or all that are left, however long they take.
     pub(crate) fn peek_patiently(&mut self, length: usize) -> io::Result<&[u8]> {
-        while self.peek(length)?.stalled {
-            self.wait();
-        }
+        self.wait_for(length)?;
         Ok(self.peek(length)?.bytes)
+    }
+
+    /// Waits for the next `length` bytes, and returns how many there are.
+    fn wait_for(&mut self, length: usize) -> io::Result<usize> {
+        loop {
+            match self.available(length)? {
+                Available { stalled: true, .. } => self.wait(),
+                Available { length, .. } => return Ok(length),
+            }
+        }
     }
 
     /// Moves the next `length` bytes, or all that are left, into `piece`.
     ///
     /// The bytes that `piece` held, and all before them, count as done with.
     pub(crate) fn take(&mut self, length: usize, piece: &mut Piece<'a>) -> io::Result<()> {
-        let length = self.peek_patiently(length)?.len();
+        let length = self.wait_for(length)?;
         match &mut self.origin {
-            Origin::Memory(bytes) => piece.borrowed = bytes.split_off(..length),
+            Origin::Memory(bytes) => {
+                piece.bytes = Bytes::Borrowed(&bytes[..length]);
+                *bytes = &bytes[length..];
+            }
+            Origin::Shared { seen, unseen } => {
+                piece.buffer.clear();
+                piece.buffer.extend(seen.drain(..length.min(seen.len())));
+                let rest;
+                (rest, *unseen) = unseen.split_at(length - piece.buffer.len());
+                piece.bytes = Bytes::Shared { rest, copy: OnceCell::new() };
+            }
             Origin::Reader(ahead) => ahead.hand_over(length, piece),
         }
         self.position += length as u64;
@@ -150,6 +208,7 @@ impl<'a> Input<'a> {
     pub(crate) fn skip(&mut self, length: usize) {
         match &mut self.origin {
             Origin::Memory(bytes) => *bytes = &bytes[length..],
+            Origin::Shared { seen, .. } => drop(seen.drain(..length)),
             Origin::Reader(ahead) => ahead.unread.start += length,
         }
         self.position += length as u64;
@@ -167,33 +226,6 @@ impl<'a> Input<'a> {
             }
         }
         Reader(self)
-    }
-}
-
-/// Bytes taken from an input. A piece serves again and again, for the sake of its buffer.
-#[derive(Default)]
-pub(crate) struct Piece<'a> {
-    borrowed: Option<&'a [u8]>,
-    buffer: Vec<u8>,
-    filled: Range<usize>,
-    /// The position in the input after these bytes.
-    end: u64,
-}
-
-impl Piece<'_> {
-    /// Replaces the bytes with those that `read` leaves in the buffer.
-    pub(crate) fn fill<V>(&mut self, read: impl FnOnce(&mut Vec<u8>) -> V) -> V {
-        let result = read(&mut self.buffer);
-        (self.borrowed, self.filled) = (None, 0..self.buffer.len());
-        result
-    }
-}
-
-impl Deref for Piece<'_> {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        self.borrowed.unwrap_or_else(|| &self.buffer[self.filled.clone()])
     }
 }
 
@@ -254,14 +286,13 @@ impl<'a> Lookahead<'a> {
         let cut = self.unread.start + length;
         let (taken, left) = (self.unread.start..cut, cut..self.unread.end);
         if taken.len() < left.len() {
-            piece.filled = copy_to_front(&self.buffer[taken], &mut piece.buffer);
+            piece.bytes = Bytes::Buffered(copy_to_front(&self.buffer[taken], &mut piece.buffer));
             self.unread = left;
         } else {
             mem::swap(&mut self.buffer, &mut piece.buffer);
             self.unread = copy_to_front(&piece.buffer[left], &mut self.buffer);
-            piece.filled = taken;
+            piece.bytes = Bytes::Buffered(taken);
         }
-        piece.borrowed = None;
     }
 }
 

@@ -1,7 +1,7 @@
 //! A table to the body of a chunk and back.
 
 use super::lanes::{self, Lanes};
-use super::wire::{Reader, put_number, put_stream};
+use super::wire::{Reader, Stream, put_number, put_stream};
 use super::{Encoding, Form, Layout, MAX_CELLS, MAX_TEXT, Place, Table};
 use crate::Options;
 use crate::chunk::{Description, Fault};
@@ -42,19 +42,11 @@ impl Table {
 
     /// Decodes the body of a table of `count` values, reusing the memory of `words`.
     pub(crate) fn decode(body: &[u8], count: usize, mut words: Vec<u64>) -> Result<Self, Fault> {
-        let mut reader = Reader(body);
-        let (encoding, lanes) = read_front(&mut reader, count)?;
-        let gaps = reader.count(MAX_CELLS.saturating_sub(count))?;
-        let first_gap = match gaps {
-            0 => None,
-            _ => Some(Place { line: reader.number()?, column: reader.number()? }),
-        };
+        let Outline { encoding, lanes, gaps, first_gap, literals, skips, indexes } =
+            Outline::read(body, count)?;
         let cells = count + gaps;
-        let (head, forms) = read_literals(&mut reader, cells)?;
-        let changes = read_changes(&mut reader, cells, forms.len())?;
-        if !reader.0.is_empty() {
-            return Err(Fault::Malformed("bytes follow its table"));
-        }
+        let (head, forms) = read_literals(&literals.decode()?, cells)?;
+        let changes = read_changes(skips.decode()?, indexes.decode()?, cells, forms.len())?;
         let layout = Layout { forms, cells, changes };
         lanes.merge(&layout, &mut words)?;
         Ok(Self { encoding, first_gap, head, layout, words })
@@ -62,19 +54,44 @@ impl Table {
 
     /// Says how the `count` values in a body were coded.
     pub(crate) fn describe(body: &[u8], count: usize) -> Result<Description, Fault> {
-        read_front(&mut Reader(body), count)?.1.describe()
+        Outline::read(body, count)?.lanes.describe()
     }
 }
 
-fn read_front<'a>(reader: &mut Reader<'a>, count: usize) -> Result<(Encoding, Lanes<'a>), Fault> {
-    let encoding = Encoding::ALL.get(usize::from(reader.byte()?));
-    Ok((*encoding.ok_or(Fault::Unknown("text encoding"))?, Lanes::read(reader, count)?))
+/// The fields of a body, with none of its streams decoded.
+pub(super) struct Outline<'a> {
+    pub(super) encoding: Encoding,
+    lanes: Lanes<'a>,
+    pub(super) gaps: usize,
+    first_gap: Option<Place>,
+    pub(super) literals: Stream<'a>,
+    pub(super) skips: Stream<'a>,
+    indexes: Stream<'a>,
 }
 
-fn read_literals(reader: &mut Reader, cells: usize) -> Result<(Vec<u8>, Vec<Form>), Fault> {
-    let length = reader.count(MAX_TEXT)?;
-    let literals = reader.stream(length)?;
-    let mut literals = Reader(&literals);
+impl<'a> Outline<'a> {
+    pub(super) fn read(body: &'a [u8], count: usize) -> Result<Self, Fault> {
+        let mut reader = Reader(body);
+        let encoding = Encoding::ALL.get(usize::from(reader.byte()?));
+        let encoding = *encoding.ok_or(Fault::Unknown("text encoding"))?;
+        let lanes = Lanes::read(&mut reader, count)?;
+        let gaps = reader.count(MAX_CELLS.saturating_sub(count))?;
+        let first_gap = match gaps {
+            0 => None,
+            _ => Some(Place { line: reader.number()?, column: reader.number()? }),
+        };
+        let literals = reader.count(MAX_TEXT).and_then(|length| reader.stream(length))?;
+        let changes = reader.count(count + gaps)?;
+        let (skips, indexes) = (reader.stream(changes)?, reader.stream(changes)?);
+        if !reader.0.is_empty() {
+            return Err(Fault::Malformed("bytes follow its table"));
+        }
+        Ok(Self { encoding, lanes, gaps, first_gap, literals, skips, indexes })
+    }
+}
+
+fn read_literals(literals: &[u8], cells: usize) -> Result<(Vec<u8>, Vec<Form>), Fault> {
+    let mut literals = Reader(literals);
     let head = literals.string()?.to_vec();
     let mut forms = Vec::new();
     while !literals.0.is_empty() && forms.len() < cells {
@@ -86,9 +103,12 @@ fn read_literals(reader: &mut Reader, cells: usize) -> Result<(Vec<u8>, Vec<Form
     Ok((head, forms))
 }
 
-fn read_changes(reader: &mut Reader, cells: usize, forms: usize) -> Result<Vec<(u32, u32)>, Fault> {
-    let count = reader.count(cells)?;
-    let (skips, indexes) = (reader.stream::<u32>(count)?, reader.stream::<u32>(count)?);
+fn read_changes(
+    skips: Vec<u32>,
+    indexes: Vec<u32>,
+    cells: usize,
+    forms: usize,
+) -> Result<Vec<(u32, u32)>, Fault> {
     let mut next = 0;
     let change = |(skip, form): (u32, u32)| {
         let cell = skip.saturating_add(next);

@@ -5,6 +5,7 @@
 //! kept. docs/format-text.md specifies the body.
 
 mod body;
+mod cost;
 mod digits;
 mod encoding;
 mod form;
@@ -16,6 +17,7 @@ mod spelling;
 mod wire;
 mod words;
 
+pub(crate) use cost::Cost;
 pub(crate) use digits::{Printer, Short};
 pub(crate) use encoding::Encoding;
 pub(crate) use form::{Form, Padding, Style};

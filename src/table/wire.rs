@@ -49,11 +49,26 @@ impl<'a> Reader<'a> {
         self.0.split_off(..length).ok_or(Self::CUT)
     }
 
-    /// What [`put_stream`] wrote for `count` values.
-    pub(super) fn stream<T: Integer>(&mut self, count: usize) -> Result<Vec<T>, Fault> {
-        let mut values = vec![T::zeroed(); count];
+    /// Passes over what [`put_stream`] wrote for `count` values.
+    pub(super) fn stream(&mut self, count: usize) -> Result<Stream<'a>, Fault> {
+        let stream = Stream { count, coded: self.0 };
+        (0..count.div_ceil(chunk::MAX_VALUES)).try_for_each(|_| self.string().map(drop))?;
+        Ok(stream)
+    }
+}
+
+/// A stream that has not been decoded yet.
+pub(super) struct Stream<'a> {
+    pub(super) count: usize,
+    /// The body, from the stream's first string on.
+    coded: &'a [u8],
+}
+
+impl Stream<'_> {
+    pub(super) fn decode<T: Integer>(&self) -> Result<Vec<T>, Fault> {
+        let (mut values, mut reader) = (vec![T::zeroed(); self.count], Reader(self.coded));
         for block in values.chunks_mut(chunk::MAX_VALUES) {
-            chunk::decode(self.string()?, block)?;
+            chunk::decode(reader.string()?, block)?;
         }
         Ok(values)
     }

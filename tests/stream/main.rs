@@ -4,6 +4,7 @@
 mod command;
 mod frames;
 mod library;
+mod tables;
 
 use intpress::{Integer, Options};
 

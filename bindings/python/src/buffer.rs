@@ -9,8 +9,8 @@ use pyo3::exceptions::PyBufferError;
 use pyo3::prelude::*;
 
 pub(crate) fn bytes(buffer: &PyBuffer<u8>) -> PyResult<&[u8]> {
-    // SAFETY: an object neither frees nor moves memory that it has exported. That no other thread
-    // writes to it meanwhile is the package's stated condition, as with NumPy's own functions.
+    // SAFETY: an object neither frees nor moves memory that it has exported. Another thread may
+    // write to it meanwhile, so `Array` works on copies of its chunks.
     Ok(unsafe { contiguous(buffer)?.as_ref() })
 }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::io::ErrorKind;
 
 use intpress::internal::{Array, set_option};
-use intpress::{Error, Options};
+use intpress::{Error, Limit, Options};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -38,11 +38,13 @@ fn compress(
     py.detach(|| array.compress(memory, &options)).map_err(exception)
 }
 
-/// The layout of the array that compressed data stands for.
+/// The layout of the array that compressed data stands for. `limit` bounds what a text holds
+/// besides its values.
 #[pyfunction]
-fn layout(py: Python, data: PyBuffer<u8>) -> PyResult<Layout> {
+fn layout(py: Python, data: PyBuffer<u8>, limit: Option<u64>) -> PyResult<Layout> {
     let data = buffer::bytes(&data)?;
-    let array = py.detach(|| Array::of(data)).map_err(exception)?;
+    let limit = limit.map_or(Limit::NONE, Limit::bytes);
+    let array = py.detach(|| Array::of(data, limit)).map_err(exception)?;
     Ok((array.element.to_string(), array.shape, array.fortran_order))
 }
 

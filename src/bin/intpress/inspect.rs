@@ -17,6 +17,9 @@ Examples:
   intpress inspect samples.npy.ipz
   intpress inspect --json samples.npy.ipz | jq .values";
 
+/// A longer transform runs past its column, and does not widen every other row.
+const MAX_COLUMN_WIDTH: usize = 60;
+
 /// Show what a compressed file holds, and how each chunk was coded
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -84,6 +87,7 @@ fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         .chunks
         .iter()
         .map(|chunk| chunk.transform.len())
+        .filter(|&length| length <= MAX_COLUMN_WIDTH)
         .fold("transform".len(), usize::max);
     writeln!(
         out,

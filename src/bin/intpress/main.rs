@@ -69,7 +69,7 @@ enum Command {
 fn run(arguments: Arguments) -> Outcome {
     arguments.verbosity.install();
     system::signals::ignore_file_size_limit();
-    mapping::spare_address_space();
+    mapping::tune_allocator();
     threads::start(arguments.threads.unwrap_or(0).into());
 
     match arguments.command {

@@ -27,8 +27,8 @@ impl Mapping {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         // SAFETY: The map is only read. No program can keep another from changing a file under its
-        // map, which is the risk that `--no-mmap` avoids. Truncation raises SIGBUS, which the watch
-        // turns into an error.
+        // map, so `Input::from_shared` reads each byte once, into a copy. Truncation raises SIGBUS,
+        // which the watch turns into an error.
         let map = unsafe { Mmap::map(file) }?;
         let _ = map.advise(Advice::Sequential);
         // SAFETY: This is the whole map, and nothing reads it once the two are being dropped.
@@ -36,6 +36,7 @@ impl Mapping {
         Ok(Self(map, watch))
     }
 
+    /// They may change at any time, and so are only for `Input::from_shared`.
     pub fn bytes(&self) -> &[u8] {
         &self.0
     }
@@ -66,11 +67,23 @@ fn address_space() -> Option<u64> {
     getrlimit(Resource::As).current
 }
 
-/// Under a limit on address space, keeps glibc from reserving 64 MiB of it for each thread.
-pub fn spare_address_space() {
+/// Keeps glibc's allocator from holding much memory for each thread.
+pub fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if address_space().is_some() {
+    {
+        /// The buffers of an ordinary chunk are smaller, and are kept for the next. A larger one goes
+        /// back to the system when it is freed.
+        const LARGE_BLOCK: libc::c_int = 6 << 20;
+
         // SAFETY: It only sets a parameter of the allocator, under the allocator's own lock.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+        let set = |parameter, value| unsafe { libc::mallopt(parameter, value) };
+        set(libc::M_MMAP_THRESHOLD, LARGE_BLOCK);
+        set(libc::M_TRIM_THRESHOLD, 2 * LARGE_BLOCK);
+        // Small blocks in fast bins are never given back, and a table may have a million.
+        set(libc::M_MXFAST, 0);
+        if address_space().is_some() {
+            // Each further arena would reserve 64 MiB of it.
+            set(libc::M_ARENA_MAX, 1);
+        }
     }
 }

@@ -10,7 +10,7 @@ use intpress::internal::Input;
 use crate::failure::{Failure, Outcome};
 use crate::live;
 use crate::mapping::{self, Mapping};
-use crate::messages::Progress;
+use crate::messages::{self, Progress};
 use crate::system::{lost_pages, pipes};
 
 pub struct Source {
@@ -84,7 +84,7 @@ impl Source {
         let mapping = mappable.then(|| Mapping::new(&self.file).ok()).flatten();
 
         let input = match &mapping {
-            Some(mapping) => Input::from_bytes(mapping.bytes()),
+            Some(mapping) => Input::from_shared(mapping.bytes()),
             None => self.unmapped(access.flush_after)?,
         };
         let mut release = mapping.as_ref().map(Mapping::releaser);
@@ -97,6 +97,7 @@ impl Source {
 
         let result = consume(&mut input);
         self.check_length()?;
+        self.note_change();
         Ok((result?, input.position()))
     }
 
@@ -110,6 +111,19 @@ impl Source {
             ),
             None if is_regular => Ok(Input::from_reader(&self.file)),
             None => Input::from_pipe(self.file.try_clone()?, None),
+        }
+    }
+
+    /// Says so if the file was written to since it was opened. A write through another process's
+    /// map may leave no trace until later.
+    fn note_change(&self) {
+        let stamp = |file: &Metadata| (file.len(), file.modified().ok());
+        let differs = self.file.metadata().is_ok_and(|now| stamp(&now) != stamp(&self.metadata));
+        if self.metadata.is_file() && differs {
+            messages::note(
+                &self.name(),
+                "the file changed while it was being read; the result may mix its old and new contents",
+            );
         }
     }
 

@@ -12,8 +12,8 @@ pub(super) use header::{Header, MAGIC, restore};
 use super::array::Cutter;
 use crate::container::{Content, Element, Walker};
 use crate::integer::with_integer;
-use crate::stream::Input;
-use crate::{Error, IntegerType, Options, Result};
+use crate::stream::{Input, Packed, decompress_into_slots, info_within};
+use crate::{Error, IntegerType, Limit, Options, Result};
 
 /// All that NumPy knows of an array, but for its values.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,9 +39,10 @@ impl Array {
     ///
     /// # Errors
     ///
-    /// As for [`info`](crate::info), and if the file held further arrays that were kept as bytes.
-    pub fn of(packed: &[u8]) -> Result<Self> {
-        let count = crate::info(packed)?.count;
+    /// As for [`info`](crate::info); if the layout of a text is past the limit, which is not
+    /// applied to the values; and if the file held further arrays that were kept as bytes.
+    pub fn of(packed: &[u8], limit: Limit) -> Result<Self> {
+        let count = info_within(packed, limit)?.count;
         trailer::refuse_hidden_arrays(packed)?;
         let mut walker = Walker::default();
         walker.next(&mut { packed })?;
@@ -68,8 +69,8 @@ impl Array {
         self.shape.iter().try_fold(1_u64, |count, &length| count.checked_mul(length))
     }
 
-    /// Compresses the array's memory, without copying it, into the frame that the command makes of
-    /// the array's `.npy` file.
+    /// Compresses the array's memory into the frame that the command makes of the array's `.npy`
+    /// file. Others may write to it meanwhile, as for [`Input::from_shared`].
     ///
     /// # Errors
     ///
@@ -78,25 +79,39 @@ impl Array {
         let count = self.check_size(data)?;
         let header = Header { array: self.clone(), count, bytes: header::canonical(self) };
         let mut frame = Vec::new();
-        header.compress(&mut header.cutter(), &mut Input::from_bytes(data), options, &mut frame)?;
+        header.compress(
+            &mut header.cutter(),
+            &mut Input::from_shared(data),
+            options,
+            &mut frame,
+        )?;
         Ok(frame)
     }
 
-    /// Decompresses into the memory of the array that [`of`](Self::of) gave.
+    /// Decompresses into the memory of the array that [`of`](Self::of) gave. Others may write to
+    /// `packed` meanwhile: what is decoded is what was checksummed.
     ///
     /// # Errors
     ///
     /// As for [`decompress_into`](crate::decompress_into), and if `data` is not of the array's size
     /// or is not aligned.
     pub fn decompress_into(&self, packed: &[u8], data: &mut [u8]) -> Result<()> {
-        if self.check_size(data)? == 0 {
+        let count = self.check_size(data)?;
+        if count == 0 {
             // Empty memory need not be aligned, but the frame still has to be checked.
             return with_integer!(self.element.integer, T => crate::decompress_into::<T>(packed, &mut [])).map(drop);
         }
+        let packed = Packed { bytes: packed, shared: true, layout_limit: Limit::NONE };
         let unaligned = |_| Error::Options("the array's memory is not aligned".into());
-        with_integer!(self.element.integer, T => {
-            crate::decompress_into::<T>(packed, bytemuck::try_cast_slice_mut(data).map_err(unaligned)?)
+        let decoded = with_integer!(self.element.integer, T => {
+            let values: &mut [T] = bytemuck::try_cast_slice_mut(data).map_err(unaligned)?;
+            decompress_into_slots(packed, values, |values| values)
         })?;
+        if decoded as u64 != count {
+            return Err(Error::Input(format!(
+                "there are {decoded} values, for an array of {count}"
+            )));
+        }
         self.element.reorder(data);
         Ok(())
     }

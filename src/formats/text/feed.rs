@@ -106,9 +106,8 @@ impl<'i, 'a> Source<'i, 'a> {
                 Supply::Ended => return Ok(false),
             }
             let appetite = self.splitter.appetite();
-            let window = self.input.peek(appetite)?;
-            let length = window.bytes.len();
-            supply = match window.stalled {
+            let stream::Available { length, stalled } = self.input.available(appetite)?;
+            supply = match stalled {
                 true => Supply::Stalled,
                 false if length < appetite => Supply::Ended,
                 false => Supply::Flowing,

@@ -19,6 +19,16 @@ use super::lock;
 use super::stop::Stop;
 use crate::Result;
 
+/// The most bytes that the jobs of one run may hold between them, however many threads there are.
+/// With one more job of the costliest kind, a run stays under 512 MiB. That is room for 32
+/// chunks of an array or more, and about 10 of a text.
+const MAX_MEMORY: usize = 256 << 20;
+
+/// How many jobs may be in hand at once, if each holds up to this many bytes.
+fn jobs_that_fit(memory: usize) -> usize {
+    MAX_MEMORY.checked_div(memory).map_or(usize::MAX, |jobs| jobs.max(1))
+}
+
 /// How jobs are to be run.
 pub(crate) struct Pipeline<'a> {
     /// Raised when the run fails, so that a `fill` which waits for input can give up.
@@ -57,6 +67,11 @@ impl Pipeline<'_> {
         Self { max_threads: self.max_threads.min(threads), ..self }
     }
 
+    /// Uses no more threads than there is room for, if each takes up to this many bytes.
+    pub(super) fn with_memory_per_thread(self, memory: usize) -> Self {
+        self.with_max_threads(jobs_that_fit(memory))
+    }
+
     /// How many threads a run may use. Asking may start the global pool.
     pub(super) fn threads(&self) -> usize {
         if self.max_threads > 1 { threads::count().min(self.max_threads) } else { 1 }
@@ -77,12 +92,28 @@ impl Pipeline<'_> {
     /// included, every earlier job is worked on and drained before that error is returned.
     pub(crate) fn run<J: Default + Send>(
         self,
+        fill: impl FnMut(&mut J) -> Result<bool> + Send,
+        work: impl Fn(&mut J) -> Result<()> + Sync,
+        drain: impl FnMut(&mut J) -> Result<()> + Send,
+    ) -> Result<()> {
+        self.run_sized(|_| 0, fill, work, drain)
+    }
+
+    /// [`run`](Self::run), with fewer jobs in hand where they are large. `memory` gives the most
+    /// bytes that a job which has been filled will take.
+    pub(crate) fn run_sized<J: Default + Send>(
+        self,
+        memory: fn(&J) -> usize,
         mut fill: impl FnMut(&mut J) -> Result<bool> + Send,
         work: impl Fn(&mut J) -> Result<()> + Sync,
         mut drain: impl FnMut(&mut J) -> Result<()> + Send,
     ) -> Result<()> {
-        let steps =
-            Steps { fill: Mutex::new(&mut fill), work: &work, drain: Mutex::new(&mut drain) };
+        let steps = Steps {
+            memory,
+            fill: Mutex::new(&mut fill),
+            work: &work,
+            drain: Mutex::new(&mut drain),
+        };
         schedule::run(self, &|| Box::new(TypedJob { data: J::default(), steps: &steps }))
     }
 
@@ -118,6 +149,7 @@ impl Pipeline<'_> {
 type SerialStep<'a, J, V> = Mutex<&'a mut (dyn FnMut(&mut J) -> Result<V> + Send)>;
 
 struct Steps<'a, J> {
+    memory: fn(&J) -> usize,
     fill: SerialStep<'a, J, bool>,
     work: &'a (dyn Fn(&mut J) -> Result<()> + Sync),
     drain: SerialStep<'a, J, ()>,
@@ -131,6 +163,10 @@ struct TypedJob<'s, 'a, J> {
 impl<J: Send> schedule::Job for TypedJob<'_, '_, J> {
     fn fill(&mut self) -> Result<bool> {
         lock(&self.steps.fill)(&mut self.data)
+    }
+
+    fn memory(&self) -> usize {
+        (self.steps.memory)(&self.data)
     }
 
     fn work(&mut self) -> Result<()> {

@@ -11,8 +11,8 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::{mem, thread};
 
-use super::Pipeline;
 use super::helpers::{self, Helpers};
+use super::{Pipeline, jobs_that_fit};
 use crate::stream::lock;
 use crate::stream::stop::Stop;
 use crate::{Error, Result};
@@ -21,6 +21,8 @@ use crate::{Error, Result};
 pub(super) trait Job: Send {
     /// Takes the next part of the input, unless there is none.
     fn fill(&mut self) -> Result<bool>;
+    /// The most bytes that the job takes from here on.
+    fn memory(&self) -> usize;
     fn work(&mut self) -> Result<()>;
     fn drain(&mut self) -> Result<()>;
 }
@@ -87,6 +89,7 @@ struct State<'a> {
     queue: VecDeque<Option<Result<AnyJob<'a>>>>,
     /// How many jobs have left the front of the queue.
     drained: u64,
+    /// How many jobs there may be. It falls to suit the largest so far, whose buffers are kept.
     max_jobs: usize,
     /// Jobs to use again. The last is the likeliest to be in a cache.
     spares: Vec<AnyJob<'a>>,
@@ -105,6 +108,10 @@ struct State<'a> {
 impl State<'_> {
     fn can_fill(&self) -> bool {
         !self.filling && !self.ended && self.queue.len() < self.max_jobs
+    }
+
+    fn drop_surplus(&mut self) {
+        self.spares.truncate(self.max_jobs.saturating_sub(self.queue.len()));
     }
 
     fn is_over(&self) -> bool {
@@ -148,16 +155,16 @@ impl<'a> Schedule<'_, 'a> {
 
     /// Takes steps until none can be taken without waiting.
     fn take_steps<'l>(&'l self, mut state: Locked<'l, 'a>, helpers: &Helpers) -> Locked<'l, 'a> {
-        let mut has_drained = false;
+        let mut has_worked = false;
         while !state.halted {
             if let Some(job) = state.queue.front_mut().and_then(Option::take) {
-                (state, has_drained) = (self.drain(state, job, helpers), true);
-            } else if let Some(step) = self.between_jobs.as_ref().filter(|_| has_drained) {
+                state = self.drain(state, job, helpers);
+            } else if let Some(step) = self.between_jobs.as_ref().filter(|_| has_worked) {
                 self.unlock(state, helpers);
                 step.try_lock().iter_mut().for_each(|step| step());
-                (state, has_drained) = (lock(&self.state), false);
+                (state, has_worked) = (lock(&self.state), false);
             } else if state.can_fill() {
-                state = self.fill_and_work(state, helpers);
+                (state, has_worked) = (self.fill_and_work(state, helpers), true);
             } else {
                 break;
             }
@@ -193,6 +200,8 @@ impl<'a> Schedule<'_, 'a> {
     ) -> Locked<'l, 'a> {
         let number = state.drained + state.queue.len() as u64;
         state.queue.push_back(None);
+        state.max_jobs = state.max_jobs.min(jobs_that_fit(job.memory()));
+        state.drop_surplus();
         self.unlock(state, helpers);
         let job = job.work().map(|()| job);
 
@@ -219,6 +228,7 @@ impl<'a> Schedule<'_, 'a> {
                 state.queue.pop_front();
                 state.drained += 1;
                 state.spares.push(job);
+                state.drop_surplus();
             }
             Err(error) => {
                 state.error = Some(error);

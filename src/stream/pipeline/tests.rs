@@ -1,9 +1,10 @@
 use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Barrier, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use super::Pipeline;
+use super::{MAX_MEMORY, Pipeline};
 use crate::{Error, Result};
 
 fn on_pool<V: Send>(threads: usize, work: impl FnOnce() -> V + Send) -> V {
@@ -98,4 +99,22 @@ fn a_run_can_be_kept_to_the_calling_thread() {
         Pipeline::default().with_max_threads(1).for_each(0..100, note).unwrap();
         assert_eq!(seen.into_inner().unwrap(), HashSet::from([thread::current().id()]));
     });
+}
+
+#[test]
+fn large_jobs_are_few_whatever_the_threads() {
+    let (in_hand, mut source) = (AtomicUsize::new(0), 0..100);
+    let fill = |_: &mut ()| {
+        assert!(in_hand.fetch_add(1, SeqCst) < 3);
+        Ok(source.next().is_some())
+    };
+    let work = |_: &mut ()| {
+        thread::sleep(Duration::from_micros(500));
+        Ok(())
+    };
+    let drain = |_: &mut ()| {
+        in_hand.fetch_sub(1, SeqCst);
+        Ok(())
+    };
+    on_pool(16, || Pipeline::default().run_sized(|()| MAX_MEMORY / 3, fill, work, drain)).unwrap();
 }

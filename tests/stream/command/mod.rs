@@ -1,9 +1,11 @@
 mod arrays;
+mod changing;
 mod damage;
 mod habits;
 mod live;
 mod npy;
 mod pipes;
+mod resources;
 mod safety;
 mod systems;
 mod terminal;

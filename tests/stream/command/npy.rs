@@ -83,7 +83,10 @@ fn arrays_saved_one_after_another_are_all_values() {
     let packed = folder.read("a.ipz");
     assert!(packed.len() < pack(&values).len() + 1000);
     assert!(intpress::decompress::<u32>(&packed).unwrap() == values);
-    assert_eq!(Array::of(&packed).unwrap(), Array::flat(IntegerType::U32.into(), 100_000));
+    assert_eq!(
+        Array::of(&packed, intpress::Limit::NONE).unwrap(),
+        Array::flat(IntegerType::U32.into(), 100_000)
+    );
     assert!(folder.text("intpress analyze a").contains("100000 values"));
 }
 
@@ -117,7 +120,7 @@ fn other_bytes_after_an_array_are_compressed_but_are_not_values() {
         assert!(packed.len() < file.len() / 20, "{}", packed.len());
         assert_eq!(intpress::decompress::<u32>(&packed).unwrap(), [1, 2]);
         assert_eq!(folder.ok("intpress decompress --to npy a.ipz"), first);
-        assert_eq!(Array::of(&packed).is_err(), is_array);
+        assert_eq!(Array::of(&packed, intpress::Limit::NONE).is_err(), is_array);
 
         let report = folder.json("intpress inspect --json a.ipz");
         assert_eq!([&report["format"], &report["type"]], ["npy", "u32"]);
@@ -152,11 +155,14 @@ fn an_array_in_memory_gives_the_frame_of_its_file() {
     let packed = array.compress(&data, &Options::default()).unwrap();
     assert!(folder.ok("intpress compress -c a") == packed);
 
-    assert_eq!(Array::of(&packed).unwrap(), array);
+    assert_eq!(Array::of(&packed, intpress::Limit::NONE).unwrap(), array);
     let mut back = vec![0_i16; 600_000];
     array.decompress_into(&packed, bytemuck::cast_slice_mut(&mut back)).unwrap();
     assert!(bytemuck::cast_slice::<_, u8>(&back) == data);
-    assert_eq!(Array::of(&pack(&[1_u8, 2])).unwrap(), Array::flat(IntegerType::U8.into(), 2));
+    assert_eq!(
+        Array::of(&pack(&[1_u8, 2]), intpress::Limit::NONE).unwrap(),
+        Array::flat(IntegerType::U8.into(), 2)
+    );
     assert!(array.compress(&data[2..], &Options::default()).is_err());
 }
 

@@ -86,7 +86,7 @@ def decompress(
     Data that came from a raw file, from text or from several arrays gives a flat array.
 
     Args:
-        data: Bytes, or any other contiguous buffer. Other threads must not write to it meanwhile.
+        data: Bytes, or any other contiguous buffer.
         dtype: The dtype to expect, in the byte order wanted. Values that came from text decode
             into any that holds them: by default the one they were compressed as, or else int64.
         limit: The most bytes that the array may take, or None for no limit. A few bytes can stand
@@ -97,7 +97,8 @@ def decompress(
     """
     view = memoryview(data)  # type: ignore[arg-type, unused-ignore]
     packed = view.cast("B") if view.nbytes else memoryview(b"")
-    element, shape, fortran_order = _native.layout(packed)
+    native_limit = None if limit is None else int(min(max(limit, 0), 2**64 - 1))
+    element, shape, fortran_order = _native.layout(packed, native_limit)
     if dtype is not None:
         element = _element(np.dtype(dtype))
 

@@ -1,0 +1,78 @@
+//! Bytes taken from an input, for a worker.
+
+use std::cell::OnceCell;
+use std::hint::black_box;
+use std::ops::{Deref, Range};
+
+use crate::kernel::Scratch;
+
+/// Bytes taken from an input. A piece serves again and again, for the sake of its buffer.
+#[derive(Default)]
+pub(crate) struct Piece<'a> {
+    pub(super) bytes: Bytes<'a>,
+    pub(super) buffer: Vec<u8>,
+    /// The position in the input after these bytes.
+    pub(super) end: u64,
+}
+
+/// Where the bytes of a piece are.
+pub(super) enum Bytes<'a> {
+    Borrowed(&'a [u8]),
+    /// In this part of the buffer.
+    Buffered(Range<usize>),
+    /// The whole buffer, and then memory that may change. They are copied when they are first
+    /// looked at, and so by the worker whose cache they are wanted in.
+    Shared {
+        rest: &'a [u8],
+        copy: OnceCell<Scratch<u8>>,
+    },
+}
+
+impl Default for Bytes<'_> {
+    fn default() -> Self {
+        Self::Borrowed(&[])
+    }
+}
+
+impl Piece<'_> {
+    /// Replaces the bytes with those that `read` leaves in the buffer.
+    pub(crate) fn fill<V>(&mut self, read: impl FnOnce(&mut Vec<u8>) -> V) -> V {
+        let result = read(&mut self.buffer);
+        self.bytes = Bytes::Buffered(0..self.buffer.len());
+        result
+    }
+
+    /// How many bytes there are. Asking does not copy them.
+    pub(crate) fn len(&self) -> usize {
+        match &self.bytes {
+            Bytes::Shared { rest, .. } => self.buffer.len() + rest.len(),
+            _ => self.deref().len(),
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
+impl Deref for Piece<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Borrowed(bytes) => bytes,
+            Bytes::Buffered(range) => &self.buffer[range.clone()],
+            Bytes::Shared { rest, copy } => copy.get_or_init(|| snapshot(&self.buffer, rest)),
+        }
+    }
+}
+
+/// A copy of `head` and then of `shared`, which someone else may be writing to.
+pub(super) fn snapshot(head: &[u8], shared: &[u8]) -> Scratch<u8> {
+    let mut copy = Scratch::new(head.len() + shared.len());
+    let (front, back) = copy.split_at_mut(head.len());
+    front.copy_from_slice(head);
+    back.copy_from_slice(shared);
+    // The compiler takes a slice to be constant, and could otherwise read it in place of the copy.
+    black_box(copy)
+}
