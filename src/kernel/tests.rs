@@ -53,8 +53,10 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
     let numbers = [&words[..], &lengths, &[bits as u64, tier.at_least(a, rng.u8(..))]].concat();
     results.push(bytemuck::cast_slice(&numbers).to_vec());
     let mut out = [0; BLOCK];
+    poison(&mut out);
     tier.merge(mask, &x, &y, &mut out);
     results.push(out.to_vec());
+    poison(&mut out);
     tier.select(mask, &x, &mut out);
     results.push(out[..mask.count_ones() as usize].to_vec());
     results
@@ -136,10 +138,12 @@ fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
         let source = Source::new(out.bytes());
         let (mut input, mut back) = (source.reader(), vec![L::ZERO; count]);
         input.read(lead);
+        poison(&mut back);
         decode(&book, &mut input, &mut back);
         assert!(back == values && input.remaining().is_some_and(|bits| bits < 8));
 
         // Read from the wrong place, and past the end, the bits still mean the same on every tier.
+        poison(&mut back);
         decode(&book, &mut source.reader(), &mut back);
         (out.bytes().to_vec(), back)
     });

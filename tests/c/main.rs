@@ -42,9 +42,12 @@ fn run(command: &mut Command) -> Vec<u8> {
 }
 
 #[test]
-fn the_example_runs_with_either_library() {
+fn the_example_runs_with_either_library_and_without_threads() {
     for suffix in [".a", DLL_SUFFIX] {
-        let printed = String::from_utf8(run(&mut build("examples/round_trip.c", suffix))).unwrap();
+        let mut example = build("examples/round_trip.c", suffix);
+        let printed = String::from_utf8(run(&mut example)).unwrap();
+        // No thread can have a stack this large, so the calling one has to do all the work.
+        assert_eq!(run(example.env("RUST_MIN_STACK", "1000000000000000000")), printed.as_bytes());
         assert!(printed.starts_with("all at once: 1000000 values in "), "{printed}");
         assert!(printed.contains("\npiece by piece: 1000000 values in "), "{printed}");
     }

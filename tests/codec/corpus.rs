@@ -1,4 +1,4 @@
-//! Sizes beside pco's, on the folder of `.npy` files that `INTPRESS_CORPUS` names, or on the samples.
+//! Sizes beside pco's, on real arrays.
 
 use std::path::Path;
 
@@ -20,34 +20,42 @@ fn ratios<T: Integer + pco::data_types::Number + npyz::Deserialize>(
     )
 }
 
-#[test]
-fn no_real_array_is_much_larger_than_with_pco() {
-    let corpus = std::env::var_os("INTPRESS_CORPUS");
-    let folder = Path::new(corpus.as_deref().unwrap_or("samples".as_ref()));
+/// Checks every `.npy` file of a folder, and the geometric mean at each level against its limit.
+fn assert_near_pco(folder: &Path, limits: [f64; 3]) {
+    let readers = [
+        ratios::<i8>,
+        ratios::<u8>,
+        ratios::<i16>,
+        ratios::<u16>,
+        ratios::<i32>,
+        ratios::<u32>,
+        ratios::<i64>,
+        ratios::<u64>,
+    ];
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut all = Vec::new();
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "npy")) {
-        let readers = [
-            ratios::<i8>,
-            ratios::<i16>,
-            ratios::<u16>,
-            ratios::<i32>,
-            ratios::<u32>,
-            ratios::<i64>,
-        ];
-        if let Some([_, default, best]) =
-            readers.iter().find_map(|ratios| ratios(&path)).inspect(|&own| all.push(own))
-        {
-            assert!(default <= 1.04 && best <= 1.03, "{}: {default}, {best}", path.display());
-        }
+        let own = readers.iter().find_map(|ratios| ratios(&path));
+        let own @ [_, default, best] = own.unwrap_or_else(|| panic!("{path:?} is not of integers"));
+        assert!(default <= 1.04 && best <= 1.03, "{}: {default}, {best}", path.display());
+        all.push(own);
     }
     assert!(!all.is_empty());
-    let mean = |level: usize| {
-        (all.iter().map(|own| own[level].ln()).sum::<f64>() / all.len() as f64).exp()
-    };
-    // The two samples are short, and have little for a transform to find.
-    let limits = if corpus.is_some() { [1.08, 0.95, 0.92] } else { [1.02; 3] };
     for (level, limit) in limits.into_iter().enumerate() {
-        assert!(mean(level) <= limit, "{:?}: {}", LEVELS[level], mean(level));
+        let mean = (all.iter().map(|own| own[level].ln()).sum::<f64>() / all.len() as f64).exp();
+        assert!(mean <= limit, "{:?}: {mean}", LEVELS[level]);
     }
+}
+
+#[test]
+fn no_sample_is_much_larger_than_with_pco() {
+    // The two samples are short, and have little for a transform to find.
+    assert_near_pco(Path::new("samples"), [1.02; 3]);
+}
+
+#[test]
+#[ignore = "its limits are those of the benchmarks' corpus, which INTPRESS_CORPUS must name"]
+fn the_reference_corpus_is_smaller_than_with_pco() {
+    let corpus = std::env::var_os("INTPRESS_CORPUS").expect("INTPRESS_CORPUS is not set");
+    assert_near_pco(Path::new(&corpus), [1.08, 0.95, 0.92]);
 }

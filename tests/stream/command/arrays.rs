@@ -30,7 +30,7 @@ fn every_way_in_gives_the_bytes_of_the_library() {
 
 #[test]
 fn the_corpus_comes_back_by_file_and_by_pipe_on_every_tier() {
-    let Some(corpus) = std::env::var_os("INTPRESS_CORPUS") else { return };
+    let corpus = std::env::var_os("INTPRESS_CORPUS").unwrap_or("samples".into());
     let folder = Folder::with(&[]);
     let runs_here = |tier: &&str| {
         folder.run(&format!("INTPRESS_KERNEL={tier} intpress compress")).status == Some(0)
@@ -40,12 +40,22 @@ fn the_corpus_comes_back_by_file_and_by_pipe_on_every_tier() {
     assert!(tiers.contains(&"portable"));
 
     let paths = std::fs::read_dir(corpus).unwrap().map(|entry| entry.unwrap().path());
-    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "npy")) {
-        folder.write("a", &std::fs::read(&path).unwrap());
-        folder.ok("intpress compress -f -T1 a && intpress decompress -c a.ipz | cmp - a");
+    let paths = Vec::from_iter(paths.filter(|path| path.extension() == Some("npy".as_ref())));
+    assert!(!paths.is_empty(), "there is no .npy file in INTPRESS_CORPUS");
+    for path in paths {
+        let file = std::fs::read(&path).unwrap();
+        folder.write("a", &file);
+        let dtype = npyz::NpyHeader::from_reader(&file[..]).map(|header| header.dtype());
+        let is_of_integers = matches!(dtype, Ok(npyz::DType::Plain(name))
+            if matches!(name.type_char(), npyz::TypeChar::Int | npyz::TypeChar::Uint));
+        let compress = if is_of_integers { "compress" } else { "compress --format raw" };
+        folder
+            .ok(&format!("intpress {compress} -f -T1 a && intpress decompress -c a.ipz | cmp - a"));
         for tier in &tiers {
-            let script = "cat a | intpress compress -T3 | tee b | intpress decompress | cmp - a && cmp b a.ipz";
-            let run = folder.run(&format!("export INTPRESS_KERNEL={tier}; {script}"));
+            let run = folder.run(&format!(
+                "export INTPRESS_KERNEL={tier}
+                 cat a | intpress {compress} -T3 | tee b | intpress decompress | cmp - a && cmp b a.ipz"
+            ));
             assert_eq!(run.status, Some(0), "{} on {tier}: {}", path.display(), run.stderr);
         }
     }

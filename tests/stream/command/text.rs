@@ -135,8 +135,9 @@ fn whole_rows_cross_a_live_pipe_while_it_is_open() {
 }
 
 #[test]
-fn real_files_come_back_smaller_than_from_xz() {
-    let Some(corpus) = std::env::var_os("INTPRESS_CORPUS") else { return };
+#[ignore = "it reads the texts of the benchmarks' corpus, which INTPRESS_CORPUS must name"]
+fn the_reference_corpus_has_texts_that_come_back_smaller_than_from_xz() {
+    let corpus = std::env::var_os("INTPRESS_CORPUS").expect("INTPRESS_CORPUS is not set");
     let folder = Folder::with(&[]);
     let copy = |name: &str| {
         let text = std::fs::read(PathBuf::from(&corpus).join("text").join(name)).unwrap();
