@@ -98,8 +98,8 @@ def _as_chunk(array: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
     words = dtype.itemsize // word_of(dtype).itemsize
     expected = spec.shape if words == 1 else (count, words)
     if _alike(array.dtype, dtype) and array.shape in [expected, (count * words,)]:
-        if not array.dtype.isnative or not dtype.isnative:
-            dtype = dtype.newbyteorder(array.dtype.str[0])
+        if array.dtype != word_of(dtype):
+            dtype = dtype.newbyteorder()
         return array.view(dtype).reshape(spec.shape)
     if array.shape == (count,) or (array.shape == spec.shape and dtype.kind not in "iu"):
         return array.reshape(spec.shape)
