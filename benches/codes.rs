@@ -1,5 +1,7 @@
 //! Forced codes in the container, checksums and all, beside dsi-bitstream's bare streams with each
 //! code chosen at compile time. One thread; both fill a slice of `u32`, and both are checked.
+//!
+//! Run it as `scripts/bench codes`, which gives dsi-bitstream its CPU flags.
 
 mod common;
 

@@ -6,5 +6,6 @@ pub use crate::formats::{
     compress_file, decompress_file, decompress_seeking, inspect, read_values,
 };
 pub use crate::kernel::{on_every_tier, tier_name};
+pub use crate::plain::c_header::c_header;
 pub use crate::settings::set_option;
 pub use crate::stream::Input;

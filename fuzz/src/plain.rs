@@ -31,6 +31,9 @@ pub fn check(data: &[u8]) {
     coder.read_many(&mut reader(), &mut in_bulk).unwrap();
     assert_eq!(in_bulk, values);
 
+    let arriving = coder.values(std::io::BufReader::with_capacity(37, bits), u64::MAX);
+    assert_eq!(Vec::from_iter(arriving.map_while(Result::ok)), values);
+
     let mut writer = BitWriter::endian(Vec::new(), BigEndian);
     coder.write_many(&mut writer, &values).unwrap();
     writer.byte_align().unwrap();

@@ -2,6 +2,13 @@
 
 use std::io;
 
+use bitstream_io::{BitRead, BitReader, Endianness};
+
+/// Whether streams of this order fill each byte from its lowest bit.
+pub(super) fn is_reversed<E: Endianness>() -> bool {
+    BitReader::<_, E>::new(&[1_u8][..]).read_bit().unwrap_or(false)
+}
+
 pub(super) trait Source {
     fn bit(&mut self) -> io::Result<bool>;
 

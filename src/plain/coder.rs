@@ -1,15 +1,16 @@
 //! A code made ready for plain streams.
 
+use std::borrow::Cow;
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use bitstream_io::{BitRead, BitWrite};
 
 use super::bits::{OneByOne, Sink, Source};
-use super::bulk::Tables;
 use super::listed::Listed;
-use super::{Error, classic};
-use crate::codes::Codeword;
+use super::tables::{ReadTables, WriteTables};
+use super::{Error, classic, unzigzag, zigzag};
+use crate::codes::{Bucket, Codeword};
 use crate::{Code, CodeChoice, Codebook, Family, SpecError};
 
 /// How the unary part of a codeword is written.
@@ -40,8 +41,9 @@ pub enum Unary {
 pub struct Coder {
     words: Words,
     has_unary_part: bool,
-    /// Made when many values are first coded at once.
-    pub(super) tables: OnceLock<Tables>,
+    /// Each is made when it is first needed.
+    pub(super) read_tables: OnceLock<ReadTables>,
+    pub(super) write_tables: OnceLock<WriteTables>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,7 +55,12 @@ enum Words {
 
 impl Coder {
     fn new(words: Words) -> Self {
-        Self { words, has_unary_part: false, tables: OnceLock::new() }
+        Self {
+            words,
+            has_unary_part: false,
+            read_tables: OnceLock::new(),
+            write_tables: OnceLock::new(),
+        }
     }
 
     /// Elias's own omega code: `0`, `100`, `110`, `101000`. Its lengths are those of [`Code::OMEGA`].
@@ -80,7 +87,7 @@ impl Coder {
                 ));
             }
         }
-        Ok(Self { tables: OnceLock::new(), ..self })
+        Ok(Self { has_unary_part: self.has_unary_part, ..Self::new(self.words) })
     }
 
     /// The bits that [`Self::write`] writes.
@@ -104,6 +111,21 @@ impl Coder {
         self.take(&mut OneByOne(|| reader.read_bit()))
     }
 
+    /// Writes a signed value. These are numbered in the order 0, −1, 1, −2, 2, …, and an error
+    /// names that number.
+    pub fn write_signed<W: BitWrite + ?Sized>(
+        &self,
+        writer: &mut W,
+        value: i64,
+    ) -> Result<(), Error> {
+        self.write(writer, zigzag(value))
+    }
+
+    /// Reads a value written by [`Self::write_signed`].
+    pub fn read_signed<R: BitRead + ?Sized>(&self, reader: &mut R) -> Result<i64, Error> {
+        self.read(reader).map(unzigzag)
+    }
+
     pub(super) fn put(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {
         match &self.words {
             Words::Listed(listed) => listed.write(sink, value),
@@ -119,6 +141,26 @@ impl Coder {
             Words::OmegaClassic => classic::read_omega(source),
             Words::LevenshteinClassic => classic::read_levenshtein(source),
         }
+    }
+
+    /// A codebook whose words have the lengths of this code's. Within a bucket, words of one
+    /// length count up evenly in both.
+    pub(super) fn lengths(&self) -> Cow<'_, Codebook> {
+        match &self.words {
+            Words::Listed(listed) => Cow::Borrowed(&listed.codebook),
+            Words::OmegaClassic => Cow::Owned(Code::OMEGA.into()),
+            Words::LevenshteinClassic => Cow::Owned(Code::LEVENSHTEIN.into()),
+        }
+    }
+
+    /// The bucket whose prefix is the unary word for `run`, if there is one.
+    pub(super) fn after_run(&self, run: u64) -> Option<Bucket> {
+        if let Words::Listed(listed) = &self.words { listed.after_run(run) } else { None }
+    }
+
+    /// The bit that a unary part is made of.
+    pub(super) fn run_bit(&self) -> bool {
+        !matches!(&self.words, Words::Listed(listed) if !listed.run_bit)
     }
 
     /// The length of the shortest word.

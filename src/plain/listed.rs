@@ -14,7 +14,7 @@ enum Link {
 
 #[derive(Clone, Debug)]
 pub(super) struct Listed {
-    codebook: Codebook,
+    pub(super) codebook: Codebook,
     /// What stands for a one in a prefix's leading run; the other bit ends the run.
     pub(super) run_bit: bool,
     /// Where a run of each length leads. The last may be a run that nothing ends.
@@ -59,6 +59,22 @@ impl Listed {
     pub(super) fn shortest(&self) -> u64 {
         let lengths = self.codebook.listed().iter().map(|bucket| bucket.length(bucket.first));
         lengths.fold(LONGEST_WORD.into(), u128::min) as u64
+    }
+
+    /// The bucket whose whole prefix is a run of this length and the bit that ends it.
+    pub(super) fn after_run(&self, run: u64) -> Option<Bucket> {
+        let bucket = match self.codebook.ending().filter(|last| run >= last.prefix.leading_ones()) {
+            Some(last) => {
+                let repeats = u128::from(run - last.prefix.leading_ones());
+                let first = u128::from(last.first) + repeats * last.size;
+                self.codebook.bucket_of(first.try_into().ok()?)?
+            }
+            None => match self.runs.get(run as usize)? {
+                &Link::Bucket(place) => self.codebook.listed()[place].clone(),
+                _ => return None,
+            },
+        };
+        (bucket.prefix.rest_len() == 1).then_some(bucket)
     }
 
     pub(super) fn write(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 //!
 //! They go on any [`bitstream_io`] writer, so they mix with fields of your own. There is no framing:
 //! the reader must know how many values to expect, and a stream that ends sooner is an error.
+//! [`Coder::values`] reads a stream that is still arriving.
 //!
 //! ```
 //! use intpress::plain::Coder;
@@ -23,17 +24,32 @@
 //! ```
 
 mod bits;
-mod bulk;
+pub(crate) mod c_header;
 mod classic;
 mod coder;
 mod error;
 mod listed;
 mod rational;
+mod read;
+mod tables;
+mod values;
+mod window;
+mod write;
 
 pub use bitstream_io;
 pub use coder::{Coder, Unary};
 pub use error::Error;
+pub use values::Values;
 
 /// The most bits in one codeword. Only a unary prefix grows this long; a value that would need more
 /// is refused before any of its bits is written.
 pub const LONGEST_WORD: u64 = 1 << 24;
+
+/// Numbers the signed values in the order 0, −1, 1, −2, 2, ….
+fn zigzag(value: i64) -> u64 {
+    (value << 1 ^ value >> 63) as u64
+}
+
+fn unzigzag(number: u64) -> i64 {
+    (number >> 1) as i64 ^ -((number & 1) as i64)
+}

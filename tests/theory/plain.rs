@@ -1,5 +1,6 @@
 //! Plain streams: the same bits by every route, those of dsi-bitstream, and errors for bad ones.
 
+use std::io::{self, BufRead, BufReader, Read};
 use std::num::NonZeroU64;
 
 use dsi_bitstream::prelude::{self as dsi, BE, BufBitWriter, Codes, MemWordWriterVec};
@@ -14,7 +15,7 @@ use intpress::{Code, Codebook};
 use crate::codewords::{rows, specs};
 use crate::{parse, weights};
 
-fn encode(coder: &Coder, values: &[u64]) -> Vec<u8> {
+pub fn encode(coder: &Coder, values: &[u64]) -> Vec<u8> {
     let mut writer = BitWriter::endian(Vec::new(), BigEndian);
     coder.write_many(&mut writer, values).unwrap();
     writer.byte_align().unwrap();
@@ -73,6 +74,98 @@ fn every_code_comes_back_among_other_fields() {
             });
         }
     }
+}
+
+#[test]
+fn wide_values_take_the_same_bits_by_every_route() {
+    let mut random = Rng::with_seed(11);
+    for width in [10, 13, 20, 27, 40, 50, 54, 55, 56, 60] {
+        let families = ["rice", "exp-golomb", "code"].map(|family| format!("{family}:{width}"));
+        let golombs = [1, 3].map(|odd| format!("golomb:{}", (odd << (width - 1)) + 1_u64));
+        let others = ["delta", "yokoo", "omega-classic", "levenshtein-classic"].map(String::from);
+        for spec in families.iter().chain(&golombs).chain(&others) {
+            let values: Vec<u64> =
+                (0..700).map(|_| random.u64(..15 << width) >> random.u32(..6)).collect();
+            let coder: Coder = parse(spec);
+            for coder in [Ok(coder.clone()), coder.with_unary(Unary::Zeros)].into_iter().flatten() {
+                assert_round_trip::<BigEndian>(&coder, &values, random.u32(..8));
+                assert_round_trip::<LittleEndian>(&coder, &values, random.u32(..8));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_refused_value_leaves_those_before_it_written() {
+    let coder = Coder::from(parse::<Codebook>("intpress codebook 1\n0 3 0\n5000 9 1\nend"));
+    for count in [0, 5, 8, 511, 512, 1001] {
+        let good: Vec<u64> = (0..count).map(|place| [2, 5008, 0][place % 3]).collect();
+        for bad in [3, 4999, 5009] {
+            let mut writer = BitWriter::endian(Vec::new(), BigEndian);
+            let refusal = coder.write_many(&mut writer, &[&good[..], &[bad, 1, 1, 1]].concat());
+            assert!(matches!(refusal, Err(Error::NoWord(value)) if value == bad));
+            writer.byte_align().unwrap();
+            assert_eq!(writer.into_writer(), encode(&coder, &good));
+        }
+    }
+}
+
+#[test]
+fn signed_values_are_numbered_by_turns() {
+    let coder = Coder::from(Code::DELTA);
+    let values = [0, -1, 1, -2, i64::MAX, i64::MIN].repeat(1000);
+    let bytes = encode(&coder, &[0, 1, 2, 3, u64::MAX - 1, u64::MAX].repeat(1000));
+
+    let mut writer = BitWriter::endian(Vec::new(), BigEndian);
+    values[..7].iter().for_each(|&value| coder.write_signed(&mut writer, value).unwrap());
+    coder.write_many_signed(&mut writer, &values[7..]).unwrap();
+    writer.byte_align().unwrap();
+    assert!(writer.into_writer() == bytes);
+
+    let (mut reader, mut back) = (BitReader::endian(&bytes[..], BigEndian), vec![0; values.len()]);
+    back[..7].fill_with(|| coder.read_signed(&mut reader).unwrap());
+    coder.read_many_signed(&mut reader, &mut back[7..]).unwrap();
+    assert!(back == values);
+    assert!(coder.values(&bytes[..], 6000).signed().map(Result::unwrap).eq(values));
+}
+
+/// Stands for a link on which nothing more has come.
+struct Stalled;
+
+impl Read for Stalled {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(io::ErrorKind::WouldBlock.into())
+    }
+}
+
+#[test]
+fn each_value_comes_as_soon_as_its_word_is_whole() {
+    let mut random = Rng::with_seed(12);
+    for spec in specs() {
+        let coder: Coder = parse(spec);
+        let values: Vec<u64> = (0..1500).map(|_| random.u64(..200) >> random.u32(..8)).collect();
+        let bytes = encode(&coder, &values);
+        let mut ends: Vec<u64> = values.iter().map(|&n| coder.codeword(n).unwrap().len()).collect();
+        (1..ends.len()).for_each(|place| ends[place] += ends[place - 1]);
+
+        for capacity in [1, 9, 100, 1 << 16] {
+            let cut = random.usize(..bytes.len());
+            let whole = ends.partition_point(|&end| end <= 8 * cut as u64);
+            let input = BufReader::with_capacity(capacity, bytes[..cut].chain(Stalled));
+            let mut live = coder.values(input, 1500);
+            assert!(live.by_ref().take(whole).map(Result::unwrap).eq(values[..whole].to_vec()));
+            assert!(matches!(live.next(), Some(Err(Error::Io(_)))) && live.next().is_none());
+
+            let mut rest = coder.values(&bytes[..cut], 1500).skip(whole);
+            assert!(matches!(rest.next(), Some(Err(Error::Cut))), "{spec} at {cut}");
+
+            let mut input = BufReader::with_capacity(capacity, bytes.chain(&b"!"[..]));
+            assert!(coder.values(&mut input, 1500).map(Result::unwrap).eq(values.clone()));
+            assert_eq!(input.fill_buf().unwrap(), b"!");
+        }
+    }
+    let lone = Coder::from(parse::<Codebook>("intpress codebook 1\n7 1 -\nend"));
+    assert!(lone.values(BufReader::new(Stalled), 3).map(Result::unwrap).eq([7; 3]));
 }
 
 #[test]

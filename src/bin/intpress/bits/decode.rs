@@ -1,11 +1,11 @@
 //! A plain stream to decimal text.
 
-use std::io::{BufRead, Cursor, Read, Write};
+use std::io::{BufRead, Cursor, ErrorKind, Read, Write};
 
 use intpress::plain::bitstream_io::{BigEndian, BitRead, BitReader};
-use intpress::plain::{Coder, LONGEST_WORD};
+use intpress::plain::{self, Coder, LONGEST_WORD};
 
-use super::{BATCH, Input, Output, Stream, failure, words};
+use super::{Input, Output, Stream, failure, words};
 use crate::failure::{Failure, Outcome};
 use crate::tally::unzigzag;
 
@@ -13,25 +13,36 @@ pub(super) fn run(
     stream: &Stream,
     given: Option<u64>,
     coder: &Coder,
-    input: Input,
-    out: &mut Output,
+    mut input: Input,
+    mut out: Output,
 ) -> Outcome {
     if stream.ascii {
         return words::for_each(input, LONGEST_WORD as usize, |word| {
             read_ascii(stream, coder, word, out)
         });
     }
-    let mut reader = BitReader::endian(input, BigEndian);
-    let count = given.map_or_else(|| reader.read_unsigned_vbr::<8, u64>(), Ok).map_err(|_| {
-        Failure::new("the stream does not begin with a count; if it has none, use --bare --count N")
-    })?;
-    for start in (0..count).step_by(BATCH) {
-        let end = start.saturating_add(BATCH as u64).min(count);
-        let place = format_args!("values {} to {end} of {count}", start + 1);
-        read(stream, coder, &mut reader, (end - start) as usize, out)
-            .map_err(|failure| failure.in_file(place))?;
+    let count = given.map_or_else(|| read_count(&mut input), Ok)?;
+    let at = |error: plain::Error, place: u64| {
+        failure(error).in_file(format_args!("value {} of {count}", place + 1))
+    };
+    if stream.rationals {
+        let mut reader = BitReader::endian(&mut input, BigEndian);
+        for place in 0..count {
+            let text = read_one(stream, coder, &mut reader).map_err(|error| at(error, place))?;
+            out.write_all(text.as_bytes())?;
+        }
+    } else {
+        let mut digits = itoa::Buffer::new();
+        for (number, place) in coder.values(&mut input, count).zip(0..) {
+            let text = match number.map_err(|error| at(error, place))? {
+                number if stream.signed => digits.format(unzigzag(number)),
+                number => digits.format(number),
+            };
+            out.write_all(text.as_bytes())?;
+            out.write_all(b"\n")?;
+        }
     }
-    if given.is_none() && !reader.into_reader().fill_buf()?.is_empty() {
+    if given.is_none() && !input.fill_buf()?.is_empty() {
         return Err(Failure::new(format!(
             "bytes follow the last of the {count} values; was the stream written with another code?"
         )));
@@ -39,35 +50,37 @@ pub(super) fn run(
     Ok(())
 }
 
-fn read(
+fn read_count(input: &mut Input) -> Outcome<u64> {
+    let count = BitReader::endian(input, BigEndian).read_unsigned_vbr::<8, u64>();
+    count.map_err(|error| match error.kind() {
+        ErrorKind::UnexpectedEof | ErrorKind::InvalidData | ErrorKind::InvalidInput => {
+            Failure::new(
+                "the stream does not begin with a count; if it has none, use --bare --count N",
+            )
+        }
+        _ => error.into(),
+    })
+}
+
+/// The line for the next value or fraction.
+fn read_one(
     stream: &Stream,
     coder: &Coder,
     reader: &mut BitReader<impl Read, BigEndian>,
-    count: usize,
-    out: &mut impl Write,
-) -> Outcome {
-    if stream.rationals {
-        for _ in 0..count {
-            match coder.read_rational(reader).map_err(failure)? {
-                (above, below) if below.get() == 1 => writeln!(out, "{above}")?,
-                (above, below) => writeln!(out, "{above}/{below}")?,
-            }
+) -> Result<String, plain::Error> {
+    Ok(if stream.rationals {
+        match coder.read_rational(reader)? {
+            (above, below) if below.get() == 1 => format!("{above}\n"),
+            (above, below) => format!("{above}/{below}\n"),
         }
-        return Ok(());
-    }
-    let mut values = vec![0; count];
-    coder.read_many(reader, &mut values).map_err(failure)?;
-    for value in values {
-        if stream.signed {
-            writeln!(out, "{}", unzigzag(value))
-        } else {
-            writeln!(out, "{value}")
-        }?;
-    }
-    Ok(())
+    } else if stream.signed {
+        format!("{}\n", coder.read_signed(reader)?)
+    } else {
+        format!("{}\n", coder.read(reader)?)
+    })
 }
 
-fn read_ascii(stream: &Stream, coder: &Coder, word: &[u8], out: &mut Output) -> Outcome {
+fn read_ascii(stream: &Stream, coder: &Coder, word: &[u8], mut out: Output) -> Outcome {
     let refused = |why: &str| Failure::new(format!("{} {why}", words::quoted(word)));
     if !word.iter().all(|digit| matches!(digit, b'0' | b'1')) {
         return Err(refused("is not made of 0s and 1s"));
@@ -76,10 +89,11 @@ fn read_ascii(stream: &Stream, coder: &Coder, word: &[u8], out: &mut Output) -> 
         digits.iter().fold(0, |byte, digit| byte << 1 | digit & 1) << (8 - digits.len())
     };
     let bytes: Vec<u8> = word.chunks(8).map(pack).collect();
-    let (mut reader, mut text) = (BitReader::endian(Cursor::new(bytes), BigEndian), Vec::new());
-    let is_read = read(stream, coder, &mut reader, 1, &mut text).is_ok();
-    if !is_read || reader.position_in_bits()? != word.len() as u64 {
-        return Err(refused("is not exactly one codeword"));
+    let mut reader = BitReader::endian(Cursor::new(bytes), BigEndian);
+    match read_one(stream, coder, &mut reader) {
+        Ok(text) if reader.position_in_bits()? == word.len() as u64 => {
+            Ok(out.write_all(text.as_bytes())?)
+        }
+        _ => Err(refused("is not exactly one codeword")),
     }
-    Ok(out.write_all(&text)?)
 }

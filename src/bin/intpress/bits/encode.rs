@@ -14,7 +14,7 @@ const LONGEST_NUMBER: usize = 1 << 10;
 /// A stream that waits for its count moves from memory to a temporary file at this size.
 const SPOOL_BYTES: usize = 16 << 20;
 
-pub(super) fn run(stream: &Stream, coder: &Coder, input: Input, out: &mut Output) -> Outcome {
+pub(super) fn run(stream: &Stream, coder: &Coder, input: Input, mut out: Output) -> Outcome {
     if stream.ascii {
         return words::for_each(input, LONGEST_NUMBER, |word| {
             write_ascii(stream, coder, word, out)
@@ -24,21 +24,23 @@ pub(super) fn run(stream: &Stream, coder: &Coder, input: Input, out: &mut Output
     }
     let mut spool = tempfile::spooled_tempfile(SPOOL_BYTES);
     let count = write_all(stream, coder, input, BufWriter::new(&mut spool))?;
-    BitWriter::endian(&mut *out, BigEndian).write_unsigned_vbr::<8, u64>(count)?;
+    BitWriter::endian(out, BigEndian).write_unsigned_vbr::<8, u64>(count)?;
     spool.rewind()?;
-    io::copy(&mut spool, out)?;
+    io::copy(&mut spool, &mut out)?;
     Ok(())
 }
 
 /// Returns how many values there were.
 fn write_all(stream: &Stream, coder: &Coder, input: Input, out: impl Write) -> Outcome<u64> {
     let (mut writer, mut count) = (BitWriter::endian(out, BigEndian), 0);
-    words::for_each(input, LONGEST_NUMBER, |word| {
+    let written = words::for_each(input, LONGEST_NUMBER, |word| {
         count += 1;
         write_one(stream, coder, word, &mut writer)
-    })?;
-    writer.byte_align()?;
-    writer.flush()?;
+    });
+    // The last byte is filled even after a fault, so that every value before it arrives whole.
+    let filled = writer.byte_align().and_then(|()| writer.flush());
+    written?;
+    filled?;
     Ok(count)
 }
 
@@ -64,10 +66,13 @@ fn write_one(
             Err(_) => refused("an integer from 0 to 2^64 - 1"),
         }),
     };
-    coder.write_many(writer, &[value?]).map_err(failure)
+    coder.write_many(writer, &[value?]).map_err(|error| match stream.signed {
+        true => failure(error).in_file(format_args!("{text}, as a signed value")),
+        false => failure(error),
+    })
 }
 
-fn write_ascii(stream: &Stream, coder: &Coder, word: &[u8], out: &mut Output) -> Outcome {
+fn write_ascii(stream: &Stream, coder: &Coder, word: &[u8], mut out: Output) -> Outcome {
     let mut writer = BitWriter::endian(Vec::new(), BigEndian);
     write_one(stream, coder, word, &mut writer)?;
     // A one marks where the word ends and the padding begins.

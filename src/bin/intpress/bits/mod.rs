@@ -2,10 +2,11 @@
 
 mod decode;
 mod encode;
+mod live;
 mod words;
 
-use std::fs::File;
-use std::io::{BufReader, BufWriter, IsTerminal};
+use std::cell::RefCell;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use clap::{Subcommand, ValueEnum};
@@ -13,9 +14,9 @@ use intpress::plain::{self, Coder};
 
 use crate::failure::{Failure, Outcome};
 use crate::saving;
-use crate::sink::Sink;
 use crate::source::{self, Source};
 use crate::system::pipes::Blocking;
+use live::{Input, Output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,7 +25,9 @@ Examples:
   intpress bits decode --code exp-golomb:0 --unary zeros --bare --count 100 stream.bin
   echo 22/7 | intpress bits encode --code code:-1 --rationals --ascii
 
-A stream is its count in LEB128, then the codewords, first bit highest, then zeros to fill a byte.";
+A stream is its count in LEB128, then the codewords, first bit highest, then zeros to fill a byte.
+With --bare or --ascii, encode passes on each whole byte or line without waiting for more input.
+decode gives each value once its word is whole.";
 
 /// Write and read plain streams: codewords one after another, with no framing
 #[derive(clap::Args)]
@@ -90,49 +93,41 @@ enum Unary {
     Zeros,
 }
 
-type Input = BufReader<Blocking<File>>;
-type Output<'a> = BufWriter<&'a mut Sink>;
-
-/// How many values are coded at a time.
-const BATCH: usize = 1 << 13;
-
 pub fn run(arguments: &Arguments) -> Outcome {
-    match &arguments.direction {
-        Direction::Encode(stream) => stream.convert(|coder, input, out| {
-            if out.get_ref().is_terminal() && !stream.ascii && !stream.force {
-                return Err(Failure::usage(
-                    "binary data is not written to a terminal; use --ascii, -o or -f",
-                ));
+    let stream = match &arguments.direction {
+        Direction::Decode { stream, count: None } if stream.bare && !stream.ascii => {
+            return Err(Failure::usage(
+                "a bare stream does not say how many values it holds; give --count N",
+            ));
+        }
+        Direction::Encode(stream) | Direction::Decode { stream, .. } => stream,
+    };
+    let unary = match stream.unary {
+        Unary::Ones => plain::Unary::Ones,
+        Unary::Zeros => plain::Unary::Zeros,
+    };
+    let coder = stream.code.clone().with_unary(unary).map_err(Failure::usage)?;
+    let [input, output] =
+        [&stream.input, &stream.output].map(|path| path.as_deref().unwrap_or(Path::new("-")));
+    let named = |failure: Failure| failure.in_file(source::name_of(input));
+    let file = Source::open(input).map_err(named)?.file;
+    saving::save(output, stream.force, Some(input), |out| {
+        let (from_terminal, to_terminal) = (file.is_terminal(), out.get_ref().is_terminal());
+        let shared = RefCell::new(out);
+        let out = Output(&shared);
+        let input = out.flushed_by(Blocking(file));
+        match arguments.direction {
+            Direction::Encode(_) if to_terminal && !stream.ascii && !stream.force => Err(
+                Failure::usage("binary data is not written to a terminal; use --ascii, -o or -f"),
+            ),
+            Direction::Encode(_) => encode::run(stream, &coder, input, out),
+            Direction::Decode { .. } if from_terminal && !stream.ascii => {
+                Err(Failure::usage("binary data is not read from a terminal; name a file"))
             }
-            encode::run(stream, coder, input, out)
-        }),
-        Direction::Decode { stream, count: None } if stream.bare && !stream.ascii => Err(
-            Failure::usage("a bare stream does not say how many values it holds; give --count N"),
-        ),
-        Direction::Decode { stream, count } => stream.convert(|coder, input, out| {
-            if input.get_ref().0.is_terminal() && !stream.ascii {
-                return Err(Failure::usage("binary data is not read from a terminal; name a file"));
-            }
-            decode::run(stream, *count, coder, input, out)
-        }),
-    }
-}
-
-impl Stream {
-    fn convert(&self, convert: impl FnOnce(&Coder, Input, &mut Output) -> Outcome) -> Outcome {
-        let unary = match self.unary {
-            Unary::Ones => plain::Unary::Ones,
-            Unary::Zeros => plain::Unary::Zeros,
-        };
-        let coder = self.code.clone().with_unary(unary).map_err(Failure::usage)?;
-        let [input, output] =
-            [&self.input, &self.output].map(|path| path.as_deref().unwrap_or(Path::new("-")));
-        let named = |failure: Failure| failure.in_file(source::name_of(input));
-        let file = Source::open(input).map_err(named)?.file;
-        saving::save(output, self.force, Some(input), |out| {
-            convert(&coder, BufReader::new(Blocking(file)), out).map_err(named)
-        })
-    }
+            Direction::Decode { count, .. } => decode::run(stream, count, &coder, input, out),
+        }
+        .map_err(named)
+    })
 }
 
 /// Keeps a closed pipe recognisable.
