@@ -3,12 +3,14 @@
 //! | source | question | answer |
 //! |---|---|---|
 //! | [`Weights`] | the best code: free, alphabetic, length-limited, D-ary | [`Designer`] |
+//! | | which named code | [`Weights::rank`] |
 //! | | an alphabetic code for a large alphabet | [`near_optimal`] |
 //! | | a search tree, or answers of unequal cost | [`decision`] |
 //! | | a link that may drop; a buffer that may overflow | [`Siege`]; [`overflow`] |
 //! | | the limit that no code can beat | [`real`] |
 //! | several | the code that is best in the worst case | [`robust`] |
 //! | [`Distribution`] | which named code, or which code at all | [`Distribution::rank`], [`Distribution::design`] |
+//! | | a buffer that may overflow | [`Distribution::design_for_buffer`] |
 //! | geometric | the optimal Golomb code | [`geometric`] |
 //! | light tail | the optimal unary-ended code | [`unary_ended`] |
 //! | power law | Golin's codes; bounds; rough lengths | [`golin`]; [`power_law`]; [`smoothness`] |
@@ -42,12 +44,14 @@ mod search;
 pub use error::Error;
 pub use finite::{Designer, Outlook, PrefixCode, Siege, Ties, Weights};
 pub use finite::{decision, near_optimal, overflow, real, robust};
-pub use infinite::{Design, Distribution, geometric, golin, power_law, smoothness, unary_ended};
+pub use infinite::{
+    BufferedDesign, Design, Distribution, geometric, golin, power_law, smoothness, unary_ended,
+};
 pub use search::Ranked;
 pub(crate) use search::{Lengths, Search};
 
 /// The last point from `low` to `high` at which `holds`, which must hold up to some point only.
-fn bisect(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> f64 {
+fn bisect(mut low: f64, mut high: f64, mut holds: impl FnMut(f64) -> bool) -> f64 {
     for _ in 0..64 {
         let middle = low.midpoint(high);
         *(if holds(middle) { &mut low } else { &mut high }) = middle;

@@ -89,6 +89,16 @@ impl Penalty {
         if let Kind::MaxAverage { alpha } = self.0 { Some(alpha) } else { None }
     }
 
+    /// The same penalty with another `alpha`. Fails unless this is `max-avg` or `exp-avg`, and
+    /// `alpha` is from 0 to 1.
+    pub fn with_alpha(self, alpha: f64) -> Result<Self, SpecError> {
+        match self.0 {
+            Kind::MaxAverage { .. } => Self::max_average(alpha),
+            Kind::ExpAverage { t, .. } => Self::exp_average(alpha, t),
+            _ => Err(SpecError::new(format!("only max-avg and exp-avg have an ALPHA, not {self}"))),
+        }
+    }
+
     /// What the penalty measures, in a few words.
     pub fn description(self) -> &'static str {
         match self.0 {

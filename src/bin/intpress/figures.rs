@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use intpress::Penalty;
-use intpress::design::{Distribution, Weights, real};
+use intpress::design::{Distribution, Siege, Weights, real};
 use serde_json::{Map, Value};
 
 use crate::failure::Outcome;
@@ -25,13 +25,24 @@ pub fn decimal(value: f64) -> String {
     }
 }
 
+/// A chance, with its leading digits however small it is.
+pub fn chance(value: f64) -> String {
+    if value > 0.0 && value < 1e-4 { format!("{value:.2e}") } else { decimal(value) }
+}
+
+/// The chance that a link survives each further digit, if the penalty is `exp:A` with A below 1.
+pub fn survival(penalty: Penalty) -> Option<f64> {
+    penalty.base().filter(|&theta| Siege::new(theta).is_ok())
+}
+
 /// What the reports say of any source.
 pub struct Limits {
-    shannon: f64,
+    pub shannon: f64,
     /// The order and entropy that go with the penalty, if any do.
     renyi: Option<(f64, f64)>,
     pub bound: f64,
-    radix: u32,
+    /// What lengths and entropies are counted in.
+    pub unit: String,
 }
 
 impl Limits {
@@ -46,11 +57,8 @@ impl Limits {
 
     fn new(shannon: f64, bound: f64, penalty: Penalty, radix: u32) -> Self {
         let order = penalty.renyi_order(radix).filter(|_| !penalty.is_linear());
-        Self { shannon, renyi: order.map(|order| (order, bound)), bound, radix }
-    }
-
-    pub fn unit(&self) -> &'static str {
-        if self.radix == 2 { "bits" } else { "digits" }
+        let unit = if radix == 2 { "bits" } else { "digits" }.into();
+        Self { shannon, renyi: order.map(|order| (order, bound)), bound, unit }
     }
 }
 
@@ -76,7 +84,7 @@ impl Figures {
 
     /// The field `entropy` is the one that bounds the penalty: Rényi's if it has one.
     pub fn limits(&mut self, limits: &Limits) {
-        let (unit, shannon) = (limits.unit(), limits.shannon);
+        let (unit, shannon) = (&limits.unit, limits.shannon);
         self.field("entropy", limits.renyi.map_or(shannon, |(_, entropy)| entropy));
         self.field("bound", limits.bound);
         let is_bound = (limits.bound - shannon).abs() < 1e-12 && limits.renyi.is_none();
@@ -90,6 +98,26 @@ impl Figures {
         } else if !is_bound {
             self.line("limit", format!("{} {unit}; {unbeaten}", decimal(limits.bound)));
         }
+    }
+
+    /// How fast the chance of overflow falls as a buffer grows.
+    pub fn base(&mut self, base: f64) {
+        let meaning = match base.is_finite() {
+            true => "(each further bit of buffer divides the chance of overflow by this)",
+            false => "(no backlog can build up)",
+        };
+        self.number("base", "base", base, meaning);
+    }
+
+    /// The Golomb code that suits a buffer best, if any keeps up with it.
+    pub fn golomb_for_buffer(&mut self, source: Distribution, rate: f64) {
+        let best = source.golomb_for_buffer(rate).ok();
+        let best = best.and_then(|best| Some((best.design.named?.parameter()? as u64, best.base)));
+        self.field("golomb_parameter", best.map(|(k, _)| k));
+        self.field("golomb_base", best.map(|(_, base)| base));
+        let found =
+            |(k, base)| format!("{k} is the best parameter, with a base of {}", decimal(base));
+        self.line("Golomb", best.map_or("no Golomb code keeps up".into(), found));
     }
 
     pub fn print(&self, out: &mut impl Write) -> io::Result<()> {

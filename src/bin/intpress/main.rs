@@ -17,6 +17,7 @@ mod reading;
 mod saving;
 mod sink;
 mod source;
+mod specs;
 mod system;
 mod tally;
 mod test;
@@ -57,7 +58,7 @@ enum Command {
     Decompress(decompress::Arguments),
     Test(test::Arguments),
     Inspect(inspect::Arguments),
-    Analyze(analyze::Arguments),
+    Analyze(Box<analyze::Arguments>),
     Design(Box<design::Arguments>),
     Bits(bits::Arguments),
     Completions(manual::Completions),

@@ -11,7 +11,9 @@ use crate::system::files::{self, identity};
 /// A file that goes to standard output takes the report's place, so JSON cannot be asked for too.
 pub fn refuse_both_on_stdout(path: Option<&Path>, json: bool) -> Outcome {
     match json && path.is_some_and(is_dash) {
-        true => Err(Failure::usage("--json needs standard output; name a file instead of -")),
+        true => {
+            Err(Failure::usage("--json needs standard output; name a file for the other output"))
+        }
         false => Ok(()),
     }
 }

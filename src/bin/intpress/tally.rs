@@ -10,11 +10,12 @@ use crate::{reading, source};
 
 const MOST_DISTINCT: usize = 1 << 24;
 
+#[derive(Clone)]
 pub struct Tally {
     name: String,
     /// Each distinct value with its count, in rising order.
     pub counts: Vec<(i128, u64)>,
-    is_signed: bool,
+    pub is_signed: bool,
 }
 
 /// Numbers the signed values in the order 0, −1, 1, −2, 2, ….
@@ -28,10 +29,20 @@ pub fn unzigzag(number: u64) -> i64 {
 
 impl Tally {
     pub fn read(path: &Path, reading: &reading::Arguments) -> Outcome<Self> {
+        Self::read_with(path, reading, |_| {})
+    }
+
+    /// Also shows the values to `visit`, in their order.
+    pub fn read_with(
+        path: &Path,
+        reading: &reading::Arguments,
+        mut visit: impl FnMut(&[i128]),
+    ) -> Outcome<Self> {
         let (name, mut counts) = (source::name_of(path), HashMap::new());
         let report = reading.read_values(path, |values| {
             if counts.len() <= MOST_DISTINCT {
                 values.iter().for_each(|&value| *counts.entry(value).or_insert(0) += 1);
+                visit(values);
             }
         })?;
         let mut counts: Vec<(i128, u64)> = counts.into_iter().collect();
@@ -59,14 +70,18 @@ impl Tally {
         self.counts.iter().map(move |&(value, count)| (number(value), count))
     }
 
+    pub fn minimum(&self) -> i128 {
+        self.counts[0].0
+    }
+
     /// Takes the least value from all, so that they start at 0.
     pub fn subtract_minimum(&mut self) {
-        let least = self.counts[0].0;
+        let least = self.minimum();
         self.counts.iter_mut().for_each(|(value, _)| *value -= least);
         (self.name, self.is_signed) = (format!("{}, less {least}", self.name), false);
     }
 
-    fn total(&self) -> u64 {
+    pub fn total(&self) -> u64 {
         self.counts.iter().map(|(_, count)| count).sum()
     }
 

@@ -40,6 +40,36 @@ pub fn design(weights: &Weights, rate: f64) -> Result<Buffered, Error> {
     design_for_random_drain(weights, &[rate], &Weights::new([1.0])?)
 }
 
+/// The base of any binary code with these lengths, one per symbol, when `rate` bits leave for each
+/// symbol that comes. It is 1 if the code does not keep up, and infinite if no backlog can build up.
+pub fn base(weights: &Weights, lengths: &[f64], rate: f64) -> Result<f64, Error> {
+    weights.check_count(lengths.len())?;
+    check_drain(rate)?;
+    let mean = |log_base| weights.price(Shape::exponential(log_base), lengths.iter().copied());
+    Ok(if mean(STEEPEST) <= rate {
+        f64::INFINITY
+    } else if mean(0.0) >= rate {
+        1.0
+    } else {
+        steepest(|log_base| mean(log_base) <= rate).exp2()
+    })
+}
+
+/// The logarithm of the greatest base at which a code `keeps_up`.
+fn steepest(keeps_up: impl Fn(f64) -> bool) -> f64 {
+    bisect(-60.0, STEEPEST.log2(), |log| keeps_up(log.exp2())).exp2()
+}
+
+pub(crate) fn check_drain(rate: f64) -> Result<f64, Error> {
+    Ok(require(rate, rate >= 0.0, "a drain rate must be finite and not negative")?)
+}
+
+pub(crate) fn falls_behind(mean: f64, rate: f64) -> Error {
+    Error::Infeasible(format!(
+        "no code keeps up: the drain rate must be above {mean:.6} bits per symbol, not {rate}"
+    ))
+}
+
 /// The best code when, between two symbols, `drains[i]` bits leave with the weight `chances[i]`.
 pub fn design_for_random_drain(
     weights: &Weights,
@@ -48,7 +78,7 @@ pub fn design_for_random_drain(
 ) -> Result<Buffered, Error> {
     chances.check_count(drains.len())?;
     for &drain in drains {
-        require(drain, drain >= 0.0, "a drain rate must be finite and not negative")?;
+        check_drain(drain)?;
     }
     let groups = weights.groups(Shape::exponential(0.0));
     let best_at =
@@ -61,16 +91,11 @@ pub fn design_for_random_drain(
     if mean(&lengths, STEEPEST) > drain(STEEPEST) {
         lengths = best_at(0.0)?;
         if mean(&lengths, 0.0) >= drain(0.0) {
-            return Err(Error::Infeasible(format!(
-                "no code keeps up: the drain rate must be above {:.6} bits a symbol, not {}",
-                mean(&lengths, 0.0),
-                drain(0.0)
-            )));
+            return Err(falls_behind(mean(&lengths, 0.0), drain(0.0)));
         }
         // Find the code's base, redesign for that base, and stop when that gains nothing.
         loop {
-            let keeps_up = |rate| mean(&lengths, rate) <= drain(rate);
-            rate = bisect(-60.0, STEEPEST.log2(), |log| keeps_up(log.exp2())).exp2();
+            rate = steepest(|rate| mean(&lengths, rate) <= drain(rate));
             let redesigned = best_at(rate)?;
             if mean(&redesigned, rate) >= mean(&lengths, rate) - 1e-12 {
                 break;

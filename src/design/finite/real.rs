@@ -1,7 +1,7 @@
 //! Optimal real-valued lengths: the limits that whole lengths approach.
 //!
 //! Here are Problems 1 to 3 of Charalambous, Charalambous and Rezaei, which trade the longest word
-//! against the mean. Lengths are in bits; for D digits, divide lengths and payoffs by lg D.
+//! against the mean. Lengths are in bits, or in digits for the functions that take a radix.
 //!
 //! ```
 //! use intpress::Penalty;
@@ -14,8 +14,9 @@
 //! # Ok::<(), intpress::design::Error>(())
 //! ```
 
-use super::Weights;
 use super::kraft::KraftSum;
+use super::prefix_code::check_radix;
+use super::{PrefixCode, Weights};
 use crate::Penalty;
 use crate::design::{Error, bisect};
 use crate::penalty::{Shape, Wide};
@@ -36,12 +37,25 @@ impl RealCode {
     /// bit more.
     pub fn rounded(&self) -> Vec<u32> {
         // Lengths that are whole but for rounding stay so, unless that leaves too little room.
-        let round = |slack: f64| -> Vec<u32> {
-            self.lengths.iter().map(|length| (length + slack).ceil().min(128.0) as u32).collect()
-        };
-        Some(round(-1e-9))
+        Some(self.round(-1e-9))
             .filter(|lengths| KraftSum::admits(lengths))
-            .unwrap_or_else(|| round(1e-9))
+            .unwrap_or_else(|| self.round(1e-9))
+    }
+
+    /// The prefix code of the rounded lengths, which must count digits of this `radix`.
+    pub fn prefix_code(&self, radix: u32) -> Result<PrefixCode, Error> {
+        PrefixCode::canonical(self.round(-1e-9), radix)
+            .or_else(|_| PrefixCode::canonical(self.round(1e-9), radix))
+    }
+
+    fn round(&self, slack: f64) -> Vec<u32> {
+        self.lengths.iter().map(|length| (length + slack).ceil().min(128.0) as u32).collect()
+    }
+
+    /// The same code in digits of `digit` bits each.
+    fn in_digits(mut self, digit: f64) -> Self {
+        self.lengths.iter_mut().for_each(|length| *length /= digit);
+        Self { payoff: self.payoff / digit, ..self }
     }
 }
 
@@ -51,13 +65,31 @@ impl RealCode {
 ///
 /// Fails for a base of at most 1/2, where the best lengths run off to 0 and infinity.
 pub fn optimal(weights: &Weights, penalty: Penalty) -> Result<RealCode, Error> {
-    let shape = penalty.shape();
+    optimal_in_radix(weights, penalty, 2)
+}
+
+/// The same in digits of `radix`, from 2 to 256. The base must be above 1/`radix`.
+pub fn optimal_in_radix(
+    weights: &Weights,
+    penalty: Penalty,
+    radix: u32,
+) -> Result<RealCode, Error> {
+    let shape = shape_in_bits(penalty, radix)?;
     if shape.rate <= -1.0 {
-        return Err(Error::Unsupported(format!("real lengths need an A above 0.5, not {penalty}")));
+        return Err(Error::Unsupported(format!(
+            "real lengths need an A above 1/{radix}, not {penalty}"
+        )));
     }
     let lengths = optimal_lengths(weights, shape);
     let payoff = if shape.pointwise { 0.0 } else { weights.price(shape, lengths.iter().copied()) };
-    Ok(RealCode { lengths, payoff })
+    Ok(RealCode { lengths, payoff }.in_digits(f64::from(radix).log2()))
+}
+
+/// The shape that prices lengths in bits as `penalty` prices them in digits of `radix`.
+fn shape_in_bits(penalty: Penalty, radix: u32) -> Result<Shape, Error> {
+    check_radix(radix)?;
+    let in_digits = penalty.shape_in(radix);
+    Ok(Shape { rate: in_digits.rate / in_digits.digit, digit: 1.0, ..in_digits })
 }
 
 fn optimal_lengths(weights: &Weights, shape: Shape) -> Vec<f64> {
@@ -80,16 +112,14 @@ fn optimal_lengths(weights: &Weights, shape: Shape) -> Vec<f64> {
 /// which the best code comes within one digit. For a base of at most 1/`radix` it is a weaker bound,
 /// from the likeliest symbol alone.
 pub fn bound(weights: &Weights, penalty: Penalty, radix: u32) -> Result<f64, Error> {
-    super::prefix_code::check_radix(radix)?;
-    let in_digits = penalty.shape_in(radix);
-    let shape = Shape { rate: in_digits.rate / in_digits.digit, digit: 1.0, ..in_digits };
+    let shape = shape_in_bits(penalty, radix)?;
     let bits = match shape {
         Shape { pointwise: true, .. } => 0.0,
         Shape { rate: ..=-1.0, .. } => weights.entropy_of_order(f64::INFINITY) / -shape.rate,
         Shape { share: 1.0, rate: ..1e9, .. } => weights.entropy_of_order(1.0 / (1.0 + shape.rate)),
         _ => weights.price(shape, optimal_lengths(weights, shape)),
     };
-    Ok(bits / in_digits.digit)
+    Ok(bits / f64::from(radix).log2())
 }
 
 pub(super) fn lengths_of(weights: &[f64]) -> Vec<f64> {
@@ -147,12 +177,24 @@ pub fn water_filled(weights: &Weights, alpha: f64) -> Result<Vec<f64>, Error> {
 /// Problem 2: the least mean length with no length above `limit`, and the α at which Problem 1 has
 /// the same solution. Fails if `limit` is below lg N.
 pub fn limited(weights: &Weights, limit: f64) -> Result<(RealCode, f64), Error> {
+    limited_in_radix(weights, limit, 2)
+}
+
+/// The same in digits of `radix`, from 2 to 256.
+pub fn limited_in_radix(
+    weights: &Weights,
+    limit: f64,
+    radix: u32,
+) -> Result<(RealCode, f64), Error> {
+    check_radix(radix)?;
+    let digit = f64::from(radix).log2();
     let (p, count) = (weights.probabilities(), weights.symbol_count() as f64);
-    let level = (-require(limit, limit >= 0.0, "a length limit cannot be negative")?).exp2();
+    let level =
+        (-digit * require(limit, limit >= 0.0, "a length limit cannot be negative")?).exp2();
     if count * level > 1.0 + 1e-12 {
         return Err(Error::Infeasible(format!(
             "{count} symbols need a maximum length of at least {:.6}, not {limit}",
-            count.log2()
+            count.log2() / digit
         )));
     }
     let mut sorted = p.clone();
@@ -166,7 +208,7 @@ pub fn limited(weights: &Weights, limit: f64) -> Result<(RealCode, f64), Error> 
     let alpha = 1.0 - scales.fold(1.0, f64::min);
     let lengths = lengths_of(&raise(&p, alpha, level));
     let payoff = weights.penalty(&lengths, Penalty::LINEAR)?;
-    Ok((RealCode { lengths, payoff }, alpha))
+    Ok((RealCode { lengths, payoff }.in_digits(digit), alpha))
 }
 
 /// The best lengths are −lg w, where each w = (1 − α) p + c α p w^−t and the constant c makes them sum

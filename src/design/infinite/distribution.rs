@@ -12,7 +12,7 @@ use crate::design::finite::{MOST_SYMBOLS, renyi_order};
 use crate::design::{Error, Weights};
 use crate::penalty::{Shape, Wide};
 use crate::spec::{self, Real, SpecError, require};
-use crate::{Code, Penalty};
+use crate::{Code, Codebook, Penalty};
 
 /// A distribution of the values n = 0, 1, 2, …. Laws that count from 1 are shifted: n = i − 1.
 ///
@@ -145,6 +145,28 @@ impl Distribution {
     /// The penalty of a named code, to about ten digits. It is infinite if the sum diverges.
     pub fn penalty(self, code: Code, penalty: Penalty) -> f64 {
         self.price(&Profile::of_code(code), penalty)
+    }
+
+    /// The penalty of a designed code. Fails if a value that can occur has no word. Values past
+    /// 2^64 − 1 are left out unless the code is endless.
+    pub fn codebook_penalty(self, codebook: &Codebook, penalty: Penalty) -> Result<f64, Error> {
+        self.check_words(codebook)?;
+        let profile = Profile::of_codebook(codebook);
+        let mean = |part| Expectation::covering(self, part, codebook).over(&profile).mean;
+        Ok(penalty.shape().blend(mean))
+    }
+
+    pub(super) fn check_words(self, codebook: &Codebook) -> Result<(), Error> {
+        // The least value without a word is 0, or follows a listed bucket.
+        let after = codebook.listed().iter().filter_map(|bucket| bucket.last().checked_add(1));
+        let occurs = |value: &u64| self.symbol_count().is_none_or(|count| *value < count as u64);
+        let mut candidates = [0].into_iter().chain(after).take_while(occurs);
+        match candidates.find(|&value| codebook.bucket_of(value).is_none()) {
+            Some(value) => Err(Error::Infeasible(format!(
+                "the code has no word for {value}, which {self} gives"
+            ))),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn price(self, profile: &Profile, penalty: Penalty) -> f64 {

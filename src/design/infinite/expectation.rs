@@ -7,6 +7,8 @@ use super::distribution::Law;
 use super::heavy_tail::HeavyTail;
 use super::profile::{Ending, Profile, Run};
 use super::series::{Progression, nodes};
+use crate::Codebook;
+use crate::design::finite::MOST_SYMBOLS;
 use crate::penalty::{Group, GroupTree, Shape, Wide};
 
 /// A distribution, ready to take one exponential mean.
@@ -19,11 +21,28 @@ pub(super) struct Expectation {
 
 impl Expectation {
     pub(super) fn new(source: Distribution, shape: Shape) -> Self {
+        Self::reaching(source, shape, 0.0)
+    }
+
+    /// The same for a designed code, whose listed words may reach far into a Poisson tail.
+    pub(super) fn covering(source: Distribution, shape: Shape, codebook: &Codebook) -> Self {
+        let listed = codebook.ending().map_or(0, |bucket| bucket.first.min(MOST_SYMBOLS as u64));
+        Self::reaching(source, shape, listed as f64)
+    }
+
+    /// Turns to another exponential mean of the lengths, no steeper than the first. The table of a
+    /// shape that is not pointwise holds only weights, so it serves them all.
+    pub(super) fn at_rate(&mut self, rate: f64) -> &Self {
+        self.shape = Shape::exponential(rate);
+        self
+    }
+
+    fn reaching(source: Distribution, shape: Shape, listed: f64) -> Self {
         let count = match source.0 {
             Law::Benford => 9.0,
             // Even to the power 1/1000, what lies further out is lost in rounding.
             Law::Poisson { lambda } => {
-                lambda + 900.0 * lambda.sqrt() + 1e4 + 4.0 * shape.rate.clamp(0.0, 1e4)
+                lambda.max(listed) + 900.0 * lambda.sqrt() + 1e4 + 4.0 * shape.rate.clamp(0.0, 1e4)
             }
             Law::Geometric { .. } | Law::Power(_) => 0.0,
         };

@@ -2,10 +2,12 @@
 
 mod best;
 mod distribution;
+mod drain;
 mod expectation;
 pub mod geometric;
 pub mod golin;
 mod heavy_tail;
+mod listed;
 pub mod power_law;
 mod profile;
 mod series;
@@ -14,3 +16,4 @@ pub mod unary_ended;
 
 pub use best::Design;
 pub use distribution::Distribution;
+pub use drain::BufferedDesign;

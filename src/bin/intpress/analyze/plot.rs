@@ -1,19 +1,82 @@
-//! A distribution beside those that codes imply: a word of l bits is ideal for probability 2^−l.
+//! A source beside the probabilities that lengths imply: a word of l bits stands for 2^−l.
 
 use std::iter::successors;
 
-use intpress::design::{Distribution, Ranked};
-use plotters::prelude::*;
+use intpress::Penalty;
+use intpress::design::{Distribution, real};
 
-use crate::failure::Outcome;
+use super::Subject;
+use super::chart::{Axis, Chart, Point, Series, Style};
+use super::ranking::Scored;
+use super::subject::Listed;
+use crate::figures::decimal;
 
-const COLOURS: [RGBColor; 3] =
-    [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115)];
-/// A distribution is drawn until no more than this is left of it.
+/// How many codes are drawn.
+const DRAWN_CODES: usize = 3;
+/// A power law is drawn until no more than this is left of it.
 const LEAST_TAIL: f64 = 1e-3;
+/// A light tail is drawn where a value is at least this likely, beside the likeliest.
+const LEAST_SHARE_OF_PEAK: f64 = 1e-5;
+/// No smaller probability is drawn.
+const LEAST_PROBABILITY: f64 = 1e-30;
+/// The dots and the corners of a line that a linear axis has room for.
+const MOST_DOTS: u64 = 120;
+const MOST_CORNERS: u64 = 1200;
+/// `exp-avg` has no closed form, so an infinite source's ideal lengths are those of this many values.
+const SOLVED_VALUES: usize = 1 << 18;
 
-/// A value, and the probability of each value thereabouts.
-pub type Point = (f64, f64);
+/// The values that are drawn, and the chances that the source and the ideal lengths give them.
+struct Layout {
+    axis: Axis,
+    /// What is added to a value to place it: a logarithmic axis has no 0.
+    shift: f64,
+    source: Vec<Point>,
+    ideal: Option<Vec<Point>>,
+    /// The values at which the codes are drawn.
+    corners: Vec<u64>,
+}
+
+/// `bound` is the penalty of the ideal lengths.
+pub fn chart(subject: &Subject, penalty: Penalty, bound: f64, scores: &[Scored]) -> Chart {
+    let Layout { axis, shift, source, ideal, corners } = match (subject.listed(), subject) {
+        (Some(listed), _) => of_listed(&listed, penalty),
+        (None, &Subject::Law(law)) => of_law(law, penalty, bound),
+        (None, Subject::Listed(listed)) => of_listed(listed, penalty),
+    };
+    let heights = || source.iter().chain(ideal.iter().flatten()).map(|point| point.y);
+    let bottom = (heights().fold(0.04, f64::min) / 4.0).max(LEAST_PROBABILITY);
+
+    let mut lines: Vec<Series> = Vec::new();
+    for Scored { code, cost } in scores {
+        let implied = |&value: &u64| Point {
+            x: value as f64 + shift,
+            y: code.length(value).map_or(0.0, |length| (-length).exp2()),
+        };
+        let points: Vec<Point> = corners.iter().map(implied).collect();
+        // Several names can mean one code.
+        if lines.len() < DRAWN_CODES && lines.iter().all(|line| line.points != points) {
+            let label = format!("{}: {} bits", code.spec, decimal(*cost));
+            lines.push(Series { label, style: Style::Line(lines.len()), points });
+        }
+    }
+    let of_lines = lines.iter().flat_map(|line| &line.points).map(|point| point.y);
+    let top = 2.0 * heights().chain(of_lines).fold(4.0 * bottom, f64::max);
+
+    let mut series = vec![Series { label: "source".into(), style: Style::Dots, points: source }];
+    series.extend(ideal.map(|points| Series {
+        label: format!("ideal lengths under {penalty}: {} bits", decimal(bound)),
+        style: Style::Dashes(None),
+        points,
+    }));
+    series.extend(lines);
+    Chart {
+        title: format!("{} under the penalty {penalty}", subject.title()),
+        x: axis,
+        y: Axis::logarithmic("probability", bottom..top),
+        right: Some(Axis::linear("length of a word, in bits", -bottom.log2()..-top.log2())),
+        series,
+    }
+}
 
 /// The values from `first` to the last one that is drawn with it. Small values stand alone.
 fn last_of_bin(first: u64) -> u64 {
@@ -24,85 +87,93 @@ fn bin_starts() -> impl Iterator<Item = u64> {
     successors(Some(0), |&first| last_of_bin(first).checked_add(1))
 }
 
-pub fn points_of_counts(counts: impl Iterator<Item = (u64, u64)>) -> Vec<Point> {
+/// The mean probability of the values in each bin that has any.
+fn binned(numbers: &[u64], probabilities: impl IntoIterator<Item = f64>) -> Vec<Point> {
     let starts: Vec<u64> = bin_starts().collect();
     let mut bins = vec![0.0; starts.len()];
-    for (value, count) in counts {
-        bins[starts.partition_point(|&first| first <= value) - 1] += count as f64;
+    for (&number, probability) in numbers.iter().zip(probabilities) {
+        bins[starts.partition_point(|&first| first <= number) - 1] += probability;
     }
-    let total: f64 = bins.iter().sum();
-    let point = |(first, count): (u64, f64)| {
+    let point = |(first, sum): (u64, f64)| {
         let size = (last_of_bin(first) - first) as f64 + 1.0;
-        (first as f64 + (size - 1.0) / 2.0, count / total / size)
+        Point { x: first as f64 + (size + 1.0) / 2.0, y: sum / size }
     };
-    starts.into_iter().zip(bins).filter(|&(_, count)| count > 0.0).map(point).collect()
+    starts.into_iter().zip(bins).filter(|&(_, sum)| sum > 0.0).map(point).collect()
 }
 
-pub fn points_of_distribution(source: Distribution) -> Vec<Point> {
-    let starts: Vec<u64> = bin_starts().collect();
-    let drawn = starts.partition_point(|&first| source.tail(first) > LEAST_TAIL) + 4;
-    let points = starts.iter().take(drawn).map(|&value| (value as f64, source.probability(value)));
-    points.filter(|&(_, probability)| probability > 1e-30).collect()
+fn logarithmic(label: String, source: Vec<Point>, ideal: Option<Vec<Point>>) -> Layout {
+    let right = source.iter().map(|point| 1.5 * point.x).fold(10.0, f64::max);
+    let corners = successors(Some(0_u64), |value| value.checked_add(1 + value / 128));
+    let corners = corners.take_while(|&value| value as f64 <= right).collect();
+    Layout { axis: Axis::logarithmic(label, 0.9..right), shift: 1.0, source, ideal, corners }
 }
 
-/// The SVG text. Both axes are logarithmic, so values are shifted by one.
-pub fn draw(title: &str, points: &[Point], ranking: &[Ranked]) -> Outcome<String> {
-    let right = points.iter().map(|&(value, _)| 1.5 * (value + 1.0)).fold(10.0, f64::max);
-    let bottom = points.iter().map(|&(_, probability)| probability / 4.0).fold(0.01, f64::min);
-    let line = |ranked: &Ranked| -> Vec<Point> {
-        let implied =
-            |value: u64| (value as f64 + 1.0, (-(ranked.code.length(value) as f64)).exp2());
-        let values = successors(Some(0_u64), |value| value.checked_add(1 + value / 128));
-        values.map(implied).take_while(|&(x, y)| x <= right && y >= bottom).collect()
+fn of_listed(listed: &Listed, penalty: Penalty) -> Layout {
+    let label = match (listed.subtracted, &listed.tally) {
+        (Some(least), _) => format!("value − minimum + 1, where the minimum is {least}"),
+        (_, Some(tally)) if tally.is_signed => {
+            "place of the value in the order 0, −1, 1, −2, 2, …".into()
+        }
+        _ => "value + 1".into(),
     };
-    // Several names can mean one code.
-    let mut lines: Vec<(&Ranked, Vec<Point>)> =
-        ranking.iter().map(|ranked| (ranked, line(ranked))).collect();
-    lines.dedup_by(|later, earlier| later.1 == earlier.1);
-
-    let mut svg = String::new();
-    let area = SVGBackend::with_string(&mut svg, (800, 520)).into_drawing_area();
-    area.fill(&WHITE)?;
-    let mut chart = ChartBuilder::on(&area)
-        .caption(title, ("sans-serif", 18))
-        .margin(16)
-        .x_label_area_size(44)
-        .y_label_area_size(64)
-        .build_cartesian_2d((0.9..right).log_scale(), (bottom..1.5).log_scale())?;
-    let tick = |&at: &f64| {
-        if (0.001..1e5).contains(&at) { format!("{}", at as f32) } else { format!("{at:.0e}") }
+    let implied = |ideal: real::RealCode| {
+        binned(&listed.numbers, ideal.lengths.iter().map(|length| (-length).exp2()))
     };
-    chart
-        .configure_mesh()
-        .max_light_lines(0)
-        .bold_line_style(BLACK.mix(0.1))
-        .label_style(("sans-serif", 15))
-        .x_label_formatter(&tick)
-        .y_label_formatter(&tick)
-        .x_desc("value + 1")
-        .y_desc("probability")
-        .draw()?;
+    let ideal = real::optimal(&listed.weights, penalty).ok().map(implied);
+    logarithmic(label, binned(&listed.numbers, listed.weights.probabilities()), ideal)
+}
 
-    let dot = |at: (f64, f64)| Circle::new(at, 2, BLACK.filled());
-    chart
-        .draw_series(points.iter().map(|&(value, probability)| dot((value + 1.0, probability))))?
-        .label("source")
-        .legend(|(x, y)| Circle::new((x + 10, y), 2, BLACK.filled()));
-    for ((ranked, line), colour) in lines.into_iter().zip(COLOURS) {
-        let style = colour.mix(0.8).stroke_width(2);
-        chart
-            .draw_series(LineSeries::new(line, style))?
-            .label(format!("{}, {:.3} bits", ranked.code, ranked.penalty))
-            .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));
+fn of_law(law: Distribution, penalty: Penalty, bound: f64) -> Layout {
+    let ideal = ideal_probability(law, penalty, bound);
+    let points = |values: &[u64], shift: f64, chance: &dyn Fn(u64) -> f64| -> Vec<Point> {
+        let points =
+            values.iter().map(|&value| Point { x: value as f64 + shift, y: chance(value) });
+        points.filter(|point| point.y > LEAST_PROBABILITY).collect()
+    };
+    let both = |values: &[u64], shift: f64| {
+        let source = points(values, shift, &|value| law.probability(value));
+        (source, ideal.as_deref().map(|chance| points(values, shift, chance)))
+    };
+    if law.is_power_law() {
+        let mut values: Vec<u64> = bin_starts().collect();
+        values.truncate(values.partition_point(|&first| law.tail(first) > LEAST_TAIL) + 4);
+        let (source, ideal) = both(&values, 1.0);
+        return logarithmic("value + 1".into(), source, ideal);
     }
-    chart
-        .configure_series_labels()
-        .position(SeriesLabelPosition::UpperRight)
-        .label_font(("sans-serif", 15))
-        .background_style(WHITE)
-        .border_style(BLACK.mix(0.3))
-        .draw()?;
-    area.present()?;
-    drop((chart, area));
-    Ok(svg)
+    // A light tail rises to one peak, and is best seen on a linear axis.
+    let grid: Vec<u64> =
+        successors(Some(0_u64), |value| value.checked_add(1 + value / 1024)).collect();
+    let peak = grid.iter().map(|&value| law.probability(value)).fold(0.0, f64::max);
+    let is_drawn = |&value: &u64| law.probability(value) >= LEAST_SHARE_OF_PEAK * peak;
+    let first = grid.iter().copied().find(is_drawn).unwrap_or(0);
+    let last = grid.iter().copied().rfind(is_drawn).unwrap_or(0).max(first + 8);
+    let spread = |most: u64| -> Vec<u64> {
+        (first..=last).step_by((last - first).div_ceil(most) as usize).collect()
+    };
+    let ((source, ideal), margin) = (both(&spread(MOST_DOTS), 0.0), (last - first) as f64 / 50.0);
+    let axis = Axis::linear("value", first as f64 - margin..last as f64 + margin);
+    Layout { axis, shift: 0.0, source, ideal, corners: spread(MOST_CORNERS) }
+}
+
+/// 2^−l for the real lengths l that are best under `penalty`, if there are any.
+fn ideal_probability(
+    law: Distribution,
+    penalty: Penalty,
+    bound: f64,
+) -> Option<Box<dyn Fn(u64) -> f64>> {
+    if bound.is_infinite() {
+        None
+    } else if penalty.base().is_some() {
+        // They are p^q / Σ p^q, and the sum follows from the Rényi entropy of order q.
+        let order = penalty.renyi_order(2)?;
+        let log_sum = (1.0 - order) * bound;
+        Some(Box::new(move |value| (order * law.probability(value).log2() - log_sum).exp2()))
+    } else if penalty.with_alpha(0.0).is_err() || penalty.is_linear() {
+        Some(Box::new(move |value| law.probability(value)))
+    } else {
+        let lengths = real::optimal(&law.weights(SOLVED_VALUES).ok()?, penalty).ok()?.lengths;
+        Some(Box::new(move |value| {
+            lengths.get(value as usize).map_or(0.0, |length| (-length).exp2())
+        }))
+    }
 }

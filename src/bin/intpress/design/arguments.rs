@@ -1,6 +1,5 @@
 //! The flags of `intpress design`.
 
-use std::fs;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum, value_parser};
@@ -8,6 +7,7 @@ use intpress::design::{Distribution, Weights};
 use intpress::{Code, Penalty};
 
 use crate::reading;
+use crate::specs::{OneCode, numbers, weights};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,6 +16,7 @@ Examples:
   intpress design --dist benford --drain-rate 3.1       for a buffer that may overflow
   intpress design --dist poisson:4 -o poisson.code      then: intpress bits encode --code @poisson.code
   intpress design samples.npy --max-length 12 --json
+  intpress design samples.npy --emit c -o code.h        an encoder and a decoder for firmware
 
 The symbols of a FILE are its distinct values in rising order; other symbols count from 0.";
 
@@ -40,6 +41,11 @@ pub struct Arguments {
     #[arg(long, value_name = "W,W,...", group = "source", conflicts_with = "reading")]
     #[arg(value_parser = weights, allow_hyphen_values = true)]
     pub weights: Vec<Weights>,
+    /// Design nothing, and emit this named code or @FILE
+    #[arg(long, value_name = "SPEC", group = "source", requires = "emit", conflicts_with_all = CONSTRAINTS)]
+    #[arg(conflicts_with_all = ["reading", "method", "penalty", "symbols", "block", "json"])]
+    #[arg(value_parser = OneCode::with_buckets)]
+    pub code: Option<OneCode>,
     /// linear, exp:A, minimax, redundancy:D, max-avg:ALPHA or exp-avg:ALPHA,T
     #[arg(long, value_name = "P", default_value_t)]
     pub penalty: Penalty,
@@ -53,9 +59,9 @@ pub struct Arguments {
     /// Make the words sort as their symbols do
     #[arg(long, help_heading = "Constraints")]
     pub alphabetic: bool,
-    /// Allow no word longer than L
-    #[arg(long, value_name = "L", help_heading = "Constraints")]
-    pub max_length: Option<u32>,
+    /// Allow no word longer than L, which need not be whole with --real
+    #[arg(long, value_name = "L", value_parser = limit, help_heading = "Constraints")]
+    pub max_length: Option<f64>,
     /// Use D digits instead of 2
     #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(2..=256), help_heading = "Constraints")]
     pub radix: Option<u32>,
@@ -78,7 +84,19 @@ pub struct Arguments {
         help_heading = "Output"
     )]
     pub output: Option<PathBuf>,
-    /// Overwrite it
+    /// Write the code as source text instead, to OUT or standard output
+    #[arg(
+        long,
+        value_enum,
+        value_name = "LANGUAGE",
+        conflicts_with = "search_tree",
+        help_heading = "Output"
+    )]
+    pub emit: Option<Language>,
+    /// What its identifiers begin with [default: prefix_code]
+    #[arg(long, value_name = "NAME", requires = "emit", help_heading = "Output")]
+    pub name: Option<String>,
+    /// Overwrite OUT
     #[arg(short, long, requires = "output", help_heading = "Output")]
     pub force: bool,
     #[command(flatten)]
@@ -99,11 +117,11 @@ pub struct Method {
     /// The best alphabetic code when a 0 and a 1 have these costs
     #[arg(long, value_name = "C0,C1", value_parser = costs, group = "method", conflicts_with_all = &CONSTRAINTS[1..])]
     pub answer_costs: Option<[f64; 2]>,
-    /// The code least likely to overflow a buffer that drains R bits a symbol
+    /// The code least likely to overflow a buffer that drains R bits per symbol (with --block, per block)
     #[arg(long, value_name = "R", group = "method", conflicts_with_all = CONSTRAINTS, conflicts_with = "penalty")]
     pub drain_rate: Option<f64>,
     /// The best real-valued lengths, rounded up
-    #[arg(long, group = "method", conflicts_with_all = ["alphabetic", "radix", "ties"])]
+    #[arg(long, group = "method", conflicts_with_all = ["alphabetic", "ties"])]
     pub real: bool,
     /// With several --weights, minimise the worst redundancy instead of the worst length
     #[arg(long, group = "method", conflicts_with_all = CONSTRAINTS, conflicts_with_all = ["input", "dist"])]
@@ -123,6 +141,12 @@ pub struct Method {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+pub enum Language {
+    /// A self-contained C99 header with an encoder and a decoder
+    C,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 pub enum Ties {
     Top,
     Bottom,
@@ -134,24 +158,9 @@ pub enum Start {
     Shannon,
 }
 
-fn numbers(text: &str) -> Result<Vec<f64>, String> {
-    // An empty cell between commas is a slip, which would shift every later symbol.
-    let cells = text.trim().split(',').filter(|_| !text.trim().is_empty());
-    let words =
-        cells.flat_map(|cell| cell.split_whitespace().chain(cell.trim().is_empty().then_some("")));
-    let number = |(word, place): (&str, usize)| {
-        word.parse()
-            .map_err(|_| format!("item {place}, {:?}, is not a number", format!("{word:.40}")))
-    };
-    words.zip(1..).map(number).collect()
-}
-
-fn weights(text: &str) -> Result<Weights, String> {
-    let numbers = match text.strip_prefix('@') {
-        Some(path) => numbers(&fs::read_to_string(path).map_err(|error| error.to_string())?),
-        None => numbers(text),
-    };
-    Weights::new(numbers?).map_err(|error| error.to_string())
+fn limit(text: &str) -> Result<f64, String> {
+    let limit = text.parse().ok().filter(|limit| (0.0..=u32::MAX.into()).contains(limit));
+    limit.ok_or(format!("expected a number from 0 to {}", u32::MAX))
 }
 
 fn costs(text: &str) -> Result<[f64; 2], String> {

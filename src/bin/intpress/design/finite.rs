@@ -1,11 +1,12 @@
 //! Designs for finite alphabets.
 
 use intpress::Penalty;
-use intpress::design::{self, Designer, Error, PrefixCode, Siege, Weights};
+use intpress::design::{self, Designer, Error, PrefixCode, Weights};
 use intpress::design::{decision, near_optimal, overflow, real, robust};
 
 use super::arguments::{Start, Ties};
 use super::report::{Report, Words, add_penalty, heading};
+use super::siege::{self, Guarantee};
 use super::{Arguments, refusal};
 use crate::failure::{Failure, Outcome};
 use crate::figures::{Figures, Limits, decimal};
@@ -18,8 +19,14 @@ struct Made {
     /// The penalty, where it is not simply that of the words' lengths.
     cost: Option<f64>,
     column: Option<(&'static str, &'static str, Vec<f64>)>,
-    /// A JSON field, a label, a number and its meaning.
-    figure: Option<(&'static str, &'static str, f64, String)>,
+    remark: Option<Remark>,
+}
+
+enum Remark {
+    /// The penalty of the real lengths, and more words on them.
+    Unrounded(f64, String),
+    /// The base of a buffer.
+    Base(f64),
 }
 
 impl Made {
@@ -29,14 +36,19 @@ impl Made {
             words: Words::Finite(code),
             cost: None,
             column: None,
-            figure: None,
+            remark: None,
         }
     }
 
-    fn rounded(method: &str, ideal: real::RealCode, meaning: String) -> Result<Self, Error> {
-        let code = PrefixCode::canonical(ideal.rounded(), 2)?;
+    fn rounded(
+        method: &str,
+        ideal: real::RealCode,
+        radix: u32,
+        more: String,
+    ) -> Result<Self, Error> {
+        let code = ideal.prefix_code(radix)?;
         Ok(Self {
-            figure: Some(("real_penalty", "real", ideal.payoff, meaning)),
+            remark: Some(Remark::Unrounded(ideal.payoff, more)),
             column: Some(("real_lengths", "real length", ideal.lengths)),
             ..Self::new(format!("{method}, rounded up"), code)
         })
@@ -75,24 +87,39 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
             for_worst(&sources, arguments)?
         }
     };
-    let (penalty, limits) = (
-        arguments.penalty,
-        Limits::of_weights(&weights, arguments.penalty, arguments.radix.unwrap_or(2))?,
-    );
+    let penalty = arguments.penalty;
+    let mut limits = Limits::of_weights(&weights, penalty, arguments.radix.unwrap_or(2))?;
+    let per_block = if arguments.block.is_some() { " per block" } else { "" };
+    limits.unit += per_block;
     let mut figures = heading(name, None, &made.method);
-    match (&made.words, made.cost) {
+    let cost = match (&made.words, made.cost) {
         (Words::Finite(code), None) => {
-            add_penalty(&mut figures, penalty, code.penalty(&weights, penalty)?, &limits);
-            add_siege(&mut figures, &weights, code, penalty)?;
+            let cost = code.penalty(&weights, penalty)?;
+            add_penalty(&mut figures, penalty, cost, &limits);
+            siege::add(&mut figures, penalty, cost, |other| Ok(code.penalty(&weights, other)?))?;
+            let guarantee = Guarantee::of_finite(arguments);
+            siege::add_bounds(&mut figures, penalty, &limits, guarantee, Some(&weights));
+            cost
         }
         (_, cost) => {
-            figures.number("penalty", "penalty", cost.unwrap_or_default(), &format!("({penalty})"));
+            let (cost, meaning) = (cost.unwrap_or_default(), format!("{per_block} ({penalty})"));
+            figures.number("penalty", "penalty", cost, meaning.trim_start());
             // The limits are those of prefix codes whose lengths are what they cost.
-            figures.number("entropy", "entropy", weights.entropy(), "bits (Shannon)");
+            let meaning = format!("bits{per_block} (Shannon)");
+            figures.number("entropy", "entropy", weights.entropy(), &meaning);
+            cost
         }
+    };
+    match made.remark {
+        Some(Remark::Unrounded(payoff, more)) => {
+            let meaning = format!("{} before rounding{more}", limits.unit);
+            figures.number("real_penalty", "real", payoff, &meaning);
+        }
+        Some(Remark::Base(base)) => figures.base(base),
+        None => {}
     }
-    if let Some((key, label, value, meaning)) = made.figure {
-        figures.number(key, label, value, &meaning);
+    if let Some(length) = arguments.block {
+        add_per_symbol(&mut figures, length, cost, limits.shannon);
     }
     let tally = tally.filter(|_| arguments.block.is_none());
     Ok(Report {
@@ -100,6 +127,15 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
         tally,
         ..Report::new(figures, made.words, weights.probabilities())
     })
+}
+
+/// The figures of a block of `length` symbols, divided among them.
+fn add_per_symbol(figures: &mut Figures, length: u32, cost: f64, shannon: f64) {
+    let [cost, shannon] = [cost, shannon].map(|whole| whole / f64::from(length));
+    figures.field("block", length);
+    figures.field("shannon_entropy_per_symbol", shannon);
+    let meaning = format!("of penalty, and {} of Shannon entropy", decimal(shannon));
+    figures.number("penalty_per_symbol", "per symbol", cost, &meaning);
 }
 
 fn for_one(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
@@ -115,7 +151,7 @@ fn for_one(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
         let tree = decision::search_tree(weights, penalty)?;
         let words = Words::Paths(tree.paths.iter().map(ToString::to_string).collect(), tree.depths);
         let method = "optimal search tree; lengths count comparisons".into();
-        Made { method, words, cost: Some(tree.penalty), column: None, figure: None }
+        Made { method, words, cost: Some(tree.penalty), column: None, remark: None }
     } else if let Some(costs @ [zero, one]) = method.answer_costs {
         let tree = decision::unequal_costs(weights, penalty, costs)?;
         let method = format!("optimal alphabetic, where a 0 costs {zero} and a 1 costs {one}");
@@ -123,13 +159,10 @@ fn for_one(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
         Made { cost: Some(tree.penalty), column: Some(("costs", "cost", tree.costs)), ..made }
     } else if let Some(rate) = method.drain_rate {
         let overflow::Buffered { code, base, .. } = overflow::design(weights, rate)?;
-        let meaning = match base.is_finite() {
-            true => "(each further bit of buffer divides the chance of overflow by this)",
-            false => "(no backlog can build up)",
-        };
+        let per = if arguments.block.is_some() { "block" } else { "symbol" };
         let made =
-            Made::new(format!("optimal for a buffer that drains {rate} bits a symbol"), code);
-        Made { figure: Some(("base", "base", base, meaning.into())), ..made }
+            Made::new(format!("optimal for a buffer that drains {rate} bits per {per}"), code);
+        Made { remark: Some(Remark::Base(base)), ..made }
     } else if method.real {
         real_lengths(weights, arguments)?
     } else {
@@ -148,7 +181,12 @@ fn optimal(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
         method += &format!(", of radix {radix}");
     }
     if let Some(limit) = arguments.max_length {
-        designer = designer.with_max_length(limit);
+        if limit.fract() != 0.0 {
+            return Err(Error::Invalid(format!(
+                "words have whole lengths, so --max-length {limit} needs --real"
+            )));
+        }
+        designer = designer.with_max_length(limit as u32);
         method += &format!(", with no word longer than {limit}");
     }
     if let Some(Ties::Bottom) = arguments.ties {
@@ -163,20 +201,23 @@ fn optimal(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
 }
 
 fn real_lengths(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
-    let (ideal, meaning) = match arguments.max_length {
-        None => (real::optimal(weights, arguments.penalty)?, "bits before rounding".into()),
+    let radix = arguments.radix.unwrap_or(2);
+    let (ideal, more) = match arguments.max_length {
+        None => (real::optimal_in_radix(weights, arguments.penalty, radix)?, String::new()),
         Some(limit) if arguments.penalty.is_linear() => {
-            let (ideal, alpha) = real::limited(weights, limit.into())?;
-            (
-                ideal,
-                format!("bits before rounding; max-avg:{} has the same lengths", decimal(alpha)),
-            )
+            let (ideal, alpha) = real::limited_in_radix(weights, limit, radix)?;
+            let mut more = format!("; max-avg:{} has the same lengths", decimal(alpha));
+            if limit.fract() != 0.0 {
+                more += &format!("; once rounded they may reach {}", limit.ceil());
+            }
+            (ideal, more)
         }
         Some(_) => {
             return Err(Error::Invalid("--real with --max-length takes the linear penalty".into()));
         }
     };
-    Made::rounded("the best real lengths", ideal, meaning)
+    let digits = arguments.radix.map_or(String::new(), |radix| format!(" of radix {radix}"));
+    Made::rounded(&format!("the best real lengths{digits}"), ideal, radix, more)
 }
 
 /// Problem 4, and the mixture of the sources that its code is made for.
@@ -184,7 +225,8 @@ fn for_worst(sources: &[Weights], arguments: &Arguments) -> Outcome<(Weights, Ma
     let (method, penalty) = (&arguments.method, arguments.penalty);
     let has_constraint = arguments.alphabetic
         || arguments.ties.is_some()
-        || arguments.max_length.or(arguments.radix).is_some();
+        || arguments.max_length.is_some()
+        || arguments.radix.is_some();
     let has_method = method.near_optimal.is_some()
         || method.search_tree
         || method.answer_costs.is_some()
@@ -219,35 +261,6 @@ fn for_worst(sources: &[Weights], arguments: &Arguments) -> Outcome<(Weights, Ma
     let shares = shares.into_iter().map(decimal).collect::<Vec<_>>().join(", ");
     let method =
         format!("the least worst-case {}", if is_redundancy { "redundancy" } else { "penalty" });
-    let made =
-        Made::rounded(&method, ideal, format!("bits before rounding; the shares are {shares}"))?;
+    let made = Made::rounded(&method, ideal, 2, format!("; the shares are {shares}"))?;
     Ok((Weights::new(mixture)?, Made { cost: Some(worst), ..made }))
-}
-
-/// A base below 1 is the chance that a link survives each further digit.
-fn add_siege(
-    figures: &mut Figures,
-    weights: &Weights,
-    code: &PrefixCode,
-    penalty: Penalty,
-) -> Outcome {
-    let Some(siege) = penalty.base().and_then(|theta| Siege::new(theta).ok()) else {
-        return Ok(());
-    };
-    let outlook = siege.outlook(weights, code)?;
-    figures.number(
-        "success",
-        "success",
-        outlook.success,
-        "chance that a word gets through a link that may drop",
-    );
-    figures.number("windows", "windows", outlook.windows, "lives of the link for each success");
-    figures.field("messages", outlook.messages);
-    figures.field("windows_restarting", outlook.windows_restarting);
-    if let Some((low, high)) = siege.success_bounds(weights).filter(|_| code.radix() == 2) {
-        figures.field("success_bounds", [low, high]);
-        figures.field("one_bit_threshold", siege.one_bit_threshold());
-        figures.field("one_bit_bound", siege.one_bit_bound(weights));
-    }
-    Ok(())
 }

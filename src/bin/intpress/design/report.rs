@@ -7,7 +7,7 @@ use intpress::{Code, Codebook, Penalty};
 use serde_json::Value;
 
 use crate::failure::{Failure, Outcome};
-use crate::figures::{Figures, Limits, decimal, print_table};
+use crate::figures::{Figures, Limits, chance, decimal, print_table};
 use crate::tally::Tally;
 
 /// The rows of the table, and the words of an endless code.
@@ -45,7 +45,7 @@ pub fn heading(source: String, named: Option<Code>, method: &str) -> Figures {
 }
 
 pub fn add_penalty(figures: &mut Figures, penalty: Penalty, cost: f64, limits: &Limits) {
-    let meaning = format!("{} ({penalty}: {})", limits.unit(), penalty.description());
+    let meaning = format!("{} ({penalty}: {})", limits.unit, penalty.description());
     figures.number("penalty", "penalty", cost, &meaning);
     figures.limits(limits);
 }
@@ -64,6 +64,12 @@ impl Report {
             (Words::Endless(codebook), _) => Ok(codebook.clone()),
             (Words::Paths(..), _) => Err(Failure::usage("a search tree is no prefix code to save")),
         }
+    }
+
+    /// The code and what it was made for, in a line.
+    pub fn title(&self) -> String {
+        let field = |key: &str| self.figures.fields.get(key).and_then(Value::as_str).unwrap_or("");
+        format!("A prefix code ({}, {}) for {}", field("code"), field("method"), field("source"))
     }
 
     fn lengths(&self) -> Vec<u64> {
@@ -95,8 +101,7 @@ impl Report {
         headings.push(if matches!(self.words, Words::Paths(..)) { "path" } else { "codeword" });
         let mut rows = vec![headings.iter().map(|&heading| heading.into()).collect()];
         for (place, (word, length)) in self.words().zip(self.lengths()).take(SHOWN).enumerate() {
-            let p = self.probabilities[place];
-            let p = if p > 0.0 && p < 1e-4 { format!("{p:.2e}") } else { decimal(p) };
+            let p = chance(self.probabilities[place]);
             let mut row = vec![self.symbol(place).to_string(), p, length.to_string()];
             row.extend(self.column.iter().map(|(_, _, numbers)| decimal(numbers[place])));
             row.push(match word.len() {

@@ -1,5 +1,10 @@
 //! `analyze`, `design` and `bits`, as a user runs them.
 
+mod buffers;
+mod firmware;
+mod live;
+mod studies;
+
 use std::fs;
 use std::io::{Seek, Write};
 use std::process::Command;
@@ -20,6 +25,11 @@ impl Desk {
     fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
         fs::write(self.0.path().join(name), bytes).unwrap();
         self
+    }
+
+    /// Adds a file of the repository's `samples` folder.
+    fn with_sample(self, name: &str) -> Self {
+        self.with(name, fs::read(format!("{}/samples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap())
     }
 
     fn read(&self, name: &str) -> Vec<u8> {
@@ -61,6 +71,10 @@ impl Desk {
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
+}
+
+fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(number).collect()
 }
 
 #[test]
@@ -180,6 +194,28 @@ fn refusals_name_the_limit_or_the_way_out() {
         ("analyze --dist benford --penalty exp:0", 2, "above 0"),
         ("analyze empty.u8", 1, "no values"),
         ("analyze missing", 1, "missing: "),
+        ("design --weights 1,2,3 --max-length 1.7", 2, "--real"),
+        ("design --weights 1,2,3,4 --real --radix 3 --max-length 1.2", 1, "at least 1.26"),
+        ("design --dist zeta:2 --drain-rate 4", 2, "--symbols"),
+        ("design --dist poisson:4 --drain-rate 3", 1, "no code keeps up"),
+        ("design --weights 1,2 --emit c --json", 2, "standard output"),
+        ("design --weights 1,2 --emit c --name 1st", 2, "identifier"),
+        ("design --weights 1,2,3 --radix 3 --emit c", 1, "binary"),
+        ("design --code gamma", 2, "--emit"),
+        ("analyze", 2, "FILE"),
+        ("analyze --sweep a", 2, "give a source"),
+        ("analyze --weights 1,2 --code golomb", 2, "one code"),
+        ("analyze --weights 1,2 --steps 5", 2, "--sweep"),
+        ("analyze --weights 1,2 --bounds", 2, "zeta:S"),
+        ("analyze --weights 1,2 --sweep a=2..1", 2, "FROM below TO"),
+        ("analyze --weights 1,2 --sweep alpha=0..2", 2, "from 0 to 1"),
+        ("analyze --weights 1,2 --sweep a --penalty minimax", 2, "leave out"),
+        ("analyze --weights 1,2 --sweep theta", 2, "takes none"),
+        ("analyze --weights 1,2 --drain-rate NaN", 2, "finite"),
+        ("analyze --dist zeta:2 --sweep alpha --steps 2", 1, "infinite"),
+        ("analyze --dist zeta:2 --breakpoints", 2, "finite source"),
+        ("analyze --dist zeta:2 --drain-rate 4", 2, "--symbols"),
+        ("analyze --dist zeta:2 --bounds --code delta", 1, "bounds are known for"),
         ("bits encode --code golomb", 2, "golomb:14"),
         ("bits encode --code omega --unary zeros", 2, "unary part"),
         ("bits decode --code gamma --bare", 2, "--count"),
