@@ -15,7 +15,7 @@
 #ifndef INTPRESS_H
 #define INTPRESS_H
 
-/* Made from src/capi by scripts/c-header. Do not edit. */
+/* Made from bindings/c by scripts/c-header. Do not edit. */
 
 #include <stddef.h>
 #include <stdint.h>

@@ -17,15 +17,13 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// assert!(matches!(cut, Err(Error::Truncated { offset: 7, .. })));
 /// # Ok::<(), Error>(())
 /// ```
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// The reader or the writer failed.
-    #[error(transparent)]
-    Io(#[from] io::Error),
+    Io(io::Error),
 
     /// There is no frame where one should begin.
-    #[error("{}", foreign(*.offset))]
     #[non_exhaustive]
     Foreign {
         /// The byte at which a frame should begin.
@@ -33,7 +31,6 @@ pub enum Error {
     },
 
     /// The data ends before its frame does.
-    #[error("{}", truncated(*.offset, *.intact))]
     #[non_exhaustive]
     Truncated {
         /// The byte at which the data ends.
@@ -43,7 +40,6 @@ pub enum Error {
     },
 
     /// The data fails a checksum, or breaks the format.
-    #[error("{part} (byte {offset}) {cause}")]
     #[non_exhaustive]
     Damaged {
         /// What is damaged.
@@ -57,7 +53,6 @@ pub enum Error {
     },
 
     /// The data uses a format version, transform or code that this release does not know.
-    #[error("{part} (byte {offset}) has an unknown {feature}: a newer release is needed")]
     #[non_exhaustive]
     Unsupported {
         /// What uses it.
@@ -69,7 +64,6 @@ pub enum Error {
     },
 
     /// The values are of another type than the one asked for.
-    #[error("the values are {stored}, not {requested}")]
     #[non_exhaustive]
     WrongType {
         /// The type that was compressed.
@@ -79,7 +73,6 @@ pub enum Error {
     },
 
     /// A value of a text lies outside the type asked for.
-    #[error("the value {value}, at position {position}, does not fit {requested}")]
     #[non_exhaustive]
     DoesNotFit {
         /// Its position among the values, counted from 0.
@@ -93,10 +86,6 @@ pub enum Error {
     /// Only the values of a text were asked for, and one is missing.
     ///
     /// [`Decoder::with_gaps_skipped`](crate::Decoder::with_gaps_skipped) gives those that are there.
-    #[error(
-        "line {line}, column {column} of the text is a gap: its value is missing; \
-         --skip-gaps leaves gaps out"
-    )]
     #[non_exhaustive]
     Gap {
         /// The line of the first gap in the chunks that were read, counted from 1.
@@ -106,10 +95,6 @@ pub enum Error {
     },
 
     /// More would be decoded than the [`Limit`](crate::Limit) allows.
-    #[error(
-        "decoding gives {bytes} bytes, past the limit of {limit}; \
-         raise the limit, or decode piece by piece"
-    )]
     #[non_exhaustive]
     TooLarge {
         /// The bytes that count against the limit, as far as they were counted.
@@ -119,7 +104,6 @@ pub enum Error {
     },
 
     /// The buffer has no room for all the values.
-    #[error("there are {count} values, but the buffer holds {capacity}")]
     #[non_exhaustive]
     BufferTooSmall {
         /// How many values there are.
@@ -129,7 +113,6 @@ pub enum Error {
     },
 
     /// A range does not lie within the values.
-    #[error("the range {start}..{end} does not lie within the {count} values")]
     #[non_exhaustive]
     OutOfRange {
         /// The first position asked for.
@@ -141,12 +124,75 @@ pub enum Error {
     },
 
     /// The options, or `INTPRESS_KERNEL`, cannot be obeyed.
-    #[error("{0}")]
     Options(String),
 
     /// A text or `.npy` file does not hold the integers asked for.
-    #[error("{0}")]
     Input(String),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(f),
+            Self::Foreign { offset: 0 } => {
+                f.write_str("not intpress data: byte 0 does not begin a frame")
+            }
+            Self::Foreign { offset } => {
+                write!(f, "what follows the frame that ends at byte {offset} is not intpress data")
+            }
+            Self::Truncated { offset: 0, .. } => {
+                f.write_str("empty, so not intpress data: even no values take a frame")
+            }
+            Self::Truncated { offset, intact } => {
+                write!(f, "truncated: the data ends at byte {offset}, after {intact} whole values")
+            }
+            Self::Damaged { part, offset, cause, .. } => {
+                write!(f, "{part} (byte {offset}) {cause}")
+            }
+            Self::Unsupported { part, offset, feature } => write!(
+                f,
+                "{part} (byte {offset}) has an unknown {feature}: a newer release is needed"
+            ),
+            Self::WrongType { stored, requested } => {
+                write!(f, "the values are {stored}, not {requested}")
+            }
+            Self::DoesNotFit { position, value, requested } => {
+                write!(f, "the value {value}, at position {position}, does not fit {requested}")
+            }
+            Self::Gap { line, column } => write!(
+                f,
+                "line {line}, column {column} of the text is a gap: its value is missing; \
+                 --skip-gaps leaves gaps out"
+            ),
+            Self::TooLarge { bytes, limit } => write!(
+                f,
+                "decoding gives {bytes} bytes, past the limit of {limit}; \
+                 raise the limit, or decode piece by piece"
+            ),
+            Self::BufferTooSmall { count, capacity } => {
+                write!(f, "there are {count} values, but the buffer holds {capacity}")
+            }
+            Self::OutOfRange { start, end, count } => {
+                write!(f, "the range {start}..{end} does not lie within the {count} values")
+            }
+            Self::Options(message) | Self::Input(message) => f.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Io(error) => error.source(),
+            _ => None,
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
 }
 
 /// A part of a frame.
@@ -179,19 +225,5 @@ impl From<Error> for io::Error {
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
-    }
-}
-
-fn foreign(offset: u64) -> String {
-    match offset {
-        0 => "not intpress data: byte 0 does not begin a frame".into(),
-        _ => format!("what follows the frame that ends at byte {offset} is not intpress data"),
-    }
-}
-
-fn truncated(offset: u64, intact: u64) -> String {
-    match offset {
-        0 => "empty, so not intpress data: even no values take a frame".into(),
-        _ => format!("truncated: the data ends at byte {offset}, after {intact} whole values"),
     }
 }

@@ -9,3 +9,24 @@ pub use crate::kernel::{on_every_tier, tier_name};
 pub use crate::plain::c_header::c_header;
 pub use crate::settings::set_option;
 pub use crate::stream::Input;
+
+use crate::{Decoder, Integer, Result, stream};
+
+/// [`decompress_into`](crate::decompress_into), for a buffer that may not be initialised. `prepare`
+/// turns slots into values, and is given only those that are about to be written.
+pub fn decompress_into_slots<S: Send, T: Integer>(
+    packed: &[u8],
+    buffer: &mut [S],
+    prepare: fn(&mut [S]) -> &mut [T],
+) -> Result<usize> {
+    stream::decompress_into_slots(packed.into(), buffer, prepare)
+}
+
+/// The same for [`Decoder::read`].
+pub fn read_into_slots<S, T: Integer>(
+    decoder: &mut Decoder<impl std::io::Read, T>,
+    buffer: &mut [S],
+    prepare: fn(&mut [S]) -> &mut [T],
+) -> Result<usize> {
+    decoder.read_into_slots(buffer, prepare)
+}

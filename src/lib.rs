@@ -26,7 +26,6 @@
 //!
 //! The feature `cli`, on by default, builds the command. The library is whole without it.
 
-mod capi;
 mod chunk;
 pub mod codes;
 mod container;

@@ -9,8 +9,7 @@ use std::str::FromStr;
 /// let error = "golomb:0".parse::<intpress::Code>().unwrap_err();
 /// assert!(error.to_string().contains("from 1 to"));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SpecError {
     message: String,
 }
@@ -21,6 +20,14 @@ impl SpecError {
         Self { message: message.into() }
     }
 }
+
+impl Display for SpecError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for SpecError {}
 
 /// A spec's name, and what follows its colon.
 pub(crate) fn split(spec: &str) -> (&str, Option<&str>) {

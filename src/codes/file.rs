@@ -14,14 +14,12 @@ const VERSION: &str = "1";
 const EMPTY: &str = "-";
 
 /// Why a saved codebook could not be loaded.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum CodebookError {
     /// The file could not be read.
-    #[error(transparent)]
-    Io(#[from] io::Error),
+    Io(io::Error),
     /// The text is not that of a codebook.
-    #[error("line {line}: {reason}")]
     #[non_exhaustive]
     Invalid {
         /// The line at fault, from 1.
@@ -29,6 +27,30 @@ pub enum CodebookError {
         /// What is wrong with it.
         reason: String,
     },
+}
+
+impl Display for CodebookError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(f),
+            Self::Invalid { line, reason } => write!(f, "line {line}: {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for CodebookError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Io(error) => error.source(),
+            _ => None,
+        }
+    }
+}
+
+impl From<io::Error> for CodebookError {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
 }
 
 impl Codebook {

@@ -1,30 +1,45 @@
 //! Why a plain stream could not be written or read.
 
-use std::io;
+use std::{fmt, io};
 
 use super::LONGEST_WORD;
 
 /// Why a plain stream could not be written or read.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// The writer or reader failed.
-    #[error(transparent)]
     Io(io::Error),
     /// The stream ends before its last value does.
-    #[error("the stream is cut: it ends before its last value")]
     Cut,
     /// The bits are no codeword, or that of a number that does not fit its type.
-    #[error("the bits are not the codeword of a 64-bit value; was it written with another code?")]
     Invalid,
     /// A designed code has no word for this value.
-    #[error("the code has no word for {0}")]
     NoWord(u64),
     /// The word for this value is longer than [`LONGEST_WORD`].
-    #[error(
-        "the word for {0} passes the limit of {LONGEST_WORD} bits; a code such as gamma has none so long"
-    )]
     TooLong(u64),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(f),
+            Self::Cut => f.write_str("the stream is cut: it ends before its last value"),
+            Self::Invalid => f.write_str("the bits are not the codeword of a 64-bit value; was it written with another code?"),
+            Self::NoWord(value) => write!(f, "the code has no word for {value}"),
+            Self::TooLong(value) => write!(f, "the word for {value} passes the limit of {LONGEST_WORD} bits; \
+                 a code such as gamma has none so long"),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Io(error) => error.source(),
+            _ => None,
+        }
+    }
 }
 
 impl From<io::Error> for Error {

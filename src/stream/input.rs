@@ -10,8 +10,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::piece::{Bytes, Piece};
-use super::stop::Stop;
-use super::{Pipeline, feed, lock};
+use super::pipe::Stop;
+use super::{Pipeline, lock, pipe};
 
 /// Bytes to look at with `peek`, and then to `take` for a worker.
 pub struct Input<'a> {
@@ -84,8 +84,8 @@ impl<'a> Input<'a> {
         delay: Option<Duration>,
     ) -> io::Result<Self> {
         let stop = Stop::default();
-        let feed = Lookahead::new(feed::open(pipe, delay, stop.clone()));
-        Ok(Self { live: delay.is_some(), ..Self::new(Origin::Reader(feed), Some(stop)) })
+        let reader = Lookahead::new(pipe::open(pipe, delay, stop.clone()));
+        Ok(Self { live: delay.is_some(), ..Self::new(Origin::Reader(reader), Some(stop)) })
     }
 
     /// Has `on_progress` told, from time to time, how many bytes are done with for good.

@@ -4,14 +4,13 @@ mod compress;
 mod decoder;
 mod decompress;
 mod encoder;
-mod feed;
 mod found;
 mod input;
 mod limit;
 mod piece;
+mod pipe;
 mod pipeline;
 mod seek;
-mod stop;
 mod writer;
 
 pub use compress::{compress, compress_bound};

@@ -6,7 +6,7 @@ use std::{mem, thread};
 ///
 /// A thread that cannot start is done without: the library never waits for one.
 pub fn start(count: usize) {
-    let pool = rayon::ThreadPoolBuilder::new()
+    let pool = rayon_core::ThreadPoolBuilder::new()
         .num_threads(count)
         .use_current_thread()
         .spawn_handler(|worker| {

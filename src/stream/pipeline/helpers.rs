@@ -73,7 +73,7 @@ impl Helpers {
             state.invited += 1;
             drop(state);
             let helpers = self.clone();
-            rayon::spawn(move || helpers.answer());
+            rayon_core::spawn(move || helpers.answer());
         }
     }
 

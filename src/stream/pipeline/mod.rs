@@ -16,7 +16,7 @@ mod threads;
 use std::sync::Mutex;
 
 use super::lock;
-use super::stop::Stop;
+use super::pipe::Stop;
 use crate::Result;
 
 /// The most bytes that the jobs of one run may hold between them, however many threads there are.

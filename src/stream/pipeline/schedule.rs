@@ -14,7 +14,7 @@ use std::{mem, thread};
 use super::helpers::{self, Helpers};
 use super::{Pipeline, jobs_that_fit};
 use crate::stream::lock;
-use crate::stream::stop::Stop;
+use crate::stream::pipe::Stop;
 use crate::{Error, Result};
 
 /// The buffers of one job, and the steps that it goes through.

@@ -10,8 +10,8 @@ use std::{panic, thread};
 pub(super) fn count() -> usize {
     static GLOBAL_POOL_SIZE: OnceLock<usize> = OnceLock::new();
 
-    if rayon::current_thread_index().is_some() {
-        return rayon::current_num_threads();
+    if rayon_core::current_thread_index().is_some() {
+        return rayon_core::current_num_threads();
     }
     // Rayon has one try at its global pool, so that is not spent while it is sure to fail.
     if GLOBAL_POOL_SIZE.get().is_none() && !can_start_thread() {
@@ -26,11 +26,11 @@ fn can_start_thread() -> bool {
 
 /// Starts the global pool as rayon would, unless the program has, and returns its size.
 fn start_global_pool() -> usize {
-    match rayon::ThreadPoolBuilder::new().build_global() {
+    match rayon_core::ThreadPoolBuilder::new().build_global() {
         // Only the failure to start a thread has a source. The other is that of a second try.
         Err(error) if error.source().is_some() => 1,
         // If the program's own try has failed, a panic is rayon's only way to say so.
-        _ => panic::catch_unwind(rayon::current_num_threads).unwrap_or(1),
+        _ => panic::catch_unwind(rayon_core::current_num_threads).unwrap_or(1),
     }
 }
 

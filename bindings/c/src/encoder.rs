@@ -3,12 +3,13 @@
 use std::ffi::{c_int, c_void};
 use std::io::{self, Write};
 
+use intpress::internal::check_options;
+use intpress::{Encoder, Integer};
+
 use super::options::{self, OptionsHandle};
 use super::pointers;
 use super::status::{Failure, Outcome, Status, guard};
-use super::types::{self, Type};
-use crate::integer::with_integer;
-use crate::{Encoder, Integer, container};
+use super::types::{Type, with_type};
 
 /// Takes all `size` bytes and returns 0, or returns anything else to fail.
 pub type WriteFn =
@@ -33,10 +34,11 @@ pub unsafe extern "C" fn intpress_encoder_new(
     let make = || {
         // SAFETY: the caller vouches for the handle.
         let options = unsafe { options::or_default(options) }?;
-        container::check_options(&options)?;
-        let sink = Sink { write: write.ok_or_else(|| pointers::null("write"))?, context };
-        Ok(EncoderHandle(Some(with_integer!(types::integer(r#type)?, T => {
-            Box::new(Encoder::<_, T>::new(sink, &options))
+        check_options(&options)?;
+        let writer =
+            CallbackWriter { write: write.ok_or_else(|| pointers::null("write"))?, context };
+        Ok(EncoderHandle(Some(with_type!(r#type, T => {
+            Box::new(Encoder::<_, T>::new(writer, &options))
         }))))
     };
     // SAFETY: the caller vouches for the pointer.
@@ -100,7 +102,7 @@ trait AnyEncoder {
     fn finish(self: Box<Self>) -> Outcome;
 }
 
-impl<T: Integer> AnyEncoder for Encoder<Sink, T> {
+impl<T: Integer> AnyEncoder for Encoder<CallbackWriter, T> {
     unsafe fn write(&mut self, values: *const c_void, count: usize) -> Outcome {
         // SAFETY: the caller's promise is the same.
         Ok(self.write(unsafe { pointers::input("values", values, count) }?)?)
@@ -116,12 +118,12 @@ impl<T: Integer> AnyEncoder for Encoder<Sink, T> {
 }
 
 /// The caller's callback. It is not `Send`, so it is only ever called on the caller's thread.
-struct Sink {
+struct CallbackWriter {
     write: unsafe extern "C" fn(*mut c_void, *const c_void, usize) -> c_int,
     context: *mut c_void,
 }
 
-impl Write for Sink {
+impl Write for CallbackWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // SAFETY: whoever made the encoder vouched for the callback and its context.
         match unsafe { (self.write)(self.context, bytes.as_ptr().cast(), bytes.len()) } {

@@ -2,8 +2,9 @@
 
 use std::ffi::c_int;
 
+use intpress::IntegerType::{self, I8, I16, I32, I64, U8, U16, U32, U64};
+
 use super::status::{Failure, Outcome};
-use crate::IntegerType::{self, I8, I16, I32, I64, U8, U16, U32, U64};
 
 /// The type of the values, which are in the machine's byte order: `INTPRESS_U8` to `INTPRESS_I64`.
 pub type Type = c_int;
@@ -40,11 +41,30 @@ const TYPES: [(Type, IntegerType); 8] = [
 
 pub(super) fn integer(number: Type) -> Outcome<IntegerType> {
     let found = TYPES.iter().find(|entry| entry.0 == number).map(|entry| entry.1);
-    found.ok_or_else(|| {
-        Failure::argument(format!("{number} is not a type: use INTPRESS_U8 to INTPRESS_I64"))
-    })
+    found.ok_or_else(|| unknown(number))
+}
+
+pub(super) fn unknown(number: Type) -> Failure {
+    Failure::argument(format!("{number} is not a type: use INTPRESS_U8 to INTPRESS_I64"))
 }
 
 pub(super) fn number(integer: Option<IntegerType>) -> Type {
     TYPES.iter().find(|entry| Some(entry.1) == integer).map_or(INTPRESS_UNTYPED, |entry| entry.0)
 }
+
+/// Evaluates `$body` with `$T` standing for the type of this number, or returns a failure.
+macro_rules! with_type {
+    ($number:expr, $T:ident => $body:expr) => {
+        with_type!($number, $T => $body; U8 u8, U16 u16, U32 u32, U64 u64, I8 i8, I16 i16, I32 i32, I64 i64)
+    };
+    ($number:expr, $T:ident => $body:expr; $($variant:ident $type:ident),*) => {
+        match $crate::types::integer($number)? {
+            $(intpress::IntegerType::$variant => {
+                type $T = $type;
+                $body
+            })*
+            _ => return Err($crate::types::unknown($number)),
+        }
+    };
+}
+pub(super) use with_type;

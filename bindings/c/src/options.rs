@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::ffi::c_char;
 
+use intpress::Options;
+use intpress::internal::set_option;
+
 use super::pointers;
 use super::status::{Outcome, Status, guard};
-use crate::Options;
-use crate::settings::set_option;
 
 /// How to compress. Where a function takes a `const` pointer to these, null means the defaults.
 #[derive(Default)]

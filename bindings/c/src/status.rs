@@ -6,7 +6,7 @@ use std::ffi::{CString, c_char, c_int};
 use std::io::ErrorKind;
 use std::panic::{self, AssertUnwindSafe};
 
-use crate::{Error, SpecError};
+use intpress::{Error, SpecError};
 
 /// How a call ended: `INTPRESS_OK`, or else an error. Later releases may add errors.
 pub type Status = c_int;
@@ -105,6 +105,7 @@ impl From<Error> for Failure {
             Error::BufferTooSmall { .. } => INTPRESS_ERROR_BUFFER_TOO_SMALL,
             Error::Options(_) => INTPRESS_ERROR_OPTIONS,
             Error::OutOfRange { .. } | Error::Input(_) => INTPRESS_ERROR_ARGUMENT,
+            _ => INTPRESS_ERROR_INTERNAL,
         };
         Self { status, message: error.to_string() }
     }

@@ -3,11 +3,12 @@
 use std::ffi::{c_int, c_void};
 use std::io::{self, Read};
 
+use intpress::internal::read_into_slots;
+use intpress::{Decoder, Integer};
+
 use super::pointers;
 use super::status::{Failure, Outcome, Status, guard};
-use super::types::{self, Type};
-use crate::integer::with_integer;
-use crate::{Decoder, Integer};
+use super::types::{Type, with_type};
 
 /// Puts up to `capacity` bytes in `buffer`, sets `*size` to their number and returns 0, or returns
 /// anything else to fail. A size of 0 means the end of the data.
@@ -36,9 +37,9 @@ pub unsafe extern "C" fn intpress_decoder_new(
     decoder: *mut *mut DecoderHandle,
 ) -> Status {
     let make = || {
-        let source = Source { read: read.ok_or_else(|| pointers::null("read"))?, context };
-        Ok(DecoderHandle(with_integer!(types::integer(r#type)?, T => {
-            Box::new(Decoder::<_, T>::new(source))
+        let reader = CallbackReader { read: read.ok_or_else(|| pointers::null("read"))?, context };
+        Ok(DecoderHandle(with_type!(r#type, T => {
+            Box::new(Decoder::<_, T>::new(reader))
         })))
     };
     // SAFETY: the caller vouches for the pointer.
@@ -84,21 +85,21 @@ trait AnyDecoder {
     unsafe fn read(&mut self, values: *mut c_void, capacity: usize) -> Outcome<usize>;
 }
 
-impl<T: Integer> AnyDecoder for Decoder<Source, T> {
+impl<T: Integer> AnyDecoder for Decoder<CallbackReader, T> {
     unsafe fn read(&mut self, values: *mut c_void, capacity: usize) -> Outcome<usize> {
         // SAFETY: the caller's promise is the same.
         let slots = unsafe { pointers::output("values", values, capacity) }?;
-        Ok(self.read_into_slots(slots, pointers::zeroed)?)
+        Ok(read_into_slots(self, slots, pointers::zeroed)?)
     }
 }
 
 /// The caller's callback. It is not `Send`, so it is only ever called on the caller's thread.
-struct Source {
+struct CallbackReader {
     read: unsafe extern "C" fn(*mut c_void, *mut c_void, usize, *mut usize) -> c_int,
     context: *mut c_void,
 }
 
-impl Read for Source {
+impl Read for CallbackReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (start, capacity, mut size) = (buffer.as_mut_ptr().cast(), buffer.len(), 0);
         // SAFETY: whoever made the decoder vouched for the callback and its context.

@@ -2,22 +2,43 @@
 
 #![cfg(unix)]
 
+#[cfg(target_os = "linux")]
+mod packaging;
+
 use std::env::{self, consts::DLL_SUFFIX};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use intpress::Options;
 
-/// Cargo leaves the libraries beside this test.
-fn library(suffix: &str) -> PathBuf {
-    env::current_exe().unwrap().with_file_name(format!("libintpress{suffix}"))
+/// The top of the repository.
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+
+fn cargo() -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.current_dir(ROOT);
+    command
 }
+
+/// The folder that holds the libraries. Cargo builds them for no test, as no Rust code links them.
+static LIBRARIES: LazyLock<PathBuf> = LazyLock::new(|| {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let (profile, folder) =
+        if cfg!(debug_assertions) { ("dev", "debug") } else { ("release", "release") };
+    // With a test among the targets, the dependencies get the features that `cargo test` gave them,
+    // so they are not compiled again.
+    run(cargo()
+        .args(["build", "--lib", "--test", "c", "--profile", profile, "--target-dir"])
+        .arg(target));
+    target.join(folder)
+});
 
 fn compiler() -> Command {
     let mut command = Command::new(env::var_os("CC").unwrap_or_else(|| OsString::from("cc")));
-    command.current_dir(env!("CARGO_MANIFEST_DIR"));
-    command.args(["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-Iinclude"]);
+    command.current_dir(ROOT);
+    command.args(["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]);
     command
 }
 
@@ -26,8 +47,8 @@ fn build(source: &str, library_suffix: &str) -> Command {
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let system_libraries = ["-lpthread", "-ldl", "-lm"];
     run(compiler()
-        .arg(source)
-        .arg(library(library_suffix))
+        .args([source, "-Iinclude"])
+        .arg(LIBRARIES.join(format!("libintpress{library_suffix}")))
         .args(system_libraries)
         .arg("-o")
         .arg(&program));
@@ -55,7 +76,7 @@ fn the_example_runs_with_either_library_and_without_threads() {
 
 #[test]
 fn the_headers_promises_hold_and_the_bytes_are_rusts() {
-    let mut program = build("tests/c/promises.c", DLL_SUFFIX);
+    let mut program = build("bindings/c/tests/c/promises.c", DLL_SUFFIX);
     let frame = run(program.arg(env!("CARGO_PKG_VERSION")).env("RAYON_NUM_THREADS", "2"));
     let options = Options::default().with_code("golomb:14".parse().unwrap());
     assert_eq!(frame, intpress::compress(&[3_i16, -1, 4, -1, 5], &options).unwrap());

@@ -2,13 +2,13 @@
 
 use std::ffi::c_void;
 
+use intpress::Error;
+use intpress::internal::decompress_into_slots;
+
 use super::options::{self, OptionsHandle};
 use super::pointers;
 use super::status::{Failure, INTPRESS_ERROR_BUFFER_TOO_SMALL, Status, guard};
-use super::types::{self, INTPRESS_UNTYPED, Type};
-use crate::Error;
-use crate::integer::with_integer;
-use crate::stream::decompress_into_slots;
+use super::types::{self, INTPRESS_UNTYPED, Type, with_type};
 
 /// The most bytes that `intpress_compress` writes for `count` values under these options.
 ///
@@ -23,7 +23,7 @@ pub unsafe extern "C" fn intpress_compress_bound(
     guard(|| {
         // SAFETY: the caller vouches for the handle.
         let options = unsafe { options::or_default(options) }?;
-        let bytes = with_integer!(types::integer(r#type)?, T => crate::compress_bound::<T>(count, &options));
+        let bytes = with_type!(r#type, T => intpress::compress_bound::<T>(count, &options));
         if bytes > isize::MAX as usize {
             return Err(Failure::argument(format!("no buffer is large enough for {count} values")));
         }
@@ -51,9 +51,9 @@ pub unsafe extern "C" fn intpress_compress(
         // SAFETY: the caller vouches for the pointers.
         let (size, options) =
             unsafe { (pointers::result("size", size, 0)?, options::or_default(options)?) };
-        let frame = with_integer!(types::integer(r#type)?, T => {
+        let frame = with_type!(r#type, T => {
             // SAFETY: the caller vouches for the values.
-            crate::compress::<T>(unsafe { pointers::input("values", values, count) }?, &options)?
+            intpress::compress::<T>(unsafe { pointers::input("values", values, count) }?, &options)?
         });
         // SAFETY: the caller vouches for the buffer. It may overlap the values, which are done with.
         let packed = unsafe { pointers::output("packed", packed, capacity) }?;
@@ -88,7 +88,7 @@ pub unsafe extern "C" fn intpress_info(
                 pointers::input("packed", packed, size)?,
             )
         };
-        let info = crate::info(packed)?;
+        let info = intpress::info(packed)?;
         (*number, *count) = (types::number(info.integer_type), info.count);
         Ok(())
     })
@@ -119,10 +119,10 @@ pub unsafe extern "C" fn intpress_decompress(
         if values.addr().max(source.start.addr()) < end.min(source.end.addr()) {
             return Err(Failure::argument("packed and values overlap"));
         }
-        let decoded = with_integer!(integer, T => {
+        let decoded = with_type!(r#type, T => {
             // SAFETY: the caller vouches for the buffer, and it lies apart from `packed`.
             let values = unsafe { pointers::output("values", values, capacity) }?;
-            decompress_into_slots(packed.into(), values, pointers::zeroed::<T>)
+            decompress_into_slots(packed, values, pointers::zeroed::<T>)
         });
         if let Err(Error::BufferTooSmall { count: needed, .. }) = decoded {
             *count = needed.try_into().unwrap_or(usize::MAX);

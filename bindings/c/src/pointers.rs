@@ -69,7 +69,7 @@ pub(super) unsafe fn handle<'a, T>(name: &str, pointer: *mut T) -> Outcome<&'a m
     Ok(unsafe { &mut *pointer })
 }
 
-/// A place for a result. It is set to `blank` at once, so that no failure leaves it undefined.
+/// Where a result goes. It is set to `blank` at once, so that no failure leaves it undefined.
 pub(super) unsafe fn result<'a, T>(name: &str, pointer: *mut T, blank: T) -> Outcome<&'a mut T> {
     // SAFETY: the caller's promise is the same.
     Ok(unsafe { handle(name, pointer.cast::<MaybeUninit<T>>()) }?.write(blank))
@@ -82,15 +82,15 @@ pub(super) unsafe fn string<'a>(name: &str, pointer: *const c_char) -> Outcome<&
     string.to_str().map_err(|_| Failure::argument(format!("{name} is not UTF-8")))
 }
 
-/// Leaves at `place` a handle to what `make` gives, or null if that fails.
+/// Leaves at `target` a handle to what `make` gives, or null if that fails.
 pub(super) unsafe fn create<T>(
     name: &str,
-    place: *mut *mut T,
+    target: *mut *mut T,
     make: impl FnOnce() -> Outcome<T>,
 ) -> Outcome {
     // SAFETY: the caller's promise is the same.
-    let place = unsafe { result(name, place, ptr::null_mut()) }?;
-    *place = Box::into_raw(Box::new(make()?));
+    let target = unsafe { result(name, target, ptr::null_mut()) }?;
+    *target = Box::into_raw(Box::new(make()?));
     Ok(())
 }
 

@@ -4,8 +4,6 @@
 //! A function's `# Safety` is what the top of that header says: each pointer is null, or is valid
 //! for its stated length while the call lasts. [`pointers`] checks all else that can be checked.
 
-#![allow(unsafe_code)]
-
 mod buffers;
 mod decoder;
 mod encoder;
