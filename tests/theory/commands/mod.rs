@@ -203,6 +203,7 @@ fn refusals_name_the_limit_or_the_way_out() {
         ("design --weights 1,2,3 --radix 3 --emit c", 1, "binary"),
         ("design --code gamma", 2, "--emit"),
         ("analyze", 2, "FILE"),
+        ("analyze --sweep theta --type u8", 2, "FILE"),
         ("analyze --sweep a", 2, "give a source"),
         ("analyze --weights 1,2 --code golomb", 2, "one code"),
         ("analyze --weights 1,2 --steps 5", 2, "--sweep"),
@@ -255,6 +256,7 @@ fn bits_refuses_bad_input_and_leaves_no_file() {
     desk.refuses("bits decode --code gamma -o out", [9, 0], 1, "cut");
     desk.refuses("bits decode --code gamma -o out", [1, 0, 0], 1, "bytes follow");
     desk.refuses("bits decode --code gamma -o out", "", 1, "count");
+    desk.refuses("bits decode --code gamma -o out", [255; 12], 1, "count");
     desk.refuses("bits decode --code gamma --ascii -o out", "0\n10\n", 1, "line 2");
     assert_eq!(fs::read_dir(&desk.0).unwrap().count(), 0);
 }

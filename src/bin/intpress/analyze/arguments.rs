@@ -30,6 +30,7 @@ Values are taken as they are, with no differences or other transform.";
     group = ArgGroup::new("source"),
     group = ArgGroup::new("study"),
     group = ArgGroup::new("by_terms"),
+    mut_group("reading", |group| group.requires("input")),
 )]
 pub struct Arguments {
     /// A file of integers; - is standard input

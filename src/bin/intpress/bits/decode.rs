@@ -1,6 +1,6 @@
 //! A plain stream to decimal text.
 
-use std::io::{BufRead, Cursor, ErrorKind, Read, Write};
+use std::io::{BufRead, Cursor, Read, Write};
 
 use intpress::plain::bitstream_io::{BigEndian, BitRead, BitReader};
 use intpress::plain::{self, Coder, LONGEST_WORD};
@@ -52,13 +52,11 @@ pub(super) fn run(
 
 fn read_count(input: &mut Input) -> Outcome<u64> {
     let count = BitReader::endian(input, BigEndian).read_unsigned_vbr::<8, u64>();
-    count.map_err(|error| match error.kind() {
-        ErrorKind::UnexpectedEof | ErrorKind::InvalidData | ErrorKind::InvalidInput => {
-            Failure::new(
-                "the stream does not begin with a count; if it has none, use --bare --count N",
-            )
-        }
-        _ => error.into(),
+    count.map_err(|error| match error.raw_os_error() {
+        Some(_) => error.into(),
+        None => Failure::new(
+            "the stream does not begin with a count; if it has none, use --bare --count N",
+        ),
     })
 }
 

@@ -160,8 +160,7 @@ fn for_one(weights: &Weights, arguments: &Arguments) -> Result<Made, Error> {
     } else if let Some(rate) = method.drain_rate {
         let overflow::Buffered { code, base, .. } = overflow::design(weights, rate)?;
         let per = if arguments.block.is_some() { "block" } else { "symbol" };
-        let made =
-            Made::new(format!("optimal for a buffer that drains {rate} bits per {per}"), code);
+        let made = Made::new(format!("optimal for a buffer that drains {rate} bits a {per}"), code);
         Made { remark: Some(Remark::Base(base)), ..made }
     } else if method.real {
         real_lengths(weights, arguments)?

@@ -74,8 +74,9 @@ pub fn add_bounds(
     let [low, high] = bounds.map(decimal);
     figures.line("bounds", format!("{low} to {high}, on the success of a code so designed"));
     if let Some(weights) = weights {
-        let siege = Siege::new(theta).ok().filter(|_| guarantee == Guarantee::Optimal);
+        let siege = Siege::new(theta).ok();
         figures.field("one_bit_threshold", siege.map(Siege::one_bit_threshold));
+        let siege = siege.filter(|_| guarantee == Guarantee::Optimal);
         figures.field("one_bit_bound", siege.and_then(|siege| siege.one_bit_bound(weights)));
     }
 }
