@@ -3,6 +3,7 @@
 //! A `check` takes any bytes, and panics if intpress breaks a promise on them.
 
 pub mod frame;
+pub mod limits;
 pub mod npy;
 pub mod plain;
 pub mod repaired;
@@ -26,7 +27,7 @@ macro_rules! targets {
     };
 }
 
-pub const TARGETS: [Target; 6] = targets![frame, repaired, round_trip, plain, text, npy];
+pub const TARGETS: [Target; 7] = targets![frame, repaired, limits, round_trip, plain, text, npy];
 
 /// Keeps all work on the calling thread, where the tier is chosen and a run can be repeated.
 fn use_one_thread() {

@@ -8,10 +8,30 @@ use intpress::internal::{self, Input, Reading, Writing, on_every_tier};
 #[path = "../../tests/stream/frames.rs"]
 pub mod frames;
 
+/// The chunk that an input stands for.
+pub(crate) struct Chunk<'a> {
+    pub(crate) descriptor: u8,
+    pub(crate) count: usize,
+    pub(crate) body: &'a [u8],
+}
+
+impl<'a> Chunk<'a> {
+    pub(crate) fn parse(data: &'a [u8]) -> Option<Self> {
+        let (&[descriptor, low, middle, high], body) = data.split_first_chunk()?;
+        let count = usize::from_le_bytes([low, middle, high & 7, 0, 0, 0, 0, 0]);
+        Some(Self { descriptor: descriptor & 0x3f, count, body })
+    }
+}
+
+/// The input that stands for the last chunk of a frame.
+pub(crate) fn unframe(frame: &[u8]) -> Option<Vec<u8>> {
+    let chunk = frames::chunks(frame).pop()?;
+    Some([&[frame[4]], &chunk.count.to_le_bytes()[..3], &frame[chunk.body]].concat())
+}
+
 pub fn check(data: &[u8]) {
-    let Some((&[descriptor, low, middle, high], body)) = data.split_first_chunk() else { return };
-    let count = usize::from_le_bytes([low, middle, high & 7, 0, 0, 0, 0, 0]);
-    let frame = frames::build(descriptor & 0x3f, &[(count, body)]);
+    let Some(Chunk { descriptor, count, body }) = Chunk::parse(data) else { return };
+    let frame = frames::build(descriptor, &[(count, body)]);
 
     let _ = internal::inspect(&mut Input::from_bytes(&frame));
     let limit = 32 * count + 4096;
@@ -26,9 +46,6 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let arrays = crate::round_trip::seeds().into_iter();
     let arrays = arrays.filter_map(|seed| crate::round_trip::compress_and_check(&seed));
     let pack = |seed: Vec<u8>| crate::pack(Input::from_bytes(&seed[1..]), &Reading::default()).ok();
-    let unframe = |frame: Vec<u8>| {
-        let chunk = frames::chunks(&frame).pop()?;
-        Some([&[frame[4]], &chunk.count.to_le_bytes()[..3], &frame[chunk.body]].concat())
-    };
-    arrays.chain(crate::text::seeds().into_iter().filter_map(pack)).filter_map(unframe).collect()
+    let frames = arrays.chain(crate::text::seeds().into_iter().filter_map(pack));
+    frames.filter_map(|frame| unframe(&frame)).collect()
 }
