@@ -44,9 +44,9 @@ mod settings;
 mod spec;
 mod stream;
 mod table;
-mod transform;
 mod varint;
 
+pub use chunk::Transform;
 pub use codes::{Code, CodeChoice, Codebook, Family};
 pub use error::{Error, Part, Result};
 pub use integer::{Integer, IntegerType};
@@ -57,4 +57,3 @@ pub use stream::{
     Decoder, Encoder, Info, Limit, SeekReader, compress, compress_bound, decompress,
     decompress_into, decompress_with_limit, info,
 };
-pub use transform::Transform;

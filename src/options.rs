@@ -6,8 +6,10 @@ use crate::{CodeChoice, Penalty, Transform};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Level {
+    /// Packs bits, after differences or runs. Files are about a fifth larger than at `Fast`.
+    Fastest = -1,
     /// Chooses from a small sample, among differences, runs and one codebook a stream.
-    Fast,
+    Fast = 0,
     /// Takes every transform that pays for its time.
     #[default]
     Default,
@@ -34,9 +36,14 @@ pub struct Options {
     pub(crate) penalty: Penalty,
     pub(crate) transform: Transform,
     pub(crate) row_length: Option<usize>,
+    pub(crate) shape: Option<Vec<usize>>,
+    pub(crate) format_version: Option<u32>,
 }
 
 impl Options {
+    /// The newest version of the format.
+    pub(crate) const FORMAT_VERSION: u32 = 2;
+
     /// Sets how hard the encoder looks for a small encoding.
     #[must_use]
     pub fn with_level(mut self, level: Level) -> Self {
@@ -74,5 +81,34 @@ impl Options {
     pub fn with_row_length(mut self, row_length: usize) -> Self {
         self.row_length = Some(row_length);
         self
+    }
+
+    /// Says that the values are an array of this shape, slowest axis first, so that neighbours on every
+    /// axis are tried as predictors. A row length takes its place, if one is set.
+    #[must_use]
+    pub fn with_shape(mut self, shape: &[usize]) -> Self {
+        self.shape = Some(shape.to_vec());
+        self
+    }
+
+    /// Writes only what this version of the format has. Release 1.0 reads version 1, and by default
+    /// the newest, 2, is written.
+    #[must_use]
+    pub fn with_format_version(mut self, version: u32) -> Self {
+        self.format_version = Some(version);
+        self
+    }
+
+    pub(crate) fn format_version(&self) -> u32 {
+        self.format_version.unwrap_or(Self::FORMAT_VERSION)
+    }
+
+    /// How far apart neighbours are on each axis of the shape but the fastest, in rising order.
+    pub(crate) fn strides(&self) -> impl Iterator<Item = usize> {
+        let inner = self.shape.iter().flat_map(|shape| shape.iter().skip(1).rev());
+        inner.scan(1, |stride: &mut usize, &length| {
+            *stride = stride.checked_mul(length)?;
+            Some(*stride)
+        })
     }
 }

@@ -26,9 +26,12 @@ pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), 
 
 fn level(name: &str) -> Result<Level, SpecError> {
     match name.to_ascii_lowercase().as_str() {
+        "fastest" => Ok(Level::Fastest),
         "fast" => Ok(Level::Fast),
         "default" => Ok(Level::Default),
         "best" => Ok(Level::Best),
-        _ => Err(SpecError::new(format!("{name:?} is not a level: use fast, default or best"))),
+        _ => Err(SpecError::new(format!(
+            "{name:?} is not a level: use fastest, fast, default or best"
+        ))),
     }
 }

@@ -3,20 +3,57 @@
 use super::Fault;
 use super::read::Reader;
 use crate::codes::{self, Code, Codebook};
-use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS};
-use crate::transform::divisor::extremes;
+use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS, extremes};
 
 const BAD_BUCKET: Fault = Fault::Malformed("a bucket lies outside the range of its type");
 
-/// The buckets that begin by `largest`, cut off where the type ends. Prefixes are capped at the depth
-/// of a tree of 256 leaves.
-fn up_to<L: Lane>(buckets: impl Iterator<Item = codes::Bucket>, largest: L) -> Vec<Bucket> {
+/// The deepest leaf in a tree of [`MAX_BUCKETS`].
+const LONGEST_PREFIX: u64 = MAX_BUCKETS as u64 - 1;
+
+/// As many of the buckets that begin by `largest` as a codebook holds, cut off where a type of
+/// `width` bits ends.
+pub(super) fn up_to(
+    buckets: impl Iterator<Item = codes::Bucket>,
+    largest: u64,
+    width: u32,
+) -> Vec<Bucket> {
     let clipped = |bucket: codes::Bucket| Bucket {
         first: bucket.first(),
-        last: bucket.last().min(L::MAX.wide()),
-        length: bucket.prefix().len().min(255) as u8,
+        last: bucket.last().min(u64::MAX >> (u64::BITS - width)),
+        length: bucket.prefix().len().min(LONGEST_PREFIX) as u8,
     };
-    buckets.map(clipped).take_while(|bucket| bucket.first <= largest.wide()).collect()
+    buckets.take(MAX_BUCKETS).map(clipped).take_while(|bucket| bucket.first <= largest).collect()
+}
+
+/// Buckets that give the numbers from 0 up words of these lengths, which do not fall.
+pub(super) fn by_length(lengths: &[u64]) -> Vec<Bucket> {
+    let (mut buckets, mut first) = (Vec::new(), 0);
+    for equals in lengths.chunk_by(u64::eq) {
+        for width in (0..usize::BITS).rev().filter(|width| equals.len() >> width & 1 == 1) {
+            let length = equals[0].saturating_sub(width.into()).min(LONGEST_PREFIX) as u8;
+            buckets.push(Bucket { first, last: first + (1 << width) - 1, length });
+            first += 1 << width;
+        }
+    }
+    buckets.truncate(MAX_BUCKETS);
+    buckets
+}
+
+/// The most bits that a word of a named code takes, for values of `width` bits.
+pub(super) fn longest_word(code: Code, width: u32) -> u64 {
+    let buckets = up_to(code.buckets(), u64::MAX >> (u64::BITS - width), width);
+    let word = |bucket: &Bucket| u32::from(bucket.length) + bit_length(bucket.last - bucket.first);
+    let escape = buckets.get(MAX_BUCKETS - 1).map_or(0, |last| u32::from(last.length) + width);
+    buckets.iter().map(word).fold(escape, u32::max).into()
+}
+
+/// The same for a saved code. An escape lengthens the longest prefix by at most nine bits.
+pub(super) fn longest_saved_word(saved: &Codebook, width: u32) -> u64 {
+    let prefixes = saved.listed().iter().map(|bucket| bucket.prefix().len());
+    let longest = if saved.is_endless() { LONGEST_PREFIX } else { prefixes.max().unwrap_or(0) };
+    // In a large code, a word's whole length may become a prefix.
+    let offset = if saved.bucket_count() > MAX_BUCKETS { u64::BITS } else { 0 };
+    longest.saturating_add(9 + u64::from(offset)).min(LONGEST_PREFIX) + u64::from(width)
 }
 
 /// Widens a bucket to `2^width` values, so that it takes all that have no bucket of their own.
@@ -31,7 +68,7 @@ fn bit_length(value: u64) -> u32 {
 /// Writes a named code, and how many of its buckets it takes to reach the largest value.
 pub(super) fn write_named<L: Lane>(code: Code, values: &[L], out: &mut BitWriter) -> Book<L> {
     let largest = extremes(values, L::ZERO).1;
-    let mut buckets = up_to(code.buckets().take(MAX_BUCKETS), largest);
+    let mut buckets = up_to(code.buckets(), largest.wide(), L::BITS);
     let (family, parameter) = code.to_wire();
     out.write(family.into(), 4);
     out.write_number(parameter);
@@ -45,30 +82,27 @@ pub(super) fn write_named<L: Lane>(code: Code, values: &[L], out: &mut BitWriter
 }
 
 /// Writes aligned buckets, each in relation to the one before.
-pub(super) fn write_designed<L: Lane>(
-    base: L,
-    buckets: Vec<Bucket>,
-    out: &mut BitWriter,
-) -> Book<L> {
+pub(super) fn write_designed<L: Lane>(base: L, buckets: &[Bucket], out: &mut BitWriter) {
     out.write_signed(base);
     out.write_number(buckets.len() as u64 - 1);
     let (mut next, mut width, mut length) = (L::ZERO, 0, 0);
-    for bucket in &buckets {
+    for bucket in buckets {
         out.write_signed((bucket.width() as u8).minus(width));
         out.write_signed(bucket.length.minus(length));
         (width, length) = (bucket.width() as u8, bucket.length);
-        let place = |value: u64| L::wrap(value.unbounded_shr(width.into()));
-        out.write_signed(place(bucket.first).minus(place(next.wide())));
+        let index = |value: u64| L::wrap(value.unbounded_shr(width.into()));
+        out.write_signed(index(bucket.first).minus(index(next.wide())));
         next = L::wrap(bucket.last).plus(L::ONE);
     }
-    Book::new(base, buckets)
 }
 
-/// Writes the buckets of a saved code that it takes to reach the largest value, and escapes for the
-/// values that have none.
-pub(super) fn write_saved<L: Lane>(saved: &Codebook, values: &[L], out: &mut BitWriter) -> Book<L> {
+/// Writes the buckets of a saved code, and escapes for the values that have none.
+pub(super) fn write_saved<L: Lane>(
+    mut buckets: Vec<Bucket>,
+    values: &[L],
+    out: &mut BitWriter,
+) -> Book<L> {
     let largest = extremes(values, L::ZERO).1;
-    let mut buckets = up_to(saved.buckets().take(MAX_BUCKETS), largest);
     let next = buckets.iter().try_fold(0, |next, bucket| {
         (u128::from(bucket.first) == next).then_some(u128::from(bucket.last) + 1)
     });
@@ -91,10 +125,10 @@ pub(super) fn write_saved<L: Lane>(saved: &Codebook, values: &[L], out: &mut Bit
 fn add_escapes(buckets: &mut Vec<Bucket>, values: impl Iterator<Item = u64>) {
     let mut gaps = vec![None; buckets.len() + 1];
     for value in values {
-        let place = buckets.partition_point(|bucket| bucket.last < value);
-        if buckets.get(place).is_none_or(|bucket| value < bucket.first) {
-            let (first, last) = gaps[place].unwrap_or((value, value));
-            gaps[place] = Some((value.min(first), value.max(last)));
+        let gap = buckets.partition_point(|bucket| bucket.last < value);
+        if buckets.get(gap).is_none_or(|bucket| value < bucket.first) {
+            let (first, last) = gaps[gap].unwrap_or((value, value));
+            gaps[gap] = Some((value.min(first), value.max(last)));
         }
     }
     let Some(others) = gaps.iter().flatten().count().checked_sub(1) else { return };
@@ -120,7 +154,7 @@ impl Reader<'_> {
         let family = self.input.read(4) as u8;
         let code = Code::from_wire(family, self.number()?).ok_or(Fault::Unknown("code"))?;
         let count = self.bucket_count()?;
-        let mut buckets = up_to(code.buckets().take(count), L::MAX);
+        let mut buckets = up_to(code.buckets().take(count), L::MAX.wide(), L::BITS);
         if buckets.len() < count {
             return Err(BAD_BUCKET);
         }
@@ -135,6 +169,11 @@ impl Reader<'_> {
     }
 
     pub(super) fn designed_book<L: Lane>(&mut self) -> Result<Book<L>, Fault> {
+        self.designed_buckets().map(|(base, buckets)| Book::new(base, buckets))
+    }
+
+    /// The base and the buckets of a designed codebook.
+    pub(super) fn designed_buckets<L: Lane>(&mut self) -> Result<(L, Vec<Bucket>), Fault> {
         let base = self.signed()?;
         let count = self.bucket_count()?;
         let (mut next, mut width, mut length) = (L::ZERO, 0_u8, 0_u8);
@@ -142,15 +181,15 @@ impl Reader<'_> {
         for _ in 0..count {
             (width, length) = (width.plus(self.signed()?), length.plus(self.signed()?));
             let width = u32::from(width);
-            let place = L::wrap(next.wide().unbounded_shr(width)).plus(self.signed()?).wide();
-            if width + bit_length(place) > L::BITS {
+            let index = L::wrap(next.wide().unbounded_shr(width)).plus(self.signed()?).wide();
+            if width + bit_length(index) > L::BITS {
                 return Err(BAD_BUCKET);
             }
-            let bucket = Bucket::around(place.unbounded_shl(width), width, length);
+            let bucket = Bucket::around(index.unbounded_shl(width), width, length);
             next = L::wrap(bucket.last).plus(L::ONE);
             buckets.push(bucket);
         }
-        Ok(Book::new(base, buckets))
+        Ok((base, buckets))
     }
 
     pub(super) fn saved_book<L: Lane>(&mut self) -> Result<Book<L>, Fault> {

@@ -2,12 +2,55 @@
 
 use fastrand::Rng;
 
+use super::plan::{Effort, Open, Planner, Study};
+use super::stream::{Geometry, Sign, Stream};
+use super::tag::Tag;
+use super::transform::Kind;
 use super::*;
 use crate::Level;
-use crate::kernel::on_every_tier;
+use crate::kernel::{BitWriter, Lane, on_every_tier};
 
-const TRANSFORMS: &str = "auto none offset divisor delta delta2 delta:3 delta:70 predict predict:32 runs \
-    dictionary pairs pairs+pairs classes channels:3 matches stored delta+runs+classes channels:2+predict+dictionary+matches";
+const LEVELS: [Level; 4] = [Level::Fastest, Level::Fast, Level::Default, Level::Best];
+
+/// A seeded stream that is long enough for every transform.
+pub(super) fn series(mut value: impl FnMut(&mut Rng, i64) -> i64) -> Vec<i64> {
+    let mut rng = Rng::with_seed(1);
+    (0..40_000).map(|at| value(&mut rng, at)).collect()
+}
+
+/// How `Default` codes an array of this shape, after checking that it comes back.
+pub(super) fn route(values: &[i64], shape: &[usize]) -> Description {
+    route_with(values, &Options::default().with_shape(shape))
+}
+
+pub(super) fn route_with(values: &[i64], options: &Options) -> Description {
+    describe(&round_trip(values, options), IntegerType::I64, values.len(), None).unwrap()
+}
+
+/// Asks something of `Default`'s study of an array.
+pub(super) fn with_study<L: Lane, R>(
+    values: &[L],
+    shape: &[usize],
+    ask: impl Fn(&Study<L>) -> R,
+) -> R {
+    let options = Options::default().with_shape(shape);
+    let planner = Planner::new(&options, Effort::of(&options));
+    let stream =
+        Stream { values, sign: Sign::Unsigned, geometry: Geometry::of(&options, values.len()) };
+    let open: Open = planner.open();
+    ask(&Study::new(&planner, stream, open))
+}
+
+/// A spec for each transform that takes any values, and one more for each parameter.
+fn single_specs() -> Vec<String> {
+    let specs = |info: &TransformInfo| match &info.parameter {
+        None => vec![info.name.to_owned()],
+        Some(Parameter { range, step, .. }) => {
+            [range.start() + step, 32].map(|number| format!("{}:{number}", info.name)).into()
+        }
+    };
+    transforms().filter(|info| info.name != "constant").flat_map(specs).collect()
+}
 
 /// Streams of the kinds that the stages look for, and of those that strain them.
 fn stream<T: Integer>(rng: &mut Rng, len: usize) -> Vec<T> {
@@ -51,15 +94,24 @@ fn round_trip<T: Integer>(values: &[T], options: &Options) -> Vec<u8> {
 
 fn random_options(rng: &mut Rng) -> Options {
     let codes = "auto auto auto auto designed named golomb code unary rice:0 golomb:14 gamma omega yokoo code:-2";
+    let singles = single_specs();
+    let chain: Vec<&str> =
+        (0..rng.usize(1..4)).map(|_| &*singles[rng.usize(..singles.len())]).collect();
+    let transform = match rng.u8(..6) {
+        0 => Transform::NONE,
+        1 => Transform::AUTO,
+        _ => chain.join("+").parse().or(chain[0].parse()).unwrap(),
+    };
     let mut pick =
         |specs: &'static str| rng.choice(specs.split_whitespace().collect::<Vec<_>>()).unwrap();
     Options::default()
         .with_code(pick(codes).parse().unwrap())
-        .with_transform(pick(TRANSFORMS).parse().unwrap())
+        .with_transform(transform)
         .with_penalty(
             pick("linear linear linear linear exp:0.4 exp:2 minimax max-avg:0.5").parse().unwrap(),
         )
-        .with_level([Level::Fast, Level::Default, Level::Best][rng.usize(..3)])
+        .with_level(LEVELS[rng.usize(..LEVELS.len())])
+        .with_shape(&[1, rng.usize(1..9), rng.usize(1..100)])
 }
 
 /// Calls a generic function for each integer type.
@@ -74,9 +126,12 @@ macro_rules! for_each_type {
 fn every_level_round_trips() {
     fn case<T: Integer>(rng: &mut Rng) {
         let len = [rng.usize(1..20), rng.usize(1..2000), rng.usize(8000..20_000)][rng.usize(..3)];
-        let (values, row) = (stream::<T>(rng, len), rng.usize(1..=len + 2));
-        for level in [Level::Fast, Level::Default, Level::Best] {
-            round_trip(&values, &Options::default().with_level(level).with_row_length(row));
+        let values = stream::<T>(rng, len);
+        let shape = [0; 4].map(|_| {
+            [1, rng.usize(1..6), rng.usize(1..150), rng.usize(1..=len + 2)][rng.usize(..4)]
+        });
+        for level in LEVELS {
+            round_trip(&values, &Options::default().with_level(level).with_shape(&shape));
         }
     }
     let mut rng = Rng::with_seed(1);
@@ -103,10 +158,17 @@ fn every_forced_choice_round_trips() {
 #[test]
 fn a_forced_transform_is_the_one_described() {
     let values: Vec<u32> = (0..5000).map(|at| 7 * (at * at % 1009 % (2 + at / 50))).collect();
-    for spec in TRANSFORMS.split_whitespace().skip(1) {
+    let chains = [
+        "none",
+        "delta2",
+        "pairs+pairs",
+        "delta+runs+classes",
+        "channels:2+predict+dictionary+matches",
+    ];
+    for spec in single_specs().into_iter().chain(chains.map(String::from)) {
         let options = Options::default().with_transform(spec.parse().unwrap());
         let body = round_trip(&values, &options);
-        let described = describe(&body, IntegerType::U32, 5000).unwrap().transform;
+        let described = describe(&body, IntegerType::U32, 5000, None).unwrap().transform;
         // A filter keeps only as many weights as pay.
         let without_orders = |spec: &str| {
             spec.split('+')
@@ -142,12 +204,47 @@ fn a_damaged_body_is_an_error_or_the_same_values_on_every_tier() {
 
 #[test]
 fn streams_cannot_nest_or_multiply_without_end() {
-    let mut nested = crate::kernel::BitWriter::new(0);
+    let mut nested = BitWriter::new(0);
     for _ in 0..100 {
-        nested.write(Tag::Channels as u64, Tag::BITS);
+        Kind::Channels.info().tag.write(&mut nested);
         nested.write_number(2);
     }
     let fault = decode(nested.bytes(), &mut [0_u8; 1000]);
     assert_eq!(fault, Err(Fault::Malformed("it has too many streams")));
-    assert_eq!(decode(&[15], &mut [0_u8]), Err(Fault::Unknown("transform")));
+}
+
+#[test]
+fn the_next_free_tag_needs_a_newer_release() {
+    let mut body = BitWriter::new(0);
+    Tag(transforms().map(|info| info.tag.0).max().unwrap() + 1).write(&mut body);
+    assert_eq!(decode(body.bytes(), &mut [0_u8]), Err(Fault::Unknown("transform")));
+}
+
+#[test]
+fn no_two_kinds_of_stream_share_a_tag() {
+    // An offset is a divisor of 1.
+    for &kind in Kind::ALL.iter().filter(|&&kind| kind != Kind::Divisor) {
+        let tag = kind.info().tag;
+        assert!(
+            Kind::of(tag) == Some(kind) && ![Tag::NAMED, Tag::DESIGNED, Tag::SAVED].contains(&tag)
+        );
+    }
+}
+
+#[test]
+fn every_transform_is_in_the_manual_and_in_the_format() {
+    let [manual, format] =
+        [include_str!("../../docs/transforms.md"), include_str!("../../docs/format-chunk.md")];
+    for info in transforms() {
+        assert!(
+            manual.contains(&format!("| `{}` |", info.form())),
+            "{} is not in the manual",
+            info.name
+        );
+        let name = if info.name == "offset" { "divisor" } else { info.name };
+        assert!(
+            format.contains(&format!("| {} | {name} |", info.tag.0)),
+            "{name} is not in the format"
+        );
+    }
 }

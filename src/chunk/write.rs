@@ -1,18 +1,16 @@
-//! Encodes a body: follows a [`Plan`] from stage to stage, and asks for more where it runs out.
+//! Encodes a body: follows a [`Plan`] from step to step, and asks the planner where it runs out.
 
-use std::mem::replace;
+use super::plan::{self, Choice, Effort, Open, Plan, Planner, Route};
+use super::read::{self, MAX_DEPTH};
+use super::stream::{Geometry, Sign, Stream};
+use super::tag::Tag;
+use super::transform::{Kind, stored};
+use super::{Fault, bound, leaf};
+use crate::kernel::{BitWriter, Lane};
+use crate::{CodeChoice, Options};
 
-use super::plan::{self, Coding, Open, Plan, Planner, Route, Sign, Step};
-use super::{Fault, Tag, codebook, with_lane};
-use crate::kernel::{self, BitWriter, Book, Direction, Lane, Predictor, Scratch, TILE, vectorised};
-use crate::optimiser::survey;
-use crate::transform::{channels, classes, delta, dictionary, divisor, predict, runs};
-use crate::{CodeChoice, Options, Transform};
-
-/// Whether nothing is forced, so that a chunk which would grow is stored instead.
-pub(super) fn may_store(options: &Options) -> bool {
-    options.code == CodeChoice::Auto && options.transform == Transform::AUTO
-}
+/// The planner adds nothing this deep. That leaves room for the longest route and its side streams.
+const DEEPEST_PLAN: usize = MAX_DEPTH - 8;
 
 pub(super) fn chunk<L: Lane>(
     values: &[L],
@@ -20,223 +18,144 @@ pub(super) fn chunk<L: Lane>(
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let mut writer = Writer { out: room_for(values), planner: Planner::new(options) };
     let sign = if is_signed { Sign::Signed } else { Sign::Unsigned };
-    let plan = match options.transform.forced() {
-        Some(stages) => Plan::new(stages, Open::NONE, sign),
-        None => Plan::new(&[], Open::of(options), sign),
+    let stream = Stream { values, sign, geometry: Geometry::of(options, values.len()) };
+    let write = |effort: &'static Effort| {
+        let planner = Planner::new(options, effort);
+        let mut writer = Writer { out: BitWriter::new(size_of_val(values) / 2), planner, depth: 0 };
+        writer.root(stream, options).map(|()| writer)
     };
-    if may_store(options) { writer.or_stored(values, plan) } else { writer.stream(values, plan) }?;
-    body.extend_from_slice(writer.out.bytes());
+    let mut effort = Effort::of(options);
+    let mut best = write(effort)?;
+    while let Some(lower) = effort.also_tries(best.out.len(), values.len()) {
+        let mut other = write(lower)?;
+        if other.price::<L>(0, values.len())? <= best.price::<L>(0, values.len())? {
+            best = other;
+        }
+        effort = lower;
+    }
+    body.extend_from_slice(best.out.bytes());
     Ok(())
 }
 
-fn room_for<L>(values: &[L]) -> BitWriter {
-    BitWriter::new(size_of_val(values) / 2)
-}
-
-struct Writer<'a> {
-    out: BitWriter,
-    planner: Planner<'a>,
+/// Writes streams.
+pub(super) struct Writer<'a> {
+    pub(super) out: BitWriter,
+    pub(super) planner: Planner<'a>,
+    /// How many steps are under way.
+    depth: usize,
 }
 
 impl Writer<'_> {
-    fn tag(&mut self, tag: Tag) {
-        self.out.write(tag as u64, Tag::BITS);
+    /// Opens a transform's stream.
+    pub(super) fn begin(&mut self, kind: Kind) {
+        kind.info().tag.write(&mut self.out);
     }
 
-    /// Writes a stream, or stores it if that is shorter.
-    fn or_stored<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
-        let start = self.out.len();
-        self.stream(values, plan)?;
-        if self.out.len() - start > Tag::BITS as usize + 8 * size_of_val(values) {
-            self.out.truncate(start);
-            self.leaf(values, Coding::Stored);
+    pub(super) fn size(&mut self, size: usize) {
+        self.out.write_number(size as u64);
+    }
+
+    /// Writes what [`read::Reader::lags`] reads.
+    pub(super) fn lags(&mut self, lags: &[usize]) {
+        self.size(lags.len());
+        lags.iter().for_each(|&lag| self.size(lag));
+    }
+
+    /// Writes a stream as the plan says.
+    pub(super) fn stream<L: Lane>(
+        &mut self,
+        stream: Stream<L>,
+        plan: Plan<L>,
+    ) -> Result<(), Fault> {
+        if stream.values.is_empty() {
+            return Ok(());
         }
+        let fitted;
+        let (step, rest) = match (plan.steps, plan.forced) {
+            ([step, steps @ ..], _) => (step, Plan { steps, ..plan }),
+            ([], [stage, forced @ ..]) => {
+                fitted = plan::fit(&self.planner, stream, *stage)?;
+                (&fitted, Plan { forced, ..plan })
+            }
+            ([], []) => {
+                let open = if self.depth < DEEPEST_PLAN { plan.open } else { Open::NONE };
+                return self.cheapest(stream, plan::choose(&self.planner, stream, open));
+            }
+        };
+        self.depth += 1;
+        step(self, stream, rest)?;
+        self.depth -= 1;
         Ok(())
     }
 
-    /// Writes a stream of a transform's parameters.
-    fn side<L: Lane>(&mut self, values: &[L], open: Open) -> Result<(), Fault> {
-        let planner = self.planner;
+    /// Writes a stream of a transform's parameters. They are not the user's values, so nothing is
+    /// forced on them, and they are stored if that is shorter.
+    pub(super) fn side<L: Lane>(&mut self, values: &[L], kinds: &[Kind]) -> Result<(), Fault> {
+        let (planner, start) = (self.planner, self.out.len());
         self.planner = planner.unforced();
-        let result = self.or_stored(values, Plan::new(&[], open, Sign::Unsigned));
+        let open = self.planner.open_to(kinds);
+        let result = self.stream(Stream::flat(values, Sign::Unsigned), Plan::open(open));
         self.planner = planner;
+        self.store_if_shorter(values, start);
         result
     }
 
-    fn stream<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
-        match (values, plan.steps, plan.forced) {
-            ([], ..) => Ok(()),
-            (_, [step, steps @ ..], _) => self.step(values, step, Plan { steps, ..plan }),
-            (_, [], [stage, forced @ ..]) => {
-                self.step(values, &Step::Unfitted(*stage), Plan { forced, ..plan })
-            }
-            (_, [], []) => self.shortest(values, plan),
+    /// Replaces the stream that was written from bit `start` on by the plain values, if that helps.
+    pub(super) fn store_if_shorter<L: Lane>(&mut self, values: &[L], start: usize) {
+        if self.out.len() - start > Tag::BITS as usize + 8 * size_of_val(values) {
+            self.out.truncate(start);
+            stored::write(self, values);
         }
     }
 
-    /// Asks the planner how to go on. If it offers several routes, keeps the shortest.
-    fn shortest<L: Lane>(&mut self, values: &[L], plan: Plan<L>) -> Result<(), Fault> {
-        let mut choice = plan::choose(&self.planner, values, plan.open, plan.sign);
-        let mut follow = |writer: &mut Self, Route { steps, open }: &Route<L>| {
-            if steps.is_empty() && *open == Open::NONE {
-                writer.leaf(values, writer.planner.coding(values, plan.sign, choice.leaf.take()));
-                return Ok(());
-            }
-            writer.stream(values, Plan { steps, open: *open, ..plan })
-        };
-        if let [only] = &choice.routes[..] {
-            return follow(self, only);
+    /// Writes a chunk's own stream, within the bound that was promised.
+    fn root<L: Lane>(&mut self, stream: Stream<L>, options: &Options) -> Result<(), Fault> {
+        if let Some(forced) = options.transform.forced() {
+            return self.stream(stream, Plan { forced, ..Plan::open(Open::NONE) });
         }
-        let mut best: Option<BitWriter> = None;
-        for route in &choice.routes {
-            let outer = replace(&mut self.out, room_for(values));
-            follow(self, route)?;
-            let trial = replace(&mut self.out, outer);
-            // Routes come quickest first, so a later one has to be clearly shorter.
-            if best.as_ref().is_none_or(|best| trial.len() + trial.len() / 500 < best.len()) {
-                best = Some(trial);
-            }
+        self.stream(stream, Plan::open(self.planner.open()))?;
+        if options.code == CodeChoice::Auto {
+            self.store_if_shorter(stream.values, 0);
+        } else if self.out.len() as u64 > bound::body_bits(L::BITS, stream.values.len(), options) {
+            self.out.truncate(0);
+            self.stream(stream, Plan::open(Open::NONE))?;
         }
-        self.out.append(&best.expect("the planner always offers a route"));
         Ok(())
     }
 
-    fn step<L: Lane>(&mut self, values: &[L], step: &Step<L>, rest: Plan<L>) -> Result<(), Fault> {
-        let (signed, unsigned) =
-            (Plan { sign: Sign::Either, ..rest }, Plan { sign: Sign::Unsigned, ..rest });
-        match *step {
-            Step::Unfitted(stage) => {
-                self.step(values, &plan::fit(stage, values, rest.sign, &self.planner)?, rest)
+    /// Writes each of the planner's routes, and keeps the one that turns out cheapest.
+    fn cheapest<L: Lane>(&mut self, stream: Stream<L>, choice: Choice<L>) -> Result<(), Fault> {
+        let Choice { routes, mut leaf, geometry } = choice;
+        let (stream, start) = (Stream { geometry, ..stream }, self.out.len());
+        let mut best = None;
+        for route @ Route { steps, open, time } in &routes {
+            if route.is_leaf() {
+                leaf::write(self, stream, leaf.take())?;
+            } else {
+                self.stream(stream, Plan { steps, ..Plan::open(*open) })?;
             }
-            Step::Stored => {
-                self.leaf(values, Coding::Stored);
-                Ok(())
+            if routes.len() == 1 {
+                return Ok(());
             }
-            Step::Constant => {
-                self.tag(Tag::Constant);
-                self.out.write_signed(values[0]);
-                Ok(())
+            let price = self.price::<L>(start, stream.values.len())?;
+            let price = price * f64::from(1.0 + self.planner.time_rate() * time);
+            if best.as_ref().is_none_or(|(least, _)| price < *least) {
+                best = Some((price, self.out.take_tail(start)));
             }
-            Step::Delta { lag } => {
-                self.tag(Tag::Delta);
-                self.out.write_number(lag as u64 - 1);
-                let lag = lag.min(values.len());
-                self.side(&values[..lag], Open::SIDE)?;
-                self.stream(&delta::forward(values, lag), signed)
-            }
-            Step::Divisor { offset, divisor, is_exact } => {
-                self.tag(Tag::Divisor);
-                self.out.write_signed(offset);
-                self.out.write_number(divisor.wide());
-                self.out.write((!is_exact).into(), 1);
-                if is_exact {
-                    return self.stream(&divisor::forward_exact(values, offset, divisor), unsigned);
-                }
-                divisor::forward(values, offset, divisor)
-                    .iter()
-                    .try_for_each(|part| self.stream(part, unsigned))
-            }
-            Step::Predict { order, channels, span } => {
-                let predictor = predict::fit(values, survey::centre(values), order, channels, span);
-                self.predictor(&predictor)?;
-                let mut residuals = Scratch::collect(values.iter().copied());
-                predictor.apply(&mut residuals, Direction::Forward);
-                self.stream(&residuals, signed)
-            }
-            Step::Runs { common } => {
-                let (gaps, exceptions) = runs::forward(values, common);
-                self.tag(Tag::Runs);
-                self.out.write_signed(common);
-                self.out.write_number(gaps.len() as u64);
-                self.stream(&exceptions, rest)?;
-                self.stream(&gaps, Plan::new(&[], rest.open, Sign::Unsigned))
-            }
-            Step::Dictionary(ref dictionary) => {
-                self.tag(if dictionary.arity == 1 { Tag::Dictionary } else { Tag::Pairs });
-                self.out.write_number(dictionary.counts.len() as u64);
-                self.side(&dictionary.entries, Open::SIDE)?;
-                with_lane!(dictionary::place_size(dictionary.counts.len()), |P| {
-                    self.stream(
-                        &dictionary.forward::<P>(),
-                        Plan::new(rest.forced, rest.open, Sign::Unsigned),
-                    )
-                })
-            }
-            Step::Classes { ref labels } => {
-                self.tag(Tag::Classes);
-                self.side(labels, Open::SIDE)?;
-                classes::sort(labels, values.len())?
-                    .try_for_each(|class| self.stream(&class.forward(values), rest))
-            }
-            Step::Channels(count) => {
-                self.tag(Tag::Channels);
-                self.out.write_number(count as u64);
-                (0..count).try_for_each(|channel| {
-                    self.stream(&channels::forward(values, channel, count), rest)
-                })
-            }
-            Step::Matches { ref found, ref literals } => {
-                self.tag(Tag::Matches);
-                self.out.write_number(found.gaps.len() as u64);
-                self.out.write_number(literals.len() as u64);
-                for numbers in [&found.gaps, &found.lengths, &found.distances] {
-                    self.side(numbers, Open::RUNS.with(Open::DICTIONARY))?;
-                }
-                self.stream(literals, rest)
-            }
+            self.out.truncate(start);
         }
+        best.inspect(|(_, tail)| self.out.restore(tail));
+        Ok(())
     }
 
-    fn predictor<L: Lane>(&mut self, predictor: &Predictor<L>) -> Result<(), Fault> {
-        self.tag(Tag::Predict);
-        self.out.write_signed(predictor.centre);
-        for number in [predictor.order / 4, predictor.channels, predictor.span / TILE] {
-            self.out.write_number(number as u64);
+    /// What the stream of `len` values that was written from bit `start` on costs, per value.
+    fn price<L: Lane>(&mut self, start: usize, len: usize) -> Result<f64, Fault> {
+        let (bits, penalty) = (self.out.len() - start, self.planner.penalty);
+        if penalty.is_linear() {
+            return Ok(bits as f64 / len as f64);
         }
-        self.side(&predictor.shifts, Open::RUNS)?;
-        self.side(&predictor.weights, Open::SIDE)
-    }
-
-    fn leaf<L: Lane>(&mut self, values: &[L], coding: Coding<L>) {
-        match coding {
-            Coding::Stored => {
-                self.tag(Tag::Stored);
-                self.out.write_all(values);
-            }
-            Coding::Designed(design) => {
-                self.tag(Tag::Designed);
-                let book = codebook::write_designed(design.base, design.buckets, &mut self.out);
-                kernel::encode(&book, values, &mut self.out);
-            }
-            Coding::Named { code, zigzag } => {
-                self.numbers(Tag::Named, values, zigzag, |numbers, out| {
-                    codebook::write_named(code, numbers, out)
-                });
-            }
-            Coding::Saved { saved, zigzag } => {
-                self.numbers(Tag::Saved, values, zigzag, |numbers, out| {
-                    codebook::write_saved(saved, numbers, out)
-                });
-            }
-        }
-    }
-
-    /// Writes a stream in a code that starts at zero, which `book` writes and returns.
-    fn numbers<L: Lane>(
-        &mut self,
-        tag: Tag,
-        values: &[L],
-        zigzag: bool,
-        book: impl FnOnce(&[L], &mut BitWriter) -> Book<L>,
-    ) {
-        let zigzagged = zigzag
-            .then(|| vectorised!(|_| Scratch::collect(values.iter().map(|value| value.zigzag()))));
-        let numbers = zigzagged.as_deref().unwrap_or(values);
-        self.tag(tag);
-        self.out.write(zigzag.into(), 1);
-        let book = book(numbers, &mut self.out);
-        kernel::encode(&book, numbers, &mut self.out);
+        let words = read::words::<L>(self.out.bytes(), start, len, penalty)?;
+        Ok(plan::price_under_penalty(&words, bits, len))
     }
 }

@@ -1,11 +1,11 @@
 //! What compressed data holds, and how each chunk was coded.
 
 use super::{Array, Format};
-use crate::Result;
-use crate::chunk::{self, Description, Fault};
+use crate::chunk::{self, Description, Fault, StreamSummary, Words};
 use crate::container::{Element, Extent, Record, Walker};
 use crate::stream::{Input, Piece};
 use crate::table::Table;
+use crate::{Penalty, Result};
 
 /// What compressed data holds.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +35,10 @@ pub struct ChunkSummary {
     pub transform: String,
     /// The spec of each stream's code.
     pub codes: Vec<String>,
+    /// Its streams, each before those that it is made of.
+    pub streams: Vec<StreamSummary>,
+    /// Its values' codewords, if they were measured.
+    pub words: Option<Words>,
 }
 
 /// Checks every chunk's checksum and reads how it was coded.
@@ -43,6 +47,15 @@ pub struct ChunkSummary {
 ///
 /// If the input is foreign, cut or damaged, or reading fails.
 pub fn inspect(input: &mut Input) -> Result<Summary> {
+    inspect_words(input, None)
+}
+
+/// The same. With a penalty, it also measures each chunk's codewords.
+///
+/// # Errors
+///
+/// As for [`inspect`].
+pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summary> {
     let (mut walker, mut body) = (Walker::default(), Piece::default());
     let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
     while let Some(record) = { walker.next(&mut input.reader())? } {
@@ -62,10 +75,18 @@ pub fn inspect(input: &mut Input) -> Result<Summary> {
             summary.frames.extend(array.copied().or(own));
         }
         if extent != Extent::EMPTY {
-            let Description { transform, codes } =
-                describe(&record, &body).map_err(|fault| place.error(fault))?;
+            let Description { transform, codes, streams, words } =
+                describe(&record, &body, penalty).map_err(|fault| place.error(fault))?;
             let (offset, values, bytes) = (place.offset, extent.count, extent.size());
-            summary.chunks.push(ChunkSummary { offset, values, bytes, transform, codes });
+            summary.chunks.push(ChunkSummary {
+                offset,
+                values,
+                bytes,
+                transform,
+                codes,
+                streams,
+                words,
+            });
         }
     }
     summary.bytes = input.position();
@@ -75,10 +96,10 @@ pub fn inspect(input: &mut Input) -> Result<Summary> {
     Ok(summary)
 }
 
-fn describe(record: &Record, body: &[u8]) -> Result<Description, Fault> {
+fn describe(record: &Record, body: &[u8], penalty: Option<Penalty>) -> Result<Description, Fault> {
     match (record.place.element, record.extent.count) {
-        (Some(_), 0) => Ok(Description { transform: "verbatim".into(), codes: Vec::new() }),
-        (Some(element), count) => chunk::describe(body, element.integer, count),
-        (None, count) => Table::describe(body, count),
+        (Some(_), 0) => Ok(Description { transform: "verbatim".into(), ..Description::default() }),
+        (Some(element), count) => chunk::describe(body, element.integer, count, penalty),
+        (None, count) => Table::describe(body, count, penalty),
     }
 }

@@ -10,7 +10,7 @@ mod render;
 mod text;
 mod unpack;
 
-pub use inspect::{ChunkSummary, Summary, inspect};
+pub use inspect::{ChunkSummary, Summary, inspect, inspect_words};
 pub use npy::Array;
 pub use pack::{Reading, Report, compress_file, read_values};
 pub use text::{Column, Delimiter};

@@ -113,9 +113,21 @@ impl BitWriter {
         }
     }
 
-    /// Appends all of another string.
-    pub(crate) fn append(&mut self, other: &Self) {
-        self.write_words(&other.words, other.len);
+    /// Fills the current byte with zeros.
+    pub(crate) fn pad(&mut self) {
+        self.write(0, self.len.wrapping_neg() as u32 % 8);
+    }
+
+    /// Removes the bits from `start` on, so that others can be tried in their place.
+    pub(crate) fn take_tail(&mut self, start: usize) -> Tail {
+        let words = self.words[start / 64..self.len.div_ceil(64)].iter().copied();
+        Tail { words: Scratch::collect(words), start, end: std::mem::replace(&mut self.len, start) }
+    }
+
+    /// Puts removed bits back where they were, in place of whatever is there.
+    pub(crate) fn restore(&mut self, tail: &Tail) {
+        self.words[tail.start / 64..][..tail.words.len()].copy_from_slice(&tail.words);
+        self.len = tail.end;
     }
 
     /// The bits as bytes, the last one filled with zeros.
@@ -125,6 +137,13 @@ impl BitWriter {
     }
 }
 
+/// The end of a string of bits, set aside.
+pub(crate) struct Tail {
+    words: Scratch<u64>,
+    start: usize,
+    end: usize,
+}
+
 /// The bits that `word << shift` loses.
 #[inline(always)]
 fn overflow(word: u64, shift: usize) -> u64 {
@@ -132,13 +151,13 @@ fn overflow(word: u64, shift: usize) -> u64 {
 }
 
 /// Bytes to read bits from, followed by endless zeros, so that callers need to leave no slack.
-pub(crate) struct Source<'a> {
+pub(crate) struct BitSource<'a> {
     bytes: &'a [u8],
     /// The last [`WINDOW`] bytes, then as many zeros.
     tail: [u8; 2 * WINDOW],
 }
 
-impl<'a> Source<'a> {
+impl<'a> BitSource<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
         let last = &bytes[bytes.len().saturating_sub(WINDOW)..];
         let mut tail = [0; 2 * WINDOW];
@@ -151,7 +170,7 @@ impl<'a> Source<'a> {
     }
 }
 
-/// A place in a [`Source`]. Reading never fails: ask [`Self::remaining`] afterwards.
+/// A place in a [`BitSource`]. Reading never fails: ask [`Self::remaining`] afterwards.
 #[derive(Clone, Copy)]
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
@@ -163,6 +182,11 @@ impl<'a> BitReader<'a> {
     /// A reader of nothing.
     pub(super) fn empty() -> Self {
         Self { bytes: &[], tail: &[0; _], at: 0 }
+    }
+
+    /// How many bits have been read.
+    pub(crate) fn position(&self) -> usize {
+        self.at
     }
 
     /// How many bits are left, or `None` if more were read than there are.
@@ -182,7 +206,7 @@ impl<'a> BitReader<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn skip(&mut self, bits: usize) {
+    pub(crate) fn skip(&mut self, bits: usize) {
         self.at += bits;
     }
 

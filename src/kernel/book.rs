@@ -1,7 +1,7 @@
 //! A codebook as the kernels want it: a prefix tree, and tables indexed by symbol.
 
 use super::Lane;
-use super::offsets::Meaning;
+use super::offsets::Lookup;
 use super::tier::Table;
 use super::tree::Tree;
 
@@ -67,7 +67,18 @@ impl<L: Lane> Book<L> {
     ///
     /// For encoding, they must be in order of first value, and make at most 256 intervals. A bucket
     /// may lie inside an earlier one, and then it wins.
-    pub(crate) fn new(mut base: L, mut buckets: Vec<Bucket>) -> Self {
+    pub(crate) fn new(base: L, buckets: Vec<Bucket>) -> Self {
+        let tree = Tree::new(buckets.iter().map(|bucket| bucket.length));
+        Self::with_tree(base, buckets, tree)
+    }
+
+    /// A book whose symbols are coded by other means. Each is its bucket's index.
+    pub(crate) fn without_prefixes(base: L, buckets: Vec<Bucket>) -> Self {
+        let tree = Tree::unused(buckets.len());
+        Self::with_tree(base, buckets, tree)
+    }
+
+    fn with_tree(mut base: L, mut buckets: Vec<Bucket>, tree: Tree) -> Self {
         let shift = aligning_shift(&buckets, L::MAX.wide());
         if let Some(shift) = shift {
             base = base.minus(L::wrap(shift));
@@ -75,7 +86,6 @@ impl<L: Lane> Book<L> {
         }
         let byte_length = |number: u64| number.max(1).ilog2() as usize / 8 + 1;
         let bytes = byte_length(buckets.iter().fold(0, |largest, bucket| largest | bucket.last));
-        let tree = Tree::new(buckets.iter().map(|bucket| bucket.length));
         let by_symbol = || tree.buckets.iter().map(|&bucket| buckets[usize::from(bucket)]);
         let widest = buckets.iter().map(|bucket| bucket.last - bucket.first).max().unwrap_or(0);
         let planes = |field: fn(Bucket) -> u64, bytes: usize| {
@@ -99,9 +109,33 @@ impl<L: Lane> Book<L> {
         }
     }
 
+    /// The buckets' count.
+    pub(crate) fn len(&self) -> usize {
+        self.buckets.len()
+    }
+
+    /// The offset bits of a symbol, if the buckets are aligned.
+    pub(crate) fn width(&self, symbol: u8) -> u32 {
+        self.widths.entries[usize::from(symbol)].into()
+    }
+
+    /// Gives the bits in a value's codeword: its prefix as the tree has it, and its offset.
+    pub(crate) fn word_lengths(&self) -> impl Fn(L) -> u32 {
+        let depths = self.tree.depths();
+        move |value| {
+            let value = value.minus(self.base).wide();
+            let holds = |bucket: &Bucket| (bucket.first..=bucket.last).contains(&value);
+            self.buckets.iter().rposition(holds).map_or(0, |index| {
+                let bucket = self.buckets[index];
+                let is_long = value - bucket.first > bucket.last_short();
+                depths[index] + bucket.width() + u32::from(is_long)
+            })
+        }
+    }
+
     /// What the symbols stand for, if the buckets are aligned.
-    pub(super) fn meaning(&self) -> Meaning<'_, L> {
-        Meaning { base: self.base, planes: &self.firsts, widths: &self.widths }
+    pub(super) fn lookup(&self) -> Lookup<'_, L> {
+        Lookup { base: self.base, planes: &self.firsts, widths: &self.widths }
     }
 }
 

@@ -21,31 +21,94 @@ pub(crate) enum Kernel {
     Portable(Portable),
 }
 
-/// Compiles `$body` once for each tier, with that tier's CPU features, and runs the chosen one.
-///
-/// Plain loops in the body are vectorised for the tier too. Whatever it calls must be
-/// `#[inline(always)]` to share those features.
-macro_rules! vectorised {
-    (|$tier:pat_param| $body:expr) => {
+/// The CPU features that a tier's kernels are compiled with.
+#[derive(Clone, Copy)]
+pub(crate) enum Features {
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    /// Those that every CPU of the target has.
+    Baseline,
+}
+
+/// Evaluates `$body` with the chosen tier, as a value of its own type.
+macro_rules! with_tier {
+    (|$tier:ident| $body:expr) => {
         match $crate::kernel::Kernel::current() {
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::Kernel::Avx512(tier) => vectorised!(tier, |$tier| $body),
+            $crate::kernel::Kernel::Avx512($tier) => $body,
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::Kernel::Avx2(tier) => vectorised!(tier, |$tier| $body),
+            $crate::kernel::Kernel::Avx2($tier) => $body,
             #[cfg(target_arch = "aarch64")]
-            $crate::kernel::Kernel::Neon(tier) => vectorised!(tier, |$tier| $body),
-            $crate::kernel::Kernel::Portable(tier) => vectorised!(tier, |$tier| $body),
+            $crate::kernel::Kernel::Neon($tier) => $body,
+            $crate::kernel::Kernel::Portable($tier) => $body,
         }
     };
-    ($on:expr, |$tier:pat_param| $body:expr) => {
-        $crate::kernel::Tier::run(
+}
+pub(crate) use with_tier;
+
+/// Compiles `$body` once for each tier, with that tier's CPU features, and runs the chosen one.
+/// Given a tier first, it runs on that one.
+///
+/// Plain loops in the body are vectorised for the tier too. Whatever it calls must be
+/// `#[inline(always)]` to share those features. A profile shows the body under the name of the
+/// function around it, as in `prefixes::merge::on::avx2`.
+macro_rules! vectorised {
+    (|$tier:pat_param| $body:expr) => {{
+        $crate::kernel::entry_points!();
+        $crate::kernel::with_tier!(|tier| on(
+            tier,
+            #[inline(always)]
+            |$tier| $body
+        ))
+    }};
+    ($on:expr, |$tier:pat_param| $body:expr) => {{
+        $crate::kernel::entry_points!();
+        on(
             $on,
             #[inline(always)]
             |$tier| $body,
         )
-    };
+    }};
 }
 pub(crate) use vectorised;
+
+/// Defines `on`, which calls a closure with a tier's features switched on. Each use of
+/// [`vectorised`] has its own copy, so that each kernel is a symbol of its own.
+macro_rules! entry_points {
+    () => {
+        #[allow(unsafe_code)]
+        #[inline(always)]
+        fn on<T: $crate::kernel::Tier, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512cd")]
+            #[target_feature(enable = "avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq")]
+            fn avx512<T, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
+                work(tier)
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            fn avx2<T, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
+                work(tier)
+            }
+            #[inline(never)]
+            fn baseline<T, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
+                work(tier)
+            }
+            #[cfg(target_arch = "x86_64")]
+            if const { matches!(T::FEATURES, $crate::kernel::Features::Avx512) } {
+                // SAFETY: only `Avx512::detect` makes such a tier, and it found these features.
+                return unsafe { avx512(tier, work) };
+            } else if const { matches!(T::FEATURES, $crate::kernel::Features::Avx2) } {
+                // SAFETY: only `Avx2::detect` makes such a tier, and it found these features.
+                return unsafe { avx2(tier, work) };
+            }
+            baseline(tier, work)
+        }
+    };
+}
+pub(crate) use entry_points;
 
 static CHOSEN: LazyLock<Result<Kernel, String>> = LazyLock::new(|| {
     let wanted = std::env::var_os("INTPRESS_KERNEL").unwrap_or_default();

@@ -1,10 +1,13 @@
 //! Linear prediction. It is serial, so a stream is cut into sixteen *strands* that advance in
-//! lockstep, one to a vector lane.
+//! lockstep, one to a 32-bit vector lane.
+//!
+//! A block of each strand is loaded, the square is transposed so that each row holds one step of
+//! all strands, the rows are filtered, and the square is transposed back into place.
 
-use bytemuck::{cast, cast_mut, cast_ref, cast_slice, cast_slice_mut};
+use bytemuck::{cast_ref, cast_slice_mut};
 
-use super::tier::{Bytes, interleave};
-use super::{Lane, Tier, vectorised};
+use super::tier::Bytes;
+use super::{BLOCK, Lane, Scratch, Tier, vectorised, with_tier};
 
 /// The most earlier values that a prediction draws on.
 pub(crate) const MAX_ORDER: usize = 32;
@@ -25,9 +28,7 @@ pub(crate) enum Direction {
 }
 
 /// The filters of a stream: one for each channel of each segment.
-pub(crate) struct Predictor<L> {
-    /// Taken off each value before it is weighed.
-    pub(crate) centre: L,
+pub(crate) struct Predictor {
     /// The weights in a filter: a multiple of 4, up to [`MAX_ORDER`].
     pub(crate) order: usize,
     pub(crate) channels: usize,
@@ -43,174 +44,229 @@ pub(crate) struct Predictor<L> {
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Filters {
-    /// The weight of the value just before comes first.
+    /// The weight of the value just before comes first. For paired values, a lane has two weights.
     weights: [Row; MAX_ORDER],
     shifts: Row,
     halves: Row,
 }
 
-/// A tile of every strand on its way through the filters.
+/// The strands on their way through a stream.
+///
+/// With `PAIRED`, values have 16 bits, and each lane of the history holds one beside the one before
+/// it. One multiplication then weighs both. Otherwise values have 32 bits.
 #[repr(C, align(64))]
-struct Work {
-    /// By strand: the values less the centre, and then their predictions.
-    tiles: [[i32; TILE]; STRANDS],
-    /// By step: the values that went before, and then those of the tile.
-    history: [Row; MAX_ORDER + TILE],
-    predictions: [Row; TILE],
+struct Strands<const PAIRED: bool> {
+    /// By step: the values less the centre that went before, and then those of the tile.
+    history: [Bytes; MAX_ORDER + TILE],
+    filters: Vec<Filters>,
+    order: usize,
+    centre: u32,
+    direction: Direction,
+    /// Whether the 32-bit values stand for bytes, and so wrap as those do.
+    wraps_as_bytes: bool,
 }
 
-impl<L: Lane> Predictor<L> {
-    /// Turns values into residuals, or back.
-    pub(crate) fn apply(&self, values: &mut [L], direction: Direction) {
-        // An odd number of tiles, or the strands would all fight for the same places in the cache.
-        let length = (values.len().div_ceil(STRANDS * TILE) | 1) * TILE;
-        let mut filters = vec![Filters::default(); self.channels];
-        let mut work = Work { tiles: [[0; _]; _], history: [[0; _]; _], predictions: [[0; _]; _] };
-        let mut refits = [0; STRANDS];
-        for step in (0..length).step_by(TILE) {
-            let starts = (step..values.len()).step_by(length);
-            for (strand, start) in starts.clone().enumerate() {
-                if start >= refits[strand] {
-                    self.load_filters(&mut filters, strand, strand * length, start / self.span);
-                    refits[strand] = (start + 1).next_multiple_of(self.span);
-                }
-            }
-            vectorised!(|_| for (tile, start) in work.tiles.iter_mut().zip(starts.clone()) {
-                for (slot, value) in tile.iter_mut().zip(&values[start..]) {
-                    *slot = value.minus(self.centre).signed() as i32;
-                }
-            });
-            let inverse = (direction == Direction::Inverse).then_some(L::BITS.min(32));
-            vectorised!(|tier| work.predict(
-                tier,
-                &filters,
-                step % self.channels,
-                self.order,
-                inverse
-            ));
-            vectorised!(|_| for (tile, start) in work.tiles.iter().zip(starts.clone()) {
-                for (value, &prediction) in values[start..].iter_mut().zip(tile) {
-                    let prediction = L::wrap(i64::from(prediction) as u64);
-                    *value = if inverse.is_some() {
-                        value.plus(prediction)
-                    } else {
-                        value.minus(prediction)
-                    };
-                }
+impl Predictor {
+    /// Turns values into residuals, or back. `centre` is taken off each value before it is weighed.
+    pub(crate) fn apply<L: Lane>(&self, values: &mut [L], centre: L, direction: Direction) {
+        let centre = centre.wide() as u32;
+        if const { L::BYTES == 2 } {
+            self.run::<true>(cast_slice_mut(values), centre, direction, false);
+        } else if const { L::BYTES == 4 } {
+            self.run::<false>(cast_slice_mut(values), centre, direction, false);
+        } else {
+            // Predictions depend on the low 32 bits of the values alone.
+            let mut low = vectorised!(|_| Scratch::collect(values.iter().map(|v| v.wide() as u32)));
+            self.run::<false>(cast_slice_mut(&mut low), centre, direction, L::BYTES == 1);
+            vectorised!(|_| for (value, low) in values.iter_mut().zip(&*low) {
+                let change = low.wrapping_sub(value.wide() as u32).signed();
+                *value = value.plus(L::wrap(change as u64));
             });
         }
     }
+
+    fn run<const PAIRED: bool>(
+        &self,
+        bytes: &mut [u8],
+        centre: u32,
+        direction: Direction,
+        wraps_as_bytes: bool,
+    ) {
+        let size = Strands::<PAIRED>::SIZE;
+        let len = bytes.len() / size;
+        // An odd number of tiles, or the strands would all fight for the same places in the cache.
+        let length = (len.div_ceil(STRANDS * TILE) | 1) * TILE;
+        let (filters, order) = (vec![Filters::default(); self.channels], self.order);
+        let history = [[0; _]; _];
+        let mut strands =
+            Strands::<PAIRED> { history, filters, order, centre, direction, wraps_as_bytes };
+        let (mut refits, mut next_refit) = ([0; STRANDS], 0);
+        for step in (0..length).step_by(TILE) {
+            if step >= next_refit {
+                for (strand, refit) in refits.iter_mut().enumerate() {
+                    let start = strand * length + step;
+                    if start >= len {
+                        *refit = length;
+                    } else if step >= *refit {
+                        strands.load_filters(self, strand, strand * length, start / self.span);
+                        *refit = step + self.span - start % self.span;
+                    }
+                }
+                next_refit = refits.into_iter().min().unwrap_or(length);
+            }
+            let Some(rest) = bytes.get_mut(step * size..) else { break };
+            with_tier!(|tier| strands.advance(tier, rest, length * size, step % self.channels));
+        }
+    }
+}
+
+impl<const PAIRED: bool> Strands<PAIRED> {
+    /// The bytes in a value.
+    const SIZE: usize = if PAIRED { 2 } else { 4 };
 
     /// Gives a strand that began at `origin` the filters of a segment.
-    fn load_filters(&self, filters: &mut [Filters], strand: usize, origin: usize, segment: usize) {
-        for (phase, filters) in filters.iter_mut().enumerate() {
-            let filter = segment * self.channels + (origin + phase) % self.channels;
-            let weights = self.weights[filter..].iter().step_by(self.shifts.len());
-            for (row, &weight) in filters.weights.iter_mut().zip(weights) {
-                row[strand] = weight.signed() as i32;
+    fn load_filters(&mut self, from: &Predictor, strand: usize, origin: usize, segment: usize) {
+        for (phase, filters) in self.filters.iter_mut().enumerate() {
+            let filter = segment * from.channels + (origin + phase) % from.channels;
+            let weight = |tap: usize| from.weights[tap * from.shifts.len() + filter];
+            for (tap, row) in filters.weights[..from.order * Self::SIZE / 4].iter_mut().enumerate()
+            {
+                row[strand] = match PAIRED {
+                    true => i32::from(weight(2 * tap)) | i32::from(weight(2 * tap + 1)) << 16,
+                    false => weight(tap).signed() as i32,
+                };
             }
-            filters.shifts[strand] = self.shifts[filter].into();
-            filters.halves[strand] = (1_u32 << self.shifts[filter] >> 1) as i32;
+            filters.shifts[strand] = from.shifts[filter].into();
+            filters.halves[strand] = (1_u32 << from.shifts[filter] >> 1) as i32;
         }
     }
-}
 
-impl Work {
-    /// Replaces the tiles by their predictions. With `inverse`, they hold residuals of so many bits.
-    fn predict<T: Tier>(
-        &mut self,
-        tier: T,
-        filters: &[Filters],
-        phase: usize,
-        order: usize,
-        inverse: Option<u32>,
-    ) {
-        const SQUARES: usize = TILE / STRANDS;
-        transpose(
-            tier,
-            cast_slice(&self.tiles),
-            (1, SQUARES),
-            cast_slice_mut(&mut self.history[MAX_ORDER..]),
-            (STRANDS, 1),
-        );
-        // Weights past the order are zero.
-        match order {
-            ..=4 => self.filter::<T, 4>(tier, filters, phase, inverse),
-            5..=8 => self.filter::<T, 8>(tier, filters, phase, inverse),
-            9..=16 => self.filter::<T, 16>(tier, filters, phase, inverse),
-            _ => self.filter::<T, MAX_ORDER>(tier, filters, phase, inverse),
-        }
-        transpose(
-            tier,
-            cast_slice(&self.predictions),
-            (STRANDS, 1),
-            cast_slice_mut(&mut self.tiles),
-            (1, SQUARES),
-        );
-        self.history.copy_within(TILE.., 0);
-    }
-
-    fn filter<T: Tier, const ORDER: usize>(
-        &mut self,
-        tier: T,
-        filters: &[Filters],
-        mut phase: usize,
-        inverse: Option<u32>,
-    ) {
-        /// The next step waits for the latest values, so they stay in registers.
-        const NEAR: usize = 2;
+    /// Takes every strand a tile further. Their tiles lie `stride` bytes apart.
+    fn advance<T: Tier>(&mut self, tier: T, bytes: &mut [u8], stride: usize, mut phase: usize) {
         vectorised!(tier, |tier| {
-            let history: &mut [Bytes; MAX_ORDER + TILE] = cast_mut(&mut self.history);
-            let mut near = [tier.load(&history[MAX_ORDER - 1]), tier.load(&history[MAX_ORDER - 2])];
-            for now in MAX_ORDER..MAX_ORDER + TILE {
-                let Filters { weights, shifts, halves } = &filters[phase];
-                phase = if phase + 1 == filters.len() { 0 } else { phase + 1 };
-                let mut sum = tier.load(cast_ref(halves));
-                for tap in (0..ORDER).rev() {
-                    let value =
-                        if tap < NEAR { near[tap] } else { tier.load(&history[now - 1 - tap]) };
-                    sum = tier
-                        .add::<u32>(sum, tier.mul_i32(tier.load(cast_ref(&weights[tap])), value));
+            let mut latest =
+                [tier.load(&self.history[MAX_ORDER - 1]), tier.load(&self.history[MAX_ORDER - 2])];
+            let mut now = 0;
+            for start in (0..TILE * Self::SIZE).step_by(BLOCK) {
+                let mut rows = [tier.splat(0_u8); STRANDS];
+                for (strand, row) in rows.iter_mut().enumerate() {
+                    *row = load_clipped(tier, bytes, start + strand * stride);
                 }
-                let prediction = tier.shr_i32(sum, tier.load(cast_ref(shifts)));
-                self.predictions[now - MAX_ORDER] = cast(prediction);
-                let mut value = tier.load(&history[now]);
-                if let Some(bits) = inverse {
-                    value = wrap(tier, tier.add::<u32>(value, prediction), bits);
-                    history[now] = tier.bytes(value);
+                rows = tier.transpose(rows);
+                for row in &mut rows {
+                    let first = self.step(tier, *row, &mut latest, &mut now, &mut phase);
+                    *row = if PAIRED {
+                        let upper = tier.shr_i32(*row, tier.splat(16_u32));
+                        pair(tier, first, self.step(tier, upper, &mut latest, &mut now, &mut phase))
+                    } else {
+                        first
+                    };
                 }
-                near = [value, near[0]];
+                for (strand, &row) in tier.transpose(rows).iter().enumerate() {
+                    store_clipped(tier.bytes(row), bytes, start + strand * stride);
+                }
             }
         });
+        self.history.copy_within(TILE + MAX_ORDER - self.order.., MAX_ORDER - self.order);
+    }
+
+    /// Turns one value of each strand into its residual, or back. The next step waits for the
+    /// `latest` two rows of the history, so those stay in registers.
+    #[inline(always)]
+    fn step<T: Tier>(
+        &mut self,
+        tier: T,
+        input: T::Block,
+        latest: &mut [T::Block; 2],
+        now: &mut usize,
+        phase: &mut usize,
+    ) -> T::Block {
+        let Filters { weights, shifts, halves } = &self.filters[*phase];
+        *phase = if *phase + 1 == self.filters.len() { 0 } else { *phase + 1 };
+        let past: &[Bytes; MAX_ORDER] = &self.history[*now % TILE..].as_chunks().0[0];
+        let mut sum = tier.load(cast_ref(halves));
+        macro_rules! weigh {
+            ($tap:expr, $row:expr) => {
+                sum = tier.add::<u32>(
+                    sum,
+                    if PAIRED {
+                        tier.mul_add_i16(tier.load(cast_ref(&weights[$tap / 2])), $row)
+                    } else {
+                        tier.mul_i32(tier.load(cast_ref(&weights[$tap])), $row)
+                    },
+                )
+            };
+            ($tap:expr) => {
+                if !PAIRED {
+                    weigh!($tap + 1, tier.load(&past[MAX_ORDER - 2 - $tap]));
+                }
+                weigh!($tap, tier.load(&past[MAX_ORDER - 1 - $tap]));
+            };
+        }
+        if self.order > 4 {
+            for four in (2..self.order.min(MAX_ORDER) / 4).rev() {
+                weigh!(4 * four + 2);
+                weigh!(4 * four);
+            }
+            weigh!(6);
+            weigh!(4);
+        }
+        weigh!(2);
+        if !PAIRED {
+            weigh!(1, latest[1]);
+        }
+        weigh!(0, latest[0]);
+        let prediction = tier.shr_i32(sum, tier.load(cast_ref(shifts)));
+
+        let mut centred = tier.add::<u32>(input, tier.splat(self.centre.wrapping_neg()));
+        let output = if self.direction == Direction::Inverse {
+            centred = tier.add::<u32>(centred, prediction);
+            tier.add::<u32>(input, prediction)
+        } else {
+            tier.add::<u32>(input, tier.mul_i32(prediction, tier.splat(u32::MAX)))
+        };
+        if PAIRED {
+            centred = pair(tier, centred, latest[0]);
+        } else if self.wraps_as_bytes {
+            let raised = tier.mul_i32(centred, tier.splat(1_u32 << 24));
+            centred = tier.shr_i32(raised, tier.splat(24_u32));
+        }
+        self.history[MAX_ORDER + *now % TILE] = tier.bytes(centred);
+        (*latest, *now) = ([centred, latest[0]], *now + 1);
+        output
     }
 }
 
-/// Transposes the squares of a tile. The steps say how far apart squares, and their rows, lie.
-fn transpose<T: Tier>(
-    tier: T,
-    from: &[Bytes],
-    from_steps: (usize, usize),
-    to: &mut [Bytes],
-    to_steps: (usize, usize),
-) {
-    vectorised!(tier, |tier| {
-        let (from, to) = (&from[..TILE], &mut to[..TILE]);
-        for square in 0..TILE / STRANDS {
-            let mut rows = [tier.splat(0_u8); STRANDS];
-            for (row, block) in rows.iter_mut().enumerate() {
-                *block = tier.load(&from[(square * from_steps.0 + row * from_steps.1) % TILE]);
-            }
-            for (row, block) in interleave::<T, u32, STRANDS>(tier, rows).iter().enumerate() {
-                to[(square * to_steps.0 + row * to_steps.1) % TILE] = tier.bytes(*block);
-            }
-        }
-    });
+/// The low 16 bits of each lane of `low`, under those of `high`.
+#[inline(always)]
+fn pair<T: Tier>(tier: T, low: T::Block, high: T::Block) -> T::Block {
+    tier.or(tier.and(low, tier.splat(0xffff_u32)), tier.mul_i32(high, tier.splat(1_u32 << 16)))
 }
 
-/// Wraps each 32-bit lane into the range of a signed number of so many bits.
+/// The block that starts at `at`, with zeros for any part past the end.
 #[inline(always)]
-fn wrap<T: Tier>(tier: T, block: T::Block, bits: u32) -> T::Block {
-    let half = 1_u32 << (bits - 1);
-    let biased = tier.and(tier.add::<u32>(block, tier.splat(half)), tier.splat(half | (half - 1)));
-    tier.add::<u32>(biased, tier.splat(half.wrapping_neg()))
+fn load_clipped<T: Tier>(tier: T, bytes: &[u8], at: usize) -> T::Block {
+    #[cold]
+    fn padded(rest: &[u8]) -> Bytes {
+        let mut block = [0; BLOCK];
+        block[..rest.len()].copy_from_slice(rest);
+        block
+    }
+    match bytes.get(at..at + BLOCK) {
+        Some(block) => tier.load(&block.as_chunks().0[0]),
+        None => tier.load(&padded(bytes.get(at..).unwrap_or_default())),
+    }
+}
+
+/// Stores as much of a block, from `at` on, as there is room for.
+#[inline(always)]
+fn store_clipped(block: Bytes, bytes: &mut [u8], at: usize) {
+    #[cold]
+    fn clipped(block: Bytes, rest: &mut [u8]) {
+        rest.copy_from_slice(&block[..rest.len()]);
+    }
+    match bytes.get_mut(at..at + BLOCK) {
+        Some(whole) => whole.copy_from_slice(&block),
+        None => clipped(block, bytes.get_mut(at..).unwrap_or_default()),
+    }
 }

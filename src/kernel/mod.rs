@@ -10,39 +10,55 @@ mod avx2;
 mod avx512;
 mod bits;
 mod book;
+mod contexts;
 mod dispatch;
+mod interleave;
 mod lane;
 mod lockstep;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod offsets;
+mod packed;
 mod page;
 mod portable;
 mod prefixes;
+mod scan;
 mod scratch;
 mod search;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod shuffles;
+mod stencil;
 mod sums;
 #[cfg(test)]
 mod tests;
 mod tier;
 mod tree;
 mod uneven;
+mod uniform;
 
-pub(crate) use bits::{BitReader, BitWriter, Source};
+pub(crate) use bits::{BitReader, BitSource, BitWriter};
 pub(crate) use book::{Book, Bucket, MAX_BUCKETS};
-pub(crate) use dispatch::{Kernel, vectorised};
+pub(crate) use contexts::{ContextModel, MIN_CONTEXT_LAG, select_context};
+pub(crate) use dispatch::{Features, Kernel, entry_points, vectorised, with_tier};
 pub use dispatch::{on_every_tier, tier_name};
+pub(crate) use interleave::{deinterleave, interleave};
 pub(crate) use lane::Lane;
 pub(crate) use lockstep::{Direction, MAX_ORDER, Predictor, TILE};
-pub(crate) use page::{decode, decode_scattered, encode};
+pub(crate) use packed::{Exceptions, Packing};
+pub(crate) use page::{
+    Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
+};
+pub(crate) use scan::{extremes, positions_other_than};
 pub(crate) use scratch::{Scratch, poison};
-pub(crate) use sums::accumulate;
-pub(crate) use tier::{BLOCK, Tier};
+pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
+pub(crate) use sums::{accumulate, accumulate_part};
+pub(crate) use tier::{BLOCK, Bytes, Tier};
 
 /// The values in a page, but for a stream's last.
 const PAGE: usize = 16384;
+
+/// The values that are decoded before the next stage takes them, while they are in the nearest cache.
+const BATCH: usize = 2048;
 
 #[cfg(target_endian = "big")]
 compile_error!("intpress needs a little-endian target");

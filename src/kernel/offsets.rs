@@ -29,27 +29,36 @@ pub(super) fn to_planes<T: Tier, L: Lane>(
         for (index, planes) in
             planes.chunks_exact_mut(bytes).take(values.len().div_ceil(BLOCK)).enumerate()
         {
-            let block = bytemuck::cast_slice(blocks.get(index).unwrap_or(&last));
-            match L::BYTES {
-                1 => split::<T, L, 1>(tier, block, base, planes),
-                2 => split::<T, L, 2>(tier, block, base, planes),
-                4 => split::<T, L, 4>(tier, block, base, planes),
-                _ => split::<T, L, 8>(tier, block, base, planes),
-            }
+            split(tier, blocks.get(index).unwrap_or(&last), base, planes);
         }
     });
 }
 
+/// Cuts one block of `values - base` into as many of its lowest byte planes as there is room for.
 #[inline(always)]
-fn split<T: Tier, L: Lane, const SIZE: usize>(
+pub(super) fn split<T: Tier, L: Lane>(tier: T, values: &[L; BLOCK], base: L, planes: &mut [Bytes]) {
+    let blocks = bytemuck::cast_slice(values);
+    if const { L::BYTES == 1 } {
+        split_sized::<T, L, 1>(tier, blocks, base, planes);
+    } else if const { L::BYTES == 2 } {
+        split_sized::<T, L, 2>(tier, blocks, base, planes);
+    } else if const { L::BYTES == 4 } {
+        split_sized::<T, L, 4>(tier, blocks, base, planes);
+    } else {
+        split_sized::<T, L, 8>(tier, blocks, base, planes);
+    }
+}
+
+#[inline(always)]
+fn split_sized<T: Tier, L: Lane, const SIZE: usize>(
     tier: T,
-    block: &[Bytes],
+    blocks: &[Bytes],
     base: L,
     planes: &mut [Bytes],
 ) {
     let mut parts = [tier.splat(L::ZERO.minus(base)); SIZE];
     for i in 0..SIZE {
-        parts[i] = tier.add::<L>(parts[i], tier.load(&block[i]));
+        parts[i] = tier.add::<L>(parts[i], tier.load(&blocks[i]));
     }
     for (i, &part) in deinterleave(tier, parts).iter().enumerate() {
         if let Some(plane) = planes.get_mut(i) {
@@ -94,7 +103,7 @@ pub(super) fn write<T: Tier>(
 
 /// What each symbol stands for: a number, and how many of its low bits are read from the stream.
 #[derive(Clone, Copy)]
-pub(super) struct Meaning<'a, L> {
+pub(super) struct Lookup<'a, L> {
     pub(super) base: L,
     /// A table for each byte of the number less the base: 1, 2, 4 or 8 of them.
     pub(super) planes: &'a [Table],
@@ -115,34 +124,34 @@ static IN_ORDER: [u16; PAGE / BLOCK] = {
 /// Turns at most a page of symbols into numbers, reading their offsets.
 pub(super) fn read<T: Tier, L: Lane>(
     tier: T,
-    meaning: Meaning<L>,
+    lookup: Lookup<L>,
     symbols: &[Bytes],
     input: &mut BitReader,
     out: &mut [L],
 ) {
-    read_scattered(tier, meaning, symbols, input, (&IN_ORDER[..out.len().div_ceil(BLOCK)], out));
+    read_scattered(tier, lookup, symbols, input, (&IN_ORDER[..out.len().div_ceil(BLOCK)], out));
 }
 
 /// The same, into those blocks of `out` that `places` lists in rising order.
 pub(super) fn read_scattered<T: Tier, L: Lane>(
     tier: T,
-    meaning: Meaning<L>,
+    lookup: Lookup<L>,
     symbols: &[Bytes],
     input: &mut BitReader,
     (places, out): (&[u16], &mut [L]),
 ) {
     let mut read = |symbols, out| {
-        *input = match meaning.planes.len() {
+        *input = match lookup.planes.len() {
             8 if const { L::BYTES >= 8 } => {
-                read_blocks::<T, L, 8>(tier, meaning, symbols, *input, out)
+                read_blocks::<T, L, 8>(tier, lookup, symbols, *input, out)
             }
             4 if const { L::BYTES >= 4 } => {
-                read_blocks::<T, L, 4>(tier, meaning, symbols, *input, out)
+                read_blocks::<T, L, 4>(tier, lookup, symbols, *input, out)
             }
             2 if const { L::BYTES >= 2 } => {
-                read_blocks::<T, L, 2>(tier, meaning, symbols, *input, out)
+                read_blocks::<T, L, 2>(tier, lookup, symbols, *input, out)
             }
-            _ => read_blocks::<T, L, 1>(tier, meaning, symbols, *input, out),
+            _ => read_blocks::<T, L, 1>(tier, lookup, symbols, *input, out),
         };
     };
     let (blocks, rest) = out.as_chunks_mut();
@@ -158,13 +167,13 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
 /// Reads the first `count` values of each block.
 fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
     tier: T,
-    meaning: Meaning<L>,
+    lookup: Lookup<L>,
     (symbols, count): (&[Bytes], usize),
     input: BitReader<'a>,
     (places, out): (&[u16], &mut [[L; BLOCK]]),
 ) -> BitReader<'a> {
     vectorised!(tier, |tier| {
-        let (mut input, Meaning { base, planes: tables, widths: width_table }) = (input, meaning);
+        let (mut input, Lookup { base, planes: tables, widths: width_table }) = (input, lookup);
         let tables = &tables.as_chunks::<BYTES>().0[0];
         for (symbols, &place) in symbols.iter().zip(places) {
             let symbols = tier.load(symbols);
@@ -181,32 +190,51 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
                 *plane = tier.or(*plane, fields);
                 widths = tier.sub(widths, now);
             }
-            let out = bytemuck::cast_slice_mut(&mut out[usize::from(place)]);
-            match L::BYTES {
-                1 => join::<T, L, BYTES, 1>(tier, planes, base, out),
-                2 => join::<T, L, BYTES, 2>(tier, planes, base, out),
-                4 => join::<T, L, BYTES, 4>(tier, planes, base, out),
-                _ => join::<T, L, BYTES, 8>(tier, planes, base, out),
-            }
+            join(tier, planes, base, &mut out[usize::from(place)]);
         }
         input
     })
 }
 
-/// Joins byte planes into numbers of `SIZE` bytes, and adds `base`.
+/// Joins byte planes into numbers, and adds `base`.
 #[inline(always)]
-fn join<T: Tier, L: Lane, const BYTES: usize, const SIZE: usize>(
+pub(super) fn join<T: Tier, L: Lane, const BYTES: usize>(
     tier: T,
     planes: [T::Block; BYTES],
     base: L,
-    out: &mut [Bytes],
+    out: &mut [L; BLOCK],
 ) {
-    let mut padded = [tier.splat(0_u8); SIZE];
-    for (slot, &plane) in padded.iter_mut().zip(&planes) {
-        *slot = plane;
+    let numbers = interleave::<T, u8, BYTES>(tier, planes);
+    if const { BYTES == L::BYTES } {
+        let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
+        for i in 0..BYTES {
+            out[i] = tier.bytes(tier.add::<L>(numbers[i], tier.splat(base)));
+        }
+    } else if const { BYTES == 1 } {
+        widen::<u8, L>(bytemuck::cast_slice(&numbers), base, out);
+    } else if const { BYTES == 2 } {
+        widen::<u16, L>(bytemuck::cast_slice(&numbers), base, out);
+    } else {
+        widen::<u32, L>(bytemuck::cast_slice(&numbers), base, out);
     }
-    let blocks = interleave::<T, u8, SIZE>(tier, padded);
-    for i in 0..SIZE {
-        out[i] = tier.bytes(tier.add::<L>(blocks[i], tier.splat(base)));
+}
+
+/// Extending narrow numbers takes half the shuffles that interleaving planes of zeros would.
+#[inline(always)]
+fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
+    for i in 0..BLOCK {
+        out[i] = L::wrap(narrow[i].wide()).plus(base);
     }
+}
+
+/// Looks up a number for each of at most a page of symbols.
+pub(super) fn look_up<T: Tier, L: Lane>(
+    tier: T,
+    base: L,
+    planes: &[Table],
+    symbols: &[Bytes],
+    out: &mut [L],
+) {
+    let lookup = Lookup { base, planes, widths: &Table::ZERO };
+    read(tier, lookup, symbols, &mut BitReader::empty(), out);
 }

@@ -2,51 +2,155 @@
 
 use std::ops::Range;
 
-use super::offsets;
 use super::search::Search;
-use super::tier::Bytes;
+use super::tier::{Bytes, Table};
 use super::tree::Tree;
 use super::{
-    BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, prefixes, uneven, vectorised,
+    BATCH, BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, offsets, prefixes, uneven,
+    with_tier,
 };
 
-/// The blocks that are searched together: few enough that their planes stay in the nearest cache.
-const BATCH: usize = 32;
+const BATCH_BLOCKS: usize = BATCH / BLOCK;
+
+/// Where a stream is decoded to: the end of a slice, whose owner hears of each batch while that is
+/// still in the nearest cache.
+pub(crate) struct Sink<'a, L> {
+    /// The stream's values are those from `start` on.
+    pub(crate) values: &'a mut [L],
+    pub(crate) start: usize,
+    /// Is given `values`, up to the end of each batch.
+    pub(crate) on_batch: Option<&'a mut dyn FnMut(&mut [L])>,
+}
+
+impl<'a, L> Sink<'a, L> {
+    /// A sink that only holds the values.
+    pub(crate) fn new(values: &'a mut [L]) -> Self {
+        Self { values, start: 0, on_batch: None }
+    }
+
+    /// The stream's own values.
+    pub(crate) fn own(&mut self) -> &mut [L] {
+        &mut self.values[self.start..]
+    }
+
+    /// Has `fill` decode each batch of a range of the stream, given its position in that range.
+    pub(super) fn fill(&mut self, range: Range<usize>, fill: &mut dyn FnMut(usize, &mut [L])) {
+        for at in range.clone().step_by(BATCH) {
+            let end = self.start + range.end.min(at + BATCH);
+            fill(at - range.start, &mut self.values[self.start + at..end]);
+            if let Some(on_batch) = &mut self.on_batch {
+                on_batch(&mut self.values[..end]);
+            }
+        }
+    }
+}
 
 /// Writes `values`, each of which must lie in a bucket of the book.
 pub(crate) fn encode<L: Lane>(book: &Book<L>, values: &[L], out: &mut BitWriter) {
-    vectorised!(|tier| encode_pages(tier, book, values, out));
+    with_tier!(|tier| encode_pages(tier, book, values, out));
 }
 
-/// Fills `values`. Any bits decode to some values; the caller checks that there were enough.
-pub(crate) fn decode<L: Lane>(book: &Book<L>, input: &mut BitReader, values: &mut [L]) {
-    vectorised!(|tier| for_each_page(
+/// Fills the sink. Any bits decode to some values; the caller checks that there were enough.
+pub(crate) fn decode<L: Lane>(book: &Book<L>, input: &mut BitReader, sink: &mut Sink<L>) {
+    let count = sink.own().len();
+    with_tier!(|tier| for_each_page(
         tier,
         &book.tree,
-        values.len(),
+        count,
         input,
-        |page, symbols, input| {
-            if book.last_shorts.is_empty() {
-                offsets::read(tier, book.meaning(), symbols, input, &mut values[page]);
-            } else {
-                uneven::read(tier, book, symbols, input, &mut values[page]);
-            }
+        &mut |page, symbols, input| {
+            sink.fill(page, &mut |at, batch| {
+                if book.last_shorts.is_empty() {
+                    offsets::read(tier, book.lookup(), &symbols[at / BLOCK..], input, batch);
+                } else {
+                    uneven::read(tier, book, &symbols[at / BLOCK..], input, batch);
+                }
+            });
         }
     ));
 }
 
-/// Decodes `count` values into the blocks of `values` that `places` lists in rising order. The book's
+/// Decodes `count` values into the blocks of `values` that `blocks` lists in rising order. The book's
 /// buckets must be aligned.
 pub(crate) fn decode_scattered<L: Lane>(
     book: &Book<L>,
     input: &mut BitReader,
-    (places, count): (&[u16], usize),
+    blocks: &[u16],
+    count: usize,
     values: &mut [L],
 ) {
-    vectorised!(|tier| for_each_page(tier, &book.tree, count, input, |page, symbols, input| {
-        let places = &places[page.start / BLOCK..][..symbols.len()];
-        offsets::read_scattered(tier, book.meaning(), symbols, input, (places, values));
-    }));
+    with_tier!(|tier| for_each_page(
+        tier,
+        &book.tree,
+        count,
+        input,
+        &mut |page, symbols, input| {
+            let blocks = &blocks[page.start / BLOCK..][..symbols.len()];
+            offsets::read_scattered(tier, book.lookup(), symbols, input, (blocks, values));
+        }
+    ));
+}
+
+/// The symbol of each value, and arbitrary ones to fill the last block.
+pub(crate) fn find_symbols<L: Lane>(book: &Book<L>, values: &[L]) -> Scratch<Bytes> {
+    let (search, bytes) = (Search::new(book), book.bytes);
+    let mut symbols = Scratch::new(values.len().div_ceil(BLOCK));
+    let mut planes = Scratch::new(BATCH_BLOCKS * bytes);
+    for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks_mut(BATCH_BLOCKS)) {
+        with_tier!(|tier| {
+            offsets::to_planes(tier, batch, book.base, &mut planes, bytes);
+            search.find(tier, &planes, bytes, symbols);
+        });
+    }
+    symbols
+}
+
+/// Writes only the offsets of the values, given their symbols. The buckets must be aligned.
+pub(crate) fn write_offsets<L: Lane>(
+    book: &Book<L>,
+    symbols: &[Bytes],
+    values: &[L],
+    out: &mut BitWriter,
+) {
+    let mut planes = Scratch::new(BATCH_BLOCKS * book.bytes);
+    for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks(BATCH_BLOCKS)) {
+        with_tier!(|tier| {
+            offsets::to_planes(tier, batch, book.base, &mut planes, book.bytes);
+            offsets::write(tier, &book.widths, (symbols, batch.len()), (&planes, book.bytes), out);
+        });
+    }
+}
+
+/// Reads what [`write_offsets`] wrote. `next_symbols` gives the symbols of so many more values.
+pub(crate) fn read_offsets<L: Lane>(
+    book: &Book<L>,
+    next_symbols: &mut dyn FnMut(usize, &mut [Bytes]),
+    input: &mut BitReader,
+    sink: &mut Sink<L>,
+) {
+    let (count, mut symbols) = (sink.own().len(), Scratch::new(BATCH_BLOCKS));
+    sink.fill(0..count, &mut |_, batch| {
+        next_symbols(batch.len(), &mut symbols);
+        with_tier!(|tier| offsets::read(tier, book.lookup(), &symbols, input, batch));
+    });
+}
+
+/// Gives each value the entry at its index. `indices` are in whole blocks, and each that is used
+/// lies within the entries, which are `base` plus a number of at most `bytes` bytes.
+pub(crate) fn look_up<L: Lane>(
+    entries: &[L],
+    base: L,
+    bytes: usize,
+    indices: &[Bytes],
+    values: &mut [L],
+) {
+    let plane = |byte: usize| {
+        Table::new(entries.iter().map(|entry| (entry.minus(base).wide() >> (8 * byte)) as u8))
+    };
+    let planes: Vec<Table> = (0..bytes.next_power_of_two()).map(plane).collect();
+    for (page, indices) in values.chunks_mut(PAGE).zip(indices.chunks(PAGE / BLOCK)) {
+        with_tier!(|tier| offsets::look_up(tier, base, &planes, indices, page));
+    }
 }
 
 fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &mut BitWriter) {
@@ -57,12 +161,12 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &m
     let mut planes = Scratch::new(symbols.len() * bytes);
     for page in values.chunks(PAGE) {
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
-        let batches = page.chunks(BATCH * BLOCK).zip(planes.chunks_mut(BATCH * bytes));
-        for ((batch, planes), symbols) in batches.zip(symbols.chunks_mut(BATCH)) {
+        let batches = page.chunks(BATCH).zip(planes.chunks_mut(BATCH_BLOCKS * bytes));
+        for ((batch, planes), symbols) in batches.zip(symbols.chunks_mut(BATCH_BLOCKS)) {
             offsets::to_planes(tier, batch, book.base, planes, bytes);
             search.find(tier, planes, bytes, symbols);
         }
-        prefixes::encode(tier, (tree, tree.root()), (symbols, page.len()), &mut room, out);
+        prefixes::encode(tier, tree.subtree(page.len()), symbols, &mut room, out);
         if book.last_shorts.is_empty() {
             offsets::write(tier, &book.widths, (symbols, page.len()), (&planes, bytes), out);
         } else {
@@ -71,20 +175,23 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &m
     }
 }
 
+/// Reads a page's offsets, given its range in the stream and its symbols.
+type FinishPage<'a> = dyn FnMut(Range<usize>, &[Bytes], &mut BitReader) + 'a;
+
 /// Reads each page's symbols, and leaves its offsets to `finish`.
 fn for_each_page<T: Tier>(
     tier: T,
     tree: &Tree,
     count: usize,
     input: &mut BitReader,
-    mut finish: impl FnMut(Range<usize>, &[Bytes], &mut BitReader),
+    finish: &mut FinishPage,
 ) {
     let mut room = Scratch::new(prefixes::room(tree, count.min(PAGE)));
     let mut symbols = Scratch::new(count.min(PAGE).div_ceil(BLOCK));
     for start in (0..count).step_by(PAGE) {
         let page = start..count.min(start + PAGE);
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
-        prefixes::decode(tier, (tree, tree.root()), (symbols, page.len()), &mut room, input);
+        prefixes::decode(tier, tree.subtree(page.len()), symbols, &mut room, input);
         finish(page, symbols, input);
     }
 }

@@ -5,7 +5,7 @@
 //! stored: a child's count is the number of zeros or ones in its parent's plane.
 
 use super::tier::{Bytes, first_bits};
-use super::tree::{Node, Tree};
+use super::tree::{Node, Subtree, Tree};
 use super::{BLOCK, BitReader, BitWriter, Tier, vectorised};
 
 /// The room, in blocks, that [`encode`] and [`decode`] need for `count` symbols.
@@ -32,124 +32,218 @@ fn count_ones(plane: &[u64]) -> usize {
     plane.iter().map(|word| word.count_ones() as usize).sum()
 }
 
-/// Writes the planes of the subtree at `node` for the first `count` symbols.
+/// Writes the planes of a subtree, whose symbols come first in `symbols`.
 pub(super) fn encode<T: Tier>(
     tier: T,
-    (tree, node): (&Tree, u16),
-    (symbols, count): (&[Bytes], usize),
+    subtree: Subtree,
+    symbols: &[Bytes],
     room: &mut [Bytes],
     out: &mut BitWriter,
 ) {
-    if count == 0 {
-        return;
-    }
+    let count = subtree.count;
     let symbols = &symbols[..count.div_ceil(BLOCK)];
     let (plane, room) = take_planes(room, symbols.len());
-    match tree.node(node) {
-        Node::Flat { first, depth } => vectorised!(tier, |tier| {
+    match subtree.root() {
+        Node::Flat { first, depth } => {
             for bit in (0..depth).rev() {
-                for (word, block) in plane.iter_mut().zip(symbols) {
-                    let leaves = tier.sub(tier.load(block), tier.splat(first));
-                    *word = tier.at_least(tier.and(leaves, tier.splat(1_u8 << bit)), 1);
-                }
-                out.write_words(plane, count);
+                write_flat_plane(tier, symbols, first, bit, plane, count, out);
             }
-        }),
+        }
         Node::Fork { pivot, children } => {
-            let ones = vectorised!(tier, |tier| {
-                for (word, block) in plane.iter_mut().zip(symbols) {
-                    *word = tier.at_least(tier.load(block), pivot);
-                }
-                plane[count.div_ceil(BLOCK) - 1] &= first_bits((count - 1) % BLOCK + 1);
-                out.write_words(plane, count);
-                count_ones(plane)
-            });
+            let ones = write_fork_plane(tier, symbols, pivot, plane, count, out);
             for (child, count, flip) in [(children[0], count - ones, !0), (children[1], ones, 0)] {
-                if count > 0 && !matches!(tree.node(child), Node::Flat { depth: 0, .. }) {
+                let child = subtree.child(child, count);
+                if count > 0 && child.leaf().is_none() {
                     let (own, room) = take_symbols(room, count);
-                    vectorised!(tier, |tier| select(tier, plane, flip, symbols, own));
-                    encode(tier, (tree, child), (own, count), room, out);
+                    select(tier, plane, flip, symbols, own);
+                    encode(tier, child, own, room, out);
                 }
             }
         }
     }
 }
 
-#[inline(always)]
-fn select<T: Tier>(tier: T, plane: &[u64], flip: u64, symbols: &[Bytes], out: &mut [Bytes]) {
-    let out = out.as_flattened_mut();
-    let mut at = 0;
-    for (word, block) in plane.iter().zip(symbols) {
-        tier.select(word ^ flip, block, &mut out[at..at + BLOCK].as_chunks_mut().0[0]);
-        at += (word ^ flip).count_ones() as usize;
-    }
+/// Writes one bit of each of `count` symbols, counted from `first`.
+fn write_flat_plane<T: Tier>(
+    tier: T,
+    symbols: &[Bytes],
+    first: u8,
+    bit: u8,
+    plane: &mut [u64],
+    count: usize,
+    out: &mut BitWriter,
+) {
+    vectorised!(tier, |tier| {
+        for (word, block) in plane.iter_mut().zip(symbols) {
+            let leaves = tier.sub(tier.load(block), tier.splat(first));
+            *word = tier.at_least(tier.and(leaves, tier.splat(1_u8 << bit)), 1);
+        }
+        out.write_words(plane, count);
+    });
 }
 
-/// Reads the planes of the subtree at `node`, and puts its `count` symbols first in `symbols`.
+/// Writes whether each of `count` symbols is `pivot` or more, and returns how many are.
+fn write_fork_plane<T: Tier>(
+    tier: T,
+    symbols: &[Bytes],
+    pivot: u8,
+    plane: &mut [u64],
+    count: usize,
+    out: &mut BitWriter,
+) -> usize {
+    vectorised!(tier, |tier| {
+        for (word, block) in plane.iter_mut().zip(symbols) {
+            *word = tier.at_least(tier.load(block), pivot);
+        }
+        plane[count.div_ceil(BLOCK) - 1] &= first_bits((count - 1) % BLOCK + 1);
+        out.write_words(plane, count);
+        count_ones(plane)
+    })
+}
+
+/// Copies the symbols whose bit in the plane, once flipped, is set.
+fn select<T: Tier>(tier: T, plane: &[u64], flip: u64, symbols: &[Bytes], out: &mut [Bytes]) {
+    vectorised!(tier, |tier| {
+        let (out, mut at) = (out.as_flattened_mut(), 0);
+        for (word, block) in plane.iter().zip(symbols) {
+            tier.select(word ^ flip, block, &mut out[at..at + BLOCK].as_chunks_mut().0[0]);
+            at += (word ^ flip).count_ones() as usize;
+        }
+    });
+}
+
+/// Reads the planes of a subtree, and puts its symbols first in `symbols`.
 pub(super) fn decode<T: Tier>(
     tier: T,
-    (tree, node): (&Tree, u16),
-    (symbols, count): (&mut [Bytes], usize),
+    subtree: Subtree,
+    symbols: &mut [Bytes],
     room: &mut [Bytes],
     input: &mut BitReader,
 ) {
+    let count = subtree.count;
     if count == 0 {
         return;
     }
     let symbols = &mut symbols[..count.div_ceil(BLOCK)];
-    match tree.node(node) {
-        Node::Flat { first, depth } => vectorised!(tier, |tier| {
+    let children = match subtree.root() {
+        Node::Fork { children, .. } => children,
+        Node::Flat { first, depth } => {
             let (planes, _) = take_planes(room, usize::from(depth) * symbols.len());
-            for plane in planes.chunks_exact_mut(symbols.len()) {
-                input.read_words(plane, count);
-            }
-            match depth {
-                0 => spell::<T, 0>(tier, first, planes, symbols),
-                1 => spell::<T, 1>(tier, first, planes, symbols),
-                2 => spell::<T, 2>(tier, first, planes, symbols),
-                3 => spell::<T, 3>(tier, first, planes, symbols),
-                4 => spell::<T, 4>(tier, first, planes, symbols),
-                5 => spell::<T, 5>(tier, first, planes, symbols),
-                6 => spell::<T, 6>(tier, first, planes, symbols),
-                7 => spell::<T, 7>(tier, first, planes, symbols),
-                _ => spell::<T, 8>(tier, first, planes, symbols),
-            }
-        }),
-        Node::Fork { children, .. } => {
-            let (plane, room) = take_planes(room, symbols.len());
-            let set = vectorised!(tier, |_| {
-                input.read_words(plane, count);
-                count_ones(plane)
-            });
-            let (zeros, room) = take_symbols(room, count - set);
-            decode(tier, (tree, children[0]), (zeros, count - set), room, input);
-            let (ones, room) = take_symbols(room, set);
-            decode(tier, (tree, children[1]), (ones, set), room, input);
-            vectorised!(tier, |tier| merge(tier, plane, zeros, ones, symbols));
+            return read_flat(tier, first, planes, count, input, symbols);
         }
+    };
+    let (plane, room) = take_planes(room, symbols.len());
+    let set = read_fork_plane(tier, plane, count, input);
+    let [zero, one] = [subtree.child(children[0], count - set), subtree.child(children[1], set)];
+    // Beside a leaf, only the other child's symbols have to be moved.
+    let beside_leaf = zero.leaf().map(|leaf| (leaf, one, 0));
+    if let Some((leaf, other, flip)) = beside_leaf.or(one.leaf().map(|leaf| (leaf, zero, !0))) {
+        let (others, room) = take_symbols(room, other.count);
+        decode(tier, other, others, room, input);
+        return merge_with_leaf(tier, plane, flip, leaf, others, symbols);
     }
+    let (zeros, room) = take_symbols(room, zero.count);
+    decode(tier, zero, zeros, room, input);
+    let (ones, room) = take_symbols(room, one.count);
+    decode(tier, one, ones, room, input);
+    merge(tier, plane, zeros, ones, symbols);
+}
+
+/// Reads a plane of `count` bits, and returns how many are set.
+fn read_fork_plane<T: Tier>(
+    tier: T,
+    plane: &mut [u64],
+    count: usize,
+    input: &mut BitReader,
+) -> usize {
+    vectorised!(tier, |_| {
+        input.read_words(plane, count);
+        count_ones(plane)
+    })
+}
+
+/// Reads as many planes of `count` bits as `planes` holds, and makes a full subtree's symbols.
+fn read_flat<T: Tier>(
+    tier: T,
+    first: u8,
+    planes: &mut [u64],
+    count: usize,
+    input: &mut BitReader,
+    symbols: &mut [Bytes],
+) {
+    vectorised!(tier, |tier| {
+        let mut depth = 0;
+        for plane in planes.chunks_exact_mut(symbols.len()) {
+            input.read_words(plane, count);
+            depth += 1;
+        }
+        match depth {
+            0 => assemble::<T, 0>(tier, first, planes, symbols),
+            1 => assemble::<T, 1>(tier, first, planes, symbols),
+            2 => assemble::<T, 2>(tier, first, planes, symbols),
+            3 => assemble::<T, 3>(tier, first, planes, symbols),
+            4 => assemble::<T, 4>(tier, first, planes, symbols),
+            5 => assemble::<T, 5>(tier, first, planes, symbols),
+            6 => assemble::<T, 6>(tier, first, planes, symbols),
+            7 => assemble::<T, 7>(tier, first, planes, symbols),
+            _ => assemble::<T, 8>(tier, first, planes, symbols),
+        }
+    });
 }
 
 /// Puts together the symbols of a full subtree from their bits, highest plane first.
 #[inline(always)]
-fn spell<T: Tier, const DEPTH: usize>(tier: T, first: u8, planes: &[u64], symbols: &mut [Bytes]) {
+fn assemble<T: Tier, const DEPTH: usize>(
+    tier: T,
+    first: u8,
+    planes: &[u64],
+    symbols: &mut [Bytes],
+) {
     let words = symbols.len();
-    let planes: [&[u64]; DEPTH] = std::array::from_fn(|bit| &planes[bit * words..][..words]);
+    let mut own = [&planes[..0]; DEPTH];
+    for (bit, own) in own.iter_mut().enumerate() {
+        *own = &planes[bit * words..][..words];
+    }
     for (word, block) in symbols.iter_mut().enumerate() {
         let mut leaves = tier.splat(0_u8);
-        for plane in planes {
+        for plane in own {
             leaves = tier.sub(tier.add::<u8>(leaves, leaves), tier.spread(plane[word]));
         }
         *block = tier.bytes(tier.add::<u8>(leaves, tier.splat(first)));
     }
 }
 
-#[inline(always)]
 fn merge<T: Tier>(tier: T, plane: &[u64], zeros: &[Bytes], ones: &[Bytes], out: &mut [Bytes]) {
-    let (mut zeros, mut ones) = (zeros.as_flattened(), ones.as_flattened());
-    for (&word, block) in plane.iter().zip(out) {
-        tier.merge(word, &zeros[..BLOCK].as_chunks().0[0], &ones[..BLOCK].as_chunks().0[0], block);
-        zeros = &zeros[word.count_zeros() as usize..];
-        ones = &ones[word.count_ones() as usize..];
-    }
+    vectorised!(tier, |tier| {
+        let (mut zeros, mut ones) = (zeros.as_flattened(), ones.as_flattened());
+        for (&word, block) in plane.iter().zip(out) {
+            let (next_zeros, next_ones) = (zeros[..BLOCK].as_chunks(), ones[..BLOCK].as_chunks());
+            tier.merge(word, &next_zeros.0[0], &next_ones.0[0], block);
+            zeros = &zeros[word.count_zeros() as usize..];
+            ones = &ones[word.count_ones() as usize..];
+        }
+    });
+}
+
+/// Gives the next of `others` to each bit of the plane that is set once flipped, and `leaf` to the rest.
+fn merge_with_leaf<T: Tier>(
+    tier: T,
+    plane: &[u64],
+    flip: u64,
+    leaf: u8,
+    others: &mut [Bytes],
+    out: &mut [Bytes],
+) {
+    vectorised!(tier, |tier| {
+        // Counted from the leaf, they can be expanded among zeros.
+        for block in &mut *others {
+            *block = tier.bytes(tier.sub(tier.load(block), tier.splat(leaf)));
+        }
+        let mut others = others.as_flattened();
+        for (&word, block) in plane.iter().zip(out) {
+            let placed = tier.expand(word ^ flip, &others[..BLOCK].as_chunks().0[0]);
+            *block = tier.bytes(tier.add::<u8>(placed, tier.splat(leaf)));
+            others = &others[(word ^ flip).count_ones() as usize..];
+        }
+    });
 }

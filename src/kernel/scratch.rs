@@ -56,6 +56,12 @@ impl<E: Pod> Scratch<E> {
         scratch
     }
 
+    /// Keeps only the first `len` elements.
+    pub(crate) fn truncated(mut self, len: usize) -> Self {
+        self.len = self.len.min(len);
+        self
+    }
+
     /// Holds the items.
     #[inline(always)]
     pub(crate) fn collect(items: impl ExactSizeIterator<Item = E>) -> Self {

@@ -49,6 +49,10 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
             tier.shr_i32(a, tier.and(b, tier.splat(31_u32))),
         ],
     ];
+    let square = tier.transpose([0; 16].map(|_| tier.load(&random(rng))));
+    let more =
+        [tier.mul_add_i16(a, b), tier.expand(mask, &x), tier.unpack_uniform(least.into(), &y)];
+    results.extend(square.iter().chain(&more).map(|&block| tier.bytes(block).to_vec()));
     results.extend(blocks.as_flattened().iter().map(|&block| tier.bytes(block).to_vec()));
     let numbers = [&words[..], &lengths, &[bits as u64, tier.at_least(a, rng.u8(..))]].concat();
     results.push(bytemuck::cast_slice(&numbers).to_vec());
@@ -78,7 +82,7 @@ fn numbers_and_fields_come_back() {
         out.write_number(number);
         out.write(number, width);
     }
-    let source = Source::new(out.bytes());
+    let source = BitSource::new(out.bytes());
     let mut input = source.reader();
     for &(number, width) in &items {
         assert_eq!(input.read_number(), Some(number));
@@ -135,16 +139,16 @@ fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
         encode(&book, &values, &mut out);
         assert_eq!(out.len(), lead as usize + bits);
 
-        let source = Source::new(out.bytes());
+        let source = BitSource::new(out.bytes());
         let (mut input, mut back) = (source.reader(), vec![L::ZERO; count]);
         input.read(lead);
         poison(&mut back);
-        decode(&book, &mut input, &mut back);
+        decode(&book, &mut input, &mut Sink::new(&mut back));
         assert!(back == values && input.remaining().is_some_and(|bits| bits < 8));
 
         // Read from the wrong place, and past the end, the bits still mean the same on every tier.
         poison(&mut back);
-        decode(&book, &mut source.reader(), &mut back);
+        decode(&book, &mut source.reader(), &mut Sink::new(&mut back));
         (out.bytes().to_vec(), back)
     });
 }
@@ -174,7 +178,8 @@ fn the_innermost_bucket_wins() {
 
 fn sums_match_a_plain_loop<L: Lane>(rng: &mut Rng) {
     for lag in (1..=66).chain([300]) {
-        let values: Vec<L> = (0..rng.usize(..700)).map(|_| L::wrap(rng.u64(..))).collect();
+        let values: Vec<L> =
+            (0..rng.usize(..[700, 5000][lag % 2])).map(|_| L::wrap(rng.u64(..))).collect();
         let mut expected = values.clone();
         (lag..values.len()).for_each(|at| expected[at] = expected[at].plus(expected[at - lag]));
         let sums = on_every_tier(|| {
@@ -183,6 +188,13 @@ fn sums_match_a_plain_loop<L: Lane>(rng: &mut Rng) {
             sums
         });
         assert_eq!(sums, expected, "lag {lag}");
+
+        let (mut sums, mut done) = (values.clone(), lag.min(values.len()));
+        for end in (lag..values.len()).step_by(rng.usize(1..300)) {
+            done = accumulate_part(&mut sums[..end], lag, done);
+        }
+        accumulate(&mut sums[done.saturating_sub(lag)..], lag);
+        assert_eq!(sums, expected, "lag {lag}, in parts");
     }
 }
 
@@ -208,12 +220,12 @@ fn prediction_matches_a_plain_loop<L: Lane>(rng: &mut Rng) {
         values[at].minus(L::wrap(i64::from(sum >> shifts[filter]) as u64))
     });
     let expected: Vec<L> = expected.collect();
-    let predictor = Predictor { centre, order, channels, span, shifts, weights };
+    let predictor = Predictor { order, channels, span, shifts, weights };
     on_every_tier(|| {
         let mut stream = values.clone();
-        predictor.apply(&mut stream, Direction::Forward);
+        predictor.apply(&mut stream, centre, Direction::Forward);
         assert!(stream == expected);
-        predictor.apply(&mut stream, Direction::Inverse);
+        predictor.apply(&mut stream, centre, Direction::Inverse);
         assert!(stream == values);
     });
 }
@@ -235,5 +247,167 @@ fn prediction_in_lockstep_matches_a_plain_loop() {
         prediction_matches_a_plain_loop::<u16>(&mut rng);
         prediction_matches_a_plain_loop::<u32>(&mut rng);
         prediction_matches_a_plain_loop::<u64>(&mut rng);
+    }
+}
+
+/// Calls a generic function a few times for each lane.
+macro_rules! for_each_lane {
+    ($function:ident, $times:literal) => {
+        let rng = &mut Rng::with_seed(5);
+        for _ in 0..$times {
+            $function::<u8>(rng);
+            $function::<u16>(rng);
+            $function::<u32>(rng);
+            $function::<u64>(rng);
+        }
+    };
+}
+
+#[test]
+fn a_stencil_matches_a_plain_loop() {
+    fn case<L: Lane>(rng: &mut Rng) {
+        let values: Vec<L> = (0..rng.usize(1..2000)).map(|_| L::wrap(any_length(rng))).collect();
+        let lags: Vec<usize> =
+            (0..rng.usize(1..5)).map(|_| rng.usize(MIN_STENCIL_LAG..200)).collect();
+        let (span, dropped_bits, centre) =
+            (rng.usize(64..700), rng.u32(..16), L::wrap(any_length(rng)));
+        let filters = values.len().div_ceil(span);
+        let shifts: Vec<u8> = (0..filters).map(|_| rng.u8(..32)).collect();
+        let weights: Vec<u16> = (0..2 * lags.len() * filters).map(|_| rng.u16(..)).collect();
+        let residual = |at: usize| {
+            let (filter, mut sum) = (at / span, (1_u32 << shifts[at / span] >> 1) as i32);
+            for (input, lag) in lags.iter().flat_map(|&lag| [lag, lag + 1]).enumerate() {
+                let centred =
+                    at.checked_sub(lag).map_or(0, |at| values[at].minus(centre).signed() as i32);
+                let weight = i32::from(weights[input * filters + filter] as i16);
+                sum = sum.wrapping_add(weight * (centred >> dropped_bits).clamp(-32768, 32767));
+            }
+            values[at].minus(L::wrap(i64::from(sum >> shifts[filter]) as u64))
+        };
+        let expected: Vec<L> = (0..values.len()).map(residual).collect();
+        let stencil = Stencil { lags, span, dropped_bits, shifts, weights };
+        on_every_tier(|| {
+            let mut stream = values.clone();
+            stencil.apply(&mut stream, centre, Direction::Forward);
+            assert!(stream == expected);
+            stencil.apply(&mut stream, centre, Direction::Inverse);
+            assert!(stream == values);
+        });
+    }
+    for_each_lane!(case, 10);
+}
+
+#[test]
+fn channels_interleave_as_in_a_plain_loop() {
+    fn case<L: Lane>(rng: &mut Rng) {
+        let (channels, rows) = (rng.usize(2..[6, 40][rng.clone().usize(..2)]), rng.usize(..600));
+        let values: Vec<L> = (0..channels * rows).map(|_| L::wrap(rng.u64(..))).collect();
+        let expected: Vec<L> =
+            (0..values.len()).map(|at| values[at % rows * channels + at / rows]).collect();
+        on_every_tier(|| {
+            let (mut planar, mut back) = (Scratch::new(values.len()), Scratch::new(values.len()));
+            deinterleave(&values, channels, rows, &mut planar);
+            interleave(&planar, rows, channels, &mut back);
+            assert!(*planar == expected && *back == values, "{channels} channels");
+        });
+    }
+    for_each_lane!(case, 30);
+}
+
+#[test]
+fn packed_blocks_are_as_narrow_as_can_be_and_come_back() {
+    fn case<L: Lane>(rng: &mut Rng) {
+        let packing = Packing { base: L::wrap(any_length(rng)), is_centred: rng.bool() };
+        let usual = rng.u32(0..=L::BITS);
+        let mut offset = || {
+            L::wrap(if rng.u8(..20) == 0 {
+                any_length(rng)
+            } else {
+                rng.u64(..).unbounded_shr(64 - usual)
+            })
+        };
+        let offsets: Vec<L> = (0..3000).map(|_| offset()).collect();
+        let value = |offset: &L| {
+            packing.base.plus(if packing.is_centred { offset.unzigzag() } else { *offset })
+        };
+        let values: Vec<L> = offsets[..rng.usize(1..3000)].iter().map(value).collect();
+        on_every_tier(|| {
+            let (widths, positions) = packing.fit(&values, 7);
+            for (block, &width) in offsets[..values.len()].chunks(BLOCK).zip(&*widths) {
+                let wider = |width: u32| {
+                    block.iter().filter(|offset| offset.wide().unbounded_shr(width) > 0).count()
+                };
+                assert!(wider(width.into()) <= 7 && (width < 2 || wider(u32::from(width) - 2) > 7));
+            }
+            let starts = [0].into_iter().chain(positions.iter().map(|at| at + 1));
+            let gaps: Vec<u32> =
+                positions.iter().zip(starts).map(|(at, start)| at - start).collect();
+            let high =
+                |&at: &u32| packing.high_bits(values[at as usize], widths[at as usize / BLOCK]);
+            let highs: Vec<L> = positions.iter().map(high).collect();
+            let mut out = BitWriter::new(0);
+            packing.pack(&values, &widths, &mut out);
+
+            let (source, mut back) = (BitSource::new(out.bytes()), Scratch::new(values.len()));
+            let exceptions = Exceptions { gaps: &gaps, highs: &highs };
+            assert!(packing.unpack(
+                &widths,
+                exceptions,
+                &mut source.reader(),
+                &mut Sink::new(&mut back)
+            ));
+            assert!(*back == values);
+            out.bytes().to_vec()
+        });
+    }
+    for_each_lane!(case, 30);
+}
+
+#[test]
+fn symbols_sort_by_context_as_in_a_plain_loop_and_merge_back() {
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..20 {
+        let (count, levels) = (rng.usize(1..3000), random::<40>(&mut rng));
+        let lags = [0; 3].map(|_| rng.usize(MIN_CONTEXT_LAG..300));
+        let mut bounds: Vec<u8> = (0..rng.usize(..5)).map(|_| rng.u8(1..)).collect();
+        bounds.sort_unstable();
+        bounds.dedup();
+        let blocks: Vec<Bytes> =
+            (0..count.div_ceil(BLOCK)).map(|_| random(&mut rng).map(|byte| byte % 40)).collect();
+        let symbols = &blocks.as_flattened()[..count];
+        let context = |at: usize| {
+            let around = lags
+                .iter()
+                .filter_map(|&lag| Some(levels[usize::from(symbols[at.checked_sub(lag)?])]));
+            let activity = around.fold(0, u8::wrapping_add);
+            bounds.partition_point(|&bound| bound <= activity)
+        };
+        on_every_tier(|| {
+            let activities = ContextModel::new(&lags, &levels, count).activities(&blocks);
+            let (mut sorted, mut cursors) = (Vec::new(), Vec::new());
+            for own in 0..=bounds.len() {
+                let range = own.checked_sub(1).map_or(0, |at| bounds[at])
+                    ..=bounds.get(own).map_or(255, |next| next - 1);
+                let selected = select_context(&blocks, &activities, count, range);
+                assert!(
+                    (0..count)
+                        .filter(|&at| context(at) == own)
+                        .map(|at| &symbols[at])
+                        .eq(&*selected)
+                );
+                cursors.push(sorted.len());
+                sorted.extend(&*selected);
+            }
+            sorted.extend([0; BLOCK]);
+            let mut back = Scratch::new(blocks.len());
+            ContextModel::new(&lags, &levels, count).merge(
+                &bounds,
+                &sorted,
+                &mut cursors,
+                count,
+                &mut back,
+            );
+            assert_eq!(&back.as_flattened()[..count], symbols);
+        });
     }
 }

@@ -1,6 +1,7 @@
 //! What a tier provides: a few operations on blocks of 64 bytes.
 
-use super::Lane;
+use super::uniform::LAYOUTS;
+use super::{Features, Lane};
 
 /// The bytes in a block, which is also the number of values that the kernels take at a step.
 pub(crate) const BLOCK: usize = 64;
@@ -38,8 +39,8 @@ pub(crate) trait Tier: Copy {
     /// A block in registers.
     type Block: bytemuck::Pod;
 
-    /// Calls `work` with this tier's CPU features switched on.
-    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R;
+    /// What holding a value of the type proves.
+    const FEATURES: Features;
 
     /// Reads a block.
     #[inline(always)]
@@ -76,6 +77,9 @@ pub(crate) trait Tier: Copy {
     /// The wrapping product, in 32-bit lanes.
     fn mul_i32(self, a: Self::Block, b: Self::Block) -> Self::Block;
 
+    /// In each 32-bit lane, the wrapping sum of the two products of signed 16-bit halves.
+    fn mul_add_i16(self, a: Self::Block, b: Self::Block) -> Self::Block;
+
     /// Shifts each signed 32-bit lane right by its own amount, which is under 32.
     fn shr_i32(self, a: Self::Block, amounts: Self::Block) -> Self::Block;
 
@@ -106,12 +110,34 @@ pub(crate) trait Tier: Copy {
     /// Fills `out` in order, from `zeros` where the mask is clear and from `ones` where it is set.
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes);
 
+    /// Puts the first bytes, in order, where the mask is set, and zeros elsewhere.
+    #[inline(always)]
+    fn expand(self, mask: u64, bytes: &Bytes) -> Self::Block {
+        let mut out = [0; BLOCK];
+        self.merge(mask, &[0; BLOCK], bytes, &mut out);
+        self.load(&out)
+    }
+
     /// Moves the bytes that the mask picks to the front of `out`, whose other bytes are arbitrary.
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes);
 
     /// Reads 64 fields of 0 to 8 bits that lie back to back after `skip < 8` bits of the window.
     /// Also returns the sum of the widths.
     fn unpack(self, widths: Self::Block, window: &Window, skip: usize) -> (Self::Block, usize);
+
+    /// Reads 64 fields of one `width`, 0 to 8 bits, from the first `width` words of `packed`.
+    /// [`super::uniform`] has the layout.
+    #[inline(always)]
+    fn unpack_uniform(self, width: usize, packed: &Bytes) -> Self::Block {
+        let (layout, words) = (&LAYOUTS[width], bytemuck::cast::<_, [u64; 8]>(*packed));
+        let mut rows = [0_u64; 8];
+        for (row, fields) in rows.iter_mut().enumerate() {
+            let word = layout.words[row] as usize;
+            *fields = words[word % 8] >> layout.down[row] & layout.low[row]
+                | words[(word + 1) % 8] << layout.up[row] & layout.high[row];
+        }
+        bytemuck::cast(rows)
+    }
 
     /// Joins the low `widths` bits of the bytes, eight fields to a word. Returns the words, and
     /// their lengths in bits.
@@ -123,13 +149,19 @@ pub(crate) trait Tier: Copy {
     /// The even bytes of two blocks, and the odd ones. This undoes [`Self::zip`].
     fn unzip(self, a: Self::Block, b: Self::Block) -> [Self::Block; 2];
 
+    /// Transposes a square of 32-bit lanes.
+    #[inline(always)]
+    fn transpose(self, rows: [Self::Block; 16]) -> [Self::Block; 16] {
+        interleave::<Self, u32, 16>(self, rows)
+    }
+
     /// The last `N` bytes of `before`, then the first of `block`. `N` is a power of two up to 32.
     fn shift_in<const N: usize>(self, before: Self::Block, block: Self::Block) -> Self::Block;
 }
 
 /// Interleaves `N` blocks lane by lane, `N` being a power of two: all first lanes come first.
 ///
-/// This turns byte planes into integers, and transposes a square of 32-bit lanes.
+/// This turns byte planes into integers.
 #[inline(always)]
 pub(super) fn interleave<T: Tier, L: Lane, const N: usize>(
     tier: T,

@@ -23,6 +23,29 @@ pub(super) struct Tree {
     pub(super) height: usize,
 }
 
+/// A node of a tree, and how many of a page's symbols pass through it.
+#[derive(Clone, Copy)]
+pub(super) struct Subtree<'a> {
+    tree: &'a Tree,
+    node: u16,
+    pub(super) count: usize,
+}
+
+impl Subtree<'_> {
+    pub(super) fn root(self) -> Node {
+        self.tree.node(self.node)
+    }
+
+    pub(super) fn child(self, node: u16, count: usize) -> Self {
+        Self { node, count, ..self }
+    }
+
+    /// Its symbol, if it has only one.
+    pub(super) fn leaf(self) -> Option<u8> {
+        if let Node::Flat { first, depth: 0 } = self.root() { Some(first) } else { None }
+    }
+}
+
 impl Tree {
     /// From the prefix lengths of 1 to 256 buckets. Any lengths give a tree: a node that would
     /// have one child gives way to it, and a level with too many nodes pushes them down.
@@ -72,11 +95,39 @@ impl Tree {
         tree
     }
 
-    pub(super) fn root(&self) -> u16 {
+    /// No tree at all: symbols in the order of their buckets.
+    pub(super) fn unused(buckets: usize) -> Self {
+        Self { nodes: Vec::new(), buckets: (0..=u8::MAX).take(buckets).collect(), height: 0 }
+    }
+
+    /// The length of each bucket's prefix.
+    pub(super) fn depths(&self) -> Vec<u32> {
+        let (mut depths, mut open) = (vec![0; self.buckets.len()], vec![(self.root(), 0)]);
+        while let Some((index, above)) = open.pop() {
+            match self.node(index) {
+                Node::Fork { children, .. } => {
+                    open.extend(children.map(|child| (child, above + 1)))
+                }
+                Node::Flat { first, depth } => {
+                    for &bucket in &self.buckets[first.into()..][..1 << depth] {
+                        depths[usize::from(bucket)] = above + u32::from(depth);
+                    }
+                }
+            }
+        }
+        depths
+    }
+
+    /// The whole tree, for a page of `count` symbols.
+    pub(super) fn subtree(&self, count: usize) -> Subtree<'_> {
+        Subtree { tree: self, node: self.root(), count }
+    }
+
+    fn root(&self) -> u16 {
         self.nodes.len() as u16 - 1
     }
 
-    pub(super) fn node(&self, index: u16) -> Node {
+    fn node(&self, index: u16) -> Node {
         self.nodes[usize::from(index)]
     }
 

@@ -4,7 +4,7 @@
 //! *word*; each larger word stands for two offsets, which a *last bit* tells apart. Each batch of
 //! values has its words, and then its last bits.
 
-use super::offsets::{self, Meaning};
+use super::offsets::{self, Lookup, look_up};
 use super::tier::{Bytes, Table};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Tier, vectorised};
 
@@ -19,12 +19,6 @@ static ONE_IF_LONG: Table = {
 };
 
 static ZEROS: [Table; 8] = [Table::ZERO; 8];
-
-/// Looks up a number for each symbol.
-fn look_up<T: Tier, L: Lane>(tier: T, base: L, planes: &[Table], symbols: &[Bytes], out: &mut [L]) {
-    let meaning = Meaning { base, planes, widths: &Table::ZERO };
-    offsets::read(tier, meaning, symbols, &mut BitReader::empty(), out);
-}
 
 pub(super) fn write<T: Tier, L: Lane>(
     tier: T,
@@ -85,7 +79,7 @@ pub(super) fn read<T: Tier, L: Lane>(
     // Offsets are worked out in the narrowest lanes that hold them.
     match book.last_shorts.len() {
         1 => add_offsets::<T, L, u8>(tier, book, symbols, input, values),
-        2 => add_offsets::<T, L, u16>(tier, book, symbols, input, values),
+        2 if const { L::BYTES > 2 } => add_offsets::<T, L, u16>(tier, book, symbols, input, values),
         _ => add_offsets::<T, L, L>(tier, book, symbols, input, values),
     }
 }
@@ -100,8 +94,8 @@ fn add_offsets<T: Tier, L: Lane, O: Lane>(
     let (mut words, mut last_shorts) = (Scratch::<O>::new(BATCH), Scratch::<O>::new(BATCH));
     let [mut longs, mut bits] = [[[0; BLOCK]; BATCH / BLOCK]; 2];
     let bare =
-        Meaning { base: O::ZERO, planes: &ZEROS[..book.last_shorts.len()], widths: &book.widths };
-    let last_bits = Meaning { base: 0_u8, planes: &ZEROS[..1], widths: &ONE_IF_LONG };
+        Lookup { base: O::ZERO, planes: &ZEROS[..book.last_shorts.len()], widths: &book.widths };
+    let last_bits = Lookup { base: 0_u8, planes: &ZEROS[..1], widths: &ONE_IF_LONG };
     for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
         let count = values.len();
         let (words, last_shorts) = (&mut words[..count], &mut last_shorts[..count]);

@@ -6,15 +6,38 @@
 use super::Survey;
 use super::huffman::huffman;
 use super::lg::{entropy_bits, lg};
-use super::prefixes::{self, Load};
 use super::walk::Walk;
-use crate::Penalty;
 use crate::kernel::{Bucket, Lane};
 
-/// What a bucket adds to a stored table, roughly, in bits.
-const BUCKET_BITS: f32 = 9.0;
+/// What a bucket adds to a stored table, and what leaving values out before it adds. Counted from the
+/// format, for neighbours that differ little.
+pub(super) const BUCKET_BITS: f32 = 9.0;
+const GAP_BITS: f32 = 2.0;
+
+/// What a bucket seems to save in a sample when it saves nothing: [`super::lg::OVERFIT_BITS`], and a
+/// little more since the best of several is taken.
+const SAMPLED_BUCKET_BIAS: f32 = 1.0;
+
+/// The commonest value is the peak if it has this share. Rarer ones are chance, and the median is taken.
+const PEAK_SHARE: f32 = 0.02;
+
+/// If whole-bit prefixes lose this many bits per value, buckets are tried that hold at most one part in
+/// [`FINE_PARTS`] of the values. That cannot help if one value has [`DOMINANT_SHARE`]. Tuned on the corpus.
+const COARSE_LOSS: f32 = 0.06;
+const FINE_PARTS: u64 = 10;
+const DOMINANT_SHARE: f32 = 0.7;
+
+/// The prices of code space that are tried after the ideal one, as multiples of it. Tuned on the corpus.
+const OTHER_PRICES: [f32; 2] = [1.2, 0.85];
+
+/// Nodes with fewer values than this are too few to split without a reason.
+const SMALL_NODE: u64 = 12;
+
+/// How much dearer buckets are made, each time that there are too many.
+const PRICE_STEP: f32 = 1.5;
 
 /// A codebook, and what it is expected to cost.
+#[derive(Clone)]
 pub(crate) struct Design<L> {
     pub(crate) base: L,
     /// In order of first value, outer buckets before those inside them.
@@ -27,115 +50,146 @@ pub(crate) struct Design<L> {
     pub(crate) escape_bits: f32,
 }
 
-/// How hard to look.
+/// How finely to cut.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort {
+pub(crate) struct Detail {
     /// The most buckets: under 128, so that nested ones make at most 256 intervals.
     pub(crate) buckets: usize,
-    /// What a bucket must save, in bits a value, to pay for the time it takes.
-    pub(crate) worth: f32,
+    /// What a bucket must save, in bits per value, to pay for the time that it takes.
+    pub(crate) least_saving: f32,
     /// Into about how many parts an even spread of values is examined.
-    pub(crate) detail: u64,
-    /// How many alignments and prices of code space to try.
+    pub(crate) parts: u64,
+    /// How many alignments and prices of code space to try, from 1 to 4.
     pub(crate) attempts: usize,
 }
 
+/// One way to cut buckets.
+#[derive(Clone, Copy)]
+struct Attempt<L> {
+    /// A boundary that many powers of two share. Buckets can be small only near one.
+    anchor: L,
+    /// The price of code space, as a multiple of the ideal.
+    price: f32,
+    /// A bucket with more of the sample than this is split if it can be.
+    fullest: u64,
+}
+
 /// The codebook that makes the stream shortest.
-pub(crate) fn design<L: Lane>(survey: &Survey<L>, effort: Effort) -> Design<L> {
-    let histogram = &survey.histogram;
-    // Buckets can be small only near a boundary that many powers of two share, so one is put at the
-    // peak, or else at the edge.
-    let peak = if survey.share > 0.02 { survey.mode } else { survey.median() };
-    let edge = survey.least.plus(L::wrap(histogram.values()[0]));
-    // The edge is a sharp one if the values next to it are nearly as dense as those up to the peak.
-    let near = histogram.values()[0] + peak.minus(edge).wide() / 8;
-    let count =
-        |last: u64| histogram.count(0..histogram.values().partition_point(|&value| value <= last));
-    let is_sharp = 16 * count(near) > count(peak.minus(survey.least).wide());
-    let (likely, other) = if is_sharp { (edge, peak) } else { (peak, peak.plus(L::ONE)) };
-    let attempts = [(likely, 1.0), (other, 1.0), (likely, 1.2), (likely, 0.85)];
-    let mut best = attempt_design(survey, effort, attempts[0], u64::MAX);
-    let more = attempts[1..effort.attempts].iter().map(|&attempt| (attempt, u64::MAX));
-    // Huffman's algorithm loses much if a few buckets hold most values. Smaller ones give it room.
-    let is_coarse = best.bits - best.ideal_bits > 0.06 * survey.len as f32 && survey.share < 0.7;
-    for (attempt, fullest) in more.chain(is_coarse.then_some((attempts[0], histogram.total() / 10)))
-    {
-        let design = attempt_design(survey, effort, attempt, fullest);
+pub(crate) fn design<L: Lane>(survey: &Survey<L>, detail: Detail) -> Design<L> {
+    let [likely, other] = anchors(survey);
+    let first = Attempt { anchor: likely, price: 1.0, fullest: u64::MAX };
+    let mut best = attempt(survey, detail, first);
+    let [dearer, cheaper] = OTHER_PRICES.map(|price| Attempt { price, ..first });
+    let more = [Attempt { anchor: other, ..first }, dearer, cheaper];
+    let is_coarse = best.bits - best.ideal_bits > COARSE_LOSS * survey.len as f32
+        && survey.share < DOMINANT_SHARE;
+    let finer =
+        is_coarse.then_some(Attempt { fullest: survey.histogram.total() / FINE_PARTS, ..first });
+    for &next in more[..detail.attempts - 1].iter().chain(&finer) {
+        let design = attempt(survey, detail, next);
         best = if design.bits < best.bits { design } else { best };
     }
     best
 }
 
-fn attempt_design<L: Lane>(
-    survey: &Survey<L>,
-    effort: Effort,
-    (anchor, price): (L, f32),
-    fullest: u64,
-) -> Design<L> {
-    let below = anchor.minus(survey.least).wide();
-    let base = anchor.minus(L::wrap(if below == 0 {
-        0
-    } else {
-        below.checked_next_power_of_two().unwrap_or(0)
-    }));
+/// The likelier anchor and another: the smallest value if the histogram has a sharp edge there, and
+/// otherwise either side of its peak.
+fn anchors<L: Lane>(survey: &Survey<L>) -> [L; 2] {
+    /// The edge is sharp if the first of so many parts of the way to the peak has half its share.
+    const PARTS: u64 = 8;
+
+    let histogram = &survey.histogram;
+    let peak = if survey.share > PEAK_SHARE { survey.mode } else { survey.median() };
+    let edge = survey.least.plus(L::wrap(histogram.values()[0]));
+    let count_up_to =
+        |last: u64| histogram.count(0..histogram.values().partition_point(|&value| value <= last));
+    let near_edge = count_up_to(histogram.values()[0] + peak.minus(edge).wide() / PARTS);
+    let is_sharp = 2 * PARTS * near_edge > count_up_to(peak.minus(survey.least).wide());
+    if is_sharp { [edge, peak] } else { [peak, peak.plus(L::ONE)] }
+}
+
+fn attempt<L: Lane>(survey: &Survey<L>, detail: Detail, attempt: Attempt<L>) -> Design<L> {
+    let below = attempt.anchor.minus(survey.least).wide();
+    let below = if below == 0 { 0 } else { below.checked_next_power_of_two().unwrap_or(0) };
+    let base = attempt.anchor.minus(L::wrap(below));
     let lead = survey.least.minus(base).wide();
     // Values that wrap past the top may lie anywhere.
-    let top = lead.checked_add(survey.reach).map_or(u64::MAX, |top| top.min(L::MAX.wide()));
-    let root = u64::BITS - top.leading_zeros();
-
+    let top = lead.checked_add(survey.range).map_or(u64::MAX, |top| top.min(L::MAX.wide()));
     let moved = (top == L::MAX.wide()).then(|| survey.from(base));
     let (histogram, lead) = moved.as_ref().map_or((&survey.histogram, lead), |moved| (moved, 0));
-    let total = histogram.total() as f32;
-    // A sample flatters the buckets that were fitted to it.
-    let (flattery, unseen) =
-        if survey.is_exact() { (0.0, 0.0) } else { (1.0, lg(total) + root as f32) };
-    let bucket_bits = BUCKET_BITS / survey.scale() + flattery;
-    let mut walk = Walk {
-        histogram,
-        lead,
-        space: price * total * std::f32::consts::LOG2_E,
-        bucket_bits: bucket_bits + effort.worth * total,
-        gap_bits: 2.0 / survey.scale() + unseen / 2.0,
-        small: (histogram.total() / effort.detail).max(12),
-        fullest,
-        chosen: Vec::with_capacity(256),
-    };
-    loop {
-        walk.best(0..histogram.values().len(), root);
-        if walk.chosen.len() < effort.buckets {
-            break;
-        }
-        walk.chosen.clear();
-        walk.bucket_bits *= 1.5;
-        walk.fullest = walk.fullest.saturating_mul(2);
-    }
-    let mut chosen = walk.chosen;
-    // Values that the sample missed need a bucket too, which halves the code space of the emptiest.
-    let mut escape_bits = 0.0;
-    if !survey.is_exact() && !covers(&chosen, lead, top) {
-        escape_bits =
-            chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * survey.scale();
-        chosen.insert(0, (Bucket::around(0, root, 0), 1));
-    }
+    let sample =
+        Sample { histogram, lead, top, scale: survey.scale(), is_exact: survey.is_exact() };
+    let Design { buckets, bits, ideal_bits, escape_bits, .. } =
+        sample.cut(detail, attempt.price, attempt.fullest);
+    Design { base, buckets, bits, ideal_bits, escape_bits }
+}
 
-    let counts = || chosen.iter().map(|&(_, count)| count);
-    let lengths = huffman(counts());
-    let offsets: u64 =
-        chosen.iter().map(|&(bucket, count)| count * u64::from(bucket.width())).sum();
-    let prefixes: u64 =
-        counts().zip(&lengths).map(|(count, &length)| count * u64::from(length)).sum();
-    let rest = offsets as f32 + bucket_bits * chosen.len() as f32;
-    let whole = |bits: f32| (bits + rest) * survey.scale() + 2.0 * root as f32;
-    Design {
-        base,
-        escape_bits,
-        bits: whole(prefixes as f32),
-        ideal_bits: whole(entropy_bits(counts().map(|count| count as f32))),
-        buckets: chosen
-            .iter()
-            .zip(lengths)
-            .map(|(&(bucket, _), length)| Bucket { length, ..bucket })
-            .collect(),
+/// A stream's values, counted from a codebook's base.
+struct Sample<'a> {
+    histogram: &'a super::Histogram,
+    /// Added to the histogram's values, to count them from the base.
+    lead: u64,
+    /// The largest value of the whole stream.
+    top: u64,
+    /// How many values each counted one stands for.
+    scale: f32,
+    is_exact: bool,
+}
+
+impl Sample<'_> {
+    fn cut(&self, detail: Detail, price: f32, fullest: u64) -> Design<()> {
+        let Self { histogram, lead, top, scale, is_exact } = *self;
+        let (root, total) = (u64::BITS - top.leading_zeros(), histogram.total() as f32);
+        let bucket_bits = BUCKET_BITS / scale + if is_exact { 0.0 } else { SAMPLED_BUCKET_BIAS };
+        // A gap in a sample holds half a value on average, which takes the escape's long word.
+        let escaping_bits = if is_exact { 0.0 } else { (lg(total) + root as f32) / 2.0 };
+        let mut walk = Walk {
+            histogram,
+            lead,
+            space: price * total * std::f32::consts::LOG2_E,
+            bucket_bits: bucket_bits + detail.least_saving * total,
+            gap_bits: GAP_BITS / scale + escaping_bits,
+            small: (histogram.total() / detail.parts).max(SMALL_NODE),
+            fullest,
+            chosen: Vec::with_capacity(2 * detail.buckets),
+        };
+        loop {
+            walk.best(0..histogram.values().len(), root);
+            if walk.chosen.len() < detail.buckets {
+                break;
+            }
+            walk.chosen.clear();
+            walk.bucket_bits *= PRICE_STEP;
+            walk.fullest = walk.fullest.saturating_mul(2);
+        }
+        let mut chosen = walk.chosen;
+        // Values that the sample missed need a bucket too, which halves the code space of the emptiest.
+        let mut escape_bits = 0.0;
+        if !is_exact && !covers(&chosen, lead, top) {
+            escape_bits = chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * scale;
+            chosen.insert(0, (Bucket::around(0, root, 0), 1));
+        }
+
+        let counts = || chosen.iter().map(|&(_, count)| count);
+        let lengths = huffman(counts());
+        let offsets: u64 =
+            chosen.iter().map(|&(bucket, count)| count * u64::from(bucket.width())).sum();
+        let prefixes: u64 =
+            counts().zip(&lengths).map(|(count, &length)| count * u64::from(length)).sum();
+        // The base and the first bucket's width take about twice the bits of the root.
+        let rest = offsets as f32 + bucket_bits * chosen.len() as f32;
+        let whole = |prefixes: f32| (prefixes + rest) * scale + 2.0 * root as f32;
+        Design {
+            base: (),
+            escape_bits,
+            bits: whole(prefixes as f32),
+            ideal_bits: whole(entropy_bits(counts().map(|count| count as f32))),
+            buckets: chosen
+                .iter()
+                .zip(lengths)
+                .map(|(&(bucket, _), length)| Bucket { length, ..bucket })
+                .collect(),
+        }
     }
 }
 
@@ -152,26 +206,35 @@ fn covers(chosen: &[(Bucket, u64)], first: u64, last: u64) -> bool {
     false
 }
 
-impl<L: Lane> Design<L> {
-    /// Gives the buckets the prefixes that `penalty` asks for, and returns the penalty with the
-    /// table's bits shared out among the values. The survey must be exact.
-    pub(crate) fn reweigh(&mut self, survey: &Survey<L>, penalty: Penalty) -> f64 {
-        let load = |bucket: &Bucket| Load { width: bucket.width(), counts: Vec::new() };
-        let mut loads: Vec<_> = self.buckets.iter().map(load).collect();
-        for (value, count) in survey.from(self.base).iter() {
-            let begun =
-                &self.buckets[..self.buckets.partition_point(|bucket| bucket.first <= value)];
-            let innermost = begun.iter().rposition(|bucket| bucket.last >= value);
-            loads[innermost.expect("an exact design covers every value")].counts.push(count);
-        }
-        for (bucket, length) in self.buckets.iter_mut().zip(prefixes::lengths(&loads, penalty)) {
-            bucket.length = length;
-        }
-        let words = loads.iter().zip(&self.buckets).flat_map(|(load, bucket)| {
-            let length = f64::from(load.width + u32::from(bucket.length));
-            load.counts.iter().map(move |&count| (count as f64, length))
-        });
-        penalty.price(words)
-            + f64::from(BUCKET_BITS) * self.buckets.len() as f64 / survey.len as f64
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Book;
+
+    const DETAIL: Detail = Detail { buckets: 64, least_saving: 0.0, parts: 24, attempts: 4 };
+
+    #[test]
+    fn a_design_costs_what_it_says_and_is_near_the_entropy() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let values: Vec<u32> =
+            (0..20_000).map(|_| 5000 + rng.u32(..200) + rng.u32(..200)).collect();
+        let survey = Survey::new(&values, usize::MAX);
+        let Design { base, buckets, bits, .. } = design(&survey, DETAIL);
+        let book = Book::new(base, buckets);
+        let words = values.iter().copied().map(book.word_lengths()).sum::<u32>() as f32;
+        let entropy = entropy_bits(survey.histogram.iter().map(|(_, count)| count as f32));
+        assert!(
+            words < bits && bits < 1.005 * words && words < 1.01 * entropy,
+            "{words} {bits} {entropy}"
+        );
+    }
+
+    #[test]
+    fn values_that_the_sample_missed_have_a_bucket() {
+        let mut values = vec![7_u64; 10_000];
+        values[5001] = 1 << 40;
+        let Design { base, buckets, .. } = design(&Survey::new(&values, 100), DETAIL);
+        let offset = values[5001].wrapping_sub(base);
+        assert!(buckets.iter().any(|bucket| (bucket.first..=bucket.last).contains(&offset)));
     }
 }

@@ -48,19 +48,24 @@ impl Histogram {
         Self { values, before }
     }
 
-    /// The count and the place of the commonest of the distinct values at `places`. Counts and
-    /// places must be under 2^32.
-    pub(super) fn commonest(&self, places: Range<usize>) -> (u64, usize) {
-        let pairs = self.before[places.start..=places.end].windows(2).zip(places);
-        let top = pairs.fold(0, |top, (pair, place)| {
-            top.max((pair[1] - pair[0]) << 32 | u64::from(!place as u32))
+    /// The count and the index of the commonest of the distinct values at `indices`. Counts and
+    /// indices must be under 2^32.
+    pub(super) fn commonest(&self, indices: Range<usize>) -> (u64, usize) {
+        let pairs = self.before[indices.start..=indices.end].windows(2).zip(indices);
+        let top = pairs.fold(0, |top, (pair, index)| {
+            top.max((pair[1] - pair[0]) << 32 | u64::from(!index as u32))
         });
         (top >> 32, !top as u32 as usize)
     }
 
     /// The value in the middle, of a histogram that is not empty.
     pub(crate) fn median(&self) -> u64 {
-        self.values[self.before.partition_point(|&before| before <= self.total() / 2) - 1]
+        self.value_at(self.total() / 2)
+    }
+
+    /// The value that has `rank` others before it, which is less than the total.
+    pub(crate) fn value_at(&self, rank: u64) -> u64 {
+        self.values[self.before.partition_point(|&before| before <= rank) - 1]
     }
 
     /// The distinct values, in rising order.
@@ -73,9 +78,9 @@ impl Histogram {
         self.before[self.values.len()]
     }
 
-    /// The occurrences of the distinct values at these places in [`Self::values`].
-    pub(crate) fn count(&self, places: Range<usize>) -> u64 {
-        self.before[places.end] - self.before[places.start]
+    /// The occurrences of the distinct values at these indices in [`Self::values`].
+    pub(crate) fn count(&self, indices: Range<usize>) -> u64 {
+        self.before[indices.end] - self.before[indices.start]
     }
 
     /// Each distinct value with its count.

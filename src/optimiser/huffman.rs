@@ -3,9 +3,9 @@
 
 /// Huffman's prefix lengths for at most 256 counts.
 pub(super) fn huffman(counts: impl Iterator<Item = u64>) -> Vec<u8> {
-    let mut leaves: Vec<u64> = counts.zip(0..).map(|(count, place)| count << 8 | place).collect();
+    let mut leaves: Vec<u64> = counts.zip(0..).map(|(count, index)| count << 8 | index).collect();
     leaves.sort_unstable();
-    // The leaves, lightest first, and then the parents in order of birth, which is also by weight.
+    // The leaves, lightest first, and then the parents in the order in which they are made, which is also by weight.
     let len = leaves.len();
     let mut weights: Vec<u64> = Vec::with_capacity(2 * len);
     weights.extend(leaves.iter().map(|leaf| leaf >> 8));

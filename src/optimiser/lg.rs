@@ -2,7 +2,14 @@
 
 use crate::kernel::{Lane, vectorised};
 
-/// The base-2 logarithm of a positive number, to within 0.0002.
+/// 1 / (2 ln 2). Fitting one parameter to a sample seems to save this many bits even when it saves
+/// none (Miller, 1955). It also turns a χ² statistic into bits.
+pub(crate) const OVERFIT_BITS: f32 = 0.5 * std::f32::consts::LOG2_E;
+
+/// One bit, in the units of [`magnitude`].
+pub(crate) const MAGNITUDE_BIT: u32 = 256;
+
+/// The base-2 logarithm of a positive number, to within 0.0002. The mantissa's is a fitted polynomial.
 #[inline(always)]
 pub(crate) fn lg(x: f32) -> f32 {
     let exponent = (x.to_bits() >> 23) as i32 - 127;
@@ -20,7 +27,7 @@ pub(crate) fn entropy_bits(counts: impl IntoIterator<Item = f32>) -> f32 {
     weigh(total) - sum
 }
 
-/// Roughly lg(1 + |value|), in 256ths of a bit: the top bits of the number as a float.
+/// Roughly lg(1 + |value|), in parts of a [`MAGNITUDE_BIT`]: the top bits of the number as a float.
 #[inline(always)]
 pub(crate) fn magnitude<L: Lane>(value: L) -> u32 {
     let size = (value ^ value.sign_mask()).minus(value.sign_mask());

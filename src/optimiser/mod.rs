@@ -5,7 +5,9 @@ mod histogram;
 mod huffman;
 pub(crate) mod lg;
 pub(crate) mod named;
-pub(crate) mod prefixes;
+pub(crate) mod penalised;
+mod prefixes;
+pub(crate) mod shortlist;
 pub(crate) mod survey;
 mod walk;
 

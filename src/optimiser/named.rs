@@ -7,8 +7,8 @@ use crate::codes::{Bucket, Code, Family, Span};
 use crate::design::{Lengths, Ranked, Search};
 use crate::penalty::{GroupTree, Penalty, Shape};
 
-/// The place of the bucket that, in the container, takes every value from its first on.
-const ESCAPE_PLACE: usize = 255;
+/// The index of the bucket that, in the container, takes every value from its first on.
+const ESCAPE_INDEX: usize = 255;
 
 /// The best code of `family`, or of all families, as the container holds it; and its penalty.
 pub(crate) fn fit(family: Option<Family>, histogram: &Histogram, penalty: Penalty) -> (Code, f64) {
@@ -116,10 +116,10 @@ impl<'a> Pricer<'a> {
     }
 
     fn escape(&self, code: Code) -> Option<Bucket> {
-        // Only unary prefixes grow this long, and each is one bit longer than its place.
+        // Only unary prefixes grow this long, and each is one bit longer than its index.
         let is_needed = self.layout == Layout::Container
-            && code.bucket_of(self.largest).prefix.len() > ESCAPE_PLACE as u64;
-        let bucket = is_needed.then(|| code.buckets().nth(ESCAPE_PLACE))??;
+            && code.bucket_of(self.largest).prefix.len() > ESCAPE_INDEX as u64;
+        let bucket = is_needed.then(|| code.buckets().nth(ESCAPE_INDEX))??;
         let size = (u128::from(self.largest - bucket.first) + 1).next_power_of_two();
         Some(Bucket { size, ..bucket })
     }

@@ -1,12 +1,11 @@
 //! What the optimiser learns about a stream: its exact range, and the histogram of a sample.
 
 use super::Histogram;
-use crate::kernel::{Lane, Scratch};
-use crate::transform::divisor::extremes;
+use crate::kernel::{Lane, Scratch, extremes};
 
-/// At most `count` places spread over `0..len`, one in each of as many equal parts. Where in its
+/// At most `count` positions spread over `0..len`, one in each of as many equal parts. Where in its
 /// part each lies is irregular, so that no period in the data can hide.
-pub(crate) fn places(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+pub(crate) fn positions(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
     let count = count.min(len);
     let step = ((len as u64) << 16) / count.max(1) as u64;
     (0..count as u32).map(move |part| {
@@ -17,10 +16,10 @@ pub(crate) fn places(len: usize, count: usize) -> impl ExactSizeIterator<Item = 
 
 /// At most `count` of the values.
 pub(crate) fn sample<L: Lane>(values: &[L], count: usize) -> Scratch<L> {
-    Scratch::collect(places(values.len(), count).map(|place| values[place]))
+    Scratch::collect(positions(values.len(), count).map(|at| values[at]))
 }
 
-/// A value in the thick of a stream.
+/// The median of a few of the values, which is enough to tell where most of them lie.
 pub(crate) fn middle<L: Lane>(values: &[L]) -> L {
     let (mut few, origin) = (sample(values, 15), values[0].plus(L::SIGN));
     let half = few.len() / 2;
@@ -32,12 +31,13 @@ pub(crate) fn centre<L: Lane>(values: &[L]) -> L {
     Survey::new(&sample(values, 255), usize::MAX).median()
 }
 
-/// A stream, in outline.
+/// A stream's range, and the histogram of a sample of it.
 pub(crate) struct Survey<L> {
-    /// Values lie on a circle. This is the first of them, going round from opposite their middle.
+    /// The smallest value. Arithmetic wraps, so values are ordered from the one farthest from their
+    /// median. That keeps −1 beside 0, whatever the type.
     pub(crate) least: L,
-    /// How far the last lies from the first.
-    pub(crate) reach: u64,
+    /// The largest value less the smallest.
+    pub(crate) range: u64,
     /// Of the sample, counted from `least`.
     pub(crate) histogram: Histogram,
     /// How many values the sample stands for.
@@ -53,18 +53,18 @@ impl<L: Lane> Survey<L> {
         let middle = middle(values);
         let origin = middle.plus(L::SIGN);
         let (least, most) = extremes(values, origin);
-        let (reach, least) = (most.minus(least).wide(), least.plus(origin));
+        let (range, least) = (most.minus(least).wide(), least.plus(origin));
         let histogram = if count < values.len() {
-            tally(&sample(values, count), least, middle, reach)
+            tally(&sample(values, count), least, middle, range)
         } else {
-            tally(values, least, middle, reach)
+            tally(values, least, middle, range)
         };
-        let (count, place) = histogram.commonest(0..histogram.values().len());
+        let (count, index) = histogram.commonest(0..histogram.values().len());
         let (mode, share) = (
-            least.plus(L::wrap(histogram.values()[place])),
+            least.plus(L::wrap(histogram.values()[index])),
             count as f32 / histogram.total() as f32,
         );
-        Self { least, reach, histogram, len: values.len(), mode, share }
+        Self { least, range, histogram, len: values.len(), mode, share }
     }
 
     /// Whether every value was counted.
@@ -79,6 +79,13 @@ impl<L: Lane> Survey<L> {
 
     pub(crate) fn median(&self) -> L {
         self.least.plus(L::wrap(self.histogram.median()))
+    }
+
+    /// The value that the others stray from.
+    pub(crate) fn centre(&self) -> L {
+        /// A value with this share is a peak, even if it lies to one side.
+        const PEAK_SHARE: f32 = 0.2;
+        if self.share > PEAK_SHARE { self.mode } else { self.median() }
     }
 
     /// The histogram of the values less `origin`.
@@ -103,9 +110,9 @@ impl<L: Lane> Survey<L> {
 }
 
 /// Counts the values near the middle in an array, and sorts the rest.
-fn tally<L: Lane>(values: &[L], least: L, middle: L, reach: u64) -> Histogram {
-    let window = reach.min(values.len() as u64 / 2) + 1;
-    let start = middle.minus(least).wide().saturating_sub(window / 2).min(reach - (window - 1));
+fn tally<L: Lane>(values: &[L], least: L, middle: L, range: u64) -> Histogram {
+    let window = range.min(values.len() as u64 / 2) + 1;
+    let start = middle.minus(least).wide().saturating_sub(window / 2).min(range - (window - 1));
     let (mut counts, mut far) =
         (Scratch::<u32>::new(window as usize + 1), Scratch::new(values.len()));
     let (counts, far) = (&mut *counts, &mut *far);
@@ -122,4 +129,24 @@ fn tally<L: Lane>(values: &[L], least: L, middle: L, reach: u64) -> Histogram {
     far.sort_unstable();
     let (below, above) = far.split_at(far.partition_point(|value| value.wide() < start));
     Histogram::from_parts(below, (start, &counts[..window as usize]), above)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_rise_and_meet_every_phase_of_a_period() {
+        let all: Vec<usize> = positions(1 << 18, 1024).collect();
+        assert!(all.len() == 1024 && all.is_sorted() && all[1023] < 1 << 18);
+        assert!((0..16).all(|phase| all.iter().filter(|&at| at % 16 == phase).count() > 32));
+        assert!(positions(5, 100).eq(0..5));
+    }
+
+    #[test]
+    fn a_survey_keeps_small_negative_values_beside_zero() {
+        let survey = Survey::new(&[0, 1, 0, u16::MAX, 3, 0, u16::MAX - 1], usize::MAX);
+        assert_eq!((survey.least, survey.range, survey.mode), (u16::MAX - 1, 5, 0));
+        assert!(survey.zigzagged().iter().eq([(0, 3), (1, 1), (2, 1), (3, 1), (6, 1)]));
+    }
 }

@@ -53,8 +53,12 @@ impl Table {
     }
 
     /// Says how the `count` values in a body were coded.
-    pub(crate) fn describe(body: &[u8], count: usize) -> Result<Description, Fault> {
-        Outline::read(body, count)?.lanes.describe()
+    pub(crate) fn describe(
+        body: &[u8],
+        count: usize,
+        penalty: Option<crate::Penalty>,
+    ) -> Result<Description, Fault> {
+        Outline::read(body, count)?.lanes.describe(penalty)
     }
 }
 

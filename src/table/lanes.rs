@@ -38,7 +38,7 @@ impl<L> Cursor<L> {
 
 /// Appends the lanes of a table that has values.
 pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
-    let Plan { bases, row_length } = Plan::new(table, options.transform.forced().is_none());
+    let Plan { bases, row_length } = Plan::new(table, options.transform.is_auto());
     let has_unsigned = table.layout.has_unsigned();
     put_number(bases.len() as u64, body);
     if let [Base::Zero] = bases[..] {
@@ -141,8 +141,8 @@ impl<'a> Lanes<'a> {
 
     /// Says how the lanes were coded: their transforms, named once if all agree, and all their
     /// codes.
-    pub(super) fn describe(&self) -> Result<Description, Fault> {
-        let (mut transforms, mut codes) = (Vec::new(), Vec::new());
+    pub(super) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
+        let (mut transforms, mut all) = (Vec::new(), Description::default());
         for (base, lists) in &self.lanes {
             let prefix = match base {
                 Base::Zero => "",
@@ -150,9 +150,9 @@ impl<'a> Lanes<'a> {
                 Base::Restart => "restart+",
             };
             for list in lists.iter().filter(|list| list.count > 0) {
-                let description = list.describe()?;
+                let description = list.describe(penalty)?;
                 transforms.push(format!("{prefix}{}", description.transform));
-                codes.extend(description.codes);
+                all.append(description);
             }
         }
         let transform = match &transforms[..] {
@@ -160,6 +160,6 @@ impl<'a> Lanes<'a> {
             [first, rest @ ..] if rest.iter().all(|other| other == first) => first.clone(),
             _ => transforms.join(", "),
         };
-        Ok(Description { transform, codes })
+        Ok(Description { transform, ..all })
     }
 }

@@ -59,7 +59,7 @@ impl<'a> Words<'a> {
         Ok(())
     }
 
-    pub(super) fn describe(&self) -> Result<Description, Fault> {
-        chunk::describe(self.coded, IntegerType::ALL[self.type_number], self.count)
+    pub(super) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
+        chunk::describe(self.coded, IntegerType::ALL[self.type_number], self.count, penalty)
     }
 }

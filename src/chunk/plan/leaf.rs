@@ -1,14 +1,30 @@
 //! The end of a plan: picks a stream's codebook, within what the user forced.
 
-use super::{Planner, Sign};
-use crate::codes::{Code, Codebook, Family};
+use super::Planner;
+use crate::chunk::stream::Stream;
+use crate::codes::{Code, Codebook};
 use crate::kernel::Lane;
 use crate::optimiser::designed::{Design, design};
-use crate::optimiser::{Histogram, Survey, named};
+use crate::optimiser::{Histogram, Survey, named, penalised, shortlist};
 use crate::{CodeChoice, Penalty};
 
-/// What a named code takes to store, roughly, in bits.
+/// The bits of a named code's fields, and of an offset's before it. Counted from the format, for
+/// parameters of a typical size.
 const NAME_BITS: f64 = 20.0;
+const OFFSET_BITS: f64 = 12.0;
+
+/// A stream's codebook is designed again from all its values if the escape for those that the sample
+/// missed costs this share of its bits. That happens only among few distinct values, and then counting
+/// them is quick.
+const DEAR_ESCAPE: f32 = 0.01;
+
+/// On a long stream a named code has to save this share, since most decode more slowly.
+const NAMED_GAIN: f64 = 0.0006;
+
+/// It is compared again on a larger sample if it comes within this many bits per value, which is about
+/// the error of the first. The larger one leaves a third of that.
+const SAMPLE_ERROR: f64 = 0.005;
+const LARGER_SAMPLE: usize = 1 << 15;
 
 /// What planning has already found out about a stream.
 pub(in crate::chunk) struct Leaf<L> {
@@ -20,8 +36,25 @@ pub(in crate::chunk) struct Leaf<L> {
 pub(in crate::chunk) enum Coding<'a, L> {
     Stored,
     Designed(Design<L>),
-    Named { code: Code, zigzag: bool },
-    Saved { saved: &'a Codebook, zigzag: bool },
+    /// With an offset, that is taken off the values first.
+    Named {
+        code: Code,
+        zigzag: bool,
+        offset: Option<L>,
+    },
+    Saved {
+        saved: &'a Codebook,
+        zigzag: bool,
+    },
+}
+
+/// A way to turn a stream's values into the numbers that a named code takes.
+struct Numbering<L> {
+    histogram: Histogram,
+    zigzag: bool,
+    offset: Option<L>,
+    /// The bits per value of the fields that say so.
+    fields: f64,
 }
 
 /// The histogram of what a named code would be given.
@@ -38,75 +71,121 @@ pub(super) fn fit(choice: &CodeChoice, histogram: &Histogram, penalty: Penalty) 
     }
 }
 
-/// The better of a Golomb code and a Code k whose first bucket ends near the median, and its mean
-/// length. It takes a fraction of the time of a full fit.
-fn guess(histogram: &Histogram) -> (Code, f64) {
-    let median = i128::from(histogram.median());
-    let shift = (median / 2).checked_ilog2().map_or(median - 2, i128::from);
-    let [golomb, code_k] =
-        [Code::nearest(Family::Golomb, median + 1), Code::nearest(Family::CodeK, shift)]
-            .map(|code| (code, named::price(code, histogram, Penalty::LINEAR)));
-    if golomb.1 <= code_k.1 { golomb } else { code_k }
-}
-
 impl<'a> Planner<'a> {
-    /// Surveys a stream and designs its codebook.
-    pub(super) fn study<L: Lane>(&self, values: &[L]) -> Leaf<L> {
-        let study = |sample| {
-            let survey = Survey::new(values, sample);
-            Leaf { design: design(&survey, self.tuning.effort), survey }
-        };
-        let leaf = study(if self.penalty.is_linear() { self.tuning.sample } else { usize::MAX });
-        // An escape is dear only among few distinct values, and then counting them all is quick.
-        if leaf.design.escape_bits > leaf.design.bits / 100.0 { study(usize::MAX) } else { leaf }
+    /// Surveys a stream for its codebook. Other penalties than the linear one turn on rare values.
+    pub(super) fn survey<L: Lane>(&self, values: &[L]) -> Survey<L> {
+        Survey::new(
+            values,
+            if self.penalty.is_linear() { self.effort.codebook_sample } else { usize::MAX },
+        )
     }
 
+    fn leaf<L: Lane>(&self, survey: Survey<L>) -> Leaf<L> {
+        Leaf { design: design(&survey, self.effort.detail), survey }
+    }
+
+    /// How to code a stream. `studied` is what planning has found out about it.
     pub(in crate::chunk) fn coding<L: Lane>(
         &self,
-        values: &[L],
-        sign: Sign,
+        stream: Stream<L>,
         studied: Option<Leaf<L>>,
     ) -> Coding<'a, L> {
+        let zigzag = || stream.sign.needs_zigzag(stream.values);
         match self.code {
-            CodeChoice::Auto | CodeChoice::Designed => {
-                self.free_coding(values, sign, studied.unwrap_or_else(|| self.study(values)))
-            }
-            CodeChoice::Saved(saved) => Coding::Saved { saved, zigzag: sign.needs_zigzag(values) },
-            &CodeChoice::Fixed(code) => Coding::Named { code, zigzag: sign.needs_zigzag(values) },
+            CodeChoice::Auto | CodeChoice::Designed => self.free_coding(stream, studied),
+            CodeChoice::Saved(saved) => Coding::Saved { saved, zigzag: zigzag() },
+            &CodeChoice::Fixed(code) => Coding::Named { code, zigzag: zigzag(), offset: None },
             CodeChoice::Named | CodeChoice::Family(_) => {
-                let zigzag = sign.needs_zigzag(values);
-                let histogram = as_numbers(&Survey::new(values, usize::MAX), zigzag);
-                Coding::Named { code: fit(self.code, &histogram, self.penalty).0, zigzag }
+                let zigzag = zigzag();
+                let histogram = as_numbers(&Survey::new(stream.values, usize::MAX), zigzag);
+                Coding::Named {
+                    code: fit(self.code, &histogram, self.penalty).0,
+                    zigzag,
+                    offset: None,
+                }
             }
         }
     }
 
     /// The designed codebook, unless a named one or none at all is allowed and does better.
-    fn free_coding<L: Lane>(&self, values: &[L], sign: Sign, leaf: Leaf<L>) -> Coding<'a, L> {
-        let Leaf { survey, mut design } = leaf;
-        let (len, is_linear) = (values.len() as f64, self.penalty.is_linear());
-        let designed = if is_linear {
-            f64::from(design.bits) / len
-        } else {
-            design.reweigh(&survey, self.penalty)
-        };
-        if *self.code == CodeChoice::Designed || survey.reach == 0 {
-            return Coding::Designed(design);
+    fn free_coding<L: Lane>(&self, stream: Stream<L>, studied: Option<Leaf<L>>) -> Coding<'a, L> {
+        let (values, is_linear) = (stream.values, self.penalty.is_linear());
+        // A stream that the planner has not studied ends a forced transform, to which nothing is added.
+        let may_offset = studied.is_some();
+        let mut leaf = studied.unwrap_or_else(|| self.leaf(self.survey(values)));
+        if leaf.design.escape_bits > DEAR_ESCAPE * leaf.design.bits {
+            leaf = self.leaf(Survey::new(values, usize::MAX));
+        }
+        let mut designed = f64::from(leaf.design.bits) / values.len() as f64;
+        if !is_linear {
+            (leaf.design, designed) = penalised::design(&leaf.survey, self.penalty);
+        }
+        if *self.code == CodeChoice::Designed || leaf.survey.range == 0 {
+            return Coding::Designed(leaf.design);
         }
         let stored = if is_linear { L::BITS.into() } else { f64::INFINITY };
-        // Where only a sample was counted, the stream is so long that a table costs nothing.
-        if survey.is_exact() {
-            let zigzag = sign.needs_zigzag(values);
-            let histogram = as_numbers(&survey, zigzag);
-            let (code, named) = if is_linear && !self.tuning.is_thorough() {
-                guess(&histogram)
-            } else {
-                named::fit(None, &histogram, self.penalty)
-            };
-            if named + NAME_BITS / len < designed.min(stored) {
-                return Coding::Named { code, zigzag };
-            }
+        let mut named = self.named_rival(&leaf.survey, may_offset, designed.min(stored));
+        if named.is_some() && !leaf.survey.is_exact() {
+            leaf = self.leaf(Survey::new(values, LARGER_SAMPLE));
+            designed = f64::from(leaf.design.bits) / values.len() as f64;
+            named = self.named_rival(&leaf.survey, may_offset, designed.min(stored));
         }
-        if stored <= designed { Coding::Stored } else { Coding::Designed(design) }
+        match named {
+            Some((coding, price)) if price < designed.min(stored) => coding,
+            _ if stored <= designed => Coding::Stored,
+            _ => Coding::Designed(leaf.design),
+        }
     }
+
+    /// The best named code and its price, if that may be under `ceiling`.
+    fn named_rival<L: Lane>(
+        &self,
+        survey: &Survey<L>,
+        may_offset: bool,
+        ceiling: f64,
+    ) -> Option<(Coding<'a, L>, f64)> {
+        // A short stream's table is a large part of it.
+        let is_short = survey.len <= self.effort.codebook_sample;
+        if !self.effort.fits_named_codes && !is_short {
+            return None;
+        }
+        let margin = if survey.is_exact() { 0.0 } else { SAMPLE_ERROR };
+        let rivals = numberings(survey, may_offset).filter_map(|numbering| {
+            let Numbering { histogram, zigzag, offset, fields } = numbering;
+            let (code, mean) = match self.penalty.is_linear() {
+                true if is_short && !self.effort.is_thorough() => shortlist::guess(&histogram),
+                true => shortlist::fit(&histogram, ceiling),
+                false => named::fit(None, &histogram, self.penalty),
+            };
+            let price = (mean + fields) * (1.0 + NAMED_GAIN);
+            (price < ceiling + margin).then_some((Coding::Named { code, zigzag, offset }, price))
+        });
+        rivals.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+}
+
+/// The numberings under which a stream's commonest values may come first.
+fn numberings<L: Lane>(survey: &Survey<L>, may_offset: bool) -> impl Iterator<Item = Numbering<L>> {
+    let (len, least) = (survey.len as f64, survey.least);
+    let wraps = least.wide().checked_add(survey.range).is_none_or(|last| last > L::MAX.wide());
+    let is_negative = wraps || least >= L::SIGN;
+    let plain = Numbering {
+        histogram: as_numbers(survey, is_negative),
+        zigzag: is_negative,
+        offset: None,
+        fields: NAME_BITS / len,
+    };
+    // Counting from the least can pay only if most values lie near it.
+    let is_lopsided = survey.histogram.median() <= survey.range / 3;
+    let moved = (may_offset && least != L::ZERO && is_lopsided).then(|| {
+        let offset_bits = OFFSET_BITS + f64::from(least.zigzag().wide().ilog2());
+        let fields = (NAME_BITS + offset_bits) / len;
+        Numbering {
+            histogram: survey.histogram.clone(),
+            zigzag: false,
+            offset: Some(least),
+            fields,
+        }
+    });
+    [plain].into_iter().chain(moved)
 }

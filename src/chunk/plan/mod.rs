@@ -1,132 +1,122 @@
-//! Decides what to do with a stream, from samples of it.
+//! Decides what to do with a stream, from samples of it. `docs/planner.md` has the whole picture.
 //!
-//! Planning goes from the coarse to the fine. First comes the *shape*: the differences and
-//! prediction that take out what neighbours say about each other. Then the residuals are *refined*,
-//! by runs, a dictionary or classes. Where estimates cannot tell routes apart and the level has the
-//! time, several are offered, and the writer keeps the shortest.
+//! Planning takes two [rounds](Round). In each, every transform that is still [`Open`] looks at a
+//! [`Study`] of the stream and may make offers. An offer is a [`Route`] and an estimate of its bits,
+//! and the one with the least [price](price) is taken. Where estimates cannot tell routes apart and the
+//! level has the time, several are kept, and the writer tries them all.
 
-mod classes;
-mod dictionary;
-mod lag;
+mod axes;
+mod differences;
+mod effort;
 mod leaf;
-mod matches;
 mod named;
 mod open;
-mod predict;
-mod refine;
-mod remainder;
+mod price;
 mod route;
-mod shape;
-mod tuning;
+mod study;
 
-pub(super) use leaf::Coding;
-use leaf::Leaf;
-pub(super) use open::Open;
-use route::Choice;
-pub(super) use route::{Plan, Route, Sign, Step};
-use tuning::Tuning;
+pub(super) use differences::{Chain, Lags};
+pub(super) use effort::Effort;
+pub(super) use leaf::{Coding, Leaf};
+pub(super) use open::{Open, Round};
+pub(super) use price::{Offers, price_under_penalty};
+pub(super) use route::{Choice, Plan, Route, Step, step};
+pub(super) use study::{Study, estimate};
 
 use super::Fault;
+use super::stream::Stream;
+use super::transform::{Kind, Stage};
 use crate::kernel::Lane;
-use crate::optimiser::designed::{Effort, design};
-use crate::optimiser::{Survey, survey};
-use crate::transform::dictionary::Dictionary;
-use crate::transform::{Stage, divisor};
 use crate::{CodeChoice, Options, Penalty};
 
 /// What the user asked for, as far as it bears on a stream.
 #[derive(Clone, Copy)]
 pub(super) struct Planner<'a> {
-    code: &'a CodeChoice,
-    penalty: Penalty,
-    tuning: &'static Tuning,
-    row_length: Option<usize>,
+    pub(super) code: &'a CodeChoice,
+    pub(super) penalty: Penalty,
+    pub(super) effort: &'static Effort,
+    format_version: u32,
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn new(options: &'a Options) -> Self {
-        let Options { code, penalty, level, row_length, .. } = options;
-        Self { code, penalty: *penalty, tuning: Tuning::of(*level), row_length: *row_length }
+    pub(super) fn new(options: &'a Options, effort: &'static Effort) -> Self {
+        let format_version = options.format_version();
+        Self { code: &options.code, penalty: options.penalty, effort, format_version }
     }
 
-    /// For a transform's parameters. They are not the user's values, so nothing is forced on them.
+    /// For a transform's parameters.
     pub(super) fn unforced(self) -> Self {
-        Self { code: &CodeChoice::Auto, penalty: Penalty::LINEAR, row_length: None, ..self }
+        Self { code: &CodeChoice::Auto, penalty: Penalty::LINEAR, ..self }
+    }
+
+    /// The transforms that a chunk's own stream may take.
+    pub(super) fn open(&self) -> Open {
+        match self.code {
+            CodeChoice::Saved(_) => Open::NONE,
+            _ => self.open_to(self.effort.transforms),
+        }
+    }
+
+    /// Those of some transforms that the options allow.
+    pub(super) fn open_to(&self, kinds: &[Kind]) -> Open {
+        let (is_linear, is_free) = (self.penalty.is_linear(), *self.code == CodeChoice::Auto);
+        Open::of(kinds.iter().copied().chain([Kind::Constant]).filter(|&kind| {
+            let info = kind.info();
+            u32::from(info.version()) <= self.format_version
+                && (info.keeps_words || is_linear || kind == Kind::Constant)
+                && (!info.is_final || is_free)
+        }))
+    }
+
+    /// The share of a stream's size that a route must save for each nanosecond per value that it
+    /// adds to decoding. A penalty other than the linear one is minimised at any cost in time.
+    pub(super) fn time_rate(&self) -> f32 {
+        if self.penalty.is_linear() { self.effort.time_rate } else { 0.0 }
     }
 }
 
-pub(super) fn choose<L: Lane>(
-    planner: &Planner,
-    values: &[L],
-    open: Open,
-    sign: Sign,
-) -> Choice<L> {
-    let only = |route| Choice { routes: vec![route], leaf: None };
+/// The routes worth writing for a stream.
+pub(super) fn choose<L: Lane>(planner: &Planner, stream: Stream<L>, open: Open) -> Choice<L> {
     if open == Open::NONE {
-        return only(Route::LEAF);
+        return Choice { routes: vec![Route::LEAF], leaf: None, geometry: stream.geometry };
     }
-    if !matches!(planner.code, CodeChoice::Auto | CodeChoice::Designed) {
-        return Choice { routes: named::routes(planner, values, sign), leaf: None };
+    let study = Study::new(planner, stream, open);
+    let routes = match planner.code {
+        CodeChoice::Auto | CodeChoice::Designed => gather(&study).contenders(&study),
+        _ => named::routes(&study),
+    };
+    study.into_choice(routes)
+}
+
+/// The bits per value and the decoding time of the route that [`choose`] would put first. A transform
+/// that only rearranges values is worth what this says of its result.
+pub(super) fn look_ahead<L: Lane>(planner: &Planner, stream: Stream<L>, open: Open) -> price::Cost {
+    let study = Study::new(planner, stream, open);
+    gather(&study).least_cost(&study)
+}
+
+fn gather<L: Lane>(study: &Study<L>) -> Offers<L> {
+    let mut offers = Offers::new();
+    for kind in study.open.in_this_round() {
+        kind.propose(study, &mut offers);
+        if offers.is_settled() {
+            return offers;
+        }
     }
-    let divisor = divisor::common(values, sign.origin());
-    if divisor == L::ZERO {
-        let is_free = *planner.code == CodeChoice::Auto;
-        return only(if is_free { Route::new(Step::Constant, Open::NONE) } else { Route::LEAF });
+    match study.open.round() {
+        Round::Shape => {
+            offers.add(study.differences().plain_bits, Route::to(study.open.refining()))
+        }
+        Round::Refine => offers.add(study.bits(), Route::LEAF),
     }
-    // A short stream does not earn the bits that describe a stage.
-    if divisor != L::ONE && open.has(Open::DIVISOR) && values.len() >= 16 {
-        let step = Step::Divisor { offset: sign.least(values), divisor, is_exact: true };
-        return only(Route::new(step, open.without(Open::DIVISOR)));
-    }
-    if open.has(Open::DELTA) && values.len() >= 4 {
-        return Choice { routes: shape::routes(planner, values, open, sign), leaf: None };
-    }
-    refine::choose(planner, values, open.without(Open::SHAPE), sign)
+    offers
 }
 
 /// Fits a stage that the user forced.
 pub(super) fn fit<L: Lane>(
+    planner: &Planner,
+    stream: Stream<L>,
     stage: Stage,
-    values: &[L],
-    sign: Sign,
-    &Planner { tuning, .. }: &Planner,
 ) -> Result<Step<L>, Fault> {
-    let common = || divisor::common(values, sign.origin());
-    Ok(match stage {
-        Stage::Offset => {
-            Step::Divisor { offset: sign.least(values), divisor: L::ONE, is_exact: true }
-        }
-        Stage::Divisor => Step::Divisor {
-            offset: sign.least(values),
-            divisor: common().max(L::ONE),
-            is_exact: true,
-        },
-        Stage::Delta { lag } => Step::Delta { lag },
-        Stage::Predict { order, channels } => {
-            Step::Predict { order, channels, span: predict::SPAN }
-        }
-        Stage::Runs => Step::Runs { common: Survey::new(values, tuning.sample).mode },
-        Stage::Dictionary => Step::Dictionary(Dictionary::new::<1>(values)),
-        Stage::Pairs => Step::Dictionary(Dictionary::new::<2>(values)),
-        Stage::Classes => {
-            Step::Classes { labels: classes::sort(values, survey::middle(values), tuning).labels }
-        }
-        Stage::Channels(count) => Step::Channels(count),
-        Stage::Matches => Step::matches(
-            &matches::finder(values, &Survey::new(values, tuning.sample)),
-            values.len(),
-        ),
-        Stage::Stored => Step::Stored,
-        Stage::Constant if common() == L::ZERO => Step::Constant,
-        Stage::Constant => {
-            return Err(Fault::Refused("the transform is constant, but the values differ".into()));
-        }
-    })
-}
-
-/// The bits that a value takes, judging by this sample of a stream of `len`, if runs are coded well.
-fn estimate<L: Lane>(sample: &[L], len: usize) -> f32 {
-    const ROUGH: Effort = Effort { buckets: 96, worth: 0.004, detail: 8, attempts: 1 };
-    let survey = Survey { len, ..Survey::new(sample, usize::MAX) };
-    design(&survey, ROUGH).ideal_bits / len as f32
+    stage.kind.fit(&Study::new(planner, stream, Open::NONE), stage.parameter)
 }

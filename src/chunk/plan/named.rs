@@ -1,48 +1,51 @@
 //! Plans for a named code that the user forced. It cannot adapt, so the values are moved to suit it.
 
-use super::Planner;
 use super::leaf::{as_numbers, fit};
-use super::{Open, Route, Sign, Step, lag, shape};
-use crate::Penalty;
-use crate::kernel::{Lane, Scratch};
+use super::{Lags, Open, Route, Study};
+use crate::chunk::stream::Sign;
+use crate::chunk::transform::{Kind, delta, divisor};
+use crate::kernel::Lane;
 use crate::optimiser::Survey;
-use crate::transform::{Stage, divisor};
 
-pub(super) fn routes<L: Lane>(planner: &Planner, values: &[L], sign: Sign) -> Vec<Route<L>> {
-    let bits = |sample: &[L], sign: Sign| {
+/// The bits of a transform's tag and parameter. Counted from the format, for one of a typical size.
+const STEP_BITS: f64 = 24.0;
+
+/// A sample misses outliers, which cost a named code dearly. So this many routes are written in full,
+/// and the values themselves too, unless they look this many times as large as the best.
+const CONTENDERS: usize = 2;
+const HOPELESS: f64 = 4.0;
+
+pub(super) fn routes<L: Lane>(study: &Study<L>) -> Vec<Route<L>> {
+    let (planner, values) = (study.planner, study.values());
+    let price = |sample: &[L], sign: Sign, steps: usize| {
         let histogram = as_numbers(&Survey::new(sample, usize::MAX), sign.needs_zigzag(sample));
-        fit(planner.code, &histogram, Penalty::LINEAR).1
+        fit(planner.code, &histogram, planner.penalty).1
+            + steps as f64 * STEP_BITS / values.len() as f64
     };
-    let lag = lag::best(planner, values);
-    let mut priced = Vec::new();
-    for lags in [&[][..], &[1], &[1, 1], &[lag]] {
-        if lags.iter().sum::<usize>() >= values.len() || (lag == 1 && priced.len() == 6) {
-            continue;
-        }
-        let sample = shape::residuals(values, lags, planner.tuning.sample);
-        let sign = if lags.is_empty() { sign } else { Sign::Either };
-        let deltas = || lags.iter().map(|&lag| Step::Delta { lag });
-        // Each stage costs about a number to describe.
-        let toll = |stages: usize| (stages as f64) * 24.0 / values.len() as f64;
-        priced.push((bits(&sample, sign) + toll(lags.len()), deltas().collect::<Vec<_>>()));
+    let closest = study.geometry().closest_lag.filter(|&lag| lag > 1).map(Lags::one);
+    let chains = [Lags::NONE, Lags::one(1), Lags::two(1, 1)].into_iter().chain(closest);
+    let (mut prices, mut routes) = (Vec::new(), Vec::new());
+    for lags in chains
+        .filter(|lags| lags.reach() < values.len() && lags.reach() <= crate::chunk::MAX_VALUES)
+    {
+        let sample = lags.sample(values, planner.effort.codebook_sample);
+        let sign = if lags.is_empty() { study.stream.sign } else { Sign::Either };
+        prices.push(price(&sample, sign, lags.len()));
+        routes.push(delta::route(lags, Open::NONE));
 
-        let (least, common) =
-            (sign.least(&sample), divisor::common(&sample, sign.origin()).max(L::ONE));
-        let quotients: Scratch<L> = divisor::forward_exact(&sample, least, common);
-        let steps = deltas().chain([Step::Unfitted(Stage::Divisor)]).collect();
-        priced.push((bits(&quotients, Sign::Unsigned) + toll(lags.len() + 1), steps));
+        let quotients = divisor::exact_quotients(&sample, sign);
+        prices.push(price(&quotients, Sign::Unsigned, lags.len() + 1));
+        routes.push(delta::route(lags, Open::NONE).via(Kind::Divisor, divisor::exact()));
     }
-
-    // A sample misses outliers, which cost a named code dearly, so the best few are written in full.
-    let plain = priced[0].0;
-    priced.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let least = priced[0].0;
-    let mut routes: Vec<_> =
-        priced.into_iter().take(2).map(|(_, steps)| Route { steps, open: Open::NONE }).collect();
-    routes.retain(|route| !route.steps.is_empty());
-    if plain <= 4.0 * least {
-        routes.push(Route::LEAF);
-    }
-    routes.sort_by_key(|route| route.steps.len());
+    let rank = |index: usize| prices.iter().filter(|&&price| price < prices[index]).count();
+    let least = prices.iter().copied().fold(f64::INFINITY, f64::min);
+    let is_kept = |index: usize| {
+        rank(index) < CONTENDERS || (index == 0 && prices[0] <= HOPELESS * least.abs())
+    };
     routes
+        .into_iter()
+        .enumerate()
+        .filter(|&(index, _)| is_kept(index))
+        .map(|(_, route)| route)
+        .collect()
 }

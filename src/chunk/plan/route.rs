@@ -1,75 +1,20 @@
-//! What the planner tells the planner.
+//! What the planner tells the writer.
 
 use super::{Leaf, Open};
-use crate::kernel::Lane;
-use crate::transform::dictionary::Dictionary;
-use crate::transform::matches::{Finder, Matches};
-use crate::transform::{Stage, divisor};
+use crate::chunk::Fault;
+use crate::chunk::stream::{Geometry, Stream};
+use crate::chunk::transform::{Kind, Stage};
+use crate::chunk::write::Writer;
 
-/// A stage, with whatever was fitted while choosing it.
-pub(in crate::chunk) enum Step<L> {
-    /// A stage that is fitted when its stream is at hand.
-    Unfitted(Stage),
-    Stored,
-    Constant,
-    Delta {
-        lag: usize,
-    },
-    Divisor {
-        offset: L,
-        divisor: L,
-        is_exact: bool,
-    },
-    Predict {
-        order: usize,
-        channels: usize,
-        span: usize,
-    },
-    Runs {
-        common: L,
-    },
-    Dictionary(Dictionary<L>),
-    Classes {
-        labels: Vec<u8>,
-    },
-    Channels(usize),
-    Matches {
-        found: Matches<Vec<u32>>,
-        literals: Vec<L>,
-    },
-}
+/// A transform with whatever was fitted while choosing it. It writes a stream: its own fields, and
+/// then its results, by the rest of the plan.
+pub(in crate::chunk) type Step<L> =
+    Box<dyn Fn(&mut Writer, Stream<L>, Plan<L>) -> Result<(), Fault>>;
 
-impl<L: Lane> Step<L> {
-    pub(super) fn matches(finder: &Finder<L>, len: usize) -> Self {
-        let (found, literals, _) = finder.find(0..len);
-        Self::Matches { found, literals }
-    }
-}
-
-/// How a stream's values are ordered.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::chunk) enum Sign {
-    Unsigned,
-    Signed,
-    /// Differences: signed, but coded as they are when none is negative.
-    Either,
-}
-
-impl Sign {
-    /// The first value in this order.
-    pub(super) fn origin<L: Lane>(self) -> L {
-        if self == Self::Unsigned { L::ZERO } else { L::SIGN }
-    }
-
-    /// Whether the values have to be zigzagged for a code that starts at zero.
-    pub(super) fn needs_zigzag<L: Lane>(self, values: &[L]) -> bool {
-        self == Self::Signed
-            || (self == Self::Either && divisor::extremes(values, L::ZERO).1 >= L::SIGN)
-    }
-
-    pub(super) fn least<L: Lane>(self, values: &[L]) -> L {
-        divisor::extremes(values, self.origin()).0.plus(self.origin())
-    }
+pub(in crate::chunk) fn step<L>(
+    write: impl Fn(&mut Writer, Stream<L>, Plan<L>) -> Result<(), Fault> + 'static,
+) -> Step<L> {
+    Box::new(write)
 }
 
 /// What remains to be done with a stream.
@@ -80,32 +25,62 @@ pub(in crate::chunk) struct Plan<'a, L> {
     pub(in crate::chunk) forced: &'a [Stage],
     /// What the planner may add in the end.
     pub(in crate::chunk) open: Open,
-    pub(in crate::chunk) sign: Sign,
 }
 
 impl<'a, L> Plan<'a, L> {
-    pub(in crate::chunk) fn new(forced: &'a [Stage], open: Open, sign: Sign) -> Self {
-        Self { steps: &[], forced, open, sign }
+    /// Leaves everything to the planner.
+    pub(in crate::chunk) fn open(open: Open) -> Self {
+        Self { steps: &[], forced: &[], open }
+    }
+
+    /// For a stream of another type, which can only follow a route's last step.
+    pub(in crate::chunk) fn retyped<M>(self) -> Plan<'a, M> {
+        debug_assert!(self.steps.is_empty());
+        Plan { steps: &[], forced: self.forced, open: self.open }
     }
 }
 
-/// One way to go on. With no steps and nothing open, the stream is coded as it is.
+/// One way to go on.
 pub(in crate::chunk) struct Route<L> {
     pub(in crate::chunk) steps: Vec<Step<L>>,
+    /// What the planner may add after them.
     pub(in crate::chunk) open: Open,
+    /// The nanoseconds per value that the steps add to decoding.
+    pub(in crate::chunk) time: f32,
 }
 
 impl<L> Route<L> {
-    pub(super) const LEAF: Self = Self { steps: Vec::new(), open: Open::NONE };
+    /// Codes the stream as it is.
+    pub(super) const LEAF: Self = Self::to(Open::NONE);
 
-    pub(super) fn new(step: Step<L>, open: Open) -> Self {
-        Self { steps: vec![step], open }
+    /// A route with no steps yet.
+    pub(in crate::chunk) const fn to(open: Open) -> Self {
+        Self { steps: Vec::new(), open, time: 0.0 }
+    }
+
+    /// Adds a step whose time is spent on every value.
+    pub(in crate::chunk) fn via(self, kind: Kind, step: Step<L>) -> Self {
+        self.via_scaled(kind, 1.0, step)
+    }
+
+    /// Adds a step that takes `scale` times its transform's time for each value.
+    pub(in crate::chunk) fn via_scaled(mut self, kind: Kind, scale: f32, step: Step<L>) -> Self {
+        self.steps.push(step);
+        self.time += scale * kind.time();
+        self
+    }
+
+    pub(in crate::chunk) fn is_leaf(&self) -> bool {
+        self.steps.is_empty() && self.open == Open::NONE
     }
 }
 
-/// The routes worth writing, quickest to decode first.
+/// The planner's answer.
 pub(in crate::chunk) struct Choice<L> {
+    /// One or more.
     pub(in crate::chunk) routes: Vec<Route<L>>,
     /// For the route that codes the stream as it is.
     pub(in crate::chunk) leaf: Option<Leaf<L>>,
+    /// The stream's geometry, with any axes that were found.
+    pub(in crate::chunk) geometry: Geometry,
 }

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod fields;
+mod square;
 
 use std::arch::x86_64::*;
 
@@ -12,11 +13,12 @@ use bytemuck::cast;
 
 use super::shuffles::{MERGE, SELECT, bytes_at, ones_before};
 use super::tier::{Bytes, Table, Window};
-use super::{BLOCK, Lane, Tier};
+use super::uniform::LAYOUTS;
+use super::{BLOCK, Features, Lane, Tier};
 
 type Block = [__m256i; 2];
 
-/// Proof that the CPU has the features that [`Tier::run`] switches on.
+/// Proof that the CPU has the features of [`Features::Avx2`].
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(());
 
@@ -78,15 +80,7 @@ impl Avx2 {
 impl Tier for Avx2 {
     type Block = Block;
 
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn enabled<R>(tier: Avx2, work: impl FnOnce(Avx2) -> R) -> R {
-            work(tier)
-        }
-        // SAFETY: only `detect` makes `self`, and it found each of these features.
-        unsafe { enabled(self, work) }
-    }
+    const FEATURES: Features = Features::Avx2;
 
     instructions! {
         and = _mm256_and_si256;
@@ -94,6 +88,7 @@ impl Tier for Avx2 {
         sub = _mm256_sub_epi8;
         min = _mm256_min_epu8;
         mul_i32 = _mm256_mullo_epi32;
+        mul_add_i16 = _mm256_madd_epi16;
         shr_i32 = _mm256_srav_epi32;
     }
 
@@ -193,6 +188,19 @@ impl Tier for Avx2 {
     }
 
     #[inline(always)]
+    fn expand(self, mask: u64, bytes: &Bytes) -> Block {
+        let mut quarters = [[0_u8; 16]; 4];
+        for (quarter, bit) in quarters.iter_mut().zip([0, 16, 32, 48]) {
+            let [low, high] = both!(|i| MERGE[i][(mask >> (bit + 8 * i)) as usize & 0xff]);
+            let bytes = bytes_at::<16>(bytes, ones_before(mask, bit));
+            // SAFETY: `self` proves the CPU features.
+            *quarter =
+                cast(unsafe { _mm_shuffle_epi8(cast(bytes), _mm_add_epi8(cast(low), cast(high))) });
+        }
+        cast(quarters)
+    }
+
+    #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
         for bit in (0..BLOCK).step_by(8) {
             let control = SELECT[(mask >> bit) as usize & 0xff];
@@ -212,6 +220,24 @@ impl Tier for Avx2 {
         let (low, middle) = self.unpack_register(widths[0], window, skip);
         let (high, end) = self.unpack_register(widths[1], window, middle);
         ([low, high], end - skip)
+    }
+
+    #[inline(always)]
+    fn unpack_uniform(self, width: usize, packed: &Bytes) -> Block {
+        let layout = &LAYOUTS[width];
+        let (dwords, down, up): (Block, Block, Block) =
+            (cast(layout.dwords), cast(layout.down), cast(layout.up));
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let words: Block = both!(|i| cast(bytes_at::<32>(packed, i * (width / 2 * 8))));
+            let next = self.add::<u32>(dwords, self.splat(2_u32));
+            let low = both!(|i| _mm256_permutevar8x32_epi32(words[i], dwords[i]));
+            let high = both!(|i| _mm256_permutevar8x32_epi32(words[i], next[i]));
+            self.or(
+                self.and(both!(|i| _mm256_srlv_epi64(low[i], down[i])), cast(layout.low)),
+                self.and(both!(|i| _mm256_sllv_epi64(high[i], up[i])), cast(layout.high)),
+            )
+        }
     }
 
     #[inline(always)]
@@ -249,6 +275,16 @@ impl Tier for Avx2 {
             let odds = [_mm256_unpackhi_epi64(a[0], a[1]), _mm256_unpackhi_epi64(b[0], b[1])];
             both!(|j| both!(|i| _mm256_permute4x64_epi64::<0b11_01_10_00>([evens, odds][j][i])))
         }
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: [Block; 16]) -> [Block; 16] {
+        let mut columns = rows;
+        self.transpose_quarter::<0, 0>(&rows, &mut columns);
+        self.transpose_quarter::<1, 0>(&rows, &mut columns);
+        self.transpose_quarter::<0, 1>(&rows, &mut columns);
+        self.transpose_quarter::<1, 1>(&rows, &mut columns);
+        columns
     }
 
     #[inline(always)]

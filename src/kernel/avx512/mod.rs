@@ -8,9 +8,10 @@ use bytemuck::cast;
 
 use super::shuffles::{FIELD_MASKS, bytes_at};
 use super::tier::{Bytes, Table, Window};
-use super::{BLOCK, Lane, Tier};
+use super::uniform::LAYOUTS;
+use super::{BLOCK, Features, Lane, Tier};
 
-/// Proof that the CPU has the features that [`Tier::run`] switches on.
+/// Proof that the CPU has the features of [`Features::Avx512`].
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512(());
 
@@ -72,16 +73,7 @@ macro_rules! instructions {
 impl Tier for Avx512 {
     type Block = __m512i;
 
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512cd")]
-        #[target_feature(enable = "avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq")]
-        fn enabled<R>(tier: Avx512, work: impl FnOnce(Avx512) -> R) -> R {
-            work(tier)
-        }
-        // SAFETY: only `detect` makes `self`, and it found each of these features.
-        unsafe { enabled(self, work) }
-    }
+    const FEATURES: Features = Features::Avx512;
 
     instructions! {
         and = _mm512_and_si512;
@@ -89,6 +81,7 @@ impl Tier for Avx512 {
         sub = _mm512_sub_epi8;
         min = _mm512_min_epu8;
         mul_i32 = _mm512_mullo_epi32;
+        mul_add_i16 = _mm512_madd_epi16;
         shr_i32 = _mm512_srav_epi32;
     }
 
@@ -166,6 +159,12 @@ impl Tier for Avx512 {
     }
 
     #[inline(always)]
+    fn expand(self, mask: u64, bytes: &Bytes) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_maskz_expand_epi8(mask, self.load(bytes)) }
+    }
+
+    #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
         let bytes = self.load(bytes);
         // Zen 4 is slow at the forms that store, and those that zero wait for their destination.
@@ -195,6 +194,21 @@ impl Tier for Avx512 {
             let bits = _mm512_shrdv_epi64(low, high, starts);
             let bytes = _mm512_multishift_epi64_epi8(_mm512_slli_epi64::<8>(ends), bits);
             (self.fields(widths, bytes), cast::<_, [u64; 8]>(sums)[7] as usize)
+        }
+    }
+
+    #[inline(always)]
+    fn unpack_uniform(self, width: usize, packed: &Bytes) -> __m512i {
+        let (layout, packed) = (&LAYOUTS[width], self.load(packed));
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let next = _mm512_add_epi64(cast(layout.words), self.splat(1_u64));
+            let low = _mm512_permutexvar_epi64(cast(layout.words), packed);
+            let high = _mm512_permutexvar_epi64(next, packed);
+            self.or(
+                self.and(_mm512_srlv_epi64(low, cast(layout.down)), cast(layout.low)),
+                self.and(_mm512_sllv_epi64(high, cast(layout.up)), cast(layout.high)),
+            )
         }
     }
 

@@ -8,7 +8,7 @@ use bytemuck::cast;
 
 use super::shuffles::{FIELD_MASKS, MERGE, SELECT, bytes_at, ones_before};
 use super::tier::{Bytes, Table, Window};
-use super::{BLOCK, Lane, Tier};
+use super::{BLOCK, Features, Lane, Tier};
 
 type Block = [uint8x16_t; 4];
 
@@ -70,15 +70,7 @@ macro_rules! instructions {
 impl Tier for Neon {
     type Block = Block;
 
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
-        #[target_feature(enable = "neon")]
-        fn enabled<R>(tier: Neon, work: impl FnOnce(Neon) -> R) -> R {
-            work(tier)
-        }
-        // SAFETY: only `detect` makes `self`, and it found this feature.
-        unsafe { enabled(self, work) }
-    }
+    const FEATURES: Features = Features::Baseline;
 
     instructions! {
         and = vandq_u8;
@@ -110,6 +102,18 @@ impl Tier for Neon {
     fn exceeds(self, a: Block, b: Block, lower: Block) -> Block {
         // SAFETY: `self` proves the CPU features.
         unsafe { all!(|i| vcgtq_s8(vqsubq_s8(cast(a[i]), cast(b[i])), cast(lower[i]))) }
+    }
+
+    #[inline(always)]
+    fn mul_add_i16(self, a: Block, b: Block) -> Block {
+        let (a, b): ([int16x8_t; 4], [int16x8_t; 4]) = (cast(a), cast(b));
+        // SAFETY: `self` proves the CPU features.
+        cast(unsafe {
+            all!(|i| vpaddq_s32(
+                vmull_s16(vget_low_s16(a[i]), vget_low_s16(b[i])),
+                vmull_high_s16(a[i], b[i])
+            ))
+        })
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use super::tier::{Bytes, Table, Window};
-use super::{BLOCK, Lane, Tier};
+use super::{BLOCK, Features, Lane, Tier};
 
 /// A block, aligned for lanes of any type.
 type Block = [u64; 8];
@@ -46,9 +46,7 @@ fn flags(mask: u8) -> u64 {
 impl Tier for Portable {
     type Block = Block;
 
-    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
-        work(self)
-    }
+    const FEATURES: Features = Features::Baseline;
 
     #[inline(always)]
     fn splat<L: Lane>(self, value: L) -> Block {
@@ -88,6 +86,13 @@ impl Tier for Portable {
     #[inline(always)]
     fn mul_i32(self, a: Block, b: Block) -> Block {
         lanewise(a, b, i32::wrapping_mul)
+    }
+
+    #[inline(always)]
+    fn mul_add_i16(self, a: Block, b: Block) -> Block {
+        lanewise(a, b, |a: i32, b| {
+            (i32::from(a as i16) * i32::from(b as i16)).wrapping_add((a >> 16) * (b >> 16))
+        })
     }
 
     #[inline(always)]

@@ -1,0 +1,248 @@
+//! Finds a stream's axes from its values: interleaved channels, rows, or a cycle.
+//!
+//! Every test takes its evidence from several places, so that a few stray values change nothing.
+
+use super::Effort;
+use crate::chunk::stream::{Geometry, Stream};
+use crate::kernel::{BLOCK, Lane, Scratch, vectorised};
+use crate::optimiser::lg::{MAGNITUDE_BIT, distance, magnitude};
+use crate::optimiser::survey::positions;
+
+/// The values that are compared at one place.
+const WINDOW: usize = 64;
+
+/// The longest row and the longest cycle that are looked for.
+const LONGEST_ROW: usize = 4096;
+const LONGEST_CYCLE: usize = 1 << 15;
+
+/// A stream has to hold this many rows for them to be looked for, and [`WINDOW`] times as many values
+/// as it has channels. With fewer, the search takes longer than coding them.
+const FEWEST_ROWS: usize = 8;
+const SHORTEST_WITH_ROWS: usize = 8192;
+
+/// How many lags get a long look, after all have had a short one.
+const FINALISTS: usize = 4;
+
+/// The stream's geometry, with its closest lag and any axes that were not given.
+pub(super) fn find<L: Lane>(
+    effort: &Effort,
+    Stream { values, geometry, .. }: Stream<L>,
+) -> Geometry {
+    if geometry.closest_lag.is_some() {
+        return geometry;
+    }
+    let (geometry, windows) = (geometry.within(values.len()), effort.shape_sample / WINDOW);
+    let row = match geometry.strides() {
+        [] if effort.row_probes > 0 && values.len() >= SHORTEST_WITH_ROWS => {
+            row(values, effort, windows)
+        }
+        _ => None,
+    };
+    let hints = geometry.strides().iter().copied().filter(|&stride| stride <= values.len() / 4);
+    let hints: Vec<usize> = hints.chain(row).chain(cycle(values)).collect();
+    let searched = effort.longest_lag.min(values.len() / WINDOW).max(4);
+    let closest = closest(values, searched, &hints, windows);
+
+    // A short lag that clearly beats the value before is a number of channels.
+    let divides = |lag: &usize| geometry.strides().iter().all(|stride| stride % lag == 0);
+    let channels = Some(closest).filter(|&lag| lag <= searched).filter(divides);
+    let strides = channels.into_iter().chain(geometry.strides().iter().copied()).chain(row);
+    let mut found = Geometry::new(strides);
+    found.closest_lag = Some(closest);
+    found
+}
+
+/// Compares windows of a stream with those some way back, all at the same places.
+struct Judge<'a, L> {
+    values: &'a [L],
+    /// The longest lag.
+    reach: usize,
+}
+
+impl<L: Lane> Judge<'_, L> {
+    /// The mean magnitude of the differences at a lag.
+    fn distance(&self, lag: usize, windows: usize) -> u32 {
+        let starts = positions(self.values.len() - self.reach - WINDOW + 1, windows);
+        let count = (starts.len() * WINDOW) as u32;
+        let window = |at: usize| distance(&self.values[at..][..WINDOW], &self.values[at - lag..]);
+        starts.map(|start| window(start + self.reach)).sum::<u32>() / count
+    }
+
+    /// The `count` lags with the least distances, least first.
+    fn best(
+        &self,
+        lags: &mut dyn Iterator<Item = usize>,
+        windows: usize,
+        count: usize,
+    ) -> Vec<usize> {
+        /// A multiple of a good lag is as good, so each doubling of the lag is charged this share of
+        /// its distance, and this much of a bit. Tuned on the corpus.
+        const HANDICAP_SHARE: u32 = 100;
+        const HANDICAP: u32 = MAGNITUDE_BIT / 128;
+
+        let rank = |lag: usize| {
+            let distance = self.distance(lag, windows);
+            let handicap = (distance + HANDICAP * HANDICAP_SHARE) * lag.ilog2() / HANDICAP_SHARE;
+            u64::from(distance + handicap) << 32 | lag as u64
+        };
+        let mut ranks: Vec<u64> = lags.map(rank).collect();
+        ranks.sort_unstable();
+        ranks.iter().take(count).map(|&rank| rank as u32 as usize).collect()
+    }
+}
+
+/// The lag at which values lie closest together: 1, unless another is clearly better.
+fn closest<L: Lane>(values: &[L], searched: usize, hints: &[usize], windows: usize) -> usize {
+    let reach = hints.iter().copied().fold(searched, usize::max);
+    let Some(room) = values.len().checked_sub(reach + WINDOW) else { return 1 };
+    let (judge, windows) = (Judge { values, reach }, windows.min(room / (4 * WINDOW) + 1));
+    let finalists = judge.best(&mut (3..=searched), windows.div_ceil(6), FINALISTS);
+    let mut finalists = finalists.into_iter().chain([1, 2]).chain(hints.iter().copied());
+    let best = judge.best(&mut finalists, windows, 1)[0];
+    // The best of many lags wins by chance, by up to this share of the distance.
+    const CHANCE: u32 = 32;
+    let (own, first) = (judge.distance(best, windows), judge.distance(1, windows));
+    if own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < first { best } else { 1 }
+}
+
+/// The length of the stream's rows: a lag at which values lie clearly closer than at about half of it.
+fn row<L: Lane>(values: &[L], effort: &Effort, windows: usize) -> Option<usize> {
+    /// How much closer, in parts of a bit per value. Tuned on the corpus: series without rows stay
+    /// under it, and the faintest image passes it.
+    const CLEARLY: u32 = MAGNITUDE_BIT / 4;
+
+    let reach = LONGEST_ROW.min(values.len() / FEWEST_ROWS) / BLOCK * BLOCK;
+    // Each probe is compared with every value before it. The farthest lag comes first.
+    let mut totals = Scratch::<u32>::new(reach);
+    totals.fill(0);
+    let probes = effort.row_probes + LONGEST_ROW / reach;
+    vectorised!(|_| for at in positions(values.len() - reach, probes) {
+        let (earlier, value) = (&values[at..at + reach], values[at + reach]);
+        for (total, &earlier) in totals.iter_mut().zip(earlier) {
+            *total += magnitude(value.minus(earlier));
+        }
+    });
+    let best_of_block = |(block, totals): (usize, &[u32; BLOCK])| {
+        let least =
+            (0..BLOCK).fold(u32::MAX, |least, i| least.min(totals[i] << BLOCK.ilog2() | i as u32));
+        reach - block * BLOCK - least as usize % BLOCK
+    };
+    let candidates = totals.as_chunks().0.iter().enumerate().map(best_of_block);
+    let is_row = |lag: &usize| (BLOCK / 2..=reach).contains(lag);
+    let judge = Judge { values, reach };
+    let finalists = judge.best(&mut candidates.filter(is_row), windows.div_ceil(6), FINALISTS);
+    let rough = *judge.best(&mut finalists.into_iter(), windows, 1).first()?;
+    // That may be a few values off, and it may be several rows.
+    let rough = judge.best(&mut (rough - 3..=rough + 3).filter(is_row), windows, 1)[0];
+    let ceiling = judge.distance(rough, windows) + CLEARLY / 2;
+    let mut parts =
+        (2..=rough / (BLOCK / 2)).rev().filter(|rows| rough % rows == 0).map(|rows| rough / rows);
+    let row = parts.find(|&part| judge.distance(part, windows) <= ceiling).unwrap_or(rough);
+    // Fractions of a row that are unlikely to be periods of their own.
+    let nearer = [row * 11 / 20, row * 13 / 21].map(|lag| judge.distance(lag, windows));
+    (judge.distance(row, windows) + CLEARLY < nearer[0].min(nearer[1])).then_some(row)
+}
+
+/// The period of a stream that repeats itself, but for a few strays.
+fn cycle<L: Lane>(values: &[L]) -> Option<usize> {
+    /// With 1% of strays, a probe fails about once in 25, so all do about once in 15,000.
+    const PROBES: usize = 3;
+
+    let reach = LONGEST_CYCLE.min(values.len() / 2);
+    let room = values.len().checked_sub(reach + WINDOW)?;
+    let mut periods =
+        positions(room, PROBES).filter_map(|at| last_seen(&values[at..][..reach + WINDOW]));
+    let first = periods.next()?;
+    // A probe that meets a stray in the last period finds a multiple of it.
+    Some(periods.fold(first, |period, other| if period % other == 0 { other } else { period }))
+}
+
+/// How far back the last [`WINDOW`] values last occurred, with at most an eighth of them changed.
+fn last_seen<L: Lane>(values: &[L]) -> Option<usize> {
+    /// A window is compared only where this many of its first values recur.
+    const KEY: usize = 4;
+    /// The values that are searched for those at a time.
+    const STRETCH: usize = 256;
+    /// Where they recur by chance, the search gives up after this many windows.
+    const FALSE_ALARMS: usize = 8;
+
+    let at = values.len() - WINDOW;
+    let (window, mut end, mut alarms) = (&values[at..], at, 0);
+    while end > 0 {
+        let start = end.saturating_sub(STRETCH);
+        let mut mismatches = [L::MAX; STRETCH];
+        let least = vectorised!(|_| {
+            let (own, len, mut least) = (&values[start..], end - start, L::MAX);
+            let shifted = [&own[..len], &own[1..][..len], &own[2..][..len], &own[3..][..len]];
+            for (i, mismatch) in mismatches[..len].iter_mut().enumerate() {
+                *mismatch = (0..KEY)
+                    .fold(L::ZERO, |bits, shift| bits | (shifted[shift][i] ^ window[shift]));
+                least = least.min(*mismatch);
+            }
+            least
+        });
+        let recurrences = (start..if least == L::ZERO { end } else { start }).rev();
+        for earlier in recurrences.filter(|earlier| mismatches[earlier - start] == L::ZERO) {
+            let changed: u8 =
+                window.iter().zip(&values[earlier..]).map(|(a, b)| u8::from(a != b)).sum();
+            if usize::from(changed) <= WINDOW / 8 {
+                return Some(at - earlier);
+            } else if alarms == FALSE_ALARMS {
+                return None;
+            }
+            alarms += 1;
+        }
+        end = start;
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::chunk::tests::with_study;
+
+    fn found(values: &[u16]) -> Geometry {
+        with_study(values, &[], |study| study.geometry())
+    }
+
+    #[test]
+    fn a_cycle_is_found_whatever_values_stray() {
+        for seed in 0..40 {
+            let mut rng = Rng::with_seed(seed);
+            let period: Vec<u16> = (0..rng.usize(100..9000)).map(|_| rng.u16(..2000)).collect();
+            let mut values: Vec<u16> = period.iter().copied().cycle().take(60_000).collect();
+            (0..600).for_each(|_| values[rng.usize(..60_000)] += 1);
+            assert_eq!(found(&values).closest_lag, Some(period.len()), "{seed}");
+        }
+    }
+
+    #[test]
+    fn rows_of_any_length_are_found() {
+        for (seed, row) in (0..).zip([70, 385, 1000, 2049, 4096]) {
+            let mut rng = Rng::with_seed(seed);
+            // Neighbours on the left are closer than those above, as in most images.
+            let mut level = 30_000_u16;
+            let mut step = |rng: &mut Rng| {
+                level = level.wrapping_add_signed(rng.i16(-20..=20));
+                level
+            };
+            let columns: Vec<u16> = (0..row).map(|_| step(&mut rng)).collect();
+            let values: Vec<u16> =
+                (0..100_000).map(|at| columns[at % row] + rng.u16(..30)).collect();
+            assert_eq!(found(&values).strides(), [row]);
+        }
+    }
+
+    #[test]
+    fn channels_are_found_and_noise_has_no_axes() {
+        let mut rng = Rng::with_seed(1);
+        let noise: Vec<u16> = (0..50_000).map(|_| rng.u16(..100)).collect();
+        assert!(found(&noise).strides().is_empty());
+        let channels =
+            (0..).zip(&noise).map(|(at, noise): (usize, _)| (at % 7 * 3000) as u16 + noise);
+        assert_eq!(found(&channels.collect::<Vec<_>>()).strides()[0], 7);
+    }
+}

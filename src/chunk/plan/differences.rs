@@ -1,0 +1,210 @@
+//! Estimates what differences leave of a stream: none, first or second, along each of its axes.
+//!
+//! The best of them is the yardstick for every other offer of the first round.
+
+use std::ops::Deref;
+
+use super::Study;
+use super::price::Cost;
+use super::study::estimate_from;
+use crate::chunk::MAX_VALUES;
+use crate::chunk::transform::Kind;
+use crate::kernel::{Lane, Scratch};
+use crate::optimiser::Survey;
+use crate::optimiser::lg::magnitude;
+use crate::optimiser::survey::positions;
+
+/// The lags of up to two differences, one after the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::chunk) struct Lags([usize; 2]);
+
+impl Lags {
+    pub(in crate::chunk) const NONE: Self = Self([0; 2]);
+
+    pub(in crate::chunk) const fn one(lag: usize) -> Self {
+        Self([lag, 0])
+    }
+
+    pub(in crate::chunk) const fn two(first: usize, second: usize) -> Self {
+        Self([first, second])
+    }
+
+    /// How many values lead the first residual.
+    pub(in crate::chunk) fn reach(self) -> usize {
+        self.0[0] + self.0[1]
+    }
+
+    /// The residual at a position from [`Self::reach`] on, of the values that `value` gives.
+    #[inline(always)]
+    pub(in crate::chunk) fn residual<L: Lane>(self, at: usize, value: impl Fn(usize) -> L) -> L {
+        let difference = |at: usize| value(at).minus(value(at - self.0[0]));
+        match self.0 {
+            [0, _] => value(at),
+            [_, 0] => difference(at),
+            [_, second] => difference(at).minus(difference(at - second)),
+        }
+    }
+
+    /// At most `count` of the residuals, from all over a stream that is longer than the reach.
+    pub(in crate::chunk) fn sample<L: Lane>(self, values: &[L], count: usize) -> Scratch<L> {
+        let positions = positions(values.len() - self.reach(), count);
+        Scratch::collect(positions.map(|at| self.residual(at + self.reach(), |at| values[at])))
+    }
+}
+
+impl Deref for Lags {
+    type Target = [usize];
+
+    fn deref(&self) -> &[usize] {
+        &self.0[..usize::from(self.0[0] > 0) + usize::from(self.0[1] > 0)]
+    }
+}
+
+/// Some differences, and what they leave.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::chunk) struct Chain {
+    pub(in crate::chunk) lags: Lags,
+    /// Per value, with the values that lead the differences.
+    pub(in crate::chunk) bits: f32,
+    /// The share of the commonest residual.
+    pub(in crate::chunk) share: f32,
+}
+
+pub(in crate::chunk) struct Differences<L> {
+    /// Those worth an estimate, cheapest first. No differences at all are among them.
+    pub(in crate::chunk) chains: Vec<Chain>,
+    /// The bits per value with no differences.
+    pub(in crate::chunk) plain_bits: f32,
+    /// Of a sample of the values themselves.
+    pub(in crate::chunk) plain: Survey<L>,
+}
+
+impl<L: Lane> Differences<L> {
+    pub(super) fn new(study: &Study<L>) -> Self {
+        let (values, count) = (study.values(), study.sample_size());
+        let plain = survey(&Lags::NONE.sample(values, count), values.len());
+        let plain_bits = estimate_from(&plain);
+        let mut chains = vec![Chain { lags: Lags::NONE, bits: plain_bits, share: plain.share }];
+        let chain = |lags: Lags, sample: &[L]| {
+            let (survey, share) =
+                (survey(sample, values.len()), lags.reach() as f32 / values.len() as f32);
+            Chain {
+                lags,
+                bits: estimate_from(&survey) * (1.0 - share) + plain_bits * share,
+                share: survey.share,
+            }
+        };
+        // Gives the mean magnitude of the residuals, and estimates them if that is under `ceiling`.
+        let mut consider = |lags: Lags, ceiling: u32| {
+            if lags.reach() + 2 > values.len() || lags[0] > MAX_VALUES {
+                return 0;
+            }
+            let sample = lags.sample(values, count);
+            let mean =
+                sample.iter().map(|&value| magnitude(value)).sum::<u32>() / sample.len() as u32;
+            chains.extend((mean < ceiling).then(|| chain(lags, &sample)));
+            mean
+        };
+        if study.open.has(Kind::Delta) {
+            // Second differences can pay only if they are smaller than the first.
+            let first = consider(Lags::one(1), u32::MAX);
+            consider(Lags::two(1, 1), first);
+            let geometry = study.geometry();
+            let closest = geometry.closest_lag.filter(|&lag| lag > 1);
+            let strides =
+                geometry.strides().iter().copied().filter(|&stride| Some(stride) != closest);
+            for lag in closest.into_iter().chain(strides.take(2)) {
+                let lagged = consider(Lags::one(lag), u32::MAX);
+                consider(Lags::two(lag, lag), lagged);
+                let within = closest.filter(|&closest| closest < lag && lag % closest == 0);
+                consider(
+                    Lags::two(lag, within.unwrap_or(1)),
+                    lagged.min(first.max(lagged * u32::from(within.is_some()))),
+                );
+            }
+        }
+        let least = chains.iter().map(|chain| chain.bits).fold(f32::MAX, f32::min);
+        let price = |chain: &Chain| {
+            let time = chain.lags.len() as f32 * Kind::Delta.time();
+            Cost { bits: chain.bits, time }.price(study.planner.time_rate(), least)
+        };
+        sort(&mut chains, &price);
+
+        // Those that the sample cannot tell from the best get a larger one.
+        let larger = count * study.effort().tie_factor;
+        let ceiling = price(&chains[0]) + sampling_error(least, count);
+        let tied = chains.iter().take_while(|chain| price(chain) <= ceiling).count();
+        if tied > 1 && larger > count {
+            for own in &mut chains[..tied] {
+                *own = chain(own.lags, &own.lags.sample(values, larger));
+            }
+            // Estimates from samples of different sizes do not compare, so the others keep their distance.
+            sort(&mut chains[..tied], &price);
+            let moved = (chains[0].bits - least).max(0.0);
+            chains[tied..].iter_mut().for_each(|chain| chain.bits += moved);
+        }
+        let plain_bits = chains
+            .iter()
+            .find(|chain| chain.lags.is_empty())
+            .map_or(plain_bits, |chain| chain.bits);
+        Self { chains, plain_bits, plain }
+    }
+
+    pub(in crate::chunk) fn best(&self) -> Chain {
+        self.chains[0]
+    }
+}
+
+fn survey<L: Lane>(sample: &[L], len: usize) -> Survey<L> {
+    Survey { len, ..Survey::new(sample, usize::MAX) }
+}
+
+/// An insertion sort, as there are only a few.
+fn sort(chains: &mut [Chain], price: &dyn Fn(&Chain) -> f32) {
+    for end in 1..chains.len() {
+        let at = chains[..end].partition_point(|chain| price(chain) <= price(&chains[end]));
+        chains[at..=end].rotate_right(1);
+    }
+}
+
+/// About twice the standard error of the difference between two estimates of `bits` per value.
+fn sampling_error(bits: f32, count: usize) -> f32 {
+    /// The variance of a word's length is about 2 for a geometric source (lg² e), and for a sparse one
+    /// about the bits per value times those of an exception.
+    const DENSE_VARIANCE: f32 = 2.0;
+    const EXCEPTION_BITS: f32 = 10.0;
+    2.0 * (2.0 * DENSE_VARIANCE.min(bits * EXCEPTION_BITS) / count as f32).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::chunk::tests::with_study;
+
+    fn best_lags(shape: &[usize], mut value: impl FnMut(&mut fastrand::Rng, u32) -> u32) -> Lags {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let values: Vec<u32> = (0..40_000).map(|at| value(&mut rng, at)).collect();
+        with_study(&values, shape, |study| study.differences().best().lags)
+    }
+
+    #[test]
+    fn each_kind_of_series_gets_its_differences() {
+        assert_eq!(best_lags(&[], |rng, _| rng.u32(..1000)), Lags::NONE);
+        let (mut level, mut slope) = (0_u32, 0_u32);
+        let walk = |rng: &mut fastrand::Rng, level: &mut u32| {
+            *level = level.wrapping_add_signed(rng.i32(-9..10));
+            *level
+        };
+        assert_eq!(best_lags(&[], |rng, _| walk(rng, &mut level)), Lags::one(1));
+        let curve = |rng: &mut fastrand::Rng, _| {
+            level = level.wrapping_add(walk(rng, &mut slope));
+            level
+        };
+        assert_eq!(best_lags(&[], curve), Lags::two(1, 1));
+        let scramble = |key: u32| fastrand::Rng::with_seed(key.into()).u32(..4096);
+        assert_eq!(
+            best_lags(&[200, 200], |_, at| scramble(at % 200) + scramble(200 + at / 200)).first(),
+            Some(&200)
+        );
+    }
+}

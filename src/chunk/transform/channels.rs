@@ -1,0 +1,108 @@
+//! Interleaved channels, each as a stream of its own, with transforms and a codebook of its own.
+
+use super::shared::prelude::*;
+use crate::chunk::plan::{Lags, estimate};
+use crate::kernel::{deinterleave, interleave};
+use crate::optimiser::survey::positions;
+
+const MAX_CHANNELS: usize = 64;
+
+/// The most that are offered where time counts, and the fewest values for each. Every channel is planned
+/// in full, which takes as long as coding some ten thousand values.
+const FEW_CHANNELS: usize = 16;
+const FEWEST_ROWS: usize = 1024;
+
+/// The least values of each channel that an estimate looks at.
+const SMALLEST_SAMPLE: usize = 128;
+
+/// The best of three estimates from so small a sample is too low by about this many bits per value.
+/// Measured on channels that are all alike.
+const SELECTION_BIAS: f32 = 0.15;
+
+pub(in crate::chunk) struct Channels;
+
+impl Method for Channels {
+    const INFO: TransformInfo = TransformInfo {
+        name: "channels",
+        parameter: Some(Parameter { name: "N", range: 2..=MAX_CHANNELS, step: 1, default: None }),
+        about: "N interleaved streams, each on its own",
+        tag: Tag(12),
+        rounds: &[Round::Shape],
+        keeps_words: true,
+        is_final: false,
+        splits: true,
+        needs_geometry: true,
+    };
+
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        let most = if study.effort().is_thorough() { MAX_CHANNELS } else { FEW_CHANNELS };
+        let first_stride = study.geometry().strides().first().copied();
+        if let Some(count) = first_stride.filter(|&count| count <= most && study.len() >= FEWEST_ROWS * count) {
+            let route = Route::to(study.open.without(&[Kind::Channels, Kind::Transpose]));
+            offers.add(bits_apart(study, count), route.via(Kind::Channels, split(count)));
+        }
+    }
+
+    fn fit<L: Lane>(_: &Study<L>, count: usize) -> Result<Step<L>, Fault> {
+        Ok(split(count))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        let count = reader.size(2..=MAX_CHANNELS, "the number of channels is out of range")?;
+        reader.name(Stage { kind: Kind::Channels, parameter: count });
+        let values = sink.own();
+        let (rows, stride) = (values.len() / count, values.len().div_ceil(count));
+        let (whole, last) = values.split_at_mut(rows * count);
+        let mut planar = Scratch::new(stride * count);
+        for (channel, own) in planar.chunks_mut(stride).enumerate() {
+            reader.stream("channel", &mut own[..rows + usize::from(channel < last.len())])?;
+        }
+        interleave(&planar, stride, count, whole);
+        last.iter_mut().zip(planar.chunks(stride)).for_each(|(value, own)| *value = own[rows]);
+        Ok(())
+    }
+
+    fn bound(load: Load, count: usize, rest: Rest) -> u64 {
+        load.headers(1) + rest.streams(load.split(count))
+    }
+}
+
+fn split<L: Lane>(count: usize) -> Step<L> {
+    step(move |writer, Stream { values, sign, geometry }, rest| {
+        writer.begin(Kind::Channels);
+        writer.size(count);
+        let (rows, stride) = (values.len() / count, values.len().div_ceil(count));
+        let (whole, last) = values.split_at(rows * count);
+        let mut planar = Scratch::new(stride * count);
+        deinterleave(whole, count, stride, &mut planar);
+        last.iter().zip(planar.chunks_mut(stride)).for_each(|(&value, own)| own[rows] = value);
+        let geometry = geometry.of_channel(count).within(rows);
+        planar.chunks(stride).enumerate().try_for_each(|(channel, own)| {
+            let values = &own[..rows + usize::from(channel < last.len())];
+            writer.stream(Stream { values, sign, geometry }, rest)
+        })
+    })
+}
+
+/// The bits per value if each of `count` channels has the differences that suit it.
+fn bits_apart<L: Lane>(study: &Study<L>, count: usize) -> f32 {
+    let (values, rows) = (study.values(), study.len() / count);
+    let sample = (2 * study.effort().shape_sample / count).max(SMALLEST_SAMPLE);
+    let bits = |channel: usize, lags: Lags| {
+        let residual = |row: usize| lags.residual(row + 2, |row| values[row * count + channel]);
+        estimate(&Scratch::collect(positions(rows - 2, sample).map(residual)), rows)
+    };
+    let best = |channel| [Lags::NONE, Lags::one(1), Lags::two(1, 1)].into_iter().map(|lags| bits(channel, lags)).fold(f32::MAX, f32::min);
+    (0..count).map(best).sum::<f32>() / count as f32 + SELECTION_BIAS
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route, series};
+
+    #[test]
+    fn channels_of_different_kinds_are_split() {
+        let values = series(|rng, at| [at * at, rng.i64(0..256), 1000 * rng.i64(0..4)][at as usize % 3]);
+        assert!(route(&values, &[]).transform.starts_with("channels:3"));
+    }
+}

@@ -1,0 +1,76 @@
+//! A list of the distinct values, commonest first, and each value's index in it.
+
+use super::shared::entries::{self, Entries, Forecast, listed_bits};
+use super::shared::prelude::*;
+
+/// A codebook can list fewer distinct values than this by itself, at no loss.
+const FEWEST: usize = 17;
+
+/// Values that hardly repeat are no use: at most this share of a sample may be distinct.
+const MAX_DISTINCT: f32 = 0.95;
+
+/// Sorting by count breaks a list into runs that each rise, which widens its gaps by about this many
+/// bits. Measured on the corpus.
+const UNSORTED_BITS: f32 = 3.0;
+
+/// A dictionary is built, to be priced exactly, only if a sample promises this share more than it needs.
+const FORECAST_MARGIN: f32 = 0.01;
+
+pub(in crate::chunk) struct Dictionary;
+
+impl Method for Dictionary {
+    const INFO: TransformInfo = TransformInfo {
+        name: "dictionary",
+        parameter: None,
+        about: "indices in a list of the distinct values, commonest first",
+        tag: Tag(8),
+        rounds: &[Round::Refine],
+        keeps_words: true,
+        is_final: false,
+        splits: false,
+        needs_geometry: false,
+    };
+
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        let (histogram, len) = (&study.survey().histogram, study.len());
+        let distinct = histogram.values();
+        if distinct.len() as f32 > MAX_DISTINCT * histogram.total() as f32 {
+            return;
+        }
+        // Under a penalty it gives each value the best length that there is, so it is always tried.
+        if study.planner.penalty.is_linear() {
+            let counts: Vec<f32> = histogram.iter().map(|(_, count)| count as f32).collect();
+            let bits = || Forecast::new(&counts, len).bits(listed_bits(distinct) + UNSORTED_BITS, len);
+            if distinct.len() < FEWEST || bits() > study.ceiling(Kind::Dictionary.time()) * (1.0 - FORECAST_MARGIN) {
+                return;
+            }
+        }
+        let entries = Entries::by_count::<1>(study.values());
+        let route = Route::to(study.open.without(&[Kind::Dictionary, Kind::Divisor, Kind::Matches]));
+        offers.add(entries.bits() / len as f32, route.via(Kind::Dictionary, entries.into_step(Kind::Dictionary)));
+    }
+
+    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+        Ok(Entries::by_count::<1>(study.values()).into_step(Kind::Dictionary))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        entries::read::<L, 1>(reader, sink.own())
+    }
+
+    fn bound(load: Load, _: usize, rest: Rest) -> u64 {
+        entries::bound(load, 1, rest)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route, series};
+
+    #[test]
+    fn it_is_taken_for_scattered_categories_only() {
+        let scattered = series(|rng, _| fastrand::Rng::with_seed(rng.u64(..300)).i64(..));
+        assert_eq!(route(&scattered, &[]).transform, "dictionary");
+        assert_eq!(route(&series(|rng, _| rng.i64(0..256)), &[]).transform, "none");
+    }
+}

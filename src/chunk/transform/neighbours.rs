@@ -1,0 +1,331 @@
+//! Linear prediction from the rows above, the plane before and earlier channels.
+//!
+//! The value on the left is out of a [`Stencil`]'s reach, so differences may come first. On real images
+//! that is within about 1% of a filter that weighs it freely, and it decodes side by side.
+
+use super::delta;
+use super::shared::SERIES;
+use super::shared::least_squares::{self, Covariance, Filter, LANES, Problem, WEIGHT_BITS, products, solve};
+use super::shared::prelude::*;
+use crate::chunk::MAX_LONG_VALUES;
+use crate::chunk::plan::{Lags, estimate};
+use crate::chunk::stream::Geometry;
+use crate::kernel::{Direction, MAX_ORDER, MIN_STENCIL_LAG, Stencil, history_of};
+use crate::optimiser::survey::{self, positions};
+
+const MAX_PAIRS: usize = MAX_ORDER / 2;
+
+/// A shorter stream does not earn its filters.
+const SHORTEST: usize = 4096;
+
+/// The values between refits in an image, and the fewest for channels, of which several share a filter
+/// if they are shorter. Tuned on the corpus.
+const SPAN: usize = 32_768;
+const SHORTEST_SPAN: usize = 1024;
+
+/// The format's least span, which bounds the filters that a decoder has to load.
+const MIN_SPAN: usize = 64;
+
+/// A filter is fitted to stretches of [`LANES`] values: one for each [`VALUES_PER_STRETCH`] that it
+/// predicts, and at most this many for each of its weights.
+const STRETCHES_PER_WEIGHT: usize = 3;
+const VALUES_PER_STRETCH: usize = 2 * LANES;
+
+/// The segments that are tried for an estimate.
+const TRIAL_SEGMENTS: usize = 6;
+
+/// Under a bit or so per value, rounding the prediction loses what it gains.
+const FEWEST_BITS: f32 = 1.5;
+
+pub(in crate::chunk) struct Neighbours;
+
+impl Method for Neighbours {
+    const INFO: TransformInfo = TransformInfo {
+        name: "neighbours",
+        parameter: None,
+        about: "what linear prediction misses, from the rows above, the plane before and earlier channels",
+        tag: Tag(18),
+        rounds: &[Round::Shape],
+        keeps_words: true,
+        is_final: false,
+        splits: false,
+        needs_geometry: true,
+    };
+
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        let (values, geometry, best) = (study.values(), study.geometry(), study.differences().best());
+        let pairs = pairs(geometry, values.len(), study.effort().neighbours / 2);
+        if values.len() < SHORTEST || pairs.is_empty() || best.bits < FEWEST_BITS {
+            return;
+        }
+        let mut yardstick = None;
+        for lags in [Lags::NONE, Lags::one(1)] {
+            let fitter = Fitter::new(values, lags, &pairs, geometry);
+            let trial = fitter.trial(best.lags.reach(), study.sample_size());
+            let plain = *yardstick.get_or_insert_with(|| {
+                let residuals = trial.positions.iter().map(|&at| best.lags.residual(at, |at| values[at]));
+                estimate(&Scratch::collect(residuals), values.len())
+            });
+            let bits = estimate(&trial.residuals, values.len()) + trial.weight_bits;
+            let open = match study.effort().is_thorough() {
+                true => study.open.refining_after(Kind::Predict),
+                false => study.open.refining(),
+            };
+            let route = delta::route(lags, open).via(Kind::Neighbours, with(pairs.clone(), geometry));
+            offers.add(best.bits - plain + bits, route);
+        }
+    }
+
+    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+        let mut pairs = pairs(study.geometry(), study.len(), study.effort().neighbours / 2);
+        if pairs.is_empty() {
+            pairs.push(MIN_STENCIL_LAG);
+        }
+        Ok(with(pairs, study.geometry()))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        let (centre, values) = (reader.signed()?, sink.own());
+        let dropped_bits = reader.input.read(4) as u32;
+        let lags = reader.lags(MAX_PAIRS, MIN_STENCIL_LAG, values.len())?;
+        let span = reader.size(MIN_SPAN..=MAX_LONG_VALUES, "a predictor's span is out of range")?;
+        let (shifts, weights) = least_squares::read(reader, values.len().div_ceil(span), 2 * lags.len())?;
+        reader.stream("residuals", values)?;
+        Stencil { lags, span, dropped_bits, shifts, weights }.apply(values, centre, Direction::Inverse);
+        Ok(())
+    }
+
+    fn bound(load: Load, _: usize, rest: Rest) -> u64 {
+        let filters = load.values / SHORTEST_SPAN as u64 + load.streams;
+        let weights = load.side(filters, u8::BITS) + load.side(filters * MAX_ORDER as u64, u16::BITS);
+        load.headers(5 + MAX_PAIRS as u64) + weights + rest.streams(load)
+    }
+}
+
+/// The nearer lags of up to `most` pairs of neighbours, the likeliest to matter first. Each pair is a
+/// value and the one on its left.
+fn pairs(geometry: Geometry, len: usize, most: usize) -> Vec<usize> {
+    // As planes back, rows up, and values to the right.
+    const IMAGE: &[[isize; 3]] = &[[0, 1, 0], [0, 1, 2], [0, 2, 0], [0, 2, 2], [0, 1, -2], [0, 3, 0], [0, 1, 4], [0, 2, -2], [0, 3, 2], [0, 4, 0]];
+    const VOLUME: &[[isize; 3]] = &[
+        [0, 1, 0], [1, 0, 0], [1, 1, 0], [0, 1, 2], [2, 0, 0], [1, -1, 0], [0, 2, 0], [1, 0, 2], [2, 1, 0], [0, 2, 2], [1, 1, 2], [3, 0, 0],
+    ];
+    const CHANNELS: &[[isize; 3]] = &[
+        [0, 1, 0], [0, 2, 0], [0, 3, 0], [0, 1, 2], [0, 4, 0], [0, 5, 0], [0, 6, 0], [0, 7, 0], [0, 8, 0], [0, 2, 2], [0, 1, -2], [0, 9, 0],
+    ];
+    let (pattern, row, plane, outer) = match *geometry.strides() {
+        [row] if geometry.ends_in_channels => (CHANNELS, row, 0, None),
+        [row] => (IMAGE, row, 0, None),
+        [row, plane] => (VOLUME, row, plane, None),
+        [row, plane, outer] => (VOLUME, row, plane, Some(outer)),
+        _ => return Vec::new(),
+    };
+    if row < MIN_STENCIL_LAG {
+        return Vec::new();
+    }
+    let lags = pattern.iter().map(|[planes, rows, right]| (planes * plane as isize + rows * row as isize - right) as usize);
+    let mut pairs: Vec<usize> = Vec::new();
+    for lag in outer.into_iter().chain(lags).filter(|lag| (MIN_STENCIL_LAG..len - len / 8).contains(lag)) {
+        if pairs.len() < most && pairs.iter().all(|other| other.abs_diff(lag) > 1) {
+            pairs.push(lag);
+        }
+    }
+    pairs
+}
+
+fn with<L: Lane>(pairs: Vec<usize>, geometry: Geometry) -> Step<L> {
+    step(move |writer, stream, rest| {
+        let fitter = Fitter::new(stream.values, Lags::NONE, &pairs, geometry);
+        let stencil = fitter.stencil();
+        writer.begin(Kind::Neighbours);
+        writer.out.write_signed(fitter.centre);
+        writer.out.write(stencil.dropped_bits.into(), 4);
+        writer.lags(&stencil.lags);
+        writer.size(stencil.span);
+        writer.side(&stencil.shifts, &[Kind::Runs])?;
+        writer.side(&stencil.weights, SERIES)?;
+        let mut residuals = Scratch::collect(stream.values.iter().copied());
+        stencil.apply(&mut residuals, fitter.centre, Direction::Forward);
+        writer.stream(stream.replaced(&residuals, Sign::Either), rest)
+    })
+}
+
+/// Fits filters to a stream, or to its first differences without working them all out.
+struct Fitter<'a, L> {
+    values: &'a [L],
+    lags: Lags,
+    pairs: &'a [usize],
+    span: usize,
+    centre: L,
+    dropped_bits: u32,
+}
+
+/// What the filters of a few segments leave.
+struct Trial<L> {
+    positions: Vec<usize>,
+    residuals: Vec<L>,
+    /// Per value.
+    weight_bits: f32,
+}
+
+impl<'a, L: Lane> Fitter<'a, L> {
+    fn new(values: &'a [L], lags: Lags, pairs: &'a [usize], geometry: Geometry) -> Self {
+        /// All but this share of a sample has to fit 16 bits, with a bit to spare.
+        const OUTLIERS: usize = 32;
+
+        let sample = lags.sample(values, 255);
+        let centre = survey::centre(&sample);
+        let widths = Scratch::collect(sample.iter().map(|value| u64::BITS - value.minus(centre).zigzag().wide().leading_zeros()));
+        let fits = |dropped: &u32| widths.iter().filter(|&&width| width >= i16::BITS + dropped).count() <= widths.len() / OUTLIERS;
+        let dropped_bits = if L::BYTES <= 2 { 0 } else { (0..15).find(fits).unwrap_or(15) };
+        // Each channel gets a filter, and so does a volume's first plane, which has none before it.
+        let span = match *geometry.strides() {
+            [.., channel] if geometry.ends_in_channels => channel * SHORTEST_SPAN.div_ceil(channel),
+            [_, .., plane] if plane >= SPAN / 4 => plane,
+            _ => SPAN,
+        };
+        Self { values, lags, pairs, span, centre, dropped_bits }
+    }
+
+    /// How far back each input lies.
+    fn inputs(&self) -> impl Iterator<Item = usize> + Clone {
+        self.pairs.iter().flat_map(|&lag| [lag, lag + 1])
+    }
+
+    /// A value as it is weighed.
+    fn history(&self, at: usize) -> i16 {
+        let value = self.lags.residual(at, |at| self.values[at]);
+        history_of(value.minus(self.centre), self.dropped_bits)
+    }
+
+    fn filter(&self, segment: usize) -> Filter {
+        let (start, end) = (segment * self.span, self.values.len().min((segment + 1) * self.span));
+        // Neighbours that most of the segment lacks are left out, and so are the values that lack others.
+        let reach = |lag: usize| lag + self.lags.reach();
+        let is_there = |lag: usize| reach(lag) <= start.midpoint(end);
+        let first = self.inputs().filter(|&lag| is_there(lag)).map(reach).fold(start.max(reach(0)), usize::max);
+        let count = 2 * self.pairs.len();
+        let stretches = ((end - start) / VALUES_PER_STRETCH).clamp(1, STRETCHES_PER_WEIGHT * count);
+        let starts: Vec<usize> = positions((end + 1).saturating_sub(first + LANES), stretches).map(|at| first + at).collect();
+        if starts.is_empty() {
+            return Filter { shift: 0, weights: [0; _] };
+        }
+
+        let mut series = Scratch::new((count + 1) * starts.len());
+        for (own, lag) in series.chunks_mut(starts.len()).zip([0].into_iter().chain(self.inputs())) {
+            if lag == 0 || is_there(lag) { self.gather(&starts, lag, own) } else { own.fill([0.0; _]) }
+        }
+        let covariance = weighted_covariance(&mut series, starts.len());
+        let (summed, predicted) = ((starts.len() * LANES) as f64, (end - start) as f64);
+        let mut filter = solve(&covariance, Problem { inputs: count, summed, predicted, peak_bits: i16::BITS - 1 });
+        // The weights also have to make up for the dropped bits, for which they give up precision.
+        let spare = filter.shift.min(self.dropped_bits);
+        let factor = 1 << (self.dropped_bits - spare);
+        filter.weights.iter_mut().for_each(|weight| *weight = weight.saturating_mul(factor.min(i16::MAX.into()) as i16));
+        filter.shift -= spare;
+        filter
+    }
+
+    /// The history that lies `lag` before each stretch.
+    fn gather(&self, starts: &[usize], lag: usize, out: &mut [[f32; LANES]]) {
+        let Self { values, centre, dropped_bits, .. } = *self;
+        let (back, left) = (self.lags.reach(), if self.lags.is_empty() { L::ZERO } else { L::MAX });
+        vectorised!(|_| for (out, start) in out.iter_mut().zip(starts) {
+            let (own, before) = (&values[start - lag..][..LANES], &values[start - lag - back..][..LANES]);
+            for i in 0..LANES {
+                out[i] = history_of(own[i].minus(before[i] & left).minus(centre), dropped_bits).into();
+            }
+        });
+    }
+
+    fn stencil(&self) -> Stencil {
+        let filters: Vec<Filter> = (0..self.values.len().div_ceil(self.span)).map(|segment| self.filter(segment)).collect();
+        let is_used = |pair: &usize| filters.iter().any(|filter| filter.weights[2 * pair..][..2] != [0; 2]);
+        let used = (0..self.pairs.len()).rfind(is_used).unwrap_or(0) + 1;
+        let weights = (0..2 * used).flat_map(|input| filters.iter().map(move |filter| filter.weights[input] as u16));
+        Stencil {
+            lags: self.pairs[..used].iter().map(|&lag| lag.min(self.values.len().max(MIN_STENCIL_LAG))).collect(),
+            span: self.span,
+            dropped_bits: self.dropped_bits,
+            shifts: filters.iter().map(|filter| filter.shift as u8).collect(),
+            weights: weights.collect(),
+        }
+    }
+
+    /// Predicts about `count` values, none of which is among the first `lead`.
+    fn trial(&self, lead: usize, count: usize) -> Trial<L> {
+        let mut trial = Trial { positions: Vec::new(), residuals: Vec::new(), weight_bits: 0.0 };
+        let (len, segments) = (self.values.len(), positions(self.values.len().div_ceil(self.span), TRIAL_SEGMENTS));
+        let step = (segments.len() * self.span).min(len).div_ceil(count);
+        let mut covered = 0;
+        for segment in segments {
+            let (Filter { shift, weights }, start) = (self.filter(segment), (segment * self.span).max(lead).max(1));
+            let own = len.min((segment + 1) * self.span).saturating_sub(start);
+            for at in positions(own, own.div_ceil(step)).map(|at| start + at) {
+                let inputs = self.inputs().zip(weights).filter(|&(lag, _)| at >= lag + self.lags.reach());
+                let terms = inputs.map(|(lag, weight)| i32::from(weight) * i32::from(self.history(at - lag)));
+                let prediction = terms.fold(1 << shift >> 1, i32::wrapping_add) >> shift;
+                let value = self.lags.residual(at, |at| self.values[at]);
+                trial.residuals.push(value.minus(L::wrap(i64::from(prediction) as u64)));
+                trial.positions.push(at);
+            }
+            trial.weight_bits += WEIGHT_BITS * weights.iter().filter(|&&weight| weight != 0).count() as f32;
+            covered += own;
+        }
+        trial.weight_bits /= covered.max(1) as f32;
+        if trial.positions.is_empty() {
+            (trial.positions, trial.residuals) = (vec![len - 1], vec![self.values[len - 1]]);
+        }
+        trial
+    }
+}
+
+/// The covariance of some series, each of so many stretches. Where all are large, as at an edge, they
+/// count for less: bits grow with the logarithm of an error, and not with its square.
+fn weighted_covariance(series: &mut [[f32; LANES]], stretches: usize) -> Covariance {
+    let mut sizes = Scratch::<[f32; LANES]>::new(stretches);
+    let (sizes, series) = (sizes.as_flattened_mut(), series.as_flattened_mut());
+    sizes.fill(0.0);
+    vectorised!(|_| for own in series.chunks(sizes.len()) {
+        sizes.iter_mut().zip(own).for_each(|(size, value)| *size += value.abs());
+    });
+    let usual = 1.0 + positions(sizes.len(), LANES).map(|at| sizes[at]).sum::<f32>() / LANES as f32;
+    vectorised!(|_| {
+        sizes.iter_mut().for_each(|size| *size = usual / (0.5 * usual + 0.5 * *size));
+        for own in series.chunks_mut(sizes.len()) {
+            own.iter_mut().zip(&*sizes).for_each(|(value, weight)| *value *= weight);
+        }
+    });
+    let mut covariance: Covariance = [[0.0; _]; _];
+    for (row, a) in series.chunks(sizes.len()).enumerate() {
+        for (column, b) in series.chunks(sizes.len()).take(row + 1).enumerate() {
+            let sums = products(a, b);
+            let (fours, _) = sums.as_chunks::<{ LANES / 12 }>();
+            let four = fours.iter().fold([0.0; LANES / 12], |four, next| std::array::from_fn(|i| four[i] + next[i]));
+            covariance[row][column] = four.iter().map(|&sum| f64::from(sum)).sum();
+        }
+    }
+    covariance
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route, series};
+    use super::*;
+
+    #[test]
+    fn pairs_lie_within_reach_and_do_not_overlap() {
+        assert_eq!(pairs(Geometry::new([100]), 10_000, 4), [100, 98, 200, 198]);
+        assert_eq!(pairs(Geometry::new([100, 5000]), 9000, 5), [100, 5000, 5100, 98, 4900]);
+        assert_eq!(pairs(Geometry::new([32]), 10_000, 2), [32, 64]);
+        assert!(pairs(Geometry::new([3, 1800]), 10_000, 4).is_empty());
+    }
+
+    #[test]
+    fn a_slanted_texture_is_predicted_from_the_row_above() {
+        let texture = |key: i64| fastrand::Rng::with_seed(key as u64).i64(0..2000);
+        let values = series(|rng, at| texture(at % 200 + at / 200) * 3 / 4 + texture(at % 200 + at / 200 + 1) / 4 + rng.i64(0..4));
+        let route = route(&values, &[values.len() / 200, 200]);
+        assert!(route.transform.contains("neighbours") && route.streams[0].bits < values.len() * 4, "{route:?}");
+    }
+}

@@ -1,0 +1,130 @@
+//! Bit-packing: a width for each block, and patches for the few values that are wider. It takes about a
+//! fifth more room than a prefix code, and is the quickest to write and to read.
+
+use super::shared::exceptions::{self, PAST_THE_END};
+use super::shared::prelude::*;
+use crate::kernel::{BLOCK, Exceptions, Packing};
+use crate::optimiser::Survey;
+use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
+use crate::optimiser::survey::positions;
+
+/// A block is as narrow as leaves it this many exceptions. A bit less saves 64, and each further
+/// exception costs about [`EXCEPTION_BITS`], so near here they break even if each bit doubles them.
+const MOST_EXCEPTIONS: u32 = 7;
+
+/// What an exception takes besides its high bits: its gap, and the slack in both their widths.
+const EXCEPTION_BITS: u32 = 8;
+
+/// A shorter stream is coded with a codebook, since its last block would waste too much.
+const SHORTEST: usize = 16 * BLOCK;
+
+/// The blocks on which bases are compared.
+const SAMPLED_BLOCKS: usize = 16;
+
+/// The values under a base become exceptions. It may lie above one in this many.
+const OUTLIERS: u64 = 64;
+
+pub(in crate::chunk) struct Packed;
+
+impl Method for Packed {
+    const INFO: TransformInfo = TransformInfo {
+        name: "packed",
+        parameter: None,
+        about: "nothing: each block of 64 values is packed at one width, with patches for wider ones",
+        tag: Tag(14),
+        rounds: &[Round::Refine],
+        keeps_words: false,
+        is_final: true,
+        splits: false,
+        needs_geometry: false,
+    };
+
+    /// It is open only at the level that asks for speed above all, so it is taken unless runs come first.
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        if study.len() >= SHORTEST && !offers.defers(Kind::Packed, study) {
+            offers.settle(Route::to(study.open).via(Kind::Packed, with(best_packing(study.values(), study.survey()))));
+        }
+    }
+
+    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+        Ok(with(best_packing(study.values(), study.survey())))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        let (packing, len) = (Packing { base: reader.signed()?, is_centred: reader.flag() }, sink.own().len());
+        let widths = reader.side::<u8>("widths", len.div_ceil(BLOCK))?;
+        if u32::from(widths.iter().fold(0, |widest, &width| width.max(widest))) > L::BITS {
+            return Err(Fault::Malformed("a block is wider than its type"));
+        }
+        let count = reader.size(0..=len, "a stream has more exceptions than values")?;
+        let (gaps, highs) = (reader.side("gaps", count)?, reader.side("high bits", count)?);
+        if reader.input.read(reader.input.position().wrapping_neg() as u32 % 8) != 0 {
+            return Err(Fault::Malformed("its padding is not zero"));
+        }
+        if let Some(report) = &mut reader.report {
+            let sizes = (0..len).step_by(BLOCK).map(|start| BLOCK.min(len - start) as u64);
+            report.count_fields(len, &mut sizes.zip(widths.iter().map(|&width| width.into())));
+        }
+        let exceptions = Exceptions { gaps: &gaps, highs: &highs };
+        packing.unpack(&widths, exceptions, &mut reader.input, sink).then_some(()).ok_or(PAST_THE_END)
+    }
+
+    fn bound(load: Load, _: usize, _: Rest) -> u64 {
+        let blocks = load.values / BLOCK as u64 + load.streams;
+        let exceptions = load.values.min(blocks * u64::from(MOST_EXCEPTIONS));
+        let sides = load.side(blocks, u8::BITS) + load.side(exceptions, u32::BITS) + load.side(exceptions, load.width);
+        load.headers(3) + sides + blocks * BLOCK as u64 * u64::from(load.width)
+    }
+}
+
+/// From the low end of the values, or around their centre.
+fn best_packing<L: Lane>(values: &[L], survey: &Survey<L>) -> Packing<L> {
+    let blocks = values.as_chunks::<BLOCK>().0;
+    let sample = Scratch::collect(positions(blocks.len(), SAMPLED_BLOCKS).map(|at| blocks[at]));
+    let bits = |packing: Packing<L>| {
+        let (sample, (widths, exceptions)) = (sample.as_flattened(), packing.fit(sample.as_flattened(), MOST_EXCEPTIONS));
+        let high = |&at: &u32| magnitude(packing.high_bits(sample[at as usize], widths[at as usize / BLOCK]));
+        widths.iter().map(|&width| BLOCK as u32 * u32::from(width)).sum::<u32>()
+            + exceptions.iter().map(|at| EXCEPTION_BITS + high(at) / MAGNITUDE_BIT).sum::<u32>()
+    };
+    let low = survey.least.plus(L::wrap(survey.histogram.value_at(survey.histogram.total() / OUTLIERS)));
+    let packings = [Packing { base: low, is_centred: false }, Packing { base: survey.centre(), is_centred: true }];
+    packings[usize::from(bits(packings[1]) < bits(packings[0]))]
+}
+
+fn with<L: Lane>(packing: Packing<L>) -> Step<L> {
+    step(move |writer, stream, _| write(writer, stream.values, packing))
+}
+
+fn write<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>) -> Result<(), Fault> {
+    let (widths, positions) = packing.fit(values, MOST_EXCEPTIONS);
+    writer.begin(Kind::Packed);
+    writer.out.write_signed(packing.base);
+    writer.out.write(packing.is_centred.into(), 1);
+    writer.side(&widths, &[])?;
+    writer.size(positions.len());
+    let (high, widths) = (|&at: &u32| packing.high_bits(values[at as usize], widths[at as usize / BLOCK]), &*widths);
+    // Exceptions are at most a ninth of the values, so packing them in turn soon ends.
+    writer.side(&exceptions::gaps(&positions), &[Kind::Packed])?;
+    writer.side(&Scratch::collect(positions.iter().map(high)), &[Kind::Packed])?;
+    writer.out.pad();
+    packing.pack(values, widths, &mut writer.out);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route_with, series};
+    use crate::{Level, Options};
+
+    #[test]
+    fn an_outlier_costs_its_own_bits_and_not_its_blocks() {
+        let bits = |outliers: bool| {
+            let values = series(|rng, at| if outliers && at % 100 == 0 { 1 << 40 } else { rng.i64(-8..8) });
+            let route = route_with(&values, &Options::default().with_level(Level::Fastest));
+            assert_eq!(route.transform, "packed");
+            route.streams[0].bits as f64 / values.len() as f64
+        };
+        assert!(bits(false) < 4.05 && bits(true) < 4.15, "{} {}", bits(false), bits(true));
+    }
+}

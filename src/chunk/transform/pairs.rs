@@ -1,0 +1,78 @@
+//! A list of the distinct pairs of neighbours, and each pair's index in it.
+//!
+//! That halves what a prefix code loses by spending whole bits, which is much when there are few
+//! distinct values. It also catches what each value says about the next.
+
+use super::shared::entries::{self, Entries, Forecast};
+use super::shared::prelude::*;
+use crate::optimiser::survey::positions;
+
+/// If the commonest value has more than this share, runs do as well and are quicker.
+const MAX_SHARE: f32 = 0.8;
+
+/// With more bits per value than this, there are too many pairs to list.
+const MAX_BITS: f32 = 7.0;
+
+/// What whole-bit prefixes still lose per value, once values are paired. Measured on the corpus.
+const ROUNDING_BITS: f32 = 0.02;
+
+/// A list is built, to be priced exactly, if a sample falls short by at most this share.
+const FORECAST_MARGIN: f32 = 0.01;
+
+pub(in crate::chunk) struct Pairs;
+
+impl Method for Pairs {
+    const INFO: TransformInfo = TransformInfo {
+        name: "pairs",
+        parameter: None,
+        about: "indices in a list of the distinct pairs of neighbours",
+        tag: Tag(9),
+        rounds: &[Round::Refine],
+        keeps_words: false,
+        is_final: false,
+        splits: false,
+        needs_geometry: false,
+    };
+
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        let (effort, ceiling) = (study.effort(), study.ceiling(Kind::Pairs.time()));
+        let saves_rounding = study.ideal_bits() + ROUNDING_BITS < ceiling;
+        let is_suited = study.survey().share < MAX_SHARE && study.bits() < MAX_BITS;
+        if study.len() < effort.shortest_split || !is_suited || !(saves_rounding || effort.is_thorough()) {
+            return;
+        }
+        let (pairs, _) = study.values().as_chunks::<2>();
+        let sample = Scratch::collect(positions(pairs.len(), effort.codebook_sample / 2).map(|at| pairs[at]));
+        let seen = Entries::by_count::<2>(sample.as_flattened());
+        let counts: Vec<f32> = seen.counts().collect();
+        let bits = Forecast::new(&counts, pairs.len()).bits(seen.list_bits() / counts.len() as f32, pairs.len());
+        if bits / 2.0 < ceiling * (1.0 + FORECAST_MARGIN) {
+            let entries = Entries::by_count::<2>(study.values());
+            let route = Route::to(study.open.only(&[Kind::Runs, Kind::Pairs, Kind::Classes]));
+            offers.add(entries.bits() / study.len() as f32, route.via(Kind::Pairs, entries.into_step(Kind::Pairs)));
+        }
+    }
+
+    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+        Ok(Entries::by_count::<2>(study.values()).into_step(Kind::Pairs))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        entries::read::<L, 2>(reader, sink.own())
+    }
+
+    fn bound(load: Load, _: usize, rest: Rest) -> u64 {
+        entries::bound(load, 2, rest)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route, series};
+
+    #[test]
+    fn it_is_taken_where_whole_bits_lose_much() {
+        assert_eq!(route(&series(|rng, _| rng.i64(0..3)), &[]).transform, "pairs");
+        assert_eq!(route(&series(|rng, _| rng.i64(0..4)), &[]).transform, "none");
+    }
+}

@@ -1,0 +1,282 @@
+//! Linear prediction from the latest values.
+//!
+//! Each channel of interleaved data has its own filter over the latest values of all channels, so one
+//! mechanism predicts within and across channels.
+
+use super::delta;
+use super::shared::SERIES;
+use super::shared::least_squares::{self, Covariance, LANES, Problem, WEIGHT_BITS, products, solve};
+use super::shared::prelude::*;
+use crate::chunk::MAX_VALUES;
+use crate::chunk::plan::{Lags, estimate};
+use crate::kernel::{Direction, MAX_ORDER, Predictor, TILE};
+use crate::optimiser::lg::{MAGNITUDE_BIT, distance};
+use crate::optimiser::survey::{self, positions};
+
+/// The values between refits, unless another span does better.
+const SPAN: usize = 4096;
+
+/// A shorter stream does not earn its filters.
+const SHORTEST: usize = 2 * SPAN;
+
+/// Under a bit or so per value, rounding the prediction loses what it gains.
+const FEWEST_BITS: f32 = 1.5;
+
+/// A trial has at most this many weights for each channel, at which order the time of a filter is known.
+const TRIAL_ORDER: usize = 8;
+
+/// Channels that the lag did not ask for have to save this share. Tuned on the corpus.
+const CHANNELS_GAIN: f32 = 0.02;
+
+/// The longest span that is tried, and the most times that it is halved.
+const LONGEST_SPAN: usize = 6144;
+const HALVINGS: u32 = 5;
+
+pub(in crate::chunk) struct Predict;
+
+impl Method for Predict {
+    const INFO: TransformInfo = TransformInfo {
+        name: "predict",
+        parameter: Some(Parameter { name: "ORDER", range: 4..=MAX_ORDER, step: 4, default: Some(8) }),
+        about: "what linear prediction misses, from at most ORDER of the latest values: 4, 8, … 32",
+        tag: Tag(11),
+        rounds: &[Round::Shape],
+        keeps_words: true,
+        is_final: false,
+        splits: false,
+        needs_geometry: false,
+    };
+
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        let (values, best, effort) = (study.values(), study.differences().best(), study.effort());
+        if values.len() < SHORTEST || best.bits < FEWEST_BITS || best.lags.reach() > values.len() / 2 {
+            return;
+        }
+        // As stretches from all over the stream, each of which is a whole number of rows and tiles.
+        let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: 4, len: 1152 } };
+        let bits = |joined: &[L]| estimate(&survey::sample(joined, 2 * effort.shape_sample), values.len());
+        let plain = bits(&excerpt.of(values, best.lags));
+        let bases = bases(study);
+        let trials = bases.iter().map(|&base| {
+            let mut joined = excerpt.of(values, base.lags);
+            let shape = Shape { order: effort.order.min(TRIAL_ORDER * base.channels), channels: base.channels, span: excerpt.len };
+            let weight_bits = shape.apply(&mut joined) / joined.len() as f32;
+            let handicap = if base.channels == bases[0].channels { 1.0 } else { 1.0 + CHANNELS_GAIN };
+            ((bits(&joined) + weight_bits) * handicap, base)
+        });
+        let Some((predicted, base)) = trials.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let bits = best.bits - plain + predicted;
+        if bits > study.ceiling(Kind::Predict.time()) * (1.0 + effort.tie_margin / 4.0) {
+            return;
+        }
+        let shape = Shape { order: effort.order, channels: base.channels, span: SPAN };
+        let halvings = if effort.is_thorough() { HALVINGS } else { 2 };
+        let step = step(move |writer, stream, rest| shape.with_best_span(stream.values, halvings).write(writer, stream, rest));
+        offers.add(bits, delta::route(base.lags, study.open.refining()).via(Kind::Predict, step));
+    }
+
+    fn fit<L: Lane>(_: &Study<L>, order: usize) -> Result<Step<L>, Fault> {
+        Ok(step(move |writer, stream, rest| Shape { order, channels: 1, span: SPAN }.write(writer, stream, rest)))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        let (centre, values) = (reader.signed()?, sink.own());
+        let order = 4 * reader.size(1..=MAX_ORDER / 4, "a filter's order is out of range")?;
+        let channels = reader.size(1..=LANES, "a predictor has too many channels")?;
+        let span = TILE * reader.size(1..=MAX_VALUES / TILE, "a predictor's span is out of range")?;
+        reader.name(Stage { kind: Kind::Predict, parameter: order });
+        let (shifts, weights) = least_squares::read(reader, values.len().div_ceil(span) * channels, order)?;
+        reader.stream("residuals", values)?;
+        Predictor { order, channels, span, shifts, weights }.apply(values, centre, Direction::Inverse);
+        Ok(())
+    }
+
+    fn bound(load: Load, order: usize, rest: Rest) -> u64 {
+        let filters = load.values / SPAN as u64 + load.streams;
+        load.headers(4) + load.side(filters, u8::BITS) + load.side(filters * order as u64, u16::BITS) + rest.streams(load)
+    }
+}
+
+/// What a filter is applied to.
+#[derive(Clone, Copy, PartialEq)]
+struct Base {
+    lags: Lags,
+    channels: usize,
+}
+
+/// The bases worth a trial, the likeliest first. A filter finds second differences by itself, but first
+/// ones keep its numbers small.
+fn bases<L: Lane>(study: &Study<L>) -> Vec<Base> {
+    let (best, closest) = (study.differences().best().lags, study.geometry().closest_lag.unwrap_or(1));
+    if !study.open.has(Kind::Delta) {
+        return vec![Base { lags: Lags::NONE, channels: 1 }];
+    }
+    // Products are summed in lanes, which have to keep to one channel each.
+    let channels = if LANES.is_multiple_of(closest) { closest } else { 1 };
+    let mut bases = vec![match *best {
+        [] => Base { lags: best, channels },
+        [row, ..] if row > LANES => Base { lags: best, channels: 1 },
+        _ => Base { lags: Lags::one(channels), channels },
+    }];
+    // A long lag may be only the period of a tone, which a filter predicts better by itself.
+    let others = if study.effort().is_thorough() { 2 } else { usize::from(bases[0].lags.reach() > LANES) };
+    let (first, other) = (bases[0], |channels| Base { lags: Lags::one(channels), channels });
+    bases.extend((1..=others).map(other).filter(|&other| other != first));
+    bases
+}
+
+/// So many stretches of a stream, of so many values each.
+#[derive(Clone, Copy)]
+struct Excerpt {
+    count: usize,
+    len: usize,
+}
+
+impl Excerpt {
+    /// End to end, after differences at `lags`.
+    fn of<L: Lane>(self, values: &[L], lags: Lags) -> Scratch<L> {
+        let mut joined = Scratch::new(self.count * self.len);
+        let starts = positions((values.len() - lags.reach() - self.len) / LANES + 1, self.count);
+        for (start, stretch) in starts.chain(std::iter::repeat(0)).zip(joined.chunks_mut(self.len)) {
+            let own = &values[start * LANES..][..lags.reach() + self.len];
+            match *lags {
+                [] => stretch.copy_from_slice(own),
+                [lag] => stretch.copy_from_slice(&delta::differences(own, lag)),
+                [first, second, ..] => stretch.copy_from_slice(&delta::differences(&delta::differences(own, first), second)),
+            }
+        }
+        joined
+    }
+}
+
+/// All about a predictor but its weights.
+#[derive(Clone, Copy)]
+struct Shape {
+    /// The most weights in a filter.
+    order: usize,
+    channels: usize,
+    span: usize,
+}
+
+impl Shape {
+    fn write<L: Lane>(self, writer: &mut Writer, stream: Stream<L>, rest: Plan<L>) -> Result<(), Fault> {
+        let centre = survey::centre(stream.values);
+        let predictor = self.fit(stream.values, centre);
+        writer.begin(Kind::Predict);
+        writer.out.write_signed(centre);
+        for number in [predictor.order / 4, predictor.channels, predictor.span / TILE] {
+            writer.size(number);
+        }
+        writer.side(&predictor.shifts, &[Kind::Runs])?;
+        writer.side(&predictor.weights, SERIES)?;
+        let mut residuals = Scratch::collect(stream.values.iter().copied());
+        predictor.apply(&mut residuals, centre, Direction::Forward);
+        writer.stream(stream.replaced(&residuals, Sign::Either), rest)
+    }
+
+    /// Replaces values by their residuals, and returns the bits that their filters take.
+    fn apply<L: Lane>(self, values: &mut [L]) -> f32 {
+        let centre = survey::centre(values);
+        let predictor = self.fit(values, centre);
+        predictor.apply(values, centre, Direction::Forward);
+        predictor.weights.iter().filter(|&&weight| weight != 0).count() as f32 * WEIGHT_BITS
+    }
+
+    /// Halves the span for as long as that pays, at most so many times.
+    fn with_best_span<L: Lane>(self, values: &[L], halvings: u32) -> Self {
+        /// The share of the stream that is tried, in stretches of the longest span.
+        const PARTS: usize = 12;
+        if values.len() < 4 * LONGEST_SPAN {
+            return self;
+        }
+        let count = (values.len() / (PARTS * LONGEST_SPAN)).clamp(2, 4) * halvings.div_ceil(3) as usize;
+        let joined = Excerpt { count, len: LONGEST_SPAN }.of(values, Lags::NONE);
+        let centre = vec![survey::centre(&joined); joined.len()];
+        let bits = |span: usize| {
+            let mut residuals = Scratch::collect(joined.iter().copied());
+            Self { span, ..self }.apply(&mut residuals) + distance(&residuals, &centre) as f32 / MAGNITUDE_BIT as f32
+        };
+        let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
+        while span > LONGEST_SPAN >> halvings
+            && let shorter = bits(span / 2)
+            && shorter < least
+        {
+            (span, least) = (span / 2, shorter);
+        }
+        Self { span, ..self }
+    }
+
+    fn fit<L: Lane>(self, values: &[L], centre: L) -> Predictor {
+        let Self { order, channels, span } = self;
+        let filters = values.len().div_ceil(span) * channels;
+        let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
+        let mut covariances: Vec<Covariance> = vec![[[0.0; _]; _]; channels];
+        let mut used = 1;
+        for (segment, own) in values.chunks(span).enumerate() {
+            // Each segment is fitted on its own, so its first few values only serve to predict.
+            let count = own.len().saturating_sub(order) / LANES * LANES;
+            if count == 0 {
+                continue;
+            }
+            let own = own[..order + count].iter().map(|value| value.minus(centre).signed() as i32);
+            let series = vectorised!(|_| Scratch::collect(own.clone().map(|value| value as f32)));
+            let peak = vectorised!(|_| own.fold(0, |peak, value| peak | value.unsigned_abs()));
+            covary(&series, order, &mut covariances);
+            let summed = (series.len() / channels) as f64;
+            let problem = Problem { inputs: order, summed, predicted: summed, peak_bits: u32::BITS - peak.leading_zeros() };
+            for (phase, covariance) in covariances.iter().enumerate() {
+                let (index, filter) = (segment * channels + (segment * span + order + phase) % channels, solve(covariance, problem));
+                shifts[index] = filter.shift as u8;
+                for (tap, &weight) in filter.weights.iter().enumerate().filter(|(_, weight)| **weight != 0) {
+                    weights[tap * filters + index] = weight as u16;
+                    used = used.max(tap + 1);
+                }
+            }
+        }
+        let order = used.next_multiple_of(4);
+        weights.truncate(order * filters);
+        Predictor { order, channels, span, shifts, weights }
+    }
+}
+
+/// One covariance for each phase of the values that follow the first `order`.
+fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
+    let channels = covariances.len();
+    for back in 0..=order {
+        let sums = products(&series[order..], &series[order - back..]);
+        for (phase, covariance) in covariances.iter_mut().enumerate() {
+            covariance[back][0] =
+                sums[phase..].iter().step_by(channels).map(|&sum| f64::from(sum)).sum();
+        }
+    }
+    let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);
+    // Moving back a value gives the phase before, whose sums differ at most at the two ends.
+    let (first, last) = (order - 1, series.len() - 1);
+    for i in 0..order {
+        for j in 0..=i {
+            let ends = product(first - i, first - j) - product(last - i, last - j);
+            covariances[0][i + 1][j + 1] = covariances[channels - 1][i][j] + ends;
+            for phase in 1..channels {
+                covariances[phase][i + 1][j + 1] = covariances[phase - 1][i][j];
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route, series};
+
+    #[test]
+    fn it_is_taken_for_tones_and_not_for_a_random_walk() {
+        let tones = series(|rng, at| (9000.0 * (at as f64 * 0.9).sin() + 5000.0 * (at as f64 * 2.1).sin()) as i64 + rng.i64(0..4));
+        let route_of_tones = route(&tones, &[]);
+        assert!(route_of_tones.transform.contains("predict") && route_of_tones.streams[0].bits < 4 * tones.len());
+        let mut level = 0;
+        let walk = series(|rng, _| {
+            level += rng.i64(-16..16);
+            level
+        });
+        assert_eq!(route(&walk, &[]).transform, "delta");
+    }
+}

@@ -1,0 +1,157 @@
+//! Sorts values into a few clusters by how busy their surroundings are, so that each cluster can have a
+//! codebook of its own.
+//!
+//! A sample is cut into *slices* by that activity, and the neighbouring slices whose values are most
+//! alike are merged for as long as that pays.
+
+use crate::kernel::{Lane, vectorised};
+use crate::optimiser::lg::{MAGNITUDE_BIT, OVERFIT_BITS, lg, magnitude};
+
+pub(in crate::chunk) const SLICES: usize = 16;
+
+/// Values are counted in cells of half an octave, on each side of the centre.
+const CELLS: usize = 128;
+
+/// Cells are summed this many at a time, in the same order on every tier.
+const LANES: usize = 16;
+
+/// What a further codebook takes to store: some 30 buckets of 10 bits.
+const TABLE_BITS: f32 = 300.0;
+
+/// The least activity of each slice but the first. They have equal shares of the sample, except that
+/// the lowest activity, which is often most of it, has one slice to itself.
+pub(in crate::chunk) fn slice_bounds(sample: &mut [u32]) -> [u32; SLICES - 1] {
+    sample.sort_unstable();
+    let lowest =
+        sample.partition_point(|&activity| activity == sample[0]).max(sample.len() / SLICES);
+    let rest = &sample[lowest.min(sample.len() - 1)..];
+    std::array::from_fn(|slice| rest[slice * rest.len() / (SLICES - 1)])
+}
+
+#[inline(always)]
+pub(in crate::chunk) fn slice_of(bounds: &[u32; SLICES - 1], activity: u32) -> u8 {
+    bounds.iter().map(|&bound| u8::from(activity >= bound)).sum()
+}
+
+/// The cell of a value less the centre.
+#[inline(always)]
+pub(in crate::chunk) fn cell_of<L: Lane>(centred: L) -> u8 {
+    let half_octaves = (magnitude(centred) / (MAGNITUDE_BIT / 2)).min(CELLS as u32 / 2 - 1);
+    2 * half_octaves as u8 + u8::from(centred >= L::SIGN)
+}
+
+/// What clusters cost.
+#[derive(Clone, Copy)]
+pub(in crate::chunk) struct Terms {
+    /// The values in the stream.
+    pub(in crate::chunk) len: usize,
+    pub(in crate::chunk) most: usize,
+    /// The labels that are stored for each value.
+    pub(in crate::chunk) labels: f32,
+    /// The bits per value that each cluster has to save, for the time that it takes.
+    pub(in crate::chunk) toll: f32,
+}
+
+/// The cluster of each slice, and the bits per value that they save.
+pub(in crate::chunk) struct Clusters {
+    pub(in crate::chunk) of_slice: [u8; SLICES],
+    pub(in crate::chunk) gain: f32,
+}
+
+/// The slices up to `last`, from where the cluster before ends.
+#[derive(Clone, Copy)]
+struct Cluster {
+    last: usize,
+    counts: [f32; CELLS],
+    total: f32,
+    bits: f32,
+}
+
+impl Cluster {
+    /// Only the first `used` cells may have counts.
+    fn new(last: usize, counts: [f32; CELLS], used: usize) -> Self {
+        let [total, weighed] = vectorised!(|_| {
+            let (mut totals, mut weighed) = ([0.0; LANES], [0.0; LANES]);
+            for counts in &counts.as_chunks::<LANES>().0[..used.div_ceil(LANES)] {
+                for lane in 0..LANES {
+                    // A sample looks more orderly than its source, for each cell in use.
+                    let bias = OVERFIT_BITS * counts[lane].min(1.0);
+                    totals[lane] += counts[lane];
+                    weighed[lane] += counts[lane] * lg(counts[lane].max(1.0)) - bias;
+                }
+            }
+            [totals, weighed]
+        })
+        .map(|lanes| lanes.iter().sum::<f32>());
+        Self { last, counts, total, bits: total * lg(total.max(1.0)) - weighed }
+    }
+
+    fn merged(&self, next: &Self, used: usize) -> Self {
+        let mut counts = self.counts;
+        counts[..used].iter_mut().zip(&next.counts).for_each(|(count, next)| *count += next);
+        Self::new(next.last, counts, used)
+    }
+}
+
+/// The best two or more clusters, for a sample with these slices and cells.
+pub(in crate::chunk) fn cluster(slices: &[u8], cells: &[u8], terms: Terms) -> Clusters {
+    let mut counts = [[0_u16; CELLS]; SLICES];
+    for (&slice, &cell) in slices.iter().zip(cells) {
+        counts[usize::from(slice) % SLICES][usize::from(cell) % CELLS] += 1;
+    }
+    let (sampled, used) =
+        (cells.len() as f32, usize::from(cells.iter().fold(0, |most, &cell| cell.max(most))) + 1);
+    let mut clusters: Vec<_> =
+        (0..SLICES).map(|slice| Cluster::new(slice, counts[slice].map(f32::from), used)).collect();
+    let mut merges: Vec<_> =
+        clusters.windows(2).map(|pair| pair[0].merged(&pair[1], used)).collect();
+    let per_value = |clusters: &[Cluster]| {
+        let labelling = |cluster: &Cluster| cluster.total * lg(sampled / cluster.total.max(1.0));
+        let bits: f32 =
+            clusters.iter().map(|cluster| cluster.bits + terms.labels * labelling(cluster)).sum();
+        bits / sampled + clusters.len() as f32 * (TABLE_BITS / terms.len as f32 + terms.toll)
+    };
+    let (mut least, mut of_slice) = (f32::INFINITY, [0; SLICES]);
+    while clusters.len() > 1 {
+        if clusters.len() <= terms.most && per_value(&clusters) < least {
+            least = per_value(&clusters);
+            of_slice =
+                std::array::from_fn(|slice| clusters.partition_point(|own| own.last < slice) as u8);
+        }
+        let loss = |at: &usize| merges[*at].bits - clusters[*at].bits - clusters[at + 1].bits;
+        let at = (0..merges.len()).min_by(|a, b| loss(a).total_cmp(&loss(b))).unwrap_or(0);
+        clusters.remove(at);
+        clusters[at] = merges.remove(at);
+        for at in at.saturating_sub(1)..merges.len().min(at + 1) {
+            merges[at] = clusters[at].merged(&clusters[at + 1], used);
+        }
+    }
+    Clusters { of_slice, gain: per_value(&clusters) - least }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn clusters(value: impl Fn(&mut fastrand::Rng, u8) -> u16) -> Clusters {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let slices: Vec<u8> = (0..4096).map(|_| rng.u8(..SLICES as u8)).collect();
+        let cells: Vec<u8> = slices.iter().map(|&slice| cell_of(value(&mut rng, slice))).collect();
+        cluster(&slices, &cells, Terms { len: 1 << 18, most: 8, labels: 0.0, toll: 0.01 })
+    }
+
+    #[test]
+    fn slices_that_differ_are_kept_apart_and_the_others_merged() {
+        let two = clusters(|rng, slice| if slice < 8 { rng.u16(..4) } else { rng.u16(100..900) });
+        assert_eq!(two.of_slice, std::array::from_fn(|slice| u8::from(slice >= 8)));
+        assert!((0.95..1.0).contains(&two.gain), "{}", two.gain);
+        assert!(clusters(|rng, _| rng.u16(..900)).gain < 0.0);
+    }
+
+    #[test]
+    fn the_lowest_activity_takes_one_slice() {
+        let bounds =
+            slice_bounds(&mut Vec::from_iter((0..1000_u32).map(|at| at.saturating_sub(849))));
+        assert_eq!(bounds, std::array::from_fn(|slice| 1 + 10 * slice as u32));
+    }
+}

@@ -1,0 +1,37 @@
+//! The positions of a few values in a stream, as the gaps between them.
+
+use crate::chunk::Fault;
+use crate::kernel::{Scratch, vectorised};
+
+/// How many other values come before each of some rising positions, since the last.
+pub(in crate::chunk) fn gaps(positions: &[u32]) -> Scratch<u32> {
+    let mut gaps = Scratch::new(positions.len());
+    if let Some((first, rest)) = gaps.split_first_mut() {
+        *first = positions[0];
+        let pairs = positions[1..].iter().zip(positions);
+        vectorised!(|_| for (gap, (position, before)) in rest.iter_mut().zip(pairs) {
+            *gap = position - before - 1;
+        });
+    }
+    gaps
+}
+
+/// Calls `update` on the value after each gap, with that gap's exception.
+#[inline(always)]
+pub(in crate::chunk) fn scatter<L: Copy>(
+    values: &mut [L],
+    gaps: &[u32],
+    exceptions: &[L],
+    update: impl Fn(L, L) -> L,
+) -> Result<(), Fault> {
+    let mut next: usize = 0;
+    for (&gap, &exception) in gaps.iter().zip(exceptions) {
+        let position = next.saturating_add(gap as usize);
+        let value = values.get_mut(position).ok_or(PAST_THE_END)?;
+        (*value, next) = (update(*value, exception), position + 1);
+    }
+    Ok(())
+}
+
+pub(in crate::chunk) const PAST_THE_END: Fault =
+    Fault::Malformed("an exception lies past the end of its stream");

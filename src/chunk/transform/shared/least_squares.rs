@@ -1,0 +1,141 @@
+//! Fits a filter's weights by least squares, and rounds them.
+//!
+//! Sums are taken in one fixed order, so the weights are the same on every tier.
+
+use crate::chunk::Fault;
+use crate::chunk::read::Reader;
+use crate::kernel::{MAX_ORDER, vectorised};
+
+/// Products are summed in this many lanes.
+pub(in crate::chunk) const LANES: usize = 48;
+
+/// What a weight costs to store. Measured on the corpus.
+pub(in crate::chunk) const WEIGHT_BITS: f32 = 7.0;
+
+/// The most bits of a weight that are fraction, which leaves a weight of ±2 room in 16 bits.
+const MAX_SHIFT: u32 = 14;
+
+/// The sums of products of the value that is predicted, number 0, and its inputs, from 1 on. Only
+/// `[i][j]` with `j <= i` is used.
+pub(in crate::chunk) type Covariance = [[f64; MAX_ORDER + 1]; MAX_ORDER + 1];
+
+/// Rounded weights. Those of the inputs that do not pay are zero.
+pub(in crate::chunk) struct Filter {
+    /// How many of their bits are fraction.
+    pub(in crate::chunk) shift: u32,
+    pub(in crate::chunk) weights: [i16; MAX_ORDER],
+}
+
+/// The values that a filter is for.
+#[derive(Clone, Copy)]
+pub(in crate::chunk) struct Problem {
+    /// How many inputs each has, the likeliest to matter first.
+    pub(in crate::chunk) inputs: usize,
+    /// How many were summed, and how many the filter will predict.
+    pub(in crate::chunk) summed: f64,
+    pub(in crate::chunk) predicted: f64,
+    /// No value's magnitude has more bits than this. The weighted sum has to fit 32.
+    pub(in crate::chunk) peak_bits: u32,
+}
+
+/// The sums of the products of two series, lane by lane.
+pub(in crate::chunk) fn products(a: &[f32], b: &[f32]) -> [f32; LANES] {
+    vectorised!(|_| {
+        let mut sums = [0.0; LANES];
+        for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+            for lane in 0..LANES {
+                sums[lane] += a[lane] * b[lane];
+            }
+        }
+        sums
+    })
+}
+
+/// The filter that pays best, from as many of the first inputs as are worth their weights.
+pub(in crate::chunk) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
+    /// Each value is taken to have at least this much noise, a fifth of what rounding adds, and each sum
+    /// this relative error, which is that of an `f32`. Together they keep every pivot above zero.
+    const NOISE: f64 = 1.0 / 64.0;
+    const SUM_ERROR: f64 = 5e-8;
+
+    // Factor the normal equations as L D Lᵀ. That makes each input orthogonal to those before it, and
+    // so tells what each further weight gains.
+    let Problem { inputs, summed, predicted, peak_bits } = problem;
+    let mut lower = [[0.0; MAX_ORDER]; MAX_ORDER];
+    let (mut pivots, mut gains) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
+    let floor = summed * NOISE + covariance[1][1] * SUM_ERROR;
+    let mut error = covariance[0][0] + floor;
+    let (mut kept, mut kept_error) = (0, error);
+    for i in 0..inputs {
+        let mut scaled = [0.0; MAX_ORDER];
+        for j in 0..i {
+            scaled[j] = covariance[i + 1][j + 1] - dot(&scaled[..j], &lower[j]);
+            lower[i][j] = scaled[j] / pivots[j];
+        }
+        pivots[i] = (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor;
+        gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) / pivots[i];
+        error = (error - gains[i] * gains[i] * pivots[i]).max(floor);
+        // Each value saves half the logarithm of the errors' ratio, which is about this.
+        let saved = summed * std::f64::consts::LOG2_E * (kept_error - error) / (kept_error + error);
+        if saved > f64::from(WEIGHT_BITS) * (i + 1 - kept) as f64 {
+            (kept, kept_error) = (i + 1, error);
+        }
+    }
+
+    // Rounding to a step q adds q²/12 of each pivot to the error, so halving q saves the values
+    // 0.045 q² Σ pivots / error bits each. That is worth a bit for each weight until 1/q² is near this.
+    let finest =
+        predicted * pivots[..kept].iter().sum::<f64>() / (8.0 * kept.max(1) as f64 * kept_error);
+    // The sum keeps a bit for its sign, and one in case it overshoots the peak.
+    let room = (i32::BITS - 2).saturating_sub(peak_bits);
+    let mut shift = ((finest as u64).max(1).ilog2() / 2 + 1).min(room).min(MAX_SHIFT);
+    loop {
+        // Rounding each weight as it is found lets the later ones make up for it.
+        let (mut weights, scale) = ([0.0; MAX_ORDER], f64::from(1 << shift));
+        for i in (0..kept).rev() {
+            let later: f64 = (i + 1..kept).map(|j| lower[j][i] * weights[j]).sum();
+            weights[i] = (gains[i] * scale - later).round();
+        }
+        if shift == 0 || weights.iter().all(|weight| weight.abs() <= f64::from(i16::MAX)) {
+            return Filter { shift, weights: weights.map(|weight| weight as i16) };
+        }
+        shift -= 1;
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Reads the shifts and the weights of so many filters, of `inputs` weights each.
+pub(in crate::chunk) fn read(
+    reader: &mut Reader,
+    filters: usize,
+    inputs: usize,
+) -> Result<(Vec<u8>, Vec<u16>), Fault> {
+    let shifts = reader.side::<u8>("shifts", filters)?.to_vec();
+    if shifts.iter().any(|&shift| u32::from(shift) >= i32::BITS) {
+        return Err(Fault::Malformed("a filter's shift is out of range"));
+    }
+    Ok((shifts, reader.side("weights", filters * inputs)?.to_vec()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_true_weights_are_found_and_useless_inputs_get_none() {
+        let (mut rng, mut covariance) = (fastrand::Rng::with_seed(1), [[0.0; _]; _]);
+        for _ in 0..4096 {
+            let mut row = [0; 5].map(|_| f64::from(rng.i32(-1000..1000)));
+            row[0] = 1.5 * row[1] - 0.25 * row[2] + rng.f64() - 0.5;
+            (0..5).for_each(|i| (0..=i).for_each(|j| covariance[i][j] += row[i] * row[j]));
+        }
+        let problem = Problem { inputs: 4, summed: 4096.0, predicted: 4096.0, peak_bits: 11 };
+        let Filter { shift, weights } = solve(&covariance, problem);
+        let weights = weights.map(|weight| f64::from(weight) / f64::from(1 << shift));
+        assert!((weights[0] - 1.5).abs() < 1e-3 && (weights[1] + 0.25).abs() < 1e-3, "{weights:?}");
+        assert_eq!(weights[2..], [0.0; MAX_ORDER - 2]);
+    }
+}

@@ -1,0 +1,134 @@
+//! Interleaved channels end to end, in one stream.
+//!
+//! The earlier channels of a pixel or an instant then lie far enough back for `neighbours` to predict
+//! from them, and each channel fills whole groups for `classes`.
+
+use super::shared::prelude::*;
+use crate::chunk::plan::{Lags, look_ahead};
+use crate::kernel::{deinterleave, interleave};
+use crate::optimiser::lg::{MAGNITUDE_BIT, distance, lg};
+use crate::optimiser::survey::positions;
+
+const MAX_CHANNELS: usize = 1 << 16;
+
+/// An axis this short is taken for channels. A longer one is, if the value above predicts better
+/// than the one on the left by this many bits, which it does not in an image.
+const SHORT_AXIS: usize = 64;
+const UNLIKE_BITS: f32 = 0.5;
+
+/// With fewer values to a channel, the jumps between channels cost more than is saved.
+const FEWEST_ROWS: usize = 256;
+
+/// How many channels are compared, and on how many differences each, to see how much they differ.
+const SAMPLED_CHANNELS: usize = 32;
+const SAMPLED_ROWS: usize = 128;
+
+/// The variance of the logarithm of a Gaussian or Laplacian residual, in square bits: 2.6 to 3.4.
+const LOG_VARIANCE: f32 = 3.0;
+
+pub(in crate::chunk) struct Transpose;
+
+impl Method for Transpose {
+    const INFO: TransformInfo = TransformInfo {
+        name: "transpose",
+        parameter: Some(Parameter { name: "N", range: 2..=MAX_CHANNELS, step: 1, default: None }),
+        about: "N interleaved channels end to end, in one stream",
+        tag: Tag(17),
+        rounds: &[Round::Shape],
+        keeps_words: true,
+        is_final: false,
+        splits: false,
+        needs_geometry: true,
+    };
+
+    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        let geometry = study.geometry();
+        let Some(&channels) = geometry.strides().first() else { return };
+        let (rows, chains) = (study.len() / channels, &study.differences().chains);
+        let bits = |lag| chains.iter().find(|chain| chain.lags == Lags::one(lag)).map(|chain| chain.bits);
+        let is_unlike_left = bits(channels).zip(bits(1)).is_some_and(|(own, left)| own + UNLIKE_BITS < left);
+        let is_channels = channels <= SHORT_AXIS || is_unlike_left;
+        if rows < FEWEST_ROWS || channels > MAX_CHANNELS || !is_channels {
+            return;
+        }
+        let open = study.open.without(&[Kind::Transpose, Kind::Channels, Kind::Ranks, Kind::Divisor, Kind::Patches]);
+        let planar = transposed(study.values(), channels);
+        let stream = Stream { values: &planar, sign: study.stream.sign, geometry: geometry.transposed(channels, rows) };
+        // Filters of the latest values do about as well on either layout.
+        let mut cost = look_ahead(study.planner, stream, open.without(&[Kind::Predict]));
+        let [apart, together] = [(&*planar, 1), (study.values(), channels)].map(|(values, lag)| gain_of_classes(values, lag, rows, channels));
+        cost.bits -= (apart - together).clamp(0.0, cost.bits / 2.0);
+        offers.add_with(cost, Route::to(open).via(Kind::Transpose, of(channels)));
+    }
+
+    fn fit<L: Lane>(_: &Study<L>, channels: usize) -> Result<Step<L>, Fault> {
+        Ok(of(channels))
+    }
+
+    fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
+        let channels = reader.size(2..=MAX_CHANNELS, "the number of channels is out of range")?;
+        reader.name(Stage { kind: Kind::Transpose, parameter: channels });
+        let values = sink.own();
+        let (planar, rows) = (reader.apart::<L>("channels", values.len())?, values.len() / channels);
+        let (whole, last) = values.split_at_mut(rows * channels);
+        interleave(&planar, rows, channels, whole);
+        last.copy_from_slice(&planar[rows * channels..]);
+        Ok(())
+    }
+
+    fn bound(load: Load, _: usize, rest: Rest) -> u64 {
+        load.headers(2) + rest.streams(load)
+    }
+}
+
+fn of<L: Lane>(channels: usize) -> Step<L> {
+    step(move |writer, Stream { values, sign, geometry }, rest| {
+        writer.begin(Kind::Transpose);
+        writer.size(channels);
+        let geometry = geometry.transposed(channels, values.len() / channels);
+        writer.stream(Stream { values: &transposed(values, channels), sign, geometry }, rest)
+    })
+}
+
+/// Each channel's values of the whole rows in turn, and then any part of a row.
+fn transposed<L: Lane>(values: &[L], channels: usize) -> Scratch<L> {
+    let (rows, mut planar) = (values.len() / channels, Scratch::new(values.len()));
+    let (whole, last) = values.split_at(rows * channels);
+    deinterleave(whole, channels, rows, &mut planar);
+    planar[whole.len()..].copy_from_slice(last);
+    planar
+}
+
+/// The bits per value that codebooks for quiet and busy channels save, which an estimate of the whole
+/// stream misses. It is what a difference at `lag` says about the magnitudes in its part of the
+/// stream, if their logarithms are Gaussian.
+fn gain_of_classes<L: Lane>(values: &[L], lag: usize, rows: usize, channels: usize) -> f32 {
+    const PARTS: usize = 4;
+    let mean = |channel: usize| {
+        let (start, len) = (lag.max(channel * rows), SAMPLED_ROWS / PARTS);
+        let starts = positions(rows - len, PARTS).map(|at| (start + at).min(values.len() - len));
+        let total: u32 = starts.map(|at| distance(&values[at..][..len], &values[at - lag..])).sum();
+        total as f32 / (SAMPLED_ROWS as u32 * MAGNITUDE_BIT) as f32
+    };
+    let means: Vec<f32> = positions(channels, SAMPLED_CHANNELS).map(mean).collect();
+    let centre = means.iter().sum::<f32>() / means.len() as f32;
+    let variance = means.iter().map(|mean| (mean - centre) * (mean - centre)).sum::<f32>() / means.len() as f32;
+    lg(1.0 + (variance / LOG_VARIANCE - 1.0 / SAMPLED_ROWS as f32).max(0.0)) / 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::chunk::tests::{route, series};
+
+    #[test]
+    fn channels_that_share_a_source_are_predicted_from_each_other() {
+        let mut source = 0;
+        let values = series(|rng, at| {
+            source = if at % 5 == 0 { rng.i64(-4000..4000) } else { source };
+            source * (5 + at % 5) / 9 + rng.i64(0..4)
+        });
+        let route = route(&values, &[values.len() / 5, 5]);
+        assert!(route.transform.starts_with("transpose:5+neighbours"), "{route:?}");
+        assert!(route.streams[0].bits < values.len() * 6, "{route:?}");
+    }
+}

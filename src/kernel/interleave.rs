@@ -1,0 +1,152 @@
+//! Moves values between interleaved channels and one channel after another.
+//!
+//! Zipping two channels gives one of *records* twice as wide. A few rounds of that make records of up
+//! to 16 bytes, and each of those takes a single move to its row.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::{Lane, Scratch, vectorised};
+
+/// The rows that are moved at a time.
+const ROWS: usize = 256;
+
+const MAX_RECORD: usize = 16;
+
+/// How the channels are gathered into records.
+#[derive(Clone, Copy)]
+struct Grouping {
+    /// The bytes in a value.
+    size: usize,
+    channels: usize,
+    /// The channels in a record: a power of two, from 2 up. It may exceed `channels`.
+    group: usize,
+}
+
+impl Grouping {
+    fn new(size: usize, channels: usize) -> Self {
+        Self { size, channels, group: channels.next_power_of_two().min(MAX_RECORD / size) }
+    }
+
+    /// The first channel of each group. The last group overlaps the one before, if it has to.
+    fn firsts(self) -> impl Iterator<Item = usize> {
+        let last = self.channels.saturating_sub(self.group);
+        (0..self.channels).step_by(self.group).map(move |first| first.min(last))
+    }
+}
+
+/// Fills whole rows of `values` from two or more channels that start `stride` apart in `planar`.
+pub(crate) fn interleave<L: Lane>(planar: &[L], stride: usize, channels: usize, values: &mut [L]) {
+    let grouping = Grouping::new(L::BYTES, channels);
+    interleave_bytes(grouping, cast_slice(planar), stride * L::BYTES, cast_slice_mut(values));
+}
+
+/// Undoes [`interleave`].
+pub(crate) fn deinterleave<L: Lane>(
+    values: &[L],
+    channels: usize,
+    stride: usize,
+    planar: &mut [L],
+) {
+    let grouping = Grouping::new(L::BYTES, channels);
+    deinterleave_bytes(grouping, cast_slice(values), stride * L::BYTES, cast_slice_mut(planar));
+}
+
+fn interleave_bytes(grouping: Grouping, planar: &[u8], stride: usize, values: &mut [u8]) {
+    let Grouping { size, channels, group } = grouping;
+    let (mut records, mut wider) =
+        (Scratch::new(ROWS * MAX_RECORD), Scratch::new(ROWS * MAX_RECORD));
+    for (batch, rows) in values.chunks_mut(ROWS * channels * size).enumerate() {
+        let len = rows.len() / channels;
+        let channel =
+            |index: usize| &planar[index.min(channels - 1) * stride + batch * ROWS * size..][..len];
+        for first in grouping.firsts() {
+            for (pair, out) in records[..group * len].chunks_mut(2 * len).enumerate() {
+                zip(size, channel(first + 2 * pair), channel(first + 2 * pair + 1), out);
+            }
+            for round in 1..group.ilog2() {
+                let pairs = records[..group * len].chunks(len << (round + 1));
+                for (pair, out) in pairs.zip(wider.chunks_mut(len << (round + 1))) {
+                    zip(size << round, &pair[..len << round], &pair[len << round..], out);
+                }
+                std::mem::swap(&mut records, &mut wider);
+            }
+            let (record, row) = (group * size, channels * size);
+            copy_records(record, &records[..group * len], record, &mut rows[first * size..], row);
+        }
+    }
+}
+
+fn deinterleave_bytes(grouping: Grouping, values: &[u8], stride: usize, planar: &mut [u8]) {
+    let Grouping { size, channels, group } = grouping;
+    let (mut records, mut halves) =
+        (Scratch::new(ROWS * MAX_RECORD), Scratch::new(ROWS * MAX_RECORD));
+    for (batch, rows) in values.chunks(ROWS * channels * size).enumerate() {
+        let len = rows.len() / channels;
+        for first in grouping.firsts() {
+            let (record, row) = (group * size, channels * size);
+            copy_records(record, &rows[first * size..], row, &mut records[..group * len], record);
+            for round in (0..group.ilog2()).rev() {
+                let wholes = records[..group * len].chunks(len << (round + 1));
+                for (whole, out) in wholes.zip(halves.chunks_mut(len << (round + 1))) {
+                    let (even, odd) = out.split_at_mut(len << round);
+                    unzip(size << round, whole, even, odd);
+                }
+                std::mem::swap(&mut records, &mut halves);
+            }
+            for (own, index) in records[..group * len].chunks(len).zip(first..channels) {
+                planar[index * stride + batch * ROWS * size..][..len].copy_from_slice(own);
+            }
+        }
+    }
+}
+
+/// Interleaves two runs of records of `size` bytes.
+fn zip(size: usize, even: &[u8], odd: &[u8], out: &mut [u8]) {
+    fn typed<L: Lane>(even: &[u8], odd: &[u8], out: &mut [u8]) {
+        let pairs = cast_slice::<_, L>(even).iter().zip(cast_slice::<_, L>(odd));
+        vectorised!(|_| for (out, (&even, &odd)) in cast_slice_mut(out).iter_mut().zip(pairs) {
+            *out = [even, odd];
+        });
+    }
+    [typed::<u8>, typed::<u16>, typed::<u32>, typed::<u64>][size.ilog2() as usize](even, odd, out);
+}
+
+fn unzip(size: usize, whole: &[u8], even: &mut [u8], odd: &mut [u8]) {
+    fn typed<L: Lane>(whole: &[u8], even: &mut [u8], odd: &mut [u8]) {
+        let pairs = cast_slice_mut::<_, L>(even).iter_mut().zip(cast_slice_mut::<_, L>(odd));
+        vectorised!(|_| for (&pair, (even, odd)) in cast_slice(whole).iter().zip(pairs) {
+            [*even, *odd] = pair;
+        });
+    }
+    [typed::<u8>, typed::<u16>, typed::<u32>, typed::<u64>][size.ilog2() as usize](
+        whole, even, odd,
+    );
+}
+
+/// Copies records of `size` bytes in rising order, from one stride to another, until either side
+/// ends. A record that passes an end is cut short.
+fn copy_records(size: usize, from: &[u8], from_stride: usize, to: &mut [u8], to_stride: usize) {
+    fn sized<const SIZE: usize>(from: &[u8], from_stride: usize, to: &mut [u8], to_stride: usize) {
+        let (mut source, mut target) = (0, 0);
+        while let Some(record) = from.get(source..source + SIZE)
+            && let Some(room) = to.get_mut(target..target + SIZE)
+        {
+            room.copy_from_slice(record);
+            (source, target) = (source + from_stride, target + to_stride);
+        }
+        while source < from.len() && target < to.len() {
+            let len = SIZE.min(from.len() - source).min(to.len() - target);
+            to[target..][..len].copy_from_slice(&from[source..][..len]);
+            (source, target) = (source + from_stride, target + to_stride);
+        }
+    }
+    if from_stride == size && to_stride == size {
+        return to.copy_from_slice(from);
+    }
+    [sized::<2>, sized::<4>, sized::<8>, sized::<16>][size.ilog2() as usize - 1](
+        from,
+        from_stride,
+        to,
+        to_stride,
+    );
+}

@@ -1,0 +1,198 @@
+//! Bit-packing with exceptions: each block of 64 values has one width, and the few values that do not
+//! fit it have their high bits patched in afterwards, as in PFOR (Zukowski et al., 2006).
+
+use super::scan::list_ones;
+use super::tier::Bytes;
+use super::{
+    BATCH, BLOCK, BitReader, BitWriter, Lane, Scratch, Sink, Tier, offsets, uniform, vectorised,
+    with_tier,
+};
+
+/// Where the range of each block's fields lies.
+#[derive(Clone, Copy)]
+pub(crate) struct Packing<L> {
+    pub(crate) base: L,
+    /// Whether `base` is the middle of that range. Otherwise it is its start.
+    pub(crate) is_centred: bool,
+}
+
+/// The values that do not fit their blocks.
+pub(crate) struct Exceptions<'a, L> {
+    /// How many other values lie before each, since the last.
+    pub(crate) gaps: &'a [u32],
+    /// What each has above its block's width, as a signed number.
+    pub(crate) highs: &'a [L],
+}
+
+/// The binary digits in a number. Near a power of two above 2^24 it may say one more.
+#[inline(always)]
+fn bit_length<L: Lane>(number: L) -> u8 {
+    // Every vector unit converts to floats, but few count leading zeros.
+    let of_half = |half: u32| ((half as i32 as f32).to_bits() >> 23).saturating_sub(126).min(32);
+    let (high, low) = ((number.wide() >> 32) as u32, number.wide() as u32);
+    (if high > 0 { 32 + of_half(high) } else { of_half(low) }) as u8
+}
+
+impl<L: Lane> Packing<L> {
+    /// The value that a field of zero stands for, in a block of this width.
+    #[inline(always)]
+    fn origin(self, width: u8) -> L {
+        self.base.minus(L::wrap((u128::from(self.is_centred) << (width % 128) >> 1) as u64))
+    }
+
+    /// What an exception has above its block's width.
+    pub(crate) fn high_bits(self, value: L, width: u8) -> L {
+        L::wrap((value.minus(self.origin(width)).signed() >> (width % 64)) as u64)
+    }
+
+    /// The least width of each block that leaves it at most `most` exceptions, and their positions.
+    pub(crate) fn fit(self, values: &[L], most: u32) -> (Scratch<u8>, Scratch<u32>) {
+        let mut widths = Scratch::new(values.len().div_ceil(BLOCK));
+        let mut positions = Scratch::new(widths.len() * most as usize + BLOCK);
+        let (mut lengths, mut count) = ([[0; BLOCK]; BATCH / BLOCK], 0);
+        let batches = values.chunks(BATCH).zip(widths.chunks_mut(BATCH / BLOCK));
+        for ((batch, widths), start) in batches.zip((0..).step_by(BATCH)) {
+            self.measure(batch, lengths.as_flattened_mut());
+            fit_widths(&lengths, most, L::BITS as u8, widths);
+            count += list_exceptions(&lengths, widths, start, &mut positions[count..]);
+        }
+        (widths, positions.truncated(count))
+    }
+
+    /// Gives the width that each value needs, and zeros after those.
+    fn measure(self, values: &[L], lengths: &mut [u8]) {
+        let (is_centred, base) = (self.is_centred, self.base);
+        vectorised!(|_| for (length, value) in lengths.iter_mut().zip(values) {
+            let offset = value.minus(base);
+            *length = bit_length(if is_centred { offset.zigzag() } else { offset });
+        });
+        lengths[values.len()..].fill(0);
+    }
+
+    /// Writes the low bits of the values. The last block is filled up.
+    pub(crate) fn pack(self, values: &[L], widths: &[u8], out: &mut BitWriter) {
+        let (blocks, rest) = values.as_chunks();
+        let mut last = [self.base; BLOCK];
+        last[..rest.len()].copy_from_slice(rest);
+        let mut words = Scratch::<u64>::new(BATCH * L::BYTES / 8 + 8);
+        let mut planes = [[0_u64; 8]; 8];
+        for (batch, widths) in widths.chunks(BATCH / BLOCK).enumerate() {
+            vectorised!(|tier| {
+                let (words, mut len) = (&mut *words, 0);
+                for (&width, index) in widths.iter().zip(batch * BATCH / BLOCK..) {
+                    let (block, origin) = (blocks.get(index).unwrap_or(&last), self.origin(width));
+                    offsets::split(tier, block, origin, bytemuck::cast_slice_mut(&mut planes));
+                    for (plane, done) in planes.iter().zip((0..usize::from(width)).step_by(8)) {
+                        let own = (usize::from(width) - done).min(8);
+                        uniform::pack(own, plane, &mut words[len..].as_chunks_mut().0[0]);
+                        len += own;
+                    }
+                }
+                out.write_words(words, 64 * len);
+            });
+        }
+    }
+
+    /// Fills the sink, from whole bytes. No width may exceed that of `L`. Returns whether every
+    /// exception lay within the values.
+    pub(crate) fn unpack(
+        self,
+        widths: &[u8],
+        exceptions: Exceptions<L>,
+        input: &mut BitReader,
+        sink: &mut Sink<L>,
+    ) -> bool {
+        let (Exceptions { gaps, highs }, count) = (exceptions, sink.own().len());
+        let (mut patched, mut next) = (0, 0_usize);
+        sink.fill(0..count, &mut |start, batch| {
+            let widths = &widths[start / BLOCK..][..batch.len().div_ceil(BLOCK)];
+            let (blocks, rest) = batch.as_chunks_mut();
+            self.unpack_blocks(widths, input, blocks);
+            if !rest.is_empty() {
+                let mut last = [[L::ZERO; BLOCK]];
+                self.unpack_blocks(&widths[blocks.len()..], input, &mut last);
+                rest.copy_from_slice(&last[0][..rest.len()]);
+            }
+            let left = Exceptions { gaps: &gaps[patched..], highs: &highs[patched..] };
+            patched += left.patch(&mut next, start, widths, batch);
+        });
+        patched == gaps.len()
+    }
+
+    fn unpack_blocks(self, widths: &[u8], input: &mut BitReader, out: &mut [[L; BLOCK]]) {
+        let widest = widths.iter().fold(0, |widest, &width| width.max(widest));
+        *input = with_tier!(|tier| match widest {
+            33.. if const { L::BYTES >= 8 } =>
+                self.unpack_planes::<_, 8>(tier, widths, *input, out),
+            17.. if const { L::BYTES >= 4 } =>
+                self.unpack_planes::<_, 4>(tier, widths, *input, out),
+            9.. if const { L::BYTES >= 2 } => self.unpack_planes::<_, 2>(tier, widths, *input, out),
+            _ => self.unpack_planes::<_, 1>(tier, widths, *input, out),
+        });
+    }
+
+    /// Every block takes all `PLANES`, empty or not, since a branch on its width would be mispredicted.
+    fn unpack_planes<'a, T: Tier, const PLANES: usize>(
+        self,
+        tier: T,
+        widths: &[u8],
+        mut input: BitReader<'a>,
+        out: &mut [[L; BLOCK]],
+    ) -> BitReader<'a> {
+        vectorised!(tier, |tier| {
+            for (out, &width) in out.iter_mut().zip(widths) {
+                let (mut planes, mut left) = ([tier.splat(0_u8); PLANES], usize::from(width));
+                for plane in &mut planes {
+                    let own = left.min(8);
+                    *plane = tier.unpack_uniform(own, &input.window().0.as_chunks().0[0]);
+                    input.skip(BLOCK * own);
+                    left -= own;
+                }
+                offsets::join(tier, planes, self.origin(width), out);
+            }
+            input
+        })
+    }
+}
+
+impl<L: Lane> Exceptions<'_, L> {
+    /// Patches a batch that begins at `start`, and returns how many exceptions it had. `next` is the
+    /// position after the last one that was patched.
+    fn patch(&self, next: &mut usize, start: usize, widths: &[u8], batch: &mut [L]) -> usize {
+        let mut scales = [L::ZERO; BATCH / BLOCK];
+        for (scale, &width) in scales.iter_mut().zip(widths) {
+            *scale = L::wrap(1_u64.unbounded_shl(width.into()));
+        }
+        let (mut at, mut count) = (next.wrapping_sub(start), 0);
+        for (&gap, high) in self.gaps.iter().zip(self.highs) {
+            let position = at.wrapping_add(gap as usize);
+            let Some(value) = batch.get_mut(position) else { break };
+            *value = value.plus(high.times(scales[position / BLOCK % scales.len()]));
+            (at, count) = (position + 1, count + 1);
+        }
+        *next = at.wrapping_add(start);
+        count
+    }
+}
+
+/// A binary search for each block, a step at a time so that the searches overlap.
+fn fit_widths(lengths: &[Bytes], most: u32, widest: u8, widths: &mut [u8]) {
+    widths.fill(0);
+    vectorised!(|tier| for bit in (0..=widest.ilog2()).rev() {
+        for (width, lengths) in widths.iter_mut().zip(lengths) {
+            let reaching = tier.at_least(tier.load(lengths), *width | 1 << bit).count_ones();
+            *width |= u8::from(reaching > most) << bit;
+        }
+    });
+}
+
+fn list_exceptions(lengths: &[Bytes], widths: &[u8], start: u32, out: &mut [u32]) -> usize {
+    vectorised!(|tier| {
+        let mut count = 0;
+        for ((lengths, width), start) in lengths.iter().zip(widths).zip((start..).step_by(BLOCK)) {
+            count +=
+                list_ones(tier.at_least(tier.load(lengths), width + 1), start, &mut out[count..]);
+        }
+        count
+    })
+}

@@ -1,0 +1,92 @@
+//! The layout of 64 fields that all have one width, from 0 to 8 bits.
+//!
+//! The fields are eight rows of eight columns, and take `width` words of eight bytes. Byte `c` of
+//! each word belongs to column `c`, whose eight fields lie back to back in those bytes. So a row
+//! comes out of two words with shifts and masks alone, on any CPU.
+
+/// Where each row's fields lie.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Layout {
+    /// The word in which they begin.
+    pub(super) words: [u64; 8],
+    /// The shift that brings their low bits out of that word, and the mask of those bits.
+    pub(super) down: [u64; 8],
+    pub(super) low: [u64; 8],
+    /// The same for their other bits, which are in the next word.
+    pub(super) up: [u64; 8],
+    pub(super) high: [u64; 8],
+    /// `words` as pairs of 32-bit lanes. For the last four rows they count from word `width / 2`.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) dwords: [[u32; 2]; 8],
+}
+
+/// By width.
+pub(super) static LAYOUTS: [Layout; 9] = {
+    let mut layouts = [Layout::of(0); 9];
+    let mut width = 0;
+    while width <= 8 {
+        layouts[width] = Layout::of(width as u64);
+        width += 1;
+    }
+    layouts
+};
+
+/// The low `bits` bits of every byte.
+const fn in_each_byte(bits: u64) -> u64 {
+    ((1 << bits) - 1) * (u64::MAX / 0xff)
+}
+
+impl Layout {
+    const fn of(width: u64) -> Self {
+        let mut layout = Self {
+            words: [0; 8],
+            down: [0; 8],
+            low: [0; 8],
+            up: [0; 8],
+            high: [0; 8],
+            #[cfg(target_arch = "x86_64")]
+            dwords: [[0; 2]; 8],
+        };
+        let mut row = 0;
+        while row < 8 {
+            let (word, bit) = (row as u64 * width / 8, row as u64 * width % 8);
+            (layout.words[row], layout.down[row], layout.up[row]) = (word, bit, 8 - bit);
+            layout.low[row] = in_each_byte(width) & in_each_byte(8 - bit);
+            layout.high[row] = in_each_byte(width) ^ layout.low[row];
+            #[cfg(target_arch = "x86_64")]
+            {
+                let dword = 2 * (word - row as u64 / 4 * (width / 2)) as u32;
+                layout.dwords[row] = [dword, dword + 1];
+            }
+            row += 1;
+        }
+        layout
+    }
+}
+
+/// Packs the low `width` bits of each byte of the rows into the first `width` words.
+#[inline(always)]
+pub(super) fn pack(width: usize, rows: &[u64; 8], words: &mut [u64; 8]) {
+    *words = match width {
+        0 => return,
+        1 => pack_as::<1>(rows),
+        2 => pack_as::<2>(rows),
+        3 => pack_as::<3>(rows),
+        4 => pack_as::<4>(rows),
+        5 => pack_as::<5>(rows),
+        6 => pack_as::<6>(rows),
+        7 => pack_as::<7>(rows),
+        _ => *rows,
+    };
+}
+
+fn pack_as<const WIDTH: u64>(rows: &[u64; 8]) -> [u64; 8] {
+    let (layout, mut words) = (const { Layout::of(WIDTH) }, [0; 8]);
+    for (row, fields) in rows.iter().enumerate() {
+        let word = layout.words[row] as usize;
+        words[word] |= (fields & layout.low[row]) << layout.down[row];
+        words[word + 1] |= (fields & layout.high[row]) >> layout.up[row];
+    }
+    words
+}
