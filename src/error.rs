@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use crate::IntegerType;
+use crate::files::Message;
 
 /// The result of anything that compresses or decompresses.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -128,6 +129,10 @@ pub enum Error {
 
     /// A text or `.npy` file does not hold the integers asked for.
     Input(String),
+
+    /// A file cannot be read or written with the options of [`files`](crate::files) as they are.
+    /// The message names one that may help.
+    NeedsOption(Message),
 }
 
 impl fmt::Display for Error {
@@ -159,11 +164,9 @@ impl fmt::Display for Error {
             Self::DoesNotFit { position, value, requested } => {
                 write!(f, "the value {value}, at position {position}, does not fit {requested}")
             }
-            Self::Gap { line, column } => write!(
-                f,
-                "line {line}, column {column} of the text is a gap: its value is missing; \
-                 --skip-gaps leaves gaps out"
-            ),
+            Self::Gap { line, column } => {
+                write!(f, "line {line}, column {column} of the text is a gap: its value is missing")
+            }
             Self::TooLarge { bytes, limit } => write!(
                 f,
                 "decoding gives {bytes} bytes, past the limit of {limit}; \
@@ -176,6 +179,7 @@ impl fmt::Display for Error {
                 write!(f, "the range {start}..{end} does not lie within the {count} values")
             }
             Self::Options(message) | Self::Input(message) => f.write_str(message),
+            Self::NeedsOption(message) => message.fmt(f),
         }
     }
 }

@@ -1,15 +1,13 @@
 //! What the command and the bindings need of the library. None of it is promised to stay.
 
 pub use crate::chunk::{Parameter, StreamSummary, TransformInfo, Words, transforms};
-pub use crate::container::{Element, check_options};
-pub use crate::formats::{
-    Array, ChunkSummary, Column, Delimiter, Format, Reading, Report, Selection, Summary, Writing,
-    compress_file, decompress_file, decompress_seeking, inspect, inspect_words, read_values,
-};
+pub use crate::container::check_options;
+pub use crate::files::compress::read_values;
+pub use crate::files::inspect::{ChunkSummary, FrameSummary, Summary, inspect, inspect_words};
+pub use crate::files::message::{Field, Phrase, phrases};
 pub use crate::kernel::{on_every_tier, tier_name};
 pub use crate::plain::c_header::c_header;
 pub use crate::settings::set_option;
-pub use crate::stream::Input;
 
 use crate::{Decoder, Integer, Result, stream};
 

@@ -16,6 +16,7 @@
 //! | code values that are in memory | [`compress`], [`decompress`], [`decompress_into`], [`info`] |
 //! | stream | [`Encoder`], [`Decoder`] |
 //! | read a few values out of many | [`SeekReader`] |
+//! | compress raw, `.npy` and text files, as the command does | [`files`] |
 //! | trade time for size, or force a choice | [`Options`] |
 //! | look at codewords | [`Code`], [`codes`] |
 //! | write bare codewords among your own bits | [`plain`] |
@@ -31,7 +32,7 @@ pub mod codes;
 mod container;
 pub mod design;
 mod error;
-mod formats;
+pub mod files;
 mod integer;
 #[doc(hidden)]
 pub mod internal;

@@ -2,7 +2,8 @@
 
 use std::io::Cursor;
 
-use intpress::internal::{self, Input, Reading, Writing};
+use intpress::files::{Input, InputOptions, OutputOptions};
+use intpress::internal;
 use intpress::{Decoder, Encoder, Integer, IntegerType, Limit, Options, SeekReader};
 
 /// A few bytes may stand for very many, and those would only slow the search.
@@ -10,7 +11,7 @@ const LIMIT: usize = 1 << 16;
 
 pub fn check(data: &[u8]) {
     let summary = internal::inspect(&mut Input::from_bytes(data));
-    if crate::unpack(data, &Writing::default(), LIMIT).is_ok() {
+    if crate::unpack(data, &OutputOptions::default(), LIMIT).is_ok() {
         assert_eq!(summary.unwrap().values, intpress::info(data).unwrap().count);
     }
     match intpress::info(data).ok().and_then(|info| info.integer_type) {
@@ -45,6 +46,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     }
     let indexed = encoder.finish().unwrap();
     let files = [crate::npy::seeds().remove(0), b"a,b\n1,2\n".to_vec(), Vec::new()];
-    let pack = |file: Vec<u8>| crate::pack(Input::from_bytes(&file), &Reading::default()).unwrap();
+    let pack =
+        |file: Vec<u8>| crate::pack(Input::from_bytes(&file), &InputOptions::default()).unwrap();
     files.into_iter().map(pack).chain([indexed.repeat(2), indexed]).collect()
 }

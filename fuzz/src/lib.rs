@@ -12,7 +12,7 @@ pub mod text;
 
 use std::sync::Once;
 
-use intpress::internal::{self, Input, Reading, Writing};
+use intpress::files::{self, Input, InputOptions, OutputOptions};
 use intpress::{Level, Options, Result};
 
 pub struct Target {
@@ -36,18 +36,18 @@ fn use_one_thread() {
 }
 
 /// Compresses a file as the command does.
-fn pack(mut input: Input, reading: &Reading) -> Result<Vec<u8>> {
+fn pack(mut input: Input, reading: &InputOptions) -> Result<Vec<u8>> {
     use_one_thread();
     let (options, mut packed) = (Options::default().with_level(Level::Fast), Vec::new());
-    internal::compress_file(&mut input, reading, &options, &mut packed).map(|_| packed)
+    files::compress(&mut input, reading, &options, &mut packed).map(|_| packed)
 }
 
 /// Decompresses a file as the command does, if it comes to no more than `limit` bytes.
-fn unpack(packed: &[u8], writing: &Writing, limit: usize) -> Result<Vec<u8>> {
+fn unpack(packed: &[u8], writing: &OutputOptions, limit: usize) -> Result<Vec<u8>> {
     use_one_thread();
     let mut buffer = vec![0; limit];
     let mut room = &mut buffer[..];
-    internal::decompress_file(&mut Input::from_bytes(packed), writing, &mut room)?;
+    files::decompress(&mut Input::from_bytes(packed), writing, &mut room)?;
     let length = limit - room.len();
     buffer.truncate(length);
     Ok(buffer)

@@ -6,7 +6,8 @@
 
 use std::time::{Duration, Instant};
 
-use intpress::internal::{self, Input};
+use intpress::files::Input;
+use intpress::internal;
 use intpress::{Decoder, Error, Integer, IntegerType, Limit};
 
 use crate::repaired::{self, Chunk, frames};

@@ -1,22 +1,25 @@
 //! The `.npy` reader, on any bytes after the magic: a file is refused, or comes back byte for byte.
 
 use intpress::Error;
-use intpress::internal::{Array, Format, Input, Reading, Writing};
+use intpress::files::{Array, Input, InputOptions, OutputFormat, OutputOptions};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 
 pub fn check(data: &[u8]) {
     let file = [MAGIC, data.strip_prefix(MAGIC).unwrap_or(data)].concat();
-    let packed = match crate::pack(Input::from_bytes(&file), &Reading::default()) {
+    let packed = match crate::pack(Input::from_bytes(&file), &InputOptions::default()) {
         Ok(packed) => packed,
-        Err(Error::Input(_)) => return,
+        Err(Error::Input(_) | Error::NeedsOption(_)) => return,
         Err(error) => panic!("{error}"),
     };
-    assert!(crate::unpack(&packed, &Writing::default(), file.len()).unwrap() == file);
-    assert!(crate::pack(Input::from_reader(&file[..]), &Reading::default()).unwrap() == packed);
+    assert!(crate::unpack(&packed, &OutputOptions::default(), file.len()).unwrap() == file);
+    assert!(
+        crate::pack(Input::from_reader(&file[..]), &InputOptions::default()).unwrap() == packed
+    );
 
     let array = Array::of(&packed, intpress::Limit::NONE).unwrap();
-    let raw = Writing { format: Some(Format::Raw), ..Writing::default() };
+    let mut raw = OutputOptions::default();
+    raw.format = Some(OutputFormat::Raw);
     let length = crate::unpack(&packed, &raw, file.len()).unwrap().len();
     assert_eq!(array.count(), Some((length / array.element.integer.size()) as u64));
 }

@@ -3,7 +3,8 @@
 //!
 //! The input is a header's descriptor byte, a count of three bytes, and the body.
 
-use intpress::internal::{self, Input, Reading, Writing, on_every_tier};
+use intpress::files::{Input, InputOptions, OutputOptions};
+use intpress::internal::{self, on_every_tier};
 
 #[path = "../../tests/stream/frames.rs"]
 pub mod frames;
@@ -35,8 +36,9 @@ pub fn check(data: &[u8]) {
 
     let _ = internal::inspect(&mut Input::from_bytes(&frame));
     let limit = 32 * count + 4096;
-    on_every_tier(|| crate::unpack(&frame, &Writing::default(), limit).ok());
-    let values = Writing { format: Some(internal::Format::Text), ..Writing::default() };
+    on_every_tier(|| crate::unpack(&frame, &OutputOptions::default(), limit).ok());
+    let mut values = OutputOptions::default();
+    values.format = Some(intpress::files::OutputFormat::Text);
     if let Ok(text) = crate::unpack(&frame, &values, limit) {
         assert_eq!(text.iter().filter(|&&byte| byte == b'\n').count(), count);
     }
@@ -45,7 +47,8 @@ pub fn check(data: &[u8]) {
 pub fn seeds() -> Vec<Vec<u8>> {
     let arrays = crate::round_trip::seeds().into_iter();
     let arrays = arrays.filter_map(|seed| crate::round_trip::compress_and_check(&seed));
-    let pack = |seed: Vec<u8>| crate::pack(Input::from_bytes(&seed[1..]), &Reading::default()).ok();
+    let pack =
+        |seed: Vec<u8>| crate::pack(Input::from_bytes(&seed[1..]), &InputOptions::default()).ok();
     let frames = arrays.chain(crate::text::seeds().into_iter().filter_map(pack));
     frames.filter_map(|frame| unframe(&frame)).collect()
 }

@@ -7,21 +7,19 @@
 use std::io::{self, ErrorKind, Read};
 
 use intpress::Error;
-use intpress::internal::{Format, Input, Reading, Writing};
+use intpress::files::{Input, InputFormat, InputOptions, OutputFormat, OutputOptions};
 
 pub fn check(data: &[u8]) {
     let Some((&choice, file)) = data.split_first() else { return };
     let pick = |shift: u8, specs: [&'static str; 3]| {
         specs.get(usize::from(choice >> shift & 3).wrapping_sub(1)).copied()
     };
-    let reading = Reading {
-        format: (choice != 0).then_some(Format::Text),
-        column: pick(0, ["1", "2", "b"]).map(|spec| spec.parse().unwrap()),
-        delimiter: pick(2, [",", "space", "tab"]).map(|spec| spec.parse().unwrap()),
-        header_lines: (choice & 16 != 0).then_some(0),
-        element: (choice & 32 != 0).then(|| "i16".parse().unwrap()),
-        extension: None,
-    };
+    let mut reading = InputOptions::default();
+    reading.format = (choice != 0).then_some(InputFormat::Text);
+    reading.column = pick(0, ["1", "2", "b"]).map(|spec| spec.parse().unwrap());
+    reading.delimiter = pick(2, [",", "space", "tab"]).map(|spec| spec.parse().unwrap());
+    reading.header_lines = (choice & 16 != 0).then_some(0);
+    reading.element = (choice & 32 != 0).then(|| "i16".parse().unwrap());
     // Stalls cut even a small file into pieces.
     let input = match choice >> 6 {
         0 | 1 => Input::from_bytes(file),
@@ -31,14 +29,16 @@ pub fn check(data: &[u8]) {
     };
     let packed = match crate::pack(input, &reading) {
         Ok(packed) => packed,
-        Err(Error::Input(_) | Error::Options(_)) => return,
+        Err(Error::Input(_) | Error::Options(_) | Error::NeedsOption(_)) => return,
         Err(error) => panic!("{error}"),
     };
 
     let limit = 24 * file.len();
-    let text = crate::unpack(&packed, &Writing::default(), limit).unwrap();
+    let text = crate::unpack(&packed, &OutputOptions::default(), limit).unwrap();
     assert!(reading.column.is_some() || text == file);
-    let writing = Writing { format: Some(Format::Text), skip_gaps: true, ..Writing::default() };
+    let mut writing = OutputOptions::default();
+    writing.format = Some(OutputFormat::Text);
+    writing.skip_gaps = true;
     let lines = crate::unpack(&packed, &writing, limit).unwrap();
 
     let is_all_cells = reading.header_lines.is_some() && reading.delimiter.is_none();

@@ -96,7 +96,7 @@ fn read(mut input: impl BufRead) -> Result<Codebook, CodebookError> {
     match String::from_utf8_lossy(&header).trim_end().strip_prefix(MAGIC) {
         Some(VERSION) => {}
         Some(other) => return Err(invalid(1, format!("version {other} needs a newer release"))),
-        None => return Err(invalid(1, "not a codebook saved by `intpress design -o`")),
+        None => return Err(invalid(1, "not a codebook saved by `intpress design`")),
     }
 
     let (mut buckets, mut lines, mut endless) = (Vec::<Bucket>::new(), Vec::new(), None);

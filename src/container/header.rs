@@ -6,12 +6,14 @@ use super::Cursor;
 use crate::{Error, IntegerType, Part, Result, varint};
 
 /// The type of an array's values, and the order of their bytes in the file that they came from.
+///
+/// It is parsed from, and shown as, a name such as `u16`, or `u16be` for big-endian values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Element {
     /// The type of the values.
-    pub integer: IntegerType,
+    pub(crate) integer: IntegerType,
     /// Whether the most significant byte comes first.
-    pub big_endian: bool,
+    pub(crate) big_endian: bool,
 }
 
 impl Element {

@@ -3,17 +3,17 @@
 use std::cell::OnceCell;
 use std::hint::black_box;
 use std::io::{self, ErrorKind, Read};
-use std::mem;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
+use std::{fmt, mem};
 
 use super::piece::{Bytes, Piece};
 use super::pipe::Stop;
 use super::{Pipeline, lock, pipe};
 
-/// Bytes to look at with `peek`, and then to `take` for a worker.
+/// The bytes of a file to compress or decompress: in memory, or from a reader or a pipe.
 pub struct Input<'a> {
     origin: Origin<'a>,
     position: u64,
@@ -55,6 +55,12 @@ pub(crate) struct Available {
     pub(crate) stalled: bool,
 }
 
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("position", &self.position).finish_non_exhaustive()
+    }
+}
+
 impl<'a> Input<'a> {
     /// Bytes in memory, which are never copied.
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
@@ -76,16 +82,11 @@ impl<'a> Input<'a> {
 
     /// A reader that may stall. With a `delay`, bytes that have waited so long are passed on.
     ///
-    /// # Errors
-    ///
-    /// None at present: where no thread can be started to read it, the caller's does.
-    pub fn from_pipe(
-        pipe: impl Read + Send + 'static,
-        delay: Option<Duration>,
-    ) -> io::Result<Self> {
+    /// A thread of its own reads ahead, or the caller's if none can be started.
+    pub fn from_pipe(pipe: impl Read + Send + 'static, delay: Option<Duration>) -> Self {
         let stop = Stop::default();
         let reader = Lookahead::new(pipe::open(pipe, delay, stop.clone()));
-        Ok(Self { live: delay.is_some(), ..Self::new(Origin::Reader(reader), Some(stop)) })
+        Self { live: delay.is_some(), ..Self::new(Origin::Reader(reader), Some(stop)) }
     }
 
     /// Has `on_progress` told, from time to time, how many bytes are done with for good.

@@ -4,7 +4,8 @@ mod codes;
 mod corpus;
 mod sizes;
 
-use intpress::internal::{Input, inspect};
+use intpress::files::Input;
+use intpress::internal::inspect;
 use intpress::{Integer, Level, Options};
 
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
-use intpress::internal::{Format, Input, Reading, compress_file};
+use intpress::files::{self, Input, InputFormat, InputOptions};
 use intpress::{Integer, Level, Options};
 
 use crate::reference;
@@ -112,9 +112,11 @@ fn tables_of_text_at_every_level() {
         text += ["\n", "\r\n"][rng.usize(..2)];
     }
     for level in LEVELS {
-        let reading = Reading { format: Some(Format::Text), ..Reading::default() };
+        let mut reading = InputOptions::default();
+        reading.format = Some(InputFormat::Text);
         let (input, mut packed) = (&mut Input::from_bytes(text.as_bytes()), Vec::new());
-        compress_file(input, &reading, &Options::default().with_level(level), &mut packed).unwrap();
+        files::compress(input, &reading, &Options::default().with_level(level), &mut packed)
+            .unwrap();
         let decoded = reference::decode(&packed);
         assert!(decoded.original == text.as_bytes() && decoded.values == values, "{level:?}");
     }

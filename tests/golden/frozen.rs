@@ -2,7 +2,8 @@
 
 use std::panic::catch_unwind;
 
-use intpress::internal::{Format, Input, Writing, decompress_file, on_every_tier};
+use intpress::files::{self, Input, OutputFormat, OutputOptions};
+use intpress::internal::on_every_tier;
 use intpress::{Decoder, Integer, Limit};
 
 use crate::{Golden, lines, reference};
@@ -13,10 +14,10 @@ fn on_one_thread_of_every_tier(work: impl Fn() -> Vec<u8> + Send + Sync) -> Vec<
     pool.install(|| on_every_tier(work))
 }
 
-fn written(golden: &Golden, writing: &Writing) -> Vec<u8> {
+fn written(golden: &Golden, writing: &OutputOptions) -> Vec<u8> {
     on_one_thread_of_every_tier(|| {
         let mut out = Vec::new();
-        decompress_file(&mut Input::from_bytes(&golden.packed), writing, &mut out)
+        files::decompress(&mut Input::from_bytes(&golden.packed), writing, &mut out)
             .unwrap_or_else(|error| panic!("{:?}: {error}", golden.path));
         out
     })
@@ -33,13 +34,15 @@ fn decoded<T: Integer + ToString>(golden: &Golden) -> Vec<u8> {
 #[test]
 fn the_crate_restores_every_original_on_every_tier() {
     for golden in Golden::all() {
-        golden.check_original(&written(&golden, &Writing::default()));
+        golden.check_original(&written(&golden, &OutputOptions::default()));
     }
 }
 
 #[test]
 fn the_crate_gives_every_value_on_every_tier() {
-    let as_text = Writing { format: Some(Format::Text), skip_gaps: true, ..Writing::default() };
+    let mut as_text = OutputOptions::default();
+    as_text.format = Some(OutputFormat::Text);
+    as_text.skip_gaps = true;
     for golden in Golden::all() {
         golden.check_values(&written(&golden, &as_text));
         golden.check_values(&match golden.holder.as_str() {

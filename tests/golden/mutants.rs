@@ -6,7 +6,7 @@ use std::panic;
 use std::sync::Once;
 
 use fastrand::Rng;
-use intpress::internal::{Input, Writing, decompress_file};
+use intpress::files::{self, Input, OutputOptions};
 
 use crate::Golden;
 use crate::reference::{self, crc};
@@ -31,7 +31,9 @@ fn by_reference(file: &[u8]) -> Option<Vec<u8>> {
 
 fn by_crate(file: &[u8]) -> Option<Vec<u8>> {
     let mut out = Vec::new();
-    decompress_file(&mut Input::from_bytes(file), &Writing::default(), &mut out).ok().map(|_| out)
+    files::decompress(&mut Input::from_bytes(file), &OutputOptions::default(), &mut out)
+        .ok()
+        .map(|_| out)
 }
 
 /// A sole frame with no preamble, taken apart so that its body can be changed.

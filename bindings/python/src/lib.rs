@@ -5,7 +5,8 @@ mod buffer;
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
 
-use intpress::internal::{Array, set_option};
+use intpress::files::{Array};
+use intpress::internal::{set_option};
 use intpress::{Error, Limit, Options};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
@@ -62,7 +63,9 @@ fn decompress_into(
 }
 
 fn array((element, shape, fortran_order): Layout) -> PyResult<Array> {
-    Ok(Array { element: element.parse().map_err(exception)?, fortran_order, shape })
+    let mut array = Array::new(element.parse().map_err(exception)?, &shape);
+    array.fortran_order = fortran_order;
+    Ok(array)
 }
 
 fn exception(error: Error) -> PyErr {

@@ -11,7 +11,7 @@ use crate::files::{self, Conversion};
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 use crate::system::signals::{self, Deferral};
-use crate::{live, messages, reading};
+use crate::{flags, live, messages, reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -123,18 +123,18 @@ impl Conversion for Arguments {
         // A signal ends a live input first, and the process once the frame has been ended too.
         let deferral = self.is_live().then(Deferral::new);
         let (result, read) = source.read(access, |input| {
-            Ok(internal::compress_file(input, &reading, &options, &mut source.guard(&mut *sink)))
+            Ok(intpress::files::compress(input, &reading, &options, &mut source.guard(&mut *sink)))
         })?;
         match &result {
             // The signal will leave no other time to say it.
             Err(error) if signals::is_pending() && !live::is_interruption(error) => {
-                say(format_args!("{}: {error}", source.name()));
+                say(format_args!("{}: {}", source.name(), flags::explain(error)));
             }
             _ => {}
         }
         drop(deferral);
         let report = result?;
-        report.notes.iter().for_each(|note| messages::note(&source.name(), note));
+        report.notes.iter().for_each(|note| messages::note(&source.name(), flags::reword(note)));
 
         let (values, written) = (report.values, sink.written);
         let mut summary = format!("{}, {read} to {written} bytes", messages::values(values));

@@ -5,10 +5,11 @@ use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use intpress::Error;
-use intpress::internal::{self, Element, Format, Selection, Writing};
+use intpress::files::{Element, OutputOptions, Selection};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Conversion};
+use crate::flags::Format;
 use crate::messages;
 use crate::sink::Sink;
 use crate::source::{Access, Source};
@@ -75,19 +76,18 @@ impl Conversion for Arguments {
 
     fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String> {
         source.refuse_terminal()?;
-        let writing = Writing {
-            format: self.to,
-            selection: self.range,
-            element: self.element,
-            skip_gaps: self.skip_gaps,
-            text_only: sink.is_terminal() && !self.files.force,
-        };
+        let mut writing = OutputOptions::default();
+        writing.format = self.to.map(Format::output);
+        writing.selection = self.range;
+        writing.element = self.element;
+        writing.skip_gaps = self.skip_gaps;
+        writing.text_only = sink.is_terminal() && !self.files.force;
         let needs_count = self.to == Some(Format::Npy);
         let values = if source.metadata.is_file() && (needs_count || self.range.is_some()) {
-            internal::decompress_seeking(&source.file, &writing, sink)?
+            intpress::files::decompress_seeking(&source.file, &writing, sink)?
         } else if needs_count {
             // The count leads an .npy file, and a pipe tells it last.
-            internal::decompress_seeking(spool(source)?, &writing, sink)?
+            intpress::files::decompress_seeking(spool(source)?, &writing, sink)?
         } else {
             let access =
                 Access { no_mmap: self.no_mmap, progress: !sink.is_terminal(), flush_after: None };
@@ -122,11 +122,11 @@ fn spool(source: &Source) -> Outcome<File> {
 pub fn stream(
     source: &Source,
     access: Access,
-    writing: &Writing,
+    writing: &OutputOptions,
     out: &mut (dyn io::Write + Send),
 ) -> Outcome<u64> {
     let (result, _) =
-        source.read(access, |input| Ok(internal::decompress_file(input, writing, out)))?;
+        source.read(access, |input| Ok(intpress::files::decompress(input, writing, out)))?;
     result.map_err(|error| match error {
         _ if writing.selection.is_some() => error.into(),
         Error::Damaged { intact: intact @ 1.., .. } => {

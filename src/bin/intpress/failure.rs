@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::flags;
 use crate::system::pipes::Blocking;
 
 /// What a command, or a step of one, comes to.
@@ -62,7 +63,9 @@ impl<E: Error + 'static> From<E> for Failure {
         };
         match io_error {
             Some(error) if error.kind() == io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::new(error),
+            _ => error
+                .downcast_ref()
+                .map_or_else(|| Self::new(error), |error| Self::new(flags::explain(error))),
         }
     }
 }

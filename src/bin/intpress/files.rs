@@ -5,7 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
-use intpress::internal::{self, Input, Writing};
+use intpress::files::{Input, OutputOptions};
 
 use crate::failure::{Failure, Outcome};
 use crate::messages;
@@ -144,9 +144,9 @@ impl Arguments {
 fn verify(packed: File, plain: File) -> Outcome {
     let mut comparison = Comparison { expected: BufReader::new(plain), buffer: Vec::new() };
     let mut compare = || -> intpress::Result<()> {
-        internal::decompress_file(
+        intpress::files::decompress(
             &mut Input::from_reader(&packed),
-            &Writing::default(),
+            &OutputOptions::default(),
             &mut comparison,
         )?;
         match comparison.expected.read(&mut [0])? {

@@ -3,8 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::ValueEnum;
-use intpress::internal::{self, Element, Format, Summary};
+use intpress::internal::{self, FrameSummary, Summary};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
@@ -105,20 +104,18 @@ fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-type Frame = (Format, Option<Element>);
-
 /// What `name` says of every frame, unless they differ.
-fn common(summary: &Summary, name: fn(&Frame) -> String) -> String {
+fn common(summary: &Summary, name: fn(&FrameSummary) -> String) -> String {
     let mut names = summary.frames.iter().map(name);
     names.next().filter(|first| names.all(|other| other == *first)).unwrap_or("mixed".into())
 }
 
-fn format_name((format, _): &Frame) -> String {
-    format.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+fn format_name(frame: &FrameSummary) -> String {
+    format!("{:?}", frame.format).to_lowercase()
 }
 
-fn type_name((_, element): &Frame) -> String {
-    element.map_or("text".into(), |element| element.to_string())
+fn type_name(frame: &FrameSummary) -> String {
+    frame.element.map_or("text".into(), |element| element.to_string())
 }
 
 fn bits(bytes: u64, values: u64) -> String {

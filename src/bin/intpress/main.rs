@@ -8,6 +8,7 @@ mod design;
 mod failure;
 mod figures;
 mod files;
+mod flags;
 mod inspect;
 mod live;
 mod manual;

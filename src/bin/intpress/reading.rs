@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use intpress::internal::{self, Column, Delimiter, Element, Format, Reading, Report};
+use intpress::files::{Column, Delimiter, Element, InputOptions, Report};
+use intpress::internal;
 
 use crate::failure::Outcome;
+use crate::flags::{self, Format};
 use crate::messages;
 use crate::source::{self, Access, Source};
 
@@ -34,16 +36,16 @@ pub struct Arguments {
 
 impl Arguments {
     /// What these flags and its name say about a source.
-    pub fn of(&self, source: &Source) -> Reading {
+    pub fn of(&self, source: &Source) -> InputOptions {
         let extension = source.path.as_deref().and_then(Path::extension);
-        Reading {
-            format: self.format,
-            element: self.element,
-            extension: extension.and_then(|extension| extension.to_str()?.parse().ok()),
-            column: self.column.clone(),
-            delimiter: self.delimiter,
-            header_lines: self.header_lines,
-        }
+        let mut options = InputOptions::default();
+        options.format = self.format.map(Format::input);
+        options.element = self.element;
+        options.extension = extension.and_then(|extension| extension.to_str()?.parse().ok());
+        options.column = self.column.clone();
+        options.delimiter = self.delimiter;
+        options.header_lines = self.header_lines;
+        options
     }
 
     /// Shows every value of a file, or of standard input for `-`, to `visit`, some at a time.
@@ -55,7 +57,7 @@ impl Arguments {
         };
         let (report, _) =
             Source::open(path).and_then(read).map_err(|failure| failure.in_file(&name))?;
-        report.notes.iter().for_each(|note| messages::note(&name, note));
+        report.notes.iter().for_each(|note| messages::note(&name, flags::reword(note)));
         Ok(report)
     }
 }

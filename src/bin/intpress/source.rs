@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use intpress::internal::Input;
+use intpress::files::Input;
 
 use crate::failure::{Failure, Outcome};
 use crate::live;
@@ -105,12 +105,12 @@ impl Source {
         let is_regular = self.metadata.is_file();
         match flush_after {
             // A regular file never stalls, however slow its disk.
-            Some(delay) => Input::from_pipe(
+            Some(delay) => Ok(Input::from_pipe(
                 live::Reader::new(self.file.try_clone()?)?,
                 Some(if is_regular { Duration::MAX } else { delay }),
-            ),
+            )),
             None if is_regular => Ok(Input::from_reader(&self.file)),
-            None => Input::from_pipe(self.file.try_clone()?, None),
+            None => Ok(Input::from_pipe(self.file.try_clone()?, None)),
         }
     }
 

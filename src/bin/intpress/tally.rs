@@ -56,8 +56,7 @@ impl Tally {
                 format!("it passes the limit of {MOST_DISTINCT} distinct values; give a sample")
             }
             [(least, _), ..] => {
-                let is_signed =
-                    report.element.map_or(least < 0, |element| element.integer.is_signed());
+                let is_signed = report.element.map_or(least < 0, |element| element.is_signed());
                 return Ok(Self { name, counts, is_signed });
             }
         };

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use intpress::internal::Writing;
+use intpress::files::OutputOptions;
 
 use crate::failure::Outcome;
 use crate::source::Access;
@@ -29,7 +29,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let access = Access { no_mmap: arguments.no_mmap, progress: true, flush_after: None };
     files::for_each(&arguments.inputs, |source| {
         source.refuse_terminal()?;
-        let values = decompress::stream(source, access, &Writing::default(), &mut io::sink())?;
+        let values =
+            decompress::stream(source, access, &OutputOptions::default(), &mut io::sink())?;
         messages::summary(&source.name(), format_args!("{}, all good", messages::values(values)));
         Ok(())
     })

@@ -1,6 +1,6 @@
 //! `.npy` files of every version, shape, order and byte order.
 
-use intpress::internal::Array;
+use intpress::files::Array;
 use intpress::{IntegerType, Options};
 
 use super::{Folder, lines, raw};
@@ -85,7 +85,7 @@ fn arrays_saved_one_after_another_are_all_values() {
     assert!(intpress::decompress::<u32>(&packed).unwrap() == values);
     assert_eq!(
         Array::of(&packed, intpress::Limit::NONE).unwrap(),
-        Array::flat(IntegerType::U32.into(), 100_000)
+        Array::new(IntegerType::U32.into(), &[100_000])
     );
     assert!(folder.text("intpress analyze a").contains("100000 values"));
 }
@@ -150,8 +150,8 @@ fn the_header_that_numpy_writes_costs_a_few_bytes() {
 fn an_array_in_memory_gives_the_frame_of_its_file() {
     let data = raw(&walk(300_000));
     let folder = Folder::with(&[("a", &saved(">i2", "True", "(500, 1200)", &data))]);
-    let array =
-        Array { element: "i16be".parse().unwrap(), fortran_order: true, shape: vec![500, 1200] };
+    let mut array = Array::new("i16be".parse().unwrap(), &[500, 1200]);
+    array.fortran_order = true;
     let packed = array.compress(&data, &Options::default()).unwrap();
     assert!(folder.ok("intpress compress -c a") == packed);
 
@@ -161,7 +161,7 @@ fn an_array_in_memory_gives_the_frame_of_its_file() {
     assert!(bytemuck::cast_slice::<_, u8>(&back) == data);
     assert_eq!(
         Array::of(&pack(&[1_u8, 2]), intpress::Limit::NONE).unwrap(),
-        Array::flat(IntegerType::U8.into(), 2)
+        Array::new(IntegerType::U8.into(), &[2])
     );
     assert!(array.compress(&data[2..], &Options::default()).is_err());
 }

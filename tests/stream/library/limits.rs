@@ -1,6 +1,6 @@
 //! Memory follows verified data, and what is past a limit is refused at once.
 
-use intpress::internal::{self, Input, Reading};
+use intpress::files::{self, Input, InputOptions};
 use intpress::{Decoder, Error, Limit, Options, decompress, decompress_with_limit, info};
 
 use crate::tables::{Gaps, MAX_CELLS};
@@ -85,7 +85,7 @@ fn an_ordinary_text_needs_no_more_than_the_size_of_its_values() {
     let ragged = String::from_iter((0..20_000).map(cell));
     for (text, count) in [("time,level\n1,2\n", 2), (&ragged, 20_000)] {
         let (mut input, mut packed) = (Input::from_bytes(text.as_bytes()), Vec::new());
-        internal::compress_file(&mut input, &Reading::default(), &Options::default(), &mut packed)
+        files::compress(&mut input, &InputOptions::default(), &Options::default(), &mut packed)
             .unwrap();
         assert!(is_past(&packed, count - 1));
         let values = decompress_with_limit::<u8>(&packed, Limit::bytes(count)).unwrap();

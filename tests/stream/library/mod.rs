@@ -1,4 +1,5 @@
 mod damage;
+mod files;
 mod format;
 mod limits;
 mod read_errors;

@@ -2,7 +2,8 @@
 
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 
-use intpress::internal::{self, Format, Input, Reading, Writing};
+use intpress::files::{self, Input, InputFormat, InputOptions, OutputOptions};
+use intpress::internal;
 use intpress::{Decoder, Error, IntegerType, Limit, Options, Result, SeekReader};
 
 use super::{drain, on_pool};
@@ -47,14 +48,14 @@ fn assert_is_cut<V>(result: Result<V>) {
 fn every_decoder_reports_it_at_any_byte() {
     let packed = [pack(&walk(10)), pack_in_chunks(&walk(10), 4), pack(&walk(5))].concat();
     for cut in 0..packed.len() {
-        let (reader, writing) = (|| CutReader::new(&packed, cut), Writing::default());
+        let (reader, writing) = (|| CutReader::new(&packed, cut), OutputOptions::default());
         assert_is_cut(drain(reader(), 100).1);
         assert_is_cut(Decoder::<_, u32>::new(reader()).read_to_end(Limit::NONE));
         assert_is_cut(SeekReader::<_, u32>::new(reader()).and_then(|mut seeker| seeker.count()));
-        assert_is_cut(internal::decompress_seeking(reader(), &writing, &mut io::sink()));
+        assert_is_cut(files::decompress_seeking(reader(), &writing, &mut io::sink()));
         assert_is_cut(internal::inspect(&mut Input::from_reader(reader())));
-        for mut input in [Input::from_reader(reader()), Input::from_pipe(reader(), None).unwrap()] {
-            assert_is_cut(internal::decompress_file(&mut input, &writing, &mut io::sink()));
+        for mut input in [Input::from_reader(reader()), Input::from_pipe(reader(), None)] {
+            assert_is_cut(files::decompress(&mut input, &writing, &mut io::sink()));
         }
     }
 }
@@ -64,15 +65,17 @@ fn all_that_was_read_before_it_is_compressed() {
     let values = walk(3 * chunk_values() + 1000);
     let raw = bytemuck::cast_slice(&values).to_vec();
     let text = String::from_iter(values.iter().map(|value| format!("{value}\n"))).into_bytes();
-    for (file, format) in [(raw, Format::Raw), (text, Format::Text)] {
+    for (file, format) in [(raw, InputFormat::Raw), (text, InputFormat::Text)] {
         let element = Some(IntegerType::U32.into());
-        let reading = Reading { format: Some(format), element, ..Reading::default() };
+        let mut reading = InputOptions::default();
+        reading.format = Some(format);
+        reading.element = element;
         for threads in [1, 3] {
             // The last value is cut.
             let mut input = Input::from_reader(CutReader::new(&file, file.len() - 2));
             let (options, mut packed) = (Options::default(), Vec::new());
             assert_is_cut(on_pool(threads, || {
-                internal::compress_file(&mut input, &reading, &options, &mut packed)
+                files::compress(&mut input, &reading, &options, &mut packed)
             }));
             let (saved, end) = drain(&packed[..], 1 << 16);
             assert!(saved == values[..values.len() - 1], "{format:?}: {}", saved.len());

@@ -5,7 +5,7 @@ use std::sync::{Barrier, Mutex, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use intpress::internal::Array;
+use intpress::files::Array;
 use intpress::{Decoder, Encoder, IntegerType, Level, Limit, Options, SeekReader};
 use intpress::{compress, decompress};
 use rayon::prelude::*;
@@ -19,7 +19,7 @@ fn fast() -> Options {
 
 /// Compresses through the pipeline, as the command does.
 fn through_pipeline(values: &[u32]) -> Vec<u8> {
-    let array = Array::flat(IntegerType::U32.into(), values.len() as u64);
+    let array = Array::new(IntegerType::U32.into(), &[values.len() as u64]);
     array.compress(bytemuck::cast_slice(values), &fast()).unwrap()
 }
 

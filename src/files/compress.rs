@@ -4,22 +4,25 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::array::Cutter;
+use super::message::{Field, Message};
 use super::text::{self, Column, Delimiter, Likeness, TextOptions};
-use super::{Format, detect, npy};
+use super::{InputFormat, detect, npy};
 use crate::container::{self, Content, Element};
 use crate::stream::Input;
-use crate::{Error, Options, Result};
+use crate::{Options, Result};
 
-/// What the user has said about a file. The rest is found out from its first bytes.
+/// What is known about a file to compress. Whatever is left out is found from its first bytes.
 #[derive(Clone, Debug, Default)]
-pub struct Reading {
+#[non_exhaustive]
+pub struct InputOptions {
     /// The kind of file.
-    pub format: Option<Format>,
+    pub format: Option<InputFormat>,
     /// The type of raw values, or the bounds of those in a text.
     pub element: Option<Element>,
-    /// The type that the file's name suggests, as `.u32` does.
+    /// The type that the file's name suggests, as `.u32` does. It serves for a raw file, unless
+    /// there is an `element`.
     pub extension: Option<Element>,
-    /// The one column of a text to take, by name or by number from 1.
+    /// The one column of a text to take. The others are then not in the compressed data.
     pub column: Option<Column>,
     /// What separates the cells of a text.
     pub delimiter: Option<Delimiter>,
@@ -27,7 +30,7 @@ pub struct Reading {
     pub header_lines: Option<u64>,
 }
 
-impl Reading {
+impl InputOptions {
     fn of_text(&self) -> TextOptions {
         TextOptions {
             column: self.column.clone(),
@@ -37,7 +40,7 @@ impl Reading {
         }
     }
 
-    /// Whether a file that starts with `sample` is text, if no flag says so.
+    /// Whether a file that starts with `sample` is text, if no option says so.
     fn takes_for_text(&self, sample: &[u8]) -> bool {
         match text::recognise(sample, sample.len() < detect::SAMPLE) {
             Likeness::Integers => true,
@@ -49,41 +52,44 @@ impl Reading {
 
 /// What a file turned out to hold.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Report {
     /// The type of the values, unless they are text or of several types.
     pub element: Option<Element>,
     /// How many values there were.
     pub values: u64,
     /// Guesses and surprises, for the user.
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 /// Compresses the input into frames from which it comes back byte for byte: one, unless something
 /// follows the array of an `.npy` file.
 ///
+/// `out` needs no buffer of its own, and may be written to from another thread.
+///
 /// # Errors
 ///
-/// If the input is not what `reading` says or holds more than integers, or reading or writing fails.
-pub fn compress_file(
+/// If the input is not what `input_options` says or holds more than integers, or reading or writing fails.
+pub fn compress(
     input: &mut Input,
-    reading: &Reading,
+    input_options: &InputOptions,
     options: &Options,
     out: &mut (dyn Write + Send),
 ) -> Result<Report> {
     let mut report = Report::default();
-    match identify(input, reading, &mut report)? {
-        Kind::Raw(element) => {
+    match identify(input, input_options, &mut report)? {
+        Identified::Raw(element) => {
             let mut cutter = Cutter::new(element, None);
             cutter.compress(input, Content::Raw(element), options, out)?;
             report.add_raw(element, &cutter);
         }
-        Kind::Npy(header) => {
+        Identified::Npy(header) => {
             report.add_arrays(header, input, |header, cutter, input| {
                 header.compress(cutter, input, options, &mut *out)
             })?;
             report.add_trailer(npy::trailer::compress(input, options, out)?);
         }
-        Kind::Text => return text::compress(input, reading.of_text(), options, out),
+        Identified::Text => return text::compress(input, input_options.of_text(), options, out),
     }
     Ok(report)
 }
@@ -92,24 +98,24 @@ pub fn compress_file(
 ///
 /// # Errors
 ///
-/// As for [`compress_file`].
+/// As for [`compress`].
 pub fn read_values(
     input: &mut Input,
-    reading: &Reading,
+    input_options: &InputOptions,
     visit: &mut dyn FnMut(&[i128]),
 ) -> Result<Report> {
     let mut report = Report::default();
-    match identify(input, reading, &mut report)? {
-        Kind::Raw(element) => {
+    match identify(input, input_options, &mut report)? {
+        Identified::Raw(element) => {
             let mut cutter = Cutter::new(element, None);
             cutter.read(input, visit)?;
             report.add_raw(element, &cutter);
         }
-        Kind::Npy(header) => {
+        Identified::Npy(header) => {
             report.add_arrays(header, input, |_, cutter, input| cutter.read(input, visit))?;
             report.add_trailer(io::copy(&mut input.reader(), &mut io::sink())?);
         }
-        Kind::Text => return text::read_values(input, reading.of_text(), visit),
+        Identified::Text => return text::read_values(input, input_options.of_text(), visit),
     }
     Ok(report)
 }
@@ -140,15 +146,18 @@ impl Report {
             self.element = self.element.filter(|&element| element == header.array.element);
             if cutter.values < header.count {
                 let (values, count) = (cutter.values, header.count);
-                self.notes
-                    .push(format!("array {arrays} ends after {values} of its {count} values"));
+                self.note(format!("array {arrays} ends after {values} of its {count} values"));
             }
             next = npy::Header::read_further(input)?;
         }
         if arrays > 1 {
-            self.notes.push(format!("there are {arrays} arrays, one after another"));
+            self.note(format!("there are {arrays} arrays, one after another"));
         }
         Ok(())
+    }
+
+    fn note(&mut self, text: String) {
+        self.notes.push(Message::new(text));
     }
 
     fn add_trailer(&mut self, bytes: u64) {
@@ -161,25 +170,30 @@ impl Report {
             1 => "1 byte is".into(),
             many => format!("{many} bytes are"),
         };
-        self.notes.push(format!("{bytes} left over after the last {last}, and kept"));
+        self.note(format!("{bytes} left over after the last {last}, and kept"));
     }
 }
 
-enum Kind {
+/// What a file has been found to be.
+enum Identified {
     Raw(Element),
     /// The header has been taken from the input.
     Npy(npy::Header),
     Text,
 }
 
-/// Finds what the input is, and refuses what `reading` says that does not suit it.
-fn identify(input: &mut Input, reading: &Reading, report: &mut Report) -> Result<Kind> {
+/// Finds what the input is, and refuses what `input_options` says that does not suit it.
+fn identify(
+    input: &mut Input,
+    input_options: &InputOptions,
+    report: &mut Report,
+) -> Result<Identified> {
     container::check_tier()?;
     // A live pipe is judged by what has come when it first stalls, if that can tell anything.
     let tells_nothing = |bytes: &[u8]| {
         let may_be_header =
             || bytes.ends_with(b"\n") && text::recognise(bytes, true) == Likeness::Text;
-        npy::MAGIC.starts_with(bytes) || (reading.format.is_none() && may_be_header())
+        npy::MAGIC.starts_with(bytes) || (input_options.format.is_none() && may_be_header())
     };
     while input.peek(detect::SAMPLE)?.stalled && tells_nothing(input.peek(detect::SAMPLE)?.bytes) {
         input.wait();
@@ -187,52 +201,63 @@ fn identify(input: &mut Input, reading: &Reading, report: &mut Report) -> Result
     let sample = input.peek(detect::SAMPLE)?.bytes;
 
     let of_text = [
-        ("--column", reading.column.is_some()),
-        ("--delimiter", reading.delimiter.is_some()),
-        ("--header-lines", reading.header_lines.is_some()),
+        (Field::Column, input_options.column.is_some()),
+        (Field::Delimiter, input_options.delimiter.is_some()),
+        (Field::HeaderLines, input_options.header_lines.is_some()),
     ];
-    let of_text = of_text.into_iter().find_map(|(flag, given)| given.then_some(flag));
-    let format = reading.format.unwrap_or_else(|| match () {
-        () if sample.starts_with(npy::MAGIC) => Format::Npy,
-        () if of_text.is_some() || reading.takes_for_text(sample) => Format::Text,
-        () => Format::Raw,
+    let of_text = of_text.into_iter().find_map(|(field, given)| given.then_some(field));
+    let format = input_options.format.unwrap_or_else(|| match () {
+        () if sample.starts_with(npy::MAGIC) => InputFormat::Npy,
+        () if of_text.is_some() || input_options.takes_for_text(sample) => InputFormat::Text,
+        () => InputFormat::Raw,
     });
-    if let Some(flag) = of_text.filter(|_| format != Format::Text) {
-        return Err(Error::Options(format!("{flag} is for text, and this file is binary")));
+    if let Some(field) = of_text.filter(|_| format != InputFormat::Text) {
+        return Err(Message::new("")
+            .option(field)
+            .text(" is for text, and this file is binary")
+            .into_error());
     }
 
     match format {
-        Format::Text => Ok(Kind::Text),
-        Format::Raw => raw_element(sample, reading, report).map(Kind::Raw),
-        Format::Npy => {
+        InputFormat::Text => Ok(Identified::Text),
+        InputFormat::Raw => raw_element(sample, input_options, report).map(Identified::Raw),
+        InputFormat::Npy => {
             let header = npy::Header::read(input)?;
             let element = header.array.element;
-            match reading.element {
-                Some(given) if given != element => Err(Error::Options(format!(
-                    "the .npy header says {element}, but --type says {given}; \
-                     leave --type out, or add --format raw"
-                ))),
-                _ => Ok(Kind::Npy(header)),
+            match input_options.element {
+                Some(given) if given != element => {
+                    Err(Message::new(format!("the .npy header says {element}, but "))
+                        .option(Field::Element)
+                        .text(format!(" says {given}; leave "))
+                        .option(Field::Element)
+                        .text(" out, or add ")
+                        .setting(Field::InputFormat, "raw")
+                        .into_error())
+                }
+                _ => Ok(Identified::Npy(header)),
             }
         }
     }
 }
 
-fn raw_element(sample: &[u8], reading: &Reading, report: &mut Report) -> Result<Element> {
+fn raw_element(
+    sample: &[u8],
+    input_options: &InputOptions,
+    report: &mut Report,
+) -> Result<Element> {
     if let Some(compressor) = detect::compressor(sample) {
-        report.notes.push(format!(
+        report.note(format!(
             "this looks already compressed ({compressor}); decompress it first for a smaller result"
         ));
     }
-    let (element, source) = match (reading.element, reading.extension) {
+    let (element, source) = match (input_options.element, input_options.extension) {
         (Some(element), _) => return Ok(element),
         (None, Some(element)) => (element, "the file's extension"),
         (None, None) => (detect::element_by_trial(sample)?, "a trial on its first bytes"),
     };
     if !sample.is_empty() {
-        report
-            .notes
-            .push(format!("read as raw {element}, going by {source}; --type sets the type"));
+        let note = Message::new(format!("read as raw {element}, going by {source}; "));
+        report.notes.push(note.option(Field::Element).text(" sets the type"));
     }
     Ok(element)
 }

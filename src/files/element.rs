@@ -8,8 +8,13 @@ use crate::{Error, Integer, IntegerType};
 
 impl Element {
     /// The size of one value in bytes.
-    pub(crate) fn size(self) -> usize {
+    pub fn size(self) -> usize {
         self.integer.size()
+    }
+
+    /// Whether the type has negative values.
+    pub fn is_signed(self) -> bool {
+        self.integer.is_signed()
     }
 
     /// Turns values from this element's byte order into the machine's, or back.

@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::cut::{Cut, Window};
 use super::dialect::Pick;
 use super::messages::Problem;
-use super::number::{self, Number, Reading};
+use super::number::{self, Number, Parsed};
 use super::scanner::{Cell, Scanner};
 use super::{Dialect, count_lines, line_end};
 use crate::table::{Place, Printer, Table};
@@ -121,15 +121,15 @@ impl Piece {
     #[inline]
     fn read(&self, cell: &Cell, first_gap: &mut Option<Place>) -> Result<Option<Number>, BadCell> {
         let problem = match number::read(cell.content(&self.text), self.dialect.thousands) {
-            Reading::Whole(number) if self.dialect.range().contains(&number.value) => {
+            Parsed::Whole(number) if self.dialect.range().contains(&number.value) => {
                 return Ok(Some(number));
             }
-            Reading::Gap => {
+            Parsed::Gap => {
                 first_gap.get_or_insert_with(|| self.place(cell));
                 return Ok(None);
             }
-            Reading::Whole(_) => Problem::OutOfRange,
-            Reading::Fraction | Reading::Junk => Problem::NotInteger,
+            Parsed::Whole(_) => Problem::OutOfRange,
+            Parsed::Fraction | Parsed::Junk => Problem::NotInteger,
         };
         Err(self.error(cell, problem))
     }

@@ -3,6 +3,7 @@
 use std::ffi::c_long;
 
 use crate::container::Element;
+use crate::files::Message;
 use crate::{Error, IntegerType, Result};
 
 /// One of C's integer types, by NumPy's letter and names for the signed one. The unsigned one has
@@ -91,8 +92,6 @@ fn other_type(bare: &str) -> String {
 }
 
 pub(super) fn refuse(name: &str) -> Error {
-    Error::Input(format!(
-        "the array's dtype is {name}, and only integers of 8 to 64 bits can be compressed; \
-         --format raw takes the file as it is"
-    ))
+    let why = "only integers of 8 to 64 bits can be compressed";
+    Message::new(format!("the array's dtype is {name}, and {why}")).advise_raw().into_error()
 }

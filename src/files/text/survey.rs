@@ -2,13 +2,14 @@
 
 use super::header::{Names, Profile};
 use super::messages::quote;
-use super::number::{self, Reading};
+use super::number::{self, Parsed};
 use super::sample::{Kind, Row, Sample};
 use super::scanner::Scanner;
 use super::syntax::{Syntax, after_mark};
 use super::{Delimiter, Dialect, TextOptions, column, count_lines, line_end, next_line};
+use crate::Result;
+use crate::files::message::{Field, Message};
 use crate::table::Encoding;
-use crate::{Error, Result};
 
 /// The start of a text, read with the delimiter that suits it best.
 pub(super) struct Survey<'a> {
@@ -93,7 +94,7 @@ impl<'a> Survey<'a> {
                 && rows.iter().any(Row::is_clean),
             names: names.map(|line| line.names.clone()).unwrap_or_default(),
             integral: integral_columns(rows, widest),
-            note: self.doubt_about(above, widest),
+            note: self.note_on_header(above, widest),
         };
         let complete = rows.iter().filter(|row| filled(row) == row.kinds.len()).map(filled);
         let width = complete.max().unwrap_or(0).max(dialect.names.len());
@@ -109,7 +110,7 @@ impl<'a> Survey<'a> {
 
     /// Says so if the last line taken for a header has the shape of the data, and either holds
     /// numbers or comes after another line of names.
-    fn doubt_about(&self, header: &[Row], widest: usize) -> Option<String> {
+    fn note_on_header(&self, header: &[Row], widest: usize) -> Option<Message> {
         let (row, earlier) = header.split_last()?;
         let is_second = self.sample.syntax.delimiter != Delimiter::BLANKS
             && row.kinds.len() == widest
@@ -120,7 +121,8 @@ impl<'a> Survey<'a> {
         (is_second || has_numbers).then(|| {
             let line = count_lines(&self.sample.text[..row.start]) + 1;
             let shown = quote(&self.sample.text[row.start..line_end(self.sample.text, row.start)]);
-            format!("line {line}, {shown}, is taken for a header; --header-lines says otherwise")
+            let note = Message::new(format!("line {line}, {shown}, is taken for a header; "));
+            note.option(Field::HeaderLines).text(" says otherwise")
         })
     }
 
@@ -131,17 +133,21 @@ impl<'a> Survey<'a> {
             self.sample.text[row.start..line_end(self.sample.text, row.start)].trim_ascii()
         };
         let is_one_cell = |row| match number::read(line(row), true) {
-            Reading::Whole(number) => number.value.unsigned_abs() >> 64 == 0,
-            reading => reading == Reading::Gap,
+            Parsed::Whole(number) => number.value.unsigned_abs() >> 64 == 0,
+            parsed => parsed == Parsed::Gap,
         };
         let is_open = !self.is_settled && !syntax.brackets && syntax.delimiter == Delimiter::COMMA;
         match rows.iter().find(|row| row.kinds.len() > 1) {
-            Some(row) if is_open && rows.iter().all(is_one_cell) => Err(Error::Input(format!(
-                "line {}: {} is ambiguous: give --delimiter ',' if the commas separate columns, \
-                 or --delimiter ' ' if they group thousands",
+            Some(row) if is_open && rows.iter().all(is_one_cell) => Err(Message::new(format!(
+                "line {}: {} is ambiguous: give ",
                 count_lines(&self.sample.text[..row.start]) + 1,
                 quote(line(row)),
-            ))),
+            ))
+            .setting(Field::Delimiter, "','")
+            .text(" if the commas separate columns, or ")
+            .setting(Field::Delimiter, "' '")
+            .text(" if they group thousands")
+            .into_error()),
             _ => Ok(()),
         }
     }

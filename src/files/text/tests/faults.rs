@@ -30,7 +30,7 @@ fn a_bad_cell_is_named() {
         ("Hello, world\n", "line 1, column 1"),
         ("a,b\n1.5,2.5\n", r#"line 2, column 1 ("a"): "1.5""#),
         ("a;b\n1;1,500\n2;3\n", r#""1,500" is not an integer"#),
-        ("1,\"1,500\"\n2,3\n", "if commas group its thousands, give --delimiter ','"),
+        ("1,\"1,500\"\n2,3\n", "if commas group its thousands, give `delimiter = ','`"),
     ] {
         assert_error(text, &unaided(), expected);
     }
@@ -59,7 +59,7 @@ fn a_slip_in_the_first_row_is_no_header() {
     assert_error("1,two\n3,4\n5,6\n", &unaided(), "line 1, column 2");
     assert_error("a,b\none,2\n3,4\n5,6\n", &unaided(), "line 2, column 1");
     assert_error("a,b\nx,1o\ny,4\nz,6\n", &column("b"), "line 2, column 2");
-    assert_error("12x\n3\n", &unaided(), "--header-lines 1");
+    assert_error("12x\n3\n", &unaided(), "`header_lines = 1`");
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_close_call_gets_a_note() {
         let mut splitter = Splitter::new(options);
         splitter.push(text.as_bytes());
         splitter.next(Supply::Ended, &mut Piece::default()).unwrap();
-        splitter.notes.concat()
+        String::from_iter(splitter.notes.iter().map(ToString::to_string))
     };
     assert!(notes("id,2019\n1,2\n", unaided()).starts_with(r#"line 1, "id,2019", is taken for"#));
     assert!(notes("about 12\n13\n", unaided()).starts_with("line 1"));
@@ -80,7 +80,7 @@ fn a_close_call_gets_a_note() {
 #[test]
 fn an_ambiguous_comma_is_refused() {
     for text in ["1,234\n5,678\n", "count\n999\n-1,000\nNA\n12,345,678\n"] {
-        assert_error(text, &unaided(), "is ambiguous: give --delimiter");
+        assert_error(text, &unaided(), "is ambiguous: give `delimiter");
     }
 }
 
@@ -113,7 +113,7 @@ fn what_is_past_a_limit_is_refused() {
     let (rows, long) = ("1,2\n".repeat(300), "x".repeat(5 << 20));
     assert_error(format!("{rows}{long}"), &unaided(), "line 301: a cell is longer than the limit");
     assert_error(format!("{rows}#{long}"), &unaided(), "line 301: a comment is longer");
-    assert_error(format!("{rows}1,{long}"), &column("1"), "line 301: a row read with --column");
+    assert_error(format!("{rows}1,{long}"), &column("1"), "line 301: a row to take a column from");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::cut::{Cut, Window};
 use super::survey::Survey;
 use super::{Dialect, MAX_UNCUT, PIECE, Piece, TextOptions, column, count_lines, unicode};
+use crate::files::Message;
 use crate::table::Encoding;
 use crate::{Error, Result};
 
@@ -37,7 +38,7 @@ pub(super) struct Splitter {
     /// The length of the stretch after `start` that the next decision looks at.
     reach: usize,
     /// Guesses about the text that the user should hear of.
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Vec<Message>,
 }
 
 impl Splitter {
@@ -83,7 +84,7 @@ impl Splitter {
         self.text.extend_from_slice(&piece.text[cut.at..]);
         piece.text.truncate(cut.at);
         if dialect.pick.is_some() && supply == Supply::Ended && self.text.is_empty() {
-            self.notes.extend(column::doubt_about_end(&piece.text));
+            self.notes.extend(column::note_on_totals(&piece.text).map(Message::new));
         }
         (piece.header, piece.columns) = (self.start.at, self.start.columns);
         (piece.dialect, piece.lines) = (dialect, self.lines);
@@ -175,7 +176,7 @@ impl Splitter {
                 (None, None) => return Err(self.too_long("a cell", PIECE)),
                 _ if self.reach < MAX_UNCUT => self.reach *= 2,
                 (None, Some(_)) => return Err(self.too_long("a comment", MAX_UNCUT)),
-                (Some(_), _) => return Err(self.too_long("a row read with --column", MAX_UNCUT)),
+                (Some(_), _) => return Err(self.too_long("a row to take a column from", MAX_UNCUT)),
             }
         }
     }

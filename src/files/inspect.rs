@@ -1,6 +1,6 @@
 //! What compressed data holds, and how each chunk was coded.
 
-use super::{Array, Format};
+use super::{Array, InputFormat};
 use crate::chunk::{self, Description, Fault, StreamSummary, Words};
 use crate::container::{Element, Extent, Record, Walker};
 use crate::stream::{Input, Piece};
@@ -10,8 +10,8 @@ use crate::{Penalty, Result};
 /// What compressed data holds.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
-    /// The kind of file that each frame was made from, and the type of its values.
-    pub frames: Vec<(Format, Option<Element>)>,
+    /// Every frame.
+    pub frames: Vec<FrameSummary>,
     /// The shape, if the values are those of one `.npy` file.
     pub shape: Option<Vec<u64>>,
     /// How many values there are.
@@ -20,6 +20,15 @@ pub struct Summary {
     pub bytes: u64,
     /// Every chunk that holds anything.
     pub chunks: Vec<ChunkSummary>,
+}
+
+/// What a frame was made from.
+#[derive(Clone, Copy, Debug)]
+pub struct FrameSummary {
+    /// The kind of file.
+    pub format: InputFormat,
+    /// The type of its values, unless it was a text.
+    pub element: Option<Element>,
 }
 
 /// How a chunk was coded.
@@ -69,9 +78,15 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
             }
             // What follows an array in its file is stored as a text without values.
             let is_trailer = place.element.is_none() && extent.count == 0;
-            let array = summary.frames.last().filter(|frame| is_trailer && frame.0 == Format::Npy);
+            let array = summary
+                .frames
+                .last()
+                .filter(|frame| is_trailer && frame.format == InputFormat::Npy);
             files += usize::from(array.is_none());
-            let own = walker.content().map(|content| (Format::of(content), place.element));
+            let own = walker.content().map(|content| FrameSummary {
+                format: InputFormat::of(content),
+                element: place.element,
+            });
             summary.frames.extend(array.copied().or(own));
         }
         if extent != Extent::EMPTY {
@@ -90,7 +105,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         }
     }
     summary.bytes = input.position();
-    if let (1, [(Format::Npy, _), ..]) = (files, &summary.frames[..]) {
+    if let (1, [FrameSummary { format: InputFormat::Npy, .. }, ..]) = (files, &summary.frames[..]) {
         summary.shape = Some(Array::of_frames(first.as_ref(), summary.values).shape);
     }
     Ok(summary)

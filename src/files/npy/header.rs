@@ -3,10 +3,11 @@
 use super::literal::{self, Literal};
 use super::{Array, dtype};
 use crate::container::Element;
+use crate::files::Message;
 use crate::stream::Input;
 use crate::{Error, Result, varint};
 
-pub(in crate::formats) const MAGIC: &[u8] = b"\x93NUMPY";
+pub(in crate::files) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// The most bytes that a header may have. NumPy itself stops at 10,000 unless told otherwise.
 const MAX_SIZE: usize = 1 << 20;
@@ -19,21 +20,21 @@ const VERBATIM: u8 = 0;
 const C_ORDER: u8 = 1;
 const FORTRAN_ORDER: u8 = 2;
 
-pub(in crate::formats) struct Header {
-    pub(in crate::formats) array: Array,
+pub(in crate::files) struct Header {
+    pub(in crate::files) array: Array,
     /// How many values the shape promises.
-    pub(in crate::formats) count: u64,
+    pub(in crate::files) count: u64,
     pub(super) bytes: Vec<u8>,
 }
 
 impl Header {
     /// Takes a header off the front of the input.
-    pub(in crate::formats) fn read(input: &mut Input) -> Result<Self> {
+    pub(in crate::files) fn read(input: &mut Input) -> Result<Self> {
         Self::peek(input).inspect(|header| input.skip(header.bytes.len()))
     }
 
     /// Takes the header of a further array, if one that can be read comes next.
-    pub(in crate::formats) fn read_further(input: &mut Input) -> Result<Option<Self>> {
+    pub(in crate::files) fn read_further(input: &mut Input) -> Result<Option<Self>> {
         match Self::read(input) {
             Err(Error::Input(_)) => Ok(None),
             result => result.map(Some),
@@ -82,7 +83,7 @@ impl Header {
 }
 
 /// The header that a preamble stands for, unless it is malformed.
-pub(in crate::formats) fn restore(element: Element, preamble: &[u8]) -> Option<Vec<u8>> {
+pub(in crate::files) fn restore(element: Element, preamble: &[u8]) -> Option<Vec<u8>> {
     match preamble {
         [VERBATIM, header @ ..] => Some(header.to_vec()),
         _ => unpack(element, preamble).as_ref().map(canonical),
@@ -170,5 +171,5 @@ fn truncated(bytes: &[u8]) -> Error {
 }
 
 fn refuse(why: impl std::fmt::Display) -> Error {
-    Error::Input(format!("the .npy header {why}; --format raw takes the file as it is"))
+    Message::new(format!("the .npy header {why}")).advise_raw().into_error()
 }

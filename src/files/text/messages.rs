@@ -1,8 +1,9 @@
 //! What the user is told about a cell that cannot be read: where, what, and the way out.
 
-use super::number::{self, Reading};
+use super::number::{self, Parsed};
 use super::{Delimiter, Dialect};
 use crate::Error;
+use crate::files::message::{Field, Message};
 use crate::table::Place;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,16 +28,19 @@ impl Dialect {
             (Problem::OutOfRange, None) => "is out of range: it does not fit in 64 bits".to_owned(),
             (Problem::Unclosed, _) => "opens a quote that is never closed".to_owned(),
             (Problem::Unnamed, _) => "lies past the last name in the header, so the names may not \
-                                      line up with the cells; give --column a number instead"
+                                      line up with the cells"
                 .to_owned(),
         };
-        let mut message =
-            format!("line {}, column {}: {} {what}", place.line, self.label(column), quote(cell));
-        if matches!(problem, Problem::NotInteger | Problem::OutOfRange) {
-            let advice = self.advice(place, cell).into_iter().chain(self.integer_columns(column));
-            message.extend(advice.map(|advice| format!("; {advice}")));
+        let (line, label) = (place.line, self.label(column));
+        let message = Message::new(format!("line {line}, column {label}: {} {what}", quote(cell)));
+        match problem {
+            Problem::NotInteger | Problem::OutOfRange => {
+                message.advise(self.advice(place, cell)).advise(self.integer_columns(column))
+            }
+            Problem::Unnamed => message.advise(Some(by_number())),
+            Problem::Unclosed => message,
         }
-        Error::Input(message)
+        .into_error()
     }
 
     /// A column's number, and its name if it has one.
@@ -48,8 +52,8 @@ impl Dialect {
     }
 
     /// The option that would make sense of a cell.
-    fn advice(&self, place: Place, cell: &[u8]) -> Option<String> {
-        let is_whole = |cell, thousands| matches!(number::read(cell, thousands), Reading::Whole(_));
+    fn advice(&self, place: Place, cell: &[u8]) -> Option<Message> {
+        let is_whole = |cell, thousands| matches!(number::read(cell, thousands), Parsed::Whole(_));
         if is_whole(cell, self.thousands) {
             return None;
         }
@@ -60,22 +64,37 @@ impl Dialect {
         let own = self.syntax.delimiter;
         let shown = |Delimiter(byte)| format!("'{}'", byte.escape_ascii());
         if is_whole(cell, true) && own != Delimiter::SEMICOLON {
-            Some(format!("if commas group its thousands, give --delimiter {}", shown(own)))
+            Some(
+                Message::new("if commas group its thousands, give ")
+                    .setting(Field::Delimiter, shown(own)),
+            )
         } else if let Some(other) = Delimiter::USUAL.into_iter().find(splits) {
-            Some(format!("if it is several cells, give --delimiter {}", shown(other)))
+            Some(
+                Message::new("if it is several cells, give ")
+                    .setting(Field::Delimiter, shown(other)),
+            )
         } else if place.line == self.first_line && self.may_be_header {
-            Some(format!("if this line is a header, give --header-lines {}", place.line))
+            Some(
+                Message::new("if this line is a header, give ")
+                    .setting(Field::HeaderLines, place.line.to_string()),
+            )
         } else {
             None
         }
     }
 
-    /// Names the columns, other than `except`, that `--column` could take.
-    pub(super) fn integer_columns(&self, except: usize) -> Option<String> {
+    /// Names the columns, other than `except`, that could be taken on their own.
+    pub(super) fn integer_columns(&self, except: usize) -> Option<Message> {
         let others = self.integral.iter().filter(|&&column| column != except);
         let labels = list(others.map(|&column| self.label(column)))?;
-        Some(format!("--column takes one of the integer columns: {labels}"))
+        let advice = Message::new("").option(Field::Column);
+        Some(advice.text(format!(" takes one of the integer columns: {labels}")))
     }
+}
+
+/// The way out where a column's name is unclear.
+pub(super) fn by_number() -> Message {
+    Message::new("give ").option(Field::Column).text(" a number instead")
 }
 
 /// The first few of `items`, if there are any.

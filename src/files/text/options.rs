@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::IntegerType;
+use crate::{IntegerType, SpecError};
 
 /// How to read a text. Whatever is not said here is learnt from its start.
 #[derive(Clone, Debug, Default)]
@@ -17,7 +17,7 @@ pub(crate) struct TextOptions {
     pub(crate) bounds: Option<IntegerType>,
 }
 
-/// A column, by its name in any letter case or by its number from 1.
+/// A column of a text. It is parsed from its name in any letter case, or its number from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Column(pub(super) String);
 
@@ -29,7 +29,7 @@ impl Column {
 }
 
 impl FromStr for Column {
-    type Err = &'static str;
+    type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match text.trim() {
@@ -37,10 +37,13 @@ impl FromStr for Column {
             "0" => Err("columns are numbered from 1"),
             text => Ok(Self(text.to_owned())),
         }
+        .map_err(SpecError::new)
     }
 }
 
 /// What separates cells: one character, or, if that is the space, any run of spaces and tabs.
+///
+/// It is parsed from that character, `tab` or `space`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiter(pub(super) u8);
 
@@ -61,7 +64,7 @@ impl Delimiter {
 }
 
 impl FromStr for Delimiter {
-    type Err = &'static str;
+    type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match text.to_ascii_lowercase().as_bytes() {
@@ -74,5 +77,6 @@ impl FromStr for Delimiter {
             "a delimiter is `tab`, `space`, or one ASCII character \
              that is no part of a number, a quote, a bracket or a comment",
         )
+        .map_err(SpecError::new)
     }
 }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::Delimiter;
 use super::syntax::Syntax;
 use crate::IntegerType;
+use crate::files::Message;
 use crate::table::Encoding;
 
 pub(super) struct Dialect {
@@ -23,7 +24,7 @@ pub(super) struct Dialect {
     /// The columns that hold only integers and gaps, as far as the sample goes.
     pub(super) integral: Vec<usize>,
     /// A guess that the user should hear of.
-    pub(super) note: Option<String>,
+    pub(super) note: Option<Message>,
 }
 
 /// The only column to keep.

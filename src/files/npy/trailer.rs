@@ -22,7 +22,7 @@ struct Job<'a> {
 }
 
 /// Compresses the rest of the input, if there is any, and returns its length.
-pub(in crate::formats) fn compress<'a>(
+pub(in crate::files) fn compress<'a>(
     input: &mut Input<'a>,
     options: &Options,
     out: impl Write + Send,

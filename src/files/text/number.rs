@@ -5,9 +5,9 @@ use crate::table::{Notation, Spelling};
 /// What tools write for a missing value, in any letter case.
 const GAPS: [&str; 10] = ["", "NA", "NaN", "null", "None", "N/A", "#N/A", "<NA>", "-NaN", r"\N"];
 
-/// The meaning of a cell.
+/// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reading {
+pub(super) enum Parsed {
     Whole(Number),
     Gap,
     Fraction,
@@ -29,11 +29,11 @@ pub(super) fn is_gap(cell: &[u8]) -> bool {
 }
 
 /// Reads a cell. With `thousands`, commas may group its digits.
-pub(super) fn read(cell: &[u8], thousands: bool) -> Reading {
+pub(super) fn read(cell: &[u8], thousands: bool) -> Parsed {
     match Parts::of(cell, thousands) {
-        Some(parts) => parts.number(cell.len()).map_or(Reading::Fraction, Reading::Whole),
-        None if is_gap(cell) => Reading::Gap,
-        None => Reading::Junk,
+        Some(parts) => parts.number(cell.len()).map_or(Parsed::Fraction, Parsed::Whole),
+        None if is_gap(cell) => Parsed::Gap,
+        None => Parsed::Junk,
     }
 }
 

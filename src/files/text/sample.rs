@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::number::{self, Reading};
+use super::number::{self, Parsed};
 use super::scanner::Scanner;
 use super::syntax::{Syntax, is_spreadsheet_mark};
 use super::{Delimiter, unicode};
@@ -23,12 +23,12 @@ pub(super) enum Kind {
 impl Kind {
     fn of(cell: &[u8], quoted: bool, thousands: bool) -> Self {
         match number::read(cell, thousands) {
-            Reading::Whole(number) if number.value.unsigned_abs() >> 64 == 0 => Self::Integer,
-            Reading::Whole(_) | Reading::Fraction => Self::Numeric,
-            Reading::Gap if cell.is_empty() && !quoted => Self::Empty,
-            Reading::Gap => Self::Missing,
-            Reading::Junk if is_spreadsheet_mark(cell) => Self::Numeric,
-            Reading::Junk => Self::of_junk(&unicode::decode(cell)),
+            Parsed::Whole(number) if number.value.unsigned_abs() >> 64 == 0 => Self::Integer,
+            Parsed::Whole(_) | Parsed::Fraction => Self::Numeric,
+            Parsed::Gap if cell.is_empty() && !quoted => Self::Empty,
+            Parsed::Gap => Self::Missing,
+            Parsed::Junk if is_spreadsheet_mark(cell) => Self::Numeric,
+            Parsed::Junk => Self::of_junk(&unicode::decode(cell)),
         }
     }
 

@@ -2,11 +2,12 @@
 
 use std::io::Write;
 
+use super::Message;
 use super::element::Scratch;
 use crate::container::{self, Coded, Content, Element, Span};
 use crate::integer::with_integer;
 use crate::stream::{FrameWriter, Input, Piece};
-use crate::{Error, Options, Result, chunk};
+use crate::{Options, Result, chunk};
 
 /// Cuts an input into the values of whole chunks, and then into the bytes that raw values leave over.
 pub(super) struct Cutter {
@@ -94,12 +95,14 @@ impl Cutter {
             if self.values == promised || self.may_fall_short {
                 return Ok(false);
             }
-            return Err(Error::Input(format!(
+            return Err(Message::new(format!(
                 "truncated: the .npy header promises {promised} values, but only {} follow it, \
-                 up to byte {}; --format raw takes the file as it is",
+                 up to byte {}",
                 self.values,
                 input.position(),
-            )));
+            ))
+            .advise_raw()
+            .into_error());
         }
         input.take(Self::VERBATIM, &mut job.piece)?;
         self.left_over += job.piece.len() as u64;

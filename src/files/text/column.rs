@@ -2,10 +2,11 @@
 
 use super::dialect::Pick;
 use super::header::Names;
-use super::messages::{list, quote};
+use super::messages::{by_number, list, quote};
 use super::sample::{Row, Sample};
 use super::scanner::Scanner;
 use super::{Column, Delimiter, Dialect, next_line};
+use crate::files::Message;
 use crate::{Error, Result};
 
 /// Sets the dialect to keep only `wanted`, given the lines of the header and the rows of data.
@@ -38,7 +39,7 @@ pub(super) fn pick(
     };
 
     let has_blanks = sample.syntax.delimiter == Delimiter::BLANKS;
-    let unclear = |why| Err(Error::Input(format!("{why}; give --column a number instead")));
+    let unclear = |why: String| Err(Message::new(why).advise(Some(by_number())).into_error());
     if has_blanks && line.names.len() > widest && widest > 0 && !sample.is_cut {
         return unclear(format!(
             "the line that names {name:?} has more words than the rows have cells"
@@ -67,7 +68,7 @@ fn no_such_column(wanted: &Column, names: &[String], widest: usize) -> Error {
 }
 
 /// A note, if the last line of `text` looks like a row of totals, which a column would take in.
-pub(super) fn doubt_about_end(text: &[u8]) -> Option<String> {
+pub(super) fn note_on_totals(text: &[u8]) -> Option<String> {
     let line = text.trim_ascii_end().rsplit(|&byte| super::is_line_end(byte)).next()?;
     let mut words =
         line.split(|byte| !byte.is_ascii_alphanumeric()).filter(|word| !word.is_empty());

@@ -15,8 +15,22 @@ use crate::integer::with_integer;
 use crate::stream::{Input, Packed, decompress_into_slots, info_within};
 use crate::{Error, IntegerType, Limit, Options, Result};
 
-/// All that NumPy knows of an array, but for its values.
+/// The type and the shape of an array: all that NumPy knows of it, but for its values.
+///
+/// ```
+/// use intpress::files::Array;
+/// use intpress::{Limit, Options};
+///
+/// let image = Array::new("u8".parse()?, &[2, 3]);
+/// let packed = image.compress(&[1, 2, 3, 4, 5, 6], &Options::default())?;
+///
+/// let (stored, mut memory) = (Array::of(&packed, Limit::default())?, [0; 6]);
+/// stored.decompress_into(&packed, &mut memory)?;
+/// assert_eq!((stored, memory), (image, [1, 2, 3, 4, 5, 6]));
+/// # Ok::<(), intpress::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Array {
     /// The dtype.
     pub element: Element,
@@ -30,9 +44,9 @@ impl Array {
     /// What the values of a text become when no type is asked for.
     pub(super) const OF_TEXT: IntegerType = IntegerType::I64;
 
-    /// An array of one axis.
-    pub fn flat(element: Element, count: u64) -> Self {
-        Self { element, fortran_order: false, shape: vec![count] }
+    /// An array whose last axis varies fastest.
+    pub fn new(element: Element, shape: &[u64]) -> Self {
+        Self { element, fortran_order: false, shape: shape.to_vec() }
     }
 
     /// The array that compressed data stands for. It is flat unless it is that of one `.npy` file.
@@ -58,7 +72,7 @@ impl Array {
         let element = first.and_then(Content::stated_element).unwrap_or(Self::OF_TEXT.into());
         shaped
             .filter(|array| array.element == element && array.count() == Some(count))
-            .unwrap_or_else(|| Self::flat(element, count))
+            .unwrap_or_else(|| Self::new(element, &[count]))
     }
 
     /// How many values there are, unless that overflows.

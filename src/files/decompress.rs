@@ -1,35 +1,51 @@
 //! Frames back into the file that they were made from, or into a file of their values.
 
 use std::io::{Read, Seek, Write};
-use std::ops::Range;
+use std::ops::{Range, RangeFrom};
 use std::str::FromStr;
 
+use super::message::{Field, Message};
 use super::render::{Job, Target};
-use super::{Array, Format};
+use super::{Array, InputFormat, OutputFormat};
 use crate::container::{Content, Element, Map, Record, Walker};
 use crate::stream::{Input, Pipeline};
 use crate::{Error, Result};
 
 /// What to make of compressed data. By default, it is the original file.
 #[derive(Clone, Debug, Default)]
-pub struct Writing {
+#[non_exhaustive]
+pub struct OutputOptions {
     /// Write only the values, as this kind of file.
-    pub format: Option<Format>,
+    pub format: Option<OutputFormat>,
     /// Write only these values, by default as the kind of file that they came from.
     pub selection: Option<Selection>,
-    /// The type and byte order of binary output.
+    /// The type and byte order of raw or `.npy` output. By default it is the values' own, and `i64`
+    /// for those of a text.
     pub element: Option<Element>,
     /// Leave out the missing cells of a text, rather than fail at the first.
     pub skip_gaps: bool,
-    /// Refuse to write anything but text, as it would garble a terminal.
+    /// Refuse to write anything but text, as is wise for a terminal.
     pub text_only: bool,
 }
 
-/// A range of values that may run to the end, spelt `A..B`, `A..` or `..B`.
+/// A range of values that may run to the end. It is made from `a..b` or `a..`, or parsed from those
+/// or `..b`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Selection {
     start: u64,
     end: Option<u64>,
+}
+
+impl From<Range<u64>> for Selection {
+    fn from(range: Range<u64>) -> Self {
+        Self { start: range.start, end: Some(range.end) }
+    }
+}
+
+impl From<RangeFrom<u64>> for Selection {
+    fn from(range: RangeFrom<u64>) -> Self {
+        Self { start: range.start, end: None }
+    }
 }
 
 impl FromStr for Selection {
@@ -37,16 +53,26 @@ impl FromStr for Selection {
 
     fn from_str(spec: &str) -> Result<Self> {
         let bound = |digits: &str| (!digits.is_empty()).then(|| digits.parse()).transpose().ok();
-        match spec.split_once("..").and_then(|(start, end)| bound(start).zip(bound(end))) {
-            Some((Some(start), Some(end))) if start > end => Err("the range ends before it starts"),
-            Some((start, end)) => Ok(Self { start: start.unwrap_or(0), end }),
-            None => Err("a range is A..B, counted from 0 and without B; either may be left out"),
-        }
-        .map_err(|why| Error::Options(why.into()))
+        let bounds = spec.split_once("..").and_then(|(start, end)| bound(start).zip(bound(end)));
+        let Some((start, end)) = bounds else {
+            let form = "a range is A..B, counted from 0 and without B; either may be left out";
+            return Err(Error::Options(form.into()));
+        };
+        let selection = Self { start: start.unwrap_or(0), end };
+        selection.check().map(|()| selection)
     }
 }
 
 impl Selection {
+    fn check(self) -> Result<()> {
+        match self.end {
+            Some(end) if end < self.start => {
+                Err(Error::Options("the range ends before it starts".into()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn within(self, count: u64) -> Range<u64> {
         self.start..self.end.unwrap_or(count.max(self.start))
     }
@@ -59,26 +85,28 @@ impl Selection {
 /// # Errors
 ///
 /// If the input is foreign, cut or damaged, cannot be written as asked, or reading or writing fails.
-pub fn decompress_file(
+pub fn decompress(
     input: &mut Input,
-    writing: &Writing,
+    options: &OutputOptions,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
+    options.check()?;
     let pipeline = input.pipeline();
-    let mut walk = Walk { input, writing, walker: Walker::default(), target: None, seen: 0 };
-    pipeline.run_sized(Job::memory, |job| walk.fill(job), Job::render, |job| job.write(out))?;
+    let mut finder =
+        ChunkFinder { input, options, walker: Walker::default(), target: None, seen: 0 };
+    pipeline.run_sized(Job::memory, |job| finder.fill(job), Job::render, |job| job.write(out))?;
 
-    let Range { start, end } = writing.selection.unwrap_or_default().within(walk.seen);
-    if end > walk.seen {
-        return Err(Error::OutOfRange { start, end, count: walk.seen });
+    let Range { start, end } = options.selection.unwrap_or_default().within(finder.seen);
+    if end > finder.seen {
+        return Err(Error::OutOfRange { start, end, count: finder.seen });
     }
     Ok(end - start)
 }
 
 /// Finds the chunks that are wanted, front to back.
-struct Walk<'w, 'a> {
+struct ChunkFinder<'w, 'a> {
     input: &'w mut Input<'a>,
-    writing: &'w Writing,
+    options: &'w OutputOptions,
     walker: Walker,
     /// Settled by the first frame.
     target: Option<Target>,
@@ -86,9 +114,9 @@ struct Walk<'w, 'a> {
     seen: u64,
 }
 
-impl<'a> Walk<'_, 'a> {
+impl<'a> ChunkFinder<'_, 'a> {
     fn fill(&mut self, job: &mut Job<'a>) -> Result<bool> {
-        let selection = self.writing.selection.unwrap_or_default();
+        let selection = self.options.selection.unwrap_or_default();
         let range = selection.within(u64::MAX);
         while self.target.is_none() || self.seen < range.end {
             let Some(record) = self.walker.next(&mut self.input.reader())? else { break };
@@ -100,15 +128,15 @@ impl<'a> Walk<'_, 'a> {
                 (self.walker.content(), selection.end.map(|end| end - range.start));
             let target = match self.target {
                 Some(target) => target,
-                None => *self.target.insert(self.writing.begin(content, count, &mut job.bytes)?),
+                None => *self.target.insert(self.options.begin(content, count, &mut job.bytes)?),
             };
-            self.writing.assign(job, record, &range, target)?;
+            self.options.assign(job, record, &range, target)?;
             if target == Target::Original && record.place.chunks_in_frame == 0 {
                 job.content = content.cloned();
             }
             // With an empty range, no later chunk would carry the output's header.
             let carries_header = range.is_empty() && !job.bytes.is_empty();
-            if self.writing.selection.is_none() || !job.wanted.is_empty() || carries_header {
+            if self.options.selection.is_none() || !job.wanted.is_empty() || carries_header {
                 return Ok(true);
             }
             // No index will vouch for this count, on which the positions of later frames rest.
@@ -120,36 +148,41 @@ impl<'a> Walk<'_, 'a> {
     }
 }
 
-/// Writes the values of data that can be read at random, and returns how many there were.
+/// Writes the values of data that can be read at random, and returns how many there were. Without a
+/// `format` or a `selection`, it writes the original file.
 ///
 /// Only the chunks of the selection are read, so damage elsewhere does not matter. And as the count
 /// is known from the start, any selection can be written as an `.npy` file.
 ///
 /// # Errors
 ///
-/// As for [`decompress_file`].
+/// As for [`decompress`].
 pub fn decompress_seeking(
     file: impl Read + Seek + Send,
-    writing: &Writing,
+    options: &OutputOptions,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
+    options.check()?;
+    if options.is_original() {
+        return decompress(&mut Input::from_reader(file), options, out);
+    }
     let mut map = Map::new(file)?;
-    let range = match writing.selection.unwrap_or_default() {
+    let range = match options.selection.unwrap_or_default() {
         Selection { start, end: Some(end) } => start..end,
         open => open.within(map.count()?),
     };
     // A chunk of a text may hold gaps and no values.
     let mut numbers =
-        if writing.selection.is_some() { map.chunks_of(&range)? } else { map.chunks() };
+        if options.selection.is_some() { map.chunks_of(&range)? } else { map.chunks() };
     let count = range.end - range.start;
     let mut header = Vec::new();
-    let target = writing.begin(map.content(), Some(count), &mut header)?;
+    let target = options.begin(map.content(), Some(count), &mut header)?;
 
     let next = |job: &mut Job| {
         let Some(number) = numbers.next() else { return Ok(false) };
         let record = job.body.fill(|body| map.fetch(number, body))?;
         job.bytes.append(&mut header);
-        writing.assign(job, record, &range, target).map(|()| true)
+        options.assign(job, record, &range, target).map(|()| true)
     };
     Pipeline::default().run_sized(Job::memory, next, Job::render, |job| job.write(out))?;
     // It is still here if there was no chunk to carry it.
@@ -157,7 +190,25 @@ pub fn decompress_seeking(
     Ok(count)
 }
 
-impl Writing {
+impl OutputOptions {
+    /// Refuses an option that would have no effect.
+    fn check(&self) -> Result<()> {
+        self.selection.unwrap_or_default().check()?;
+        let is_binary = matches!(self.format, Some(OutputFormat::Raw | OutputFormat::Npy));
+        let why = if self.element.is_some() && !is_binary {
+            "an element is for the raw and npy formats"
+        } else if self.skip_gaps && self.is_original() {
+            "gaps are skipped only with a format or a selection; the original keeps its gaps"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options(why.into()))
+    }
+
+    fn is_original(&self) -> bool {
+        self.format.is_none() && self.selection.is_none()
+    }
+
     /// Settles what the chunks are to become, from what the first frame holds and how many values
     /// are wanted. Appends what has to come before them to `header`.
     fn begin(
@@ -167,23 +218,29 @@ impl Writing {
         header: &mut Vec<u8>,
     ) -> Result<Target> {
         let stored = first.and_then(Content::stated_element);
-        let format = self.format.or(self.selection.and(first).map(Format::of));
+        let format = self
+            .format
+            .or(self.selection.and(first).map(|content| InputFormat::of(content).nearest_output()));
         let Some(format) = format else { return Ok(Target::Original) };
-        // `--to raw` has nowhere to note a byte order, so it keeps to the one that `--type` means.
+        // A raw file has nowhere to note a byte order, so it is little-endian unless asked otherwise.
         let stored = match self.format {
-            Some(Format::Raw) => stored.map(|element| element.integer.into()),
+            Some(OutputFormat::Raw) => stored.map(|element| element.integer.into()),
             _ => stored,
         };
         let element = self.element.or(stored).unwrap_or(Array::OF_TEXT.into());
-        if format == Format::Npy {
+        if format == OutputFormat::Npy {
             let count = count.ok_or_else(|| {
                 let why = "an .npy header needs the count, which a pipe does not tell in advance";
-                Error::Options(format!("{why}; give the end of the range, or add --to"))
+                let message = Message::new(format!("{why}; give the end of the range, or "));
+                match self.format {
+                    Some(_) => message.text("use `decompress_seeking`").into_error(),
+                    None => message.text("add ").option(Field::OutputFormat).into_error(),
+                }
             })?;
             let whole = first.filter(|_| self.selection.is_none());
             header.extend(Array { element, ..Array::of_frames(whole, count) }.header());
         }
-        Ok(if format == Format::Text { Target::Lines } else { Target::Binary(element) })
+        Ok(if format == OutputFormat::Text { Target::Lines } else { Target::Binary(element) })
     }
 
     /// Tells a job what to make of a chunk.
@@ -198,10 +255,8 @@ impl Writing {
         job.record.skips_gaps = self.skip_gaps;
         match (target, record.place.element) {
             (Target::Binary(_), _) | (Target::Original, Some(_)) if self.text_only => {
-                let way_out = "redirect it, use --to text, or force it with -f";
-                Err(Error::Options(format!(
-                    "binary output is not written to a terminal; {way_out}"
-                )))
+                let message = Message::new("the output is binary, but ").option(Field::TextOnly);
+                Err(message.text(" is set").into_error())
             }
             _ => Ok(()),
         }

@@ -4,7 +4,8 @@ use std::io::Write;
 
 use super::{Piece, Splitter, Supply, TextOptions};
 use crate::container::{Coded, Content};
-use crate::formats::Report;
+use crate::files::Message;
+use crate::files::Report;
 use crate::stream::{self, FrameWriter, Input};
 use crate::table::Table;
 use crate::{Error, Options, Result};
@@ -19,7 +20,7 @@ struct Job {
 }
 
 /// Compresses the rest of the input into one frame.
-pub(in crate::formats) fn compress(
+pub(in crate::files) fn compress(
     input: &mut Input,
     text: TextOptions,
     options: &Options,
@@ -49,7 +50,7 @@ pub(in crate::formats) fn compress(
 }
 
 /// Shows the rest of the input's values to `visit`, some at a time.
-pub(in crate::formats) fn read_values(
+pub(in crate::files) fn read_values(
     input: &mut Input,
     text: TextOptions,
     visit: &mut dyn FnMut(&[i128]),
@@ -66,7 +67,8 @@ pub(in crate::formats) fn read_values(
     }
     let mut report = source.report(values);
     report.notes.extend(first_gap.map(|gap| {
-        format!("gaps are left out; the first is at line {}, column {}", gap.line, gap.column)
+        let (line, column) = (gap.line, gap.column);
+        Message::new(format!("gaps are left out; the first is at line {line}, column {column}"))
     }));
     Ok(report)
 }
