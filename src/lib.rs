@@ -44,7 +44,7 @@ pub mod plain;
 mod settings;
 mod spec;
 mod stream;
-mod table;
+mod text_chunk;
 mod varint;
 
 pub use chunk::Transform;

@@ -32,7 +32,7 @@ impl<T: Integer> Span<'_, T> {
     }
 }
 
-/// A body that waits for its place in a frame. Workers fill it, since the CRC takes time too.
+/// An encoded body and its CRC, before they are added to a frame. Workers compute both.
 #[derive(Debug, Default)]
 pub(crate) struct Coded {
     pub(crate) count: usize,

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::Cursor;
+use super::CountingReader;
 use crate::{Result, chunk, varint};
 
 /// How many values a chunk holds, and how many bytes its body has.
@@ -34,7 +34,7 @@ impl Extent {
     }
 
     /// Reads an extent, unless it is past the format's limits.
-    pub(super) fn read(cursor: &mut Cursor<impl Read>) -> Result<Option<Self>> {
+    pub(super) fn read(cursor: &mut CountingReader<impl Read>) -> Result<Option<Self>> {
         let Some(count) = cursor.size(chunk::MAX_VALUES)? else { return Ok(None) };
         Ok(cursor.size(Self::MAX_LENGTH)?.map(|length| Self { count, length }))
     }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::Cursor;
+use super::CountingReader;
 use crate::{Error, IntegerType, Part, Result, varint};
 
 /// The type of an array's values, and the order of their bytes in the file that they came from.
@@ -108,7 +108,7 @@ impl Header {
     }
 
     /// Reads a header, unless the data ends where it would begin.
-    pub(super) fn read(cursor: &mut Cursor<impl Read>) -> Result<Option<Self>> {
+    pub(super) fn read(cursor: &mut CountingReader<impl Read>) -> Result<Option<Self>> {
         let (part, offset, intact) = (Part::Header, cursor.offset, cursor.intact);
         let unknown = |feature| Error::Unsupported { part, offset, feature };
 

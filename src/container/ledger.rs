@@ -1,6 +1,6 @@
 //! The running account of a frame, from which its checksums and its end mark follow.
 
-use super::{Extent, Header, Place, Record, extend_crc};
+use super::{ChunkLocation, Extent, Header, Record, extend_crc};
 
 /// The size of the words that close an end mark: the digest, the index's length and a checksum.
 pub(super) const TRAILER_SIZE: usize = 3 * size_of::<u32>();
@@ -14,18 +14,19 @@ pub(crate) fn framing_bound(chunks: usize) -> usize {
 
 #[derive(Debug)]
 pub(crate) struct Ledger {
-    /// The place of the next chunk.
-    pub(super) next: Place,
+    /// The location of the next chunk.
+    pub(super) next: ChunkLocation,
     /// The extent of each chunk so far.
     index: Vec<u8>,
-    /// The CRC of their checksums, which tells a chunk from that of another frame in its place.
+    /// The CRC of their checksums. It catches a chunk that has been swapped for the one at the same
+    /// location in another frame.
     digest: u32,
 }
 
 impl Ledger {
     /// Begins a frame, and appends its header to `out`.
     pub(crate) fn open(header: &Header, out: &mut Vec<u8>) -> Self {
-        let mut next = Place::default();
+        let mut next = ChunkLocation::default();
         (next.element, next.header_crc) = (header.content.element(), header.write(out));
         next.sole = header.sole;
         Self { next, index: Vec::new(), digest: 0 }
@@ -34,7 +35,7 @@ impl Ledger {
     /// Enters the next chunk to be written.
     pub(crate) fn seal(&mut self, extent: Extent, body_crc: u32) -> Record {
         let checksum = self.next.checksum(extent, body_crc);
-        let record = Record { place: self.next, extent, checksum, skips_gaps: false };
+        let record = Record { location: self.next, extent, checksum, skips_gaps: false };
         self.enter(&record);
         record
     }
@@ -63,7 +64,7 @@ impl Ledger {
     }
 }
 
-/// The checksum of an end mark whose other bytes have this CRC, in the frame of `place`.
-pub(super) fn end_checksum(crc: u32, place: &Place) -> u32 {
-    extend_crc(crc, &place.header_crc.to_le_bytes())
+/// The checksum of an end mark whose other bytes have this CRC, in the frame of `location`.
+pub(super) fn end_checksum(crc: u32, location: &ChunkLocation) -> u32 {
+    extend_crc(crc, &location.header_crc.to_le_bytes())
 }

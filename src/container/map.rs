@@ -4,33 +4,39 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::ledger::{TRAILER_SIZE, end_checksum};
-use super::{Content, Extent, Place, Record, Walker};
+use super::{ChunkLocation, Content, Extent, Record, Walker};
 use crate::{Error, Result};
 
 /// Random access to the chunks of any number of frames.
 ///
 /// Cut or damaged data is mapped as far as it can be. A wrong entry does no harm: a chunk passes its
-/// checksum only in its true place in the frame, and no frame is mapped before the count of the one
+/// checksum only in its true location in the frame, and no frame is mapped before the count of the one
 /// before it has been checked.
 #[derive(Debug)]
-pub(crate) struct Map<R> {
+pub(crate) struct ChunkMap<R> {
     reader: BufReader<R>,
     /// The bytes of the reader that hold the frames.
     span: Range<u64>,
     /// What the first frame holds.
     content: Option<Content>,
-    entries: Vec<(Place, Extent)>,
+    entries: Vec<Entry>,
     complete: bool,
 }
 
-impl<R: Read + Seek> Map<R> {
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    location: ChunkLocation,
+    extent: Extent,
+}
+
+impl<R: Read + Seek> ChunkMap<R> {
     /// Maps the frames from the reader's position to its end.
     pub(crate) fn new(mut reader: R) -> Result<Self> {
         let span = reader.stream_position()?..reader.seek(SeekFrom::End(0))?;
         // The buffer is for headers, between which the walk jumps.
         let reader = BufReader::with_capacity(256, reader);
         let mut map = Self { reader, span, content: None, entries: Vec::new(), complete: false };
-        match map.survey() {
+        match map.scan() {
             Err(error) if map.entries.is_empty() || matches!(error, Error::Io(_)) => Err(error),
             _ => Ok(map),
         }
@@ -43,7 +49,7 @@ impl<R: Read + Seek> Map<R> {
     /// How many values there are, or the damage that hides it.
     pub(crate) fn count(&mut self) -> Result<u64> {
         if !self.complete {
-            self.survey()?;
+            self.scan()?;
         }
         Ok(self.mapped())
     }
@@ -54,10 +60,10 @@ impl<R: Read + Seek> Map<R> {
         if start > end || end > self.mapped() {
             return Err(Error::OutOfRange { start, end, count: self.count()? });
         }
-        let first = self
-            .entries
-            .partition_point(|(place, extent)| place.position + extent.count as u64 <= start);
-        let after = self.entries.partition_point(|(place, _)| place.position < end);
+        let first = self.entries.partition_point(|Entry { location, extent }| {
+            location.position + extent.count as u64 <= start
+        });
+        let after = self.entries.partition_point(|entry| entry.location.position < end);
         Ok(first..if range.is_empty() { first } else { after })
     }
 
@@ -68,12 +74,12 @@ impl<R: Read + Seek> Map<R> {
 
     /// Reads a chunk, which has yet to be verified.
     pub(crate) fn fetch(&mut self, number: usize, body: &mut Vec<u8>) -> Result<Record> {
-        let (place, extent) = self.entries[number];
-        self.seek(place.offset)?;
-        if Record::read_extent(&mut self.reader, &place)? != extent {
-            return Err(place.damaged("does not match the index"));
+        let Entry { location, extent } = self.entries[number];
+        self.seek(location.offset)?;
+        if Record::read_extent(&mut self.reader, &location)? != extent {
+            return Err(location.damaged("does not match the index"));
         }
-        let record = Record::read(&mut self.reader, place, extent)?;
+        let record = Record::read(&mut self.reader, location, extent)?;
         // A length that is not yet verified costs no more than the data has.
         body.clear();
         body.reserve(self.length().min(extent.length as u64) as usize);
@@ -86,7 +92,9 @@ impl<R: Read + Seek> Map<R> {
     }
 
     fn mapped(&self) -> u64 {
-        self.entries.last().map_or(0, |(place, extent)| place.position + extent.count as u64)
+        self.entries
+            .last()
+            .map_or(0, |Entry { location, extent }| location.position + extent.count as u64)
     }
 
     fn seek(&mut self, offset: u64) -> io::Result<()> {
@@ -94,40 +102,40 @@ impl<R: Read + Seek> Map<R> {
     }
 
     /// Walks the chunks, up to the frame that the last index belongs to.
-    fn survey(&mut self) -> Result<()> {
+    fn scan(&mut self) -> Result<()> {
         let index = self.read_index()?;
         self.entries.clear();
         self.seek(0)?;
         let mut walker = Walker::default();
-        while let Some(mut place) = walker.next_frame(&mut self.reader)? {
+        while let Some(mut location) = walker.next_frame(&mut self.reader)? {
             if self.content.is_none() {
                 self.content = walker.content().cloned();
             }
-            if let Some(index) = index.as_ref().filter(|index| index.begins_at(&place)) {
+            if let Some(index) = index.as_ref().filter(|index| index.begins_at(&location)) {
                 for &extent in &index.extents {
-                    self.entries.push((place, extent));
-                    place.advance(extent);
+                    self.entries.push(Entry { location, extent });
+                    location.advance(extent);
                 }
                 break;
             }
             while let Some(record) = walker.next_in_frame(&mut self.reader)? {
-                self.pass(&record)?;
-                self.entries.push((record.place, record.extent));
+                self.skip_body(&record)?;
+                self.entries.push(Entry { location: record.location, extent: record.extent });
             }
         }
         self.complete = true;
         Ok(())
     }
 
-    /// Goes past a body, and reads it only if nothing else can vouch for its count.
-    fn pass(&mut self, record: &Record) -> Result<()> {
-        let Record { place, extent, .. } = record;
-        if place.sole {
+    /// Goes past a body, and reads it only if there is no index to confirm its count.
+    fn skip_body(&mut self, record: &Record) -> Result<()> {
+        let Record { location, extent, .. } = record;
+        if location.sole {
             let mut body = Vec::new();
             record.read_body(&mut self.reader, &mut body)?;
             return record.verify(&body);
         }
-        let left = self.length().saturating_sub(place.offset + extent.header_size() as u64);
+        let left = self.length().saturating_sub(location.offset + extent.header_size() as u64);
         record.check_length(left.try_into().unwrap_or(usize::MAX))?;
         Ok(self.reader.seek_relative(extent.length as i64)?)
     }
@@ -170,14 +178,14 @@ struct Index {
 }
 
 impl Index {
-    fn begins_at(&self, place: &Place) -> bool {
-        place.offset == self.first_chunk && end_checksum(self.crc, place) == self.checksum
+    fn begins_at(&self, location: &ChunkLocation) -> bool {
+        location.offset == self.first_chunk && end_checksum(self.crc, location) == self.checksum
     }
 }
 
 /// The extents of an end mark, after the empty one that begins it.
 fn parse_index(mut bytes: &[u8]) -> Option<Vec<Extent>> {
-    let next = |bytes: &mut &[u8]| Record::read_extent(bytes, &Place::default()).ok();
+    let next = |bytes: &mut &[u8]| Record::read_extent(bytes, &ChunkLocation::default()).ok();
     next(&mut bytes).filter(|&first| first == Extent::EMPTY)?;
     std::iter::from_fn(|| (!bytes.is_empty()).then(|| next(&mut bytes))).collect()
 }

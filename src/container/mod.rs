@@ -7,8 +7,8 @@ mod coded;
 mod extent;
 mod header;
 mod ledger;
+mod location;
 mod map;
-mod place;
 mod record;
 mod walker;
 
@@ -17,8 +17,8 @@ pub(crate) use extent::Extent;
 pub use header::Element;
 pub(crate) use header::{Content, Header};
 pub(crate) use ledger::{Ledger, framing_bound};
-pub(crate) use map::Map;
-use place::Place;
+use location::ChunkLocation;
+pub(crate) use map::ChunkMap;
 pub(crate) use record::Record;
 pub(crate) use walker::Walker;
 
@@ -40,15 +40,15 @@ pub fn check_options(options: &Options) -> Result<()> {
     Ok(chunk::check(options)?)
 }
 
-/// A reader that knows how far it has come, for errors that name the place.
-struct Cursor<'a, R> {
+/// A reader that knows how far it has come, for errors that name the byte.
+struct CountingReader<'a, R> {
     reader: &'a mut R,
     offset: u64,
     /// How many values lie before the part being read.
     intact: u64,
 }
 
-impl<R: io::Read> Cursor<'_, R> {
+impl<R: io::Read> CountingReader<'_, R> {
     /// The next byte, unless the data ends here. Nothing is read ahead, as a live pipe would stall.
     fn next(&mut self) -> Result<Option<u8>> {
         let mut byte = [0];

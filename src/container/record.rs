@@ -3,14 +3,14 @@
 use std::io::Read;
 use std::ops::Range;
 
-use super::{Element, Extent, Place};
-use crate::table::{Cost, Table};
+use super::{ChunkLocation, Element, Extent};
+use crate::text_chunk::{DecodeCost, Table};
 use crate::{Error, Integer, Result, chunk, kernel};
 
 /// What a chunk header claims. None of it is to be trusted before [`Record::verify`].
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Record {
-    pub(crate) place: Place,
+    pub(crate) location: ChunkLocation,
     pub(crate) extent: Extent,
     pub(super) checksum: u32,
     /// Set by a reader who wants the values of a text even if it has gaps.
@@ -18,17 +18,21 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    /// Reads the extent of the chunk at `place`.
-    pub(super) fn read_extent(reader: &mut impl Read, place: &Place) -> Result<Extent> {
-        Extent::read(&mut place.cursor(reader))?
-            .ok_or_else(|| place.damaged("gives an impossible count or length"))
+    /// Reads the extent of the chunk at `location`.
+    pub(super) fn read_extent(reader: &mut impl Read, location: &ChunkLocation) -> Result<Extent> {
+        Extent::read(&mut location.cursor(reader))?
+            .ok_or_else(|| location.damaged("gives an impossible count or length"))
     }
 
     /// Reads the checksum that follows the extent.
-    pub(super) fn read(reader: &mut impl Read, place: Place, extent: Extent) -> Result<Self> {
-        let mut cursor = place.cursor(reader);
+    pub(super) fn read(
+        reader: &mut impl Read,
+        location: ChunkLocation,
+        extent: Extent,
+    ) -> Result<Self> {
+        let mut cursor = location.cursor(reader);
         cursor.offset += (extent.header_size() - size_of::<u32>()) as u64;
-        Ok(Self { place, extent, checksum: cursor.word()?, skips_gaps: false })
+        Ok(Self { location, extent, checksum: cursor.word()?, skips_gaps: false })
     }
 
     /// The bytes of the chunk header.
@@ -39,8 +43,8 @@ impl Record {
     /// Fails if fewer than all the body's bytes were there to read.
     pub(crate) fn check_length(&self, length: usize) -> Result<()> {
         if length < self.extent.length {
-            let offset = self.place.offset + (self.extent.header_size() + length) as u64;
-            return Err(Error::Truncated { offset, intact: self.place.position });
+            let offset = self.location.offset + (self.extent.header_size() + length) as u64;
+            return Err(Error::Truncated { offset, intact: self.location.position });
         }
         Ok(())
     }
@@ -54,7 +58,7 @@ impl Record {
 
     /// The positions of the chunk's values.
     pub(crate) fn positions(&self) -> Range<u64> {
-        self.place.position..self.place.position + self.extent.count as u64
+        self.location.position..self.location.position + self.extent.count as u64
     }
 
     /// Which of the chunk's values lie within a range of positions.
@@ -64,18 +68,18 @@ impl Record {
         inside(range.start)..inside(range.end)
     }
 
-    /// Checks the body, the chunk header, the frame header and the chunk's place.
+    /// Checks the body, the chunk header, the frame header and the chunk's location.
     pub(crate) fn verify(&self, body: &[u8]) -> Result<()> {
         self.check_length(body.len())?;
-        if self.place.checksum(self.extent, crc32fast::hash(body)) != self.checksum {
-            return Err(self.place.damaged("fails its checksum"));
+        if self.location.checksum(self.extent, crc32fast::hash(body)) != self.checksum {
+            return Err(self.location.damaged("fails its checksum"));
         }
         Ok(())
     }
 
     /// Fails if the chunk is of an array of another type than `T`.
     pub(crate) fn check_type<T: Integer>(&self) -> Result<()> {
-        match self.place.element {
+        match self.location.element {
             Some(Element { integer: stored, .. }) if stored != T::TYPE => {
                 Err(Error::WrongType { stored, requested: T::TYPE })
             }
@@ -84,9 +88,9 @@ impl Record {
     }
 
     /// What decoding the body takes, beyond its values. Only a table has such a cost.
-    pub(crate) fn cost(&self, body: &[u8]) -> Cost {
-        match self.place.element {
-            Some(_) => Cost::default(),
+    pub(crate) fn cost(&self, body: &[u8]) -> DecodeCost {
+        match self.location.element {
+            Some(_) => DecodeCost::default(),
             None => Table::cost(body, self.extent.count),
         }
     }
@@ -95,7 +99,7 @@ impl Record {
     pub(crate) fn decode<T: Integer>(&self, body: &[u8], values: &mut [T]) -> Result<()> {
         self.check_type::<T>()?;
         kernel::poison(values);
-        match self.place.element {
+        match self.location.element {
             _ if self.extent == Extent::EMPTY => Ok(()),
             // Bytes of the file that are not values.
             Some(_) if values.is_empty() => Ok(()),
@@ -106,7 +110,7 @@ impl Record {
                 return self.narrow(&table, 0..values.len(), values);
             }
         }
-        .map_err(|fault| self.place.error(fault))
+        .map_err(|fault| self.location.error(fault))
     }
 
     /// Replaces `table` with that of a verified body, reusing its memory.
@@ -114,7 +118,7 @@ impl Record {
         let words = std::mem::take(table).words;
         if self.extent != Extent::EMPTY {
             let decoded = Table::decode(body, self.extent.count, words);
-            *table = decoded.map_err(|fault| self.place.error(fault))?;
+            *table = decoded.map_err(|fault| self.location.error(fault))?;
         }
         Ok(())
     }
@@ -127,7 +131,7 @@ impl Record {
         }
     }
 
-    /// Puts the `wanted` values of the chunk's table into their places in `values`.
+    /// Puts the `wanted` values of the chunk's table at the same indexes of `values`.
     pub(crate) fn narrow<T: Integer>(
         &self,
         table: &Table,
@@ -136,7 +140,7 @@ impl Record {
     ) -> Result<()> {
         self.check_gaps(table)?;
         table.try_for_each_value(wanted, |index, value| {
-            let position = self.place.position + index as u64;
+            let position = self.location.position + index as u64;
             let misfit = |_| Error::DoesNotFit { position, value, requested: T::TYPE };
             values[index] = T::try_from(value).map_err(misfit)?;
             Ok(())

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::{Content, Extent, Header, Ledger, Place, Record, check_tier};
+use super::{ChunkLocation, Content, Extent, Header, Ledger, Record, check_tier};
 use crate::{Error, Part, Result};
 
 /// Finds the chunks of any number of frames, and checks everything between them.
@@ -13,7 +13,7 @@ pub(crate) struct Walker {
     /// The account of that frame, until it ends.
     ledger: Option<Ledger>,
     /// Where the last whole frame ended.
-    end: Place,
+    end: ChunkLocation,
 }
 
 impl Walker {
@@ -34,8 +34,8 @@ impl Walker {
         self.content.as_ref()
     }
 
-    /// Reads the next frame's header, and returns the place of its first chunk.
-    pub(super) fn next_frame(&mut self, reader: &mut impl Read) -> Result<Option<Place>> {
+    /// Reads the next frame's header, and returns the location of its first chunk.
+    pub(super) fn next_frame(&mut self, reader: &mut impl Read) -> Result<Option<ChunkLocation>> {
         check_tier()?;
         let mut cursor = self.end.cursor(reader);
         let header = match Header::read(&mut cursor)? {
@@ -53,23 +53,23 @@ impl Walker {
     /// As [`next`](Self::next), but it stops at the end of the frame.
     pub(super) fn next_in_frame(&mut self, reader: &mut impl Read) -> Result<Option<Record>> {
         let Some(ledger) = &mut self.ledger else { return Ok(None) };
-        let place = ledger.next;
-        let extent = Record::read_extent(reader, &place)?;
-        if extent == Extent::EMPTY && !place.sole {
+        let location = ledger.next;
+        let extent = Record::read_extent(reader, &location)?;
+        if extent == Extent::EMPTY && !location.sole {
             (self.end, self.ledger) = (read_end_mark(reader, ledger)?, None);
             return Ok(None);
         }
-        let record = Record::read(reader, place, extent)?;
+        let record = Record::read(reader, location, extent)?;
         ledger.enter(&record);
-        if place.sole {
+        if location.sole {
             (self.end, self.ledger) = (ledger.next, None);
         }
         Ok(Some(record))
     }
 }
 
-/// Checks the rest of an end mark whose empty extent has been read, and returns the place after it.
-fn read_end_mark(reader: &mut impl Read, ledger: &Ledger) -> Result<Place> {
+/// Checks the rest of an end mark whose empty extent has been read, and returns the location after it.
+fn read_end_mark(reader: &mut impl Read, ledger: &Ledger) -> Result<ChunkLocation> {
     if ledger.next.chunks_in_frame == 0 {
         return Err(ledger.next.damaged("is missing"));
     }
@@ -77,16 +77,16 @@ fn read_end_mark(reader: &mut impl Read, ledger: &Ledger) -> Result<Place> {
     ledger.close(&mut expected);
     let already_read = Extent::EMPTY.bytes().count();
 
-    let mut place = ledger.next;
-    let mut cursor = place.cursor(reader);
+    let mut location = ledger.next;
+    let mut cursor = location.cursor(reader);
     cursor.offset += already_read as u64;
     for &byte in &expected[already_read..] {
         if cursor.byte()? != byte {
-            let (offset, intact) = (place.offset, place.position);
+            let (offset, intact) = (location.offset, location.position);
             let cause = "does not match the chunks before it".into();
             return Err(Error::Damaged { part: Part::Index, offset, intact, cause });
         }
     }
-    place.offset = cursor.offset;
-    Ok(place)
+    location.offset = cursor.offset;
+    Ok(location)
 }

@@ -3,14 +3,14 @@
 use std::io::Write;
 
 use super::Message;
-use super::element::Scratch;
+use super::element::AlignedBuffer;
 use crate::container::{self, Coded, Content, Element, Span};
 use crate::integer::with_integer;
 use crate::stream::{FrameWriter, Input, Piece};
 use crate::{Options, Result, chunk};
 
 /// Cuts an input into the values of whole chunks, and then into the bytes that raw values leave over.
-pub(super) struct Cutter {
+pub(super) struct ArraySplitter {
     element: Element,
     /// How many values an `.npy` header has promised. Raw values run to the end of the input.
     promised: Option<u64>,
@@ -29,11 +29,11 @@ struct Job<'a> {
     verbatim: bool,
     /// How many values come before the piece.
     position: u64,
-    scratch: Scratch,
+    scratch: AlignedBuffer,
     coded: Coded,
 }
 
-impl Cutter {
+impl ArraySplitter {
     /// The most left-over bytes in one chunk.
     const VERBATIM: usize = 1 << 20;
 

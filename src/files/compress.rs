@@ -3,9 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::array::Cutter;
+use super::array::ArraySplitter;
 use super::message::{Field, Message};
-use super::text::{self, Column, Delimiter, Likeness, TextOptions};
+use super::text::{self, Column, ContentGuess, Delimiter, TextOptions};
 use super::{InputFormat, detect, npy};
 use crate::container::{self, Content, Element};
 use crate::stream::Input;
@@ -43,9 +43,9 @@ impl InputOptions {
     /// Whether a file that starts with `sample` is text, if no option says so.
     fn takes_for_text(&self, sample: &[u8]) -> bool {
         match text::recognise(sample, sample.len() < detect::SAMPLE) {
-            Likeness::Integers => true,
-            Likeness::Text => self.element.or(self.extension).is_none(),
-            Likeness::Binary => false,
+            ContentGuess::Integers => true,
+            ContentGuess::Text => self.element.or(self.extension).is_none(),
+            ContentGuess::Binary => false,
         }
     }
 }
@@ -79,13 +79,13 @@ pub fn compress(
     let mut report = Report::default();
     match identify(input, input_options, &mut report)? {
         Identified::Raw(element) => {
-            let mut cutter = Cutter::new(element, None);
-            cutter.compress(input, Content::Raw(element), options, out)?;
-            report.add_raw(element, &cutter);
+            let mut splitter = ArraySplitter::new(element, None);
+            splitter.compress(input, Content::Raw(element), options, out)?;
+            report.add_raw(element, &splitter);
         }
         Identified::Npy(header) => {
-            report.add_arrays(header, input, |header, cutter, input| {
-                header.compress(cutter, input, options, &mut *out)
+            report.add_arrays(header, input, |header, splitter, input| {
+                header.compress(splitter, input, options, &mut *out)
             })?;
             report.add_trailer(npy::trailer::compress(input, options, out)?);
         }
@@ -107,12 +107,12 @@ pub fn read_values(
     let mut report = Report::default();
     match identify(input, input_options, &mut report)? {
         Identified::Raw(element) => {
-            let mut cutter = Cutter::new(element, None);
-            cutter.read(input, visit)?;
-            report.add_raw(element, &cutter);
+            let mut splitter = ArraySplitter::new(element, None);
+            splitter.read(input, visit)?;
+            report.add_raw(element, &splitter);
         }
         Identified::Npy(header) => {
-            report.add_arrays(header, input, |_, cutter, input| cutter.read(input, visit))?;
+            report.add_arrays(header, input, |_, splitter, input| splitter.read(input, visit))?;
             report.add_trailer(io::copy(&mut input.reader(), &mut io::sink())?);
         }
         Identified::Text => return text::read_values(input, input_options.of_text(), visit),
@@ -121,9 +121,9 @@ pub fn read_values(
 }
 
 impl Report {
-    fn add_raw(&mut self, element: Element, cutter: &Cutter) {
-        (self.element, self.values) = (Some(element), cutter.values);
-        self.add_left_over(cutter.left_over, format_args!("{element} value"));
+    fn add_raw(&mut self, element: Element, splitter: &ArraySplitter) {
+        (self.element, self.values) = (Some(element), splitter.values);
+        self.add_left_over(splitter.left_over, format_args!("{element} value"));
     }
 
     /// Lets `consume` take the array of the `first` header, and each that follows it, as when
@@ -132,20 +132,20 @@ impl Report {
         &mut self,
         first: npy::Header,
         input: &mut Input<'a>,
-        mut consume: impl FnMut(&npy::Header, &mut Cutter, &mut Input<'a>) -> Result<()>,
+        mut consume: impl FnMut(&npy::Header, &mut ArraySplitter, &mut Input<'a>) -> Result<()>,
     ) -> Result<()> {
         self.element = Some(first.array.element);
         let (mut next, mut arrays) = (Some(first), 0_u64);
         while let Some(header) = next {
-            let mut cutter = header.cutter();
+            let mut splitter = header.splitter();
             // Whatever follows the first array is kept, even if its writer was cut short.
-            cutter.may_fall_short = arrays > 0;
-            consume(&header, &mut cutter, input)?;
+            splitter.may_fall_short = arrays > 0;
+            consume(&header, &mut splitter, input)?;
             arrays += 1;
-            self.values += cutter.values;
+            self.values += splitter.values;
             self.element = self.element.filter(|&element| element == header.array.element);
-            if cutter.values < header.count {
-                let (values, count) = (cutter.values, header.count);
+            if splitter.values < header.count {
+                let (values, count) = (splitter.values, header.count);
                 self.note(format!("array {arrays} ends after {values} of its {count} values"));
             }
             next = npy::Header::read_further(input)?;
@@ -192,7 +192,7 @@ fn identify(
     // A live pipe is judged by what has come when it first stalls, if that can tell anything.
     let tells_nothing = |bytes: &[u8]| {
         let may_be_header =
-            || bytes.ends_with(b"\n") && text::recognise(bytes, true) == Likeness::Text;
+            || bytes.ends_with(b"\n") && text::recognise(bytes, true) == ContentGuess::Text;
         npy::MAGIC.starts_with(bytes) || (input_options.format.is_none() && may_be_header())
     };
     while input.peek(detect::SAMPLE)?.stalled && tells_nothing(input.peek(detect::SAMPLE)?.bytes) {

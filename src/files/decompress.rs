@@ -7,7 +7,7 @@ use std::str::FromStr;
 use super::message::{Field, Message};
 use super::render::{Job, Target};
 use super::{Array, InputFormat, OutputFormat};
-use crate::container::{Content, Element, Map, Record, Walker};
+use crate::container::{ChunkMap, Content, Element, Record, Walker};
 use crate::stream::{Input, Pipeline};
 use crate::{Error, Result};
 
@@ -131,7 +131,7 @@ impl<'a> ChunkFinder<'_, 'a> {
                 None => *self.target.insert(self.options.begin(content, count, &mut job.bytes)?),
             };
             self.options.assign(job, record, &range, target)?;
-            if target == Target::Original && record.place.chunks_in_frame == 0 {
+            if target == Target::Original && record.location.chunks_in_frame == 0 {
                 job.content = content.cloned();
             }
             // With an empty range, no later chunk would carry the output's header.
@@ -139,8 +139,8 @@ impl<'a> ChunkFinder<'_, 'a> {
             if self.options.selection.is_none() || !job.wanted.is_empty() || carries_header {
                 return Ok(true);
             }
-            // No index will vouch for this count, on which the positions of later frames rest.
-            if record.place.sole {
+            // The positions in later frames depend on this count, and no index will confirm it.
+            if record.location.sole {
                 record.verify(&job.body)?;
             }
         }
@@ -166,7 +166,7 @@ pub fn decompress_seeking(
     if options.is_original() {
         return decompress(&mut Input::from_reader(file), options, out);
     }
-    let mut map = Map::new(file)?;
+    let mut map = ChunkMap::new(file)?;
     let range = match options.selection.unwrap_or_default() {
         Selection { start, end: Some(end) } => start..end,
         open => open.within(map.count()?),
@@ -253,7 +253,7 @@ impl OutputOptions {
     ) -> Result<()> {
         (job.record, job.wanted, job.target) = (record, record.overlap(range), target);
         job.record.skips_gaps = self.skip_gaps;
-        match (target, record.place.element) {
+        match (target, record.location.element) {
             (Target::Binary(_), _) | (Target::Original, Some(_)) if self.text_only => {
                 let message = Message::new("the output is binary, but ").option(Field::TextOnly);
                 Err(message.text(" is set").into_error())

@@ -1,6 +1,6 @@
 //! Guesses from the first bytes of a file that does not say what it is.
 
-use super::element::Scratch;
+use super::element::AlignedBuffer;
 use crate::IntegerType::{I8, I16, I32, I64, U8, U16, U32, U64};
 use crate::container::{Element, Header};
 use crate::integer::with_integer;
@@ -30,7 +30,7 @@ pub(super) fn compressor(sample: &[u8]) -> Option<&'static str> {
 
 /// The element as which the sample compresses best.
 pub(super) fn element_by_trial(sample: &[u8]) -> Result<Element> {
-    let mut scratch = Scratch::default();
+    let mut scratch = AlignedBuffer::default();
     let mut best = (usize::MAX, Element::from(U8));
     // The commonest come first, and another has to do clearly better.
     for big_endian in [false, true] {

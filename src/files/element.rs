@@ -42,7 +42,7 @@ impl Element {
     pub(super) fn values<'a, T: Integer>(
         self,
         bytes: &'a [u8],
-        scratch: &'a mut Scratch,
+        scratch: &'a mut AlignedBuffer,
     ) -> &'a [T] {
         match bytemuck::try_cast_slice(bytes) {
             Ok(values) if self.is_native() => values,
@@ -83,9 +83,9 @@ impl FromStr for Element {
 
 /// Room for values of any type. It begins on a cache line, so that no vector store is split.
 #[derive(Default)]
-pub(super) struct Scratch(Vec<u8>);
+pub(super) struct AlignedBuffer(Vec<u8>);
 
-impl Scratch {
+impl AlignedBuffer {
     const ALIGN: usize = 64;
 
     /// Makes room for `length` bytes, and gives them with whatever they held.

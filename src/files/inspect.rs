@@ -4,7 +4,7 @@ use super::{Array, InputFormat};
 use crate::chunk::{self, Description, Fault, StreamSummary, Words};
 use crate::container::{Element, Extent, Record, Walker};
 use crate::stream::{Input, Piece};
-use crate::table::Table;
+use crate::text_chunk::Table;
 use crate::{Penalty, Result};
 
 /// What compressed data holds.
@@ -68,16 +68,16 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
     let (mut walker, mut body) = (Walker::default(), Piece::default());
     let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
     while let Some(record) = { walker.next(&mut input.reader())? } {
-        let Record { place, extent, .. } = record;
+        let Record { location, extent, .. } = record;
         input.take(extent.length, &mut body)?;
         record.verify(&body)?;
         summary.values = record.positions().end;
-        if place.chunks_in_frame == 0 {
+        if location.chunks_in_frame == 0 {
             if summary.frames.is_empty() {
                 first = walker.content().cloned();
             }
             // What follows an array in its file is stored as a text without values.
-            let is_trailer = place.element.is_none() && extent.count == 0;
+            let is_trailer = location.element.is_none() && extent.count == 0;
             let array = summary
                 .frames
                 .last()
@@ -85,14 +85,14 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
             files += usize::from(array.is_none());
             let own = walker.content().map(|content| FrameSummary {
                 format: InputFormat::of(content),
-                element: place.element,
+                element: location.element,
             });
             summary.frames.extend(array.copied().or(own));
         }
         if extent != Extent::EMPTY {
             let Description { transform, codes, streams, words } =
-                describe(&record, &body, penalty).map_err(|fault| place.error(fault))?;
-            let (offset, values, bytes) = (place.offset, extent.count, extent.size());
+                describe(&record, &body, penalty).map_err(|fault| location.error(fault))?;
+            let (offset, values, bytes) = (location.offset, extent.count, extent.size());
             summary.chunks.push(ChunkSummary {
                 offset,
                 values,
@@ -112,7 +112,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
 }
 
 fn describe(record: &Record, body: &[u8], penalty: Option<Penalty>) -> Result<Description, Fault> {
-    match (record.place.element, record.extent.count) {
+    match (record.location.element, record.extent.count) {
         (Some(_), 0) => Ok(Description { transform: "verbatim".into(), ..Description::default() }),
         (Some(element), count) => chunk::describe(body, element.integer, count, penalty),
         (None, count) => Table::describe(body, count, penalty),

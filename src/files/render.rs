@@ -3,14 +3,14 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::element::Scratch;
+use super::element::AlignedBuffer;
 use super::npy;
 use crate::Result;
 use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
-use crate::table::{Cost, Printer, Table};
+use crate::text_chunk::{DecodeCost, Printer, Table};
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,7 +36,7 @@ pub(super) struct Job<'a> {
     /// The output is these bytes, and then the `binary` part of `values`.
     pub(super) bytes: Vec<u8>,
     table: Table,
-    values: Scratch,
+    values: AlignedBuffer,
     binary: Range<usize>,
 }
 
@@ -46,13 +46,13 @@ impl Job<'_> {
         /// A value of 64 bits, and a line of up to 20 characters.
         const LINE_MEMORY: usize = size_of::<u64>() + 21;
 
-        let Record { place, extent, .. } = self.record;
-        let table = match place.element {
+        let Record { location, extent, .. } = self.record;
+        let table = match location.element {
             // An array's body is left for the worker to copy.
-            Some(_) => Cost::default(),
+            Some(_) => DecodeCost::default(),
             None => self.record.cost(&self.body),
         };
-        let output = match (self.target, place.element) {
+        let output = match (self.target, location.element) {
             (Target::Original, None) => table.text_memory,
             (Target::Lines, _) => extent.count * LINE_MEMORY,
             _ => extent.length.max(extent.count * size_of::<u64>()),
@@ -62,24 +62,24 @@ impl Job<'_> {
 
     /// Checks the chunk, and adds its output to `bytes`.
     pub(super) fn render(&mut self) -> Result<()> {
-        let Record { place, extent, .. } = self.record;
+        let Record { location, extent, .. } = self.record;
         self.record.verify(&self.body)?;
         if let Some(Content::Npy(element, preamble)) = self.content.take() {
             let malformed =
-                || place.error(Fault::Malformed("its frame's .npy header is unreadable"));
+                || location.error(Fault::Malformed("its frame's .npy header is unreadable"));
             self.bytes.extend(npy::restore(element, &preamble).ok_or_else(malformed)?);
         }
-        if place.element.is_none() {
+        if location.element.is_none() {
             self.record.read_table(&self.body, &mut self.table)?;
         }
         self.binary = 0..0;
-        match (self.target, place.element) {
+        match (self.target, location.element) {
             (Target::Original, Some(_)) if extent.count == 0 => self.bytes.extend(&*self.body),
             (Target::Original, Some(element)) | (Target::Binary(element), _) => {
                 let values = self.values.resize(extent.count * element.size());
                 with_integer!(element.integer, T => {
                     let values: &mut [T] = bytemuck::cast_slice_mut(values);
-                    match place.element {
+                    match location.element {
                         Some(_) => self.record.decode(&self.body, values),
                         None => self.record.narrow(&self.table, self.wanted.clone(), values),
                     }
@@ -93,7 +93,7 @@ impl Job<'_> {
                 Printer::new(&mut self.bytes).lines(&values[self.wanted.clone()]);
             }),
             (Target::Original, None) => {
-                self.table.print(&mut self.bytes).map_err(|fault| place.error(fault))?;
+                self.table.print(&mut self.bytes).map_err(|fault| location.error(fault))?;
             }
             (Target::Lines, None) => {
                 self.record.check_gaps(&self.table)?;

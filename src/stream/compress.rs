@@ -19,7 +19,7 @@ use crate::{Integer, Options, Result, chunk};
 ///
 /// [`Error::Options`](crate::Error::Options), if the options or `INTPRESS_KERNEL` cannot be obeyed.
 pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> {
-    /// Spares a small frame the first few doublings.
+    /// Saves a small frame its first few reallocations.
     const FIRST_CAPACITY: usize = 1000;
 
     container::check_tier()?;
@@ -45,7 +45,7 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
         }
     }
     ledger.close(&mut frame);
-    // People keep many frames in memory, and that they are small is the point.
+    // Callers may keep many frames in memory, so a large spare capacity is given back.
     if frame.capacity() / 2 > frame.len() {
         frame.shrink_to_fit();
     }
@@ -87,6 +87,17 @@ fn append_in_place<T: Integer>(
     Ok(())
 }
 
+struct Job<'a, T> {
+    span: Span<'a, T>,
+    coded: Coded,
+}
+
+impl<T> Default for Job<'_, T> {
+    fn default() -> Self {
+        Self { span: Span::default(), coded: Coded::default() }
+    }
+}
+
 fn append_in_parallel<T: Integer>(
     whole: Span<T>,
     pipeline: Pipeline,
@@ -97,9 +108,9 @@ fn append_in_parallel<T: Integer>(
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
     let mut chunks = whole.chunks();
     pipeline.with_several(true).run(
-        |(span, _): &mut (Span<T>, Coded)| Ok(chunks.next().map(|next| *span = next).is_some()),
-        |(span, coded)| coded.encode(*span, options),
-        |(_, coded)| {
+        |job: &mut Job<T>| Ok(chunks.next().map(|next| job.span = next).is_some()),
+        |Job { span, coded }| coded.encode(*span, options),
+        |Job { coded, .. }| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
             frame.extend(&coded.body);
             Ok(())

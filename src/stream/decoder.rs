@@ -2,7 +2,7 @@
 
 use std::io::{BufReader, Read};
 
-use super::{Fuse, Limit, found};
+use super::{FailureLatch, Limit, found};
 use crate::container::{Record, Walker};
 use crate::{Integer, Result};
 
@@ -24,20 +24,29 @@ use crate::{Integer, Result};
 /// ```
 #[derive(Debug)]
 pub struct Decoder<R, T> {
-    chunks: Chunks<R>,
+    chunks: ChunkReader<R>,
     body: Vec<u8>,
     /// A chunk that did not fit the caller's buffer, and how much of it has been given out.
     pending: Vec<T>,
     given: usize,
-    fuse: Fuse,
+    latch: FailureLatch,
 }
 
 impl<R: Read, T: Integer> Decoder<R, T> {
     /// Decodes what the reader gives, up to its end. The reader needs no buffer of its own.
     pub fn new(reader: R) -> Self {
-        let chunks =
-            Chunks { reader: BufReader::new(reader), walker: Walker::default(), skips_gaps: false };
-        Self { chunks, body: Vec::new(), pending: Vec::new(), given: 0, fuse: Fuse::default() }
+        let chunks = ChunkReader {
+            reader: BufReader::new(reader),
+            walker: Walker::default(),
+            skips_gaps: false,
+        };
+        Self {
+            chunks,
+            body: Vec::new(),
+            pending: Vec::new(),
+            given: 0,
+            latch: FailureLatch::default(),
+        }
     }
 
     /// Leaves out the missing cells of a text, which are otherwise an [`Error::Gap`](crate::Error::Gap).
@@ -67,7 +76,7 @@ impl<R: Read, T: Integer> Decoder<R, T> {
         buffer: &mut [S],
         prepare: fn(&mut [S]) -> &mut [T],
     ) -> Result<usize> {
-        self.fuse.guard(|| {
+        self.latch.guard(|| {
             while self.given == self.pending.len() && !buffer.is_empty() {
                 let Some(record) = self.chunks.next(&mut self.body)? else { break };
                 record.verify(&self.body)?;
@@ -103,7 +112,7 @@ impl<R: Read, T: Integer> Decoder<R, T> {
     ///
     /// As for [`read`](Self::read), and if the values are past the limit.
     pub fn read_to_end(&mut self, limit: Limit) -> Result<Vec<T>> {
-        self.fuse.guard(|| {
+        self.latch.guard(|| {
             let mut values = self.pending.split_off(self.given);
             found::append_all(|body| self.chunks.next(body), &mut values, limit)?;
             Ok(values)
@@ -112,13 +121,13 @@ impl<R: Read, T: Integer> Decoder<R, T> {
 }
 
 #[derive(Debug)]
-struct Chunks<R> {
+struct ChunkReader<R> {
     reader: BufReader<R>,
     walker: Walker,
     skips_gaps: bool,
 }
 
-impl<R: Read> Chunks<R> {
+impl<R: Read> ChunkReader<R> {
     fn next(&mut self, body: &mut Vec<u8>) -> Result<Option<Record>> {
         let Some(mut record) = self.walker.next(&mut self.reader)? else { return Ok(None) };
         record.read_body(&mut self.reader, body)?;

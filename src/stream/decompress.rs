@@ -1,7 +1,7 @@
 //! Decompression of frames that are all in memory.
 
 use super::Limit;
-use super::found::{self, Found, count, share_out};
+use super::found::{self, FoundChunk, count, share_out};
 use super::limit::Budget;
 use super::piece::snapshot;
 use crate::container::Walker;
@@ -43,10 +43,10 @@ pub(crate) fn info_within(packed: &[u8], limit: Limit) -> Result<Info> {
     info_of(&chunks)
 }
 
-fn info_of(chunks: &[Found]) -> Result<Info> {
-    // An index vouches for the counts of all others.
-    chunks.iter().filter(|chunk| chunk.record.place.sole).try_for_each(Found::verify)?;
-    let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.place.element?.integer));
+fn info_of(chunks: &[FoundChunk]) -> Result<Info> {
+    // A frame's index confirms its chunks' counts. A sole chunk has no index, so it is verified.
+    chunks.iter().filter(|chunk| chunk.record.location.sole).try_for_each(FoundChunk::verify)?;
+    let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.location.element?.integer));
     let integer_type = types.next().filter(|&first| types.all(|other| other == first));
     Ok(Info { integer_type, count: count(chunks) })
 }
@@ -128,7 +128,7 @@ pub(crate) fn decompress_into_slots<S: Send, T: Integer>(
         false => found::admit_layouts(&chunks, &mut Budget::new(packed.layout_limit)),
     };
     let pipeline = admitted.or_else(|error| unless_damaged(&chunks, error))?;
-    pipeline.for_each(share_out(&chunks, buffer), |(Found { record, body }, slots)| {
+    pipeline.for_each(share_out(&chunks, buffer), |(FoundChunk { record, body }, slots)| {
         let copy = packed.shared.then(|| snapshot(&[], body));
         let body = copy.as_deref().unwrap_or(body);
         record.verify(body).and_then(|()| record.decode(body, prepare(slots)))
@@ -136,7 +136,7 @@ pub(crate) fn decompress_into_slots<S: Send, T: Integer>(
     Ok(count as usize)
 }
 
-fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
+fn find_chunks(mut packed: &[u8]) -> Result<Vec<FoundChunk<'_>>> {
     let mut walker = Walker::default();
     let mut chunks = Vec::new();
     let mut walk = || {
@@ -144,7 +144,7 @@ fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
             record.check_length(packed.len())?;
             let body;
             (body, packed) = packed.split_at(record.extent.length);
-            chunks.push(Found { record, body: body.into() });
+            chunks.push(FoundChunk { record, body: body.into() });
         }
         Ok(())
     };
@@ -154,6 +154,6 @@ fn find_chunks(mut packed: &[u8]) -> Result<Vec<Found<'_>>> {
 
 /// Fails with `error`, unless one of the chunks is damaged: that may be its cause, and is then the
 /// one to name.
-fn unless_damaged<V>(chunks: &[Found], error: Error) -> Result<V> {
-    chunks.iter().try_for_each(Found::verify).and(Err(error))
+fn unless_damaged<V>(chunks: &[FoundChunk], error: Error) -> Result<V> {
+    chunks.iter().try_for_each(FoundChunk::verify).and(Err(error))
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{FrameWriter, Fuse, Pipeline};
+use super::{FailureLatch, FrameWriter, Pipeline};
 use crate::container::{self, Coded, Content, Span};
 use crate::{Integer, Options, Result, chunk};
 
@@ -27,18 +27,19 @@ use crate::{Integer, Options, Result, chunk};
 #[derive(Debug)]
 #[must_use = "the frame is cut short unless `finish` is called"]
 pub struct Encoder<W, T> {
-    chunks: Chunks<W>,
+    chunks: ChunkWriter<W>,
     /// Values that do not yet fill a batch.
     pending: Vec<T>,
-    fuse: Fuse,
+    latch: FailureLatch,
 }
 
 impl<W: Write, T: Integer> Encoder<W, T> {
     /// Begins a frame. The writer needs no buffer of its own.
     pub fn new(writer: W, options: &Options) -> Self {
         let writer = FrameWriter::new(writer, Content::Raw(T::TYPE.into()));
-        let chunks = Chunks { writer, options: options.clone(), bodies: Vec::new(), position: 0 };
-        Self { chunks, pending: Vec::new(), fuse: Fuse::default() }
+        let chunks =
+            ChunkWriter { writer, options: options.clone(), bodies: Vec::new(), position: 0 };
+        Self { chunks, pending: Vec::new(), latch: FailureLatch::default() }
     }
 
     /// Adds values. They reach the writer when enough have gathered.
@@ -47,7 +48,7 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     ///
     /// If the writer fails, or the options cannot be obeyed.
     pub fn write(&mut self, mut values: &[T]) -> Result<()> {
-        self.fuse.guard(|| {
+        self.latch.guard(|| {
             while self.pending.len() + values.len() >= chunk::VALUES {
                 let batch = Pipeline::default().batch_len() * chunk::VALUES;
                 let room = (self.pending.len() + 1).next_multiple_of(batch) - self.pending.len();
@@ -72,7 +73,7 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     ///
     /// As for [`write`](Self::write).
     pub fn flush(&mut self) -> Result<()> {
-        self.fuse.guard(|| {
+        self.latch.guard(|| {
             self.chunks.write(&self.pending)?;
             self.pending.clear();
             self.chunks.writer.flush()
@@ -85,13 +86,13 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     ///
     /// As for [`write`](Self::write).
     pub fn finish(mut self) -> Result<W> {
-        self.fuse.guard(|| self.chunks.write(&self.pending))?;
+        self.latch.guard(|| self.chunks.write(&self.pending))?;
         self.chunks.writer.finish()
     }
 }
 
 #[derive(Debug)]
-struct Chunks<W> {
+struct ChunkWriter<W> {
     writer: FrameWriter<W>,
     options: Options,
     bodies: Vec<Coded>,
@@ -99,7 +100,7 @@ struct Chunks<W> {
     position: u64,
 }
 
-impl<W: Write> Chunks<W> {
+impl<W: Write> ChunkWriter<W> {
     fn write<T: Integer>(&mut self, values: &[T]) -> Result<()> {
         container::check_options(&self.options)?;
         let (chunks, options) = (Span { values, position: self.position }.chunks(), &self.options);

@@ -9,12 +9,12 @@ use crate::container::Record;
 use crate::{Integer, Limit, Result};
 
 /// A chunk that has been found, but not yet verified.
-pub(super) struct Found<'a> {
+pub(super) struct FoundChunk<'a> {
     pub(super) record: Record,
     pub(super) body: Cow<'a, [u8]>,
 }
 
-impl Found<'_> {
+impl FoundChunk<'_> {
     pub(super) fn verify(&self) -> Result<()> {
         self.record.verify(&self.body)
     }
@@ -25,12 +25,15 @@ impl Found<'_> {
 }
 
 /// How many values the chunks claim to hold.
-pub(super) fn count(chunks: &[Found]) -> u64 {
+pub(super) fn count(chunks: &[FoundChunk]) -> u64 {
     chunks.iter().map(|chunk| chunk.record.extent.count as u64).sum()
 }
 
 /// Counts the layouts of the chunks' texts, and gives a pipeline that has room to decode them.
-pub(super) fn admit_layouts(chunks: &[Found], budget: &mut Budget) -> Result<Pipeline<'static>> {
+pub(super) fn admit_layouts(
+    chunks: &[FoundChunk],
+    budget: &mut Budget,
+) -> Result<Pipeline<'static>> {
     let (mut layouts, mut memory) = (0, 0);
     for cost in chunks.iter().map(|chunk| chunk.record.cost(&chunk.body)) {
         (layouts, memory) = (layouts + cost.layout as u64, cost.memory.max(memory));
@@ -41,9 +44,9 @@ pub(super) fn admit_layouts(chunks: &[Found], budget: &mut Budget) -> Result<Pip
 
 /// Gives each chunk its part of a buffer that has room for all.
 pub(super) fn share_out<'a, 'b, T>(
-    chunks: &'a [Found<'a>],
+    chunks: &'a [FoundChunk<'a>],
     mut buffer: &'b mut [T],
-) -> impl ExactSizeIterator<Item = (&'a Found<'a>, &'b mut [T])> {
+) -> impl ExactSizeIterator<Item = (&'a FoundChunk<'a>, &'b mut [T])> {
     chunks.iter().map(move |chunk| {
         let values;
         (values, buffer) = std::mem::take(&mut buffer).split_at_mut(chunk.record.extent.count);
@@ -53,11 +56,11 @@ pub(super) fn share_out<'a, 'b, T>(
 
 /// Decodes chunks onto the end of `values`, if the budget allows.
 pub(super) fn append<T: Integer>(
-    chunks: &[Found],
+    chunks: &[FoundChunk],
     values: &mut Vec<T>,
     budget: &mut Budget,
 ) -> Result<()> {
-    // No memory is taken on the word of a count that has not passed its checksum.
+    // The counts pass their checksums before any memory is allocated for them.
     Pipeline::default().for_each(chunks.iter(), |chunk| {
         chunk.verify().and_then(|()| chunk.record.check_type::<T>())
     })?;
@@ -99,7 +102,7 @@ pub(super) fn append_all<T: Integer>(
     loop {
         let mut body = Vec::new();
         match next(&mut body) {
-            Ok(Some(record)) => chunks.push(Found { record, body: body.into() }),
+            Ok(Some(record)) => chunks.push(FoundChunk { record, body: body.into() }),
             // The chunks before an error come first, since one of them may be its cause.
             end => return append(&chunks, values, &mut budget).and(end.map(drop)),
         }

@@ -20,7 +20,7 @@ pub struct Input<'a> {
     /// Cuts short the wait for a pipe.
     stop: Option<Stop>,
     live: bool,
-    /// How many bytes are done with.
+    /// How many bytes have been processed, and will not be looked at again.
     done: Arc<AtomicU64>,
     /// A pipeline shares it while it runs.
     on_progress: Option<Arc<OnProgress<'a>>>,
@@ -40,7 +40,7 @@ enum Origin<'a> {
 }
 
 /// The next bytes of an input. They are fewer than were asked for only at its end, or in a stall.
-pub(crate) struct Window<'a> {
+pub(crate) struct Peeked<'a> {
     pub(crate) bytes: &'a [u8],
     /// More may come, but these have waited long enough. It stays so until [`Input::wait`].
     ///
@@ -49,7 +49,7 @@ pub(crate) struct Window<'a> {
     pub(crate) stalled: bool,
 }
 
-/// The length of a [`Window`], and whether it is that of a stall.
+/// A [`Peeked`], with only the length of its bytes.
 pub(crate) struct Available {
     pub(crate) length: usize,
     pub(crate) stalled: bool,
@@ -70,7 +70,7 @@ impl<'a> Input<'a> {
     /// Bytes in memory that another thread or process may write to, such as a mapped file.
     ///
     /// Each is read once, into a copy from which all the work is done. So every byte of the result
-    /// is one that its place held at some time, and what is decoded is what was checksummed.
+    /// is one that the memory held at some time, and what is decoded is what was checksummed.
     pub fn from_shared(bytes: &'a [u8]) -> Self {
         Self::new(Origin::Shared { seen: Vec::new(), unseen: bytes }, None)
     }
@@ -123,7 +123,7 @@ impl<'a> Input<'a> {
     }
 
     /// Shows the next `length` bytes.
-    pub(crate) fn peek(&mut self, length: usize) -> io::Result<Window<'_>> {
+    pub(crate) fn peek(&mut self, length: usize) -> io::Result<Peeked<'_>> {
         let (bytes, stalled) = match &mut self.origin {
             Origin::Memory(bytes) => (*bytes, false),
             Origin::Shared { seen, unseen } => {
@@ -142,7 +142,7 @@ impl<'a> Input<'a> {
             }
         };
         let stalled = stalled && bytes.len() < length;
-        Ok(Window { bytes: &bytes[..length.min(bytes.len())], stalled })
+        Ok(Peeked { bytes: &bytes[..length.min(bytes.len())], stalled })
     }
 
     /// What [`peek`](Self::peek) would show, without looking at the bytes.
@@ -151,10 +151,10 @@ impl<'a> Input<'a> {
             return Ok(Available { length: length.min(seen.len() + unseen.len()), stalled: false });
         }
         self.peek(length)
-            .map(|Window { bytes, stalled }| Available { length: bytes.len(), stalled })
+            .map(|Peeked { bytes, stalled }| Available { length: bytes.len(), stalled })
     }
 
-    /// Lets the next [`peek`](Self::peek) wait for more bytes: those of the stall are of no use yet.
+    /// Lets the next [`peek`](Self::peek) wait for more bytes: the caller cannot use those that have come.
     pub(crate) fn wait(&mut self) {
         if let Origin::Reader(Lookahead { flow: flow @ Flow::Stalled, .. }) = &mut self.origin {
             *flow = Flow::Flowing;
@@ -266,8 +266,8 @@ impl<'a> Lookahead<'a> {
             self.unread = 0..self.unread.len();
         }
         // The buffer grows with the bytes that arrive, whatever length a header has claimed.
-        let earned = self.buffer.len().max(2 * self.unread.end);
-        let end = length.min(earned).max(Self::LEAST);
+        let allowed = self.buffer.len().max(2 * self.unread.end);
+        let end = length.min(allowed).max(Self::LEAST);
         if self.buffer.len() < end {
             self.buffer.resize(end, 0);
         }

@@ -30,18 +30,18 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Error, Result};
 
-/// Remembers a failure. A stream that has lost its place must not carry on as if it had not.
+/// Fails every call after one that has failed, since a stream may then be in the middle of a chunk.
 #[derive(Debug, Default)]
-struct Fuse {
-    blown: bool,
+struct FailureLatch {
+    failed: bool,
 }
 
-impl Fuse {
+impl FailureLatch {
     fn guard<V>(&mut self, step: impl FnOnce() -> Result<V>) -> Result<V> {
-        if std::mem::replace(&mut self.blown, true) {
+        if std::mem::replace(&mut self.failed, true) {
             return Err(Error::Io(std::io::Error::other("the stream failed in an earlier call")));
         }
-        step().inspect(|_| self.blown = false)
+        step().inspect(|_| self.failed = false)
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 
 use super::{Limit, found};
-use crate::container::{Map, Record};
+use crate::container::{ChunkMap, Record};
 use crate::{Integer, Result};
 
 /// Reads ranges of values from compressed data, decoding only the chunks that hold them.
@@ -25,7 +25,7 @@ use crate::{Integer, Result};
 /// ```
 #[derive(Debug)]
 pub struct SeekReader<R, T> {
-    map: Map<R>,
+    map: ChunkMap<R>,
     body: Vec<u8>,
     /// The number and the header of the chunk in `values`, which serves reads close to the last.
     cached: Option<(usize, Record)>,
@@ -39,7 +39,7 @@ impl<R: Read + Seek, T: Integer> SeekReader<R, T> {
     ///
     /// If the reader fails, or not even the first chunk can be found.
     pub fn new(reader: R) -> Result<Self> {
-        Ok(Self { map: Map::new(reader)?, body: Vec::new(), cached: None, values: Vec::new() })
+        Ok(Self { map: ChunkMap::new(reader)?, body: Vec::new(), cached: None, values: Vec::new() })
     }
 
     /// How many values there are.

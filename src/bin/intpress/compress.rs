@@ -89,7 +89,7 @@ impl Coding {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    // Options that contradict each other are said to once, and not for each file.
+    // Contradictory options are reported once, and not for each file.
     internal::check_options(&arguments.coding.options()).map_err(Failure::usage)?;
     arguments.files.convert_each(arguments)
 }
@@ -126,7 +126,7 @@ impl Conversion for Arguments {
             Ok(intpress::files::compress(input, &reading, &options, &mut source.guard(&mut *sink)))
         })?;
         match &result {
-            // The signal will leave no other time to say it.
+            // The pending signal ends the process as soon as the deferral is dropped.
             Err(error) if signals::is_pending() && !live::is_interruption(error) => {
                 say(format_args!("{}: {}", source.name(), flags::explain(error)));
             }

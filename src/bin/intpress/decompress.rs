@@ -61,7 +61,7 @@ impl Conversion for Arguments {
 
     fn destination(&self, input: &Path) -> Outcome<Option<PathBuf>> {
         match input.extension() {
-            // The original's name is for the original alone.
+            // Output that is not the whole original never gets the original's name.
             _ if self.lossy_flag().is_some() => Ok(None),
             Some(extension) if extension == files::EXTENSION => Ok(Some(input.with_extension(""))),
             _ => Err(Failure::new(
@@ -86,7 +86,7 @@ impl Conversion for Arguments {
         let values = if source.metadata.is_file() && (needs_count || self.range.is_some()) {
             intpress::files::decompress_seeking(&source.file, &writing, sink)?
         } else if needs_count {
-            // The count leads an .npy file, and a pipe tells it last.
+            // An .npy header holds the count, which is known only at the end of a pipe.
             intpress::files::decompress_seeking(spool(source)?, &writing, sink)?
         } else {
             let access =
@@ -132,7 +132,7 @@ pub fn stream(
         Error::Damaged { intact: intact @ 1.., .. } => {
             Failure::new(format!("{error}; values 0..{intact} can be read with --range"))
         }
-        // A live log whose writer was killed, or is still running, ends so.
+        // A live log whose writer was killed, or is still running, ends like this.
         Error::Truncated { intact: intact @ 1.., .. } => Failure::new(format!(
             "{error}; values 0..{intact} can be read with --range, \
              and `decompress -c` writes the original as far as it goes"

@@ -1,4 +1,4 @@
-//! The habits that `compress` and `decompress` share: several files a call, and none ever lost.
+//! What `compress` and `decompress` share: several files a call, and none ever lost.
 
 use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
@@ -9,7 +9,7 @@ use intpress::files::{Input, OutputOptions};
 
 use crate::failure::{Failure, Outcome};
 use crate::messages;
-use crate::sink::{Manner, Sink};
+use crate::sink::{Sink, WriteMode};
 use crate::source::{self, Source};
 use crate::system::files::identity;
 
@@ -102,8 +102,8 @@ impl Arguments {
             (None, Some(input)) if !self.stdout => conversion.destination(input)?,
             (None, _) => None,
         };
-        let manner = Manner { force: self.force, live: conversion.is_live() };
-        let mut sink = Sink::open(destination.as_deref(), source, manner, is_input)?;
+        let write_mode = WriteMode { force: self.force, live: conversion.is_live() };
+        let mut sink = Sink::open(destination.as_deref(), source, write_mode, is_input)?;
         let summary = conversion.convert(source, &mut sink)?;
 
         let removed = self.removal(conversion, source, &sink);

@@ -10,7 +10,7 @@ use crate::system::{pipes, signals};
 /// How often a silent input looks for a signal: too soon for a person to notice the wait.
 const POLL: Duration = Duration::from_millis(50);
 
-/// After a signal, it gives what the pipe held by then, and ends.
+/// Reads a file or a pipe. After a signal, it gives what the pipe held by then, and ends.
 pub struct Reader {
     file: File,
     is_regular: bool,
@@ -19,8 +19,8 @@ pub struct Reader {
     within_line: bool,
 }
 
-/// The error of a reader that a signal has ended within a line. A proper end would make a whole
-/// value of the `12` in `123`.
+/// The error of a reader that a signal has ended within a line. With a normal end of input, `123`
+/// cut after two digits would be stored as 12.
 #[derive(Debug)]
 struct Interrupted;
 

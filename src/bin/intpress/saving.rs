@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use crate::failure::{Failure, Outcome};
-use crate::sink::{Manner, Sink};
+use crate::sink::{Sink, WriteMode};
 use crate::source::{Source, is_dash};
 use crate::system::files::{self, identity};
 
@@ -31,7 +31,7 @@ pub fn save(
     // The output is no copy of an input, so it takes its mode and time from none.
     let nothing = Source::open(Path::new(files::NULL))?;
     let path = Some(path).filter(|path| !is_dash(path));
-    let mut sink = Sink::open(path, &nothing, Manner { force, live: false }, |old| {
+    let mut sink = Sink::open(path, &nothing, WriteMode { force, live: false }, |old| {
         input == Some(identity(old))
     })?;
     let mut out = BufWriter::new(&mut sink);

@@ -143,7 +143,8 @@ impl Source {
         Guarded(self, out)
     }
 
-    /// A cut within a map's last page loses no page, and to `read` any cut looks like the end.
+    /// Fails if the file has shrunk. `read` takes that for the end of the file, and a map faults only
+    /// if a whole page is gone, so the length has to be checked.
     fn check_length(&self) -> io::Result<()> {
         let is_shorter =
             self.metadata.is_file() && self.file.metadata()?.len() < self.metadata.len();

@@ -4,7 +4,7 @@ use std::{mem, thread};
 
 /// Makes this thread one of a pool of `count`, so that `-T 1` means one thread. 0 is all cores.
 ///
-/// A thread that cannot start is done without: the library never waits for one.
+/// It does no harm if a thread cannot start, since the library never waits for one.
 pub fn start(count: usize) {
     let pool = rayon_core::ThreadPoolBuilder::new()
         .num_threads(count)

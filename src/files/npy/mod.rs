@@ -9,7 +9,7 @@ use std::io::Write;
 
 pub(super) use header::{Header, MAGIC, restore};
 
-use super::array::Cutter;
+use super::array::ArraySplitter;
 use crate::container::{Content, Element, Walker};
 use crate::integer::with_integer;
 use crate::stream::{Input, Packed, decompress_into_slots, info_within};
@@ -94,7 +94,7 @@ impl Array {
         let header = Header { array: self.clone(), count, bytes: header::canonical(self) };
         let mut frame = Vec::new();
         header.compress(
-            &mut header.cutter(),
+            &mut header.splitter(),
             &mut Input::from_shared(data),
             options,
             &mut frame,
@@ -166,21 +166,21 @@ impl Array {
 }
 
 impl Header {
-    /// A cutter of the values that follow this header.
-    pub(super) fn cutter(&self) -> Cutter {
-        Cutter::new(self.array.element, Some(self.count))
+    /// A splitter for the values that follow this header.
+    pub(super) fn splitter(&self) -> ArraySplitter {
+        ArraySplitter::new(self.array.element, Some(self.count))
     }
 
     /// Compresses the array that follows this header into one frame.
     pub(super) fn compress(
         &self,
-        cutter: &mut Cutter,
+        splitter: &mut ArraySplitter,
         input: &mut Input,
         options: &Options,
         out: impl Write + Send,
     ) -> Result<()> {
         let mut options = options.clone();
         options.row_length = options.row_length.or(self.array.row_length());
-        cutter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)
+        splitter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)
     }
 }

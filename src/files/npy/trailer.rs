@@ -8,7 +8,7 @@ use std::io::Write;
 use super::MAGIC;
 use crate::container::{Coded, Content, Walker};
 use crate::stream::{FrameWriter, Input, Piece};
-use crate::table::Table;
+use crate::text_chunk::Table;
 use crate::{Error, Options, Result, chunk};
 
 /// How many bytes go into a table: with their length before them, they fill one stream.
@@ -61,7 +61,7 @@ pub(super) fn refuse_hidden_arrays(mut packed: &[u8]) -> Result<()> {
         if (follows_array || is_in_array) && record.extent.count == 0 && !body.is_empty() {
             record.verify(body)?;
             let mut table = Table::default();
-            if record.place.element.is_none() {
+            if record.location.element.is_none() {
                 record.read_table(body, &mut table)?;
                 body = &table.head;
             }
@@ -71,7 +71,7 @@ pub(super) fn refuse_hidden_arrays(mut packed: &[u8]) -> Result<()> {
             return Err(Error::Input(format!(
                 "the .npy file goes on, after {} values, with an array that was kept as bytes; \
                  `intpress decompress` restores the whole file",
-                record.place.position
+                record.location.position
             )));
         }
         follows_array = is_in_array;

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::number::Number;
 use super::scanner::Cell;
-use super::template::{self, Template};
-use crate::table::{Above, Form, Notation, Padding, Spelling, Style, Table};
+use super::template::{self, Template, WrittenCell};
+use crate::text_chunk::{Form, FormChange, Notation, Padding, PerColumn, Spelling, Style, Table};
 
 pub(super) struct Builder<'a> {
     text: &'a [u8],
@@ -15,15 +15,15 @@ pub(super) struct Builder<'a> {
     /// The index of each form so far.
     forms: HashMap<(Style, &'a [u8]), u32>,
     /// The forms that a decoder will expect. There are none before the first cell is closed.
-    above: Option<Above<Template>>,
-    habits: Vec<Habit>,
-    open: Option<Open>,
+    above: Option<PerColumn<Template>>,
+    histories: Vec<ColumnHistory>,
+    open: Option<OpenCell>,
     scratch: Vec<u8>,
 }
 
 /// The latest cell, whose suffix is not known until the next one is found.
 #[derive(Clone, Copy)]
-struct Open {
+struct OpenCell {
     cell: Cell,
     /// Its column in the table, which differs from that in the file if a piece starts within a row.
     column: usize,
@@ -35,7 +35,7 @@ struct Open {
 
 /// How the last value in a column was written.
 #[derive(Clone, Copy, Default)]
-struct Habit {
+struct ColumnHistory {
     spelling: Spelling,
     before: Spacing,
     after: Spacing,
@@ -74,7 +74,7 @@ impl<'a> Builder<'a> {
             table: Table { words, ..Table::default() },
             forms: HashMap::new(),
             above: None,
-            habits: Vec::new(),
+            histories: Vec::new(),
             open: None,
             scratch: Vec::new(),
         }
@@ -94,13 +94,13 @@ impl<'a> Builder<'a> {
         };
         let spaces = self.text[floor..cell.start].iter().rev().take_while(is_space).count();
 
-        let mut habit = *self.habit(column);
-        let (spelling, length) = self.spell(&cell, number, habit.spelling);
+        let mut history = *self.history(column);
+        let (spelling, length) = self.choose_spelling(&cell, number, history.spelling);
         let padding = if length > 0 {
-            (habit.spelling, habit.before) = (spelling, habit.before.then(spaces, length));
-            *self.habit(column) = habit;
-            habit.before.padding(false)
-        } else if habit.before.pads {
+            (history.spelling, history.before) = (spelling, history.before.then(spaces, length));
+            *self.history(column) = history;
+            history.before.padding(false)
+        } else if history.before.pads {
             Padding { width: spaces.try_into().unwrap_or(0), after: false }
         } else {
             Padding::default()
@@ -112,11 +112,11 @@ impl<'a> Builder<'a> {
             None => self.table.head = suffix.to_vec(),
         }
         self.table.words.extend(number.map(|number| number.value as u64));
-        self.open = Some(Open { cell, column, spelling, padding, end: cell.start + length });
+        self.open = Some(OpenCell { cell, column, spelling, padding, end: cell.start + length });
     }
 
-    /// Adds all the cells that follow the latest one in step with their columns, and returns the
-    /// last.
+    /// The fast path: adds further cells for as long as each is written like the one above it, and
+    /// returns the last.
     pub(super) fn push_regular(&mut self) -> Option<Cell> {
         let (above, open) = (self.above.as_ref()?, self.open?);
         let Template { style, quoted, .. } = *above.get(open.column);
@@ -151,7 +151,7 @@ impl<'a> Builder<'a> {
             quoted,
         };
         let Style { spelling, padding, .. } = style;
-        self.open = Some(Open { cell, column: last.column, spelling, padding, end: last.end });
+        self.open = Some(OpenCell { cell, column: last.column, spelling, padding, end: last.end });
         Some(cell)
     }
 
@@ -166,17 +166,22 @@ impl<'a> Builder<'a> {
         self.table
     }
 
-    /// A column starts with the habit of the one before it. Very long rows share one.
-    fn habit(&mut self, column: usize) -> &mut Habit {
+    /// A column starts with the history of the one before it. Very long rows share one.
+    fn history(&mut self, column: usize) -> &mut ColumnHistory {
         let column = column.min(1 << 10);
-        if column >= self.habits.len() {
-            self.habits.resize(column + 1, self.habits.last().copied().unwrap_or_default());
+        if column >= self.histories.len() {
+            self.histories.resize(column + 1, self.histories.last().copied().unwrap_or_default());
         }
-        &mut self.habits[column]
+        &mut self.histories[column]
     }
 
     /// A spelling that gives the cell's number back, if possible the usual one, and its length.
-    fn spell(&mut self, cell: &Cell, number: Option<Number>, usual: Spelling) -> (Spelling, usize) {
+    fn choose_spelling(
+        &mut self,
+        cell: &Cell,
+        number: Option<Number>,
+        usual: Spelling,
+    ) -> (Spelling, usize) {
         let silent =
             |notation, unsigned| (Spelling { notation, unsigned, ..Spelling::default() }, 0);
         let Some(Number { value, spelling, length }) = number else {
@@ -193,20 +198,20 @@ impl<'a> Builder<'a> {
     }
 
     /// Decides whether the spaces after a number pad it, and returns where its suffix starts.
-    fn pad_after(&mut self, open: &mut Open) -> usize {
+    fn pad_after(&mut self, open: &mut OpenCell) -> usize {
         let length = open.end - open.cell.start;
         if length == 0 || open.padding.width > 0 {
             return open.end;
         }
         let spaces = self.text[open.end..].iter().take_while(is_space).count();
-        let habit = self.habit(open.column);
-        habit.after = habit.after.then(spaces, length);
-        open.padding = habit.after.padding(true);
+        let history = self.history(open.column);
+        history.after = history.after.then(spaces, length);
+        open.padding = history.after.padding(true);
         open.end + open.padding.spaces(length)
     }
 
     /// Records the form of a cell, if it is not the expected one.
-    fn close(&mut self, open: &Open, suffix: &'a [u8], next: Option<&Cell>) {
+    fn close(&mut self, open: &OpenCell, suffix: &'a [u8], next: Option<&Cell>) {
         let ends_row = next.is_none_or(|next| next.column == 0);
         let layout = &mut self.table.layout;
         let style = Style { spelling: open.spelling, padding: open.padding, ends_row };
@@ -221,13 +226,13 @@ impl<'a> Builder<'a> {
             layout.forms.push(Form::new(style, suffix));
             layout.forms.len() as u32 - 1
         });
-        layout.changes.extend(self.above.is_some().then_some((index, form)));
+        layout.changes.extend(self.above.is_some().then_some(FormChange { cell: index, form }));
         if let Some(next) = next {
-            let cell = (&open.cell, open.end);
-            let template = Template::new((form, style, suffix), cell, next.quoted, &self.bounds);
+            let cell = WrittenCell { cell: &open.cell, end: open.end, form, style, suffix };
+            let template = Template::new(cell, next.quoted, &self.bounds);
             match &mut self.above {
                 Some(above) => above.set(open.column, template),
-                None => self.above = Some(Above::new(template)),
+                None => self.above = Some(PerColumn::new(template)),
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Finds the column that the user asked for.
 
-use super::dialect::Pick;
+use super::dialect::ChosenColumn;
 use super::header::Names;
 use super::messages::{by_number, list, quote};
 use super::sample::{Row, Sample};
@@ -12,13 +12,15 @@ use crate::{Error, Result};
 /// Sets the dialect to keep only `wanted`, given the lines of the header and the rows of data.
 pub(super) fn pick(
     wanted: &Column,
-    (sample, header, rows): (&Sample, &[Names], &[Row]),
+    sample: &Sample,
+    header: &[Names],
+    rows: &[Row],
     dialect: &mut Dialect,
 ) -> Result<()> {
     let widest = rows.iter().map(|row| row.kinds.len()).max().unwrap_or(0);
     let width = widest.max(dialect.names.len());
     if let Some(column) = wanted.index().filter(|&index| index < width || width == 0) {
-        dialect.pick = Some(Pick { column, most_cells: usize::MAX });
+        dialect.pick = Some(ChosenColumn { column, most_cells: usize::MAX });
         return Ok(());
     }
 
@@ -51,9 +53,9 @@ pub(super) fn pick(
         return unclear(format!("columns {} are all called {name:?}", numbers.unwrap_or_default()));
     };
     // Words may trail a row that blanks separate, as long as none comes before the column.
-    let may_trail = has_blanks && dialect.integral.get(column) == Some(&column);
+    let may_trail = has_blanks && dialect.integer_columns.get(column) == Some(&column);
     let most_cells = if may_trail { usize::MAX } else { line.names.len() };
-    (dialect.pick, dialect.names) = (Some(Pick { column, most_cells }), line.names);
+    (dialect.pick, dialect.names) = (Some(ChosenColumn { column, most_cells }), line.names);
     Ok(())
 }
 

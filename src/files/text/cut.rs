@@ -1,7 +1,7 @@
 //! Where a piece may end, so that what follows can be read without it.
 
 use super::scanner::Scanner;
-use super::syntax::{Class, Syntax, after_mark};
+use super::syntax::{ByteClass, Syntax, after_bom};
 use super::{Dialect, is_line_end, line_end, next_line};
 
 /// The end of a piece.
@@ -18,21 +18,21 @@ impl Cut {
     }
 }
 
-/// The start of what is left of a text.
-pub(super) struct Window<'a> {
+/// Looks for a cut in the start of what is left of a text.
+pub(super) struct CutFinder<'a> {
     pub(super) dialect: &'a Dialect,
     pub(super) text: &'a [u8],
     /// Where its rows start, and how many cells of the first one are gone.
     pub(super) start: Cut,
 }
 
-impl Window<'_> {
-    /// The last place to cut: between rows if there is such a place, or else between cells.
+impl CutFinder<'_> {
+    /// The last cut that can be made: between rows if possible, or else between cells.
     pub(super) fn last_cut(&self) -> Option<Cut> {
         if self.dialect.pick.is_some() && self.text.contains(&b'"') {
             return self.row_ends().last();
         }
-        let text = self.settled();
+        let text = self.without_last_cr();
         match last_line_end(&text[self.start.at.min(text.len())..]) {
             Some(last) => Some(Cut::between_rows(self.start.at + last + 1)),
             None if self.dialect.pick.is_some() => None,
@@ -46,11 +46,11 @@ impl Window<'_> {
             return self.row_ends().next();
         }
         let end = line_end(self.text, self.start.at);
-        (end < self.settled().len()).then(|| Cut::between_rows(next_line(self.text, end)))
+        (end < self.without_last_cr().len()).then(|| Cut::between_rows(next_line(self.text, end)))
     }
 
     /// The text without a last CR, which may yet turn out to be half of a line end.
-    fn settled(&self) -> &[u8] {
+    fn without_last_cr(&self) -> &[u8] {
         self.text.strip_suffix(b"\r").unwrap_or(self.text)
     }
 
@@ -60,7 +60,7 @@ impl Window<'_> {
 
     /// The ends of the lines that lie outside quotes, in order.
     fn row_ends(&self) -> impl Iterator<Item = Cut> {
-        let text = self.settled();
+        let text = self.without_last_cr();
         let mut cells = Scanner::new(self.syntax(), text, self.start.at, 0).fuse();
         let (mut at, mut next) = (self.start.at.min(text.len()), cells.next());
         std::iter::from_fn(move || {
@@ -78,7 +78,7 @@ impl Window<'_> {
     /// Where a comment starts in the first line.
     pub(super) fn comment(&self) -> Option<usize> {
         let Self { text, start, .. } = *self;
-        let first = self.syntax().skip_padding(text, after_mark(text, start.at));
+        let first = self.syntax().skip_padding(text, after_bom(text, start.at));
         if start.columns == 0 && self.syntax().is_comment(text, first) {
             return Some(first);
         }
@@ -86,23 +86,23 @@ impl Window<'_> {
         marks.into_iter().find(|&at| self.syntax().is_trailing_comment(text, at))
     }
 
-    /// A cut just before a separator, in a window that holds part of one line.
+    /// A cut just before a separator, where the text is part of one line.
     fn last_cut_in_row(&self) -> Option<Cut> {
         let Self { text, start, .. } = *self;
         let (syntax, separator) = (self.syntax(), self.syntax().separator());
         let end = self.comment().unwrap_or(text.len());
 
         let mut quotes = count(&text[start.at..end], |byte| byte == b'"');
-        let mut places = (start.at + 1..end).rev().filter(move |&at| {
+        let mut separators = (start.at + 1..end).rev().filter(move |&at| {
             quotes -= usize::from(text[at] == b'"');
             quotes.is_multiple_of(2) && syntax.class(text, at) == separator
         });
         // After an empty cell, the delimiter before it would look like a trailing one.
-        let follows_content = |&at: &usize| syntax.class(text, at - 1) == Class::Content;
-        let at = places.clone().find(follows_content).or_else(|| places.next())?;
+        let follows_content = |&at: &usize| syntax.class(text, at - 1) == ByteClass::Content;
+        let at = separators.clone().find(follows_content).or_else(|| separators.next())?;
 
         let row = &text[start.at..at];
-        let cells = if separator == Class::Delimiter {
+        let cells = if separator == ByteClass::Delimiter {
             count(row, |byte| byte == syntax.delimiter.0) + usize::from(start.columns == 0)
         } else {
             count_words(row)

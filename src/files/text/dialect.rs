@@ -6,7 +6,7 @@ use super::Delimiter;
 use super::syntax::Syntax;
 use crate::IntegerType;
 use crate::files::Message;
-use crate::table::Encoding;
+use crate::text_chunk::Encoding;
 
 pub(super) struct Dialect {
     pub(super) encoding: Encoding,
@@ -14,28 +14,29 @@ pub(super) struct Dialect {
     /// Whether a comma within a number groups its thousands.
     pub(super) thousands: bool,
     pub(super) bounds: Option<IntegerType>,
-    pub(super) pick: Option<Pick>,
+    pub(super) pick: Option<ChosenColumn>,
     /// How many bytes come before the first row of data.
     pub(super) header: usize,
-    /// The number of that row's line, and whether it was a close call to take it for data.
+    /// The number of that row's line.
     pub(super) first_line: u64,
+    /// Whether it was a close call to take that row for data.
     pub(super) may_be_header: bool,
     pub(super) names: Vec<String>,
     /// The columns that hold only integers and gaps, as far as the sample goes.
-    pub(super) integral: Vec<usize>,
+    pub(super) integer_columns: Vec<usize>,
     /// A guess that the user should hear of.
     pub(super) note: Option<Message>,
 }
 
 /// The only column to keep.
 #[derive(Clone, Copy)]
-pub(super) struct Pick {
+pub(super) struct ChosenColumn {
     pub(super) column: usize,
     /// How many cells a row may have before it is unclear which of them is meant.
     pub(super) most_cells: usize,
 }
 
-/// That of plain numbers, one a line.
+/// The dialect of plain numbers, one a line.
 impl Default for Dialect {
     fn default() -> Self {
         Self {
@@ -48,7 +49,7 @@ impl Default for Dialect {
             first_line: 1,
             may_be_header: false,
             names: Vec::new(),
-            integral: Vec::new(),
+            integer_columns: Vec::new(),
             note: None,
         }
     }

@@ -2,19 +2,19 @@
 //!
 //! A line is left to the data whenever it may be data with a fault, so that the fault is reported.
 
-use super::sample::{Kind, Row, Sample};
+use super::sample::{CellKind, Row, Sample};
 use super::scanner::{Cell, Scanner};
-use super::syntax::{Syntax, after_mark};
+use super::syntax::{Syntax, after_bom};
 use super::{Delimiter, line_end, next_line, unicode};
 
 /// The shape of a table, judged by the rows that hold integers.
-pub(super) struct Profile<'a> {
+pub(super) struct ColumnProfile<'a> {
     sample: &'a Sample<'a>,
     /// For each column of a usual row, whether it mostly holds something else than integers.
     pub(super) is_text: Vec<bool>,
 }
 
-impl<'a> Profile<'a> {
+impl<'a> ColumnProfile<'a> {
     pub(super) fn new(sample: &'a Sample) -> Self {
         let mut balances = vec![0_i64; sample.usual_width().unwrap_or(0)];
         for row in sample.rows.iter().filter(|row| row.has_integer()) {
@@ -34,11 +34,13 @@ impl<'a> Profile<'a> {
             numbers.is_clean() && (!has_text || row.kinds.len() >= self.is_text.len())
         };
         let Some(mut first) = rows.iter().position(is_sound) else {
-            let is_faulty = |row: &Row| row.count(Kind::Word) == 0 || row.has_integer();
-            return rows.iter().position(|row| is_faulty(row) || row.count(Kind::Numeric) > 0);
+            let is_faulty = |row: &Row| row.count(CellKind::Word) == 0 || row.has_integer();
+            return rows.iter().position(|row| is_faulty(row) || row.count(CellKind::Numeric) > 0);
         };
         let header = rows[..first].iter().position(|row| {
-            row.kinds.len() == self.is_text.len() && !row.has_integer() && row.count(Kind::Word) > 0
+            row.kinds.len() == self.is_text.len()
+                && !row.has_integer()
+                && row.count(CellKind::Word) > 0
         });
         while first > 0
             && self.may_be_data(&rows[first - 1], has_text, header.is_some_and(|at| at + 1 < first))
@@ -60,18 +62,21 @@ impl<'a> Profile<'a> {
         let is_aligned = row.kinds.len() == self.is_text.len();
         let has_blanks = self.sample.syntax.delimiter == Delimiter::BLANKS;
         let numbers = self.numeric_part(row);
-        let [integers, numeric, slips, words] =
-            [Kind::Integer, Kind::Numeric, Kind::Slip, Kind::Word].map(|kind| numbers.count(kind));
+        let [integers, numeric, typos, words] =
+            [CellKind::Integer, CellKind::Numeric, CellKind::Typo, CellKind::Word]
+                .map(|kind| numbers.count(kind));
         if has_text && !is_aligned && !follows_header {
             false
         } else if words == 0 {
-            // Several slips and nothing else are names such as `x10` or `5km`.
-            slips < 2 || integers + numeric > 0 || follows_header
-        } else if follows_header && (has_text || !has_blanks || numbers.kinds[0] == Kind::Integer) {
-            integers + numeric > 0 && (is_aligned || numbers.kinds[0] == Kind::Integer)
+            // Several typos and nothing else are names such as `x10` or `5km`.
+            typos < 2 || integers + numeric > 0 || follows_header
+        } else if follows_header
+            && (has_text || !has_blanks || numbers.kinds[0] == CellKind::Integer)
+        {
+            integers + numeric > 0 && (is_aligned || numbers.kinds[0] == CellKind::Integer)
         } else {
             // A title in words may hold a number or two, and blanks make cells of them.
-            let is_shaped = is_aligned || numbers.kinds[0] == Kind::Integer;
+            let is_shaped = is_aligned || numbers.kinds[0] == CellKind::Integer;
             is_shaped
                 && integers + numeric + usize::from(!has_blanks) > words
                 && !self.has_labels(row)
@@ -86,7 +91,7 @@ impl<'a> Profile<'a> {
         let counts_from =
             |first| labels.len() > 1 && labels.iter().zip(first..).all(|(a, b)| *a == b);
         let are_years = !labels.is_empty() && labels.iter().all(|year| (1800..2200).contains(year));
-        row.kinds[0] != Kind::Integer && (are_years || counts_from(0) || counts_from(1))
+        row.kinds[0] != CellKind::Integer && (are_years || counts_from(0) || counts_from(1))
     }
 }
 
@@ -101,7 +106,7 @@ impl Names {
     /// Reads the line that starts at `start`. If the table has `one_column`, blanks do not split
     /// it.
     pub(super) fn at(syntax: &Syntax, text: &[u8], start: usize, one_column: bool) -> Self {
-        let first = syntax.skip_padding(text, after_mark(text, start));
+        let first = syntax.skip_padding(text, after_bom(text, start));
         let marks = text[first..].iter().take_while(|byte| b"#%".contains(byte)).count();
         let line = &text[first + marks..line_end(text, first)];
         let name = |bytes: &[u8]| unicode::decode(bytes).trim().replace("\"\"", "\"");

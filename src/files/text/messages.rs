@@ -4,7 +4,7 @@ use super::number::{self, Parsed};
 use super::{Delimiter, Dialect};
 use crate::Error;
 use crate::files::message::{Field, Message};
-use crate::table::Place;
+use crate::text_chunk::LineColumn;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Problem {
@@ -17,8 +17,8 @@ pub(super) enum Problem {
 }
 
 impl Dialect {
-    pub(super) fn cell_error(&self, place: Place, cell: &[u8], problem: Problem) -> Error {
-        let column = place.column as usize - 1;
+    pub(super) fn cell_error(&self, at: LineColumn, cell: &[u8], problem: Problem) -> Error {
+        let column = at.column as usize - 1;
         let what = match (problem, self.bounds) {
             (Problem::NotInteger, _) => "is not an integer".to_owned(),
             (Problem::OutOfRange, Some(integer)) => {
@@ -31,11 +31,11 @@ impl Dialect {
                                       line up with the cells"
                 .to_owned(),
         };
-        let (line, label) = (place.line, self.label(column));
+        let (line, label) = (at.line, self.label(column));
         let message = Message::new(format!("line {line}, column {label}: {} {what}", quote(cell)));
         match problem {
             Problem::NotInteger | Problem::OutOfRange => {
-                message.advise(self.advice(place, cell)).advise(self.integer_columns(column))
+                message.advise(self.advice(at, cell)).advise(self.integer_columns(column))
             }
             Problem::Unnamed => message.advise(Some(by_number())),
             Problem::Unclosed => message,
@@ -52,7 +52,7 @@ impl Dialect {
     }
 
     /// The option that would make sense of a cell.
-    fn advice(&self, place: Place, cell: &[u8]) -> Option<Message> {
+    fn advice(&self, at: LineColumn, cell: &[u8]) -> Option<Message> {
         let is_whole = |cell, thousands| matches!(number::read(cell, thousands), Parsed::Whole(_));
         if is_whole(cell, self.thousands) {
             return None;
@@ -73,10 +73,10 @@ impl Dialect {
                 Message::new("if it is several cells, give ")
                     .setting(Field::Delimiter, shown(other)),
             )
-        } else if place.line == self.first_line && self.may_be_header {
+        } else if at.line == self.first_line && self.may_be_header {
             Some(
                 Message::new("if this line is a header, give ")
-                    .setting(Field::HeaderLines, place.line.to_string()),
+                    .setting(Field::HeaderLines, at.line.to_string()),
             )
         } else {
             None
@@ -85,7 +85,7 @@ impl Dialect {
 
     /// Names the columns, other than `except`, that could be taken on their own.
     pub(super) fn integer_columns(&self, except: usize) -> Option<Message> {
-        let others = self.integral.iter().filter(|&&column| column != except);
+        let others = self.integer_columns.iter().filter(|&&column| column != except);
         let labels = list(others.map(|&column| self.label(column)))?;
         let advice = Message::new("").option(Field::Column);
         Some(advice.text(format!(" takes one of the integer columns: {labels}")))

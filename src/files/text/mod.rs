@@ -1,37 +1,37 @@
 //! Text files to tables.
 //!
 //! A [`Splitter`] learns the file's [`Dialect`] from its start, and cuts it into pieces. Each
-//! [`Piece`] is then parsed on its own, on any thread.
+//! [`TextPiece`] is then parsed on its own, on any thread.
 
 mod builder;
 mod column;
 mod cut;
 mod dialect;
-mod feed;
 mod header;
 mod messages;
 mod number;
 mod options;
 mod piece;
+mod reader;
 mod recognise;
 mod sample;
 mod scanner;
+mod sniffer;
 mod splitter;
-mod survey;
 mod syntax;
 mod template;
 #[cfg(test)]
 mod tests;
 mod unicode;
 
-pub(super) use feed::{compress, read_values};
 pub(super) use options::TextOptions;
 pub use options::{Column, Delimiter};
-pub(super) use recognise::{Likeness, recognise};
+pub(super) use reader::{compress, read_values};
+pub(super) use recognise::{ContentGuess, recognise};
 
 use dialect::Dialect;
-use piece::Piece;
-use splitter::{Splitter, Supply};
+use piece::TextPiece;
+use splitter::{InputState, Splitter};
 
 /// How many bytes of rows go into a piece. A value and its delimiter take two at least.
 const PIECE: usize = 2 * crate::chunk::MAX_VALUES;

@@ -1,6 +1,6 @@
 //! What the text of one cell stands for.
 
-use crate::table::{Notation, Spelling};
+use crate::text_chunk::{Notation, Spelling};
 
 /// What tools write for a missing value, in any letter case.
 const GAPS: [&str; 10] = ["", "NA", "NaN", "null", "None", "N/A", "#N/A", "<NA>", "-NaN", r"\N"];
@@ -17,7 +17,7 @@ pub(super) enum Parsed {
 /// A whole number, and a first guess at how to write it again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Number {
-    /// The value, or one that is no nearer to fitting 64 bits.
+    /// The value. One that does not fit 64 bits may be clamped, but still does not fit.
     pub(super) value: i128,
     pub(super) spelling: Spelling,
     /// How many bytes a spelling has to account for: all but the `.0` after a decimal.
@@ -101,17 +101,17 @@ impl<'a> Parts<'a> {
         let append = |magnitude: i128, digit: u8| TOO_LARGE.min(magnitude * 10 + i128::from(digit));
 
         let whole = self.whole.iter().filter(|&&byte| byte != b',');
-        let mut places = whole.clone().count() as i64 + self.power;
+        let mut whole_digits = whole.clone().count() as i64 + self.power;
         let mut magnitude = 0;
         for digit in whole.chain(self.fraction).map(|byte| byte - b'0') {
-            if places > 0 {
+            if whole_digits > 0 {
                 magnitude = append(magnitude, digit);
-                places -= 1;
+                whole_digits -= 1;
             } else if digit != 0 {
                 return None;
             }
         }
-        Some((0..places.min(20)).fold(magnitude, |magnitude, _| append(magnitude, 0)))
+        Some((0..whole_digits.min(20)).fold(magnitude, |magnitude, _| append(magnitude, 0)))
     }
 }
 

@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use super::builder::Builder;
-use super::cut::{Cut, Window};
-use super::dialect::Pick;
+use super::cut::{Cut, CutFinder};
+use super::dialect::ChosenColumn;
 use super::messages::Problem;
 use super::number::{self, Number, Parsed};
 use super::scanner::{Cell, Scanner};
 use super::{Dialect, count_lines, line_end};
-use crate::table::{Place, Printer, Table};
+use crate::text_chunk::{LineColumn, Printer, Table};
 use crate::{Error, Result};
 
 /// A part of a text that can be parsed without the rest.
 #[derive(Default)]
-pub(super) struct Piece {
+pub(super) struct TextPiece {
     pub(super) dialect: Arc<Dialect>,
     pub(super) text: Vec<u8>,
     /// How many of its bytes are title and header.
@@ -31,7 +31,7 @@ struct BadCell {
     start: usize,
 }
 
-impl Piece {
+impl TextPiece {
     /// Replaces `table` with that of this piece, reusing its memory.
     pub(super) fn parse(&self, table: &mut Table) -> Result<()> {
         self.parse_cells(table).map_err(|bad| bad.error)
@@ -44,7 +44,7 @@ impl Piece {
         // The cell's first byte shows that a CR before it is a whole line end.
         let text = &self.text[..self.text.len().min(start + 1)];
         let first = Cut { at: self.header, columns: self.columns };
-        let cut = Window { dialect: &self.dialect, text, start: first }.last_cut();
+        let cut = CutFinder { dialect: &self.dialect, text, start: first }.last_cut();
         // Only a row that is cut anyway, being very long, is kept in part.
         let is_long = self.columns > 0 || line_end(&self.text, start) == self.text.len();
         let Some(cut) = cut.filter(|cut| cut.columns == 0 || is_long) else { return Err(error) };
@@ -81,12 +81,12 @@ impl Piece {
         Ok(Table { encoding: self.dialect.encoding, first_gap, ..builder.finish() })
     }
 
-    /// One column as a text of its own, a plain number or a gap a line, and the place of its first
-    /// gap.
+    /// One column as a text of its own, a plain number or a gap a line, and where its first gap
+    /// is.
     fn extract(
         &self,
-        Pick { column, most_cells }: Pick,
-    ) -> Result<(Vec<u8>, Option<Place>), BadCell> {
+        ChosenColumn { column, most_cells }: ChosenColumn,
+    ) -> Result<(Vec<u8>, Option<LineColumn>), BadCell> {
         let (mut text, mut first_gap) = (Vec::new(), None);
         let mut printer = Printer::new(&mut text);
         let mut keep = |cell: Cell| {
@@ -119,13 +119,17 @@ impl Piece {
 
     /// The number in a cell, or `None` for a gap.
     #[inline]
-    fn read(&self, cell: &Cell, first_gap: &mut Option<Place>) -> Result<Option<Number>, BadCell> {
+    fn read(
+        &self,
+        cell: &Cell,
+        first_gap: &mut Option<LineColumn>,
+    ) -> Result<Option<Number>, BadCell> {
         let problem = match number::read(cell.content(&self.text), self.dialect.thousands) {
             Parsed::Whole(number) if self.dialect.range().contains(&number.value) => {
                 return Ok(Some(number));
             }
             Parsed::Gap => {
-                first_gap.get_or_insert_with(|| self.place(cell));
+                first_gap.get_or_insert_with(|| self.line_column(cell));
                 return Ok(None);
             }
             Parsed::Whole(_) => Problem::OutOfRange,
@@ -134,14 +138,15 @@ impl Piece {
         Err(self.error(cell, problem))
     }
 
-    fn place(&self, cell: &Cell) -> Place {
+    fn line_column(&self, cell: &Cell) -> LineColumn {
         let line = self.lines + count_lines(&self.text[..cell.start]) + 1;
-        Place { line, column: cell.column as u64 + 1 }
+        LineColumn { line, column: cell.column as u64 + 1 }
     }
 
     #[cold]
     fn error(&self, cell: &Cell, problem: Problem) -> BadCell {
-        let error = self.dialect.cell_error(self.place(cell), cell.content(&self.text), problem);
+        let error =
+            self.dialect.cell_error(self.line_column(cell), cell.content(&self.text), problem);
         BadCell { error, start: cell.start }
     }
 }

@@ -1,13 +1,13 @@
 //! Whether a file is text at all.
 
 use super::sample::Row;
-use super::survey::Survey;
-use super::syntax::after_mark;
+use super::sniffer::Sniffer;
+use super::syntax::after_bom;
 use super::{TextOptions, count_lines, unicode};
-use crate::table::Encoding;
+use crate::text_chunk::Encoding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Likeness {
+pub(crate) enum ContentGuess {
     /// It begins as lines of integers, after any header.
     Integers,
     /// It is some other text.
@@ -16,7 +16,7 @@ pub(crate) enum Likeness {
 }
 
 /// Judges a file by its `start`, which may be all of it.
-pub(crate) fn recognise(start: &[u8], is_whole: bool) -> Likeness {
+pub(crate) fn recognise(start: &[u8], is_whole: bool) -> ContentGuess {
     let encoding = unicode::detect(start);
     let (mut raw, mut text) = (start.to_vec(), Vec::new());
     let is_valid = if encoding == Encoding::Bytes {
@@ -30,14 +30,14 @@ pub(crate) fn recognise(start: &[u8], is_whole: bool) -> Likeness {
     let is_legible = is_valid && legible.len() == text.len();
 
     // An array of small values, two or four bytes each, is very like one line in a wide encoding.
-    let is_marked = after_mark(&text, 0) > 0;
+    let is_marked = after_bom(&text, 0) > 0;
     let lines = count_lines(legible);
     if text.is_empty() || (encoding != Encoding::Bytes && !is_marked && lines == 0) {
-        return Likeness::Binary;
+        return ContentGuess::Binary;
     }
 
     let options = TextOptions::default();
-    let sample = Survey::new(legible, is_whole && is_legible, &options).sample;
+    let sample = Sniffer::new(legible, is_whole && is_legible, &options).sample;
     let rows = &sample.rows[..];
     let data = &rows[rows.iter().position(Row::is_clean).unwrap_or(rows.len())..];
     let streak = data.iter().take_while(|row| row.is_clean()).count();
@@ -45,7 +45,7 @@ pub(crate) fn recognise(start: &[u8], is_whole: bool) -> Likeness {
     // Binary data and prose have a line that is a number now and then, but not several in a row.
     let starts_well = streak > 0 && (data.len() == rows.len() || streak == data.len());
     if streak >= 8 || (is_legible && (starts_well || is_all_comment)) {
-        return Likeness::Integers;
+        return ContentGuess::Integers;
     }
 
     let ascii = legible.iter().filter(|byte| byte.is_ascii()).count();
@@ -55,5 +55,5 @@ pub(crate) fn recognise(start: &[u8], is_whole: bool) -> Likeness {
         Encoding::Bytes => is_utf8 || (lines > 0 && 2 * ascii > legible.len()),
         _ => 4 * ascii > legible.len(),
     };
-    if is_legible && is_plausible { Likeness::Text } else { Likeness::Binary }
+    if is_legible && is_plausible { ContentGuess::Text } else { ContentGuess::Binary }
 }

@@ -1,14 +1,12 @@
 //! The first rows of a text, seen only as kinds of cell; and the delimiter that suits them best.
 
-use std::collections::BTreeMap;
-
 use super::number::{self, Parsed};
 use super::scanner::Scanner;
 use super::syntax::{Syntax, is_spreadsheet_mark};
 use super::{Delimiter, unicode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum CellKind {
     Integer,
     Empty,
     /// `NA` and its like.
@@ -16,11 +14,11 @@ pub(super) enum Kind {
     /// Meant as a number, but no integer: `1.5`, `(12)`, `inf`.
     Numeric,
     /// An integer but for a stray letter or so: `12o`. A name may look like that too.
-    Slip,
+    Typo,
     Word,
 }
 
-impl Kind {
+impl CellKind {
     fn of(cell: &[u8], quoted: bool, thousands: bool) -> Self {
         match number::read(cell, thousands) {
             Parsed::Whole(number) if number.value.unsigned_abs() >> 64 == 0 => Self::Integer,
@@ -37,7 +35,7 @@ impl Kind {
         let (digits, letters) = (count(char::is_numeric), count(char::is_alphabetic));
         let is_date = count(|each| matches!(each, '-' | '/' | ':')) >= 2 && digits >= 6;
         let core = cell.trim_start_matches(|each: char| !each.is_alphanumeric());
-        let slips = match core.chars().next() {
+        let typos = match core.chars().next() {
             Some(first) if first.is_numeric() => 3,
             Some('l' | 'I' | 'o' | 'O') => 1,
             _ => usize::from(digits >= 2),
@@ -48,7 +46,7 @@ impl Kind {
             }
             _ if digits == 0 || is_date => Self::Word,
             0 => Self::Numeric,
-            _ if letters <= slips => Self::Slip,
+            _ if letters <= typos => Self::Typo,
             _ => Self::Word,
         }
     }
@@ -61,22 +59,31 @@ impl Kind {
 
 pub(super) struct Row {
     pub(super) start: usize,
-    pub(super) kinds: Vec<Kind>,
+    pub(super) kinds: Vec<CellKind>,
 }
 
 impl Row {
-    pub(super) fn count(&self, kind: Kind) -> usize {
+    pub(super) fn count(&self, kind: CellKind) -> usize {
         self.kinds.iter().filter(|&&each| each == kind).count()
     }
 
     pub(super) fn has_integer(&self) -> bool {
-        self.kinds.contains(&Kind::Integer)
+        self.kinds.contains(&CellKind::Integer)
     }
 
     /// Whether it is a row of integers.
     pub(super) fn is_clean(&self) -> bool {
         self.has_integer() && self.kinds.iter().all(|kind| kind.is_data())
     }
+}
+
+/// The part of a file that is sampled.
+pub(super) struct Excerpt<'a> {
+    pub(super) text: &'a [u8],
+    /// Where its rows start.
+    pub(super) start: usize,
+    /// Whether the file ends where the text does. If not, the text may stop anywhere.
+    pub(super) is_whole: bool,
 }
 
 pub(super) struct Sample<'a> {
@@ -88,17 +95,16 @@ pub(super) struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// Reads `text` from `start`. Unless it `is_whole`, it may stop anywhere.
     pub(super) fn new(
         syntax: Syntax,
-        (text, start, is_whole): (&'a [u8], usize, bool),
+        Excerpt { text, start, is_whole }: Excerpt<'a>,
         thousands: bool,
     ) -> Self {
         let mut rows: Vec<Row> = Vec::new();
         let mut scanner = Scanner::new(&syntax, text, start, 0);
         let mut end = 0;
         while let Some(cell) = scanner.next() {
-            let kind = Kind::of(cell.content(text), cell.quoted, thousands);
+            let kind = CellKind::of(cell.content(text), cell.quoted, thousands);
             match rows.last_mut().filter(|_| cell.column > 0) {
                 Some(row) => row.kinds.push(kind),
                 None => rows.push(Row { start: scanner.row_start, kinds: vec![kind] }),
@@ -113,17 +119,21 @@ impl<'a> Sample<'a> {
             && let Some(mut part) = rows.pop()
         {
             part.kinds.pop();
-            is_cut =
-                part.count(Kind::Integer) > rows.iter().map(|row| row.count(Kind::Integer)).sum();
+            is_cut = part.count(CellKind::Integer)
+                > rows.iter().map(|row| row.count(CellKind::Integer)).sum();
             rows.extend(is_cut.then_some(part));
         }
         Self { text, syntax, rows, is_cut }
     }
 
     /// How many cells were meant as data.
-    pub(super) fn evidence(&self) -> usize {
+    pub(super) fn data_cells(&self) -> usize {
         let kinds = self.rows.iter().flat_map(|row| &row.kinds);
-        kinds.filter(|kind| matches!(kind, Kind::Integer | Kind::Numeric | Kind::Missing)).count()
+        kinds
+            .filter(|kind| {
+                matches!(kind, CellKind::Integer | CellKind::Numeric | CellKind::Missing)
+            })
+            .count()
     }
 
     pub(super) fn has_integer(&self) -> bool {
@@ -133,26 +143,25 @@ impl<'a> Sample<'a> {
     /// The commonest number of cells in a row, with ties going to the later row. Only rows with an
     /// integer count, if there are any.
     pub(super) fn usual_width(&self) -> Option<usize> {
-        let (mut tally, has_integer) = (BTreeMap::new(), self.has_integer());
-        let counts = |row: &Row| row.has_integer() || !has_integer;
-        for (index, row) in self.rows.iter().enumerate().filter(|(_, row)| counts(row)) {
-            let (count, last) = tally.entry(row.kinds.len()).or_insert((0, 0));
-            (*count, *last) = (*count + 1, index);
-        }
-        tally.into_iter().max_by_key(|&(_, rank)| rank).map(|(width, _)| width)
+        let has_integer = self.has_integer();
+        let rows = self.rows.iter().filter(|row| row.has_integer() || !has_integer);
+        let widths = rows.map(|row| row.kinds.len());
+        let mut tally = vec![0_usize; widths.clone().max()? + 1];
+        widths.clone().for_each(|width| tally[width] += 1);
+        widths.max_by_key(|&width| tally[width])
     }
 
     /// How well the delimiter suits the text, as something to maximise.
-    pub(super) fn merit(&self) -> impl Ord + use<> {
+    pub(super) fn score(&self) -> impl Ord + use<> {
         let delimiter = self.syntax.delimiter;
         let rows =
             |wanted: &dyn Fn(&Row) -> bool| self.rows.iter().filter(|row| wanted(row)).count();
-        let numeric = rows(&|row| row.kinds.iter().any(|&kind| kind != Kind::Word));
+        let numeric = rows(&|row| row.kinds.iter().any(|&kind| kind != CellKind::Word));
         let clean = rows(&Row::is_clean);
 
         // Tabs before the first cell of every row indent it.
         let indents = delimiter == Delimiter::TAB
-            && rows(&|row| row.is_clean() && row.kinds[0] == Kind::Empty) == clean
+            && rows(&|row| row.is_clean() && row.kinds[0] == CellKind::Empty) == clean
             && rows(&|row| !row.is_clean() && row.kinds.len() > 1) == 0
             && clean > 0;
         let width = self.usual_width().unwrap_or(0);
@@ -174,6 +183,6 @@ impl<'a> Sample<'a> {
     /// Whether there is just one row, which may be the names of a table that has no data.
     pub(super) fn is_bare_header(&self) -> bool {
         self.syntax.delimiter != Delimiter::BLANKS
-            && matches!(&self.rows[..], [row] if row.count(Kind::Word) > 1 && self.evidence() == 0)
+            && matches!(&self.rows[..], [row] if row.count(CellKind::Word) > 1 && self.data_cells() == 0)
     }
 }

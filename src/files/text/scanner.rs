@@ -1,7 +1,7 @@
 //! Finds the cells of a text, passing over comments and rows that hold nothing.
 
 use super::line_end;
-use super::syntax::{Class, Syntax, after_mark};
+use super::syntax::{ByteClass, Syntax, after_bom};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cell {
@@ -45,20 +45,20 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline]
-    fn class(&self, at: usize) -> Class {
+    fn class(&self, at: usize) -> ByteClass {
         self.syntax.class(self.text, at)
     }
 
     /// Where the first cell of the next row starts.
     fn find_row(&mut self) -> Option<usize> {
         while self.at < self.text.len() {
-            self.at = after_mark(self.text, self.at);
+            self.at = after_bom(self.text, self.at);
             let first = self.syntax.skip_padding(self.text, self.at);
             let mut content = first;
-            while matches!(self.class(content), Class::Padding | Class::Delimiter) {
+            while matches!(self.class(content), ByteClass::Padding | ByteClass::Delimiter) {
                 content += 1;
             }
-            if self.class(content) == Class::LineEnd {
+            if self.class(content) == ByteClass::LineEnd {
                 self.at = content + 1;
             } else if self.syntax.is_comment(self.text, first) {
                 self.at = line_end(self.text, first);
@@ -75,14 +75,16 @@ impl<'a> Scanner<'a> {
     #[inline]
     fn find_in_row(&mut self) -> Option<usize> {
         let mut at = self.syntax.skip_padding(self.text, self.at);
-        let has_delimiter = self.class(at) == Class::Delimiter;
+        let has_delimiter = self.class(at) == ByteClass::Delimiter;
         if has_delimiter {
             at = self.syntax.skip_padding(self.text, at + 1);
         }
         if self.syntax.is_trailing_comment(self.text, at) {
             at = line_end(self.text, at);
         }
-        if self.class(at) != Class::LineEnd || (has_delimiter && self.column < self.syntax.width) {
+        if self.class(at) != ByteClass::LineEnd
+            || (has_delimiter && self.column < self.syntax.width)
+        {
             return Some(at);
         }
         (self.at, self.column) = (at, 0);
@@ -94,11 +96,12 @@ impl<'a> Scanner<'a> {
     fn unquoted_end(&self, start: usize) -> usize {
         let (mut at, mut end) = (start, start);
         loop {
-            while self.class(at) == Class::Content {
+            while self.class(at) == ByteClass::Content {
                 at += 1;
                 end = at;
             }
-            if self.class(at) != Class::Padding || self.syntax.separator() == Class::Padding {
+            if self.class(at) != ByteClass::Padding || self.syntax.separator() == ByteClass::Padding
+            {
                 return end;
             }
             at = self.syntax.skip_padding(self.text, at);

@@ -8,7 +8,7 @@ const SPREADSHEET_MARKS: [&str; 8] =
 
 /// The part that a byte plays outside quotes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Class {
+pub(super) enum ByteClass {
     Content,
     Padding,
     Delimiter,
@@ -25,18 +25,18 @@ pub(super) struct Syntax {
     pub(super) width: usize,
     /// Whether the first column holds text, so that a row may start like a comment: `#ff8800,12`.
     pub(super) marked_rows: bool,
-    classes: [Class; 256],
+    classes: [ByteClass; 256],
 }
 
 impl Syntax {
     pub(super) fn new(delimiter: Delimiter, brackets: bool) -> Self {
         let class = |byte: usize| match byte as u8 {
-            b'\n' | b'\r' => Class::LineEnd,
-            byte if byte == delimiter.0 && delimiter != Delimiter::BLANKS => Class::Delimiter,
+            b'\n' | b'\r' => ByteClass::LineEnd,
+            byte if byte == delimiter.0 && delimiter != Delimiter::BLANKS => ByteClass::Delimiter,
             // Old tools end a page with a form feed, and a file with Ctrl-Z.
-            b' ' | b'\t' | b'\x0c' | b'\x1a' => Class::Padding,
-            b'[' | b']' if brackets => Class::Padding,
-            _ => Class::Content,
+            b' ' | b'\t' | b'\x0c' | b'\x1a' => ByteClass::Padding,
+            b'[' | b']' if brackets => ByteClass::Padding,
+            _ => ByteClass::Content,
         };
         let classes = std::array::from_fn(class);
         Self { delimiter, brackets, width: usize::MAX, marked_rows: false, classes }
@@ -44,19 +44,19 @@ impl Syntax {
 
     /// The class of the byte at `at`. The end of the text ends a line.
     #[inline]
-    pub(super) fn class(&self, text: &[u8], at: usize) -> Class {
-        text.get(at).map_or(Class::LineEnd, |&byte| self.classes[usize::from(byte)])
+    pub(super) fn class(&self, text: &[u8], at: usize) -> ByteClass {
+        text.get(at).map_or(ByteClass::LineEnd, |&byte| self.classes[usize::from(byte)])
     }
 
     /// The class of the bytes that lie between the cells of a row.
-    pub(super) fn separator(&self) -> Class {
-        if self.delimiter == Delimiter::BLANKS { Class::Padding } else { Class::Delimiter }
+    pub(super) fn separator(&self) -> ByteClass {
+        if self.delimiter == Delimiter::BLANKS { ByteClass::Padding } else { ByteClass::Delimiter }
     }
 
-    /// The first place from `at` on that is not padding.
+    /// The first offset from `at` on that is not padding.
     #[inline]
     pub(super) fn skip_padding(&self, text: &[u8], mut at: usize) -> usize {
-        while self.class(text, at) == Class::Padding {
+        while self.class(text, at) == ByteClass::Padding {
             at += 1;
         }
         at
@@ -80,10 +80,10 @@ impl Syntax {
     /// cell ends in a digit. Anything looser would cut into columns of text.
     #[inline]
     pub(super) fn is_trailing_comment(&self, text: &[u8], at: usize) -> bool {
-        let is_content = |&at: &usize| self.class(text, at) == Class::Content;
+        let is_content = |&at: &usize| self.class(text, at) == ByteClass::Content;
         matches!(text.get(at.wrapping_sub(1)..=at), Some([b' ' | b'\t', b'#']))
             && text.get(at + 1).is_none_or(|&next| next == b' ' || is_line_end(next))
-            && self.class(text, at - 1) == Class::Padding
+            && self.class(text, at - 1) == ByteClass::Padding
             && (0..at).rfind(is_content).is_none_or(|last| text[last].is_ascii_digit())
     }
 }
@@ -92,10 +92,10 @@ pub(super) fn is_spreadsheet_mark(text: &[u8]) -> bool {
     SPREADSHEET_MARKS.iter().any(|mark| text.starts_with(mark.as_bytes()))
 }
 
-/// The place after the byte-order mark at `at`, if there is one. Joined files have them at any
+/// The offset after the byte-order mark at `at`, if there is one. Joined files have them at any
 /// line.
 #[inline]
-pub(super) fn after_mark(text: &[u8], at: usize) -> usize {
+pub(super) fn after_bom(text: &[u8], at: usize) -> usize {
     const MARK: &[u8] = "\u{feff}".as_bytes();
     if text[at..].starts_with(MARK) { at + MARK.len() } else { at }
 }

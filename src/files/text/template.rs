@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::scanner::Cell;
-use crate::table::{Above, Notation, Short, Style};
+use crate::text_chunk::{Notation, PerColumn, ShortBytes, Style};
 
 /// The form of a column's cells.
 #[derive(Clone, Copy)]
@@ -16,18 +16,28 @@ pub(super) struct Template {
     pub(super) quoted: bool,
     /// Whether the suffix opens a quote for the next cell.
     opens_quote: bool,
-    suffix: Short,
+    suffix: ShortBytes,
     /// The bits of a word that the suffix takes.
     suffix_mask: u64,
     /// The largest magnitude of a positive value, and of a negative one.
     limits: [u64; 2],
 }
 
+/// A cell whose form is known.
+pub(super) struct WrittenCell<'a> {
+    pub(super) cell: &'a Cell,
+    /// Where its number ends.
+    pub(super) end: usize,
+    /// The index of its form, and that form's two parts.
+    pub(super) form: u32,
+    pub(super) style: Style,
+    pub(super) suffix: &'a [u8],
+}
+
 impl Template {
-    /// The template of `cell`, whose number ends at `end`, and after which comes `suffix`.
+    /// The template for cells that are written like this one.
     pub(super) fn new(
-        (form, style, suffix): (u32, Style, &[u8]),
-        (cell, end): (&Cell, usize),
+        WrittenCell { cell, end, form, style, suffix }: WrittenCell,
         opens_quote: bool,
         bounds: &RangeInclusive<i128>,
     ) -> Self {
@@ -36,10 +46,10 @@ impl Template {
             && !(spelling.plus || spelling.unicode_minus || style.padding.after)
             // Only a suffix that goes past the cell proves where the cell ends.
             && suffix.len() > tail;
-        let (suffix, suffix_mask) = match Short::new(suffix).filter(|_| is_simple) {
+        let (suffix, suffix_mask) = match ShortBytes::new(suffix).filter(|_| is_simple) {
             Some(suffix) => (suffix, u64::MAX >> (64 - 8 * suffix.length)),
             // No word matches this.
-            None => (Short { word: 1, length: 0 }, 0),
+            None => (ShortBytes { word: 1, length: 0 }, 0),
         };
         let limits = if spelling.unsigned {
             [*bounds.end() as u64, 0]
@@ -95,7 +105,7 @@ impl Template {
 
 /// The last of some cells that matched their templates.
 #[derive(Clone, Copy)]
-pub(super) struct Last {
+pub(super) struct LastCell {
     pub(super) column: usize,
     /// Where its number ends.
     pub(super) end: usize,
@@ -105,12 +115,12 @@ pub(super) struct Last {
 
 /// Appends the words of the cells from `at` on, for as long as they match their templates.
 pub(super) fn read_run(
-    above: &Above<Template>,
+    above: &PerColumn<Template>,
     text: &[u8],
     mut at: usize,
     mut column: usize,
     words: &mut Vec<u64>,
-) -> Option<Last> {
+) -> Option<LastCell> {
     let mut last = None;
     let mut in_later_row = false;
     let mut template = above.get(column);
@@ -122,12 +132,12 @@ pub(super) fn read_run(
             let further = words.len() - before - 1;
             let column = if ends_row { 0 } else { column + further };
             in_later_row |= ends_row && further > 0;
-            return Some(Last { column, end, in_later_row });
+            return Some(LastCell { column, end, in_later_row });
         }
 
         let Some((word, end)) = template.read(text, at) else { return last };
         words.push(word);
-        last = Some(Last { column, end, in_later_row });
+        last = Some(LastCell { column, end, in_later_row });
         at = end + usize::from(template.suffix.length);
         column = if ends_row { 0 } else { column + 1 };
         in_later_row |= ends_row;

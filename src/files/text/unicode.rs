@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::table::Encoding;
+use crate::text_chunk::Encoding;
 
 /// How many bytes [`detect`] looks at.
 pub(super) const PROBE: usize = 256;

@@ -84,7 +84,7 @@ struct Schedule<'s, 'a> {
 
 #[derive(Default)]
 struct State<'a> {
-    /// A place for each job that has been filled and not drained, in order. It is empty while a
+    /// A slot for each job that has been filled and not drained, in order. It is empty while a
     /// thread has the job.
     queue: VecDeque<Option<Result<AnyJob<'a>>>>,
     /// How many jobs have left the front of the queue.
@@ -191,7 +191,7 @@ impl<'a> Schedule<'_, 'a> {
         state
     }
 
-    /// Gives a job that has just been filled its place in the queue, and works on it.
+    /// Gives a job that has just been filled its slot in the queue, and works on it.
     fn work<'l>(
         &'l self,
         mut state: Locked<'l, 'a>,
@@ -207,12 +207,12 @@ impl<'a> Schedule<'_, 'a> {
 
         let mut state = lock(&self.state);
         state.ended |= job.is_err();
-        let place = (number - state.drained) as usize;
-        state.queue[place] = Some(job);
+        let slot = (number - state.drained) as usize;
+        state.queue[slot] = Some(job);
         state
     }
 
-    /// Drains the front job. Its empty place keeps the others from draining meanwhile.
+    /// Drains the front job. Its empty slot keeps the others from draining meanwhile.
     fn drain<'l>(
         &'l self,
         state: Locked<'l, 'a>,

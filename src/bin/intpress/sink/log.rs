@@ -23,7 +23,7 @@ impl Log {
         }
         let deferral = Deferral::new();
         if overwrite && path.is_symlink() {
-            // It leads nowhere.
+            // A symbolic link whose target does not exist.
             fs::remove_file(path)?;
         }
         let file = files::create(path, readers)?;

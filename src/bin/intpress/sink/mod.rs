@@ -39,7 +39,7 @@ enum Kind {
 
 /// How a regular file is to be written.
 #[derive(Clone, Copy)]
-pub struct Manner {
+pub struct WriteMode {
     /// Whether it may replace another.
     pub force: bool,
     /// Whether it is written in place, so that what has been written survives the run.
@@ -51,7 +51,7 @@ impl Sink {
     pub fn open(
         path: Option<&Path>,
         source: &Source,
-        manner: Manner,
+        write_mode: WriteMode,
         protected: impl Fn(&Metadata) -> bool,
     ) -> Outcome<Self> {
         let name = path.map_or("standard output".into(), |path| path.display().to_string());
@@ -76,7 +76,7 @@ impl Sink {
                 (stdout, Kind::Stream)
             }
             (Some(path), old)
-                if !manner.force
+                if !write_mode.force
                     && path.symlink_metadata().is_ok()
                     && old.as_ref().is_none_or(holds_data) =>
             {
@@ -86,7 +86,7 @@ impl Sink {
                 (File::options().write(true).open(path).map_err(cannot)?, Kind::Stream)
             }
             (Some(path), old) => {
-                open_regular(path, old.as_ref(), source, manner).map_err(cannot)?
+                open_regular(path, old.as_ref(), source, write_mode).map_err(cannot)?
             }
         };
         pipes::widen(&file);
@@ -164,21 +164,21 @@ fn open_regular(
     path: &Path,
     old: Option<&Metadata>,
     source: &Source,
-    manner: Manner,
+    write_mode: WriteMode,
 ) -> io::Result<(File, Kind)> {
     // A link to the file that is replaced stays a link.
     let destination = if old.is_some() { path.canonicalize()? } else { path.to_owned() };
-    // The mode of a source comes last, so the output is never more open than it.
+    // The source's mode is applied last, so the output never has more readers than the source.
     let readers = match old {
         _ if source.metadata.is_file() => Readers::Owner,
         Some(old) => Readers::SameAs(old),
         None => Readers::Anyone,
     };
-    if manner.live {
-        let (file, log) = Log::open(&destination, readers, manner.force)?;
+    if write_mode.live {
+        let (file, log) = Log::open(&destination, readers, write_mode.force)?;
         return Ok((file, Kind::Live { log, destination }));
     }
-    let (file, staging) = Staging::new(&destination, readers, manner.force)?;
+    let (file, staging) = Staging::new(&destination, readers, write_mode.force)?;
     Ok((file, Kind::Staged { staging, destination }))
 }
 

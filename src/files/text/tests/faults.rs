@@ -67,7 +67,7 @@ fn a_close_call_gets_a_note() {
     let notes = |text: &str, options| {
         let mut splitter = Splitter::new(options);
         splitter.push(text.as_bytes());
-        splitter.next(Supply::Ended, &mut Piece::default()).unwrap();
+        splitter.next(InputState::Ended, &mut TextPiece::default()).unwrap();
         String::from_iter(splitter.notes.iter().map(ToString::to_string))
     };
     assert!(notes("id,2019\n1,2\n", unaided()).starts_with(r#"line 1, "id,2019", is taken for"#));

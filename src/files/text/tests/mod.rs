@@ -5,20 +5,20 @@ mod pieces;
 mod readings;
 mod sizes;
 
-use super::{Piece, Splitter, Supply, TextOptions};
-use crate::table::{Place, Table};
+use super::{InputState, Splitter, TextOptions, TextPiece};
+use crate::text_chunk::{LineColumn, Table};
 use crate::{Options, Result};
 
 #[derive(Debug, Default, PartialEq)]
 struct Outcome {
     values: Vec<i128>,
-    first_gap: Option<Place>,
+    first_gap: Option<LineColumn>,
     printed: Vec<u8>,
     bodies: Vec<Vec<u8>>,
 }
 
 impl Outcome {
-    fn add(&mut self, piece: &Piece) -> Result<()> {
+    fn add(&mut self, piece: &TextPiece) -> Result<()> {
         let (mut table, mut body) = (Table::default(), Vec::new());
         piece.parse(&mut table)?;
         table.encode(&Options::default(), &mut body)?;
@@ -36,20 +36,20 @@ impl Outcome {
     }
 }
 
-/// Reads a text that arrives `step` bytes at a time, with `between` as the supply until its end.
+/// Reads a text that arrives `step` bytes at a time, with `between` as the state until its end.
 fn read_in_steps(
     text: &[u8],
     options: &TextOptions,
     step: usize,
-    between: Supply,
+    between: InputState,
 ) -> Result<Outcome> {
-    let (mut splitter, mut piece) = (Splitter::new(options.clone()), Piece::default());
+    let (mut splitter, mut piece) = (Splitter::new(options.clone()), TextPiece::default());
     let mut outcome = Outcome::default();
-    for (bytes, supply) in
-        text.chunks(step).map(|bytes| (bytes, between)).chain([(&[][..], Supply::Ended)])
+    for (bytes, state) in
+        text.chunks(step).map(|bytes| (bytes, between)).chain([(&[][..], InputState::Ended)])
     {
         splitter.push(bytes);
-        while splitter.next(supply, &mut piece)? {
+        while splitter.next(state, &mut piece)? {
             outcome.add(&piece)?;
         }
     }
@@ -58,7 +58,7 @@ fn read_in_steps(
 }
 
 fn read(text: impl AsRef<[u8]>, options: &TextOptions) -> Result<Outcome> {
-    read_in_steps(text.as_ref(), options, 1 << 16, Supply::Flowing)
+    read_in_steps(text.as_ref(), options, 1 << 16, InputState::Flowing)
 }
 
 fn unaided() -> TextOptions {

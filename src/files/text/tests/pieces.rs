@@ -28,26 +28,26 @@ fn the_pieces_do_not_depend_on_the_reads() {
     for layout in layouts {
         let (text, values) = long_text(layout);
         let whole =
-            read_in_steps(text.as_bytes(), &unaided(), usize::MAX, Supply::Flowing).unwrap();
+            read_in_steps(text.as_bytes(), &unaided(), usize::MAX, InputState::Flowing).unwrap();
         assert!(whole.bodies.len() > 2 && whole.values == values && whole.first_gap.is_none());
         assert!(
-            read_in_steps(text.as_bytes(), &unaided(), 4099, Supply::Flowing).unwrap() == whole
+            read_in_steps(text.as_bytes(), &unaided(), 4099, InputState::Flowing).unwrap() == whole
         );
     }
 }
 
 #[test]
 fn places_are_counted_across_pieces() {
-    for (after, place) in [
+    for (after, expected) in [
         ("\r\n", "line 120001, column 1:"),
         (" ", "line 1, column 120001:"),
         (",", "line 1, column 120001:"),
     ] {
         let message = read(long_text(|_| after).0 + "x", &unaided()).unwrap_err().to_string();
-        assert!(message.starts_with(place), "{message}");
+        assert!(message.starts_with(expected), "{message}");
     }
     let gap = read(long_text(|_| ",").0 + "1\nNA", &unaided()).unwrap().first_gap;
-    assert_eq!(gap, Some(Place { line: 2, column: 1 }));
+    assert_eq!(gap, Some(LineColumn { line: 2, column: 1 }));
 }
 
 #[test]
@@ -71,10 +71,10 @@ fn long_headers_comments_and_rows_stay_whole() {
 #[test]
 fn a_stall_lets_out_the_rows_that_have_arrived() {
     let text = b"Title\r\nx,y\r\n1,22\r\n333,4\r\n# 5\r\n6,7";
-    let outcome = read_in_steps(text, &unaided(), 3, Supply::Stalled).unwrap();
+    let outcome = read_in_steps(text, &unaided(), 3, InputState::Stalled).unwrap();
     assert_eq!(outcome.values, [1, 22, 333, 4, 6, 7]);
     assert!(outcome.bodies.len() >= 3);
-    let outcome = read_in_steps(b"1 22 333 4", &unaided(), 1, Supply::Stalled).unwrap();
+    let outcome = read_in_steps(b"1 22 333 4", &unaided(), 1, InputState::Stalled).unwrap();
     assert_eq!((outcome.values, outcome.bodies.len()), (vec![1, 22, 333, 4], 4));
 }
 
@@ -85,15 +85,15 @@ fn random_spellings_come_back_with_their_values() {
     for _ in 0..300 {
         let separator = [" ", "\t", ",", " ; ", "|"][random.usize(..5)];
         let (mut text, mut values) = (String::new(), Vec::new());
-        let mut habits: Vec<u8> = (0..random.usize(1..5)).map(|_| random.u8(..12)).collect();
+        let mut histories: Vec<u8> = (0..random.usize(1..5)).map(|_| random.u8(..12)).collect();
         for _ in 0..100 {
-            for (column, habit) in habits.iter_mut().enumerate() {
+            for (column, history) in histories.iter_mut().enumerate() {
                 if random.u8(..20) == 0 {
-                    *habit = random.u8(..12);
+                    *history = random.u8(..12);
                 }
                 let value = random.i32(..) >> random.u32(..32);
                 text += if column > 0 { separator } else { "" };
-                text += &match habit {
+                text += &match history {
                     0 => format!("{value:9}"),
                     1 => format!("{value:<9}"),
                     2 => format!("{value:+}"),
@@ -125,7 +125,7 @@ fn any_jumble_is_refused_or_printed_back() {
                  [|]|#| # |b|-|\u{feff}|\u{2212}9";
     let parts = Vec::from_iter(parts.split('|'));
     let mut random = fastrand::Rng::with_seed(8);
-    let (mut piece, mut table, mut accepted) = (Piece::default(), Table::default(), 0);
+    let (mut piece, mut table, mut accepted) = (TextPiece::default(), Table::default(), 0);
     for _ in 0..5000 {
         let mut row =
             |_| (0..random.usize(1..6)).map(|_| parts[random.usize(..parts.len())]).collect();
@@ -136,10 +136,10 @@ fn any_jumble_is_refused_or_printed_back() {
             [unaided(), unaided(), delimiter(","), column("2")][random.usize(..4)].clone();
         let (mut splitter, mut printed) = (Splitter::new(options.clone()), Vec::new());
         let bursts =
-            text.as_bytes().chunks(random.usize(1..200)).map(|bytes| (bytes, Supply::Stalled));
-        let result = bursts.chain([(&[][..], Supply::Ended)]).try_for_each(|(bytes, supply)| {
+            text.as_bytes().chunks(random.usize(1..200)).map(|bytes| (bytes, InputState::Stalled));
+        let result = bursts.chain([(&[][..], InputState::Ended)]).try_for_each(|(bytes, state)| {
             splitter.push(bytes);
-            while splitter.next(supply, &mut piece)? {
+            while splitter.next(state, &mut piece)? {
                 piece.parse(&mut table)?;
                 table.print(&mut printed)?;
             }

@@ -1,6 +1,6 @@
 //! However a table is written, it gives the values of the clean file.
 
-use super::super::{Likeness, recognise};
+use super::super::{ContentGuess, recognise};
 use super::*;
 
 #[track_caller]
@@ -58,7 +58,7 @@ fn layouts_do_not_change_the_values() {
         "1E0\n-2e1\n.3e3\n40e-1\n",
     ] {
         assert_values(text, &unaided(), &[1, -20, 300, 4]);
-        assert_eq!(recognise(text.as_bytes(), true), Likeness::Integers, "{text:?}");
+        assert_eq!(recognise(text.as_bytes(), true), ContentGuess::Integers, "{text:?}");
     }
 }
 
@@ -77,8 +77,11 @@ fn encodings_do_not_change_the_values() {
     ] {
         assert_values(&bytes, &unaided(), &[1, -20, 300, 4]);
         assert_values(&bytes, &column("GRÖßE"), &[1, 300]);
-        assert_eq!(recognise(&bytes, true), Likeness::Integers);
-        assert_eq!(read_in_steps(&bytes, &unaided(), 1, Supply::Flowing).unwrap().values.len(), 4);
+        assert_eq!(recognise(&bytes, true), ContentGuess::Integers);
+        assert_eq!(
+            read_in_steps(&bytes, &unaided(), 1, InputState::Flowing).unwrap().values.len(),
+            4
+        );
     }
 }
 
@@ -116,7 +119,7 @@ fn the_first_gap_is_found() {
     ] {
         let outcome = read(text, &unaided()).unwrap();
         assert_eq!(outcome.values, [1, 2], "{text:?}");
-        assert_eq!(outcome.first_gap, Some(Place { line, column }), "{text:?}");
+        assert_eq!(outcome.first_gap, Some(LineColumn { line, column }), "{text:?}");
     }
 }
 
@@ -141,7 +144,7 @@ fn one_column_comes_out_of_any_table() {
 
     let outcome = read("a,b,c\nx,,y\nx,NaN,y\nx,5,y\nx\n", &column("b")).unwrap();
     assert_eq!(outcome.printed, b"NA\nNaN\n5\nNA\n");
-    assert_eq!(outcome.first_gap, Some(Place { line: 2, column: 2 }));
+    assert_eq!(outcome.first_gap, Some(LineColumn { line: 2, column: 2 }));
 }
 
 #[test]
@@ -162,11 +165,11 @@ fn arrays_are_not_taken_for_text() {
         for size in [1, 2, 4] {
             let value = |_| random.u32(..most).to_le_bytes().into_iter().take(size);
             let bytes: Vec<u8> = (0..5000).flat_map(value).collect();
-            assert_eq!(recognise(&bytes, false), Likeness::Binary, "{size} bytes below {most}");
+            assert_eq!(recognise(&bytes, false), ContentGuess::Binary, "{size} bytes below {most}");
         }
     }
-    assert_eq!(recognise(b"\xff\xfe\x01\xff\x20\xfe\x90\xfe", true), Likeness::Binary);
+    assert_eq!(recognise(b"\xff\xfe\x01\xff\x20\xfe\x90\xfe", true), ContentGuess::Binary);
     for text in [&b"hello\n"[..], b"1.5\n2.5\n", b"caf\xe9 au lait\n", "数据\n".as_bytes()] {
-        assert_eq!(recognise(text, true), Likeness::Text);
+        assert_eq!(recognise(text, true), ContentGuess::Text);
     }
 }

@@ -24,9 +24,9 @@ pub(super) fn put_stream<T: Integer>(
 }
 
 /// The part of a body that has not been read yet.
-pub(super) struct Reader<'a>(pub(super) &'a [u8]);
+pub(super) struct FieldReader<'a>(pub(super) &'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> FieldReader<'a> {
     const CUT: Fault = Fault::Malformed("a field of its table runs past the end");
 
     pub(super) fn byte(&mut self) -> Result<u8, Fault> {
@@ -50,23 +50,23 @@ impl<'a> Reader<'a> {
     }
 
     /// Passes over what [`put_stream`] wrote for `count` values.
-    pub(super) fn stream(&mut self, count: usize) -> Result<Stream<'a>, Fault> {
-        let stream = Stream { count, coded: self.0 };
+    pub(super) fn stream(&mut self, count: usize) -> Result<CodedStream<'a>, Fault> {
+        let stream = CodedStream { count, coded: self.0 };
         (0..count.div_ceil(chunk::MAX_VALUES)).try_for_each(|_| self.string().map(drop))?;
         Ok(stream)
     }
 }
 
 /// A stream that has not been decoded yet.
-pub(super) struct Stream<'a> {
+pub(super) struct CodedStream<'a> {
     pub(super) count: usize,
     /// The body, from the stream's first string on.
     coded: &'a [u8],
 }
 
-impl Stream<'_> {
+impl CodedStream<'_> {
     pub(super) fn decode<T: Integer>(&self) -> Result<Vec<T>, Fault> {
-        let (mut values, mut reader) = (vec![T::zeroed(); self.count], Reader(self.coded));
+        let (mut values, mut reader) = (vec![T::zeroed(); self.count], FieldReader(self.coded));
         for block in values.chunks_mut(chunk::MAX_VALUES) {
             chunk::decode(reader.string()?, block)?;
         }

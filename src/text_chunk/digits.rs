@@ -1,7 +1,7 @@
 //! Decimal digits, printed eight at a time.
 
 /// The most bytes that printing one plain number touches: its width, and a word for its suffix.
-const STEP: usize = Plain::MAX_WIDTH + 8;
+const STEP: usize = FastForm::MAX_WIDTH + 8;
 
 /// How many numbers are printed between two checks for room, which keeps the cursor in a register.
 const BATCH: usize = 64;
@@ -20,12 +20,12 @@ static QUADS: [u32; 10_000] = {
 
 /// Up to eight bytes, ready to be written with one store.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Short {
+pub(crate) struct ShortBytes {
     pub(crate) word: u64,
     pub(crate) length: u8,
 }
 
-impl Short {
+impl ShortBytes {
     /// Packs `bytes`, if they are few enough.
     pub(crate) fn new(bytes: &[u8]) -> Option<Self> {
         let mut word = [0; 8];
@@ -36,13 +36,13 @@ impl Short {
 
 /// A form that is quick to print: a plain number, any spaces before it, and a short suffix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Plain {
+pub(super) struct FastForm {
     pub(super) unsigned: bool,
     pub(super) width: u8,
-    pub(super) suffix: Short,
+    pub(super) suffix: ShortBytes,
 }
 
-impl Plain {
+impl FastForm {
     pub(super) const MAX_WIDTH: usize = 24;
 }
 
@@ -76,32 +76,32 @@ impl<'a> Printer<'a> {
 
     /// Prints values, one a line.
     pub(crate) fn lines<T: Copy + Into<i128>>(&mut self, values: &[T]) {
-        self.column(values, Short { word: b'\n'.into(), length: 1 });
+        self.column(values, ShortBytes { word: b'\n'.into(), length: 1 });
     }
 
     /// Prints whole rows of `words`.
     #[inline]
-    pub(super) fn rows(&mut self, words: &[u64], row: &[Plain]) {
-        if let [Plain { unsigned: false, width: 0, suffix }] = *row
+    pub(super) fn rows(&mut self, words: &[u64], row: &[FastForm]) {
+        if let [FastForm { unsigned: false, width: 0, suffix }] = *row
             && words.len() > 1
         {
             return self.column::<i64>(bytemuck::cast_slice(words), suffix);
         }
         for words in words.chunks(row.len()) {
             let (room, mut at) = (self.room(row.len() * STEP), 0);
-            for (&word, plain) in words.iter().zip(row) {
-                let value = if plain.unsigned { word.into() } else { word.cast_signed().into() };
-                if plain.width > 0 {
-                    room[at..at + Plain::MAX_WIDTH].fill(b' ');
-                    at += usize::from(plain.width).saturating_sub(length(value));
+            for (&word, form) in words.iter().zip(row) {
+                let value = if form.unsigned { word.into() } else { word.cast_signed().into() };
+                if form.width > 0 {
+                    room[at..at + FastForm::MAX_WIDTH].fill(b' ');
+                    at += usize::from(form.width).saturating_sub(length(value));
                 }
-                at += number::<false>(&mut room[at..], value, plain.suffix);
+                at += number::<false>(&mut room[at..], value, form.suffix);
             }
             self.length += at;
         }
     }
 
-    fn column<T: Copy + Into<i128>>(&mut self, values: &[T], suffix: Short) {
+    fn column<T: Copy + Into<i128>>(&mut self, values: &[T], suffix: ShortBytes) {
         for batch in values.chunks(BATCH) {
             let (room, mut at) = (self.room(batch.len() * STEP), 0);
             let values = batch.iter().map(|&value| value.into());
@@ -153,7 +153,7 @@ fn length(value: i128) -> usize {
 
 /// Writes `value` and `suffix`, and returns their length. A `SMALL` value has at most four digits.
 #[inline(always)]
-fn number<const SMALL: bool>(room: &mut [u8], value: i128, suffix: Short) -> usize {
+fn number<const SMALL: bool>(room: &mut [u8], value: i128, suffix: ShortBytes) -> usize {
     const GROUP: u64 = 100_000_000;
     const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 

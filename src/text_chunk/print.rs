@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::digits::Plain;
-use super::layout::Run;
+use super::digits::FastForm;
+use super::layout::CellRun;
 use super::{Encoding, MAX_TEXT, Printer, Table};
 use crate::chunk::Fault;
 
@@ -36,12 +36,12 @@ impl Table {
             _ => Err(Fault::Malformed("its text is longer than a chunk's may be")),
         };
         let mut printer = Printer::new(text);
-        let (mut number, mut row) = (Vec::new(), Vec::<Plain>::new());
+        let (mut number, mut row) = (Vec::new(), Vec::<FastForm>::new());
         printer.bytes(&self.head);
-        self.layout.try_for_each_run(|Run { forms, repeats, values, .. }| {
+        self.layout.try_for_each_run(|CellRun { forms, repeats, values, .. }| {
             let words = &self.words[values];
             row.clear();
-            row.extend(forms.iter().map_while(|form| form.plain));
+            row.extend(forms.iter().map_while(|form| form.fast));
             if row.len() == forms.len() {
                 printer.rows(words, &row);
                 return check(&printer);

@@ -1,8 +1,8 @@
 //! Everything about a cell but its value.
 
-use super::digits::Plain;
-use super::wire::{Reader, put_number};
-use super::{Notation, Short, Spelling};
+use super::digits::FastForm;
+use super::fields::{FieldReader, put_number};
+use super::{Notation, ShortBytes, Spelling};
 use crate::chunk::Fault;
 
 /// The spaces that bring a number up to a width.
@@ -34,21 +34,21 @@ pub(crate) struct Style {
 pub(crate) struct Form {
     pub(super) style: Style,
     pub(super) suffix: Box<[u8]>,
-    /// The same again, if it is of the kind to be fast at.
-    pub(super) plain: Option<Plain>,
+    /// The same form, prepared for the fast printer, if that can handle it.
+    pub(super) fast: Option<FastForm>,
 }
 
 impl Form {
     pub(crate) fn new(style: Style, suffix: &[u8]) -> Self {
         let (unsigned, Padding { width, after }) = (style.spelling.unsigned, style.padding);
         let is_plain = style.spelling == Spelling { unsigned, ..Spelling::default() }
-            && usize::from(width) <= Plain::MAX_WIDTH
+            && usize::from(width) <= FastForm::MAX_WIDTH
             && !after;
-        let short = Short::new(suffix).filter(|_| is_plain);
+        let short = ShortBytes::new(suffix).filter(|_| is_plain);
         Self {
             style,
             suffix: suffix.into(),
-            plain: short.map(|suffix| Plain { unsigned, width, suffix }),
+            fast: short.map(|suffix| FastForm { unsigned, width, suffix }),
         }
     }
 
@@ -73,7 +73,7 @@ impl Form {
         bytes.extend_from_slice(&self.suffix);
     }
 
-    pub(super) fn read(reader: &mut Reader) -> Result<Self, Fault> {
+    pub(super) fn read(reader: &mut FieldReader) -> Result<Self, Fault> {
         let (flags, fill, width) = (reader.byte()?, reader.byte()?, reader.byte()?);
         let flag = |bit: u8| flags >> bit & 1 == 1;
         let spelling = Spelling {

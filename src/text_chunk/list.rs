@@ -1,6 +1,6 @@
 //! A list of 64-bit words, coded in the narrowest type that holds them.
 
-use super::wire::{Reader, put_number, put_stream};
+use super::fields::{FieldReader, put_number, put_stream};
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
 use crate::{IntegerType, Options};
@@ -35,15 +35,15 @@ fn narrowest_type(words: &[u64], are_unsigned: bool) -> u8 {
 
 /// A list that has not been decoded yet.
 #[derive(Default)]
-pub(super) struct Words<'a> {
+pub(super) struct CodedList<'a> {
     pub(super) count: usize,
     type_number: usize,
     /// The body of an array chunk.
     coded: &'a [u8],
 }
 
-impl<'a> Words<'a> {
-    pub(super) fn read(reader: &mut Reader<'a>) -> Result<Self, Fault> {
+impl<'a> CodedList<'a> {
+    pub(super) fn read(reader: &mut FieldReader<'a>) -> Result<Self, Fault> {
         let field = reader.count(8 * chunk::MAX_VALUES + 7)?;
         let coded = if field < 8 { &[] } else { reader.string()? };
         Ok(Self { count: field / 8, type_number: field % 8, coded })

@@ -15,7 +15,8 @@ pub(super) enum Base {
     Zero,
     /// The value before it in the file: for the ends of intervals.
     Neighbour,
-    /// The value above it, but nothing where the neighbour changes: for sorted lists of edges.
+    /// The value above it while the value to its left stays the same, and else zero. This suits a
+    /// sorted edge list, whose second column rises within each group of the first.
     Restart,
 }
 
@@ -38,67 +39,68 @@ impl Plan {
     ///
     /// Unless `may_transform`, every base is zero.
     pub(super) fn new(table: &Table, may_transform: bool) -> Self {
-        let Shape { depths, widest } = Shape::of(table);
-        // A lane costs a codebook and the time to choose it, which only a few short ones are worth.
+        let ColumnCounts { counts, widest } = ColumnCounts::of(table);
+        // Each lane costs a codebook and the time to choose it. So in a wide table, a column needs
+        // more values to get one.
         let enough = if widest <= 16 { 8 } else { 256 };
-        let deep = depths.iter().rposition(|&depth| depth >= enough).map_or(0, |last| last + 1);
-        let lanes = (deep + 1).min(depths.len());
+        let deep = counts.iter().rposition(|&length| length >= enough).map_or(0, |last| last + 1);
+        let lanes = (deep + 1).min(counts.len());
         if lanes <= 1 {
             let has_rows = widest > 1 && table.words.len() >= 2 * widest;
             return Self { bases: vec![Base::Zero], row_length: has_rows.then_some(widest) };
         }
 
-        let mut samples = vec![Sample::default(); lanes];
+        let mut samples = vec![LaneSample::default(); lanes];
         let from = table.words.len().saturating_sub(SAMPLE) / 2;
         table.layout.for_each_run(|mut run| {
             run.values.start += from.saturating_sub(run.values.start).next_multiple_of(run.width());
             run.values.end = run.values.end.min(from + SAMPLE);
-            run.for_each_in_lanes(lanes, |lane, place| {
-                samples[lane].add(table.words[place], table.words[place.saturating_sub(1)]);
+            run.for_each_in_lanes(lanes, |lane, index| {
+                samples[lane].add(table.words[index], table.words[index.saturating_sub(1)]);
             });
         });
         if samples.iter().all(|sample| sample.count == 0 || sample.neighbour_saves(1)) {
             return Self { bases: vec![Base::Zero], row_length: None };
         }
-        let base = |sample: &Sample| if may_transform { sample.base() } else { Base::Zero };
+        let base = |sample: &LaneSample| if may_transform { sample.base() } else { Base::Zero };
         Self { bases: samples.iter().map(base).collect(), row_length: None }
     }
 }
 
-struct Shape {
+struct ColumnCounts {
     /// How many values each of the first [`MAX_LANES`] columns holds.
-    depths: Vec<usize>,
+    counts: Vec<usize>,
     /// The most cells in a row.
     widest: usize,
 }
 
-impl Shape {
+impl ColumnCounts {
     fn of(table: &Table) -> Self {
-        let (mut depths, mut widest) = (vec![0; MAX_LANES], 0);
+        let (mut counts, mut widest) = (vec![0; MAX_LANES], 0);
         table.layout.for_each_run(|run| {
-            let (width, depth) = (run.width(), run.values.len() / run.width());
+            let (width, length) = (run.width(), run.values.len() / run.width());
             widest = widest.max(run.column + width);
-            depths.iter_mut().skip(run.column).take(width).for_each(|total| *total += depth);
+            counts.iter_mut().skip(run.column).take(width).for_each(|total| *total += length);
         });
-        depths.truncate(widest);
-        Self { depths, widest }
+        counts.truncate(widest);
+        Self { counts, widest }
     }
 }
 
 /// Roughly the bits that some values of a lane take, when each is taken from a different base.
 #[derive(Clone, Default)]
-struct Sample {
+struct LaneSample {
     count: u32,
     /// The last word, and the word before that in the file.
     last: Option<(u64, u64)>,
     from_zero: u32,
     from_above: u32,
     from_before: u32,
-    /// How often the lane rises and how often it falls, beside a new neighbour and beside the same.
+    /// Counts of moves from the word above, as `[the word to the left is unchanged][it falls]`.
     moves: [[u32; 2]; 2],
 }
 
-impl Sample {
+impl LaneSample {
     fn add(&mut self, word: u64, before: u64) {
         let bits_from = |base: u64| {
             let distance = word.wrapping_sub(base).cast_signed().unsigned_abs();

@@ -1,15 +1,15 @@
 //! Where a chunk stands, for its checksum and for messages.
 
-use super::{Cursor, Element, Extent, extend_crc};
+use super::{CountingReader, Element, Extent, extend_crc};
 use crate::chunk::Fault;
 use crate::{Error, Part};
 
 /// Where a chunk stands in its frame, to which its checksum binds it, and in all the data.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Place {
+pub(crate) struct ChunkLocation {
     /// The frame's element, if it is an array.
     pub(crate) element: Option<Element>,
-    /// Whether the chunk is alone in its frame, so that no index vouches for its count.
+    /// Whether the chunk is alone in its frame, so that no index confirms its count.
     pub(crate) sole: bool,
     pub(super) header_crc: u32,
     /// How many chunks of this frame come before.
@@ -23,7 +23,7 @@ pub(crate) struct Place {
     pub(crate) offset: u64,
 }
 
-impl Place {
+impl ChunkLocation {
     /// Moves on to the next chunk.
     pub(super) fn advance(&mut self, extent: Extent) {
         self.chunks_in_frame += 1;
@@ -33,8 +33,8 @@ impl Place {
         self.offset += extent.size() as u64;
     }
 
-    /// The checksum of a chunk in this place. The body comes first, so that a worker can find its
-    /// CRC before the place is known.
+    /// The checksum of a chunk in this location. The body comes first, so that a worker can find its
+    /// CRC before the location is known.
     pub(super) fn checksum(&self, extent: Extent, body_crc: u32) -> u32 {
         let words = [
             u64::from(self.header_crc),
@@ -45,8 +45,8 @@ impl Place {
         extend_crc(body_crc, words.map(u64::to_le_bytes).as_flattened())
     }
 
-    pub(super) fn cursor<'a, R>(&self, reader: &'a mut R) -> Cursor<'a, R> {
-        Cursor { reader, offset: self.offset, intact: self.position }
+    pub(super) fn cursor<'a, R>(&self, reader: &'a mut R) -> CountingReader<'a, R> {
+        CountingReader { reader, offset: self.offset, intact: self.position }
     }
 
     pub(super) fn damaged(&self, cause: impl Into<String>) -> Error {
@@ -54,7 +54,7 @@ impl Place {
         Error::Damaged { part: Part::Chunk(self.chunks), offset, intact, cause }
     }
 
-    /// A fault of the chunk in this place, as an error that names it.
+    /// A fault of the chunk in this location, as an error that names it.
     pub(crate) fn error(&self, fault: Fault) -> Error {
         match fault {
             Fault::Malformed(how) => self.damaged(format!("is malformed: {how}")),
@@ -67,9 +67,9 @@ impl Place {
     }
 }
 
-/// For the encoder, whose faults have no place in a frame.
+/// For the encoder, whose chunks are not in a frame yet.
 impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
-        Place::default().error(fault)
+        ChunkLocation::default().error(fault)
     }
 }

@@ -1,8 +1,8 @@
 //! A table to the body of a chunk and back.
 
+use super::fields::{CodedStream, FieldReader, put_number, put_stream};
 use super::lanes::{self, Lanes};
-use super::wire::{Reader, Stream, put_number, put_stream};
-use super::{Encoding, Form, Layout, MAX_CELLS, MAX_TEXT, Place, Table};
+use super::{Encoding, Form, FormChange, Layout, LineColumn, MAX_CELLS, MAX_TEXT, Table};
 use crate::Options;
 use crate::chunk::{Description, Fault};
 
@@ -19,7 +19,7 @@ impl Table {
             lanes::write(self, options, body)?;
         }
         put_number((cells - self.words.len()) as u64, body);
-        if let Some(Place { line, column }) = self.first_gap {
+        if let Some(LineColumn { line, column }) = self.first_gap {
             put_number(line, body);
             put_number(column, body);
         }
@@ -33,8 +33,8 @@ impl Table {
 
         let mut next = 0;
         let skip_to = |cell: u32| cell - std::mem::replace(&mut next, cell + 1);
-        let skips: Vec<u32> = changes.iter().map(|change| change.0).map(skip_to).collect();
-        let indexes: Vec<u32> = changes.iter().map(|change| change.1).collect();
+        let skips: Vec<u32> = changes.iter().map(|change| change.cell).map(skip_to).collect();
+        let indexes: Vec<u32> = changes.iter().map(|change| change.form).collect();
         put_number(changes.len() as u64, body);
         put_stream(&skips, &layout_options, body)?;
         put_stream(&indexes, &layout_options, body)
@@ -42,8 +42,8 @@ impl Table {
 
     /// Decodes the body of a table of `count` values, reusing the memory of `words`.
     pub(crate) fn decode(body: &[u8], count: usize, mut words: Vec<u64>) -> Result<Self, Fault> {
-        let Outline { encoding, lanes, gaps, first_gap, literals, skips, indexes } =
-            Outline::read(body, count)?;
+        let BodyFields { encoding, lanes, gaps, first_gap, literals, skips, indexes } =
+            BodyFields::read(body, count)?;
         let cells = count + gaps;
         let (head, forms) = read_literals(&literals.decode()?, cells)?;
         let changes = read_changes(skips.decode()?, indexes.decode()?, cells, forms.len())?;
@@ -58,31 +58,31 @@ impl Table {
         count: usize,
         penalty: Option<crate::Penalty>,
     ) -> Result<Description, Fault> {
-        Outline::read(body, count)?.lanes.describe(penalty)
+        BodyFields::read(body, count)?.lanes.describe(penalty)
     }
 }
 
 /// The fields of a body, with none of its streams decoded.
-pub(super) struct Outline<'a> {
+pub(super) struct BodyFields<'a> {
     pub(super) encoding: Encoding,
     lanes: Lanes<'a>,
     pub(super) gaps: usize,
-    first_gap: Option<Place>,
-    pub(super) literals: Stream<'a>,
-    pub(super) skips: Stream<'a>,
-    indexes: Stream<'a>,
+    first_gap: Option<LineColumn>,
+    pub(super) literals: CodedStream<'a>,
+    pub(super) skips: CodedStream<'a>,
+    indexes: CodedStream<'a>,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> BodyFields<'a> {
     pub(super) fn read(body: &'a [u8], count: usize) -> Result<Self, Fault> {
-        let mut reader = Reader(body);
+        let mut reader = FieldReader(body);
         let encoding = Encoding::ALL.get(usize::from(reader.byte()?));
         let encoding = *encoding.ok_or(Fault::Unknown("text encoding"))?;
         let lanes = Lanes::read(&mut reader, count)?;
         let gaps = reader.count(MAX_CELLS.saturating_sub(count))?;
         let first_gap = match gaps {
             0 => None,
-            _ => Some(Place { line: reader.number()?, column: reader.number()? }),
+            _ => Some(LineColumn { line: reader.number()?, column: reader.number()? }),
         };
         let literals = reader.count(MAX_TEXT).and_then(|length| reader.stream(length))?;
         let changes = reader.count(count + gaps)?;
@@ -95,7 +95,7 @@ impl<'a> Outline<'a> {
 }
 
 fn read_literals(literals: &[u8], cells: usize) -> Result<(Vec<u8>, Vec<Form>), Fault> {
-    let mut literals = Reader(literals);
+    let mut literals = FieldReader(literals);
     let head = literals.string()?.to_vec();
     let mut forms = Vec::new();
     while !literals.0.is_empty() && forms.len() < cells {
@@ -112,7 +112,7 @@ fn read_changes(
     indexes: Vec<u32>,
     cells: usize,
     forms: usize,
-) -> Result<Vec<(u32, u32)>, Fault> {
+) -> Result<Vec<FormChange>, Fault> {
     let mut next = 0;
     let change = |(skip, form): (u32, u32)| {
         let cell = skip.saturating_add(next);
@@ -120,7 +120,7 @@ fn read_changes(
             return Err(Fault::Malformed("a change of form lies outside its table"));
         }
         next = cell + 1;
-        Ok((cell, form))
+        Ok(FormChange { cell, form })
     };
     skips.into_iter().zip(indexes).map(change).collect()
 }

@@ -7,9 +7,9 @@ use std::slice;
 use super::Form;
 
 /// What was last set for each column. The last one set also stands for all the columns after it.
-pub(crate) struct Above<T>(Vec<T>);
+pub(crate) struct PerColumn<T>(Vec<T>);
 
-impl<T: Copy> Above<T> {
+impl<T: Copy> PerColumn<T> {
     /// Starts with `first` in every column.
     pub(crate) fn new(first: T) -> Self {
         Self(vec![first])
@@ -39,21 +39,30 @@ impl<T: Copy> Above<T> {
 pub(crate) struct Layout {
     pub(crate) forms: Vec<Form>,
     pub(crate) cells: usize,
-    /// The cells whose form is not the one above, in rising order, each with the index of its own.
-    pub(crate) changes: Vec<(u32, u32)>,
+    /// In rising order of their cells.
+    pub(crate) changes: Vec<FormChange>,
 }
 
-/// Cells that go through the same forms again and again: whole rows without gaps, or one form.
-pub(super) struct Run<'a> {
+/// A cell whose form differs from that of the cell above it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FormChange {
+    /// The cell's index, in file order.
+    pub(crate) cell: u32,
+    /// The index of its form.
+    pub(crate) form: u32,
+}
+
+/// Consecutive cells that repeat a pattern of forms: either a whole row without gaps, or one form.
+pub(super) struct CellRun<'a> {
     pub(super) forms: &'a [&'a Form],
     pub(super) repeats: usize,
     /// The column of the first cell.
     pub(super) column: usize,
-    /// The places of the cells among the table's values. Empty for gaps.
+    /// The indexes of the cells among the table's values. Empty for gaps.
     pub(super) values: Range<usize>,
 }
 
-impl Run<'_> {
+impl CellRun<'_> {
     /// How many columns it spans.
     pub(super) fn width(&self) -> usize {
         if self.ends_rows() { self.forms.len() } else { self.repeats }
@@ -63,15 +72,15 @@ impl Run<'_> {
         self.forms.last().is_some_and(|form| form.style.ends_row)
     }
 
-    /// Calls `visit` with the lane and the place of each value.
+    /// Calls `visit` with the lane and the index of each value.
     ///
     /// Each column has a lane of its own, except that the last lane takes all further columns.
     #[inline]
     pub(super) fn for_each_in_lanes(&self, lanes: usize, mut visit: impl FnMut(usize, usize)) {
         let width = self.width();
         for start in self.values.clone().step_by(width) {
-            for (column, place) in (self.column..).zip(start..self.values.end.min(start + width)) {
-                visit(column.min(lanes - 1), place);
+            for (column, index) in (self.column..).zip(start..self.values.end.min(start + width)) {
+                visit(column.min(lanes - 1), index);
             }
         }
     }
@@ -86,16 +95,16 @@ impl Layout {
     #[inline]
     pub(super) fn try_for_each_run<E>(
         &self,
-        mut visit: impl FnMut(Run) -> Result<(), E>,
+        mut visit: impl FnMut(CellRun) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Some(mut above) = self.forms.first().map(Above::new) else { return Ok(()) };
+        let Some(mut above) = self.forms.first().map(PerColumn::new) else { return Ok(()) };
         let mut changes = self.changes.iter().peekable();
         let (mut cell, mut column, mut value) = (0, 0, 0);
         while cell < self.cells {
-            if let Some(&(_, form)) = changes.next_if(|change| change.0 as usize == cell) {
-                above.set(column, &self.forms[form as usize]);
+            if let Some(change) = changes.next_if(|change| change.cell as usize == cell) {
+                above.set(column, &self.forms[change.form as usize]);
             }
-            let unchanged = changes.peek().map_or(self.cells, |change| change.0 as usize) - cell;
+            let unchanged = changes.peek().map_or(self.cells, |change| change.cell as usize) - cell;
             let form = above.get(column);
             let row =
                 if column == 0 { full_row(&above.0[..unchanged.min(above.0.len())]) } else { None };
@@ -110,7 +119,7 @@ impl Layout {
             let cells = forms.len() * repeats;
             let values = value..value + if form.has_value() { cells } else { 0 };
             (cell, value) = (cell + cells, values.end);
-            let run = Run { forms, repeats, column, values };
+            let run = CellRun { forms, repeats, column, values };
             column = if run.ends_rows() { 0 } else { column + cells };
             visit(run)?;
         }
@@ -118,7 +127,7 @@ impl Layout {
     }
 
     #[inline]
-    pub(super) fn for_each_run(&self, mut visit: impl FnMut(Run)) {
+    pub(super) fn for_each_run(&self, mut visit: impl FnMut(CellRun)) {
         let Ok(()) = self.try_for_each_run(|run| {
             visit(run);
             Ok::<(), Infallible>(())

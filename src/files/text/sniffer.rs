@@ -1,18 +1,18 @@
 //! Learns a text's dialect from its start.
 
-use super::header::{Names, Profile};
+use super::header::{ColumnProfile, Names};
 use super::messages::quote;
 use super::number::{self, Parsed};
-use super::sample::{Kind, Row, Sample};
+use super::sample::{CellKind, Excerpt, Row, Sample};
 use super::scanner::Scanner;
-use super::syntax::{Syntax, after_mark};
+use super::syntax::{Syntax, after_bom};
 use super::{Delimiter, Dialect, TextOptions, column, count_lines, line_end, next_line};
 use crate::Result;
 use crate::files::message::{Field, Message};
-use crate::table::Encoding;
+use crate::text_chunk::Encoding;
 
 /// The start of a text, read with the delimiter that suits it best.
-pub(super) struct Survey<'a> {
+pub(super) struct Sniffer<'a> {
     options: &'a TextOptions,
     pub(super) sample: Sample<'a>,
     /// Where the sample starts.
@@ -22,7 +22,7 @@ pub(super) struct Survey<'a> {
     thousands: bool,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Sniffer<'a> {
     /// Unless `text` is the whole file, it may stop anywhere.
     pub(super) fn new(text: &'a [u8], is_whole: bool, options: &'a TextOptions) -> Self {
         let declared = declared_delimiter(text);
@@ -36,16 +36,16 @@ impl<'a> Survey<'a> {
         let read = |delimiter, marked_rows| {
             let mut syntax = Syntax::new(delimiter, brackets);
             syntax.marked_rows = marked_rows;
-            Sample::new(syntax, (text, start, is_whole), thousands)
+            Sample::new(syntax, Excerpt { text, start, is_whole }, thousands)
         };
         let best = |marked_rows| {
             let seen = Delimiter::USUAL[1..].iter().filter(|delimiter| text.contains(&delimiter.0));
             let first = read(stated.unwrap_or(Delimiter::BLANKS), marked_rows);
             let others = seen.filter(|_| stated.is_none()).map(|&each| read(each, marked_rows));
-            others.fold(first, |best, next| if next.merit() >= best.merit() { next } else { best })
+            others.fold(first, |best, next| if next.score() >= best.score() { next } else { best })
         };
         let mut sample = best(false);
-        let starts_with_number = sample.has_integer() && !Profile::new(&sample).is_text[0];
+        let starts_with_number = sample.has_integer() && !ColumnProfile::new(&sample).is_text[0];
         if options.column.is_some() && !starts_with_number {
             sample = best(true);
         }
@@ -60,7 +60,7 @@ impl<'a> Survey<'a> {
 
     pub(super) fn conclude(&self, encoding: Encoding) -> Result<Dialect> {
         let (text, sample) = (self.sample.text, &self.sample);
-        let profile = Profile::new(sample);
+        let profile = ColumnProfile::new(sample);
         let first = match self.options.header_lines {
             Some(_) => 0,
             None if sample.is_bare_header() && !text.windows(2).any(|pair| pair == b", ") => 1,
@@ -73,7 +73,8 @@ impl<'a> Survey<'a> {
             ([], []) => self.start,
         };
 
-        let filled = |row: &Row| row.kinds.len() - usize::from(row.kinds.ends_with(&[Kind::Empty]));
+        let filled =
+            |row: &Row| row.kinds.len() - usize::from(row.kinds.ends_with(&[CellKind::Empty]));
         let widest = rows.iter().map(|row| row.kinds.len()).max().unwrap_or(0);
         let fewest = rows.iter().map(filled).min().unwrap_or(0);
         let lines = Names::all(&sample.syntax, &text[..header], widest == 1);
@@ -93,7 +94,7 @@ impl<'a> Survey<'a> {
                 && !profile.is_text.contains(&true)
                 && rows.iter().any(Row::is_clean),
             names: names.map(|line| line.names.clone()).unwrap_or_default(),
-            integral: integral_columns(rows, widest),
+            integer_columns: find_integer_columns(rows, widest),
             note: self.note_on_header(above, widest),
         };
         let complete = rows.iter().filter(|row| filled(row) == row.kinds.len()).map(filled);
@@ -103,7 +104,7 @@ impl<'a> Survey<'a> {
             self.refuse_thousands(rows)?;
         }
         if let Some(column) = &self.options.column {
-            column::pick(column, (sample, &lines, rows), &mut dialect)?;
+            column::pick(column, sample, &lines, rows, &mut dialect)?;
         }
         Ok(dialect)
     }
@@ -114,10 +115,10 @@ impl<'a> Survey<'a> {
         let (row, earlier) = header.split_last()?;
         let is_second = self.sample.syntax.delimiter != Delimiter::BLANKS
             && row.kinds.len() == widest
-            && earlier.last().is_some_and(|row| row.count(Kind::Word) == widest);
+            && earlier.last().is_some_and(|row| row.count(CellKind::Word) == widest);
         // A word before a number makes one more cell, where blanks separate.
         let has_numbers = (widest..=widest + 1).contains(&row.kinds.len())
-            && row.count(Kind::Integer) + row.count(Kind::Numeric) > 0;
+            && row.count(CellKind::Integer) + row.count(CellKind::Numeric) > 0;
         (is_second || has_numbers).then(|| {
             let line = count_lines(&self.sample.text[..row.start]) + 1;
             let shown = quote(&self.sample.text[row.start..line_end(self.sample.text, row.start)]);
@@ -155,7 +156,7 @@ impl<'a> Survey<'a> {
 
 /// The delimiter that a first line such as `sep=;` declares, as Excel has it.
 fn declared_delimiter(text: &[u8]) -> Option<Delimiter> {
-    let text = &text[after_mark(text, 0)..];
+    let text = &text[after_bom(text, 0)..];
     let (key, rest) = text.strip_prefix(b"\"").unwrap_or(text).split_at_checked(4)?;
     Delimiter::new(*rest.first().filter(|_| key.eq_ignore_ascii_case(b"sep="))?)
 }
@@ -177,11 +178,11 @@ fn opens_array(text: &[u8], start: usize) -> bool {
 }
 
 /// The columns that hold nothing but integers and gaps, and are not empty.
-fn integral_columns(rows: &[Row], widest: usize) -> Vec<usize> {
+fn find_integer_columns(rows: &[Row], widest: usize) -> Vec<usize> {
     let mut verdicts = vec![None; widest];
     for row in rows {
         for (verdict, kind) in verdicts.iter_mut().zip(&row.kinds) {
-            if *kind != Kind::Empty {
+            if *kind != CellKind::Empty {
                 *verdict = Some(verdict.unwrap_or(true) && kind.is_data());
             }
         }

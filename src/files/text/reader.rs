@@ -2,17 +2,17 @@
 
 use std::io::Write;
 
-use super::{Piece, Splitter, Supply, TextOptions};
+use super::{InputState, Splitter, TextOptions, TextPiece};
 use crate::container::{Coded, Content};
 use crate::files::Message;
 use crate::files::Report;
 use crate::stream::{self, FrameWriter, Input};
-use crate::table::Table;
+use crate::text_chunk::Table;
 use crate::{Error, Options, Result};
 
 #[derive(Default)]
 struct Job {
-    piece: Piece,
+    piece: TextPiece,
     table: Table,
     coded: Coded,
     /// In a live text, the error that comes right after the table.
@@ -29,9 +29,9 @@ pub(in crate::files) fn compress(
     let pipeline = input.pipeline();
     let live = input.is_live();
     let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(live);
-    let (mut source, mut values) = (Source::new(input, text), 0);
+    let (mut reader, mut values) = (PieceReader::new(input, text), 0);
     let run = pipeline.run(
-        |job: &mut Job| source.next(&mut job.piece),
+        |job: &mut Job| reader.next(&mut job.piece),
         |Job { piece, table, coded, fault }| {
             match live {
                 true => *fault = piece.parse_up_to_fault(table)?,
@@ -46,7 +46,7 @@ pub(in crate::files) fn compress(
         },
     );
     writer.conclude(run)?;
-    Ok(source.report(values))
+    Ok(reader.report(values))
 }
 
 /// Shows the rest of the input's values to `visit`, some at a time.
@@ -55,9 +55,9 @@ pub(in crate::files) fn read_values(
     text: TextOptions,
     visit: &mut dyn FnMut(&[i128]),
 ) -> Result<Report> {
-    let (mut source, mut job) = (Source::new(input, text), Job::default());
+    let (mut reader, mut job) = (PieceReader::new(input, text), Job::default());
     let (mut wide, mut values, mut first_gap) = (Vec::new(), 0, None);
-    while source.next(&mut job.piece)? {
+    while reader.next(&mut job.piece)? {
         job.piece.parse(&mut job.table)?;
         wide.clear();
         job.table.collect_values(0..job.table.words.len(), &mut wide);
@@ -65,7 +65,7 @@ pub(in crate::files) fn read_values(
         values += wide.len() as u64;
         first_gap = first_gap.or(job.table.first_gap);
     }
-    let mut report = source.report(values);
+    let mut report = reader.report(values);
     report.notes.extend(first_gap.map(|gap| {
         let (line, column) = (gap.line, gap.column);
         Message::new(format!("gaps are left out; the first is at line {line}, column {column}"))
@@ -73,7 +73,7 @@ pub(in crate::files) fn read_values(
     Ok(report)
 }
 
-struct Source<'i, 'a> {
+struct PieceReader<'i, 'a> {
     input: &'i mut Input<'a>,
     taken: stream::Piece<'a>,
     splitter: Splitter,
@@ -81,38 +81,38 @@ struct Source<'i, 'a> {
     fault: Option<Error>,
 }
 
-impl<'i, 'a> Source<'i, 'a> {
+impl<'i, 'a> PieceReader<'i, 'a> {
     fn new(input: &'i mut Input<'a>, text: TextOptions) -> Self {
         Self { input, taken: stream::Piece::default(), splitter: Splitter::new(text), fault: None }
     }
 
     /// Replaces `piece` with the next one, if there is one.
-    fn next(&mut self, piece: &mut Piece) -> Result<bool> {
+    fn next(&mut self, piece: &mut TextPiece) -> Result<bool> {
         let fault = match self.fault.take().map_or_else(|| self.read_next(piece), Err) {
             Err(fault) if self.input.is_live() => fault,
             result => return result,
         };
-        if !matches!(self.splitter.next_of_text(Supply::Stalled, piece), Ok(true)) {
+        if !matches!(self.splitter.next_of_text(InputState::Stalled, piece), Ok(true)) {
             return Err(fault);
         }
         self.fault = Some(fault);
         Ok(true)
     }
 
-    fn read_next(&mut self, piece: &mut Piece) -> Result<bool> {
-        let mut supply = Supply::Flowing;
-        while !self.splitter.next(supply, piece)? {
-            match supply {
-                Supply::Flowing => {}
-                Supply::Stalled => self.input.wait(),
-                Supply::Ended => return Ok(false),
+    fn read_next(&mut self, piece: &mut TextPiece) -> Result<bool> {
+        let mut state = InputState::Flowing;
+        while !self.splitter.next(state, piece)? {
+            match state {
+                InputState::Flowing => {}
+                InputState::Stalled => self.input.wait(),
+                InputState::Ended => return Ok(false),
             }
-            let appetite = self.splitter.appetite();
-            let stream::Available { length, stalled } = self.input.available(appetite)?;
-            supply = match stalled {
-                true => Supply::Stalled,
-                false if length < appetite => Supply::Ended,
-                false => Supply::Flowing,
+            let bytes_wanted = self.splitter.bytes_wanted();
+            let stream::Available { length, stalled } = self.input.available(bytes_wanted)?;
+            state = match stalled {
+                true => InputState::Stalled,
+                false if length < bytes_wanted => InputState::Ended,
+                false => InputState::Flowing,
             };
             self.input.take(length, &mut self.taken)?;
             self.splitter.push(&self.taken);

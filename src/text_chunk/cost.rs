@@ -2,7 +2,7 @@
 //!
 //! A table's count of values says little of that: a few bytes can stand for megabytes of layout.
 
-use super::body::Outline;
+use super::body::BodyFields;
 use super::{Encoding, Form, MAX_TEXT, Table};
 
 /// The bytes of layout per chunk that a limit does not count: enough for a header and a row's forms.
@@ -26,7 +26,7 @@ const FORM_MEMORY: usize = size_of::<Form>() + 32;
 const MIN_FORM_BYTES: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Cost {
+pub(crate) struct DecodeCost {
     /// The bytes of layout that count against a limit.
     pub(crate) layout: usize,
     /// The most bytes of memory that decoding the table takes.
@@ -36,19 +36,19 @@ pub(crate) struct Cost {
 }
 
 impl Table {
-    /// The cost of a body of `count` values. One that has no outline costs nothing, since decoding
-    /// stops there.
-    pub(crate) fn cost(body: &[u8], count: usize) -> Cost {
-        let Ok(outline) = Outline::read(body, count) else { return Cost::default() };
-        let (literals, changes) = (outline.literals.count, CHANGE_BYTES * outline.skips.count);
-        let cells = count + outline.gaps;
+    /// The cost of a body of `count` values. One whose fields are malformed costs nothing, since
+    /// decoding stops there.
+    pub(crate) fn cost(body: &[u8], count: usize) -> DecodeCost {
+        let Ok(fields) = BodyFields::read(body, count) else { return DecodeCost::default() };
+        let (literals, changes) = (fields.literals.count, CHANGE_BYTES * fields.skips.count);
+        let cells = count + fields.gaps;
         let forms = cells.min(literals / MIN_FORM_BYTES);
-        Cost {
-            layout: (literals + changes + outline.gaps)
+        DecodeCost {
+            layout: (literals + changes + fields.gaps)
                 .saturating_sub(FREE_BYTES_PER_CHUNK + FREE_BYTES_PER_VALUE * count),
             // Literals and changes are each held as streams, and then as what they stand for.
             memory: 2 * (literals + changes) + CELL_MEMORY * cells + FORM_MEMORY * forms,
-            text_memory: match outline.encoding {
+            text_memory: match fields.encoding {
                 Encoding::Bytes => MAX_TEXT,
                 wide => MAX_TEXT * (1 + wide.unit_size()),
             },

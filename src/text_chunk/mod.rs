@@ -1,27 +1,34 @@
 //! A piece of text as a table of integers, and that table as the body of a chunk.
 //!
-//! The text is a head and then cells. A cell is a value, or a gap, and the [`Form`] that says how
-//! it is spelt and what follows it. Forms rarely differ from the row above, so only the changes are
-//! kept. docs/format-text.md specifies the body.
+//! The terms are those of docs/format-text.md, which specifies the body:
+//!
+//! | term | is |
+//! |---|---|
+//! | head | the bytes before the first cell, such as a header line |
+//! | cell | a value, or a *gap* where one is missing |
+//! | word | a value's 64 bits |
+//! | [`Form`] | how a cell is written: its [`Spelling`], its padding, and the bytes that follow it |
+//! | [`Layout`] | which form each cell has. Only the changes from the row above are stored |
+//! | lane | the words of one column, which are coded together |
 
 mod body;
 mod cost;
 mod digits;
 mod encoding;
+mod fields;
 mod form;
 mod lanes;
 mod layout;
+mod list;
 mod plan;
 mod print;
 mod spelling;
-mod wire;
-mod words;
 
-pub(crate) use cost::Cost;
-pub(crate) use digits::{Printer, Short};
+pub(crate) use cost::DecodeCost;
+pub(crate) use digits::{Printer, ShortBytes};
 pub(crate) use encoding::Encoding;
 pub(crate) use form::{Form, Padding, Style};
-pub(crate) use layout::Above;
+pub(crate) use layout::{FormChange, PerColumn};
 pub(crate) use spelling::{Notation, Spelling};
 
 use std::convert::Infallible;
@@ -35,9 +42,9 @@ const MAX_CELLS: usize = 1 << 20;
 /// The most bytes that a table's text may take, before it is turned into its [`Encoding`].
 const MAX_TEXT: usize = 16 << 20;
 
-/// A place in a text, counted from 1.
+/// A line and a column of a text, both counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct LineColumn {
     pub(crate) line: u64,
     pub(crate) column: u64,
 }
@@ -47,7 +54,7 @@ pub(crate) struct Place {
 pub(crate) struct Table {
     pub(crate) encoding: Encoding,
     /// Where the first missing cell stood in the input.
-    pub(crate) first_gap: Option<Place>,
+    pub(crate) first_gap: Option<LineColumn>,
     /// What comes before the first cell.
     pub(crate) head: Vec<u8>,
     pub(crate) layout: Layout,

@@ -1,15 +1,15 @@
 //! A table's values shared out among lanes, as a rule one a column, and put back in file order.
 
+use super::fields::{FieldReader, put_number};
+use super::list::{self, CodedList};
 use super::plan::{Base, MAX_LANES, Plan};
-use super::wire::{Reader, put_number};
-use super::words::{self, Words};
 use super::{Layout, Table};
 use crate::Options;
 use crate::chunk::{Description, Fault};
 
-/// A lane on its way through the rows. Its values lie in two `lists`, of which most use only the
-/// first.
-struct Cursor<L> {
+/// How far one lane has been written or read. The second of its `lists` is used only with
+/// [`Base::Restart`], for the steps within a group.
+struct LaneCursor<L> {
     base: Base,
     lists: [L; 2],
     /// The lane's last word, and the word before that in the file.
@@ -17,13 +17,13 @@ struct Cursor<L> {
     above_before: u64,
 }
 
-impl<L> Cursor<L> {
+impl<L> LaneCursor<L> {
     fn new(base: Base, lists: [L; 2]) -> Self {
         Self { base, lists, above: 0, above_before: 0 }
     }
 
-    /// Moves on to the word after `before` in the file, which `step` gives from its list and its
-    /// base.
+    /// Moves on to the lane's next word, and returns it. `before` is the word that precedes it in
+    /// the file. `step` is given the list and the base that apply, and writes or reads the word.
     #[inline(always)]
     fn advance(&mut self, before: u64, step: impl FnOnce(&mut L, u64) -> u64) -> u64 {
         let (list, base) = match self.base {
@@ -43,7 +43,7 @@ pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Res
     put_number(bases.len() as u64, body);
     if let [Base::Zero] = bases[..] {
         body.push(Base::Zero as u8);
-        return words::write(
+        return list::write(
             &table.words,
             has_unsigned,
             &Options { row_length: options.row_length.or(row_length), ..options.clone() },
@@ -51,43 +51,49 @@ pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Res
         );
     }
 
-    let depth = table.words.len() / bases.len() + 1;
-    let start = |&base| Cursor::new(base, [Vec::with_capacity(depth), Vec::new()]);
+    let length = table.words.len() / bases.len() + 1;
+    let start = |&base| LaneCursor::new(base, [Vec::with_capacity(length), Vec::new()]);
     let (mut lanes, mut before): (Vec<_>, _) = (bases.iter().map(start).collect(), 0);
     table.layout.for_each_run(|run| {
-        run.for_each_in_lanes(lanes.len(), |lane, place| {
+        run.for_each_in_lanes(lanes.len(), |lane, index| {
             before = lanes[lane].advance(before, |list, base| {
-                list.push(table.words[place].wrapping_sub(base));
-                table.words[place]
+                list.push(table.words[index].wrapping_sub(base));
+                table.words[index]
             });
         });
     });
-    for Cursor { base, lists: [first, steps], .. } in lanes {
+    for LaneCursor { base, lists: [first, steps], .. } in lanes {
         body.push(base as u8);
-        words::write(&first, has_unsigned && base != Base::Neighbour, options, body)?;
+        list::write(&first, has_unsigned && base != Base::Neighbour, options, body)?;
         if base == Base::Restart {
-            words::write(&steps, false, options, body)?;
+            list::write(&steps, false, options, body)?;
         }
     }
     Ok(())
 }
 
+struct CodedLane<'a> {
+    base: Base,
+    lists: [CodedList<'a>; 2],
+}
+
 /// The lanes of a body, not decoded yet.
 pub(super) struct Lanes<'a> {
-    lanes: Vec<(Base, [Words<'a>; 2])>,
+    lanes: Vec<CodedLane<'a>>,
     count: usize,
 }
 
 impl<'a> Lanes<'a> {
     /// Reads the lanes of a table of `count` values.
-    pub(super) fn read(reader: &mut Reader<'a>, count: usize) -> Result<Self, Fault> {
+    pub(super) fn read(reader: &mut FieldReader<'a>, count: usize) -> Result<Self, Fault> {
         let mut lanes = Vec::new();
         for _ in 0..if count == 0 { 0 } else { reader.count(MAX_LANES)? } {
             let base = Base::ALL.get(usize::from(reader.byte()?));
             let base = *base.ok_or(Fault::Unknown("kind of lane"))?;
-            let first = Words::read(reader)?;
-            let steps = if base == Base::Restart { Words::read(reader)? } else { Words::default() };
-            lanes.push((base, [first, steps]));
+            let first = CodedList::read(reader)?;
+            let steps =
+                if base == Base::Restart { CodedList::read(reader)? } else { CodedList::default() };
+            lanes.push(CodedLane { base, lists: [first, steps] });
         }
         let lanes = Self { lanes, count };
         if lanes.lists().map(|list| list.count).sum::<usize>() != count {
@@ -97,8 +103,8 @@ impl<'a> Lanes<'a> {
     }
 
     /// The lists that are not empty.
-    fn lists(&self) -> impl Iterator<Item = &Words<'a>> {
-        self.lanes.iter().flat_map(|(_, lists)| lists).filter(|list| list.count > 0)
+    fn lists(&self) -> impl Iterator<Item = &CodedList<'a>> {
+        self.lanes.iter().flat_map(|lane| &lane.lists).filter(|list| list.count > 0)
     }
 
     /// Replaces `words` with those of the lanes, in file order.
@@ -110,8 +116,8 @@ impl<'a> Lanes<'a> {
         if count != self.count {
             return Err(MISMATCH);
         }
-        // Several lanes wait behind the place for the result, so that one buffer serves for both.
-        let is_in_order = matches!(self.lanes[..], [] | [(Base::Zero, _)]);
+        // Several lanes are decoded into the second half of the buffer, and merged into the first.
+        let is_in_order = matches!(self.lanes[..], [] | [CodedLane { base: Base::Zero, .. }]);
         words.resize(if is_in_order { 0 } else { count }, 0);
         self.lists().try_for_each(|list| list.decode(words))?;
         if is_in_order {
@@ -120,15 +126,16 @@ impl<'a> Lanes<'a> {
 
         let (merged, waiting) = words.split_at_mut(count);
         let mut waiting = &*waiting;
-        let mut take = |list: &Words| waiting.split_off(..list.count).unwrap_or_default().iter();
+        let mut take =
+            |list: &CodedList| waiting.split_off(..list.count).unwrap_or_default().iter();
         let start =
-            |(base, lists): &(_, [Words; 2])| Cursor::new(*base, lists.each_ref().map(&mut take));
+            |lane: &CodedLane| LaneCursor::new(lane.base, lane.lists.each_ref().map(&mut take));
         let (mut lanes, mut before): (Vec<_>, _) = (self.lanes.iter().map(start).collect(), 0);
         layout.for_each_run(|run| {
-            run.for_each_in_lanes(lanes.len(), |lane, place| {
+            run.for_each_in_lanes(lanes.len(), |lane, index| {
                 before = lanes[lane]
                     .advance(before, |list, base| list.next().unwrap_or(&0).wrapping_add(base));
-                merged[place] = before;
+                merged[index] = before;
             });
         });
         // If one list ran out, another has words left.
@@ -143,7 +150,7 @@ impl<'a> Lanes<'a> {
     /// codes.
     pub(super) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
         let (mut transforms, mut all) = (Vec::new(), Description::default());
-        for (base, lists) in &self.lanes {
+        for CodedLane { base, lists } in &self.lanes {
             let prefix = match base {
                 Base::Zero => "",
                 Base::Neighbour => "neighbour+",
