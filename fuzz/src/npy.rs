@@ -21,7 +21,7 @@ pub fn check(data: &[u8]) {
     let mut raw = OutputOptions::default();
     raw.format = Some(OutputFormat::Raw);
     let length = crate::unpack(&packed, &raw, file.len()).unwrap().len();
-    assert_eq!(array.count(), Some((length / array.element.integer.size()) as u64));
+    assert_eq!(array.count(), Some((length / array.element.size()) as u64));
 }
 
 pub fn seeds() -> Vec<Vec<u8>> {

@@ -19,8 +19,8 @@ pub struct OutputOptions {
     pub format: Option<OutputFormat>,
     /// Write only these values, by default as the kind of file that they came from.
     pub selection: Option<Selection>,
-    /// The type and byte order of raw or `.npy` output. By default it is the values' own, and `i64`
-    /// for those of a text.
+    /// The type and byte order of raw or `.npy` output. An array's values keep their type. Those
+    /// of a text take any that holds them, by default `i64`.
     pub element: Option<Element>,
     /// Leave out the missing cells of a text, rather than fail at the first.
     pub skip_gaps: bool,

@@ -44,15 +44,19 @@ impl Element {
         bytes: &'a [u8],
         scratch: &'a mut AlignedBuffer,
     ) -> &'a [T] {
-        match bytemuck::try_cast_slice(bytes) {
-            Ok(values) if self.is_native() => values,
-            _ => {
-                let copy = scratch.resize(bytes.len());
-                copy.copy_from_slice(bytes);
-                self.reorder(copy);
-                bytemuck::cast_slice(copy)
-            }
+        bytemuck::cast_slice(self.native_bytes(bytes, scratch))
+    }
+
+    /// The part of [`values`](Self::values) that need not be compiled for each type.
+    #[inline(never)]
+    fn native_bytes<'a>(self, bytes: &'a [u8], scratch: &'a mut AlignedBuffer) -> &'a [u8] {
+        if self.is_native() && bytes.as_ptr().addr().is_multiple_of(self.size()) {
+            return bytes;
         }
+        let copy = scratch.resize(bytes.len());
+        copy.copy_from_slice(bytes);
+        self.reorder(copy);
+        copy
     }
 }
 

@@ -104,7 +104,9 @@ impl From<Error> for Failure {
             Error::TooLarge { .. } => INTPRESS_ERROR_MEMORY,
             Error::BufferTooSmall { .. } => INTPRESS_ERROR_BUFFER_TOO_SMALL,
             Error::Options(_) => INTPRESS_ERROR_OPTIONS,
-            Error::OutOfRange { .. } | Error::Input(_) => INTPRESS_ERROR_ARGUMENT,
+            Error::OutOfRange { .. } | Error::Input(_) | Error::NeedsOption(_) => {
+                INTPRESS_ERROR_ARGUMENT
+            }
             _ => INTPRESS_ERROR_INTERNAL,
         };
         Self { status, message: error.to_string() }

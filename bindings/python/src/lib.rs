@@ -5,8 +5,8 @@ mod buffer;
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
 
-use intpress::files::{Array};
-use intpress::internal::{set_option};
+use intpress::files::Array;
+use intpress::internal::set_option;
 use intpress::{Error, Limit, Options};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::{PyMemoryError, PyValueError};

@@ -94,7 +94,7 @@ fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         "transform"
     )?;
     for (number, chunk) in summary.chunks.iter().enumerate() {
-        let internal::ChunkSummary { offset, values, bytes, transform, codes } = chunk;
+        let internal::ChunkSummary { offset, values, bytes, transform, codes, .. } = chunk;
         let (bits, codes) = (bits(*bytes as u64, *values as u64), codes.join(" "));
         let row = format!(
             "{number:5} {offset:12} {values:8} {bytes:9} {bits:>7}  {transform:width$}  {codes}"

@@ -36,7 +36,7 @@ impl Header {
     /// Takes the header of a further array, if one that can be read comes next.
     pub(in crate::files) fn read_further(input: &mut Input) -> Result<Option<Self>> {
         match Self::read(input) {
-            Err(Error::Input(_)) => Ok(None),
+            Err(Error::Input(_) | Error::NeedsOption(_)) => Ok(None),
             result => result.map(Some),
         }
     }

@@ -109,6 +109,8 @@ impl Array {
     ///
     /// As for [`decompress_into`](crate::decompress_into), and if `data` is not of the array's size
     /// or is not aligned.
+    // Inline, so that only a program that calls it compiles the decoder for all eight types.
+    #[inline]
     pub fn decompress_into(&self, packed: &[u8], data: &mut [u8]) -> Result<()> {
         let count = self.check_size(data)?;
         if count == 0 {

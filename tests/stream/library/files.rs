@@ -32,7 +32,7 @@ fn npy(descr: &str, data: &[u8]) -> Vec<u8> {
 
 #[test]
 fn a_file_comes_back_whole_or_as_its_values() {
-    for file in [npy("|u1", &[7, 9]), b"n\n07\n9\n".to_vec()] {
+    for file in [npy("<u2", &[7, 0, 9, 0]), b"n\n07\n9\n".to_vec()] {
         let (packed, _) = compress(&file, |_| {}).unwrap();
         assert_eq!(decompress(&packed, |_| {}).unwrap(), file);
         let last = decompress(&packed, |options| {
@@ -93,6 +93,8 @@ fn no_source_file_of_the_library_names_a_flag() {
         if path.is_dir() {
             let entries = path.read_dir().unwrap().map(|entry| entry.unwrap().path());
             paths.extend(entries.filter(|path| !path.ends_with("bin")));
+            continue;
+        } else if path.extension().is_none_or(|extension| extension != "rs") {
             continue;
         }
         let source = std::fs::read_to_string(&path).unwrap();
