@@ -1,4 +1,4 @@
-"""Memory that changes during a call, a process without threads, and data that is costly to decode."""
+"""Memory that changes during a call, a process without threads, and costly data."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -44,8 +44,8 @@ def test_each_value_is_one_that_its_cell_held(tmp_path: Path, mapped: bool) -> N
     array = np.memmap(tmp_path / "a", "u4", "w+", shape=before.shape) if mapped else before.copy()
     array[:] = before
     after = before.copy()
-    after[1::50_000] ^= 1 << 22
-    with toggling(array[1::50_000], 1 << 22):
+    after[1::50_000] ^= 0x4000E5
+    with toggling(array[1::50_000], 0x4000E5):
         frames = [intpress.compress(array) for _ in range(8)]
     for back in map(intpress.decompress, frames):
         assert ((back == before) | (back == after)).all()
@@ -54,12 +54,14 @@ def test_each_value_is_one_that_its_cell_held(tmp_path: Path, mapped: bool) -> N
 def test_what_is_decoded_is_what_was_checksummed() -> None:
     array = np.random.default_rng(2).integers(0, 256, 1 << 18, "u4")
     data = np.frombuffer(intpress.compress(array), "u1").copy()
+    outcomes = set()
     with toggling(data[-1000:-999], 1):
         for _ in range(60):
             try:
-                assert (intpress.decompress(data) == array).all()
+                outcomes.add("right" if (intpress.decompress(data) == array).all() else "wrong")
             except intpress.IntpressError as error:
-                assert "fails its checksum" in str(error)
+                outcomes.add(str(error))
+    assert all(outcome == "right" or "fails its checksum" in outcome for outcome in outcomes)
 
 
 def test_it_works_where_no_thread_can_start(fresh_python: Callable[..., str]) -> None:

@@ -27,18 +27,19 @@ fn while_toggling(path: &Path, offsets: &[usize], mask: u8, work: impl FnOnce() 
 
 #[test]
 fn each_value_written_is_one_that_its_cell_held() {
-    let values = walk(8 * chunk_values());
+    // Small counts: a codebook made for them has no codeword for a toggled one.
+    let mut rng = fastrand::Rng::with_seed(1);
+    let values = Vec::from_iter((0..16 * chunk_values()).map(|_| rng.u32(..).count_ones()));
     let folder = Folder::with(&[("a", &raw(&values))]);
-    let is_toggled = |cell: usize| cell % 50_000 == 1;
-    let offsets =
-        Vec::from_iter((0..values.len()).filter(|&at| is_toggled(at)).map(|at| 4 * at + 2));
-    while_toggling(&folder.path("a"), &offsets, 0x40, || {
+    let is_toggled = |cell: usize| cell % 100_000 == 1;
+    let offsets = Vec::from_iter((0..values.len()).filter(|&at| is_toggled(at)).map(|at| 4 * at));
+    while_toggling(&folder.path("a"), &offsets, 0xE5, || {
         for flags in ["-T1", "-T2", "-T1 --fast", "-T2 --fast"].repeat(2) {
             let packed = folder.ok(&format!("intpress compress -c --type u32 {flags} a"));
             let back = intpress::decompress::<u32>(&packed).unwrap();
             assert_eq!(back.len(), values.len());
             for (cell, (&back, &value)) in back.iter().zip(&values).enumerate() {
-                let was_held = back == value || (is_toggled(cell) && back == value ^ 0x40_0000);
+                let was_held = back == value || (is_toggled(cell) && back == value ^ 0xE5);
                 assert!(was_held, "{flags}: cell {cell} holds {value}, but {back} was written");
             }
         }
