@@ -145,44 +145,58 @@ fn row<L: Lane>(values: &[L], effort: &Effort, windows: usize) -> Option<usize> 
 
 /// The period of a stream that repeats itself, but for a few strays.
 fn cycle<L: Lane>(values: &[L]) -> Option<usize> {
-    /// With 1% of strays, a probe fails about once in 25, so all do about once in 15,000.
-    const PROBES: usize = 3;
+    /// With 1% of strays, a probe fails about once in nine, so all do about once in 6,000.
+    const PROBES: usize = 4;
 
     let reach = LONGEST_CYCLE.min(values.len() / 2);
     let room = values.len().checked_sub(reach + WINDOW)?;
-    let mut periods =
-        positions(room, PROBES).filter_map(|at| last_seen(&values[at..][..reach + WINDOW]));
-    let first = periods.next()?;
-    // A probe that meets a stray in the last period finds a multiple of it.
-    Some(periods.fold(first, |period, other| if period % other == 0 { other } else { period }))
+    let mut period: Option<usize> = None;
+    for at in positions(room, PROBES) {
+        let back = period.unwrap_or(reach);
+        // A probe that meets a stray in the last period finds a multiple of it.
+        let found = last_seen(&values[at + reach - back..at + reach + WINDOW]);
+        period = found.filter(|found| period.is_none_or(|period| period % found == 0)).or(period);
+    }
+    period
 }
 
 /// How far back the last [`WINDOW`] values last occurred, with at most an eighth of them changed.
 fn last_seen<L: Lane>(values: &[L]) -> Option<usize> {
-    /// A window is compared only where this many of its first values recur.
-    const KEY: usize = 4;
+    /// A window is compared only where this many of its first values recur. They are tried [`STEP`] at a
+    /// time, after the first two alone have ruled out most stretches.
+    const KEY: usize = 12;
+    const STEP: usize = 4;
     /// The values that are searched for those at a time.
-    const STRETCH: usize = 256;
+    const STRETCH: usize = 512;
     /// Where they recur by chance, the search gives up after this many windows.
-    const FALSE_ALARMS: usize = 8;
+    const FALSE_ALARMS: usize = 24;
 
     let at = values.len() - WINDOW;
-    let (window, mut end, mut alarms) = (&values[at..], at, 0);
-    while end > 0 {
+    let (window, mut alarms) = (&values[at..], 0);
+    for end in (1..=at).rev().step_by(STRETCH) {
         let start = end.saturating_sub(STRETCH);
-        let mut mismatches = [L::MAX; STRETCH];
-        let least = vectorised!(|_| {
-            let (own, len, mut least) = (&values[start..], end - start, L::MAX);
+        let (own, next) = (&values[start..end], &values[start + 1..]);
+        let pairs = own.iter().zip(next).map(|(&a, &b)| (a ^ window[0]) | (b ^ window[1]));
+        if vectorised!(|_| pairs.fold(L::MAX, L::min)) != L::ZERO {
+            continue;
+        }
+        let mut recurs = [1_u8; STRETCH];
+        let recurs = &mut recurs[..end - start];
+        let narrow = |first: usize| {
+            let (own, key, len) =
+                (&values[start + first..], &window[first..][..STEP], recurs.len());
             let shifted = [&own[..len], &own[1..][..len], &own[2..][..len], &own[3..][..len]];
-            for (i, mismatch) in mismatches[..len].iter_mut().enumerate() {
-                *mismatch = (0..KEY)
-                    .fold(L::ZERO, |bits, shift| bits | (shifted[shift][i] ^ window[shift]));
-                least = least.min(*mismatch);
-            }
-            least
-        });
-        let recurrences = (start..if least == L::ZERO { end } else { start }).rev();
-        for earlier in recurrences.filter(|earlier| mismatches[earlier - start] == L::ZERO) {
+            vectorised!(|_| recurs.iter_mut().enumerate().fold(0, |any, (i, recurs)| {
+                let mismatch =
+                    (0..STEP).fold(L::ZERO, |bits, shift| bits | (shifted[shift][i] ^ key[shift]));
+                *recurs &= u8::from(mismatch == L::ZERO);
+                any | *recurs
+            })) != 0
+        };
+        if !(0..KEY).step_by(STEP).all(narrow) {
+            continue;
+        }
+        for earlier in (start..end).rev().filter(|earlier| recurs[earlier - start] != 0) {
             let changed: u8 =
                 window.iter().zip(&values[earlier..]).map(|(a, b)| u8::from(a != b)).sum();
             if usize::from(changed) <= WINDOW / 8 {
@@ -192,7 +206,6 @@ fn last_seen<L: Lane>(values: &[L]) -> Option<usize> {
             }
             alarms += 1;
         }
-        end = start;
     }
     None
 }

@@ -45,10 +45,25 @@ impl Lags {
         }
     }
 
-    /// At most `count` of the residuals, from all over a stream that is longer than the reach.
+    /// At most `count` of the residuals, from all over a stream that is longer than the reach. All lags
+    /// are sampled at the same positions, so that a stray counts against all of them or none.
     pub(in crate::chunk) fn sample<L: Lane>(self, values: &[L], count: usize) -> Scratch<L> {
-        let positions = positions(values.len() - self.reach(), count);
-        Scratch::collect(positions.map(|at| self.residual(at + self.reach(), |at| values[at])))
+        let mut positions = positions(values.len(), count);
+        let early = positions.clone().take_while(|&at| at < self.reach()).count();
+        if early == positions.len() {
+            return Scratch::collect(
+                (self.reach()..values.len())
+                    .take(count)
+                    .map(|at| self.residual(at, |at| values[at])),
+            );
+        }
+        positions.by_ref().take(early).for_each(drop);
+        // One loop for each length of chain, so that none has to ask.
+        match self.0 {
+            [0, _] => Scratch::collect(positions.map(|at| values[at])),
+            [lag, 0] => Scratch::collect(positions.map(|at| values[at].minus(values[at - lag]))),
+            _ => Scratch::collect(positions.map(|at| self.residual(at, |at| values[at]))),
+        }
     }
 }
 
@@ -68,6 +83,15 @@ pub(in crate::chunk) struct Chain {
     pub(in crate::chunk) bits: f32,
     /// The share of the commonest residual.
     pub(in crate::chunk) share: f32,
+}
+
+impl Chain {
+    /// Whether nearly all residuals are equal, so that rearranging or predicting them gains nothing.
+    pub(in crate::chunk) fn is_regular(self) -> bool {
+        /// Allows for a stream with 1% of strays, each of which shows in four residuals, and for chance.
+        const REGULAR_SHARE: f32 = 0.9;
+        self.share >= REGULAR_SHARE
+    }
 }
 
 pub(in crate::chunk) struct Differences<L> {

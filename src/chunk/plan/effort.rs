@@ -99,7 +99,7 @@ static DEFAULT: Effort = Effort {
     tie_margin: 0.0,
     lower: Some(&FAST),
     shape_sample: 768,
-    tie_factor: 8,
+    tie_factor: 4,
     codebook_sample: 4096,
     detail: Detail { buckets: 64, least_saving: 0.0005, parts: 24, attempts: 1 },
     fits_named_codes: true,

@@ -76,8 +76,19 @@ impl<'a> Planner<'a> {
     pub(super) fn survey<L: Lane>(&self, values: &[L]) -> Survey<L> {
         Survey::new(
             values,
-            if self.penalty.is_linear() { self.effort.codebook_sample } else { usize::MAX },
+            if self.penalty.is_linear() { self.sample_size(values.len()) } else { usize::MAX },
         )
+    }
+
+    /// A shorter stream gains less from a better codebook, so it gets as little as half the sample.
+    fn sample_size(&self, len: usize) -> usize {
+        const VALUES_PER_SAMPLE: usize = 24;
+        let most = self.effort.codebook_sample;
+        if len <= most || self.effort.is_thorough() {
+            most
+        } else {
+            (len / VALUES_PER_SAMPLE).clamp(most / 2, most)
+        }
     }
 
     fn leaf<L: Lane>(&self, survey: Survey<L>) -> Leaf<L> {

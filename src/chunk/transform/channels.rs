@@ -35,6 +35,9 @@ impl Method for Channels {
     };
 
     fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        if study.differences().best().is_regular() {
+            return;
+        }
         let most = if study.effort().is_thorough() { MAX_CHANNELS } else { FEW_CHANNELS };
         let first_stride = study.geometry().strides().first().copied();
         if let Some(count) = first_stride.filter(|&count| count <= most && study.len() >= FEWEST_ROWS * count) {

@@ -13,7 +13,8 @@ const GROUP: usize = BLOCK;
 
 const MAX_CLASSES: u8 = 16;
 
-/// The groups whose spreads set the bounds of the slices.
+/// The least groups that are sampled, and the values that are counted in each.
+const SAMPLED_VALUES: usize = 16;
 const SAMPLED_GROUPS: usize = 16 * SLICES;
 
 pub(in crate::chunk) struct Classes;
@@ -76,19 +77,19 @@ impl<L: Lane> Sorting<L> {
     /// The sorting, and the bits per value that it saves. Only a sample of the groups is looked at.
     fn new(study: &Study<L>) -> (Self, f32) {
         let (groups, centre) = (study.values().as_chunks::<GROUP>().0, study.survey().centre());
-        let sampled = positions(groups.len(), SAMPLED_GROUPS.max(study.effort().codebook_sample / 16));
+        let sampled = positions(groups.len(), SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES));
         if sampled.len() == 0 {
             return (Self { centre, bounds: [0; _], of_slice: [0; _] }, 0.0);
         }
         let (mut spreads, mut cells) = (Vec::with_capacity(sampled.len()), Scratch::new(sampled.len()));
         vectorised!(|_| for (at, cells) in sampled.zip(&mut *cells) {
-            let mut own = [0; GROUP];
+            let mut own = [0; SAMPLED_VALUES];
             own.iter_mut().zip(&groups[at]).for_each(|(cell, value)| *cell = cell_of(value.minus(centre)));
             *cells = own;
             spreads.push(spread(&groups[at], centre));
         });
         let bounds = slice_bounds(&mut spreads.clone());
-        let slices = Scratch::collect(spreads.iter().map(|&spread| [slice_of(&bounds, spread); GROUP]));
+        let slices = Scratch::collect(spreads.iter().map(|&spread| [slice_of(&bounds, spread); SAMPLED_VALUES]));
         let clusters = clusters::cluster(slices.as_flattened(), cells.as_flattened(), Terms {
             len: study.len(),
             most: study.effort().clusters,

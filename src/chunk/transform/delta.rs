@@ -26,6 +26,11 @@ impl Method for Delta {
     };
 
     fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+        // Estimates of next to nothing are all noise.
+        let best = study.differences().best();
+        if best.share == 1.0 {
+            return offers.settle(route(best.lags, study.open.refining()));
+        }
         for chain in study.differences().chains.iter().take(OFFERS).filter(|chain| !chain.lags.is_empty()) {
             offers.add(chain.bits, route(chain.lags, study.open.refining()));
         }

@@ -34,7 +34,7 @@ impl Method for Dictionary {
     fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
         let (histogram, len) = (&study.survey().histogram, study.len());
         let distinct = histogram.values();
-        if distinct.len() as f32 > MAX_DISTINCT * histogram.total() as f32 {
+        if distinct.len() as f32 > MAX_DISTINCT * histogram.total() as f32 || offers.defers(Kind::Dictionary, study) {
             return;
         }
         // Under a penalty it gives each value the best length that there is, so it is always tried.

@@ -19,6 +19,9 @@ const VALUES_PER_TRIPLE: usize = 120;
 /// stream with 1% of strays passes 49,999 times in 50,000.
 const NEARLY_ALL: f32 = 0.9;
 
+/// A divisor that does so for less than this share, beyond chance, is not worth an estimate.
+const LEAST_SHARE: f32 = 0.15;
+
 /// Remainders take this many times as long to decode as the quotients' multiplication. Measured.
 const REMAINDER_TIME: f32 = 6.0;
 
@@ -45,18 +48,21 @@ impl Method for Divisor {
         } else if is_first && common(values, study.stream.sign) > L::ONE {
             return offers.settle(Route::to(open).via(Kind::Divisor, exact()));
         }
-        let Some(divisor) = vote(values) else { return };
+        // Under a penalty, a value may not have two words.
+        let Some(divisor) = vote(values).filter(|_| study.planner.penalty.is_linear()) else { return };
         let sample = survey::sample(values, study.sample_size().max(64));
         let least = study.stream.sign.least(values);
         let remainders = Scratch::collect(sample.iter().map(|value| L::wrap(value.minus(least).wide() % divisor.wide())));
         let usual = Survey::new(&remainders, usize::MAX);
+        // Without a true divisor, the commonest remainder has about one share in d.
+        if usual.share < (LEAST_SHARE + 1.0 / divisor.wide() as f32).min(NEARLY_ALL) {
+            return;
+        }
         let below = if usual.mode == L::ZERO { L::ZERO } else { divisor.minus(usual.mode) };
         let division = Division { offset: least.minus(below), divisor };
         let step = step(move |writer, stream, rest| write(writer, stream, rest, division));
         let route = Route::to(open).via_scaled(Kind::Divisor, 1.0 + REMAINDER_TIME * (1.0 - usual.share), step);
-        // Under a penalty, a value may not have two words.
-        if !study.planner.penalty.is_linear() {
-        } else if is_first && usual.share >= NEARLY_ALL {
+        if is_first && usual.share >= NEARLY_ALL {
             offers.settle(route);
         } else {
             let lags = if is_first { study.differences().best().lags } else { Lags::NONE };

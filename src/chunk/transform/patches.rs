@@ -1,20 +1,29 @@
-//! A regular series, and corrections for the few values that stray from it.
+//! A regular stream, and corrections for the few values that stray from it.
 //!
-//! Differences spread a stray over up to four residuals. Among many strays that hardly matters, but a
-//! ramp or a cycle takes only a few bytes, and one stray would double them.
+//! Among many strays each costs its own bits anyway, but a few can cost far more. A ramp or a cycle
+//! takes only some bytes, and the residuals of one stray would double them. And a prefix code for four
+//! equally likely values has no room for a fifth, short of lengthening a quarter of all its words.
 
 use super::delta;
 use super::shared::exceptions;
 use super::shared::prelude::*;
-use crate::chunk::plan::{Chain, Lags};
+use crate::chunk::plan::Lags;
 use crate::kernel::positions_other_than;
+use crate::optimiser::designed::design;
 use crate::optimiser::survey::middle;
+use crate::optimiser::{Histogram, Survey};
 
-/// With more irregular residuals than this, `runs` spreads its tables over enough of them.
-const MAX_IRREGULAR: usize = 64;
+/// With more strays than this, they have a codebook's or a transform's fixed costs spread over them.
+const MAX_STRAYS: usize = 256;
 
-/// The share of a sample's residuals that have to be equal. It allows for one stray in a sample of 40.
-const REGULAR_SHARE: f32 = 0.9;
+/// Rare values are looked for if a codebook loses this share to whole bits or to its escape.
+const ROUNDING_SHARE: f32 = 0.04;
+
+/// A value is rare if it occurs at most one time for this many that the usual value does.
+const RARITY: u64 = 16;
+
+/// The bits of a stray's gap and correction, at worst.
+const STRAY_BITS: f32 = 40.0;
 
 /// Without differences, `runs` does as well, unless it has to repeat a value of more bits than this.
 const SHORT_VALUE_BITS: u32 = 4;
@@ -27,7 +36,7 @@ impl Method for Patches {
         parameter: None,
         about: "a regular series, and corrections for the few values that stray from it",
         tag: Tag(15),
-        rounds: &[Round::Shape],
+        rounds: &[Round::Shape, Round::Refine],
         keeps_words: false,
         is_final: false,
         splits: false,
@@ -35,15 +44,21 @@ impl Method for Patches {
     };
 
     fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
-        let Chain { lags, share, .. } = study.differences().best();
-        let is_short = middle(study.values()).zigzag().wide() >> SHORT_VALUE_BITS == 0;
-        if share >= REGULAR_SHARE && !(lags.is_empty() && is_short)
-            && let strays = strays(study.values(), lags)
+        let route = |strays: Vec<Stray<L>>| {
+            let scale = strays.len() as f32 / study.len() as f32;
+            Route::to(study.open.without(&[Kind::Patches])).via_scaled(Kind::Patches, scale, into_step(strays))
+        };
+        if study.round() == Round::Refine {
+            return rare_values(study).into_iter().for_each(|(bits, strays)| offers.add(bits, route(strays)));
+        }
+        let best = study.differences().best();
+        let is_short = || middle(study.values()).zigzag().wide() >> SHORT_VALUE_BITS == 0;
+        if best.is_regular()
+            && !(best.lags.is_empty() && is_short())
+            && let strays = strays(study.values(), best.lags)
             && !strays.is_empty()
         {
-            let scale = strays.len() as f32 / study.len() as f32;
-            let route = Route::to(study.open.without(&[Kind::Patches]));
-            offers.settle(route.via_scaled(Kind::Patches, scale, into_step(strays)));
+            offers.settle(route(strays));
         }
     }
 
@@ -62,7 +77,7 @@ impl Method for Patches {
     }
 
     fn bound(load: Load, _: usize, rest: Rest) -> u64 {
-        let count = load.values.min(MAX_IRREGULAR as u64 * load.streams);
+        let count = load.values.min(MAX_STRAYS as u64 * load.streams);
         load.headers(2) + load.side(count, u32::BITS) + load.side(count, load.width) + rest.streams(load)
     }
 }
@@ -83,7 +98,7 @@ fn strays<L: Lane>(values: &[L], lags: Lags) -> Vec<Stray<L>> {
     let residuals = differences.as_deref().unwrap_or(values);
     let usual = middle(residuals);
     let irregular = positions_other_than(residuals, usual);
-    if irregular.len() > MAX_IRREGULAR {
+    if irregular.len() > MAX_STRAYS {
         return Vec::new();
     }
     let mut left: Vec<Stray<L>> = (irregular.iter())
@@ -101,7 +116,7 @@ fn strays<L: Lane>(values: &[L], lags: Lags) -> Vec<Stray<L>> {
         let Stray { position, excess } = left[at];
         let echoes = echoes.iter().filter(|(lag, _)| position as usize + lag < residuals.len());
         let find = |&(lag, times): &(usize, i64)| {
-            let echo = left.iter().position(|other| other.position as usize == position as usize + lag)?;
+            let echo = left.binary_search_by_key(&(position + lag as u32), |other| other.position).ok()?;
             Some((echo, left[echo].excess.minus(excess.times(L::wrap(times as u64)))))
         };
         let Some(corrected) = echoes.map(find).collect::<Option<Vec<_>>>() else { continue };
@@ -112,6 +127,40 @@ fn strays<L: Lane>(values: &[L], lags: Lags) -> Vec<Stray<L>> {
         }
     }
     strays
+}
+
+/// The rare values of a stream whose codebook they may spoil, and its bits per value without them.
+fn rare_values<L: Lane>(study: &Study<L>) -> Option<(f32, Vec<Stray<L>>)> {
+    let (values, own) = (study.values(), study.design());
+    let is_spoilt = own.bits - own.ideal_bits + own.escape_bits > ROUNDING_SHARE * own.bits;
+    // Runs have no trouble with rare values. A tail of them in the sample means that there are many.
+    let is_rare = |count: u64, all: &Histogram| count * RARITY * all.values().len() as u64 <= all.total();
+    let rare = |all: &Histogram| all.iter().map(|(_, count)| count).filter(|&count| is_rare(count, all)).sum::<u64>();
+    let sample = study.survey();
+    let is_dear = |count: f32| count * STRAY_BITS > own.bits - own.ideal_bits + own.escape_bits || count > MAX_STRAYS as f32;
+    if !is_spoilt || sample.share > study.effort().runs_min_share || is_dear(rare(&sample.histogram).saturating_sub(1) as f32 * sample.scale()) {
+        return None;
+    }
+    let all = Survey::new(values, usize::MAX);
+    let count = rare(&all.histogram);
+    if count == 0 || is_dear(count as f32) {
+        return None;
+    }
+    let (rare, usual): (Vec<_>, Vec<_>) = all.histogram.iter().partition(|&(_, count)| is_rare(count, &all.histogram));
+    let (least, first, range) = (all.least, usual[0].0, usual[usual.len() - 1].0 - usual[0].0);
+    // Each becomes the nearest usual value, which keeps its correction small.
+    let stray = |(position, value): (u32, &L)| {
+        let own = value.minus(least).wide();
+        rare.binary_search_by_key(&own, |&(value, _)| value).ok()?;
+        let next = usual.partition_point(|&(value, _)| value < own);
+        let around = usual[next.saturating_sub(1)..usual.len().min(next + 1)].iter();
+        let nearest = around.map(|&(value, _)| value).min_by_key(|value| value.abs_diff(own))?;
+        Some(Stray { position, excess: L::wrap(own.wrapping_sub(nearest)) })
+    };
+    let strays = (0..).zip(values).filter_map(stray).collect();
+    let histogram = Histogram::from_counts(usual.iter().map(|&(value, count)| (value - first, count)));
+    let regular = Survey { least: least.plus(L::wrap(first)), range, len: histogram.total() as usize, histogram, ..all };
+    Some(((design(&regular, study.effort().detail).bits + count as f32 * STRAY_BITS) / values.len() as f32, strays))
 }
 
 fn into_step<L: Lane>(strays: Vec<Stray<L>>) -> Step<L> {

@@ -7,7 +7,7 @@ use super::shared::entries::{self, Entries, Forecast};
 use super::shared::prelude::*;
 use crate::chunk::plan::look_ahead;
 use crate::chunk::with_lane;
-use crate::optimiser::Histogram;
+use crate::optimiser::{Histogram, Survey};
 
 /// A sample shows gaps if at least this many of its values occur twice, and fewer than [`MAX_ADJACENT`]
 /// times as many have their successor in it. Without gaps, a successor is at least as likely as a repeat.
@@ -45,8 +45,11 @@ impl Method for Ranks {
         if best.bits > differences.plain_bits * (1.0 - ORDER_GAIN) || best.share > MAX_SHARE || !has_gaps(sample) {
             return;
         }
-        let counts: Vec<f32> = sample.iter().map(|(_, count)| count as f32).collect();
-        if Forecast::new(&counts, len).entries * FEWEST_USES > len as f32 {
+        // Counting values that lie far apart takes a hash table, and too long.
+        let Survey { histogram, range, .. } = study.survey();
+        let counts: Vec<f32> = histogram.iter().map(|(_, count)| count as f32).collect();
+        let is_quick = *range < entries::MAX_CELLS || study.effort().is_thorough();
+        if !is_quick || !has_gaps(histogram) || Forecast::new(&counts, len).entries * FEWEST_USES > len as f32 {
             return;
         }
         let (entries, open) = (sorted(study.stream), study.open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]));

@@ -48,7 +48,7 @@ impl Method for Transpose {
         let bits = |lag| chains.iter().find(|chain| chain.lags == Lags::one(lag)).map(|chain| chain.bits);
         let is_unlike_left = bits(channels).zip(bits(1)).is_some_and(|(own, left)| own + UNLIKE_BITS < left);
         let is_channels = channels <= SHORT_AXIS || is_unlike_left;
-        if rows < FEWEST_ROWS || channels > MAX_CHANNELS || !is_channels {
+        if rows < FEWEST_ROWS || channels > MAX_CHANNELS || !is_channels || chains[0].is_regular() {
             return;
         }
         let open = study.open.without(&[Kind::Transpose, Kind::Channels, Kind::Ranks, Kind::Divisor, Kind::Patches]);

@@ -12,8 +12,7 @@ const REPEAT_BITS: u32 = 11;
 const NEAR_BITS: u32 = 12;
 const FAR_BITS: u32 = 11;
 
-/// Matches are looked up by as many values as have about this many bits, which pay for a distant one.
-const KEY_BITS: f32 = 26.0;
+/// The most values that are hashed together.
 const MAX_KEY: usize = 24;
 
 /// The most bits of a hash that choose its slot. The table then fits the second cache.
@@ -21,12 +20,10 @@ const MAX_SLOT_BITS: u32 = 16;
 
 /// An entry of the table is a position plus one, above this many further bits of its hash.
 const CHECK_BITS: u32 = 9;
+const CHECK_MASK: u32 = (1 << CHECK_BITS) - 1;
 
 /// The values that are hashed and priced at a time.
 const BATCH: usize = 2048;
-
-/// A quick search tries the last distance only this soon after a match, where a stray broke it.
-const RESUME_WITHIN: usize = 3;
 
 /// Of a longer match than this, only the end is indexed, and no better one is looked for a step later.
 const LONG: usize = 64;
@@ -34,6 +31,9 @@ const LONG: usize = 64;
 /// How hard to look.
 #[derive(Clone, Copy)]
 pub(super) struct Search {
+    /// Matches are looked up by as many values as have about this many bits. With 26 the shortest just
+    /// pays, and with more there are fewer to find and to copy.
+    pub(super) key_bits: f32,
     /// How many earlier positions with the same hash are compared.
     pub(super) candidates: usize,
     /// Whether a match is given up for a better one at the next position.
@@ -115,7 +115,7 @@ impl<'a, L: Lane> Finder<'a, L> {
             done: 0,
             found: Found::default(),
         };
-        let key = ((KEY_BITS / prices.mean_bits()) as usize).clamp(2, MAX_KEY);
+        let key = ((search.key_bits / prices.mean_bits()) as usize).clamp(2, MAX_KEY);
         Self { values, prices, key, hashes: Scratch::new(BATCH), totals: Scratch::new(BATCH + 1), parser }
     }
 
@@ -220,7 +220,7 @@ impl Parser<'_> {
     /// The bits of a hash that follow those of its slot.
     #[inline(always)]
     fn check(&self, hash: u32) -> u32 {
-        hash >> (self.slot_shift - CHECK_BITS) & ((1 << CHECK_BITS) - 1)
+        hash >> (self.slot_shift - CHECK_BITS) & CHECK_MASK
     }
 
     /// Indexes a position, and returns the entry that was in its slot.
@@ -239,13 +239,16 @@ impl Parser<'_> {
         let is_quick = self.near.is_empty() && self.search.candidates == 1;
         let mut at = batch.start;
         while let Some(&hash) = batch.hashes.get(at - batch.start) {
-            let entry = self.insert(at, hash);
-            let is_hopeless = is_quick && entry % (1 << CHECK_BITS) != self.check(hash) && at - self.done > RESUME_WITHIN;
-            let own = if is_hopeless { Match::default() } else { self.best(batch, at, entry) };
-            if own.saving == 0 || self.has_better_next(batch, at, own) {
+            let own = if is_quick {
+                self.next_quickly(batch, &mut at)
+            } else {
+                let entry = self.insert(at, hash);
+                Some(self.best(batch, at, entry)).filter(|&own| own.saving > 0 && !self.has_better_next(batch, at, own))
+            };
+            let Some(own) = own else {
                 at += 1;
                 continue;
-            }
+            };
             self.take(batch, at, own);
             let end = (at + own.length).min(batch.end());
             for covered in (at + 1).max(end.saturating_sub(LONG))..end {
@@ -255,6 +258,26 @@ impl Parser<'_> {
         }
         self.found.tally.price += batch.price(batch.start..batch.end());
         at
+    }
+
+    /// Moves `at` on to the next position whose hash has been seen, or to the batch's last, and gives the
+    /// match there if that pays.
+    #[inline(always)]
+    fn next_quickly(&mut self, batch: &Batch, at: &mut usize) -> Option<Match> {
+        let (latest, shift, mut seen) = (&mut *self.latest, self.slot_shift, None);
+        for (position, &hash) in (*at..).zip(&batch.hashes[*at - batch.start..]) {
+            let check = hash >> (shift - CHECK_BITS) & CHECK_MASK;
+            let entry = std::mem::replace(&mut latest[(hash >> shift) as usize], (position as u32 + 1) << CHECK_BITS | check);
+            *at = position;
+            if entry & CHECK_MASK == check && entry > CHECK_MASK {
+                seen = Some((entry >> CHECK_BITS) as usize - 1);
+                break;
+            }
+        }
+        let (distance, mut best) = (*at - seen?, Match::default());
+        self.consider(batch, *at, self.last_distance, REPEAT_BITS, &mut best);
+        self.consider(batch, *at, distance, FAR_BITS + distance.ilog2(), &mut best);
+        (best.saving > 0).then_some(best)
     }
 
     fn has_better_next(&self, batch: &Batch, at: usize, own: Match) -> bool {
@@ -272,7 +295,7 @@ impl Parser<'_> {
         let check = self.check(batch.hashes[at - batch.start]);
         for _ in 0..self.search.candidates {
             let Some(from) = ((entry >> CHECK_BITS) as usize).checked_sub(1).filter(|&from| from < at) else { break };
-            if entry % (1 << CHECK_BITS) == check {
+            if entry & CHECK_MASK == check {
                 self.consider(batch, at, at - from, FAR_BITS + (at - from).ilog2(), &mut best);
             }
             entry = self.earlier.get(from).copied().unwrap_or(0);
@@ -298,12 +321,16 @@ impl Parser<'_> {
 
     /// Records a match, together with any literals before it that it covers too.
     fn take(&mut self, batch: &Batch, at: usize, Match { length, distance, saving }: Match) {
-        let value = |at: usize| &self.bytes[at << self.size_bits..(at + 1) << self.size_bits];
-        let is_same = |at: usize| value(at)[0] == value(at - distance)[0] && value(at) == value(at - distance);
-        let mut start = at;
-        while start > self.done.max(distance) && is_same(start - 1) {
-            start -= 1;
+        let (bytes, back) = (self.bytes, distance << self.size_bits);
+        let (floor, mut byte) = (self.done.max(distance) << self.size_bits, at << self.size_bits);
+        // The low byte of a value is the likeliest to differ.
+        let low = byte.wrapping_sub(1 << self.size_bits);
+        if byte > floor && bytes[low] == bytes[low - back] {
+            while byte > floor && bytes[byte - 1] == bytes[byte - 1 - back] {
+                byte -= 1;
+            }
         }
+        let start = byte.div_ceil(1 << self.size_bits);
         let Found { gaps, lengths, distances, tally } = &mut self.found;
         gaps.push((start - self.done) as u32);
         lengths.push((at + length - start) as u32);

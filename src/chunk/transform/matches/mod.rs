@@ -39,10 +39,10 @@ const PROBE_SHORTFALL: f32 = 0.5;
 const SHAPE_MARGIN: f32 = 0.1;
 
 /// Copying the literals, and searching, take as long as this many matches for each value.
-const PASS: f32 = 0.08;
+const PASS: f32 = 0.05;
 
-const QUICK: Search = Search { candidates: 1, is_lazy: false };
-const THOROUGH: Search = Search { candidates: 12, is_lazy: true };
+const QUICK: Search = Search { key_bits: 32.0, candidates: 1, is_lazy: false };
+const THOROUGH: Search = Search { key_bits: 26.0, candidates: 12, is_lazy: true };
 
 pub(in crate::chunk) struct Matches;
 
@@ -90,8 +90,7 @@ impl Method for Matches {
         if !pays(found.tally, 1.0) {
             return;
         }
-        let has_dictionary = study.round() == Round::Shape || offers.defers(Kind::Classes, study);
-        let bits = if has_dictionary { bits.min(prices.mean_bits()) } else { bits } * (1.0 - found.tally.share_saved());
+        let bits = bits.min(prices.mean_bits()) * (1.0 - found.tally.share_saved());
         let bits = if study.round() == Round::Shape { bits * (1.0 + SHAPE_MARGIN) } else { bits };
         let scale = PASS + found.tally.per_value();
         let route = Route::to(study.open.flattened().without(&[Kind::Matches]));

@@ -2,7 +2,8 @@
 
 use super::SERIES;
 use super::prelude::*;
-use super::tally::Tally;
+pub(in crate::chunk) use super::tally::MAX_CELLS;
+use super::tally::{Distinct, Tally};
 use crate::chunk::with_lane;
 use crate::kernel::{self, BLOCK, extremes};
 use crate::optimiser::lg::{MAGNITUDE_BIT, OVERFIT_BITS, entropy_bits, lg, magnitude};
@@ -49,16 +50,16 @@ impl<L: Lane> Entries<L> {
         key: &dyn Fn(L, u32) -> u64,
     ) -> Self {
         let Tally { distinct, ids } = Tally::<L, N>::new(values);
-        let mut order: Vec<[u64; 3]> = (distinct.iter().zip(0..))
-            .map(|(own, at)| {
-                [key(own.entry[0], own.count), own.entry[0].minus(sign.origin()).wide(), at]
-            })
-            .collect();
+        let sort_key = |(own, at): (&Distinct<L, N>, u128)| {
+            let key = key(own.entry[0], own.count).min(u32::MAX.into());
+            u128::from(key) << 96 | u128::from(own.entry[0].minus(sign.origin()).wide()) << 32 | at
+        };
+        let mut order: Vec<u128> = distinct.iter().zip(0..).map(sort_key).collect();
         order.sort_unstable();
         let mut indices = Scratch::new(distinct.last().map_or(0, |last| last.id as usize + 1));
         let (mut values, mut counts) = (Vec::new(), Vec::new());
-        for (&[.., at], index) in order.iter().zip(0..) {
-            let own = distinct[at as usize];
+        for (&key, index) in order.iter().zip(0..) {
+            let own = distinct[key as u32 as usize];
             indices[own.id as usize] = index;
             values.extend(own.entry);
             counts.push(own.count);

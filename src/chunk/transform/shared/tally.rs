@@ -6,7 +6,7 @@ use crate::kernel::{Lane, Scratch, extremes, vectorised};
 
 /// Entries are counted in an array if it has at most this many cells, and few more than the stream has
 /// entries. That fits the second cache.
-const MAX_CELLS: u64 = 1 << 16;
+pub(in crate::chunk) const MAX_CELLS: u64 = 1 << 17;
 const CELLS_PER_ENTRY: u64 = 4;
 
 /// A distinct entry of `N` values.
