@@ -3,7 +3,7 @@
 use super::Fault;
 use super::read::Reader;
 use crate::codes::{self, Code, Codebook};
-use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS, extremes};
+use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS, Values, Width};
 
 const BAD_BUCKET: Fault = Fault::Malformed("a bucket lies outside the range of its type");
 
@@ -66,48 +66,44 @@ fn bit_length(value: u64) -> u32 {
 }
 
 /// Writes a named code, and how many of its buckets it takes to reach the largest value.
-pub(super) fn write_named<L: Lane>(code: Code, values: &[L], out: &mut BitWriter) -> Book<L> {
-    let largest = extremes(values, L::ZERO).1;
-    let mut buckets = up_to(code.buckets(), largest.wide(), L::BITS);
+pub(super) fn write_named(code: Code, values: Values, out: &mut BitWriter) -> Book {
+    let largest = values.extremes(0).1;
+    let mut buckets = up_to(code.buckets(), largest, values.width.bits());
     let (family, parameter) = code.to_wire();
     out.write(family.into(), 4);
     out.write_number(parameter);
     out.write_number(buckets.len() as u64 - 1);
     if let Some(last) = buckets.get_mut(MAX_BUCKETS - 1) {
-        let width = bit_length(largest.wide() - last.first);
+        let width = bit_length(largest - last.first);
         out.write_number(width.into());
-        escape(last, width, L::MAX.wide());
+        escape(last, width, values.width.max());
     }
-    Book::new(L::ZERO, buckets)
+    Book::new(values.width, 0, buckets)
 }
 
 /// Writes aligned buckets, each in relation to the one before.
-pub(super) fn write_designed<L: Lane>(base: L, buckets: &[Bucket], out: &mut BitWriter) {
-    out.write_signed(base);
+pub(super) fn write_designed(lane: Width, base: u64, buckets: &[Bucket], out: &mut BitWriter) {
+    out.write_value(lane, base);
     out.write_number(buckets.len() as u64 - 1);
-    let (mut next, mut width, mut length) = (L::ZERO, 0, 0);
+    let (mut next, mut width, mut length) = (0, 0, 0);
     for bucket in buckets {
         out.write_signed((bucket.width() as u8).minus(width));
         out.write_signed(bucket.length.minus(length));
         (width, length) = (bucket.width() as u8, bucket.length);
-        let index = |value: u64| L::wrap(value.unbounded_shr(width.into()));
-        out.write_signed(index(bucket.first).minus(index(next.wide())));
-        next = L::wrap(bucket.last).plus(L::ONE);
+        let index = |value: u64| value.unbounded_shr(width.into());
+        out.write_value(lane, lane.minus(index(bucket.first), index(next)));
+        next = lane.plus(bucket.last, 1);
     }
 }
 
 /// Writes the buckets of a saved code, and escapes for the values that have none.
-pub(super) fn write_saved<L: Lane>(
-    mut buckets: Vec<Bucket>,
-    values: &[L],
-    out: &mut BitWriter,
-) -> Book<L> {
-    let largest = extremes(values, L::ZERO).1;
+pub(super) fn write_saved(mut buckets: Vec<Bucket>, values: Values, out: &mut BitWriter) -> Book {
+    let largest = values.extremes(0).1;
     let next = buckets.iter().try_fold(0, |next, bucket| {
         (u128::from(bucket.first) == next).then_some(u128::from(bucket.last) + 1)
     });
-    if next.is_none_or(|next| next <= largest.wide().into()) {
-        add_escapes(&mut buckets, values.iter().map(|value| value.wide()));
+    if next.is_none_or(|next| next <= largest.into()) {
+        add_escapes(&mut buckets, values.widened().iter().copied());
     }
     out.write_number(buckets.len() as u64 - 1);
     let (mut next, mut length) = (0, 0);
@@ -117,7 +113,7 @@ pub(super) fn write_saved<L: Lane>(
         out.write_signed(bucket.length.minus(length));
         (next, length) = (bucket.last.wrapping_add(1), bucket.length);
     }
-    Book::new(L::ZERO, buckets)
+    Book::new(values.width, 0, buckets)
 }
 
 /// Adds a bucket for the values in each gap, all of which share the longest prefix with its owner.
@@ -150,60 +146,56 @@ impl Reader<'_> {
         self.size(0..=MAX_BUCKETS - 1, "a codebook has more than 256 buckets").map(|less| less + 1)
     }
 
-    pub(super) fn named_book<L: Lane>(&mut self) -> Result<(Code, Book<L>), Fault> {
+    pub(super) fn named_book(&mut self, lane: Width) -> Result<(Code, Book), Fault> {
         let family = self.input.read(4) as u8;
         let code = Code::from_wire(family, self.number()?).ok_or(Fault::Unknown("code"))?;
         let count = self.bucket_count()?;
-        let mut buckets = up_to(code.buckets().take(count), L::MAX.wide(), L::BITS);
+        let mut buckets = up_to(code.buckets().take(count), lane.max(), lane.bits());
         if buckets.len() < count {
             return Err(BAD_BUCKET);
         }
         if let Some(last) = buckets.get_mut(MAX_BUCKETS - 1) {
-            escape(
-                last,
-                self.size(0..=64, "an escape is wider than 64 bits")? as u32,
-                L::MAX.wide(),
-            );
+            escape(last, self.size(0..=64, "an escape is wider than 64 bits")? as u32, lane.max());
         }
-        Ok((code, Book::new(L::ZERO, buckets)))
+        Ok((code, Book::new(lane, 0, buckets)))
     }
 
-    pub(super) fn designed_book<L: Lane>(&mut self) -> Result<Book<L>, Fault> {
-        self.designed_buckets().map(|(base, buckets)| Book::new(base, buckets))
+    pub(super) fn designed_book(&mut self, lane: Width) -> Result<Book, Fault> {
+        self.designed_buckets(lane).map(|(base, buckets)| Book::new(lane, base, buckets))
     }
 
     /// The base and the buckets of a designed codebook.
-    pub(super) fn designed_buckets<L: Lane>(&mut self) -> Result<(L, Vec<Bucket>), Fault> {
-        let base = self.signed()?;
+    pub(super) fn designed_buckets(&mut self, lane: Width) -> Result<(u64, Vec<Bucket>), Fault> {
+        let base = self.value(lane)?;
         let count = self.bucket_count()?;
-        let (mut next, mut width, mut length) = (L::ZERO, 0_u8, 0_u8);
+        let (mut next, mut width, mut length) = (0_u64, 0_u8, 0_u8);
         let mut buckets = Vec::with_capacity(count);
         for _ in 0..count {
             (width, length) = (width.plus(self.signed()?), length.plus(self.signed()?));
             let width = u32::from(width);
-            let index = L::wrap(next.wide().unbounded_shr(width)).plus(self.signed()?).wide();
-            if width + bit_length(index) > L::BITS {
+            let index = lane.plus(next.unbounded_shr(width), self.value(lane)?);
+            if width + bit_length(index) > lane.bits() {
                 return Err(BAD_BUCKET);
             }
             let bucket = Bucket::around(index.unbounded_shl(width), width, length);
-            next = L::wrap(bucket.last).plus(L::ONE);
+            next = lane.plus(bucket.last, 1);
             buckets.push(bucket);
         }
         Ok((base, buckets))
     }
 
-    pub(super) fn saved_book<L: Lane>(&mut self) -> Result<Book<L>, Fault> {
+    pub(super) fn saved_book(&mut self, lane: Width) -> Result<Book, Fault> {
         let (mut next, mut length) = (Some(0_u64), 0_u8);
         let mut buckets = Vec::new();
         for _ in 0..self.bucket_count()? {
             let gap = self.number()?;
             let first = next.and_then(|next| next.checked_add(gap)).ok_or(BAD_BUCKET)?;
-            let last = first.checked_add(self.number()?).filter(|&last| last <= L::MAX.wide());
+            let last = first.checked_add(self.number()?).filter(|&last| last <= lane.max());
             let last = last.ok_or(BAD_BUCKET)?;
             length = length.plus(self.signed()?);
             buckets.push(Bucket { first, last, length });
             next = last.checked_add(1);
         }
-        Ok(Book::new(L::ZERO, buckets))
+        Ok(Book::new(lane, 0, buckets))
     }
 }

@@ -24,6 +24,7 @@ pub use report::StreamSummary;
 pub use transform::{Parameter, Transform, TransformInfo, transforms};
 pub use words::Words;
 
+use crate::kernel::{Values, Width, with_lane};
 use crate::{CodeChoice, Integer, IntegerType, Options, Penalty};
 
 /// The most values that a chunk may hold in version 1 of the format.
@@ -45,27 +46,6 @@ pub(crate) enum Fault {
     /// The options, or `INTPRESS_KERNEL`, cannot be obeyed.
     Refused(String),
 }
-
-/// Evaluates an expression with `$L` as the unsigned type of so many bytes.
-macro_rules! with_lane {
-    ($size:expr, |$L:ident| $body:expr) => {
-        with_lane!($size, |$L| $body; 1 u8, 2 u16, 4 u32; u64)
-    };
-    ($size:expr, |$L:ident| $body:expr; $($bytes:literal $type:ty),*; $widest:ty) => {
-        match $size {
-            $($bytes => {
-                type $L = $type;
-                $body
-            })*
-            _ => {
-                type $L = $widest;
-                $body
-            }
-        }
-    };
-}
-
-use with_lane;
 
 /// Says why the options contradict each other, if they do.
 pub(crate) fn check(options: &Options) -> Result<(), Fault> {
@@ -106,12 +86,12 @@ pub(crate) fn encode<T: Integer>(
         body: &mut Vec<u8>,
     ) -> Result<(), Fault> {
         check(options)?;
-        with_lane!(integer.size(), |L| write::chunk::<L>(
-            bytemuck::cast_slice(values),
+        write::chunk(
+            Values::of_bytes(values, Width::new(integer.size())),
             integer.is_signed(),
             options,
-            body
-        ))
+            body,
+        )
     }
     erased(bytemuck::cast_slice(values), T::TYPE, options, body)
 }
@@ -119,7 +99,7 @@ pub(crate) fn encode<T: Integer>(
 /// Decodes a whole body into exactly as many values as were encoded.
 pub(crate) fn decode<T: Integer>(body: &[u8], values: &mut [T]) -> Result<(), Fault> {
     fn erased(body: &[u8], integer: IntegerType, values: &mut [u8]) -> Result<(), Fault> {
-        with_lane!(integer.size(), |L| read::chunk::<L>(
+        with_lane!(Width::new(integer.size()), |L| read::chunk::<L>(
             body,
             bytemuck::cast_slice_mut(values),
             None
@@ -136,6 +116,10 @@ pub(crate) fn describe(
     penalty: Option<Penalty>,
 ) -> Result<Description, Fault> {
     let mut report = report::Report::new(penalty);
-    with_lane!(integer.size(), |L| read::chunk::<L>(body, &mut vec![0; count], Some(&mut report)))?;
+    with_lane!(Width::new(integer.size()), |L| read::chunk::<L>(
+        body,
+        &mut vec![0; count],
+        Some(&mut report)
+    ))?;
     Ok(report.finish(count))
 }

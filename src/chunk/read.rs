@@ -8,7 +8,9 @@ use super::tag::Tag;
 use super::transform::{Kind, Stage};
 use super::{Fault, Words};
 use crate::Penalty;
-use crate::kernel::{self, BitReader, BitSource, Book, Lane, Scratch, Sink, vectorised};
+use crate::kernel::{
+    self, BitReader, BitSource, Book, Lane, Scratch, Sink, Values, Width, vectorised, with_lane,
+};
 
 /// How deep streams may nest.
 pub(super) const MAX_DEPTH: usize = 24;
@@ -32,17 +34,18 @@ pub(super) fn chunk<L: Lane>(
     }
 }
 
-/// The codewords of the stream of `len` values that begins at bit `start`.
-pub(super) fn words<L: Lane>(
+/// The codewords of the stream of these values that begins at bit `start`.
+pub(super) fn words(
     bytes: &[u8],
     start: usize,
-    len: usize,
+    values: Values,
     penalty: Penalty,
 ) -> Result<Words, Fault> {
+    let len = values.len();
     let (source, mut report) = (BitSource::new(bytes), Report::new(Some(penalty)));
     let mut reader = Reader::new(source.reader(), len, Some(&mut report));
     reader.input.skip(start);
-    reader.apart::<L>("values", len)?;
+    with_lane!(values.width, |L| reader.apart::<L>("values", len).map(drop))?;
     Ok(report.take_words(len).unwrap_or_else(|| Words::new(penalty)))
 }
 
@@ -90,15 +93,19 @@ impl<'a> Reader<'a> {
             .collect()
     }
 
-    pub(super) fn unsigned<L: Lane>(&mut self) -> Result<L, Fault> {
+    pub(super) fn unsigned(&mut self, width: Width) -> Result<u64, Fault> {
         let number = self.number()?;
-        (number <= L::MAX.wide())
-            .then(|| L::wrap(number))
+        (number <= width.max())
+            .then_some(number)
             .ok_or(Fault::Malformed("a number is too large for its type"))
     }
 
+    pub(super) fn value(&mut self, width: Width) -> Result<u64, Fault> {
+        self.unsigned(width).map(|number| number.unzigzag() & width.max())
+    }
+
     pub(super) fn signed<L: Lane>(&mut self) -> Result<L, Fault> {
-        self.unsigned().map(L::unzigzag)
+        self.value(Width::new(L::BYTES)).map(L::wrap)
     }
 
     pub(super) fn flag(&mut self) -> bool {
@@ -159,16 +166,16 @@ impl<'a> Reader<'a> {
         match self.begin(role, sink.own().len())? {
             Tag::NAMED => {
                 let zigzag = self.flag();
-                let (code, book) = self.named_book()?;
+                let (code, book) = self.named_book(Width::new(L::BYTES))?;
                 self.pages(&book, &code, zigzag, sink);
             }
             Tag::DESIGNED => {
-                let book = self.designed_book()?;
+                let book = self.designed_book(Width::new(L::BYTES))?;
                 self.pages(&book, &"designed", false, sink);
             }
             Tag::SAVED => {
                 let zigzag = self.flag();
-                let book = self.saved_book()?;
+                let book = self.saved_book(Width::new(L::BYTES))?;
                 self.pages(&book, &"saved", zigzag, sink);
             }
             tag => {
@@ -192,7 +199,7 @@ impl<'a> Reader<'a> {
             return Ok(false);
         }
         self.begin("", len)?;
-        let book = self.designed_book()?;
+        let book = self.designed_book(Width::new(L::BYTES))?;
         kernel::decode_scattered(&book, &mut self.input, blocks, len, values);
         self.end().map(|()| true)
     }
@@ -217,7 +224,7 @@ impl<'a> Reader<'a> {
 
     fn pages<L: Lane>(
         &mut self,
-        book: &Book<L>,
+        book: &Book,
         code: &dyn Display,
         zigzag: bool,
         sink: &mut Sink<L>,
@@ -230,7 +237,7 @@ impl<'a> Reader<'a> {
         if let Some(report) = &mut self.report {
             report.name(code, None);
             if report.wants_words() {
-                report.count_words(values, &book.word_lengths());
+                report.count_words(Values::new(values), &book.word_lengths());
             }
         }
         if zigzag {

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use super::Words;
 use super::transform::{Kind, Stage, Transform};
 use crate::Penalty;
-use crate::kernel::{Book, Lane};
+use crate::kernel::{Book, Values};
 use crate::optimiser::Survey;
 
 /// The most streams of a body that are listed. The encoder makes far fewer.
@@ -118,18 +118,18 @@ impl Report {
     }
 
     /// Says that the streams just below this one hold symbols of `book`, whose offsets come apart.
-    pub(super) fn expect_symbols<L: Lane>(&mut self, book: Option<&Book<L>>) {
-        let widths = |book: &Book<L>| (0..=u8::MAX).map(|symbol| book.width(symbol)).collect();
+    pub(super) fn expect_symbols(&mut self, book: Option<&Book>) {
+        let widths = |book: &Book| (0..=u8::MAX).map(|symbol| book.width(symbol)).collect();
         self.offsets = book.map(|book| (self.open.len() + 1, widths(book)));
     }
 
     /// Counts the words of the innermost open stream.
-    pub(super) fn count_words<L: Lane>(&mut self, values: &[L], length: &dyn Fn(L) -> u32) {
+    pub(super) fn count_words(&mut self, values: Values, length: &dyn Fn(u64) -> u32) {
         let Some(words) = self.words.as_mut().filter(|_| self.sides == 0) else { return };
         let offsets = self.offsets.as_ref().filter(|(depth, _)| *depth == self.open.len());
-        for (value, count) in Survey::new(values, usize::MAX).from(L::ZERO).iter() {
+        for (value, count) in Survey::new(values, usize::MAX).from(0).iter() {
             let offset = offsets.and_then(|(_, widths)| widths.get(value as usize));
-            words.add(count, values.len(), length(L::wrap(value)) + offset.unwrap_or(&0));
+            words.add(count, values.len(), length(value) + offset.unwrap_or(&0));
         }
     }
 

@@ -1,24 +1,24 @@
 //! A stream: values, and what is known about their order and their layout.
 
 use crate::Options;
-use crate::kernel::{Lane, extremes};
+use crate::kernel::{Values, Width};
 
 /// Values on their way through the transforms.
 #[derive(Clone, Copy)]
-pub(super) struct Stream<'a, L> {
-    pub(super) values: &'a [L],
+pub(super) struct Stream<'a> {
+    pub(super) values: Values<'a>,
     pub(super) sign: Sign,
     pub(super) geometry: Geometry,
 }
 
-impl<'a, L> Stream<'a, L> {
+impl<'a> Stream<'a> {
     /// Values that are neighbours only in their order.
-    pub(super) fn flat(values: &'a [L], sign: Sign) -> Self {
+    pub(super) fn flat(values: Values<'a>, sign: Sign) -> Self {
         Self { values, sign, geometry: Geometry::FLAT }
     }
 
     /// Other values that lie where this stream's do.
-    pub(super) fn replaced<'b, M>(self, values: &'b [M], sign: Sign) -> Stream<'b, M> {
+    pub(super) fn replaced(self, values: Values<'_>, sign: Sign) -> Stream<'_> {
         Stream { values, sign, geometry: self.geometry }
     }
 }
@@ -34,17 +34,19 @@ pub(super) enum Sign {
 
 impl Sign {
     /// The first value in this order.
-    pub(super) fn origin<L: Lane>(self) -> L {
-        if self == Self::Unsigned { L::ZERO } else { L::SIGN }
+    pub(super) fn origin(self, width: Width) -> u64 {
+        if self == Self::Unsigned { 0 } else { width.sign() }
     }
 
     /// Whether the values have to be zigzagged for a code that starts at zero.
-    pub(super) fn needs_zigzag<L: Lane>(self, values: &[L]) -> bool {
-        self == Self::Signed || (self == Self::Either && extremes(values, L::ZERO).1 >= L::SIGN)
+    pub(super) fn needs_zigzag(self, values: Values) -> bool {
+        self == Self::Signed
+            || (self == Self::Either && values.extremes(0).1 >= values.width.sign())
     }
 
-    pub(super) fn least<L: Lane>(self, values: &[L]) -> L {
-        extremes(values, self.origin()).0.plus(self.origin())
+    pub(super) fn least(self, values: Values) -> u64 {
+        let origin = self.origin(values.width);
+        values.extremes(origin).0 ^ origin
     }
 }
 

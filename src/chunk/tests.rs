@@ -8,7 +8,7 @@ use super::tag::Tag;
 use super::transform::Kind;
 use super::*;
 use crate::Level;
-use crate::kernel::{BitWriter, Lane, on_every_tier};
+use crate::kernel::{BitWriter, Lane, Values, on_every_tier};
 
 const LEVELS: [Level; 4] = [Level::Fastest, Level::Fast, Level::Default, Level::Best];
 
@@ -31,12 +31,15 @@ pub(super) fn route_with(values: &[i64], options: &Options) -> Description {
 pub(super) fn with_study<L: Lane, R>(
     values: &[L],
     shape: &[usize],
-    ask: impl Fn(&Study<L>) -> R,
+    ask: impl Fn(&Study) -> R,
 ) -> R {
     let options = Options::default().with_shape(shape);
     let planner = Planner::new(&options, Effort::of(&options));
-    let stream =
-        Stream { values, sign: Sign::Unsigned, geometry: Geometry::of(&options, values.len()) };
+    let stream = Stream {
+        values: Values::new(values),
+        sign: Sign::Unsigned,
+        geometry: Geometry::of(&options, values.len()),
+    };
     let open: Open = planner.open();
     ask(&Study::new(&planner, stream, open))
 }
@@ -114,6 +117,10 @@ fn random_options(rng: &mut Rng) -> Options {
         .with_shape(&[1, rng.usize(1..9), rng.usize(1..100)])
 }
 
+fn valid_options(rng: &mut Rng) -> Options {
+    std::iter::repeat_with(|| random_options(rng)).find(|options| check(options).is_ok()).unwrap()
+}
+
 /// Calls a generic function for each integer type.
 macro_rules! for_each_type {
     ($function:ident, $rng:expr) => {
@@ -144,13 +151,11 @@ fn every_level_round_trips() {
 fn every_forced_choice_round_trips() {
     fn case<T: Integer>(rng: &mut Rng) {
         let len = [rng.usize(1..8), rng.usize(1..1500)][rng.usize(..2)];
-        let (values, options) = (stream::<T>(rng, len), random_options(rng));
-        if check(&options).is_ok() {
-            round_trip(&values, &options);
-        }
+        let (values, options) = (stream::<T>(rng, len), valid_options(rng));
+        round_trip(&values, &options);
     }
     let mut rng = Rng::with_seed(2);
-    for _ in 0..150 {
+    for _ in 0..100 {
         for_each_type!(case, &mut rng);
     }
 }
@@ -183,11 +188,9 @@ fn a_forced_transform_is_the_one_described() {
 fn a_damaged_body_is_an_error_or_the_same_values_on_every_tier() {
     fn case<T: Integer>(rng: &mut Rng) {
         let len = rng.usize(1..600);
-        let (values, options) = (stream::<T>(rng, len), random_options(rng));
+        let (values, options) = (stream::<T>(rng, len), valid_options(rng));
         let mut body = Vec::new();
-        if encode(&values, &options, &mut body).is_err() {
-            return;
-        }
+        encode(&values, &options, &mut body).unwrap();
         let mut back = values.clone();
         assert!(decode(&body[..rng.usize(..body.len())], &mut back).is_err());
         for _ in 0..20 {

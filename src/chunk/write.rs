@@ -6,14 +6,14 @@ use super::stream::{Geometry, Sign, Stream};
 use super::tag::Tag;
 use super::transform::{Kind, stored};
 use super::{Fault, bound, leaf};
-use crate::kernel::{BitWriter, Lane};
+use crate::kernel::{BitWriter, Values};
 use crate::{CodeChoice, Options};
 
 /// The planner adds nothing this deep. That leaves room for the longest route and its side streams.
 const DEEPEST_PLAN: usize = MAX_DEPTH - 8;
 
-pub(super) fn chunk<L: Lane>(
-    values: &[L],
+pub(super) fn chunk(
+    values: Values,
     is_signed: bool,
     options: &Options,
     body: &mut Vec<u8>,
@@ -22,14 +22,15 @@ pub(super) fn chunk<L: Lane>(
     let stream = Stream { values, sign, geometry: Geometry::of(options, values.len()) };
     let write = |effort: &'static Effort| {
         let planner = Planner::new(options, effort);
-        let mut writer = Writer { out: BitWriter::new(size_of_val(values) / 2), planner, depth: 0 };
+        let mut writer =
+            Writer { out: BitWriter::new(values.bytes().len() / 2), planner, depth: 0 };
         writer.root(stream, options).map(|()| writer)
     };
     let mut effort = Effort::of(options);
     let mut best = write(effort)?;
     while let Some(lower) = effort.also_tries(best.out.len(), values.len()) {
         let mut other = write(lower)?;
-        if other.price::<L>(0, values.len())? <= best.price::<L>(0, values.len())? {
+        if other.price(0, values)? <= best.price(0, values)? {
             best = other;
         }
         effort = lower;
@@ -63,11 +64,7 @@ impl Writer<'_> {
     }
 
     /// Writes a stream as the plan says.
-    pub(super) fn stream<L: Lane>(
-        &mut self,
-        stream: Stream<L>,
-        plan: Plan<L>,
-    ) -> Result<(), Fault> {
+    pub(super) fn stream(&mut self, stream: Stream, plan: Plan) -> Result<(), Fault> {
         if stream.values.is_empty() {
             return Ok(());
         }
@@ -91,7 +88,7 @@ impl Writer<'_> {
 
     /// Writes a stream of a transform's parameters. They are not the user's values, so nothing is
     /// forced on them, and they are stored if that is shorter.
-    pub(super) fn side<L: Lane>(&mut self, values: &[L], kinds: &[Kind]) -> Result<(), Fault> {
+    pub(super) fn side(&mut self, values: Values, kinds: &[Kind]) -> Result<(), Fault> {
         let (planner, start) = (self.planner, self.out.len());
         self.planner = planner.unforced();
         let open = self.planner.open_to(kinds);
@@ -102,22 +99,24 @@ impl Writer<'_> {
     }
 
     /// Replaces the stream that was written from bit `start` on by the plain values, if that helps.
-    pub(super) fn store_if_shorter<L: Lane>(&mut self, values: &[L], start: usize) {
-        if self.out.len() - start > Tag::BITS as usize + 8 * size_of_val(values) {
+    pub(super) fn store_if_shorter(&mut self, values: Values, start: usize) {
+        if self.out.len() - start > Tag::BITS as usize + 8 * values.bytes().len() {
             self.out.truncate(start);
             stored::write(self, values);
         }
     }
 
     /// Writes a chunk's own stream, within the bound that was promised.
-    fn root<L: Lane>(&mut self, stream: Stream<L>, options: &Options) -> Result<(), Fault> {
+    fn root(&mut self, stream: Stream, options: &Options) -> Result<(), Fault> {
         if let Some(forced) = options.transform.forced() {
             return self.stream(stream, Plan { forced, ..Plan::open(Open::NONE) });
         }
         self.stream(stream, Plan::open(self.planner.open()))?;
         if options.code == CodeChoice::Auto {
             self.store_if_shorter(stream.values, 0);
-        } else if self.out.len() as u64 > bound::body_bits(L::BITS, stream.values.len(), options) {
+        } else if self.out.len() as u64
+            > bound::body_bits(stream.values.width.bits(), stream.values.len(), options)
+        {
             self.out.truncate(0);
             self.stream(stream, Plan::open(Open::NONE))?;
         }
@@ -125,7 +124,7 @@ impl Writer<'_> {
     }
 
     /// Writes each of the planner's routes, and keeps the one that turns out cheapest.
-    fn cheapest<L: Lane>(&mut self, stream: Stream<L>, choice: Choice<L>) -> Result<(), Fault> {
+    fn cheapest(&mut self, stream: Stream, choice: Choice) -> Result<(), Fault> {
         let Choice { routes, mut leaf, geometry } = choice;
         let (stream, start) = (Stream { geometry, ..stream }, self.out.len());
         let mut best = None;
@@ -138,7 +137,7 @@ impl Writer<'_> {
             if routes.len() == 1 {
                 return Ok(());
             }
-            let price = self.price::<L>(start, stream.values.len())?;
+            let price = self.price(start, stream.values)?;
             let price = price * f64::from(1.0 + self.planner.time_rate() * time);
             if best.as_ref().is_none_or(|(least, _)| price < *least) {
                 best = Some((price, self.out.take_tail(start)));
@@ -149,13 +148,13 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// What the stream of `len` values that was written from bit `start` on costs, per value.
-    fn price<L: Lane>(&mut self, start: usize, len: usize) -> Result<f64, Fault> {
-        let (bits, penalty) = (self.out.len() - start, self.planner.penalty);
+    /// What the stream of these values that was written from bit `start` on costs, per value.
+    fn price(&mut self, start: usize, values: Values) -> Result<f64, Fault> {
+        let (bits, len, penalty) = (self.out.len() - start, values.len(), self.planner.penalty);
         if penalty.is_linear() {
             return Ok(bits as f64 / len as f64);
         }
-        let words = read::words::<L>(self.out.bytes(), start, len, penalty)?;
+        let words = read::words(self.out.bytes(), start, values, penalty)?;
         Ok(plan::price_under_penalty(&words, bits, len))
     }
 }

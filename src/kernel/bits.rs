@@ -1,7 +1,7 @@
 //! Bit streams that fill each byte from its lowest bit, as everything inside a chunk does.
 
 use super::tier::{Window, first_bits};
-use super::{Lane, Scratch, vectorised};
+use super::{Lane, Scratch, Width, vectorised};
 
 const WINDOW: usize = size_of::<Window>();
 
@@ -66,6 +66,11 @@ impl BitWriter {
         self.write_number(value.zigzag().wide());
     }
 
+    /// The same for the low bits of a number.
+    pub(crate) fn write_value(&mut self, width: Width, value: u64) {
+        self.write_number(width.zigzag(value));
+    }
+
     /// Appends the first `len` bits of `words`.
     #[inline(always)]
     pub(super) fn write_words(&mut self, words: &[u64], len: usize) {
@@ -105,9 +110,9 @@ impl BitWriter {
     }
 
     /// Appends the values as they are.
-    pub(crate) fn write_all<L: Lane>(&mut self, values: &[L]) {
+    pub(crate) fn write_all(&mut self, values: &[u8]) {
         let mut words = [0; 256];
-        for bytes in bytemuck::cast_slice(values).chunks(size_of_val(&words)) {
+        for bytes in values.chunks(size_of_val(&words)) {
             bytemuck::bytes_of_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
             vectorised!(|_| self.write_words(&words, 8 * bytes.len()));
         }
@@ -235,9 +240,9 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads what [`BitWriter::write_all`] wrote.
-    pub(crate) fn read_all<L: Lane>(&mut self, values: &mut [L]) {
+    pub(crate) fn read_all(&mut self, values: &mut [u8]) {
         let mut words = [0; 256];
-        for bytes in bytemuck::cast_slice_mut(values).chunks_mut(size_of_val(&words)) {
+        for bytes in values.chunks_mut(size_of_val(&words)) {
             vectorised!(|_| self.read_words(&mut words, 8 * bytes.len()));
             bytes.copy_from_slice(&bytemuck::bytes_of(&words)[..bytes.len()]);
         }

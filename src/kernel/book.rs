@@ -1,9 +1,9 @@
 //! A codebook as the kernels want it: a prefix tree, and tables indexed by symbol.
 
-use super::Lane;
 use super::offsets::Lookup;
 use super::tier::Table;
 use super::tree::Tree;
+use super::{Lane, Width};
 
 /// The most buckets in a codebook, since a symbol is one byte.
 pub(crate) const MAX_BUCKETS: usize = 256;
@@ -47,9 +47,10 @@ impl Bucket {
     }
 }
 
-/// A codebook for a stream of `L`.
-pub(crate) struct Book<L> {
-    pub(super) base: L,
+/// A codebook for a stream of some width.
+pub(crate) struct Book {
+    width: Width,
+    base: u64,
     pub(super) buckets: Vec<Bucket>,
     pub(super) tree: Tree,
     /// How many bytes the largest value has, once the base is taken off.
@@ -62,26 +63,26 @@ pub(crate) struct Book<L> {
     pub(super) last_shorts: Vec<Table>,
 }
 
-impl<L: Lane> Book<L> {
-    /// From 1 to [`MAX_BUCKETS`] buckets that end within the range of `L`.
+impl Book {
+    /// From 1 to [`MAX_BUCKETS`] buckets that end within the range of the width.
     ///
     /// For encoding, they must be in order of first value, and make at most 256 intervals. A bucket
     /// may lie inside an earlier one, and then it wins.
-    pub(crate) fn new(base: L, buckets: Vec<Bucket>) -> Self {
+    pub(crate) fn new(width: Width, base: u64, buckets: Vec<Bucket>) -> Self {
         let tree = Tree::new(buckets.iter().map(|bucket| bucket.length));
-        Self::with_tree(base, buckets, tree)
+        Self::with_tree(width, base, buckets, tree)
     }
 
     /// A book whose symbols are coded by other means. Each is its bucket's index.
-    pub(crate) fn without_prefixes(base: L, buckets: Vec<Bucket>) -> Self {
+    pub(crate) fn without_prefixes(width: Width, base: u64, buckets: Vec<Bucket>) -> Self {
         let tree = Tree::unused(buckets.len());
-        Self::with_tree(base, buckets, tree)
+        Self::with_tree(width, base, buckets, tree)
     }
 
-    fn with_tree(mut base: L, mut buckets: Vec<Bucket>, tree: Tree) -> Self {
-        let shift = aligning_shift(&buckets, L::MAX.wide());
+    fn with_tree(width: Width, mut base: u64, mut buckets: Vec<Bucket>, tree: Tree) -> Self {
+        let shift = aligning_shift(&buckets, width.max());
         if let Some(shift) = shift {
-            base = base.minus(L::wrap(shift));
+            base = width.minus(base, shift);
             buckets = buckets.into_iter().filter_map(|bucket| bucket.shifted(shift)).collect();
         }
         let byte_length = |number: u64| number.max(1).ilog2() as usize / 8 + 1;
@@ -95,6 +96,7 @@ impl<L: Lane> Book<L> {
                 .collect()
         };
         Self {
+            width,
             base,
             bytes,
             widths: Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
@@ -120,10 +122,10 @@ impl<L: Lane> Book<L> {
     }
 
     /// Gives the bits in a value's codeword: its prefix as the tree has it, and its offset.
-    pub(crate) fn word_lengths(&self) -> impl Fn(L) -> u32 {
+    pub(crate) fn word_lengths(&self) -> impl Fn(u64) -> u32 {
         let depths = self.tree.depths();
         move |value| {
-            let value = value.minus(self.base).wide();
+            let value = self.width.minus(value, self.base);
             let holds = |bucket: &Bucket| (bucket.first..=bucket.last).contains(&value);
             self.buckets.iter().rposition(holds).map_or(0, |index| {
                 let bucket = self.buckets[index];
@@ -133,9 +135,13 @@ impl<L: Lane> Book<L> {
         }
     }
 
+    pub(super) fn base<L: Lane>(&self) -> L {
+        L::wrap(self.base)
+    }
+
     /// What the symbols stand for, if the buckets are aligned.
-    pub(super) fn lookup(&self) -> Lookup<'_, L> {
-        Lookup { base: self.base, planes: &self.firsts, widths: &self.widths }
+    pub(super) fn lookup<L: Lane>(&self) -> Lookup<'_, L> {
+        Lookup { base: self.base(), planes: &self.firsts, widths: &self.widths }
     }
 }
 

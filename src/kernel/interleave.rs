@@ -5,7 +5,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Lane, Scratch, vectorised};
+use super::{Lane, Scratch, Values, vectorised};
 
 /// The rows that are moved at a time.
 const ROWS: usize = 256;
@@ -35,20 +35,15 @@ impl Grouping {
 }
 
 /// Fills whole rows of `values` from two or more channels that start `stride` apart in `planar`.
-pub(crate) fn interleave<L: Lane>(planar: &[L], stride: usize, channels: usize, values: &mut [L]) {
-    let grouping = Grouping::new(L::BYTES, channels);
-    interleave_bytes(grouping, cast_slice(planar), stride * L::BYTES, cast_slice_mut(values));
+pub(crate) fn interleave(planar: Values, stride: usize, channels: usize, values: &mut [u8]) {
+    let size = planar.width.bytes();
+    interleave_bytes(Grouping::new(size, channels), planar.bytes(), stride * size, values);
 }
 
 /// Undoes [`interleave`].
-pub(crate) fn deinterleave<L: Lane>(
-    values: &[L],
-    channels: usize,
-    stride: usize,
-    planar: &mut [L],
-) {
-    let grouping = Grouping::new(L::BYTES, channels);
-    deinterleave_bytes(grouping, cast_slice(values), stride * L::BYTES, cast_slice_mut(planar));
+pub(crate) fn deinterleave(values: Values, channels: usize, stride: usize, planar: &mut [u8]) {
+    let size = values.width.bytes();
+    deinterleave_bytes(Grouping::new(size, channels), values.bytes(), stride * size, planar);
 }
 
 fn interleave_bytes(grouping: Grouping, planar: &[u8], stride: usize, values: &mut [u8]) {

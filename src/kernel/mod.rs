@@ -35,6 +35,7 @@ mod tier;
 mod tree;
 mod uneven;
 mod uniform;
+mod values;
 
 pub(crate) use bits::{BitReader, BitSource, BitWriter};
 pub(crate) use book::{Book, Bucket, MAX_BUCKETS};
@@ -53,6 +54,7 @@ pub(crate) use scratch::{Scratch, poison};
 pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
 pub(crate) use sums::{accumulate, accumulate_part};
 pub(crate) use tier::{BLOCK, Bytes, Tier};
+pub(crate) use values::{Buffer, Values, Width, with_lane};
 
 /// The values in a page, but for a stream's last.
 const PAGE: usize = 16384;

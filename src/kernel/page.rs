@@ -46,12 +46,12 @@ impl<'a, L> Sink<'a, L> {
 }
 
 /// Writes `values`, each of which must lie in a bucket of the book.
-pub(crate) fn encode<L: Lane>(book: &Book<L>, values: &[L], out: &mut BitWriter) {
+pub(crate) fn encode<L: Lane>(book: &Book, values: &[L], out: &mut BitWriter) {
     with_tier!(|tier| encode_pages(tier, book, values, out));
 }
 
 /// Fills the sink. Any bits decode to some values; the caller checks that there were enough.
-pub(crate) fn decode<L: Lane>(book: &Book<L>, input: &mut BitReader, sink: &mut Sink<L>) {
+pub(crate) fn decode<L: Lane>(book: &Book, input: &mut BitReader, sink: &mut Sink<L>) {
     let count = sink.own().len();
     with_tier!(|tier| for_each_page(
         tier,
@@ -73,7 +73,7 @@ pub(crate) fn decode<L: Lane>(book: &Book<L>, input: &mut BitReader, sink: &mut 
 /// Decodes `count` values into the blocks of `values` that `blocks` lists in rising order. The book's
 /// buckets must be aligned.
 pub(crate) fn decode_scattered<L: Lane>(
-    book: &Book<L>,
+    book: &Book,
     input: &mut BitReader,
     blocks: &[u16],
     count: usize,
@@ -92,13 +92,13 @@ pub(crate) fn decode_scattered<L: Lane>(
 }
 
 /// The symbol of each value, and arbitrary ones to fill the last block.
-pub(crate) fn find_symbols<L: Lane>(book: &Book<L>, values: &[L]) -> Scratch<Bytes> {
+pub(crate) fn find_symbols<L: Lane>(book: &Book, values: &[L]) -> Scratch<Bytes> {
     let (search, bytes) = (Search::new(book), book.bytes);
     let mut symbols = Scratch::new(values.len().div_ceil(BLOCK));
     let mut planes = Scratch::new(BATCH_BLOCKS * bytes);
     for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks_mut(BATCH_BLOCKS)) {
         with_tier!(|tier| {
-            offsets::to_planes(tier, batch, book.base, &mut planes, bytes);
+            offsets::to_planes(tier, batch, book.base(), &mut planes, bytes);
             search.find(tier, &planes, bytes, symbols);
         });
     }
@@ -107,7 +107,7 @@ pub(crate) fn find_symbols<L: Lane>(book: &Book<L>, values: &[L]) -> Scratch<Byt
 
 /// Writes only the offsets of the values, given their symbols. The buckets must be aligned.
 pub(crate) fn write_offsets<L: Lane>(
-    book: &Book<L>,
+    book: &Book,
     symbols: &[Bytes],
     values: &[L],
     out: &mut BitWriter,
@@ -115,7 +115,7 @@ pub(crate) fn write_offsets<L: Lane>(
     let mut planes = Scratch::new(BATCH_BLOCKS * book.bytes);
     for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks(BATCH_BLOCKS)) {
         with_tier!(|tier| {
-            offsets::to_planes(tier, batch, book.base, &mut planes, book.bytes);
+            offsets::to_planes(tier, batch, book.base(), &mut planes, book.bytes);
             offsets::write(tier, &book.widths, (symbols, batch.len()), (&planes, book.bytes), out);
         });
     }
@@ -123,7 +123,7 @@ pub(crate) fn write_offsets<L: Lane>(
 
 /// Reads what [`write_offsets`] wrote. `next_symbols` gives the symbols of so many more values.
 pub(crate) fn read_offsets<L: Lane>(
-    book: &Book<L>,
+    book: &Book,
     next_symbols: &mut dyn FnMut(usize, &mut [Bytes]),
     input: &mut BitReader,
     sink: &mut Sink<L>,
@@ -153,7 +153,7 @@ pub(crate) fn look_up<L: Lane>(
     }
 }
 
-fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &mut BitWriter) {
+fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut BitWriter) {
     let (search, tree, bytes) = (Search::new(book), &book.tree, book.bytes);
     let longest = values.len().min(PAGE);
     let mut room = Scratch::new(prefixes::room(tree, longest));
@@ -163,7 +163,7 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book<L>, values: &[L], out: &m
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
         let batches = page.chunks(BATCH).zip(planes.chunks_mut(BATCH_BLOCKS * bytes));
         for ((batch, planes), symbols) in batches.zip(symbols.chunks_mut(BATCH_BLOCKS)) {
-            offsets::to_planes(tier, batch, book.base, planes, bytes);
+            offsets::to_planes(tier, batch, book.base(), planes, bytes);
             search.find(tier, planes, bytes, symbols);
         }
         prefixes::encode(tier, tree.subtree(page.len()), symbols, &mut room, out);

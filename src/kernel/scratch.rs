@@ -33,6 +33,33 @@ pub(crate) fn poison<E: Pod>(memory: &mut [E]) {
     }
 }
 
+/// A buffer with room for so many bytes from a cache line on.
+#[inline(never)]
+fn take(bytes: usize) -> Vec<u8> {
+    // Few distinct sizes, so that buffers are found again.
+    let size = bytes.max(1024).next_power_of_two() + LINE;
+    let reused = IDLE.try_with(|idle| {
+        let mut idle = idle.borrow_mut();
+        idle.iter().rposition(|buffer| buffer.len() == size).map(|place| idle.remove(place))
+    });
+    reused.ok().flatten().unwrap_or_else(|| vec![0; size])
+}
+
+#[inline(never)]
+fn give_back(buffer: Vec<u8>) {
+    if buffer.is_empty() {
+        return;
+    }
+    // While the thread is ending there is no pool, and the buffer is simply freed.
+    let _ = IDLE.try_with(|idle| {
+        let mut idle = idle.borrow_mut();
+        idle.push(buffer);
+        while idle.iter().map(Vec::len).sum::<usize>() > MAX_IDLE_BYTES {
+            idle.remove(0);
+        }
+    });
+}
+
 /// A borrowed slice whose first contents are arbitrary: whatever its last user left.
 pub(crate) struct Scratch<E> {
     buffer: Vec<u8>,
@@ -43,17 +70,17 @@ pub(crate) struct Scratch<E> {
 
 impl<E: Pod> Scratch<E> {
     pub(crate) fn new(len: usize) -> Self {
-        // Few distinct sizes, so that buffers are found again.
-        let size = (len * size_of::<E>()).max(1024).next_power_of_two() + LINE;
-        let reused = IDLE.try_with(|idle| {
-            let mut idle = idle.borrow_mut();
-            idle.iter().rposition(|buffer| buffer.len() == size).map(|place| idle.remove(place))
-        });
-        let buffer = reused.ok().flatten().unwrap_or_else(|| vec![0; size]);
+        let buffer = take(len * size_of::<E>());
         let start = buffer.as_ptr().addr().wrapping_neg() % LINE;
         let mut scratch = Self { buffer, start, len, element: PhantomData };
         poison(&mut scratch);
         scratch
+    }
+
+    /// The same memory.
+    pub(crate) fn into_bytes(mut self) -> Scratch<u8> {
+        let (buffer, len) = (std::mem::take(&mut self.buffer), self.len * size_of::<E>());
+        Scratch { buffer, start: self.start, len, element: PhantomData }
     }
 
     /// Keeps only the first `len` elements.
@@ -91,14 +118,7 @@ impl<E: Pod> DerefMut for Scratch<E> {
 
 impl<E> Drop for Scratch<E> {
     fn drop(&mut self) {
-        // While the thread is ending there is no pool, and the buffer is simply freed.
-        let _ = IDLE.try_with(|idle| {
-            let mut idle = idle.borrow_mut();
-            idle.push(std::mem::take(&mut self.buffer));
-            while idle.iter().map(Vec::len).sum::<usize>() > MAX_IDLE_BYTES {
-                idle.remove(0);
-            }
-        });
+        give_back(std::mem::take(&mut self.buffer));
     }
 }
 

@@ -2,7 +2,7 @@
 //! look-up and a comparison for each byte, whatever the type of the values.
 
 use super::tier::{Bytes, Table};
-use super::{Book, Lane, Tier, vectorised};
+use super::{Book, Tier, vectorised};
 
 /// Flips a byte between unsigned and signed order, since vectors compare signed bytes best.
 const BIAS: u8 = 0x80;
@@ -16,7 +16,7 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub(super) fn new<L: Lane>(book: &Book<L>) -> Self {
+    pub(super) fn new(book: &Book) -> Self {
         let intervals = intervals(book);
         let depth = intervals.len().next_power_of_two().ilog2();
         let mut steps = Vec::with_capacity(depth as usize * book.bytes);
@@ -78,7 +78,7 @@ fn step<T: Tier, const BYTES: usize>(
 }
 
 /// The first value and the symbol of each interval. A gap between buckets joins the interval before.
-fn intervals<L: Lane>(book: &Book<L>) -> Vec<(u64, u8)> {
+fn intervals(book: &Book) -> Vec<(u64, u8)> {
     let mut symbols = [0; 256];
     for (&bucket, symbol) in book.tree.buckets.iter().zip(0..=u8::MAX) {
         symbols[usize::from(bucket)] = symbol;

@@ -132,7 +132,7 @@ fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
             base.plus(L::wrap(value))
         })
         .collect();
-    let (book, lead) = (Book::new(base, buckets), rng.u32(..8));
+    let (book, lead) = (Book::new(Width::new(L::BYTES), base.wide(), buckets), rng.u32(..8));
     on_every_tier(|| {
         let mut out = BitWriter::new(0);
         out.write(0, lead);
@@ -168,10 +168,10 @@ fn pages_round_trip_in_exactly_the_bits_of_their_codewords() {
 fn the_innermost_bucket_wins() {
     let buckets =
         [(0, 8), (0, 0), (16, 4), (31, 0)].map(|(first, width)| Bucket::around(first, width, 2));
-    let book = Book::new(0_u8, buckets.to_vec());
+    let book = Book::new(Width::new(1), 0, buckets.to_vec());
     for (value, width) in [(0, 0), (1, 8), (15, 8), (16, 4), (30, 4), (31, 0), (32, 8), (255, 8)] {
         let mut out = BitWriter::new(0);
-        encode(&book, &[value], &mut out);
+        encode::<u8>(&book, &[value], &mut out);
         assert_eq!(out.len(), 2 + width, "{value}");
     }
 }
@@ -306,8 +306,18 @@ fn channels_interleave_as_in_a_plain_loop() {
             (0..values.len()).map(|at| values[at % rows * channels + at / rows]).collect();
         on_every_tier(|| {
             let (mut planar, mut back) = (Scratch::new(values.len()), Scratch::new(values.len()));
-            deinterleave(&values, channels, rows, &mut planar);
-            interleave(&planar, rows, channels, &mut back);
+            deinterleave(
+                Values::new(&values),
+                channels,
+                rows,
+                bytemuck::cast_slice_mut::<L, _>(&mut planar),
+            );
+            interleave(
+                Values::new(&planar),
+                rows,
+                channels,
+                bytemuck::cast_slice_mut::<L, _>(&mut back),
+            );
             assert!(*planar == expected && *back == values, "{channels} channels");
         });
     }

@@ -22,7 +22,7 @@ static ZEROS: [Table; 8] = [Table::ZERO; 8];
 
 pub(super) fn write<T: Tier, L: Lane>(
     tier: T,
-    book: &Book<L>,
+    book: &Book,
     symbols: &[Bytes],
     values: &[L],
     out: &mut BitWriter,
@@ -34,7 +34,7 @@ pub(super) fn write<T: Tier, L: Lane>(
     for (values, symbols) in values.chunks(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
         let count = values.len();
         let (words, last_shorts) = (&mut words[..count], &mut last_shorts[..count]);
-        look_up(tier, book.base, &book.firsts, symbols, words);
+        look_up(tier, book.base(), &book.firsts, symbols, words);
         look_up(tier, L::ZERO, &book.last_shorts, symbols, last_shorts);
         vectorised!(tier, |_| split(
             values,
@@ -70,46 +70,78 @@ fn split<L: Lane>(
 
 pub(super) fn read<T: Tier, L: Lane>(
     tier: T,
-    book: &Book<L>,
+    book: &Book,
     symbols: &[Bytes],
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    look_up(tier, book.base, &book.firsts, symbols, values);
-    // Offsets are worked out in the narrowest lanes that hold them.
-    match book.last_shorts.len() {
-        1 => add_offsets::<T, L, u8>(tier, book, symbols, input, values),
-        2 if const { L::BYTES > 2 } => add_offsets::<T, L, u16>(tier, book, symbols, input, values),
-        _ => add_offsets::<T, L, L>(tier, book, symbols, input, values),
+    look_up(tier, book.base(), &book.firsts, symbols, values);
+    for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
+        // Offsets are worked out in the narrowest lanes that hold those of the batch.
+        let used = &symbols[..values.len().div_ceil(BLOCK)];
+        let widths = vectorised!(tier, |tier| {
+            let width = |symbols| tier.look_up(&book.widths, tier.load(symbols));
+            tier.bytes(
+                used.iter().fold(tier.splat(0_u8), |any, symbols| tier.or(any, width(symbols))),
+            )
+        });
+        match (widths.iter().fold(0, |any, width| any | width) / 8, book.last_shorts.len()) {
+            (0, _) | (_, 1) => add_offsets::<T, L, u8>(tier, book, symbols, input, values),
+            (1, _) | (_, 2) if const { L::BYTES > 2 } => {
+                add_offsets::<T, L, u16>(tier, book, symbols, input, values)
+            }
+            _ => add_offsets::<T, L, L>(tier, book, symbols, input, values),
+        }
     }
 }
 
 fn add_offsets<T: Tier, L: Lane, O: Lane>(
     tier: T,
-    book: &Book<L>,
+    book: &Book,
     symbols: &[Bytes],
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    let (mut words, mut last_shorts) = (Scratch::<O>::new(BATCH), Scratch::<O>::new(BATCH));
+    let offsets = read_offsets::<T, O>(tier, book, symbols, input, values.len());
+    vectorised!(tier, |_| for (value, offset) in values.iter_mut().zip(&*offsets) {
+        *value = value.plus(L::wrap(offset.wide()));
+    });
+}
+
+/// Reads the words and the last bits of a batch of `count` values.
+fn read_offsets<T: Tier, O: Lane>(
+    tier: T,
+    book: &Book,
+    symbols: &[Bytes],
+    input: &mut BitReader,
+    count: usize,
+) -> Scratch<O> {
+    let mut both = Scratch::<O>::new(2 * BATCH);
+    let (words, last_shorts) = both.split_at_mut(BATCH);
+    let (words, last_shorts, planes) =
+        (&mut words[..count], &mut last_shorts[..count], book.last_shorts.len().min(O::BYTES));
     let [mut longs, mut bits] = [[[0; BLOCK]; BATCH / BLOCK]; 2];
-    let bare =
-        Lookup { base: O::ZERO, planes: &ZEROS[..book.last_shorts.len()], widths: &book.widths };
-    let last_bits = Lookup { base: 0_u8, planes: &ZEROS[..1], widths: &ONE_IF_LONG };
-    for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
-        let count = values.len();
-        let (words, last_shorts) = (&mut words[..count], &mut last_shorts[..count]);
-        let bits = &mut bits.as_flattened_mut()[..count];
-        offsets::read(tier, bare, symbols, input, words);
-        look_up(tier, O::ZERO, &book.last_shorts, symbols, last_shorts);
-        vectorised!(tier, |_| stretch(words, last_shorts, longs.as_flattened_mut()));
-        offsets::read(tier, last_bits, &longs, input, bits);
-        vectorised!(tier, |_| for ((value, word), &bit) in
-            values.iter_mut().zip(&*words).zip(&*bits)
-        {
-            *value = value.plus(L::wrap(word.plus(O::wrap(bit.into())).wide()));
-        });
-    }
+    let bits = &mut bits.as_flattened_mut()[..count];
+    offsets::read(
+        tier,
+        Lookup { base: O::ZERO, planes: &ZEROS[..planes], widths: &book.widths },
+        symbols,
+        input,
+        words,
+    );
+    look_up(tier, O::ZERO, &book.last_shorts[..planes], symbols, last_shorts);
+    vectorised!(tier, |_| stretch(words, last_shorts, longs.as_flattened_mut()));
+    offsets::read(
+        tier,
+        Lookup { base: 0_u8, planes: &ZEROS[..1], widths: &ONE_IF_LONG },
+        &longs,
+        input,
+        bits,
+    );
+    vectorised!(tier, |_| for (word, &bit) in words.iter_mut().zip(&*bits) {
+        *word = word.plus(O::wrap(bit.into()));
+    });
+    both.truncated(count)
 }
 
 /// Turns words into the offsets that they stand for if their last bits are zero.

@@ -7,7 +7,7 @@ use super::Survey;
 use super::huffman::huffman;
 use super::lg::{entropy_bits, lg};
 use super::walk::Walk;
-use crate::kernel::{Bucket, Lane};
+use crate::kernel::Bucket;
 
 /// What a bucket adds to a stored table, and what leaving values out before it adds. Counted from the
 /// format, for neighbours that differ little.
@@ -38,8 +38,8 @@ const PRICE_STEP: f32 = 1.5;
 
 /// A codebook, and what it is expected to cost.
 #[derive(Clone)]
-pub(crate) struct Design<L> {
-    pub(crate) base: L,
+pub(crate) struct Design {
+    pub(crate) base: u64,
     /// In order of first value, outer buckets before those inside them.
     pub(crate) buckets: Vec<Bucket>,
     /// The bits of the whole stream, table included.
@@ -65,9 +65,9 @@ pub(crate) struct Detail {
 
 /// One way to cut buckets.
 #[derive(Clone, Copy)]
-struct Attempt<L> {
+struct Attempt {
     /// A boundary that many powers of two share. Buckets can be small only near one.
-    anchor: L,
+    anchor: u64,
     /// The price of code space, as a multiple of the ideal.
     price: f32,
     /// A bucket with more of the sample than this is split if it can be.
@@ -75,7 +75,7 @@ struct Attempt<L> {
 }
 
 /// The codebook that makes the stream shortest.
-pub(crate) fn design<L: Lane>(survey: &Survey<L>, detail: Detail) -> Design<L> {
+pub(crate) fn design(survey: &Survey, detail: Detail) -> Design {
     let [likely, other] = anchors(survey);
     let first = Attempt { anchor: likely, price: 1.0, fullest: u64::MAX };
     let mut best = attempt(survey, detail, first);
@@ -94,102 +94,81 @@ pub(crate) fn design<L: Lane>(survey: &Survey<L>, detail: Detail) -> Design<L> {
 
 /// The likelier anchor and another: the smallest value if the histogram has a sharp edge there, and
 /// otherwise either side of its peak.
-fn anchors<L: Lane>(survey: &Survey<L>) -> [L; 2] {
+fn anchors(survey: &Survey) -> [u64; 2] {
     /// The edge is sharp if the first of so many parts of the way to the peak has half its share.
     const PARTS: u64 = 8;
 
     let histogram = &survey.histogram;
     let peak = if survey.share > PEAK_SHARE { survey.mode } else { survey.median() };
-    let edge = survey.least.plus(L::wrap(histogram.values()[0]));
+    let (edge, counted_peak) = (histogram.values()[0], survey.width.minus(peak, survey.least));
     let count_up_to =
         |last: u64| histogram.count(0..histogram.values().partition_point(|&value| value <= last));
-    let near_edge = count_up_to(histogram.values()[0] + peak.minus(edge).wide() / PARTS);
-    let is_sharp = 2 * PARTS * near_edge > count_up_to(peak.minus(survey.least).wide());
-    if is_sharp { [edge, peak] } else { [peak, peak.plus(L::ONE)] }
+    let is_sharp =
+        2 * PARTS * count_up_to(edge + (counted_peak - edge) / PARTS) > count_up_to(counted_peak);
+    if is_sharp { [survey.value(edge), peak] } else { [peak, survey.width.plus(peak, 1)] }
 }
 
-fn attempt<L: Lane>(survey: &Survey<L>, detail: Detail, attempt: Attempt<L>) -> Design<L> {
-    let below = attempt.anchor.minus(survey.least).wide();
-    let below = if below == 0 { 0 } else { below.checked_next_power_of_two().unwrap_or(0) };
-    let base = attempt.anchor.minus(L::wrap(below));
-    let lead = survey.least.minus(base).wide();
+fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: Attempt) -> Design {
+    let (width, scale, is_exact) = (survey.width, survey.scale(), survey.is_exact());
+    let below = width.minus(anchor, survey.least);
+    let base = width
+        .minus(anchor, if below == 0 { 0 } else { below.checked_next_power_of_two().unwrap_or(0) });
+    let lead = width.minus(survey.least, base);
     // Values that wrap past the top may lie anywhere.
-    let top = lead.checked_add(survey.range).map_or(u64::MAX, |top| top.min(L::MAX.wide()));
-    let moved = (top == L::MAX.wide()).then(|| survey.from(base));
+    let top = lead.saturating_add(survey.range).min(width.max());
+    let moved = (top == width.max()).then(|| survey.from(base));
     let (histogram, lead) = moved.as_ref().map_or((&survey.histogram, lead), |moved| (moved, 0));
-    let sample =
-        Sample { histogram, lead, top, scale: survey.scale(), is_exact: survey.is_exact() };
-    let Design { buckets, bits, ideal_bits, escape_bits, .. } =
-        sample.cut(detail, attempt.price, attempt.fullest);
-    Design { base, buckets, bits, ideal_bits, escape_bits }
-}
 
-/// A stream's values, counted from a codebook's base.
-struct Sample<'a> {
-    histogram: &'a super::Histogram,
-    /// Added to the histogram's values, to count them from the base.
-    lead: u64,
-    /// The largest value of the whole stream.
-    top: u64,
-    /// How many values each counted one stands for.
-    scale: f32,
-    is_exact: bool,
-}
+    let (root, total) = (u64::BITS - top.leading_zeros(), histogram.total() as f32);
+    let bucket_bits = BUCKET_BITS / scale + if is_exact { 0.0 } else { SAMPLED_BUCKET_BIAS };
+    // A gap in a sample holds half a value on average, which takes the escape's long word.
+    let escaping_bits = if is_exact { 0.0 } else { (lg(total) + root as f32) / 2.0 };
+    let mut walk = Walk {
+        histogram,
+        lead,
+        space: price * total * std::f32::consts::LOG2_E,
+        bucket_bits: bucket_bits + detail.least_saving * total,
+        gap_bits: GAP_BITS / scale + escaping_bits,
+        small: (histogram.total() / detail.parts).max(SMALL_NODE),
+        fullest,
+        chosen: Vec::with_capacity(2 * detail.buckets),
+    };
+    loop {
+        walk.best(0..histogram.values().len(), root);
+        if walk.chosen.len() < detail.buckets {
+            break;
+        }
+        walk.chosen.clear();
+        walk.bucket_bits *= PRICE_STEP;
+        walk.fullest = walk.fullest.saturating_mul(2);
+    }
+    let mut chosen = walk.chosen;
+    // Values that the sample missed need a bucket too, which halves the code space of the emptiest.
+    let mut escape_bits = 0.0;
+    if !is_exact && !covers(&chosen, lead, top) {
+        escape_bits = chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * scale;
+        chosen.insert(0, (Bucket::around(0, root, 0), 1));
+    }
 
-impl Sample<'_> {
-    fn cut(&self, detail: Detail, price: f32, fullest: u64) -> Design<()> {
-        let Self { histogram, lead, top, scale, is_exact } = *self;
-        let (root, total) = (u64::BITS - top.leading_zeros(), histogram.total() as f32);
-        let bucket_bits = BUCKET_BITS / scale + if is_exact { 0.0 } else { SAMPLED_BUCKET_BIAS };
-        // A gap in a sample holds half a value on average, which takes the escape's long word.
-        let escaping_bits = if is_exact { 0.0 } else { (lg(total) + root as f32) / 2.0 };
-        let mut walk = Walk {
-            histogram,
-            lead,
-            space: price * total * std::f32::consts::LOG2_E,
-            bucket_bits: bucket_bits + detail.least_saving * total,
-            gap_bits: GAP_BITS / scale + escaping_bits,
-            small: (histogram.total() / detail.parts).max(SMALL_NODE),
-            fullest,
-            chosen: Vec::with_capacity(2 * detail.buckets),
-        };
-        loop {
-            walk.best(0..histogram.values().len(), root);
-            if walk.chosen.len() < detail.buckets {
-                break;
-            }
-            walk.chosen.clear();
-            walk.bucket_bits *= PRICE_STEP;
-            walk.fullest = walk.fullest.saturating_mul(2);
-        }
-        let mut chosen = walk.chosen;
-        // Values that the sample missed need a bucket too, which halves the code space of the emptiest.
-        let mut escape_bits = 0.0;
-        if !is_exact && !covers(&chosen, lead, top) {
-            escape_bits = chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * scale;
-            chosen.insert(0, (Bucket::around(0, root, 0), 1));
-        }
-
-        let counts = || chosen.iter().map(|&(_, count)| count);
-        let lengths = huffman(counts());
-        let offsets: u64 =
-            chosen.iter().map(|&(bucket, count)| count * u64::from(bucket.width())).sum();
-        let prefixes: u64 =
-            counts().zip(&lengths).map(|(count, &length)| count * u64::from(length)).sum();
-        // The base and the first bucket's width take about twice the bits of the root.
-        let rest = offsets as f32 + bucket_bits * chosen.len() as f32;
-        let whole = |prefixes: f32| (prefixes + rest) * scale + 2.0 * root as f32;
-        Design {
-            base: (),
-            escape_bits,
-            bits: whole(prefixes as f32),
-            ideal_bits: whole(entropy_bits(counts().map(|count| count as f32))),
-            buckets: chosen
-                .iter()
-                .zip(lengths)
-                .map(|(&(bucket, _), length)| Bucket { length, ..bucket })
-                .collect(),
-        }
+    let counts = || chosen.iter().map(|&(_, count)| count);
+    let lengths = huffman(counts());
+    let offsets: u64 =
+        chosen.iter().map(|&(bucket, count)| count * u64::from(bucket.width())).sum();
+    let prefixes: u64 =
+        counts().zip(&lengths).map(|(count, &length)| count * u64::from(length)).sum();
+    // The base and the first bucket's width take about twice the bits of the root.
+    let rest = offsets as f32 + bucket_bits * chosen.len() as f32;
+    let whole = |prefixes: f32| (prefixes + rest) * scale + 2.0 * root as f32;
+    Design {
+        base,
+        escape_bits,
+        bits: whole(prefixes as f32),
+        ideal_bits: whole(entropy_bits(counts().map(|count| count as f32))),
+        buckets: chosen
+            .iter()
+            .zip(lengths)
+            .map(|(&(bucket, _), length)| Bucket { length, ..bucket })
+            .collect(),
     }
 }
 
@@ -209,7 +188,7 @@ fn covers(chosen: &[(Bucket, u64)], first: u64, last: u64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::Book;
+    use crate::kernel::{Book, Values};
 
     const DETAIL: Detail = Detail { buckets: 64, least_saving: 0.0, parts: 24, attempts: 4 };
 
@@ -218,10 +197,11 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let values: Vec<u32> =
             (0..20_000).map(|_| 5000 + rng.u32(..200) + rng.u32(..200)).collect();
-        let survey = Survey::new(&values, usize::MAX);
+        let survey = Survey::new(Values::new(&values), usize::MAX);
         let Design { base, buckets, bits, .. } = design(&survey, DETAIL);
-        let book = Book::new(base, buckets);
-        let words = values.iter().copied().map(book.word_lengths()).sum::<u32>() as f32;
+        let book = Book::new(survey.width, base, buckets);
+        let words =
+            values.iter().map(|&value| value.into()).map(book.word_lengths()).sum::<u32>() as f32;
         let entropy = entropy_bits(survey.histogram.iter().map(|(_, count)| count as f32));
         assert!(
             words < bits && bits < 1.005 * words && words < 1.01 * entropy,
@@ -233,7 +213,7 @@ mod tests {
     fn values_that_the_sample_missed_have_a_bucket() {
         let mut values = vec![7_u64; 10_000];
         values[5001] = 1 << 40;
-        let Design { base, buckets, .. } = design(&Survey::new(&values, 100), DETAIL);
+        let Design { base, buckets, .. } = design(&Survey::new(Values::new(&values), 100), DETAIL);
         let offset = values[5001].wrapping_sub(base);
         assert!(buckets.iter().any(|bucket| (bucket.first..=bucket.last).contains(&offset)));
     }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use crate::kernel::Lane;
-
 /// The distinct values of a stream, in rising order, with running totals of their counts.
 #[derive(Clone, Debug)]
 pub(crate) struct Histogram {
@@ -24,11 +22,7 @@ impl Histogram {
     }
 
     /// From sorted values, the counts of the values from `start` on, and more sorted values.
-    pub(super) fn from_parts<L: Lane>(
-        below: &[L],
-        (start, counts): (u64, &[u32]),
-        above: &[L],
-    ) -> Self {
+    pub(super) fn from_parts(below: &[u64], start: u64, counts: &[u32], above: &[u64]) -> Self {
         let room = below.len() + counts.len() + above.len() + 1;
         let (mut values, mut before) = (vec![0; room], vec![0; room]);
         let (mut distinct, mut total) = (0, 0);
@@ -38,10 +32,11 @@ impl Histogram {
             distinct += usize::from(is_new);
             total += u64::from(count);
         };
-        let is_new = |sorted: &[L], at: usize| sorted.get(at.wrapping_sub(1)) != Some(&sorted[at]);
-        (0..below.len()).for_each(|at| add(below[at].wide(), 1, is_new(below, at)));
+        let is_new =
+            |sorted: &[u64], at: usize| sorted.get(at.wrapping_sub(1)) != Some(&sorted[at]);
+        (0..below.len()).for_each(|at| add(below[at], 1, is_new(below, at)));
         (0..counts.len()).for_each(|at| add(start + at as u64, counts[at], counts[at] > 0));
-        (0..above.len()).for_each(|at| add(above[at].wide(), 1, is_new(above, at)));
+        (0..above.len()).for_each(|at| add(above[at], 1, is_new(above, at)));
         before[distinct] = total;
         values.truncate(distinct);
         before.truncate(distinct + 1);

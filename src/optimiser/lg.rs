@@ -1,6 +1,6 @@
 //! Logarithms for estimates: quick, and the same on every machine, which the system's are not.
 
-use crate::kernel::{Lane, vectorised};
+use crate::kernel::{Lane, Values, vectorised, with_lane};
 
 /// 1 / (2 ln 2). Fitting one parameter to a sample seems to save this many bits even when it saves
 /// none (Miller, 1955). It also turns a χ² statistic into bits.
@@ -40,13 +40,22 @@ pub(crate) fn magnitude<L: Lane>(value: L) -> u32 {
     (float.to_bits() >> 15) - ((127 - scale) << 8)
 }
 
-/// The sum of the [`magnitude`]s of `values - others`, for at most 2^17 values.
-pub(crate) fn distance<L: Lane>(values: &[L], others: &[L]) -> u32 {
-    vectorised!(|_| values
-        .iter()
-        .zip(others)
-        .map(|(value, &other)| magnitude(value.minus(other)))
-        .sum())
+/// The same for a number that is not negative.
+#[inline(always)]
+pub(crate) fn magnitude_of_float(size: f32) -> u32 {
+    ((size + 1.0).to_bits() >> 15) - (127 << 8)
+}
+
+/// The sum of the [`magnitude`]s of the differences at `lag`, in windows of `len` values that begin at
+/// `starts`. In all there are at most 2^17 values.
+pub(crate) fn distance(values: Values, lag: usize, starts: &[u32], len: usize) -> u32 {
+    with_lane!(values.width, |L| {
+        let values = values.typed::<L>();
+        vectorised!(|_| starts.iter().fold(0, |total, &start| {
+            let pairs = values[start as usize..][..len].iter().zip(&values[start as usize - lag..]);
+            total + pairs.map(|(value, &other)| magnitude(value.minus(other))).sum::<u32>()
+        }))
+    })
 }
 
 #[cfg(test)]

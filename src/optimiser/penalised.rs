@@ -9,7 +9,7 @@ use super::designed::{self, BUCKET_BITS, Design, Detail};
 use super::prefixes::{self, Load};
 use super::{Histogram, Survey};
 use crate::Penalty;
-use crate::kernel::Lane;
+use crate::kernel::Bucket;
 
 /// The powers of the counts, in quarters. Square roots are the same on every machine.
 const QUARTERS: [u32; 6] = [4, 0, 1, 2, 3, 8];
@@ -22,7 +22,7 @@ const DETAIL: Detail = Detail { buckets: 127, least_saving: 0.0, parts: 64, atte
 
 /// The best codebook that was found, and its penalty with the table's bits shared out among the
 /// values. The survey must be exact.
-pub(crate) fn design<L: Lane>(survey: &Survey<L>, penalty: Penalty) -> (Design<L>, f64) {
+pub(crate) fn design(survey: &Survey, penalty: Penalty) -> (Design, f64) {
     let designs = QUARTERS.iter().map(|&quarters| {
         let histogram = raised(&survey.histogram, quarters);
         let tilted = Survey { len: histogram.total() as usize, histogram, ..*survey };
@@ -44,7 +44,7 @@ fn raised(histogram: &Histogram, quarters: u32) -> Histogram {
 }
 
 /// Gives buckets the prefixes that `penalty` asks for, and returns their price.
-fn reweigh(buckets: &mut [crate::kernel::Bucket], histogram: &Histogram, penalty: Penalty) -> f64 {
+fn reweigh(buckets: &mut [Bucket], histogram: &Histogram, penalty: Penalty) -> f64 {
     let mut loads: Vec<_> =
         buckets.iter().map(|bucket| Load { width: bucket.width(), counts: Vec::new() }).collect();
     for (value, count) in histogram.iter() {

@@ -1,7 +1,7 @@
 //! What the optimiser learns about a stream: its exact range, and the histogram of a sample.
 
 use super::Histogram;
-use crate::kernel::{Lane, Scratch, extremes};
+use crate::kernel::{Scratch, Values, Width, vectorised};
 
 /// At most `count` positions spread over `0..len`, one in each of as many equal parts. Where in its
 /// part each lies is irregular, so that no period in the data can hide.
@@ -14,28 +14,40 @@ pub(crate) fn positions(len: usize, count: usize) -> impl ExactSizeIterator<Item
     })
 }
 
-/// At most `count` of the values.
-pub(crate) fn sample<L: Lane>(values: &[L], count: usize) -> Scratch<L> {
-    Scratch::collect(positions(values.len(), count).map(|at| values[at]))
+/// The same as a list.
+pub(crate) fn position_list(len: usize, count: usize) -> Scratch<u32> {
+    Scratch::collect(positions(len, count).map(|at| at as u32))
 }
 
-/// The median of a few of the values, which is enough to tell where most of them lie.
-pub(crate) fn middle<L: Lane>(values: &[L]) -> L {
-    let (mut few, origin) = (sample(values, 15), values[0].plus(L::SIGN));
-    let half = few.len() / 2;
-    *few.select_nth_unstable_by_key(half, |value| value.minus(origin)).1
+/// At most `count` of the values.
+pub(crate) fn sample(values: Values, count: usize) -> Scratch<u64> {
+    if count >= values.len() {
+        values.widened()
+    } else {
+        values.gather(&position_list(values.len(), count), 0)
+    }
+}
+
+/// The median of a few numbers of a sample, which is enough to tell where most of them lie.
+pub(crate) fn middle(sample: &[u64], width: Width) -> u64 {
+    let mut few = Scratch::collect(
+        positions(sample.len(), 15).map(|at| width.minus(sample[at], sample[0]) ^ width.sign()),
+    );
+    few.sort_unstable();
+    width.plus(few[few.len() / 2] ^ width.sign(), sample[0])
 }
 
 /// The median of a fair sample of a stream.
-pub(crate) fn centre<L: Lane>(values: &[L]) -> L {
-    Survey::new(&sample(values, 255), usize::MAX).median()
+pub(crate) fn centre(values: Values) -> u64 {
+    Survey::of_sample(&sample(values, 255), values.width, values.len()).median()
 }
 
 /// A stream's range, and the histogram of a sample of it.
-pub(crate) struct Survey<L> {
+pub(crate) struct Survey {
+    pub(crate) width: Width,
     /// The smallest value. Arithmetic wraps, so values are ordered from the one farthest from their
     /// median. That keeps −1 beside 0, whatever the type.
-    pub(crate) least: L,
+    pub(crate) least: u64,
     /// The largest value less the smallest.
     pub(crate) range: u64,
     /// Of the sample, counted from `least`.
@@ -43,28 +55,42 @@ pub(crate) struct Survey<L> {
     /// How many values the sample stands for.
     pub(crate) len: usize,
     /// The commonest value, and its share.
-    pub(crate) mode: L,
+    pub(crate) mode: u64,
     pub(crate) share: f32,
 }
 
-impl<L: Lane> Survey<L> {
+impl Survey {
     /// Of at least one value, counting at most `count` of them.
-    pub(crate) fn new(values: &[L], count: usize) -> Self {
-        let middle = middle(values);
-        let origin = middle.plus(L::SIGN);
-        let (least, most) = extremes(values, origin);
-        let (range, least) = (most.minus(least).wide(), least.plus(origin));
-        let histogram = if count < values.len() {
-            tally(&sample(values, count), least, middle, range)
-        } else {
-            tally(values, least, middle, range)
-        };
+    pub(crate) fn new(values: Values, count: usize) -> Self {
+        Self::within(&sample(values, count), values.width, values.len(), &|origin| {
+            values.extremes(origin)
+        })
+    }
+
+    /// Of a stream of `len` values, whose range is taken to be that of a sample.
+    pub(crate) fn of_sample(sample: &[u64], width: Width, len: usize) -> Self {
+        Self::within(sample, width, len, &|origin| {
+            let moved = sample.iter().map(|&value| width.minus(value, origin));
+            vectorised!(|_| moved
+                .fold((u64::MAX, 0), |(least, most), value| (value.min(least), value.max(most))))
+        })
+    }
+
+    /// `extremes` gives the smallest and the largest value, less some origin.
+    fn within(
+        sample: &[u64],
+        width: Width,
+        len: usize,
+        extremes: &dyn Fn(u64) -> (u64, u64),
+    ) -> Self {
+        let origin = middle(sample, width) ^ width.sign();
+        let (first, last) = extremes(origin);
+        let (range, least) = (last - first, width.plus(first, origin));
+        let histogram = tally(sample, width, least, width.sign() - first, range);
         let (count, index) = histogram.commonest(0..histogram.values().len());
-        let (mode, share) = (
-            least.plus(L::wrap(histogram.values()[index])),
-            count as f32 / histogram.total() as f32,
-        );
-        Self { least, range, histogram, len: values.len(), mode, share }
+        let (mode, share) =
+            (width.plus(least, histogram.values()[index]), count as f32 / sample.len() as f32);
+        Self { width, least, range, histogram, len, mode, share }
     }
 
     /// Whether every value was counted.
@@ -77,58 +103,74 @@ impl<L: Lane> Survey<L> {
         self.len as f32 / self.histogram.total() as f32
     }
 
-    pub(crate) fn median(&self) -> L {
-        self.least.plus(L::wrap(self.histogram.median()))
+    /// The value that one of the histogram's stands for.
+    pub(crate) fn value(&self, counted: u64) -> u64 {
+        self.width.plus(self.least, counted)
+    }
+
+    pub(crate) fn median(&self) -> u64 {
+        self.value(self.histogram.median())
     }
 
     /// The value that the others stray from.
-    pub(crate) fn centre(&self) -> L {
+    pub(crate) fn centre(&self) -> u64 {
         /// A value with this share is a peak, even if it lies to one side.
         const PEAK_SHARE: f32 = 0.2;
         if self.share > PEAK_SHARE { self.mode } else { self.median() }
     }
 
     /// The histogram of the values less `origin`.
-    pub(crate) fn from(&self, origin: L) -> Histogram {
-        let moved = self
+    pub(crate) fn from(&self, origin: u64) -> Histogram {
+        let first = self.width.minus(self.least, origin);
+        let mut counts: Vec<_> = self
             .histogram
             .iter()
-            .map(|(value, count)| (L::wrap(value).plus(self.least).minus(origin).wide(), count));
+            .map(|(value, count)| (self.width.plus(value, first), count))
+            .collect();
         // Those that wrap past the top come first.
-        let wraps = |&(value, _): &(u64, u64)| value < self.least.minus(origin).wide();
-        Histogram::from_counts(moved.clone().filter(wraps).chain(moved.filter(|pair| !wraps(pair))))
+        let unwrapped = counts.partition_point(|&(value, _)| value >= first);
+        counts.rotate_left(unwrapped);
+        Histogram::from_counts(counts)
     }
 
     /// The histogram of the values, zigzagged.
     pub(crate) fn zigzagged(&self) -> Histogram {
-        let zigzag = |(value, count)| (L::wrap(value).plus(self.least).zigzag().wide(), count);
-        let mut counts: Vec<_> = self.histogram.iter().map(zigzag).collect();
-        // A stable sort merges the two runs that there are.
-        counts.sort();
-        Histogram::from_counts(counts)
+        let all = self.from(self.width.sign());
+        let zigzag =
+            |(value, count): (u64, u64)| (self.width.zigzag(value ^ self.width.sign()), count);
+        let counts: Vec<_> = all.iter().map(zigzag).collect();
+        // The negative values fall and the others rise, so the least of the rest lies next to the turn.
+        let (mut negative, mut others) =
+            counts.split_at(counts.partition_point(|(number, _)| number % 2 == 1));
+        Histogram::from_counts(std::iter::from_fn(|| match (negative.last(), others.first()) {
+            (Some(odd), even) if even.is_none_or(|even| odd < even) => {
+                negative.split_off_last().copied()
+            }
+            _ => others.split_off_first().copied(),
+        }))
     }
 }
 
-/// Counts the values near the middle in an array, and sorts the rest.
-fn tally<L: Lane>(values: &[L], least: L, middle: L, range: u64) -> Histogram {
+/// Counts the values near the middle in an array, and sorts the rest. All are counted from `least`.
+fn tally(values: &[u64], width: Width, least: u64, middle: u64, range: u64) -> Histogram {
     let window = range.min(values.len() as u64 / 2) + 1;
-    let start = middle.minus(least).wide().saturating_sub(window / 2).min(range - (window - 1));
+    let start = middle.saturating_sub(window / 2).min(range - (window - 1));
     let (mut counts, mut far) =
         (Scratch::<u32>::new(window as usize + 1), Scratch::new(values.len()));
     let (counts, far) = (&mut *counts, &mut *far);
     counts.fill(0);
     let mut outside = 0;
-    for value in values {
-        let value = value.minus(least);
-        let slot = value.wide().wrapping_sub(start).min(window);
+    for &value in values {
+        let value = width.minus(value, least);
+        let slot = value.wrapping_sub(start).min(window);
         counts[slot as usize] += 1;
         far[outside] = value;
         outside += usize::from(slot == window);
     }
     let far = &mut far[..outside];
     far.sort_unstable();
-    let (below, above) = far.split_at(far.partition_point(|value| value.wide() < start));
-    Histogram::from_parts(below, (start, &counts[..window as usize]), above)
+    let (below, above) = far.split_at(far.partition_point(|&value| value < start));
+    Histogram::from_parts(below, start, &counts[..window as usize], above)
 }
 
 #[cfg(test)]
@@ -145,8 +187,8 @@ mod tests {
 
     #[test]
     fn a_survey_keeps_small_negative_values_beside_zero() {
-        let survey = Survey::new(&[0, 1, 0, u16::MAX, 3, 0, u16::MAX - 1], usize::MAX);
-        assert_eq!((survey.least, survey.range, survey.mode), (u16::MAX - 1, 5, 0));
+        let survey = Survey::new(Values::new(&[0, 1, 0, u16::MAX, 3, 0, u16::MAX - 1]), usize::MAX);
+        assert_eq!((survey.least, survey.range, survey.mode), (0xfffe, 5, 0));
         assert!(survey.zigzagged().iter().eq([(0, 3), (1, 1), (2, 1), (3, 1), (6, 1)]));
     }
 }

@@ -4,9 +4,9 @@
 
 use super::Effort;
 use crate::chunk::stream::{Geometry, Stream};
-use crate::kernel::{BLOCK, Lane, Scratch, vectorised};
+use crate::kernel::{BLOCK, Bytes, Lane, Scratch, Tier, Values, vectorised, with_lane};
 use crate::optimiser::lg::{MAGNITUDE_BIT, distance, magnitude};
-use crate::optimiser::survey::positions;
+use crate::optimiser::survey::{position_list, positions};
 
 /// The values that are compared at one place.
 const WINDOW: usize = 64;
@@ -24,10 +24,7 @@ const SHORTEST_WITH_ROWS: usize = 8192;
 const FINALISTS: usize = 4;
 
 /// The stream's geometry, with its closest lag and any axes that were not given.
-pub(super) fn find<L: Lane>(
-    effort: &Effort,
-    Stream { values, geometry, .. }: Stream<L>,
-) -> Geometry {
+pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> Geometry {
     if geometry.closest_lag.is_some() {
         return geometry;
     }
@@ -53,19 +50,26 @@ pub(super) fn find<L: Lane>(
 }
 
 /// Compares windows of a stream with those some way back, all at the same places.
-struct Judge<'a, L> {
-    values: &'a [L],
+struct Judge<'a> {
+    values: Values<'a>,
     /// The longest lag.
     reach: usize,
 }
 
-impl<L: Lane> Judge<'_, L> {
+impl Judge<'_> {
     /// The mean magnitude of the differences at a lag.
     fn distance(&self, lag: usize, windows: usize) -> u32 {
-        let starts = positions(self.values.len() - self.reach - WINDOW + 1, windows);
-        let count = (starts.len() * WINDOW) as u32;
-        let window = |at: usize| distance(&self.values[at..][..WINDOW], &self.values[at - lag..]);
-        starts.map(|start| window(start + self.reach)).sum::<u32>() / count
+        self.distance_at(lag, &self.starts(windows))
+    }
+
+    fn starts(&self, windows: usize) -> Scratch<u32> {
+        let mut starts = position_list(self.values.len() - self.reach - WINDOW + 1, windows);
+        starts.iter_mut().for_each(|start| *start += self.reach as u32);
+        starts
+    }
+
+    fn distance_at(&self, lag: usize, starts: &[u32]) -> u32 {
+        distance(self.values, lag, starts, WINDOW) / (starts.len() * WINDOW) as u32
     }
 
     /// The `count` lags with the least distances, least first.
@@ -80,8 +84,9 @@ impl<L: Lane> Judge<'_, L> {
         const HANDICAP_SHARE: u32 = 100;
         const HANDICAP: u32 = MAGNITUDE_BIT / 128;
 
+        let starts = self.starts(windows);
         let rank = |lag: usize| {
-            let distance = self.distance(lag, windows);
+            let distance = self.distance_at(lag, &starts);
             let handicap = (distance + HANDICAP * HANDICAP_SHARE) * lag.ilog2() / HANDICAP_SHARE;
             u64::from(distance + handicap) << 32 | lag as u64
         };
@@ -92,21 +97,29 @@ impl<L: Lane> Judge<'_, L> {
 }
 
 /// The lag at which values lie closest together: 1, unless another is clearly better.
-fn closest<L: Lane>(values: &[L], searched: usize, hints: &[usize], windows: usize) -> usize {
+fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> usize {
     let reach = hints.iter().copied().fold(searched, usize::max);
     let Some(room) = values.len().checked_sub(reach + WINDOW) else { return 1 };
     let (judge, windows) = (Judge { values, reach }, windows.min(room / (4 * WINDOW) + 1));
     let finalists = judge.best(&mut (3..=searched), windows.div_ceil(6), FINALISTS);
     let mut finalists = finalists.into_iter().chain([1, 2]).chain(hints.iter().copied());
     let best = judge.best(&mut finalists, windows, 1)[0];
-    // The best of many lags wins by chance, by up to this share of the distance.
+    // The best of many lags wins by chance, by up to this share of the distance. A true one also beats
+    // the lag just short of it, or after it.
     const CHANCE: u32 = 32;
-    let (own, first) = (judge.distance(best, windows), judge.distance(1, windows));
-    if own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < first { best } else { 1 }
+    let own = judge.distance(best, windows);
+    let beats = |other: usize| {
+        own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < judge.distance(other, windows)
+    };
+    if beats(1) && (best > searched || beats(if best == 2 { 3 } else { best - 1 })) {
+        best
+    } else {
+        1
+    }
 }
 
 /// The length of the stream's rows: a lag at which values lie clearly closer than at about half of it.
-fn row<L: Lane>(values: &[L], effort: &Effort, windows: usize) -> Option<usize> {
+fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
     /// How much closer, in parts of a bit per value. Tuned on the corpus: series without rows stay
     /// under it, and the faintest image passes it.
     const CLEARLY: u32 = MAGNITUDE_BIT / 4;
@@ -116,11 +129,14 @@ fn row<L: Lane>(values: &[L], effort: &Effort, windows: usize) -> Option<usize> 
     let mut totals = Scratch::<u32>::new(reach);
     totals.fill(0);
     let probes = effort.row_probes + LONGEST_ROW / reach;
-    vectorised!(|_| for at in positions(values.len() - reach, probes) {
-        let (earlier, value) = (&values[at..at + reach], values[at + reach]);
-        for (total, &earlier) in totals.iter_mut().zip(earlier) {
-            *total += magnitude(value.minus(earlier));
-        }
+    with_lane!(values.width, |L| {
+        let values = values.typed::<L>();
+        vectorised!(|_| for at in positions(values.len() - reach, probes) {
+            let (earlier, value) = (&values[at..at + reach], values[at + reach]);
+            for (total, &earlier) in totals.iter_mut().zip(earlier) {
+                *total += magnitude(value.minus(earlier));
+            }
+        });
     });
     let best_of_block = |(block, totals): (usize, &[u32; BLOCK])| {
         let least =
@@ -144,70 +160,72 @@ fn row<L: Lane>(values: &[L], effort: &Effort, windows: usize) -> Option<usize> 
 }
 
 /// The period of a stream that repeats itself, but for a few strays.
-fn cycle<L: Lane>(values: &[L]) -> Option<usize> {
+fn cycle(values: Values) -> Option<usize> {
     /// With 1% of strays, a probe fails about once in nine, so all do about once in 6,000.
     const PROBES: usize = 4;
 
-    let reach = LONGEST_CYCLE.min(values.len() / 2);
-    let room = values.len().checked_sub(reach + WINDOW)?;
+    let (reach, probed) = (LONGEST_CYCLE.min(values.len() / 2), PROBES * WINDOW);
+    let end = values.len() - values.len() / 8;
+    let prints = fingerprints(values.part(end.checked_sub(reach + probed)?..end));
     let mut period: Option<usize> = None;
-    for at in positions(room, PROBES) {
-        let back = period.unwrap_or(reach);
+    for probe in 0..PROBES {
+        let (at, back) = (reach + probe * WINDOW, period.unwrap_or(reach));
         // A probe that meets a stray in the last period finds a multiple of it.
-        let found = last_seen(&values[at + reach - back..at + reach + WINDOW]);
+        let found = last_seen(&prints[at - back..at + WINDOW]);
         period = found.filter(|found| period.is_none_or(|period| period % found == 0)).or(period);
     }
     period
 }
 
-/// How far back the last [`WINDOW`] values last occurred, with at most an eighth of them changed.
-fn last_seen<L: Lane>(values: &[L]) -> Option<usize> {
-    /// A window is compared only where this many of its first values recur. They are tried [`STEP`] at a
-    /// time, after the first two alone have ruled out most stretches.
+/// A byte for each value.
+fn fingerprints(values: Values) -> Scratch<u8> {
+    with_lane!(values.width, |L| {
+        let print = |value: &L| {
+            (1..L::BYTES.min(5) as u32)
+                .fold(*value, |bits, byte| bits ^ *value >> (8 * byte))
+                .wide() as u8
+        };
+        vectorised!(|_| Scratch::collect(values.typed().iter().map(print)))
+    })
+}
+
+/// How far back the last [`WINDOW`] bytes last occurred, with at most an eighth of them changed.
+fn last_seen(bytes: &[u8]) -> Option<usize> {
+    /// A window is compared only where this many of its first bytes recur. Half rule out most blocks.
     const KEY: usize = 12;
-    const STEP: usize = 4;
-    /// The values that are searched for those at a time.
-    const STRETCH: usize = 512;
     /// Where they recur by chance, the search gives up after this many windows.
     const FALSE_ALARMS: usize = 24;
 
-    let at = values.len() - WINDOW;
-    let (window, mut alarms) = (&values[at..], 0);
-    for end in (1..=at).rev().step_by(STRETCH) {
-        let start = end.saturating_sub(STRETCH);
-        let (own, next) = (&values[start..end], &values[start + 1..]);
-        let pairs = own.iter().zip(next).map(|(&a, &b)| (a ^ window[0]) | (b ^ window[1]));
-        if vectorised!(|_| pairs.fold(L::MAX, L::min)) != L::ZERO {
-            continue;
-        }
-        let mut recurs = [1_u8; STRETCH];
-        let recurs = &mut recurs[..end - start];
-        let narrow = |first: usize| {
-            let (own, key, len) =
-                (&values[start + first..], &window[first..][..STEP], recurs.len());
-            let shifted = [&own[..len], &own[1..][..len], &own[2..][..len], &own[3..][..len]];
-            vectorised!(|_| recurs.iter_mut().enumerate().fold(0, |any, (i, recurs)| {
-                let mismatch =
-                    (0..STEP).fold(L::ZERO, |bits, shift| bits | (shifted[shift][i] ^ key[shift]));
-                *recurs &= u8::from(mismatch == L::ZERO);
-                any | *recurs
-            })) != 0
-        };
-        if !(0..KEY).step_by(STEP).all(narrow) {
-            continue;
-        }
-        for earlier in (start..end).rev().filter(|earlier| recurs[earlier - start] != 0) {
-            let changed: u8 =
-                window.iter().zip(&values[earlier..]).map(|(a, b)| u8::from(a != b)).sum();
-            if usize::from(changed) <= WINDOW / 8 {
-                return Some(at - earlier);
-            } else if alarms == FALSE_ALARMS {
-                return None;
+    let at = bytes.len() - WINDOW;
+    let window: &Bytes = &bytes[at..].as_chunks().0[0];
+    vectorised!(|tier| {
+        let mut alarms = 0;
+        for end in (1..=at).rev().step_by(BLOCK) {
+            let start = end.saturating_sub(BLOCK);
+            let Some(near) = bytes[start..].first_chunk::<{ BLOCK + KEY }>() else { break };
+            let mut mismatches = tier.splat(0_u8);
+            for shift in 0..KEY {
+                if shift == KEY / 2 && tier.at_least(mismatches, 1) == u64::MAX {
+                    break;
+                }
+                let own = tier.load(&near[shift..].as_chunks().0[0]);
+                mismatches = tier.or(mismatches, tier.sub(own, tier.splat(window[shift])));
             }
-            alarms += 1;
+            let mut recurs = !tier.at_least(mismatches, 1) & u64::MAX >> (BLOCK - (end - start));
+            while let Some(last) = recurs.checked_ilog2() {
+                let earlier = start + last as usize;
+                let changed =
+                    tier.sub(tier.load(&bytes[earlier..].as_chunks().0[0]), tier.load(window));
+                if tier.at_least(changed, 1).count_ones() as usize <= WINDOW / 8 {
+                    return Some(at - earlier);
+                } else if alarms == FALSE_ALARMS {
+                    return None;
+                }
+                (recurs, alarms) = (recurs ^ 1 << last, alarms + 1);
+            }
         }
-    }
-    None
+        None
+    })
 }
 
 #[cfg(test)]

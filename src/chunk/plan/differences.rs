@@ -9,10 +9,10 @@ use super::price::Cost;
 use super::study::estimate_from;
 use crate::chunk::MAX_VALUES;
 use crate::chunk::transform::Kind;
-use crate::kernel::{Lane, Scratch};
+use crate::kernel::{Scratch, Values, Width};
 use crate::optimiser::Survey;
 use crate::optimiser::lg::magnitude;
-use crate::optimiser::survey::positions;
+use crate::optimiser::survey::position_list;
 
 /// The lags of up to two differences, one after the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,35 +34,37 @@ impl Lags {
         self.0[0] + self.0[1]
     }
 
-    /// The residual at a position from [`Self::reach`] on, of the values that `value` gives.
-    #[inline(always)]
-    pub(in crate::chunk) fn residual<L: Lane>(self, at: usize, value: impl Fn(usize) -> L) -> L {
-        let difference = |at: usize| value(at).minus(value(at - self.0[0]));
+    /// The residuals of a sample. `back` gives the values that lie so far before each of its own.
+    pub(in crate::chunk) fn residuals(
+        self,
+        width: Width,
+        back: &dyn Fn(usize) -> Scratch<u64>,
+    ) -> Scratch<u64> {
+        let less = |mut own: Scratch<u64>, others: Scratch<u64>| {
+            own.iter_mut().zip(&*others).for_each(|(own, &other)| *own = width.minus(*own, other));
+            own
+        };
         match self.0 {
-            [0, _] => value(at),
-            [_, 0] => difference(at),
-            [_, second] => difference(at).minus(difference(at - second)),
+            [0, _] => back(0),
+            [lag, 0] => less(back(0), back(lag)),
+            [first, second] => {
+                less(less(back(0), back(first)), less(back(second), back(first + second)))
+            }
         }
+    }
+
+    /// The residuals at positions from [`Self::reach`] on.
+    pub(in crate::chunk) fn at(self, values: Values, positions: &[u32]) -> Scratch<u64> {
+        self.residuals(values.width, &|back| values.gather(positions, back))
     }
 
     /// At most `count` of the residuals, from all over a stream that is longer than the reach. All lags
     /// are sampled at the same positions, so that a stray counts against all of them or none.
-    pub(in crate::chunk) fn sample<L: Lane>(self, values: &[L], count: usize) -> Scratch<L> {
-        let mut positions = positions(values.len(), count);
-        let early = positions.clone().take_while(|&at| at < self.reach()).count();
-        if early == positions.len() {
-            return Scratch::collect(
-                (self.reach()..values.len())
-                    .take(count)
-                    .map(|at| self.residual(at, |at| values[at])),
-            );
-        }
-        positions.by_ref().take(early).for_each(drop);
-        // One loop for each length of chain, so that none has to ask.
-        match self.0 {
-            [0, _] => Scratch::collect(positions.map(|at| values[at])),
-            [lag, 0] => Scratch::collect(positions.map(|at| values[at].minus(values[at - lag]))),
-            _ => Scratch::collect(positions.map(|at| self.residual(at, |at| values[at]))),
+    pub(in crate::chunk) fn sample(self, values: Values, count: usize) -> Scratch<u64> {
+        let all = position_list(values.len(), count);
+        match &all[all.partition_point(|&at| (at as usize) < self.reach())..] {
+            [] => self.at(values, &[values.len() as u32 - 1]),
+            positions => self.at(values, positions),
         }
     }
 }
@@ -94,24 +96,27 @@ impl Chain {
     }
 }
 
-pub(in crate::chunk) struct Differences<L> {
+pub(in crate::chunk) struct Differences {
     /// Those worth an estimate, cheapest first. No differences at all are among them.
     pub(in crate::chunk) chains: Vec<Chain>,
     /// The bits per value with no differences.
     pub(in crate::chunk) plain_bits: f32,
     /// Of a sample of the values themselves.
-    pub(in crate::chunk) plain: Survey<L>,
+    pub(in crate::chunk) plain: Survey,
 }
 
-impl<L: Lane> Differences<L> {
-    pub(super) fn new(study: &Study<L>) -> Self {
+impl Differences {
+    pub(super) fn new(study: &Study) -> Self {
         let (values, count) = (study.values(), study.sample_size());
-        let plain = survey(&Lags::NONE.sample(values, count), values.len());
+        let plain =
+            Survey::of_sample(&Lags::NONE.sample(values, count), values.width, values.len());
         let plain_bits = estimate_from(&plain);
         let mut chains = vec![Chain { lags: Lags::NONE, bits: plain_bits, share: plain.share }];
-        let chain = |lags: Lags, sample: &[L]| {
-            let (survey, share) =
-                (survey(sample, values.len()), lags.reach() as f32 / values.len() as f32);
+        let chain = |lags: Lags, sample: &[u64]| {
+            let (survey, share) = (
+                Survey::of_sample(sample, values.width, values.len()),
+                lags.reach() as f32 / values.len() as f32,
+            );
             Chain {
                 lags,
                 bits: estimate_from(&survey) * (1.0 - share) + plain_bits * share,
@@ -125,7 +130,8 @@ impl<L: Lane> Differences<L> {
             }
             let sample = lags.sample(values, count);
             let mean =
-                sample.iter().map(|&value| magnitude(value)).sum::<u32>() / sample.len() as u32;
+                sample.iter().map(|&value| magnitude(values.width.extended(value))).sum::<u32>()
+                    / sample.len() as u32;
             chains.extend((mean < ceiling).then(|| chain(lags, &sample)));
             mean
         };
@@ -177,10 +183,6 @@ impl<L: Lane> Differences<L> {
     pub(in crate::chunk) fn best(&self) -> Chain {
         self.chains[0]
     }
-}
-
-fn survey<L: Lane>(sample: &[L], len: usize) -> Survey<L> {
-    Survey { len, ..Survey::new(sample, usize::MAX) }
 }
 
 /// An insertion sort, as there are only a few.

@@ -20,6 +20,8 @@ pub(in crate::chunk) struct Effort {
 
     /// The values looked at to compare routes in the first round.
     pub(in crate::chunk) shape_sample: usize,
+    /// A shorter stream has one in this many looked at, and a few more.
+    pub(super) values_per_sample: usize,
     /// How many times as many are looked at when the best two are too close to call.
     pub(super) tie_factor: usize,
     /// The values counted to design a codebook.
@@ -99,6 +101,7 @@ static DEFAULT: Effort = Effort {
     tie_margin: 0.0,
     lower: Some(&FAST),
     shape_sample: 768,
+    values_per_sample: 16,
     tie_factor: 4,
     codebook_sample: 4096,
     detail: Detail { buckets: 64, least_saving: 0.0005, parts: 24, attempts: 1 },
@@ -117,6 +120,7 @@ static BEST: Effort = Effort {
     tie_margin: 0.03,
     lower: Some(&DEFAULT),
     shape_sample: 2048,
+    values_per_sample: 8,
     codebook_sample: 16384,
     detail: Detail { buckets: 127, least_saving: 0.0, parts: 64, attempts: 4 },
     row_probes: 96,

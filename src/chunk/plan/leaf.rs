@@ -3,7 +3,7 @@
 use super::Planner;
 use crate::chunk::stream::Stream;
 use crate::codes::{Code, Codebook};
-use crate::kernel::Lane;
+use crate::kernel::Values;
 use crate::optimiser::designed::{Design, design};
 use crate::optimiser::{Histogram, Survey, named, penalised, shortlist};
 use crate::{CodeChoice, Penalty};
@@ -27,20 +27,20 @@ const SAMPLE_ERROR: f64 = 0.005;
 const LARGER_SAMPLE: usize = 1 << 15;
 
 /// What planning has already found out about a stream.
-pub(in crate::chunk) struct Leaf<L> {
-    pub(super) survey: Survey<L>,
-    pub(super) design: Design<L>,
+pub(in crate::chunk) struct Leaf {
+    pub(super) survey: Survey,
+    pub(super) design: Design,
 }
 
 /// How a stream is coded, when no more transforms apply.
-pub(in crate::chunk) enum Coding<'a, L> {
+pub(in crate::chunk) enum Coding<'a> {
     Stored,
-    Designed(Design<L>),
+    Designed(Design),
     /// With an offset, that is taken off the values first.
     Named {
         code: Code,
         zigzag: bool,
-        offset: Option<L>,
+        offset: Option<u64>,
     },
     Saved {
         saved: &'a Codebook,
@@ -49,17 +49,17 @@ pub(in crate::chunk) enum Coding<'a, L> {
 }
 
 /// A way to turn a stream's values into the numbers that a named code takes.
-struct Numbering<L> {
+struct Numbering {
     histogram: Histogram,
     zigzag: bool,
-    offset: Option<L>,
+    offset: Option<u64>,
     /// The bits per value of the fields that say so.
     fields: f64,
 }
 
 /// The histogram of what a named code would be given.
-pub(super) fn as_numbers<L: Lane>(survey: &Survey<L>, zigzag: bool) -> Histogram {
-    if zigzag { survey.zigzagged() } else { survey.from(L::ZERO) }
+pub(super) fn as_numbers(survey: &Survey, zigzag: bool) -> Histogram {
+    if zigzag { survey.zigzagged() } else { survey.from(0) }
 }
 
 /// The best of the named codes that `choice` allows, and its penalty.
@@ -73,7 +73,7 @@ pub(super) fn fit(choice: &CodeChoice, histogram: &Histogram, penalty: Penalty) 
 
 impl<'a> Planner<'a> {
     /// Surveys a stream for its codebook. Other penalties than the linear one turn on rare values.
-    pub(super) fn survey<L: Lane>(&self, values: &[L]) -> Survey<L> {
+    pub(super) fn survey(&self, values: Values) -> Survey {
         Survey::new(
             values,
             if self.penalty.is_linear() { self.sample_size(values.len()) } else { usize::MAX },
@@ -91,16 +91,12 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn leaf<L: Lane>(&self, survey: Survey<L>) -> Leaf<L> {
+    fn leaf(&self, survey: Survey) -> Leaf {
         Leaf { design: design(&survey, self.effort.detail), survey }
     }
 
     /// How to code a stream. `studied` is what planning has found out about it.
-    pub(in crate::chunk) fn coding<L: Lane>(
-        &self,
-        stream: Stream<L>,
-        studied: Option<Leaf<L>>,
-    ) -> Coding<'a, L> {
+    pub(in crate::chunk) fn coding(&self, stream: Stream, studied: Option<Leaf>) -> Coding<'a> {
         let zigzag = || stream.sign.needs_zigzag(stream.values);
         match self.code {
             CodeChoice::Auto | CodeChoice::Designed => self.free_coding(stream, studied),
@@ -119,7 +115,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The designed codebook, unless a named one or none at all is allowed and does better.
-    fn free_coding<L: Lane>(&self, stream: Stream<L>, studied: Option<Leaf<L>>) -> Coding<'a, L> {
+    fn free_coding(&self, stream: Stream, studied: Option<Leaf>) -> Coding<'a> {
         let (values, is_linear) = (stream.values, self.penalty.is_linear());
         // A stream that the planner has not studied ends a forced transform, to which nothing is added.
         let may_offset = studied.is_some();
@@ -134,7 +130,7 @@ impl<'a> Planner<'a> {
         if *self.code == CodeChoice::Designed || leaf.survey.range == 0 {
             return Coding::Designed(leaf.design);
         }
-        let stored = if is_linear { L::BITS.into() } else { f64::INFINITY };
+        let stored = if is_linear { values.width.bits().into() } else { f64::INFINITY };
         let mut named = self.named_rival(&leaf.survey, may_offset, designed.min(stored));
         if named.is_some() && !leaf.survey.is_exact() {
             leaf = self.leaf(Survey::new(values, LARGER_SAMPLE));
@@ -149,12 +145,12 @@ impl<'a> Planner<'a> {
     }
 
     /// The best named code and its price, if that may be under `ceiling`.
-    fn named_rival<L: Lane>(
+    fn named_rival(
         &self,
-        survey: &Survey<L>,
+        survey: &Survey,
         may_offset: bool,
         ceiling: f64,
-    ) -> Option<(Coding<'a, L>, f64)> {
+    ) -> Option<(Coding<'a>, f64)> {
         // A short stream's table is a large part of it.
         let is_short = survey.len <= self.effort.codebook_sample;
         if !self.effort.fits_named_codes && !is_short {
@@ -176,10 +172,10 @@ impl<'a> Planner<'a> {
 }
 
 /// The numberings under which a stream's commonest values may come first.
-fn numberings<L: Lane>(survey: &Survey<L>, may_offset: bool) -> impl Iterator<Item = Numbering<L>> {
+fn numberings(survey: &Survey, may_offset: bool) -> impl Iterator<Item = Numbering> {
     let (len, least) = (survey.len as f64, survey.least);
-    let wraps = least.wide().checked_add(survey.range).is_none_or(|last| last > L::MAX.wide());
-    let is_negative = wraps || least >= L::SIGN;
+    let wraps = least.checked_add(survey.range).is_none_or(|last| last > survey.width.max());
+    let is_negative = wraps || least >= survey.width.sign();
     let plain = Numbering {
         histogram: as_numbers(survey, is_negative),
         zigzag: is_negative,
@@ -188,8 +184,8 @@ fn numberings<L: Lane>(survey: &Survey<L>, may_offset: bool) -> impl Iterator<It
     };
     // Counting from the least can pay only if most values lie near it.
     let is_lopsided = survey.histogram.median() <= survey.range / 3;
-    let moved = (may_offset && least != L::ZERO && is_lopsided).then(|| {
-        let offset_bits = OFFSET_BITS + f64::from(least.zigzag().wide().ilog2());
+    let moved = (may_offset && least != 0 && is_lopsided).then(|| {
+        let offset_bits = OFFSET_BITS + f64::from(survey.width.zigzag(least).ilog2());
         let fields = (NAME_BITS + offset_bits) / len;
         Numbering {
             histogram: survey.histogram.clone(),

@@ -15,7 +15,7 @@ mod price;
 mod route;
 mod study;
 
-pub(super) use differences::{Chain, Lags};
+pub(super) use differences::Lags;
 pub(super) use effort::Effort;
 pub(super) use leaf::{Coding, Leaf};
 pub(super) use open::{Open, Round};
@@ -26,7 +26,6 @@ pub(super) use study::{Study, estimate};
 use super::Fault;
 use super::stream::Stream;
 use super::transform::{Kind, Stage};
-use crate::kernel::Lane;
 use crate::{CodeChoice, Options, Penalty};
 
 /// What the user asked for, as far as it bears on a stream.
@@ -76,7 +75,7 @@ impl<'a> Planner<'a> {
 }
 
 /// The routes worth writing for a stream.
-pub(super) fn choose<L: Lane>(planner: &Planner, stream: Stream<L>, open: Open) -> Choice<L> {
+pub(super) fn choose(planner: &Planner, stream: Stream, open: Open) -> Choice {
     if open == Open::NONE {
         return Choice { routes: vec![Route::LEAF], leaf: None, geometry: stream.geometry };
     }
@@ -90,12 +89,12 @@ pub(super) fn choose<L: Lane>(planner: &Planner, stream: Stream<L>, open: Open) 
 
 /// The bits per value and the decoding time of the route that [`choose`] would put first. A transform
 /// that only rearranges values is worth what this says of its result.
-pub(super) fn look_ahead<L: Lane>(planner: &Planner, stream: Stream<L>, open: Open) -> price::Cost {
+pub(super) fn look_ahead(planner: &Planner, stream: Stream, open: Open) -> price::Cost {
     let study = Study::new(planner, stream, open);
     gather(&study).least_cost(&study)
 }
 
-fn gather<L: Lane>(study: &Study<L>) -> Offers<L> {
+fn gather(study: &Study) -> Offers {
     let mut offers = Offers::new();
     for kind in study.open.in_this_round() {
         kind.propose(study, &mut offers);
@@ -113,10 +112,6 @@ fn gather<L: Lane>(study: &Study<L>) -> Offers<L> {
 }
 
 /// Fits a stage that the user forced.
-pub(super) fn fit<L: Lane>(
-    planner: &Planner,
-    stream: Stream<L>,
-    stage: Stage,
-) -> Result<Step<L>, Fault> {
+pub(super) fn fit(planner: &Planner, stream: Stream, stage: Stage) -> Result<Step, Fault> {
     stage.kind.fit(&Study::new(planner, stream, Open::NONE), stage.parameter)
 }

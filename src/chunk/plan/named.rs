@@ -4,7 +4,7 @@ use super::leaf::{as_numbers, fit};
 use super::{Lags, Open, Route, Study};
 use crate::chunk::stream::Sign;
 use crate::chunk::transform::{Kind, delta, divisor};
-use crate::kernel::Lane;
+use crate::kernel::{Buffer, Values};
 use crate::optimiser::Survey;
 
 /// The bits of a transform's tag and parameter. Counted from the format, for one of a typical size.
@@ -15,9 +15,9 @@ const STEP_BITS: f64 = 24.0;
 const CONTENDERS: usize = 2;
 const HOPELESS: f64 = 4.0;
 
-pub(super) fn routes<L: Lane>(study: &Study<L>) -> Vec<Route<L>> {
+pub(super) fn routes(study: &Study) -> Vec<Route> {
     let (planner, values) = (study.planner, study.values());
-    let price = |sample: &[L], sign: Sign, steps: usize| {
+    let price = |sample: Values, sign: Sign, steps: usize| {
         let histogram = as_numbers(&Survey::new(sample, usize::MAX), sign.needs_zigzag(sample));
         fit(planner.code, &histogram, planner.penalty).1
             + steps as f64 * STEP_BITS / values.len() as f64
@@ -28,13 +28,14 @@ pub(super) fn routes<L: Lane>(study: &Study<L>) -> Vec<Route<L>> {
     for lags in chains
         .filter(|lags| lags.reach() < values.len() && lags.reach() <= crate::chunk::MAX_VALUES)
     {
-        let sample = lags.sample(values, planner.effort.codebook_sample);
+        let sample =
+            Buffer::narrowed(values.width, &lags.sample(values, planner.effort.codebook_sample));
         let sign = if lags.is_empty() { study.stream.sign } else { Sign::Either };
-        prices.push(price(&sample, sign, lags.len()));
+        prices.push(price(sample.values(), sign, lags.len()));
         routes.push(delta::route(lags, Open::NONE));
 
-        let quotients = divisor::exact_quotients(&sample, sign);
-        prices.push(price(&quotients, Sign::Unsigned, lags.len() + 1));
+        let quotients = divisor::exact_quotients(sample.values(), sign);
+        prices.push(price(quotients.values(), Sign::Unsigned, lags.len() + 1));
         routes.push(delta::route(lags, Open::NONE).via(Kind::Divisor, divisor::exact()));
     }
     let rank = |index: usize| prices.iter().filter(|&&price| price < prices[index]).count();

@@ -6,7 +6,6 @@
 use super::{Route, Study};
 use crate::chunk::Words;
 use crate::chunk::transform::Kind;
-use crate::kernel::Lane;
 
 /// The bits of a transform's tag and fields, and of one more stream's. Counted from the format, for
 /// parameters of a typical size.
@@ -34,34 +33,34 @@ impl Cost {
     }
 }
 
-struct Offer<L> {
+struct Offer {
     cost: Cost,
-    route: Route<L>,
+    route: Route,
 }
 
 /// The offers of one round.
-pub(in crate::chunk) struct Offers<L> {
-    offers: Vec<Offer<L>>,
+pub(in crate::chunk) struct Offers {
+    offers: Vec<Offer>,
     is_settled: bool,
 }
 
-impl<L: Lane> Offers<L> {
+impl Offers {
     pub(super) fn new() -> Self {
         Self { offers: Vec::new(), is_settled: false }
     }
 
     /// Offers a route that is expected to leave so many bits per value.
-    pub(in crate::chunk) fn add(&mut self, bits: f32, route: Route<L>) {
+    pub(in crate::chunk) fn add(&mut self, bits: f32, route: Route) {
         self.add_with(Cost { bits, time: 0.0 }, route);
     }
 
     /// The same, with the cost of what is expected to follow the route.
-    pub(in crate::chunk) fn add_with(&mut self, Cost { bits, time }: Cost, route: Route<L>) {
+    pub(in crate::chunk) fn add_with(&mut self, Cost { bits, time }: Cost, route: Route) {
         self.offers.push(Offer { cost: Cost { bits, time: time + route.time }, route });
     }
 
     /// Ends the round with a route that is right whatever else would be offered.
-    pub(in crate::chunk) fn settle(&mut self, route: Route<L>) {
+    pub(in crate::chunk) fn settle(&mut self, route: Route) {
         self.offers.clear();
         self.add(0.0, route);
         self.is_settled = true;
@@ -72,20 +71,20 @@ impl<L: Lane> Offers<L> {
     }
 
     /// Whether a route that pays well is on offer, after which `kind` will have its turn again.
-    pub(in crate::chunk) fn defers(&self, kind: Kind, study: &Study<L>) -> bool {
+    pub(in crate::chunk) fn defers(&self, kind: Kind, study: &Study) -> bool {
         let margin = DEFERRING_GAIN + study.effort().tie_margin;
-        let pays_well = |offer: &Offer<L>| offer.price(study) < study.bits() * (1.0 - margin);
+        let pays_well = |offer: &Offer| offer.price(study) < study.bits() * (1.0 - margin);
         self.offers.iter().any(|offer| offer.route.open.has(kind) && pays_well(offer))
     }
 
     /// The cost of the cheapest offer.
-    pub(super) fn least_cost(&self, study: &Study<L>) -> Cost {
+    pub(super) fn least_cost(&self, study: &Study) -> Cost {
         let cheapest = self.offers.iter().min_by(|a, b| a.price(study).total_cmp(&b.price(study)));
         cheapest.expect("there is always a plain route").cost
     }
 
     /// The cheapest route, and those that come so close that only writing them can tell.
-    pub(super) fn contenders(mut self, study: &Study<L>) -> Vec<Route<L>> {
+    pub(super) fn contenders(mut self, study: &Study) -> Vec<Route> {
         if self.offers.len() == 1 {
             return self.offers.pop().into_iter().map(|offer| offer.route).collect();
         }
@@ -108,8 +107,8 @@ impl<L: Lane> Offers<L> {
     }
 }
 
-impl<L: Lane> Offer<L> {
-    fn price(&self, study: &Study<L>) -> f32 {
+impl Offer {
+    fn price(&self, study: &Study) -> f32 {
         let fields = STEP_BITS * self.route.steps.len() as f32 / study.len() as f32;
         study.price(self.cost) + fields
     }

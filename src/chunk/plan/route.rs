@@ -8,48 +8,41 @@ use crate::chunk::write::Writer;
 
 /// A transform with whatever was fitted while choosing it. It writes a stream: its own fields, and
 /// then its results, by the rest of the plan.
-pub(in crate::chunk) type Step<L> =
-    Box<dyn Fn(&mut Writer, Stream<L>, Plan<L>) -> Result<(), Fault>>;
+pub(in crate::chunk) type Step = Box<dyn Fn(&mut Writer, Stream, Plan) -> Result<(), Fault>>;
 
-pub(in crate::chunk) fn step<L>(
-    write: impl Fn(&mut Writer, Stream<L>, Plan<L>) -> Result<(), Fault> + 'static,
-) -> Step<L> {
+pub(in crate::chunk) fn step(
+    write: impl Fn(&mut Writer, Stream, Plan) -> Result<(), Fault> + 'static,
+) -> Step {
     Box::new(write)
 }
 
 /// What remains to be done with a stream.
 #[derive(Clone, Copy)]
-pub(in crate::chunk) struct Plan<'a, L> {
-    pub(in crate::chunk) steps: &'a [Step<L>],
+pub(in crate::chunk) struct Plan<'a> {
+    pub(in crate::chunk) steps: &'a [Step],
     /// The user's stages, which come after those.
     pub(in crate::chunk) forced: &'a [Stage],
     /// What the planner may add in the end.
     pub(in crate::chunk) open: Open,
 }
 
-impl<'a, L> Plan<'a, L> {
+impl<'a> Plan<'a> {
     /// Leaves everything to the planner.
     pub(in crate::chunk) fn open(open: Open) -> Self {
         Self { steps: &[], forced: &[], open }
     }
-
-    /// For a stream of another type, which can only follow a route's last step.
-    pub(in crate::chunk) fn retyped<M>(self) -> Plan<'a, M> {
-        debug_assert!(self.steps.is_empty());
-        Plan { steps: &[], forced: self.forced, open: self.open }
-    }
 }
 
 /// One way to go on.
-pub(in crate::chunk) struct Route<L> {
-    pub(in crate::chunk) steps: Vec<Step<L>>,
+pub(in crate::chunk) struct Route {
+    pub(in crate::chunk) steps: Vec<Step>,
     /// What the planner may add after them.
     pub(in crate::chunk) open: Open,
     /// The nanoseconds per value that the steps add to decoding.
     pub(in crate::chunk) time: f32,
 }
 
-impl<L> Route<L> {
+impl Route {
     /// Codes the stream as it is.
     pub(super) const LEAF: Self = Self::to(Open::NONE);
 
@@ -59,12 +52,12 @@ impl<L> Route<L> {
     }
 
     /// Adds a step whose time is spent on every value.
-    pub(in crate::chunk) fn via(self, kind: Kind, step: Step<L>) -> Self {
+    pub(in crate::chunk) fn via(self, kind: Kind, step: Step) -> Self {
         self.via_scaled(kind, 1.0, step)
     }
 
     /// Adds a step that takes `scale` times its transform's time for each value.
-    pub(in crate::chunk) fn via_scaled(mut self, kind: Kind, scale: f32, step: Step<L>) -> Self {
+    pub(in crate::chunk) fn via_scaled(mut self, kind: Kind, scale: f32, step: Step) -> Self {
         self.steps.push(step);
         self.time += scale * kind.time();
         self
@@ -76,11 +69,11 @@ impl<L> Route<L> {
 }
 
 /// The planner's answer.
-pub(in crate::chunk) struct Choice<L> {
+pub(in crate::chunk) struct Choice {
     /// One or more.
-    pub(in crate::chunk) routes: Vec<Route<L>>,
+    pub(in crate::chunk) routes: Vec<Route>,
     /// For the route that codes the stream as it is.
-    pub(in crate::chunk) leaf: Option<Leaf<L>>,
+    pub(in crate::chunk) leaf: Option<Leaf>,
     /// The stream's geometry, with any axes that were found.
     pub(in crate::chunk) geometry: Geometry,
 }

@@ -6,24 +6,24 @@ use super::differences::Differences;
 use super::price::Cost;
 use super::{Choice, Effort, Leaf, Open, Planner, Round, Route, axes};
 use crate::chunk::stream::{Geometry, Stream};
-use crate::kernel::Lane;
+use crate::kernel::{Values, Width};
 use crate::optimiser::Survey;
 use crate::optimiser::designed::{Design, Detail, design};
 
 /// A stream that is being planned.
-pub(in crate::chunk) struct Study<'a, L> {
+pub(in crate::chunk) struct Study<'a> {
     pub(in crate::chunk) planner: &'a Planner<'a>,
-    pub(in crate::chunk) stream: Stream<'a, L>,
+    pub(in crate::chunk) stream: Stream<'a>,
     pub(in crate::chunk) open: Open,
     round: Round,
     geometry: OnceCell<Geometry>,
-    differences: OnceCell<Differences<L>>,
-    survey: OnceCell<Survey<L>>,
-    design: OnceCell<Design<L>>,
+    differences: OnceCell<Differences>,
+    survey: OnceCell<Survey>,
+    design: OnceCell<Design>,
 }
 
-impl<'a, L: Lane> Study<'a, L> {
-    pub(in crate::chunk) fn new(planner: &'a Planner, stream: Stream<'a, L>, open: Open) -> Self {
+impl<'a> Study<'a> {
+    pub(in crate::chunk) fn new(planner: &'a Planner, stream: Stream<'a>, open: Open) -> Self {
         Self {
             planner,
             stream,
@@ -36,7 +36,7 @@ impl<'a, L: Lane> Study<'a, L> {
         }
     }
 
-    pub(super) fn into_choice(self, routes: Vec<Route<L>>) -> Choice<L> {
+    pub(super) fn into_choice(self, routes: Vec<Route>) -> Choice {
         let leaf = self.survey.into_inner().zip(self.design.into_inner());
         Choice {
             routes,
@@ -45,7 +45,7 @@ impl<'a, L: Lane> Study<'a, L> {
         }
     }
 
-    pub(in crate::chunk) fn values(&self) -> &'a [L] {
+    pub(in crate::chunk) fn values(&self) -> Values<'a> {
         self.stream.values
     }
 
@@ -63,7 +63,7 @@ impl<'a, L: Lane> Study<'a, L> {
 
     /// How many values are looked at to compare routes. A short stream is not worth a long look.
     pub(in crate::chunk) fn sample_size(&self) -> usize {
-        self.effort().shape_sample.min(32 + self.len() / 8)
+        self.effort().shape_sample.min(32 + self.len() / self.effort().values_per_sample)
     }
 
     /// The stream's geometry, with the channels and rows that show in its values.
@@ -72,17 +72,17 @@ impl<'a, L: Lane> Study<'a, L> {
     }
 
     /// What differences would leave of the values.
-    pub(in crate::chunk) fn differences(&self) -> &Differences<L> {
+    pub(in crate::chunk) fn differences(&self) -> &Differences {
         self.differences.get_or_init(|| Differences::new(self))
     }
 
     /// The range of the values, and a histogram of a sample.
-    pub(in crate::chunk) fn survey(&self) -> &Survey<L> {
+    pub(in crate::chunk) fn survey(&self) -> &Survey {
         self.survey.get_or_init(|| self.planner.survey(self.values()))
     }
 
     /// The codebook that the stream would have as it is.
-    pub(in crate::chunk) fn design(&self) -> &Design<L> {
+    pub(in crate::chunk) fn design(&self) -> &Design {
         self.design.get_or_init(|| design(self.survey(), self.effort().detail))
     }
 
@@ -108,15 +108,20 @@ impl<'a, L: Lane> Study<'a, L> {
     pub(in crate::chunk) fn ceiling(&self, time: f32) -> f32 {
         self.bits() - self.price(Cost { bits: 0.0, time })
     }
+
+    /// The bits per value of a stream as long and as wide as this one, judging by a sample of it.
+    pub(in crate::chunk) fn estimate(&self, sample: &[u64]) -> f32 {
+        estimate(sample, self.values().width, self.len())
+    }
 }
 
 /// The bits per value of a stream of `len`, judging by a sample of it, if runs are coded well.
-pub(in crate::chunk) fn estimate<L: Lane>(sample: &[L], len: usize) -> f32 {
-    estimate_from(&Survey { len, ..Survey::new(sample, usize::MAX) })
+pub(in crate::chunk) fn estimate(sample: &[u64], width: Width, len: usize) -> f32 {
+    estimate_from(&Survey::of_sample(sample, width, len))
 }
 
 /// The same from a survey.
-pub(super) fn estimate_from<L: Lane>(survey: &Survey<L>) -> f32 {
+pub(super) fn estimate_from(survey: &Survey) -> f32 {
     /// Enough buckets to see gaps between values, cut coarsely. Tuned on the corpus.
     const ROUGH: Detail = Detail { buckets: 96, least_saving: 0.004, parts: 8, attempts: 1 };
     design(survey, ROUGH).ideal_bits / survey.len as f32
@@ -130,7 +135,11 @@ mod tests {
     fn an_estimate_is_near_the_entropy() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut of = |draw: fn(&mut fastrand::Rng) -> u32| {
-            estimate(&Vec::from_iter((0..768).map(|_| draw(&mut rng))), 1 << 18)
+            estimate(
+                &Vec::from_iter((0..768).map(|_| draw(&mut rng).into())),
+                Width::new(4),
+                1 << 18,
+            )
         };
         assert!((of(|rng| rng.u32(..1024)) - 10.0).abs() < 0.15);
         assert!((of(|rng| 77_777 * rng.u32(..8)) - 3.0).abs() < 0.15);

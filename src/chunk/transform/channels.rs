@@ -3,7 +3,7 @@
 use super::shared::prelude::*;
 use crate::chunk::plan::{Lags, estimate};
 use crate::kernel::{deinterleave, interleave};
-use crate::optimiser::survey::positions;
+use crate::optimiser::survey::position_list;
 
 const MAX_CHANNELS: usize = 64;
 
@@ -34,7 +34,7 @@ impl Method for Channels {
         needs_geometry: true,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         if study.differences().best().is_regular() {
             return;
         }
@@ -46,7 +46,7 @@ impl Method for Channels {
         }
     }
 
-    fn fit<L: Lane>(_: &Study<L>, count: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, count: usize) -> Result<Step, Fault> {
         Ok(split(count))
     }
 
@@ -60,7 +60,7 @@ impl Method for Channels {
         for (channel, own) in planar.chunks_mut(stride).enumerate() {
             reader.stream("channel", &mut own[..rows + usize::from(channel < last.len())])?;
         }
-        interleave(&planar, stride, count, whole);
+        interleave(Values::new(&planar), stride, count, bytemuck::cast_slice_mut(whole));
         last.iter_mut().zip(planar.chunks(stride)).for_each(|(value, own)| *value = own[rows]);
         Ok(())
     }
@@ -70,33 +70,34 @@ impl Method for Channels {
     }
 }
 
-fn split<L: Lane>(count: usize) -> Step<L> {
+fn split(count: usize) -> Step {
     step(move |writer, Stream { values, sign, geometry }, rest| {
         writer.begin(Kind::Channels);
         writer.size(count);
         let (rows, stride) = (values.len() / count, values.len().div_ceil(count));
-        let (whole, last) = values.split_at(rows * count);
-        let mut planar = Scratch::new(stride * count);
-        deinterleave(whole, count, stride, &mut planar);
-        last.iter().zip(planar.chunks_mut(stride)).for_each(|(&value, own)| own[rows] = value);
+        let (mut planar, rest_of_row) = (Buffer::new(values.width, stride * count), values.len() % count);
+        deinterleave(values.part(0..rows * count), count, stride, planar.bytes_mut());
+        (0..rest_of_row).for_each(|channel| planar.set(channel * stride + rows, values.get(rows * count + channel)));
         let geometry = geometry.of_channel(count).within(rows);
-        planar.chunks(stride).enumerate().try_for_each(|(channel, own)| {
-            let values = &own[..rows + usize::from(channel < last.len())];
+        (0..count).try_for_each(|channel| {
+            let values = planar.values().part(channel * stride..channel * stride + rows + usize::from(channel < rest_of_row));
             writer.stream(Stream { values, sign, geometry }, rest)
         })
     })
 }
 
 /// The bits per value if each of `count` channels has the differences that suit it.
-fn bits_apart<L: Lane>(study: &Study<L>, count: usize) -> f32 {
+fn bits_apart(study: &Study, count: usize) -> f32 {
     let (values, rows) = (study.values(), study.len() / count);
-    let sample = (2 * study.effort().shape_sample / count).max(SMALLEST_SAMPLE);
-    let bits = |channel: usize, lags: Lags| {
-        let residual = |row: usize| lags.residual(row + 2, |row| values[row * count + channel]);
-        estimate(&Scratch::collect(positions(rows - 2, sample).map(residual)), rows)
-    };
-    let best = |channel| [Lags::NONE, Lags::one(1), Lags::two(1, 1)].into_iter().map(|lags| bits(channel, lags)).fold(f32::MAX, f32::min);
-    (0..count).map(best).sum::<f32>() / count as f32 + SELECTION_BIAS
+    let mut positions = position_list(rows - 2, (2 * study.sample_size() / count).max(SMALLEST_SAMPLE));
+    positions.iter_mut().for_each(|row| *row = (*row + 2) * count as u32);
+    let mut total = 0.0;
+    for _ in 0..count {
+        let chains = [Lags::NONE, Lags::one(count), Lags::two(count, count)].into_iter();
+        total += chains.map(|lags| estimate(&lags.at(values, &positions), values.width, rows)).fold(f32::MAX, f32::min);
+        positions.iter_mut().for_each(|at| *at += 1);
+    }
+    total / count as f32 + SELECTION_BIAS
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use super::shared::clusters::{self, SLICES, Terms, cell_of, slice_bounds, slice_
 use super::shared::prelude::*;
 use crate::kernel::BLOCK;
 use crate::optimiser::lg::magnitude;
-use crate::optimiser::survey::positions;
+use crate::optimiser::survey::position_list;
 
 /// The values in a group, but for a stream's last.
 const GROUP: usize = BLOCK;
@@ -32,7 +32,7 @@ impl Method for Classes {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         if study.len() >= study.effort().shortest_split && !offers.defers(Kind::Classes, study) {
             let (sorting, gain) = Sorting::new(study);
             let route = Route::to(study.open.only(&[Kind::Runs, Kind::Pairs]));
@@ -40,7 +40,7 @@ impl Method for Classes {
         }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         Ok(Sorting::new(study).0.into_step())
     }
 
@@ -53,7 +53,7 @@ impl Method for Classes {
         for class in classes(&labels, values.len()) {
             // Most classes are coded directly, and then they are decoded straight into their groups.
             if !reader.scatter(&class.groups, class.len, values)? {
-                class.scatter(&reader.apart("class", class.len)?, values);
+                class.scatter(Values::new(&reader.apart::<L>("class", class.len)?), bytemuck::cast_slice_mut(values));
             }
         }
         Ok(())
@@ -67,28 +67,30 @@ impl Method for Classes {
 }
 
 /// A stream's groups, sorted by how far their values stray from the centre.
-struct Sorting<L> {
-    centre: L,
+struct Sorting {
+    centre: u64,
     bounds: [u32; SLICES - 1],
     of_slice: [u8; SLICES],
 }
 
-impl<L: Lane> Sorting<L> {
+impl Sorting {
     /// The sorting, and the bits per value that it saves. Only a sample of the groups is looked at.
-    fn new(study: &Study<L>) -> (Self, f32) {
-        let (groups, centre) = (study.values().as_chunks::<GROUP>().0, study.survey().centre());
-        let sampled = positions(groups.len(), SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES));
-        if sampled.len() == 0 {
+    fn new(study: &Study) -> (Self, f32) {
+        let (values, centre) = (study.values(), study.survey().centre());
+        let groups = position_list(values.len() / GROUP, SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES));
+        if groups.is_empty() {
             return (Self { centre, bounds: [0; _], of_slice: [0; _] }, 0.0);
         }
-        let (mut spreads, mut cells) = (Vec::with_capacity(sampled.len()), Scratch::new(sampled.len()));
-        vectorised!(|_| for (at, cells) in sampled.zip(&mut *cells) {
-            let mut own = [0; SAMPLED_VALUES];
-            own.iter_mut().zip(&groups[at]).for_each(|(cell, value)| *cell = cell_of(value.minus(centre)));
-            *cells = own;
-            spreads.push(spread(&groups[at], centre));
+        let mut cells = Scratch::<[u8; SAMPLED_VALUES]>::new(groups.len());
+        with_lane!(values.width, |L| {
+            let (values, centre) = (values.typed::<L>(), L::wrap(centre));
+            vectorised!(|_| for (cells, &group) in cells.iter_mut().zip(&*groups) {
+                let own = &values[group as usize * GROUP..][..SAMPLED_VALUES];
+                *cells = std::array::from_fn(|at| cell_of(own[at].minus(centre)));
+            });
         });
-        let bounds = slice_bounds(&mut spreads.clone());
+        let spreads = spreads(values, &groups, centre);
+        let bounds = slice_bounds(&mut spreads.to_vec());
         let slices = Scratch::collect(spreads.iter().map(|&spread| [slice_of(&bounds, spread); SAMPLED_VALUES]));
         let clusters = clusters::cluster(slices.as_flattened(), cells.as_flattened(), Terms {
             len: study.len(),
@@ -99,30 +101,39 @@ impl<L: Lane> Sorting<L> {
         (Self { centre, bounds, of_slice: clusters.of_slice }, clusters.gain)
     }
 
-    fn labels(&self, values: &[L]) -> Scratch<u8> {
-        let (mut labels, groups) = (Scratch::new(values.len().div_ceil(GROUP)), values.as_chunks().0);
-        vectorised!(|_| for (label, group) in labels.iter_mut().zip(groups) {
-            *label = self.of_slice[usize::from(slice_of(&self.bounds, spread(group, self.centre)))];
+    fn labels(&self, values: Values) -> Scratch<u8> {
+        let spreads = spreads(values, &Scratch::collect(0..(values.len() / GROUP) as u32), self.centre);
+        let mut labels = Scratch::new(values.len().div_ceil(GROUP));
+        vectorised!(|_| for (label, &spread) in labels.iter_mut().zip(&*spreads) {
+            *label = slice_of(&self.bounds, spread);
         });
+        labels[..spreads.len()].iter_mut().for_each(|label| *label = self.of_slice[usize::from(*label)]);
         // A last, short group joins the one before it.
-        let last = groups.len().checked_sub(1).map_or(0, |last| labels[last]);
-        labels[groups.len()..].fill(last);
+        let last = spreads.len().checked_sub(1).map_or(0, |last| labels[last]);
+        labels[spreads.len()..].fill(last);
         labels
     }
 
-    fn into_step(self) -> Step<L> {
+    fn into_step(self) -> Step {
         step(move |writer, Stream { values, sign, .. }, rest| {
             let labels = self.labels(values);
             writer.begin(Kind::Classes);
-            writer.side(&labels, SERIES)?;
-            classes(&labels, values.len()).try_for_each(|class| writer.stream(Stream::flat(&class.gather(values), sign), rest))
+            writer.side(Values::new(&labels), SERIES)?;
+            classes(&labels, values.len()).try_for_each(|class| writer.stream(Stream::flat(class.gather(values).values(), sign), rest))
         })
     }
 }
 
-#[inline(always)]
-fn spread<L: Lane>(group: &[L; GROUP], centre: L) -> u32 {
-    group.iter().map(|value| magnitude(value.minus(centre))).sum()
+/// How far the values of each of some whole groups stray from the centre.
+fn spreads(values: Values, groups: &[u32], centre: u64) -> Scratch<u32> {
+    with_lane!(values.width, |L| {
+        let (all, centre) = (values.typed::<L>().as_chunks::<GROUP>().0, L::wrap(centre));
+        let mut spreads = Scratch::new(groups.len());
+        vectorised!(|_| for (spread, &group) in spreads.iter_mut().zip(groups) {
+            *spread = all[group as usize].iter().map(|value| magnitude(value.minus(centre))).sum();
+        });
+        spreads
+    })
 }
 
 /// The groups that share a label.
@@ -149,27 +160,35 @@ fn classes(labels: &[u8], len: usize) -> impl Iterator<Item = Class> {
 
 impl Class {
     /// The class's values.
-    fn gather<L: Lane>(&self, values: &[L]) -> Scratch<L> {
-        let mut own = Scratch::new(self.len);
-        vectorised!(|_| for (to, &group) in own.chunks_mut(GROUP).zip(&self.groups) {
-            copy(to, &values[usize::from(group) * GROUP..][..to.len()]);
+    fn gather(&self, values: Values) -> Buffer {
+        let (mut own, size) = (Buffer::new(values.width, self.len), GROUP * values.width.bytes());
+        vectorised!(|_| for (to, &group) in own.bytes_mut().chunks_mut(size).zip(&self.groups) {
+            copy(to, &values.bytes()[usize::from(group) * size..][..to.len()]);
         });
         own
     }
 
-    /// Puts the class's values where they belong.
-    fn scatter<L: Lane>(&self, own: &[L], values: &mut [L]) {
-        vectorised!(|_| for (from, &group) in own.chunks(GROUP).zip(&self.groups) {
-            copy(&mut values[usize::from(group) * GROUP..][..from.len()], from);
+    /// Puts the class's values where they belong among the bytes of all.
+    fn scatter(&self, own: Values, values: &mut [u8]) {
+        let size = GROUP * own.width.bytes();
+        vectorised!(|_| for (from, &group) in own.bytes().chunks(size).zip(&self.groups) {
+            copy(&mut values[usize::from(group) * size..][..from.len()], from);
         });
     }
 }
 
 /// Copies a whole group with a few vector moves, where a slice would take a call.
 #[inline(always)]
-fn copy<L: Lane>(to: &mut [L], from: &[L]) {
-    match (to.first_chunk_mut::<GROUP>(), from.first_chunk()) {
-        (Some(to), Some(from)) => *to = *from,
+fn copy(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn sized<const SIZE: usize>(to: &mut [u8], from: &[u8]) {
+        to[..SIZE].copy_from_slice(&from[..SIZE]);
+    }
+    match to.len() / GROUP {
+        _ if !to.len().is_multiple_of(GROUP) => to.copy_from_slice(from),
+        1 => sized::<GROUP>(to, from),
+        2 => sized::<{ 2 * GROUP }>(to, from),
+        4 => sized::<{ 4 * GROUP }>(to, from),
         _ => to.copy_from_slice(from),
     }
 }

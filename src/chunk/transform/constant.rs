@@ -17,13 +17,13 @@ impl Method for Constant {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         if is_constant(study.values()) {
             offers.settle(Route::to(study.open).via(Kind::Constant, step(write)));
         }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         if !is_constant(study.values()) {
             return Err(Fault::Refused("the transform is constant, but the values differ".into()));
         }
@@ -41,14 +41,13 @@ impl Method for Constant {
     }
 }
 
-fn is_constant<L: Lane>(values: &[L]) -> bool {
-    let bytes: &[u8] = bytemuck::cast_slice(values);
-    bytes[L::BYTES..] == bytes[..bytes.len() - L::BYTES]
+fn is_constant(values: Values) -> bool {
+    values.part(1..values.len()).bytes() == values.part(0..values.len() - 1).bytes()
 }
 
-fn write<L: Lane>(writer: &mut Writer, stream: Stream<L>, _: Plan<L>) -> Result<(), Fault> {
+fn write(writer: &mut Writer, stream: Stream, _: Plan) -> Result<(), Fault> {
     writer.begin(Kind::Constant);
-    writer.out.write_signed(stream.values[0]);
+    writer.out.write_value(stream.values.width, stream.values.get(0));
     Ok(())
 }
 

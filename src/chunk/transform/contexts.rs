@@ -7,7 +7,7 @@ use crate::chunk::codebook;
 use crate::chunk::stream::Geometry;
 use crate::kernel::{self, BLOCK, Book, Bucket, Bytes, ContextModel, MIN_CONTEXT_LAG, extremes, select_context};
 use crate::optimiser::designed::Design;
-use crate::optimiser::survey::positions;
+use crate::optimiser::survey::{positions, sample};
 
 const MAX_CONTEXTS: usize = 16;
 const MAX_LAGS: usize = 8;
@@ -41,7 +41,7 @@ impl Method for Contexts {
         needs_geometry: true,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let geometry = study.stream.geometry;
         if study.len() < study.effort().shortest_split || geometry.strides().is_empty() || offers.defers(Kind::Contexts, study) {
             return;
@@ -51,14 +51,14 @@ impl Method for Contexts {
         offers.add(study.ideal_bits() + ROUNDING_BITS - model.gain, route.via(Kind::Contexts, model.into_step()));
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         Ok(Model::new(study, study.geometry()).into_step())
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
         let len = sink.own().len();
-        let (base, buckets) = reader.designed_buckets::<L>()?;
-        let book = Book::without_prefixes(base, buckets);
+        let (base, buckets) = reader.designed_buckets(Width::new(L::BYTES))?;
+        let book = Book::without_prefixes(Width::new(L::BYTES), base, buckets);
         let levels = reader.side::<u8>("levels", book.len())?;
         let lags = reader.lags(MAX_LAGS, MIN_CONTEXT_LAG, len)?;
         let contexts = reader.size(1..=MAX_CONTEXTS, "a stream has too many contexts, or none")?;
@@ -75,7 +75,7 @@ impl Method for Contexts {
             reader.stream("context", &mut sorted[start..end])?;
             starts.push(end);
         }
-        reader.report.iter_mut().for_each(|report| report.expect_symbols::<L>(None));
+        reader.report.iter_mut().for_each(|report| report.expect_symbols(None));
         sorted[len..].fill(0);
         if usize::from(extremes(&sorted, 0).1) >= book.len() {
             return Err(Fault::Malformed("a symbol has no bucket"));
@@ -124,21 +124,22 @@ fn neighbourhoods(geometry: Geometry, len: usize) -> Vec<Vec<usize>> {
 
 /// Gives residuals their levels.
 #[derive(Clone, Copy)]
-struct Scale<L> {
-    centre: L,
+struct Scale {
+    width: Width,
+    centre: u64,
     factor: f32,
 }
 
-impl<L: Lane> Scale<L> {
-    fn new(study: &Study<L>) -> Self {
-        let survey = study.survey();
-        let centre = survey.centre();
-        // The usual size among the values off the centre, by a sample of those.
-        let off_centre = positions(study.len(), study.effort().shape_sample).map(|at| study.values()[at].minus(centre));
-        let mut sizes: Vec<u32> = off_centre.map(size).filter(|&size| size > 0).collect();
+impl Scale {
+    fn new(study: &Study) -> Self {
+        let (width, centre) = (study.values().width, study.survey().centre());
+        // The usual size among the values off the centre.
+        let mut sizes = sample(study.values(), study.sample_size()).to_vec();
+        sizes.iter_mut().for_each(|value| *value = size(width.offset(*value, centre)).into());
+        sizes.retain(|&size| size > 0);
         sizes.sort_unstable();
         let usual = sizes.get((USUAL_SHARE * sizes.len() as f32) as usize).map_or(1.0, |&size| size as f32);
-        Self { centre, factor: USUAL_LEVEL / usual.sqrt() }
+        Self { width, centre, factor: USUAL_LEVEL / usual.sqrt() }
     }
 
     /// Only the centre has level 0.
@@ -150,10 +151,10 @@ impl<L: Lane> Scale<L> {
     }
 
     /// That of a bucket's middle, or for a wide one around the centre, of a quarter of its size.
-    fn level_of_bucket(self, base: L, bucket: &Bucket) -> u8 {
+    fn level_of_bucket(self, base: u64, bucket: &Bucket) -> u8 {
         let reach = bucket.last - bucket.first;
-        let middle = size(base.plus(L::wrap(bucket.first + reach / 2)).minus(self.centre));
-        self.level(middle.max(size(L::wrap(reach / 4)))) as u8
+        let middle = size(self.width.offset(base.wrapping_add(bucket.first + reach / 2), self.centre));
+        self.level(middle.max(size(reach / 4))) as u8
     }
 }
 
@@ -165,10 +166,10 @@ fn size<L: Lane>(centred: L) -> u32 {
 }
 
 /// The contexts of a stream.
-struct Model<L> {
+struct Model {
     /// Its buckets, which all contexts share.
-    design: Design<L>,
-    scale: Scale<L>,
+    design: Design,
+    scale: Scale,
     lags: Vec<usize>,
     /// The least activity of each context but the first.
     bounds: Vec<u8>,
@@ -176,8 +177,8 @@ struct Model<L> {
     gain: f32,
 }
 
-impl<L: Lane> Model<L> {
-    fn new(study: &Study<L>, geometry: Geometry) -> Self {
+impl Model {
+    fn new(study: &Study, geometry: Geometry) -> Self {
         let (design, scale) = (study.design().clone(), Scale::new(study));
         let mut best = Self { design, scale, lags: vec![MIN_CONTEXT_LAG], bounds: Vec::new(), gain: f32::MIN };
         for lags in neighbourhoods(geometry, study.len()) {
@@ -190,20 +191,23 @@ impl<L: Lane> Model<L> {
     }
 
     /// The best bounds for these neighbours, and their gain, judging by a sample.
-    fn cut(&self, study: &Study<L>, lags: &[usize]) -> (Vec<u8>, f32) {
+    fn cut(&self, study: &Study, lags: &[usize]) -> (Vec<u8>, f32) {
         let (values, scale) = (study.values(), self.scale);
-        let starts = positions(values.len() - STRETCH + 1, study.effort().codebook_sample / STRETCH);
+        let starts = positions(values.len().saturating_sub(STRETCH - 1), study.effort().codebook_sample / STRETCH);
         let mut activities = Scratch::<[u32; STRETCH]>::new(starts.len());
         let mut cells = Scratch::<[u8; STRETCH]>::new(starts.len());
-        vectorised!(|_| for ((at, activities), cells) in starts.zip(&mut *activities).zip(&mut *cells) {
-            let mut sums = [0; STRETCH];
-            for above in lags.iter().filter_map(|&lag| at.checked_sub(lag)) {
-                let above = &values[above..][..STRETCH];
-                (0..STRETCH).for_each(|i| sums[i] += scale.level(size(above[i].minus(scale.centre))));
-            }
-            *activities = sums;
-            let own = &values[at..][..STRETCH];
-            (0..STRETCH).for_each(|i| cells[i] = cell_of(own[i].minus(scale.centre)));
+        with_lane!(values.width, |L| {
+            let (values, centre) = (values.typed::<L>(), L::wrap(scale.centre));
+            vectorised!(|_| for ((at, activities), cells) in starts.zip(&mut *activities).zip(&mut *cells) {
+                let (mut sums, mut own_cells, own) = ([0; STRETCH], [0; STRETCH], &values[at..][..STRETCH]);
+                for &lag in lags.iter().filter(|&&lag| lag <= at) {
+                    for (sum, value) in sums.iter_mut().zip(&values[at - lag..][..STRETCH]) {
+                        *sum += scale.level(size(value.minus(centre)));
+                    }
+                }
+                own_cells.iter_mut().zip(own).for_each(|(cell, value)| *cell = cell_of(value.minus(centre)));
+                (*activities, *cells) = (sums, own_cells);
+            });
         });
         let activities = activities.as_flattened();
         let slices = slice_bounds(&mut Scratch::collect(positions(activities.len(), 16 * SLICES).map(|at| activities[at])));
@@ -221,20 +225,20 @@ impl<L: Lane> Model<L> {
         (bounds, clusters.gain)
     }
 
-    fn into_step(self) -> Step<L> {
+    fn into_step(self) -> Step {
         step(move |writer, Stream { values, .. }, rest| {
             let Self { design: Design { base, buckets, .. }, scale, lags, bounds, .. } = &self;
             let buckets: Vec<Bucket> = buckets.iter().map(|&bucket| Bucket { length: 0, ..bucket }).collect();
             let levels: Vec<u8> = buckets.iter().map(|bucket| scale.level_of_bucket(*base, bucket)).collect();
             writer.begin(Kind::Contexts);
-            codebook::write_designed(*base, &buckets, &mut writer.out);
-            writer.side(&levels, &[Kind::Delta])?;
+            codebook::write_designed(values.width, *base, &buckets, &mut writer.out);
+            writer.side(Values::new(&levels), &[Kind::Delta])?;
             writer.lags(lags);
             writer.size(bounds.len() + 1);
             bounds.iter().for_each(|&bound| writer.out.write(bound.into(), u8::BITS));
 
-            let book = Book::without_prefixes(*base, buckets);
-            let symbols = kernel::find_symbols(&book, values);
+            let book = Book::without_prefixes(values.width, *base, buckets);
+            let symbols = with_lane!(values.width, |L| kernel::find_symbols::<L>(&book, values.typed()));
             let activities = ContextModel::new(lags, &levels, values.len()).activities(&symbols);
             for context in 0..=bounds.len() {
                 let least = context.checked_sub(1).map_or(0, |before| bounds[before]);
@@ -243,9 +247,9 @@ impl<L: Lane> Model<L> {
                 if context < bounds.len() {
                     writer.size(own.len());
                 }
-                writer.stream(Stream::flat(&own, Sign::Unsigned), rest.retyped())?;
+                writer.stream(Stream::flat(Values::new(&own), Sign::Unsigned), rest)?;
             }
-            kernel::write_offsets(&book, &symbols, values, &mut writer.out);
+            with_lane!(values.width, |L| kernel::write_offsets::<L>(&book, &symbols, values.typed(), &mut writer.out));
             Ok(())
         })
     }

@@ -25,7 +25,7 @@ impl Method for Delta {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         // Estimates of next to nothing are all noise.
         let best = study.differences().best();
         if best.share == 1.0 {
@@ -36,7 +36,7 @@ impl Method for Delta {
         }
     }
 
-    fn fit<L: Lane>(_: &Study<L>, lag: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, lag: usize) -> Result<Step, Fault> {
         Ok(at_lag(lag))
     }
 
@@ -60,24 +60,35 @@ impl Method for Delta {
 }
 
 /// A route that begins with these differences.
-pub(in crate::chunk) fn route<L: Lane>(lags: Lags, open: Open) -> Route<L> {
+pub(in crate::chunk) fn route(lags: Lags, open: Open) -> Route {
     lags.iter().fold(Route::to(open), |route, &lag| route.via(Kind::Delta, at_lag(lag)))
 }
 
-fn at_lag<L: Lane>(lag: usize) -> Step<L> {
+fn at_lag(lag: usize) -> Step {
     step(move |writer, stream, rest| {
         let heads = lag.min(stream.values.len());
         writer.begin(Kind::Delta);
         writer.size(lag - 1);
-        writer.side(&stream.values[..heads], SERIES)?;
-        writer.stream(stream.replaced(&differences(stream.values, heads), Sign::Either), rest)
+        writer.side(stream.values.part(0..heads), SERIES)?;
+        writer.stream(stream.replaced(differences(stream.values, heads).values(), Sign::Either), rest)
     })
 }
 
 /// The differences of all values but the first `lag`.
-pub(super) fn differences<L: Lane>(values: &[L], lag: usize) -> Scratch<L> {
-    let pairs = values[lag..].iter().zip(values);
-    vectorised!(|_| Scratch::collect(pairs.map(|(value, &before)| value.minus(before))))
+fn differences(values: Values, lag: usize) -> Buffer {
+    with_lane!(values.width, |L| {
+        let pairs = values.typed::<L>()[lag..].iter().zip(values.typed());
+        vectorised!(|_| Scratch::collect(pairs.map(|(value, &before)| value.minus(before)))).into()
+    })
+}
+
+/// All that some differences leave of the values.
+pub(super) fn residuals(values: Values, lags: Lags) -> Buffer {
+    match *lags {
+        [] => values.to_buffer(),
+        [lag] => differences(values, lag),
+        [first, second, ..] => differences(differences(values, first).values(), second),
+    }
 }
 
 #[cfg(test)]

@@ -16,6 +16,10 @@ const UNSORTED_BITS: f32 = 3.0;
 /// A dictionary is built, to be priced exactly, only if a sample promises this share more than it needs.
 const FORECAST_MARGIN: f32 = 0.01;
 
+/// A heavy tail hides more values than the forecast allows for, so the margin grows by this times the
+/// share of the sample that was seen once. Tuned on the corpus.
+const SINGLES_MARGIN: f32 = 0.12;
+
 pub(in crate::chunk) struct Dictionary;
 
 impl Method for Dictionary {
@@ -31,7 +35,7 @@ impl Method for Dictionary {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let (histogram, len) = (&study.survey().histogram, study.len());
         let distinct = histogram.values();
         if distinct.len() as f32 > MAX_DISTINCT * histogram.total() as f32 || offers.defers(Kind::Dictionary, study) {
@@ -40,18 +44,20 @@ impl Method for Dictionary {
         // Under a penalty it gives each value the best length that there is, so it is always tried.
         if study.planner.penalty.is_linear() {
             let counts: Vec<f32> = histogram.iter().map(|(_, count)| count as f32).collect();
-            let bits = || Forecast::new(&counts, len).bits(listed_bits(distinct) + UNSORTED_BITS, len);
-            if distinct.len() < FEWEST || bits() > study.ceiling(Kind::Dictionary.time()) * (1.0 - FORECAST_MARGIN) {
+            let forecast = Forecast::new(&counts, len);
+            let bits = forecast.bits(listed_bits(distinct, Width::new(8)) + UNSORTED_BITS, len);
+            let margin = FORECAST_MARGIN + SINGLES_MARGIN * forecast.singles;
+            if distinct.len() < FEWEST || bits > study.ceiling(Kind::Dictionary.time()) * (1.0 - margin) {
                 return;
             }
         }
-        let entries = Entries::by_count::<1>(study.values());
+        let entries = Entries::by_count(study.values(), 1);
         let route = Route::to(study.open.without(&[Kind::Dictionary, Kind::Divisor, Kind::Matches]));
         offers.add(entries.bits() / len as f32, route.via(Kind::Dictionary, entries.into_step(Kind::Dictionary)));
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
-        Ok(Entries::by_count::<1>(study.values()).into_step(Kind::Dictionary))
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
+        Ok(Entries::by_count(study.values(), 1).into_step(Kind::Dictionary))
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {

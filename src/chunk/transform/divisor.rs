@@ -1,10 +1,12 @@
 //! An offset and a divisor: `value = offset + divisor × quotient`, with or without a remainder.
 
+use super::patches;
 use super::shared::prelude::*;
-use crate::chunk::plan::{Lags, estimate};
+use crate::chunk::plan::Lags;
+use crate::kernel::positions_other_than;
 use crate::optimiser::Survey;
 use crate::optimiser::lg::lg;
-use crate::optimiser::survey::{self, positions};
+use crate::optimiser::survey::{self, position_list};
 
 /// A shorter stream does not earn the fields.
 const SHORTEST: usize = 16;
@@ -40,42 +42,41 @@ impl Method for Divisor {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let (values, open) = (study.values(), study.open.without(&[Kind::Divisor]));
-        let is_first = study.round() == Round::Shape;
+        let (width, is_first) = (values.width, study.round() == Round::Shape);
         if values.len() < SHORTEST {
             return;
-        } else if is_first && common(values, study.stream.sign) > L::ONE {
+        } else if is_first && common(values, study.stream.sign) > 1 {
             return offers.settle(Route::to(open).via(Kind::Divisor, exact()));
         }
         // Under a penalty, a value may not have two words.
         let Some(divisor) = vote(values).filter(|_| study.planner.penalty.is_linear()) else { return };
-        let sample = survey::sample(values, study.sample_size().max(64));
-        let least = study.stream.sign.least(values);
-        let remainders = Scratch::collect(sample.iter().map(|value| L::wrap(value.minus(least).wide() % divisor.wide())));
-        let usual = Survey::new(&remainders, usize::MAX);
-        // Without a true divisor, the commonest remainder has about one share in d.
-        if usual.share < (LEAST_SHARE + 1.0 / divisor.wide() as f32).min(NEARLY_ALL) {
+        let (mut sample, least) = (survey::sample(values, study.sample_size().max(64)), study.stream.sign.least(values));
+        sample.iter_mut().for_each(|value| *value = width.minus(*value, least) % divisor);
+        let usual = Survey::of_sample(&sample, width, values.len());
+        // Without a true divisor, the commonest remainder has about one share in d. A few strays in a
+        // regular series are cheaper as patches, after which the divisor is exact.
+        if usual.share < (LEAST_SHARE + 1.0 / divisor as f32).min(NEARLY_ALL) || (is_first && !patches::of_series(study).is_empty()) {
             return;
         }
-        let below = if usual.mode == L::ZERO { L::ZERO } else { divisor.minus(usual.mode) };
-        let division = Division { offset: least.minus(below), divisor };
-        let step = step(move |writer, stream, rest| write(writer, stream, rest, division));
+        let division = Division { width, offset: width.minus(least, (divisor - usual.mode) % divisor), divisor };
+        let step = step(move |writer, stream, rest| division.write(writer, stream, rest));
         let route = Route::to(open).via_scaled(Kind::Divisor, 1.0 + REMAINDER_TIME * (1.0 - usual.share), step);
         if is_first && usual.share >= NEARLY_ALL {
             offers.settle(route);
         } else {
             let lags = if is_first { study.differences().best().lags } else { Lags::NONE };
-            offers.add(study.bits() - gain(study, lags, division), route);
+            offers.add(study.bits() - division.gain(study, lags), route);
         }
     }
 
-    fn fit<L: Lane>(_: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, _: usize) -> Result<Step, Fault> {
         Ok(exact())
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
-        let (offset, divisor, has_remainders) = (reader.signed()?, reader.unsigned()?, reader.flag());
+        let (offset, divisor, has_remainders) = (reader.signed()?, L::wrap(reader.unsigned(Width::new(L::BYTES))?), reader.flag());
         reader.name(if divisor == L::ONE { Kind::Offset } else { Kind::Divisor }.into());
         let values = sink.own();
         if divisor == L::ONE && !has_remainders {
@@ -112,88 +113,105 @@ fn read_offset<L: Lane>(reader: &mut Reader, values: &mut [L], offset: L) -> Res
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Division<L> {
-    pub(super) offset: L,
-    pub(super) divisor: L,
+pub(super) struct Division {
+    pub(super) width: Width,
+    pub(super) offset: u64,
+    pub(super) divisor: u64,
 }
 
-impl<L: Lane> Division<L> {
+impl Division {
     /// By the greatest common divisor of the values' differences.
-    fn exact(values: &[L], sign: Sign) -> Self {
-        Self { offset: sign.least(values), divisor: common(values, sign).max(L::ONE) }
+    fn exact(values: Values, sign: Sign) -> Self {
+        Self { width: values.width, offset: sign.least(values), divisor: common(values, sign).max(1) }
     }
 
-    pub(super) fn exact_quotients(self, values: &[L]) -> Scratch<L> {
-        let exact = Exact::new(self.divisor);
-        vectorised!(|_| Scratch::collect(values.iter().map(|value| exact.quotient(value.minus(self.offset)))))
+    /// The quotients of the values that are multiples, and arbitrary ones for the others.
+    pub(super) fn exact_quotients(self, values: Values) -> Buffer {
+        with_lane!(self.width, |L| {
+            let (exact, offset) = (Exact::new(L::wrap(self.divisor)), L::wrap(self.offset));
+            let values = values.typed::<L>().iter();
+            vectorised!(|_| Scratch::collect(values.map(|value| exact.quotient(value.minus(offset))))).into()
+        })
     }
 
     /// The nearest quotient, so that a stray on either side of a multiple leaves it as it is.
-    #[inline(always)]
-    fn quotient(self, exact: Exact<L>, value: L) -> L {
-        let (value, divisor) = (value.minus(self.offset), self.divisor.wide());
-        match exact.divides(value) {
-            true => exact.quotient(value),
-            false => L::wrap(value.wide() / divisor + u64::from(value.wide() % divisor > divisor / 2)),
-        }
+    fn quotient(self, value: u64) -> u64 {
+        let value = self.width.minus(value, self.offset);
+        value / self.divisor + u64::from(value % self.divisor > self.divisor / 2)
     }
 
-    fn remainder(self, value: L, quotient: L) -> L {
-        value.minus(self.offset).minus(quotient.times(self.divisor))
+    fn remainder(self, value: u64) -> u64 {
+        self.width.minus(value.wrapping_sub(self.offset), self.quotient(value).wrapping_mul(self.divisor))
+    }
+
+    /// The quotients and the remainders. Only the values that are not multiples take a division.
+    fn split(self, values: Values) -> (Buffer, Option<Buffer>) {
+        let others = with_lane!(self.width, |L| {
+            let (exact, offset) = (Exact::new(L::wrap(self.divisor)), L::wrap(self.offset));
+            let values = values.typed::<L>().iter();
+            vectorised!(|_| Scratch::collect(values.map(|value| u8::from(exact.divides(value.minus(offset))))))
+        });
+        let (others, mut quotients) = (positions_other_than(&others, 1), self.exact_quotients(values));
+        let remainders = (!others.is_empty()).then(|| {
+            let mut remainders = Buffer::new(self.width, values.len());
+            remainders.bytes_mut().fill(0);
+            for (&at, &value) in others.iter().zip(&*values.gather(&others, 0)) {
+                quotients.set(at as usize, self.quotient(value));
+                remainders.set(at as usize, self.remainder(value));
+            }
+            remainders
+        });
+        (quotients, remainders)
+    }
+
+    pub(super) fn write_fields(self, writer: &mut Writer, has_remainders: bool) {
+        writer.begin(Kind::Divisor);
+        writer.out.write_value(self.width, self.offset);
+        writer.out.write_number(self.divisor);
+        writer.out.write(has_remainders.into(), 1);
+    }
+
+    fn write(self, writer: &mut Writer, stream: Stream, rest: Plan) -> Result<(), Fault> {
+        let (quotients, remainders) = self.split(stream.values);
+        self.write_fields(writer, remainders.is_some());
+        writer.stream(stream.replaced(quotients.values(), Sign::Unsigned), rest)?;
+        remainders.map_or(Ok(()), |remainders| {
+            writer.stream(Stream::flat(remainders.values(), Sign::Either), Plan::open(rest.open.flattened()))
+        })
+    }
+
+    /// The bits per value that this saves, if differences at `lags` follow it.
+    fn gain(self, study: &Study, lags: Lags) -> f32 {
+        let (values, mut positions) = (study.values(), position_list(study.len() - lags.reach(), study.sample_size()));
+        positions.iter_mut().for_each(|at| *at += lags.reach() as u32);
+        let parts = |back: usize, part: fn(Self, u64) -> u64| {
+            Scratch::collect(values.gather(&positions, back).iter().map(|&value| part(self, value)))
+        };
+        study.estimate(&lags.at(values, &positions))
+            - study.estimate(&lags.residuals(self.width, &|back| parts(back, Self::quotient)))
+            - study.estimate(&parts(0, Self::remainder))
     }
 }
 
 /// The step that divides by the greatest common divisor.
-pub(in crate::chunk) fn exact<L: Lane>() -> Step<L> {
+pub(in crate::chunk) fn exact() -> Step {
     step(|writer, stream, rest| {
         let division = Division::exact(stream.values, stream.sign);
-        write_fields(writer, division, false);
-        writer.stream(stream.replaced(&division.exact_quotients(stream.values), Sign::Unsigned), rest)
+        division.write_fields(writer, false);
+        writer.stream(stream.replaced(division.exact_quotients(stream.values).values(), Sign::Unsigned), rest)
     })
 }
 
 /// What that step leaves of the values.
-pub(in crate::chunk) fn exact_quotients<L: Lane>(values: &[L], sign: Sign) -> Scratch<L> {
+pub(in crate::chunk) fn exact_quotients(values: Values, sign: Sign) -> Buffer {
     Division::exact(values, sign).exact_quotients(values)
 }
 
-pub(super) fn write_fields<L: Lane>(writer: &mut Writer, division: Division<L>, has_remainders: bool) {
-    writer.begin(Kind::Divisor);
-    writer.out.write_signed(division.offset);
-    writer.out.write_number(division.divisor.wide());
-    writer.out.write(has_remainders.into(), 1);
-}
-
-fn write<L: Lane>(writer: &mut Writer, stream: Stream<L>, rest: Plan<L>, division: Division<L>) -> Result<(), Fault> {
-    let (values, exact) = (stream.values, Exact::new(division.divisor));
-    let quotients = Scratch::collect(values.iter().map(|&value| division.quotient(exact, value)));
-    let pairs = values.iter().zip(&*quotients);
-    let remainders = Scratch::collect(pairs.map(|(&value, &quotient)| division.remainder(value, quotient)));
-    let has_remainders = remainders.iter().any(|&remainder| remainder != L::ZERO);
-    write_fields(writer, division, has_remainders);
-    writer.stream(stream.replaced(&quotients, Sign::Unsigned), rest)?;
-    let remainders = if has_remainders { &*remainders } else { &[] };
-    writer.stream(Stream::flat(remainders, Sign::Either), Plan::open(rest.open.flattened()))
-}
-
-/// The bits per value that a division saves, if differences at `lags` follow it.
-fn gain<L: Lane>(study: &Study<L>, lags: Lags, division: Division<L>) -> f32 {
-    let (values, exact) = (study.values(), Exact::new(division.divisor));
-    let quotient = |at: usize| division.quotient(exact, values[at]);
-    let bits = |residual: &dyn Fn(usize) -> L| {
-        let positions = positions(values.len() - lags.reach(), study.sample_size());
-        estimate(&Scratch::collect(positions.map(|at| residual(at + lags.reach()))), values.len())
-    };
-    bits(&|at| lags.residual(at, |at| values[at]))
-        - bits(&|at| lags.residual(at, quotient))
-        - bits(&|at| division.remainder(values[at], quotient(at)))
-}
-
 /// The divisor that saves most, if some divides the differences of far more triples than chance would.
-fn vote<L: Lane>(values: &[L]) -> Option<L> {
+fn vote(values: Values) -> Option<u64> {
     let triples = (values.len() / VALUES_PER_TRIPLE).clamp(*TRIPLES.start(), *TRIPLES.end());
     let sample = survey::sample(values, 3 * triples);
-    let apart = |a: L, b: L| a.minus(b).signed().unsigned_abs();
+    let apart = |a: u64, b: u64| values.width.offset(a, b).signed().unsigned_abs();
     let (first, rest) = sample.split_at(sample.len() / 3);
     let triples = first.iter().zip(rest).zip(&rest[first.len()..]);
     // A triple with only two distinct values says nothing.
@@ -208,7 +226,7 @@ fn vote<L: Lane>(values: &[L]) -> Option<L> {
     };
     let repeats = |&(at, vote): &(usize, &u64)| *vote > 1 && votes[at + 1..].iter().filter(|&other| other == vote).count() == 1;
     let savings = votes.iter().enumerate().filter(repeats).filter_map(|(_, vote)| saving(vote));
-    savings.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(divisor, _)| L::wrap(divisor))
+    savings.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(divisor, _)| divisor)
 }
 
 /// The greatest common divisor, by Euclid's algorithm.
@@ -217,27 +235,26 @@ fn gcd(a: u64, b: u64) -> u64 {
 }
 
 /// The greatest common divisor of the values' differences. Zero if all are equal.
-fn common<L: Lane>(values: &[L], sign: Sign) -> L {
+fn common(values: Values, sign: Sign) -> u64 {
     /// The values that are tested at a time against the divisor so far.
     const BATCH: usize = 1024;
 
-    let origin = sign.origin();
-    let first = values[0].minus(origin);
-    let distance = |value: &L| value.minus(origin).max(first).minus(value.minus(origin).min(first));
-    let mut divisor = 0;
-    for batch in values.chunks(BATCH) {
-        let exact = Exact::new(L::wrap(divisor));
-        if vectorised!(|_| batch.iter().fold(true, |all, value| all & exact.divides(distance(value)))) {
-            continue;
-        }
-        for value in batch {
-            divisor = gcd(distance(value).wide(), divisor);
+    let origin = sign.origin(values.width);
+    let (first, mut divisor) = (values.get(0) ^ origin, 0);
+    for batch in (0..values.len()).step_by(BATCH).map(|start| values.part(start..values.len().min(start + BATCH))) {
+        let all_divide = with_lane!(values.width, |L| {
+            let (exact, origin, first) = (Exact::new(L::wrap(divisor)), L::wrap(origin), L::wrap(first));
+            let distances = batch.typed::<L>().iter().map(|&value| (value ^ origin).abs_diff(first));
+            vectorised!(|_| distances.fold(true, |all, distance| all & exact.divides(distance)))
+        });
+        for at in 0..if all_divide { 0 } else { batch.len() } {
+            divisor = gcd((batch.get(at) ^ origin).abs_diff(first), divisor);
             if divisor == 1 {
-                return L::ONE;
+                return 1;
             }
         }
     }
-    L::wrap(divisor)
+    divisor
 }
 
 /// Division without a remainder, which is a multiplication (Granlund and Montgomery, 1994).
@@ -282,16 +299,16 @@ mod tests {
     fn the_vote_finds_any_divisor_among_strays_and_none_in_noise() {
         for divisor in [2, 3, 4, 10, 60, 1000, 1_000_000_007] {
             let values = series(|rng, _| 5 + divisor * rng.i64(0..5000) + i64::from(rng.u8(..50) == 0));
-            assert_eq!(vote::<u64>(bytemuck::cast_slice(&values)), Some(divisor as u64));
+            assert_eq!(vote(Values::new::<u64>(bytemuck::cast_slice(&values))), Some(divisor as u64));
         }
-        assert_eq!(vote::<u64>(bytemuck::cast_slice(&series(|rng, _| rng.i64(0..5000)))), None);
+        assert_eq!(vote(Values::new::<u64>(bytemuck::cast_slice(&series(|rng, _| rng.i64(0..5000))))), None);
     }
 
     #[test]
     fn a_stray_on_either_side_leaves_the_quotient_alone() {
-        let (division, exact) = (Division { offset: 3_u16, divisor: 10 }, Exact::new(10));
-        assert_eq!([52, 53, 54].map(|value| division.quotient(exact, value)), [5; 3]);
-        assert_eq!(division.remainder(52, 5), u16::MAX);
+        let division = Division { width: Width::new(2), offset: 3, divisor: 10 };
+        assert_eq!([52, 53, 54].map(|value| division.quotient(value)), [5; 3]);
+        assert_eq!(division.remainder(52), 0xffff);
     }
 
     #[test]

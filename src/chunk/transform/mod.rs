@@ -23,10 +23,10 @@ trait Method {
     const INFO: TransformInfo;
 
     /// Makes any offers that seem worth their price for a stream.
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>);
+    fn propose(study: &Study, offers: &mut Offers);
 
     /// The step for a stream on which the user forced this transform.
-    fn fit<L: Lane>(study: &Study<L>, parameter: usize) -> Result<Step<L>, Fault>;
+    fn fit(study: &Study, parameter: usize) -> Result<Step, Fault>;
 
     /// Reads what a step wrote after its tag, and restores the values.
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault>;
@@ -91,11 +91,11 @@ macro_rules! table {
                 match self { $(Self::$Kind => $time,)* }
             }
 
-            pub(super) fn propose<L: Lane>(self, study: &Study<L>, offers: &mut Offers<L>) {
+            pub(super) fn propose(self, study: &Study, offers: &mut Offers) {
                 match self { $(Self::$Kind => $module::$Kind::propose(study, offers),)* }
             }
 
-            pub(super) fn fit<L: Lane>(self, study: &Study<L>, parameter: usize) -> Result<Step<L>, Fault> {
+            pub(super) fn fit(self, study: &Study, parameter: usize) -> Result<Step, Fault> {
                 match self { $(Self::$Kind => $module::$Kind::fit(study, parameter),)* }
             }
 

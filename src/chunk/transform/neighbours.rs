@@ -5,13 +5,14 @@
 
 use super::delta;
 use super::shared::SERIES;
-use super::shared::least_squares::{self, Covariance, Filter, LANES, Problem, WEIGHT_BITS, products, solve};
+use super::shared::least_squares::{self, Covariance, Filter, LANES, Problem, WEIGHT_BITS, dot_product, solve};
 use super::shared::prelude::*;
 use crate::chunk::MAX_LONG_VALUES;
-use crate::chunk::plan::{Lags, estimate};
+use crate::chunk::plan::Lags;
 use crate::chunk::stream::Geometry;
 use crate::kernel::{Direction, MAX_ORDER, MIN_STENCIL_LAG, Stencil, history_of};
-use crate::optimiser::survey::{self, positions};
+use crate::optimiser::Survey;
+use crate::optimiser::survey::positions;
 
 const MAX_PAIRS: usize = MAX_ORDER / 2;
 
@@ -27,12 +28,19 @@ const SHORTEST_SPAN: usize = 1024;
 const MIN_SPAN: usize = 64;
 
 /// A filter is fitted to stretches of [`LANES`] values: one for each [`VALUES_PER_STRETCH`] that it
-/// predicts, and at most this many for each of its weights.
-const STRETCHES_PER_WEIGHT: usize = 3;
-const VALUES_PER_STRETCH: usize = 2 * LANES;
+/// predicts, and at most this many for each of its weights. With time to spare, it gets
+/// [`THOROUGH_FACTOR`] times as many.
+const STRETCHES_PER_WEIGHT: usize = 2;
+const VALUES_PER_STRETCH: usize = 4 * LANES;
+const THOROUGH_FACTOR: usize = 3;
 
 /// The segments that are tried for an estimate.
-const TRIAL_SEGMENTS: usize = 6;
+const TRIAL_SEGMENTS: usize = 4;
+
+/// Only differences are tried if the left one alone saves this many bits per value, and only the values
+/// if it costs this many. Tuned on the corpus.
+const CLEAR_GAIN: f32 = 0.75;
+const CLEAR_LOSS: f32 = 0.25;
 
 /// Under a bit or so per value, rounding the prediction loses what it gains.
 const FEWEST_BITS: f32 = 1.5;
@@ -52,21 +60,21 @@ impl Method for Neighbours {
         needs_geometry: true,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let (values, geometry, best) = (study.values(), study.geometry(), study.differences().best());
         let pairs = pairs(geometry, values.len(), study.effort().neighbours / 2);
         if values.len() < SHORTEST || pairs.is_empty() || best.bits < FEWEST_BITS {
             return;
         }
-        let mut yardstick = None;
-        for lags in [Lags::NONE, Lags::one(1)] {
-            let fitter = Fitter::new(values, lags, &pairs, geometry);
+        let (mut yardstick, differences) = (None, study.differences());
+        let left = differences.chains.iter().find(|chain| chain.lags == Lags::one(1));
+        let gain_of_left = left.map_or(0.0, |left| differences.plain_bits - left.bits);
+        let is_in_doubt = |lags: &Lags| if lags.is_empty() { gain_of_left < CLEAR_GAIN } else { gain_of_left > -CLEAR_LOSS };
+        for lags in [Lags::NONE, Lags::one(1)].into_iter().filter(|lags| is_in_doubt(lags) || study.effort().is_thorough()) {
+            let fitter = Fitter::new(values, lags, &pairs, geometry, study.effort().is_thorough());
             let trial = fitter.trial(best.lags.reach(), study.sample_size());
-            let plain = *yardstick.get_or_insert_with(|| {
-                let residuals = trial.positions.iter().map(|&at| best.lags.residual(at, |at| values[at]));
-                estimate(&Scratch::collect(residuals), values.len())
-            });
-            let bits = estimate(&trial.residuals, values.len()) + trial.weight_bits;
+            let plain = *yardstick.get_or_insert_with(|| study.estimate(&best.lags.at(values, &trial.positions)));
+            let bits = study.estimate(&trial.residuals) + trial.weight_bits;
             let open = match study.effort().is_thorough() {
                 true => study.open.refining_after(Kind::Predict),
                 false => study.open.refining(),
@@ -76,7 +84,7 @@ impl Method for Neighbours {
         }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         let mut pairs = pairs(study.geometry(), study.len(), study.effort().neighbours / 2);
         if pairs.is_empty() {
             pairs.push(MIN_STENCIL_LAG);
@@ -133,58 +141,59 @@ fn pairs(geometry: Geometry, len: usize, most: usize) -> Vec<usize> {
     pairs
 }
 
-fn with<L: Lane>(pairs: Vec<usize>, geometry: Geometry) -> Step<L> {
+fn with(pairs: Vec<usize>, geometry: Geometry) -> Step {
     step(move |writer, stream, rest| {
-        let fitter = Fitter::new(stream.values, Lags::NONE, &pairs, geometry);
+        let fitter = Fitter::new(stream.values, Lags::NONE, &pairs, geometry, writer.planner.effort.is_thorough());
         let stencil = fitter.stencil();
         writer.begin(Kind::Neighbours);
-        writer.out.write_signed(fitter.centre);
+        writer.out.write_value(stream.values.width, fitter.centre);
         writer.out.write(stencil.dropped_bits.into(), 4);
         writer.lags(&stencil.lags);
         writer.size(stencil.span);
-        writer.side(&stencil.shifts, &[Kind::Runs])?;
-        writer.side(&stencil.weights, SERIES)?;
-        let mut residuals = Scratch::collect(stream.values.iter().copied());
-        stencil.apply(&mut residuals, fitter.centre, Direction::Forward);
-        writer.stream(stream.replaced(&residuals, Sign::Either), rest)
+        writer.side(Values::new(&stencil.shifts), &[Kind::Runs])?;
+        writer.side(Values::new(&stencil.weights), SERIES)?;
+        let mut residuals = stream.values.to_buffer();
+        with_lane!(stream.values.width, |L| stencil.apply(residuals.typed_mut(), L::wrap(fitter.centre), Direction::Forward));
+        writer.stream(stream.replaced(residuals.values(), Sign::Either), rest)
     })
 }
 
 /// Fits filters to a stream, or to its first differences without working them all out.
-struct Fitter<'a, L> {
-    values: &'a [L],
+struct Fitter<'a> {
+    values: Values<'a>,
     lags: Lags,
     pairs: &'a [usize],
     span: usize,
-    centre: L,
+    centre: u64,
+    is_thorough: bool,
     dropped_bits: u32,
 }
 
 /// What the filters of a few segments leave.
-struct Trial<L> {
-    positions: Vec<usize>,
-    residuals: Vec<L>,
+struct Trial {
+    positions: Vec<u32>,
+    residuals: Vec<u64>,
     /// Per value.
     weight_bits: f32,
 }
 
-impl<'a, L: Lane> Fitter<'a, L> {
-    fn new(values: &'a [L], lags: Lags, pairs: &'a [usize], geometry: Geometry) -> Self {
+impl<'a> Fitter<'a> {
+    fn new(values: Values<'a>, lags: Lags, pairs: &'a [usize], geometry: Geometry, is_thorough: bool) -> Self {
         /// All but this share of a sample has to fit 16 bits, with a bit to spare.
         const OUTLIERS: usize = 32;
 
         let sample = lags.sample(values, 255);
-        let centre = survey::centre(&sample);
-        let widths = Scratch::collect(sample.iter().map(|value| u64::BITS - value.minus(centre).zigzag().wide().leading_zeros()));
+        let centre = Survey::of_sample(&sample, values.width, values.len()).median();
+        let widths = Scratch::collect(sample.iter().map(|value| u64::BITS - values.width.offset(*value, centre).zigzag().leading_zeros()));
         let fits = |dropped: &u32| widths.iter().filter(|&&width| width >= i16::BITS + dropped).count() <= widths.len() / OUTLIERS;
-        let dropped_bits = if L::BYTES <= 2 { 0 } else { (0..15).find(fits).unwrap_or(15) };
+        let dropped_bits = if values.width.bytes() <= 2 { 0 } else { (0..15).find(fits).unwrap_or(15) };
         // Each channel gets a filter, and so does a volume's first plane, which has none before it.
         let span = match *geometry.strides() {
             [.., channel] if geometry.ends_in_channels => channel * SHORTEST_SPAN.div_ceil(channel),
             [_, .., plane] if plane >= SPAN / 4 => plane,
             _ => SPAN,
         };
-        Self { values, lags, pairs, span, centre, dropped_bits }
+        Self { values, lags, pairs, span, centre, is_thorough, dropped_bits }
     }
 
     /// How far back each input lies.
@@ -192,11 +201,7 @@ impl<'a, L: Lane> Fitter<'a, L> {
         self.pairs.iter().flat_map(|&lag| [lag, lag + 1])
     }
 
-    /// A value as it is weighed.
-    fn history(&self, at: usize) -> i16 {
-        let value = self.lags.residual(at, |at| self.values[at]);
-        history_of(value.minus(self.centre), self.dropped_bits)
-    }
+
 
     fn filter(&self, segment: usize) -> Filter {
         let (start, end) = (segment * self.span, self.values.len().min((segment + 1) * self.span));
@@ -205,7 +210,7 @@ impl<'a, L: Lane> Fitter<'a, L> {
         let is_there = |lag: usize| reach(lag) <= start.midpoint(end);
         let first = self.inputs().filter(|&lag| is_there(lag)).map(reach).fold(start.max(reach(0)), usize::max);
         let count = 2 * self.pairs.len();
-        let stretches = ((end - start) / VALUES_PER_STRETCH).clamp(1, STRETCHES_PER_WEIGHT * count);
+        let stretches = ((end - start) / VALUES_PER_STRETCH).clamp(1, STRETCHES_PER_WEIGHT * count) * if self.is_thorough { THOROUGH_FACTOR } else { 1 };
         let starts: Vec<usize> = positions((end + 1).saturating_sub(first + LANES), stretches).map(|at| first + at).collect();
         if starts.is_empty() {
             return Filter { shift: 0, weights: [0; _] };
@@ -228,13 +233,18 @@ impl<'a, L: Lane> Fitter<'a, L> {
 
     /// The history that lies `lag` before each stretch.
     fn gather(&self, starts: &[usize], lag: usize, out: &mut [[f32; LANES]]) {
-        let Self { values, centre, dropped_bits, .. } = *self;
-        let (back, left) = (self.lags.reach(), if self.lags.is_empty() { L::ZERO } else { L::MAX });
-        vectorised!(|_| for (out, start) in out.iter_mut().zip(starts) {
-            let (own, before) = (&values[start - lag..][..LANES], &values[start - lag - back..][..LANES]);
-            for i in 0..LANES {
-                out[i] = history_of(own[i].minus(before[i] & left).minus(centre), dropped_bits).into();
-            }
+        let (back, dropped_bits) = (self.lags.reach(), self.dropped_bits);
+        with_lane!(self.values.width, |L| {
+            let (values, centre) = (self.values.typed::<L>(), L::wrap(self.centre));
+            let left = if self.lags.is_empty() { 0 } else { L::MAX };
+            vectorised!(|_| for (out, start) in out.iter_mut().zip(starts) {
+                let (own, before) = (&values[start - lag..][..LANES], &values[start - lag - back..][..LANES]);
+                let mut history = [0; LANES];
+                for i in 0..LANES {
+                    history[i] = history_of(own[i].minus(before[i] & left).minus(centre), dropped_bits);
+                }
+                *out = history.map(f32::from);
+            });
         });
     }
 
@@ -253,28 +263,33 @@ impl<'a, L: Lane> Fitter<'a, L> {
     }
 
     /// Predicts about `count` values, none of which is among the first `lead`.
-    fn trial(&self, lead: usize, count: usize) -> Trial<L> {
+    fn trial(&self, lead: usize, count: usize) -> Trial {
         let mut trial = Trial { positions: Vec::new(), residuals: Vec::new(), weight_bits: 0.0 };
         let (len, segments) = (self.values.len(), positions(self.values.len().div_ceil(self.span), TRIAL_SEGMENTS));
         let step = (segments.len() * self.span).min(len).div_ceil(count);
-        let mut covered = 0;
+        let (mut covered, width) = (0, self.values.width);
         for segment in segments {
             let (Filter { shift, weights }, start) = (self.filter(segment), (segment * self.span).max(lead).max(1));
             let own = len.min((segment + 1) * self.span).saturating_sub(start);
-            for at in positions(own, own.div_ceil(step)).map(|at| start + at) {
-                let inputs = self.inputs().zip(weights).filter(|&(lag, _)| at >= lag + self.lags.reach());
-                let terms = inputs.map(|(lag, weight)| i32::from(weight) * i32::from(self.history(at - lag)));
-                let prediction = terms.fold(1 << shift >> 1, i32::wrapping_add) >> shift;
-                let value = self.lags.residual(at, |at| self.values[at]);
-                trial.residuals.push(value.minus(L::wrap(i64::from(prediction) as u64)));
-                trial.positions.push(at);
+            let positions = Scratch::collect(positions(own, own.div_ceil(step)).map(|at| (start + at) as u32));
+            let mut sums = vec![1_i32 << shift >> 1; positions.len()];
+            for (lag, weight) in self.inputs().zip(weights).filter(|&(_, weight)| weight != 0) {
+                let lacking = positions.partition_point(|&at| (at as usize) < lag + self.lags.reach());
+                let inputs = self.lags.residuals(width, &|back| self.values.gather(&positions[lacking..], lag + back));
+                for (sum, &input) in sums[lacking..].iter_mut().zip(&*inputs) {
+                    let history = history_of(width.offset(input, self.centre), self.dropped_bits);
+                    *sum = sum.wrapping_add(i32::from(weight) * i32::from(history));
+                }
             }
+            let residual = |(&value, sum): (&u64, i32)| width.minus(value, i64::from(sum >> shift) as u64);
+            trial.residuals.extend(self.lags.at(self.values, &positions).iter().zip(sums).map(residual));
+            trial.positions.extend(&*positions);
             trial.weight_bits += WEIGHT_BITS * weights.iter().filter(|&&weight| weight != 0).count() as f32;
             covered += own;
         }
         trial.weight_bits /= covered.max(1) as f32;
         if trial.positions.is_empty() {
-            (trial.positions, trial.residuals) = (vec![len - 1], vec![self.values[len - 1]]);
+            (trial.positions, trial.residuals) = (vec![len as u32 - 1], vec![self.values.get(len - 1)]);
         }
         trial
     }
@@ -297,14 +312,11 @@ fn weighted_covariance(series: &mut [[f32; LANES]], stretches: usize) -> Covaria
         }
     });
     let mut covariance: Covariance = [[0.0; _]; _];
-    for (row, a) in series.chunks(sizes.len()).enumerate() {
+    vectorised!(|_| for (row, a) in series.chunks(sizes.len()).enumerate() {
         for (column, b) in series.chunks(sizes.len()).take(row + 1).enumerate() {
-            let sums = products(a, b);
-            let (fours, _) = sums.as_chunks::<{ LANES / 12 }>();
-            let four = fours.iter().fold([0.0; LANES / 12], |four, next| std::array::from_fn(|i| four[i] + next[i]));
-            covariance[row][column] = four.iter().map(|&sum| f64::from(sum)).sum();
+            covariance[row][column] = dot_product(a, b).into();
         }
-    }
+    });
     covariance
 }
 

@@ -1,7 +1,7 @@
 //! The values less their minimum, for a named code, which starts at zero. In the format it is a
 //! divisor of 1.
 
-use super::divisor::{self, Division, Divisor};
+use super::divisor::{Division, Divisor};
 use super::shared::prelude::*;
 
 pub(in crate::chunk) struct Offset;
@@ -20,12 +20,12 @@ impl Method for Offset {
     };
 
     /// A designed codebook has a base of its own, so this is weighed together with the named codes.
-    fn propose<L: Lane>(_: &Study<L>, _: &mut Offers<L>) {}
+    fn propose(_: &Study, _: &mut Offers) {}
 
-    fn fit<L: Lane>(_: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, _: usize) -> Result<Step, Fault> {
         Ok(step(|writer, stream, rest| {
             let moved = write(writer, stream.values, stream.sign.least(stream.values));
-            writer.stream(stream.replaced(&moved, Sign::Unsigned), rest)
+            writer.stream(stream.replaced(moved.values(), Sign::Unsigned), rest)
         }))
     }
 
@@ -39,9 +39,9 @@ impl Method for Offset {
 }
 
 /// Writes the fields, and returns the stream that has to follow them.
-pub(in crate::chunk) fn write<L: Lane>(writer: &mut Writer, values: &[L], offset: L) -> Scratch<L> {
-    let division = Division { offset, divisor: L::ONE };
-    divisor::write_fields(writer, division, false);
+pub(in crate::chunk) fn write(writer: &mut Writer, values: Values, offset: u64) -> Buffer {
+    let division = Division { width: values.width, offset, divisor: 1 };
+    division.write_fields(writer, false);
     division.exact_quotients(values)
 }
 

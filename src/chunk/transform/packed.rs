@@ -4,7 +4,6 @@
 use super::shared::exceptions::{self, PAST_THE_END};
 use super::shared::prelude::*;
 use crate::kernel::{BLOCK, Exceptions, Packing};
-use crate::optimiser::Survey;
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::positions;
 
@@ -40,14 +39,14 @@ impl Method for Packed {
     };
 
     /// It is open only at the level that asks for speed above all, so it is taken unless runs come first.
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         if study.len() >= SHORTEST && !offers.defers(Kind::Packed, study) {
-            offers.settle(Route::to(study.open).via(Kind::Packed, with(best_packing(study.values(), study.survey()))));
+            offers.settle(Route::to(study.open).via(Kind::Packed, fitted(study)));
         }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
-        Ok(with(best_packing(study.values(), study.survey())))
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
+        Ok(fitted(study))
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
@@ -77,23 +76,26 @@ impl Method for Packed {
     }
 }
 
-/// From the low end of the values, or around their centre.
-fn best_packing<L: Lane>(values: &[L], survey: &Survey<L>) -> Packing<L> {
-    let blocks = values.as_chunks::<BLOCK>().0;
-    let sample = Scratch::collect(positions(blocks.len(), SAMPLED_BLOCKS).map(|at| blocks[at]));
-    let bits = |packing: Packing<L>| {
-        let (sample, (widths, exceptions)) = (sample.as_flattened(), packing.fit(sample.as_flattened(), MOST_EXCEPTIONS));
-        let high = |&at: &u32| magnitude(packing.high_bits(sample[at as usize], widths[at as usize / BLOCK]));
-        widths.iter().map(|&width| BLOCK as u32 * u32::from(width)).sum::<u32>()
-            + exceptions.iter().map(|at| EXCEPTION_BITS + high(at) / MAGNITUDE_BIT).sum::<u32>()
-    };
-    let low = survey.least.plus(L::wrap(survey.histogram.value_at(survey.histogram.total() / OUTLIERS)));
-    let packings = [Packing { base: low, is_centred: false }, Packing { base: survey.centre(), is_centred: true }];
-    packings[usize::from(bits(packings[1]) < bits(packings[0]))]
+/// The step that packs from the low end of the values, or around their centre.
+fn fitted(study: &Study) -> Step {
+    let (survey, values) = (study.survey(), study.values());
+    let low = survey.value(survey.histogram.value_at(survey.histogram.total() / OUTLIERS));
+    with_lane!(values.width, |L| {
+        let blocks = values.typed::<L>().as_chunks::<BLOCK>().0;
+        let sample = Scratch::collect(positions(blocks.len(), SAMPLED_BLOCKS).map(|at| blocks[at]));
+        let plain = Packing { base: L::wrap(low), is_centred: false };
+        let centred = Packing { base: L::wrap(survey.centre()), is_centred: true };
+        let packing = if bits(sample.as_flattened(), centred) < bits(sample.as_flattened(), plain) { centred } else { plain };
+        step(move |writer, stream, _| write(writer, stream.values.typed(), packing))
+    })
 }
 
-fn with<L: Lane>(packing: Packing<L>) -> Step<L> {
-    step(move |writer, stream, _| write(writer, stream.values, packing))
+/// Roughly what some values take.
+fn bits<L: Lane>(values: &[L], packing: Packing<L>) -> u32 {
+    let (widths, exceptions) = packing.fit(values, MOST_EXCEPTIONS);
+    let high = |&at: &u32| magnitude(packing.high_bits(values[at as usize], widths[at as usize / BLOCK]));
+    widths.iter().map(|&width| BLOCK as u32 * u32::from(width)).sum::<u32>()
+        + exceptions.iter().map(|at| EXCEPTION_BITS + high(at) / MAGNITUDE_BIT).sum::<u32>()
 }
 
 fn write<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>) -> Result<(), Fault> {
@@ -101,12 +103,12 @@ fn write<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>) -> Res
     writer.begin(Kind::Packed);
     writer.out.write_signed(packing.base);
     writer.out.write(packing.is_centred.into(), 1);
-    writer.side(&widths, &[])?;
+    writer.side(Values::new(&widths), &[])?;
     writer.size(positions.len());
     let (high, widths) = (|&at: &u32| packing.high_bits(values[at as usize], widths[at as usize / BLOCK]), &*widths);
     // Exceptions are at most a ninth of the values, so packing them in turn soon ends.
-    writer.side(&exceptions::gaps(&positions), &[Kind::Packed])?;
-    writer.side(&Scratch::collect(positions.iter().map(high)), &[Kind::Packed])?;
+    writer.side(Values::new(&exceptions::gaps(&positions)), &[Kind::Packed])?;
+    writer.side(Values::new(&Scratch::collect(positions.iter().map(high))), &[Kind::Packed])?;
     writer.out.pad();
     packing.pack(values, widths, &mut writer.out);
     Ok(())

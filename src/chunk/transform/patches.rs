@@ -8,9 +8,8 @@ use super::delta;
 use super::shared::exceptions;
 use super::shared::prelude::*;
 use crate::chunk::plan::Lags;
-use crate::kernel::positions_other_than;
 use crate::optimiser::designed::design;
-use crate::optimiser::survey::middle;
+use crate::optimiser::survey::{middle, sample};
 use crate::optimiser::{Histogram, Survey};
 
 /// With more strays than this, they have a codebook's or a transform's fixed costs spread over them.
@@ -25,7 +24,9 @@ const RARITY: u64 = 16;
 /// The bits of a stray's gap and correction, at worst.
 const STRAY_BITS: f32 = 40.0;
 
-/// Without differences, `runs` does as well, unless it has to repeat a value of more bits than this.
+/// Without differences, `runs` does as well, unless it has to repeat a value of more bits than this for
+/// only a few strays.
+const FEW_STRAYS: usize = 4;
 const SHORT_VALUE_BITS: u32 = 4;
 
 pub(in crate::chunk) struct Patches;
@@ -43,26 +44,21 @@ impl Method for Patches {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
-        let route = |strays: Vec<Stray<L>>| {
+    fn propose(study: &Study, offers: &mut Offers) {
+        let route = |strays: Vec<Stray>| {
             let scale = strays.len() as f32 / study.len() as f32;
             Route::to(study.open.without(&[Kind::Patches])).via_scaled(Kind::Patches, scale, into_step(strays))
         };
         if study.round() == Round::Refine {
             return rare_values(study).into_iter().for_each(|(bits, strays)| offers.add(bits, route(strays)));
         }
-        let best = study.differences().best();
-        let is_short = || middle(study.values()).zigzag().wide() >> SHORT_VALUE_BITS == 0;
-        if best.is_regular()
-            && !(best.lags.is_empty() && is_short())
-            && let strays = strays(study.values(), best.lags)
-            && !strays.is_empty()
-        {
+        let strays = of_series(study);
+        if !strays.is_empty() {
             offers.settle(route(strays));
         }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         let chains = [Lags::NONE, Lags::one(1), Lags::two(1, 1)].into_iter().filter(|lags| lags.reach() < study.len());
         let found = chains.map(|lags| strays(study.values(), lags)).find(|strays| !strays.is_empty());
         Ok(into_step(found.unwrap_or_default()))
@@ -84,26 +80,33 @@ impl Method for Patches {
 
 /// A value that is out of line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Stray<L> {
+pub(super) struct Stray {
     position: u32,
     /// By how much.
-    excess: L,
+    excess: u64,
+}
+
+/// The strays in a stream whose best differences leave next to nothing.
+pub(super) fn of_series(study: &Study) -> Vec<Stray> {
+    let (values, differences) = (study.values(), study.differences());
+    let (best, is_short) = (differences.best(), values.width.zigzag(differences.plain.mode) >> SHORT_VALUE_BITS == 0);
+    if !study.open.has(Kind::Patches) || !best.is_regular() || (best.lags.is_empty() && is_short) {
+        return Vec::new();
+    }
+    Some(strays(values, best.lags)).filter(|strays| !best.lags.is_empty() || strays.len() <= FEW_STRAYS).unwrap_or_default()
 }
 
 /// The values whose correction makes several residuals regular at once, or with no lags, their own.
-fn strays<L: Lane>(values: &[L], lags: Lags) -> Vec<Stray<L>> {
-    let differences = lags.iter().fold(None, |so_far: Option<Scratch<L>>, &lag| {
-        Some(delta::differences(so_far.as_deref().unwrap_or(values), lag))
-    });
-    let residuals = differences.as_deref().unwrap_or(values);
-    let usual = middle(residuals);
-    let irregular = positions_other_than(residuals, usual);
+fn strays(values: Values, lags: Lags) -> Vec<Stray> {
+    let (buffer, width) = (delta::residuals(values, lags), values.width);
+    let residuals = buffer.values();
+    let usual = middle(&sample(residuals, 15), width);
+    let irregular = exceptions::positions(residuals, usual);
     if irregular.len() > MAX_STRAYS {
         return Vec::new();
     }
-    let mut left: Vec<Stray<L>> = (irregular.iter())
-        .map(|&position| Stray { position, excess: residuals[position as usize].minus(usual) })
-        .collect();
+    let stray = |&position: &u32| Stray { position, excess: width.minus(residuals.get(position as usize), usual) };
+    let mut left: Vec<Stray> = irregular.iter().map(stray).collect();
     // How far after a value it shows in the residuals, and how many times over.
     let echoes: &[(usize, i64)] = match *lags {
         [] => &[],
@@ -117,11 +120,10 @@ fn strays<L: Lane>(values: &[L], lags: Lags) -> Vec<Stray<L>> {
         let echoes = echoes.iter().filter(|(lag, _)| position as usize + lag < residuals.len());
         let find = |&(lag, times): &(usize, i64)| {
             let echo = left.binary_search_by_key(&(position + lag as u32), |other| other.position).ok()?;
-            Some((echo, left[echo].excess.minus(excess.times(L::wrap(times as u64)))))
+            Some((echo, width.minus(left[echo].excess, excess.wrapping_mul(times as u64))))
         };
         let Some(corrected) = echoes.map(find).collect::<Option<Vec<_>>>() else { continue };
-        let is_explained = corrected.iter().any(|&(_, rest)| rest == L::ZERO) || corrected.is_empty();
-        if excess != L::ZERO && is_explained {
+        if excess != 0 && (lags.is_empty() || corrected.iter().any(|&(_, rest)| rest == 0)) {
             corrected.into_iter().for_each(|(echo, rest)| left[echo].excess = rest);
             strays.push(Stray { position: position + lags.reach() as u32, excess });
         }
@@ -130,8 +132,8 @@ fn strays<L: Lane>(values: &[L], lags: Lags) -> Vec<Stray<L>> {
 }
 
 /// The rare values of a stream whose codebook they may spoil, and its bits per value without them.
-fn rare_values<L: Lane>(study: &Study<L>) -> Option<(f32, Vec<Stray<L>>)> {
-    let (values, own) = (study.values(), study.design());
+fn rare_values(study: &Study) -> Option<(f32, Vec<Stray>)> {
+    let (values, own, width) = (study.values(), study.design(), study.values().width);
     let is_spoilt = own.bits - own.ideal_bits + own.escape_bits > ROUNDING_SHARE * own.bits;
     // Runs have no trouble with rare values. A tail of them in the sample means that there are many.
     let is_rare = |count: u64, all: &Histogram| count * RARITY * all.values().len() as u64 <= all.total();
@@ -149,31 +151,32 @@ fn rare_values<L: Lane>(study: &Study<L>) -> Option<(f32, Vec<Stray<L>>)> {
     let (rare, usual): (Vec<_>, Vec<_>) = all.histogram.iter().partition(|&(_, count)| is_rare(count, &all.histogram));
     let (least, first, range) = (all.least, usual[0].0, usual[usual.len() - 1].0 - usual[0].0);
     // Each becomes the nearest usual value, which keeps its correction small.
-    let stray = |(position, value): (u32, &L)| {
-        let own = value.minus(least).wide();
+    let stray = |(position, value): (u32, &u64)| {
+        let own = width.minus(*value, least);
         rare.binary_search_by_key(&own, |&(value, _)| value).ok()?;
         let next = usual.partition_point(|&(value, _)| value < own);
         let around = usual[next.saturating_sub(1)..usual.len().min(next + 1)].iter();
         let nearest = around.map(|&(value, _)| value).min_by_key(|value| value.abs_diff(own))?;
-        Some(Stray { position, excess: L::wrap(own.wrapping_sub(nearest)) })
+        Some(Stray { position, excess: width.minus(own, nearest) })
     };
-    let strays = (0..).zip(values).filter_map(stray).collect();
+    let strays = (0..).zip(&*values.widened()).filter_map(stray).collect();
     let histogram = Histogram::from_counts(usual.iter().map(|&(value, count)| (value - first, count)));
-    let regular = Survey { least: least.plus(L::wrap(first)), range, len: histogram.total() as usize, histogram, ..all };
+    let regular = Survey { least: all.value(first), range, len: histogram.total() as usize, histogram, ..all };
     Some(((design(&regular, study.effort().detail).bits + count as f32 * STRAY_BITS) / values.len() as f32, strays))
 }
 
-fn into_step<L: Lane>(strays: Vec<Stray<L>>) -> Step<L> {
-    step(move |writer, stream: Stream<L>, rest| {
-        let (positions, corrections): (Vec<u32>, Vec<L>) = strays.iter().map(|stray| (stray.position, stray.excess)).unzip();
-        let gaps = exceptions::gaps(&positions);
+fn into_step(strays: Vec<Stray>) -> Step {
+    step(move |writer, stream, rest| {
+        let (positions, corrections): (Vec<u32>, Vec<u64>) = strays.iter().map(|stray| (stray.position, stray.excess)).unzip();
+        let (values, mut regular) = (stream.values, stream.values.to_buffer());
         writer.begin(Kind::Patches);
         writer.size(strays.len());
-        writer.side(&gaps, &[])?;
-        writer.side(&corrections, &[])?;
-        let mut regular = Scratch::collect(stream.values.iter().copied());
-        exceptions::scatter(&mut regular, &gaps, &corrections, L::minus)?;
-        writer.stream(stream.replaced(&regular, stream.sign), rest)
+        writer.side(Values::new(&exceptions::gaps(&positions)), &[])?;
+        writer.side(Buffer::narrowed(values.width, &corrections).values(), &[])?;
+        for &Stray { position, excess } in &strays {
+            regular.set(position as usize, values.get(position as usize).wrapping_sub(excess));
+        }
+        writer.stream(stream.replaced(regular.values(), stream.sign), rest)
     })
 }
 
@@ -186,9 +189,9 @@ mod tests {
     fn strays_are_told_from_steps() {
         let mut values: Vec<u32> = (0..1000).map(|at| 7 * at + if at < 500 { 0 } else { 90 }).collect();
         (values[100], values[800]) = (values[100] + 3, values[800] - 1);
-        let expected = [Stray { position: 100, excess: 3 }, Stray { position: 800, excess: u32::MAX }];
-        assert_eq!(strays(&values, Lags::one(1)), expected);
-        assert_eq!(strays(&values, Lags::two(1, 1)), expected);
+        let expected = [Stray { position: 100, excess: 3 }, Stray { position: 800, excess: u32::MAX.into() }];
+        assert_eq!(strays(Values::new(&values), Lags::one(1)), expected);
+        assert_eq!(strays(Values::new(&values), Lags::two(1, 1)), expected);
     }
 
     #[test]

@@ -8,9 +8,9 @@ use super::shared::SERIES;
 use super::shared::least_squares::{self, Covariance, LANES, Problem, WEIGHT_BITS, products, solve};
 use super::shared::prelude::*;
 use crate::chunk::MAX_VALUES;
-use crate::chunk::plan::{Lags, estimate};
+use crate::chunk::plan::Lags;
 use crate::kernel::{Direction, MAX_ORDER, Predictor, TILE};
-use crate::optimiser::lg::{MAGNITUDE_BIT, distance};
+use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude_of_float};
 use crate::optimiser::survey::{self, positions};
 
 /// The values between refits, unless another span does better.
@@ -47,22 +47,22 @@ impl Method for Predict {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let (values, best, effort) = (study.values(), study.differences().best(), study.effort());
         if values.len() < SHORTEST || best.bits < FEWEST_BITS || best.lags.reach() > values.len() / 2 {
             return;
         }
         // As stretches from all over the stream, each of which is a whole number of rows and tiles.
-        let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: 4, len: 1152 } };
-        let bits = |joined: &[L]| estimate(&survey::sample(joined, 2 * effort.shape_sample), values.len());
-        let plain = bits(&excerpt.of(values, best.lags));
+        let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: (values.len() / SHORTEST + 1).min(4), len: 1152 } };
+        let bits = |joined: Values| study.estimate(&survey::sample(joined, 2 * study.sample_size()));
+        let plain = bits(excerpt.of(values, best.lags).values());
         let bases = bases(study);
         let trials = bases.iter().map(|&base| {
             let mut joined = excerpt.of(values, base.lags);
             let shape = Shape { order: effort.order.min(TRIAL_ORDER * base.channels), channels: base.channels, span: excerpt.len };
-            let weight_bits = shape.apply(&mut joined) / joined.len() as f32;
+            let weight_bits = shape.apply(&mut joined) / joined.values().len() as f32;
             let handicap = if base.channels == bases[0].channels { 1.0 } else { 1.0 + CHANNELS_GAIN };
-            ((bits(&joined) + weight_bits) * handicap, base)
+            ((bits(joined.values()) + weight_bits) * handicap, base)
         });
         let Some((predicted, base)) = trials.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         let bits = best.bits - plain + predicted;
@@ -75,7 +75,7 @@ impl Method for Predict {
         offers.add(bits, delta::route(base.lags, study.open.refining()).via(Kind::Predict, step));
     }
 
-    fn fit<L: Lane>(_: &Study<L>, order: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, order: usize) -> Result<Step, Fault> {
         Ok(step(move |writer, stream, rest| Shape { order, channels: 1, span: SPAN }.write(writer, stream, rest)))
     }
 
@@ -106,7 +106,7 @@ struct Base {
 
 /// The bases worth a trial, the likeliest first. A filter finds second differences by itself, but first
 /// ones keep its numbers small.
-fn bases<L: Lane>(study: &Study<L>) -> Vec<Base> {
+fn bases(study: &Study) -> Vec<Base> {
     let (best, closest) = (study.differences().best().lags, study.geometry().closest_lag.unwrap_or(1));
     if !study.open.has(Kind::Delta) {
         return vec![Base { lags: Lags::NONE, channels: 1 }];
@@ -134,16 +134,13 @@ struct Excerpt {
 
 impl Excerpt {
     /// End to end, after differences at `lags`.
-    fn of<L: Lane>(self, values: &[L], lags: Lags) -> Scratch<L> {
-        let mut joined = Scratch::new(self.count * self.len);
+    fn of(self, values: Values, lags: Lags) -> Buffer {
+        let mut joined = Buffer::new(values.width, self.count * self.len);
         let starts = positions((values.len() - lags.reach() - self.len) / LANES + 1, self.count);
-        for (start, stretch) in starts.chain(std::iter::repeat(0)).zip(joined.chunks_mut(self.len)) {
-            let own = &values[start * LANES..][..lags.reach() + self.len];
-            match *lags {
-                [] => stretch.copy_from_slice(own),
-                [lag] => stretch.copy_from_slice(&delta::differences(own, lag)),
-                [first, second, ..] => stretch.copy_from_slice(&delta::differences(&delta::differences(own, first), second)),
-            }
+        let stretches = joined.bytes_mut().chunks_mut(self.len * values.width.bytes());
+        for (start, stretch) in starts.chain(std::iter::repeat(0)).zip(stretches) {
+            let own = values.part(start * LANES..start * LANES + lags.reach() + self.len);
+            stretch.copy_from_slice(delta::residuals(own, lags).values().bytes());
         }
         joined
     }
@@ -159,31 +156,31 @@ struct Shape {
 }
 
 impl Shape {
-    fn write<L: Lane>(self, writer: &mut Writer, stream: Stream<L>, rest: Plan<L>) -> Result<(), Fault> {
+    fn write(self, writer: &mut Writer, stream: Stream, rest: Plan) -> Result<(), Fault> {
         let centre = survey::centre(stream.values);
         let predictor = self.fit(stream.values, centre);
         writer.begin(Kind::Predict);
-        writer.out.write_signed(centre);
+        writer.out.write_value(stream.values.width, centre);
         for number in [predictor.order / 4, predictor.channels, predictor.span / TILE] {
             writer.size(number);
         }
-        writer.side(&predictor.shifts, &[Kind::Runs])?;
-        writer.side(&predictor.weights, SERIES)?;
-        let mut residuals = Scratch::collect(stream.values.iter().copied());
-        predictor.apply(&mut residuals, centre, Direction::Forward);
-        writer.stream(stream.replaced(&residuals, Sign::Either), rest)
+        writer.side(Values::new(&predictor.shifts), &[Kind::Runs])?;
+        writer.side(Values::new(&predictor.weights), SERIES)?;
+        let mut residuals = stream.values.to_buffer();
+        forward(&predictor, &mut residuals, centre);
+        writer.stream(stream.replaced(residuals.values(), Sign::Either), rest)
     }
 
     /// Replaces values by their residuals, and returns the bits that their filters take.
-    fn apply<L: Lane>(self, values: &mut [L]) -> f32 {
-        let centre = survey::centre(values);
-        let predictor = self.fit(values, centre);
-        predictor.apply(values, centre, Direction::Forward);
+    fn apply(self, buffer: &mut Buffer) -> f32 {
+        let centre = survey::centre(buffer.values());
+        let predictor = self.fit(buffer.values(), centre);
+        forward(&predictor, buffer, centre);
         predictor.weights.iter().filter(|&&weight| weight != 0).count() as f32 * WEIGHT_BITS
     }
 
     /// Halves the span for as long as that pays, at most so many times.
-    fn with_best_span<L: Lane>(self, values: &[L], halvings: u32) -> Self {
+    fn with_best_span(self, values: Values, halvings: u32) -> Self {
         /// The share of the stream that is tried, in stretches of the longest span.
         const PARTS: usize = 12;
         if values.len() < 4 * LONGEST_SPAN {
@@ -191,10 +188,13 @@ impl Shape {
         }
         let count = (values.len() / (PARTS * LONGEST_SPAN)).clamp(2, 4) * halvings.div_ceil(3) as usize;
         let joined = Excerpt { count, len: LONGEST_SPAN }.of(values, Lags::NONE);
-        let centre = vec![survey::centre(&joined); joined.len()];
+        let centre = survey::centre(joined.values());
         let bits = |span: usize| {
-            let mut residuals = Scratch::collect(joined.iter().copied());
-            Self { span, ..self }.apply(&mut residuals) + distance(&residuals, &centre) as f32 / MAGNITUDE_BIT as f32
+            let mut residuals = joined.values().to_buffer();
+            let weights = Self { span, ..self }.apply(&mut residuals);
+            let (residuals, _) = as_floats(residuals.values(), centre);
+            let sizes: u32 = vectorised!(|_| residuals.iter().map(|residual| magnitude_of_float(residual.abs())).sum());
+            weights + sizes as f32 / MAGNITUDE_BIT as f32
         };
         let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
         while span > LONGEST_SPAN >> halvings
@@ -206,21 +206,19 @@ impl Shape {
         Self { span, ..self }
     }
 
-    fn fit<L: Lane>(self, values: &[L], centre: L) -> Predictor {
+    fn fit(self, values: Values, centre: u64) -> Predictor {
         let Self { order, channels, span } = self;
         let filters = values.len().div_ceil(span) * channels;
         let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
         let mut covariances: Vec<Covariance> = vec![[[0.0; _]; _]; channels];
         let mut used = 1;
-        for (segment, own) in values.chunks(span).enumerate() {
+        for (segment, start) in (0..values.len()).step_by(span).enumerate() {
             // Each segment is fitted on its own, so its first few values only serve to predict.
-            let count = own.len().saturating_sub(order) / LANES * LANES;
+            let count = span.min(values.len() - start).saturating_sub(order) / LANES * LANES;
             if count == 0 {
                 continue;
             }
-            let own = own[..order + count].iter().map(|value| value.minus(centre).signed() as i32);
-            let series = vectorised!(|_| Scratch::collect(own.clone().map(|value| value as f32)));
-            let peak = vectorised!(|_| own.fold(0, |peak, value| peak | value.unsigned_abs()));
+            let (series, peak) = as_floats(values.part(start..start + order + count), centre);
             covary(&series, order, &mut covariances);
             let summed = (series.len() / channels) as f64;
             let problem = Problem { inputs: order, summed, predicted: summed, peak_bits: u32::BITS - peak.leading_zeros() };
@@ -239,14 +237,32 @@ impl Shape {
     }
 }
 
+fn forward(predictor: &Predictor, buffer: &mut Buffer, centre: u64) {
+    with_lane!(buffer.values().width, |L| predictor.apply(buffer.typed_mut(), L::wrap(centre), Direction::Forward));
+}
+
+/// The low 32 bits of the values less the centre, and all the bits that their magnitudes have.
+fn as_floats(values: Values, centre: u64) -> (Scratch<f32>, u32) {
+    let mut series = Scratch::new(values.len());
+    let peak = with_lane!(values.width, |L| {
+        let (pairs, centre) = (series.iter_mut().zip(values.typed::<L>()), L::wrap(centre));
+        vectorised!(|_| pairs.fold(0, |peak, (float, value)| {
+            let value = value.minus(centre).signed() as i32;
+            *float = value as f32;
+            peak | value.unsigned_abs()
+        }))
+    });
+    (series, peak)
+}
+
 /// One covariance for each phase of the values that follow the first `order`.
 fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
     let channels = covariances.len();
     for back in 0..=order {
-        let sums = products(&series[order..], &series[order - back..]);
+        let (own, earlier) = (&series[order..], &series[order - back..]);
+        let sums = vectorised!(|_| products(own, earlier));
         for (phase, covariance) in covariances.iter_mut().enumerate() {
-            covariance[back][0] =
-                sums[phase..].iter().step_by(channels).map(|&sum| f64::from(sum)).sum();
+            covariance[back][0] = (0..LANES / channels).map(|row| f64::from(sums[row * channels + phase])).sum();
         }
     }
     let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);

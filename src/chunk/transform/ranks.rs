@@ -6,7 +6,6 @@
 use super::shared::entries::{self, Entries, Forecast};
 use super::shared::prelude::*;
 use crate::chunk::plan::look_ahead;
-use crate::chunk::with_lane;
 use crate::optimiser::{Histogram, Survey};
 
 /// A sample shows gaps if at least this many of its values occur twice, and fewer than [`MAX_ADJACENT`]
@@ -39,7 +38,7 @@ impl Method for Ranks {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let (differences, len) = (study.differences(), study.len());
         let (best, sample) = (differences.best(), &differences.plain.histogram);
         if best.bits > differences.plain_bits * (1.0 - ORDER_GAIN) || best.share > MAX_SHARE || !has_gaps(sample) {
@@ -53,15 +52,19 @@ impl Method for Ranks {
             return;
         }
         let (entries, open) = (sorted(study.stream), study.open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]));
-        let mut cost = with_lane!(entries.index_size(), |I| {
-            let (values, geometry) = (&*entries.indices::<I>(), study.geometry());
-            look_ahead(study.planner, Stream { values, sign: Sign::Unsigned, geometry }, open)
-        }; 1 u8, 2 u16; u32);
+        let ranks = entries.indices();
+        let stream = Stream { values: ranks.values(), sign: Sign::Unsigned, geometry: study.geometry() };
+        // It is enough that the ranks' differences beat the values'. Whatever else helps, helps both.
+        let mut cost = look_ahead(study.planner, stream, if study.effort().is_thorough() { open } else { open.only(&[Kind::Delta]) });
         cost.bits += entries.list_bits() / len as f32;
-        offers.add_with(cost, Route::to(open).via(Kind::Ranks, entries.into_step(Kind::Ranks)));
+        let route = Route::to(open).via(Kind::Ranks, entries.into_step(Kind::Ranks));
+        match study.effort().is_thorough() || cost.bits > study.ceiling(route.time) {
+            true => offers.add_with(cost, route),
+            false => offers.settle(route),
+        }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         Ok(sorted(study.stream).into_step(Kind::Ranks))
     }
 
@@ -74,8 +77,8 @@ impl Method for Ranks {
     }
 }
 
-fn sorted<L: Lane>(stream: Stream<L>) -> Entries<L> {
-    Entries::new::<1>(stream.values, stream.sign, &|_, _| 0)
+fn sorted(stream: Stream) -> Entries {
+    Entries::new(stream.values, 1, stream.sign, &|_, _| 0)
 }
 
 fn has_gaps(sample: &Histogram) -> bool {

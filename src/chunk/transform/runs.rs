@@ -3,7 +3,6 @@
 
 use super::shared::exceptions;
 use super::shared::prelude::*;
-use crate::kernel::positions_other_than;
 
 /// What whole-bit prefixes lose on an exception and its gap together. Measured on the corpus.
 const ROUNDING_BITS: f32 = 0.06;
@@ -23,7 +22,7 @@ impl Method for Runs {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let survey = study.survey();
         if survey.share > study.effort().runs_min_share {
             let exceptions = 1.0 - survey.share;
@@ -33,7 +32,7 @@ impl Method for Runs {
         }
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         Ok(of(study.survey().mode))
     }
 
@@ -50,15 +49,18 @@ impl Method for Runs {
     }
 }
 
-fn of<L: Lane>(common: L) -> Step<L> {
+fn of(common: u64) -> Step {
     step(move |writer, Stream { values, sign, .. }, rest| {
-        let positions = positions_other_than(values, common);
+        let positions = exceptions::positions(values, common);
         writer.begin(Kind::Runs);
-        writer.out.write_signed(common);
+        writer.out.write_value(values.width, common);
         writer.size(positions.len());
-        let others = Scratch::collect(positions.iter().map(|&position| values[position as usize]));
-        writer.stream(Stream::flat(&others, sign), rest)?;
-        writer.stream(Stream::flat(&exceptions::gaps(&positions), Sign::Unsigned), Plan::open(rest.open))
+        let others: Buffer = with_lane!(values.width, |L| {
+            let values = values.typed::<L>();
+            Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
+        });
+        writer.stream(Stream::flat(others.values(), sign), rest)?;
+        writer.stream(Stream::flat(Values::new(&exceptions::gaps(&positions)), Sign::Unsigned), Plan::open(rest.open))
     })
 }
 

@@ -18,9 +18,9 @@ impl Method for Stored {
     };
 
     /// The writer falls back on it wherever coding turns out longer.
-    fn propose<L: Lane>(_: &Study<L>, _: &mut Offers<L>) {}
+    fn propose(_: &Study, _: &mut Offers) {}
 
-    fn fit<L: Lane>(_: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, _: usize) -> Result<Step, Fault> {
         Ok(step(|writer, stream, _| {
             write(writer, stream.values);
             Ok(())
@@ -28,9 +28,9 @@ impl Method for Stored {
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
-        reader.input.read_all(sink.own());
+        reader.input.read_all(bytemuck::cast_slice_mut(sink.own()));
         if let Some(report) = reader.report.as_mut().filter(|report| report.wants_words()) {
-            report.count_words(sink.own(), &|_| L::BITS);
+            report.count_words(Values::new(sink.own()), &|_| L::BITS);
         }
         Ok(())
     }
@@ -40,9 +40,9 @@ impl Method for Stored {
     }
 }
 
-pub(in crate::chunk) fn write<L: Lane>(writer: &mut Writer, values: &[L]) {
+pub(in crate::chunk) fn write(writer: &mut Writer, values: Values) {
     writer.begin(Kind::Stored);
-    writer.out.write_all(values);
+    writer.out.write_all(values.bytes());
 }
 
 #[cfg(test)]

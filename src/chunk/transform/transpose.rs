@@ -41,7 +41,7 @@ impl Method for Transpose {
         needs_geometry: true,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let geometry = study.geometry();
         let Some(&channels) = geometry.strides().first() else { return };
         let (rows, chains) = (study.len() / channels, &study.differences().chains);
@@ -53,15 +53,15 @@ impl Method for Transpose {
         }
         let open = study.open.without(&[Kind::Transpose, Kind::Channels, Kind::Ranks, Kind::Divisor, Kind::Patches]);
         let planar = transposed(study.values(), channels);
-        let stream = Stream { values: &planar, sign: study.stream.sign, geometry: geometry.transposed(channels, rows) };
+        let stream = Stream { values: planar.values(), sign: study.stream.sign, geometry: geometry.transposed(channels, rows) };
         // Filters of the latest values do about as well on either layout.
         let mut cost = look_ahead(study.planner, stream, open.without(&[Kind::Predict]));
-        let [apart, together] = [(&*planar, 1), (study.values(), channels)].map(|(values, lag)| gain_of_classes(values, lag, rows, channels));
+        let [apart, together] = [(planar.values(), 1), (study.values(), channels)].map(|(values, lag)| gain_of_classes(values, lag, rows, channels));
         cost.bits -= (apart - together).clamp(0.0, cost.bits / 2.0);
         offers.add_with(cost, Route::to(open).via(Kind::Transpose, of(channels)));
     }
 
-    fn fit<L: Lane>(_: &Study<L>, channels: usize) -> Result<Step<L>, Fault> {
+    fn fit(_: &Study, channels: usize) -> Result<Step, Fault> {
         Ok(of(channels))
     }
 
@@ -71,7 +71,7 @@ impl Method for Transpose {
         let values = sink.own();
         let (planar, rows) = (reader.apart::<L>("channels", values.len())?, values.len() / channels);
         let (whole, last) = values.split_at_mut(rows * channels);
-        interleave(&planar, rows, channels, whole);
+        interleave(Values::new(&planar), rows, channels, bytemuck::cast_slice_mut(whole));
         last.copy_from_slice(&planar[rows * channels..]);
         Ok(())
     }
@@ -81,33 +81,33 @@ impl Method for Transpose {
     }
 }
 
-fn of<L: Lane>(channels: usize) -> Step<L> {
+fn of(channels: usize) -> Step {
     step(move |writer, Stream { values, sign, geometry }, rest| {
         writer.begin(Kind::Transpose);
         writer.size(channels);
         let geometry = geometry.transposed(channels, values.len() / channels);
-        writer.stream(Stream { values: &transposed(values, channels), sign, geometry }, rest)
+        writer.stream(Stream { values: transposed(values, channels).values(), sign, geometry }, rest)
     })
 }
 
 /// Each channel's values of the whole rows in turn, and then any part of a row.
-fn transposed<L: Lane>(values: &[L], channels: usize) -> Scratch<L> {
-    let (rows, mut planar) = (values.len() / channels, Scratch::new(values.len()));
-    let (whole, last) = values.split_at(rows * channels);
-    deinterleave(whole, channels, rows, &mut planar);
-    planar[whole.len()..].copy_from_slice(last);
+fn transposed(values: Values, channels: usize) -> Buffer {
+    let (rows, mut planar) = (values.len() / channels, Buffer::new(values.width, values.len()));
+    let whole = values.part(0..rows * channels);
+    deinterleave(whole, channels, rows, planar.bytes_mut());
+    planar.bytes_mut()[whole.bytes().len()..].copy_from_slice(&values.bytes()[whole.bytes().len()..]);
     planar
 }
 
 /// The bits per value that codebooks for quiet and busy channels save, which an estimate of the whole
 /// stream misses. It is what a difference at `lag` says about the magnitudes in its part of the
 /// stream, if their logarithms are Gaussian.
-fn gain_of_classes<L: Lane>(values: &[L], lag: usize, rows: usize, channels: usize) -> f32 {
+fn gain_of_classes(values: Values, lag: usize, rows: usize, channels: usize) -> f32 {
     const PARTS: usize = 4;
     let mean = |channel: usize| {
         let (start, len) = (lag.max(channel * rows), SAMPLED_ROWS / PARTS);
-        let starts = positions(rows - len, PARTS).map(|at| (start + at).min(values.len() - len));
-        let total: u32 = starts.map(|at| distance(&values[at..][..len], &values[at - lag..])).sum();
+        let starts = positions(rows - len, PARTS).map(|at| (start + at).min(values.len() - len) as u32);
+        let total = distance(values, lag, &Scratch::collect(starts), len);
         total as f32 / (SAMPLED_ROWS as u32 * MAGNITUDE_BIT) as f32
     };
     let means: Vec<f32> = positions(channels, SAMPLED_CHANNELS).map(mean).collect();

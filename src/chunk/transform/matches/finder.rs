@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::literals::{BIT, Prices};
-use crate::kernel::{Lane, Scratch, vectorised};
+use crate::kernel::{Lane, Scratch, Values, vectorised, with_lane};
 
 /// The bits of a match's gap and length, and of its distance if that is the last one again, or that of a
 /// neighbour. Any other distance adds its logarithm to the third. Tuned on the corpus.
@@ -59,11 +59,22 @@ pub(super) struct Tally {
     /// The price of all the values as literals, and how much of it the matches save.
     price: u64,
     saved: u64,
+    /// The parts of that which runs of one value save, and short matches from afar.
+    saved_by_runs: u64,
+    saved_by_phrases: u64,
 }
 
 impl Tally {
     pub(super) fn per_value(self) -> f32 {
         self.matches as f32 / self.values.max(1) as f32
+    }
+
+    pub(super) fn share_saved_by_runs(self) -> f32 {
+        self.saved_by_runs as f32 / self.price.max(1) as f32
+    }
+
+    pub(super) fn share_saved_by_phrases(self) -> f32 {
+        self.saved_by_phrases as f32 / self.price.max(1) as f32
     }
 
     pub(super) fn share_saved(self) -> f32 {
@@ -72,9 +83,9 @@ impl Tally {
 }
 
 /// Hashes and prices a stream's values a batch at a time, for a [`Parser`].
-pub(super) struct Finder<'a, L> {
-    values: &'a [L],
-    prices: &'a Prices<L>,
+pub(super) struct Finder<'a> {
+    values: Values<'a>,
+    prices: &'a Prices,
     /// The values that make a hash.
     key: usize,
     hashes: Scratch<u32>,
@@ -97,15 +108,15 @@ fn term<L: Lane>(value: L, factor: u32) -> u32 {
     ((value.wide() >> 32) as u32).rotate_left(15).wrapping_add(value.wide() as u32).wrapping_mul(factor)
 }
 
-impl<'a, L: Lane> Finder<'a, L> {
+impl<'a> Finder<'a> {
     /// For a search that will index about `indexed` positions.
-    pub(super) fn new(values: &'a [L], prices: &'a Prices<L>, near: &'a [usize], search: Search, indexed: usize) -> Self {
+    pub(super) fn new(values: Values<'a>, prices: &'a Prices, near: &'a [usize], search: Search, indexed: usize) -> Self {
         let slot_bits = MAX_SLOT_BITS.min(indexed.max(1).ilog2() + 1) + u32::from(search.candidates > 1);
         let mut latest = Scratch::new(1 << slot_bits);
         latest.fill(0);
         let parser = Parser {
-            bytes: bytemuck::cast_slice(values),
-            size_bits: L::BYTES.ilog2(),
+            bytes: values.bytes(),
+            size_bits: values.width.bytes().ilog2(),
             near,
             search,
             latest,
@@ -122,12 +133,11 @@ impl<'a, L: Lane> Finder<'a, L> {
     /// Indexes every `step`th position of a range, without searching it.
     pub(super) fn index(&mut self, range: Range<usize>, step: usize) {
         if step > 1 {
-            for at in range.step_by(step) {
-                let terms = self.values[at..].iter().zip(&FACTORS[..self.key]);
+            return with_lane!(self.values.width, |L| for at in range.step_by(step) {
+                let terms = self.values.typed::<L>()[at..].iter().zip(&FACTORS[..self.key]);
                 let hash = terms.fold(0_u32, |hash, (&value, &factor)| hash.wrapping_add(term(value, factor)));
                 self.parser.insert(at, hash);
-            }
-            return;
+            });
         }
         for start in range.clone().step_by(BATCH) {
             let batch = start..range.end.min(start + BATCH);
@@ -143,7 +153,7 @@ impl<'a, L: Lane> Finder<'a, L> {
         while at < range.end {
             let batch = at..range.end.min(at + BATCH);
             self.hash(batch.clone());
-            self.prices.running_totals(&self.values[batch.clone()], &mut self.totals);
+            self.prices.running_totals(self.values.part(batch.clone()), &mut self.totals);
             let (hashes, totals) = (&self.hashes[..batch.len()], &self.totals[..=batch.len()]);
             at = self.parser.parse(&Batch { start: at, limit: range.end, hashes, totals });
         }
@@ -155,12 +165,15 @@ impl<'a, L: Lane> Finder<'a, L> {
     }
 
     fn hash(&mut self, batch: Range<usize>) {
-        let (hashes, values) = (&mut self.hashes[..batch.len()], &self.values[batch.start..]);
+        let hashes = &mut self.hashes[..batch.len()];
         hashes.fill(0);
-        vectorised!(|_| for (shift, &factor) in FACTORS[..self.key.min(values.len())].iter().enumerate() {
-            for (hash, &value) in hashes.iter_mut().zip(&values[shift..]) {
-                *hash = hash.wrapping_add(term(value, factor));
-            }
+        with_lane!(self.values.width, |L| {
+            let values = &self.values.typed::<L>()[batch.start..];
+            vectorised!(|_| for (shift, &factor) in FACTORS[..self.key.min(values.len())].iter().enumerate() {
+                for (hash, &value) in hashes.iter_mut().zip(&values[shift..]) {
+                    *hash = hash.wrapping_add(term(value, factor));
+                }
+            });
         });
     }
 }
@@ -335,7 +348,12 @@ impl Parser<'_> {
         gaps.push((start - self.done) as u32);
         lengths.push((at + length - start) as u32);
         distances.push(if distance == self.last_distance { 0 } else { distance as u32 });
-        tally.saved += saving + batch.price(start.max(batch.start)..at);
+        let saving = saving + batch.price(start.max(batch.start)..at);
+        let low = |at: usize| bytes[at << self.size_bits];
+        let is_run = low(at) == low(at + length / 2) && low(at) == low(at + length - 1) && low(at) == low(at + length / 4);
+        tally.saved += saving;
+        tally.saved_by_runs += saving * u64::from(is_run && length >= LONG / 4);
+        tally.saved_by_phrases += saving * u64::from(!is_run && length < LONG);
         tally.price += batch.price(at..at + length) - batch.price(at..batch.end().min(at + length));
         (self.done, self.last_distance) = (at + length, distance);
     }

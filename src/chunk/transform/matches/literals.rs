@@ -1,6 +1,6 @@
 //! Prices literals, so that matches can be weighed against them.
 
-use crate::kernel::{Lane, vectorised};
+use crate::kernel::{Lane, Values, vectorised, with_lane};
 use crate::optimiser::Survey;
 use crate::optimiser::lg::{MAGNITUDE_BIT, lg, magnitude};
 
@@ -12,8 +12,8 @@ pub(super) const BIT: u32 = 8;
 const CELLS_PER_OCTAVE: u32 = 4;
 const CELLS: usize = 2 * CELLS_PER_OCTAVE as usize * 65;
 
-pub(super) struct Prices<L> {
-    centre: L,
+pub(super) struct Prices {
+    centre: u64,
     by_cell: [u16; CELLS],
     mean: f32,
 }
@@ -33,17 +33,17 @@ struct Cell {
     weighed: f32,
 }
 
-impl<L: Lane> Prices<L> {
-    pub(super) fn new(survey: &Survey<L>) -> Self {
+impl Prices {
+    pub(super) fn new(survey: &Survey) -> Self {
         let (centre, mut cells) = (survey.median(), [Cell::default(); CELLS]);
         for (value, count) in survey.histogram.iter() {
-            let cell = &mut cells[usize::from(cell_of(survey.least.plus(L::wrap(value)).minus(centre)))];
+            let cell = &mut cells[usize::from(cell_of(survey.width.offset(survey.value(value), centre)))];
             let count = count as f32;
             (cell.count, cell.singles) = (cell.count + count, cell.singles + f32::from(count == 1.0));
             cell.weighed += count * lg(count);
         }
         let (total, mut by_cell, mut mean) = (survey.histogram.total() as f32, [0; CELLS], 0.0);
-        let octaves = L::BITS as usize + 1;
+        let octaves = survey.width.bits() as usize + 1;
         for (index, cell) in cells[..CELLS / 65 * octaves].iter().enumerate() {
             // A cell that the sample missed is taken to hold half a value.
             let (count, singles) = if cell.count > 0.0 { (cell.count, cell.singles) } else { (0.5, 0.5) };
@@ -63,10 +63,11 @@ impl<L: Lane> Prices<L> {
     }
 
     /// Gives the price of all the values before each, and then of all of them.
-    pub(super) fn running_totals(&self, values: &[L], totals: &mut [u32]) {
+    pub(super) fn running_totals(&self, values: Values, totals: &mut [u32]) {
         totals[0] = 0;
-        vectorised!(|_| for (cell, value) in totals[1..].iter_mut().zip(values) {
-            *cell = cell_of(value.minus(self.centre)).into();
+        with_lane!(values.width, |L| {
+            let (pairs, centre) = (totals[1..].iter_mut().zip(values.typed::<L>()), L::wrap(self.centre));
+            vectorised!(|_| pairs.for_each(|(cell, value)| *cell = cell_of(value.minus(centre)).into()));
         });
         let mut total = 0;
         for own in &mut totals[1..=values.len()] {
@@ -84,8 +85,8 @@ mod tests {
     fn common_values_are_cheap_and_the_mean_is_the_entropy() {
         let mut rng = fastrand::Rng::with_seed(1);
         let values: Vec<u32> = (0..4096).map(|_| if rng.u8(..4) > 0 { 0 } else { rng.u32(..1 << 20) }).collect();
-        let (prices, mut totals) = (Prices::new(&Survey::new(&values, usize::MAX)), [0; 3]);
-        prices.running_totals(&[0, 700_000], &mut totals);
+        let (prices, mut totals) = (Prices::new(&Survey::new(Values::new(&values), usize::MAX)), [0; 3]);
+        prices.running_totals(Values::new(&[0_u32, 700_000]), &mut totals);
         assert!(totals[1] < BIT && (20..24).contains(&(totals[2] / BIT)), "{totals:?}");
         assert!((prices.mean_bits() - 5.81).abs() < 0.3, "{}", prices.mean_bits());
     }

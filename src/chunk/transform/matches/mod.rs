@@ -31,9 +31,9 @@ const PROBED_PART: usize = 4;
 /// Between its stretches a quick probe indexes one position in this many, so it meets any long repeat.
 const ANCHOR_STEP: usize = PROBE_LEN - 64;
 
-/// A quick probe knows few of the earlier phrases, so it sees as little as this share of the gain.
-/// Measured on the corpus's texts.
-const PROBE_SHORTFALL: f32 = 0.5;
+/// A full search takes several times as long as coding the values, so a quick probe has to promise this
+/// share of them. It knows few of the earlier phrases, so what those save counts twice. Tuned on the corpus.
+const WORTH_A_SEARCH: f32 = 0.08;
 
 /// Literals' prices run about this share below the estimates of the first round. Measured on cycles.
 const SHAPE_MARGIN: f32 = 0.1;
@@ -59,7 +59,7 @@ impl Method for Matches {
         needs_geometry: false,
     };
 
-    fn propose<L: Lane>(study: &Study<L>, offers: &mut Offers<L>) {
+    fn propose(study: &Study, offers: &mut Offers) {
         let (is_thorough, len) = (study.effort().is_thorough(), study.len());
         if len < if is_thorough { SHORTEST_IF_THOROUGH } else { SHORTEST } {
             return;
@@ -76,28 +76,31 @@ impl Method for Matches {
         }
         let prices = Prices::new(study.survey());
         let near = if is_thorough || study.round() == Round::Shape { near(study.geometry()) } else { Vec::new() };
-        // Literals are priced as if a dictionary followed. That is no gain of the matches' own, so it is
-        // counted only once they have shown one.
-        let pays = |tally: Tally, shortfall: f32| {
-            let bits = if study.round() == Round::Shape { bits.min(prices.mean_bits()) } else { bits };
-            let saved = tally.share_saved() * prices.mean_bits().min(bits) / shortfall;
-            tally.matches > 0 && bits - saved < study.ceiling((PASS + tally.per_value()) * Kind::Matches.time())
+        // In the first round, literals are priced as if a dictionary followed. In the second, what runs
+        // of one value save is not the matches' own gain, as classes or contexts would have it too.
+        let is_first = study.round() == Round::Shape;
+        let bits = if is_first { bits.min(prices.mean_bits()) * (1.0 + SHAPE_MARGIN) } else { bits };
+        let pays = |tally: Tally, more: f32, least: f32| {
+            let runs = if is_first || is_thorough { 0.0 } else { tally.share_saved_by_runs() };
+            let (share, time) = (tally.share_saved() - runs + more, (PASS + tally.per_value()) * Kind::Matches.time());
+            share > least && bits - share * prices.mean_bits().min(bits) < study.ceiling(time)
         };
-        if !pays(probe(study, &prices, &near), if is_thorough { 1.0 } else { PROBE_SHORTFALL }) {
+        let probe = probe(study, &prices, &near);
+        let (more, least) = if is_thorough { (0.0, 0.0) } else { (probe.share_saved_by_phrases(), WORTH_A_SEARCH) };
+        if !pays(probe, more, least) {
             return;
         }
         let found = find(study, &prices, &near);
-        if !pays(found.tally, 1.0) {
+        if !pays(found.tally, 0.0, 0.0) {
             return;
         }
-        let bits = bits.min(prices.mean_bits()) * (1.0 - found.tally.share_saved());
-        let bits = if study.round() == Round::Shape { bits * (1.0 + SHAPE_MARGIN) } else { bits };
+        let bits = if is_first { bits } else { bits.min(prices.mean_bits()) } * (1.0 - found.tally.share_saved());
         let scale = PASS + found.tally.per_value();
         let route = Route::to(study.open.flattened().without(&[Kind::Matches]));
         offers.add(bits, route.via_scaled(Kind::Matches, scale, into_step(found)));
     }
 
-    fn fit<L: Lane>(study: &Study<L>, _: usize) -> Result<Step<L>, Fault> {
+    fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         Ok(into_step(find(study, &Prices::new(study.survey()), &near(study.stream.geometry))))
     }
 
@@ -126,12 +129,12 @@ fn near(geometry: Geometry) -> Vec<usize> {
     }
 }
 
-fn search<L: Lane>(study: &Study<L>) -> Search {
+fn search(study: &Study) -> Search {
     if study.effort().is_thorough() { THOROUGH } else { QUICK }
 }
 
 /// What matches save in a few stretches.
-fn probe<L: Lane>(study: &Study<L>, prices: &Prices<L>, near: &[usize]) -> Tally {
+fn probe(study: &Study, prices: &Prices, near: &[usize]) -> Tally {
     let (values, is_thorough) = (study.values(), study.effort().is_thorough());
     let len = PROBE_LEN.min(values.len());
     let count = if is_thorough { 3 * PROBES } else { PROBES.min(values.len() / (PROBED_PART * len)) };
@@ -146,29 +149,34 @@ fn probe<L: Lane>(study: &Study<L>, prices: &Prices<L>, near: &[usize]) -> Tally
     finder.finish().tally
 }
 
-fn find<L: Lane>(study: &Study<L>, prices: &Prices<L>, near: &[usize]) -> Found {
+fn find(study: &Study, prices: &Prices, near: &[usize]) -> Found {
     let mut finder = Finder::new(study.values(), prices, near, search(study), study.len());
     finder.search(0..study.len());
     finder.finish()
 }
 
-fn into_step<L: Lane>(found: Found) -> Step<L> {
+fn into_step(found: Found) -> Step {
     step(move |writer, Stream { values, sign, .. }, rest| {
-        let (mut literals, mut count, mut at) = (Scratch::new(values.len()), 0, 0);
-        for (&gap, &length) in found.gaps.iter().zip(&found.lengths) {
-            copy_literals(&mut literals[count..], &values[at..], gap as usize);
-            (count, at) = (count + gap as usize, at + (gap + length) as usize);
-        }
-        let literals = &mut literals[..count + values.len() - at];
-        literals[count..].copy_from_slice(&values[at..]);
+        let literals: Buffer = with_lane!(values.width, |L| literals::<L>(values.typed(), &found).into());
         writer.begin(Kind::Matches);
         writer.size(found.gaps.len());
-        writer.size(literals.len());
+        writer.size(literals.values().len());
         for numbers in [&found.gaps, &found.lengths, &found.distances] {
-            writer.side(numbers, COUNTS)?;
+            writer.side(Values::new(numbers), COUNTS)?;
         }
-        writer.stream(Stream::flat(literals, sign), rest)
+        writer.stream(Stream::flat(literals.values(), sign), rest)
     })
+}
+
+/// The values that no match covers.
+fn literals<L: Lane>(values: &[L], found: &Found) -> Scratch<L> {
+    let (mut literals, mut count, mut at) = (Scratch::new(values.len()), 0, 0);
+    for (&gap, &length) in found.gaps.iter().zip(&found.lengths) {
+        copy_literals(&mut literals[count..], &values[at..], gap as usize);
+        (count, at) = (count + gap as usize, at + (gap + length) as usize);
+    }
+    literals[count..][..values.len() - at].copy_from_slice(&values[at..]);
+    literals.truncated(count + values.len() - at)
 }
 
 /// Most stretches are at most this long, and copying a fixed few too many is quicker than a call.

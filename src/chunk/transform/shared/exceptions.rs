@@ -1,7 +1,12 @@
 //! The positions of a few values in a stream, as the gaps between them.
 
 use crate::chunk::Fault;
-use crate::kernel::{Scratch, vectorised};
+use crate::kernel::{Lane, Scratch, Values, positions_other_than, vectorised, with_lane};
+
+/// The positions of the values that differ from `common`.
+pub(in crate::chunk) fn positions(values: Values, common: u64) -> Scratch<u32> {
+    with_lane!(values.width, |L| positions_other_than(values.typed(), L::wrap(common)))
+}
 
 /// How many other values come before each of some rising positions, since the last.
 pub(in crate::chunk) fn gaps(positions: &[u32]) -> Scratch<u32> {

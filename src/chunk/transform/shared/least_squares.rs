@@ -4,7 +4,7 @@
 
 use crate::chunk::Fault;
 use crate::chunk::read::Reader;
-use crate::kernel::{MAX_ORDER, vectorised};
+use crate::kernel::MAX_ORDER;
 
 /// Products are summed in this many lanes.
 pub(in crate::chunk) const LANES: usize = 48;
@@ -39,16 +39,25 @@ pub(in crate::chunk) struct Problem {
 }
 
 /// The sums of the products of two series, lane by lane.
+#[inline(always)]
 pub(in crate::chunk) fn products(a: &[f32], b: &[f32]) -> [f32; LANES] {
-    vectorised!(|_| {
-        let mut sums = [0.0; LANES];
-        for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-            for lane in 0..LANES {
-                sums[lane] += a[lane] * b[lane];
-            }
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
         }
-        sums
-    })
+    }
+    sums
+}
+
+/// The sum of them all. Lanes are folded by halves, which a vector unit can do.
+#[inline(always)]
+pub(in crate::chunk) fn dot_product(a: &[f32], b: &[f32]) -> f32 {
+    let sums = products(a, b);
+    let sixteen: [f32; 16] = std::array::from_fn(|i| sums[i] + sums[16 + i] + sums[32 + i]);
+    let four: [f32; 4] =
+        std::array::from_fn(|i| (sixteen[i] + sixteen[8 + i]) + (sixteen[4 + i] + sixteen[12 + i]));
+    (four[0] + four[2]) + (four[1] + four[3])
 }
 
 /// The filter that pays best, from as many of the first inputs as are worth their weights.

@@ -17,7 +17,9 @@ pub(super) mod prelude {
     pub(in crate::chunk::transform) use crate::chunk::transform::Method;
     pub(in crate::chunk) use crate::chunk::transform::{Kind, Parameter, Stage, TransformInfo};
     pub(in crate::chunk) use crate::chunk::write::Writer;
-    pub(in crate::chunk) use crate::kernel::{Lane, Scratch, Sink, vectorised};
+    pub(in crate::chunk) use crate::kernel::{
+        Buffer, Lane, Scratch, Sink, Values, Width, vectorised, with_lane,
+    };
 }
 
 use super::Kind;
