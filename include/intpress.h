@@ -294,12 +294,15 @@ intpress_status intpress_options_new(intpress_options **options);
 /**
  * Sets one option. On an error, the options stay as they were.
  *
- *   name          value, for example
- *   "level"       "fast", "default" or "best"
- *   "code"        "auto", "golomb:14", "named"
- *   "penalty"     "linear", "exp:1.1"
- *   "transform"   "auto", "none", "delta"
- *   "row_length"  "640", the width of an image or a table
+ *   name              value, for example
+ *   "level"           "fastest", "fast", "default" or "best"
+ *   "code"            "auto", "golomb:14", "named"
+ *   "penalty"         "linear", "exp:1.1"
+ *   "transform"       "auto", "none", "delta"
+ *   "row_length"      "640", the width of an image or a table
+ *   "shape"           "64,217,181", slowest axis first
+ *   "chunk_len"       "4096", the most values in a chunk
+ *   "format_version"  "1", to write only what release 1.0 reads
  */
 intpress_status intpress_options_set(intpress_options *options,
                                      const char *name,

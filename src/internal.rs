@@ -5,9 +5,10 @@ pub use crate::container::check_options;
 pub use crate::files::compress::read_values;
 pub use crate::files::inspect::{ChunkSummary, FrameSummary, Summary, inspect, inspect_words};
 pub use crate::files::message::{Field, Phrase, phrases};
+pub use crate::files::meter::compress_measuring;
 pub use crate::kernel::{on_every_tier, tier_name};
 pub use crate::plain::c_header::c_header;
-pub use crate::settings::set_option;
+pub use crate::settings::{set_option, shape};
 
 use crate::{Decoder, Integer, Result, stream};
 

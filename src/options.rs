@@ -37,6 +37,7 @@ pub struct Options {
     pub(crate) transform: Transform,
     pub(crate) row_length: Option<usize>,
     pub(crate) shape: Option<Vec<usize>>,
+    pub(crate) chunk_len: Option<usize>,
     pub(crate) format_version: Option<u32>,
 }
 
@@ -84,10 +85,31 @@ impl Options {
     }
 
     /// Says that the values are an array of this shape, slowest axis first, so that neighbours on every
-    /// axis are tried as predictors. A row length takes its place, if one is set.
+    /// axis are tried as predictors. It cannot be combined with a row length.
+    ///
+    /// A shape that does not have as many values as there are is an error. Where their count is not
+    /// known in advance, as for an [`Encoder`](crate::Encoder), the frame is completed first.
     #[must_use]
     pub fn with_shape(mut self, shape: &[usize]) -> Self {
         self.shape = Some(shape.to_vec());
+        self
+    }
+
+    /// Sets the most values in a chunk, from 1,024 to 2^22. The default is 2^18.
+    ///
+    /// Short chunks make random access quicker. Long ones may compress better, take more memory, and
+    /// past 2^18 need version 2 of the format. With a shape or a row length, a chunk is up to a
+    /// sixteenth shorter, so as to hold whole rows or planes.
+    ///
+    /// ```
+    /// let options = intpress::Options::default().with_shape(&[300, 200]).with_chunk_len(4096);
+    /// let image: Vec<u16> = (0..60_000).map(|i| i / 200 + i % 200).collect();
+    /// assert_eq!(intpress::decompress::<u16>(&intpress::compress(&image, &options)?)?, image);
+    /// # Ok::<(), intpress::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_chunk_len(mut self, values: usize) -> Self {
+        self.chunk_len = Some(values);
         self
     }
 

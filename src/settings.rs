@@ -15,13 +15,31 @@ pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), 
         "penalty" => options.penalty = value.parse()?,
         "transform" => options.transform = value.parse()?,
         "row_length" => options.row_length = Some(spec::number(name, Some(value))?),
+        "shape" => options.shape = Some(shape(value)?),
+        "chunk_len" => options.chunk_len = Some(spec::number(name, Some(value))?),
+        "format_version" => options.format_version = Some(spec::number(name, Some(value))?),
         _ => {
             return Err(SpecError::new(format!(
-                "{name:?} is not an option: use level, code, penalty, transform or row_length"
+                "{name:?} is not an option: use level, code, penalty, transform, row_length, \
+                 shape, chunk_len or format_version"
             )));
         }
     }
     Ok(())
+}
+
+/// Reads a shape: the lengths of its axes, with commas between them.
+///
+/// # Errors
+///
+/// If one is not a whole number.
+pub fn shape(spec: &str) -> Result<Vec<usize>, SpecError> {
+    let lengths: Result<_, _> = spec.split(',').map(|length| length.trim().parse()).collect();
+    lengths.map_err(|_| {
+        SpecError::new(format!(
+            "{spec:?} is not a shape: give the length of each axis, slowest first, as in 64,217,181"
+        ))
+    })
 }
 
 fn level(name: &str) -> Result<Level, SpecError> {

@@ -1,7 +1,7 @@
 //! A chunk between the encoder and its frame.
 
 use super::Extent;
-use crate::{Integer, Options, Result, chunk};
+use crate::{Error, Integer, Options, Result, chunk};
 
 /// Consecutive values of an array, and where in it they lie.
 #[derive(Clone, Copy)]
@@ -18,18 +18,32 @@ impl<T> Default for Span<'_, T> {
 }
 
 impl<T: Integer> Span<'_, T> {
-    /// Cuts the span into chunks.
-    pub(crate) fn chunks(self) -> impl ExactSizeIterator<Item = Self> {
-        self.values.chunks(chunk::VALUES).enumerate().map(move |(number, values)| Self {
+    /// Cuts the span into chunks of `len` values.
+    pub(crate) fn chunks(self, len: usize) -> impl ExactSizeIterator<Item = Self> {
+        self.values.chunks(len).enumerate().map(move |(number, values)| Self {
             values,
-            position: self.position + (number * chunk::VALUES) as u64,
+            position: self.position + (number * len) as u64,
         })
     }
 
     /// Appends the body of a span that is one chunk. Every array chunk is encoded here.
     pub(crate) fn encode(self, options: &Options, body: &mut Vec<u8>) -> Result<()> {
-        Ok(chunk::encode(self.values, options, body)?)
+        let start = body.len();
+        chunk::encode(self.values, options, body)?;
+        check_length(body.len() - start, self.position)
     }
+}
+
+/// Fails if a body is too long for the format, as a forced code can make that of a long chunk.
+fn check_length(length: usize, position: u64) -> Result<()> {
+    if length <= Extent::MAX_LENGTH {
+        return Ok(());
+    }
+    Err(Error::Options(format!(
+        "the chunk from value {position} on takes {length} bytes, past the format's limit of {}; \
+         use a shorter chunk length, or another code",
+        Extent::MAX_LENGTH
+    )))
 }
 
 /// An encoded body and its CRC, before they are added to a frame. Workers compute both.

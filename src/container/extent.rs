@@ -33,9 +33,21 @@ impl Extent {
         self.header_size() + self.length
     }
 
+    /// The working memory that a chunk of `count` values is charged when threads are shared out.
+    /// Only a long chunk is: the others fit the scratch memory that each thread keeps anyway.
+    pub(crate) fn working_memory(count: usize) -> usize {
+        /// Two buffers of the widest type, which lets long chunks of 2^24 values in all be in hand.
+        const BYTES_PER_VALUE: usize = 2 * size_of::<u64>();
+
+        if count > chunk::MAX_VALUES { count * BYTES_PER_VALUE } else { 0 }
+    }
+
     /// Reads an extent, unless it is past the format's limits.
-    pub(super) fn read(cursor: &mut CountingReader<impl Read>) -> Result<Option<Self>> {
-        let Some(count) = cursor.size(chunk::MAX_VALUES)? else { return Ok(None) };
+    pub(super) fn read(
+        cursor: &mut CountingReader<impl Read>,
+        max_count: usize,
+    ) -> Result<Option<Self>> {
+        let Some(count) = cursor.size(max_count)? else { return Ok(None) };
         Ok(cursor.size(Self::MAX_LENGTH)?.map(|length| Self { count, length }))
     }
 }

@@ -68,15 +68,21 @@ pub(crate) struct Header {
     pub(crate) content: Content,
     /// Whether the frame has exactly one chunk, and so neither an end mark nor an index.
     pub(crate) sole: bool,
+    /// Whether the chunks of an array may hold more values than version 1 allows.
+    pub(crate) long_chunks: bool,
 }
 
+// The version byte. A frame has the lowest that will do, so that older releases read all they can.
 const VERSION: u8 = 1;
+const VERSION_OF_LONG_CHUNKS: u8 = 2;
 
 // The high half of the descriptor byte. The low half is the element.
 const RAW: u8 = 0x00;
 const NPY: u8 = 0x10;
 const TABLE: u8 = 0x20;
 const TYPED_TABLE: u8 = 0x30;
+/// A varint follows, and is added to this content's number. No such content exists yet.
+const ESCAPE: u8 = 0x70;
 const SOLE: u8 = 0x80;
 
 impl Header {
@@ -99,7 +105,8 @@ impl Header {
             Content::Table(Some(integer)) => TYPED_TABLE | Element::from(integer).to_bits(),
         };
         out.extend(Self::MAGIC);
-        out.extend([VERSION, content | if self.sole { SOLE } else { 0 }]);
+        let version = if self.long_chunks { VERSION_OF_LONG_CHUNKS } else { VERSION };
+        out.extend([version, content | if self.sole { SOLE } else { 0 }]);
         if let Content::Npy(_, preamble) = &self.content {
             out.extend(varint::bytes(preamble.len() as u64));
             out.extend(preamble);
@@ -118,7 +125,7 @@ impl Header {
             return Err(Error::Foreign { offset });
         }
         let version = cursor.byte()?;
-        if version != VERSION {
+        if ![VERSION, VERSION_OF_LONG_CHUNKS].contains(&version) {
             return Err(unknown(format!("format version ({version})")));
         }
 
@@ -135,8 +142,17 @@ impl Header {
             }
             TABLE => Content::Table(None),
             bits if bits == TYPED_TABLE | descriptor & 7 => Content::Table(Some(element.integer)),
+            bits if bits & ESCAPE == ESCAPE => {
+                let Some(excess) = varint::read(|| cursor.byte())? else {
+                    let cause = "gives an impossible kind of content".into();
+                    return Err(Error::Damaged { part, offset, intact, cause });
+                };
+                let number = u128::from(ESCAPE >> 4) + u128::from(excess);
+                return Err(unknown(format!("kind of content (number {number})")));
+            }
             bits => return Err(unknown(format!("kind of content ({bits:#04x})"))),
         };
-        Ok(Some(Self { content, sole: descriptor & SOLE != 0 }))
+        let long_chunks = version == VERSION_OF_LONG_CHUNKS;
+        Ok(Some(Self { content, sole: descriptor & SOLE != 0, long_chunks }))
     }
 }

@@ -5,9 +5,10 @@ use super::{ChunkLocation, Extent, Header, Record, extend_crc};
 /// The size of the words that close an end mark: the digest, the index's length and a checksum.
 pub(super) const TRAILER_SIZE: usize = 3 * size_of::<u32>();
 
-/// The most bytes around the bodies of a frame of raw values that has this many chunks.
-pub(crate) fn framing_bound(chunks: usize) -> usize {
-    let largest = Extent { count: crate::chunk::MAX_VALUES, length: Extent::MAX_LENGTH };
+/// The most bytes around the bodies of a frame of raw values that has this many chunks, of at
+/// most `chunk_len` values.
+pub(crate) fn framing_bound(chunks: usize, chunk_len: usize) -> usize {
+    let largest = Extent { count: chunk_len, length: Extent::MAX_LENGTH };
     let end_mark = Extent::EMPTY.bytes().count() + chunks * largest.bytes().count() + TRAILER_SIZE;
     Header::SIZE + chunks.max(1) * largest.header_size() + if chunks > 1 { end_mark } else { 0 }
 }
@@ -28,7 +29,7 @@ impl Ledger {
     pub(crate) fn open(header: &Header, out: &mut Vec<u8>) -> Self {
         let mut next = ChunkLocation::default();
         (next.element, next.header_crc) = (header.content.element(), header.write(out));
-        next.sole = header.sole;
+        (next.sole, next.long_chunks) = (header.sole, header.long_chunks);
         Self { next, index: Vec::new(), digest: 0 }
     }
 

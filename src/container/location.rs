@@ -1,7 +1,7 @@
 //! Where a chunk stands, for its checksum and for messages.
 
 use super::{CountingReader, Element, Extent, extend_crc};
-use crate::chunk::Fault;
+use crate::chunk::{self, Fault};
 use crate::{Error, Part};
 
 /// Where a chunk stands in its frame, to which its checksum binds it, and in all the data.
@@ -11,6 +11,8 @@ pub(crate) struct ChunkLocation {
     pub(crate) element: Option<Element>,
     /// Whether the chunk is alone in its frame, so that no index confirms its count.
     pub(crate) sole: bool,
+    /// Whether the frame's header allows long chunks.
+    pub(super) long_chunks: bool,
     pub(super) header_crc: u32,
     /// How many chunks of this frame come before.
     pub(crate) chunks_in_frame: u64,
@@ -24,6 +26,14 @@ pub(crate) struct ChunkLocation {
 }
 
 impl ChunkLocation {
+    /// The most values that a chunk may hold here.
+    pub(super) fn max_count(&self) -> usize {
+        match self.element {
+            Some(_) if self.long_chunks => chunk::MAX_LONG_VALUES,
+            _ => chunk::MAX_VALUES,
+        }
+    }
+
     /// Moves on to the next chunk.
     pub(super) fn advance(&mut self, extent: Extent) {
         self.chunks_in_frame += 1;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::ledger::{TRAILER_SIZE, end_checksum};
 use super::{ChunkLocation, Content, Extent, Record, Walker};
-use crate::{Error, Result};
+use crate::{Error, Result, chunk};
 
 /// Random access to the chunks of any number of frames.
 ///
@@ -179,13 +179,17 @@ struct Index {
 
 impl Index {
     fn begins_at(&self, location: &ChunkLocation) -> bool {
-        location.offset == self.first_chunk && end_checksum(self.crc, location) == self.checksum
+        location.offset == self.first_chunk
+            && end_checksum(self.crc, location) == self.checksum
+            && self.extents.iter().all(|extent| extent.count <= location.max_count())
     }
 }
 
 /// The extents of an end mark, after the empty one that begins it.
 fn parse_index(mut bytes: &[u8]) -> Option<Vec<Extent>> {
-    let next = |bytes: &mut &[u8]| Record::read_extent(bytes, &ChunkLocation::default()).ok();
+    let next = |bytes: &mut &[u8]| {
+        Extent::read(&mut ChunkLocation::default().cursor(bytes), chunk::MAX_LONG_VALUES).ok()?
+    };
     next(&mut bytes).filter(|&first| first == Extent::EMPTY)?;
     std::iter::from_fn(|| (!bytes.is_empty()).then(|| next(&mut bytes))).collect()
 }

@@ -4,6 +4,7 @@
 //! and the other checks that it finds just that.
 
 mod coded;
+mod cut;
 mod extent;
 mod header;
 mod ledger;
@@ -13,6 +14,7 @@ mod record;
 mod walker;
 
 pub(crate) use coded::{Coded, Span};
+pub(crate) use cut::{check_count, chunk_len};
 pub(crate) use extent::Extent;
 pub use header::Element;
 pub(crate) use header::{Content, Header};
@@ -37,7 +39,8 @@ pub(crate) fn check_tier() -> Result<()> {
 ///
 /// [`Error::Options`], with the contradiction.
 pub fn check_options(options: &Options) -> Result<()> {
-    Ok(chunk::check(options)?)
+    chunk::check(options)?;
+    cut::check(options)
 }
 
 /// A reader that knows how far it has come, for errors that name the byte.

@@ -20,7 +20,7 @@ pub(crate) struct Record {
 impl Record {
     /// Reads the extent of the chunk at `location`.
     pub(super) fn read_extent(reader: &mut impl Read, location: &ChunkLocation) -> Result<Extent> {
-        Extent::read(&mut location.cursor(reader))?
+        Extent::read(&mut location.cursor(reader), location.max_count())?
             .ok_or_else(|| location.damaged("gives an impossible count or length"))
     }
 
@@ -87,10 +87,13 @@ impl Record {
         }
     }
 
-    /// What decoding the body takes, beyond its values. Only a table has such a cost.
+    /// What decoding the body takes, beyond its values. Only a table's body is looked at.
     pub(crate) fn cost(&self, body: &[u8]) -> DecodeCost {
         match self.location.element {
-            Some(_) => DecodeCost::default(),
+            Some(_) => DecodeCost {
+                memory: Extent::working_memory(self.extent.count),
+                ..DecodeCost::default()
+            },
             None => Table::cost(body, self.extent.count),
         }
     }

@@ -14,6 +14,8 @@ pub(super) struct ArraySplitter {
     element: Element,
     /// How many values an `.npy` header has promised. Raw values run to the end of the input.
     promised: Option<u64>,
+    /// The most values in a chunk.
+    chunk_len: usize,
     /// Whether the input may end before the promised values do.
     pub(super) may_fall_short: bool,
     /// How many values have been cut.
@@ -38,7 +40,14 @@ impl ArraySplitter {
     const VERBATIM: usize = 1 << 20;
 
     pub(super) fn new(element: Element, promised: Option<u64>) -> Self {
-        Self { element, promised, may_fall_short: false, values: 0, left_over: 0 }
+        Self {
+            element,
+            promised,
+            chunk_len: chunk::VALUES,
+            may_fall_short: false,
+            values: 0,
+            left_over: 0,
+        }
     }
 
     /// Compresses the rest of the input into one frame.
@@ -49,10 +58,12 @@ impl ArraySplitter {
         options: &Options,
         out: impl Write + Send,
     ) -> Result<()> {
-        container::check_options(options)?;
-        let element = self.element;
-        let mut writer = FrameWriter::new(out, content).with_live(input.is_live());
-        let run = input.pipeline().with_several(self.promised > Some(chunk::VALUES as u64)).run(
+        self.chunk_len = container::chunk_len(options);
+        let Self { element, chunk_len, .. } = *self;
+        let mut writer =
+            FrameWriter::new(out, content).with_live(input.is_live()).with_chunk_len(chunk_len);
+        let pipeline = input.pipeline().with_chunk_len(chunk_len);
+        let run = pipeline.with_several(self.promised > Some(chunk_len as u64)).run(
             |job| self.cut(input, job),
             |Job { piece, verbatim, position, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
@@ -114,7 +125,7 @@ impl ArraySplitter {
         let to_come = self.promised.map_or(u64::MAX, |promised| promised - self.values);
         let size = self.element.size();
         loop {
-            let next = input.available(to_come.min(chunk::VALUES as u64) as usize * size)?;
+            let next = input.available(to_come.min(self.chunk_len as u64) as usize * size)?;
             if next.length >= size || !next.stalled {
                 return Ok(next.length / size);
             }

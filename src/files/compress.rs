@@ -70,17 +70,23 @@ pub struct Report {
 /// # Errors
 ///
 /// If the input is not what `input_options` says or holds more than integers, or reading or writing fails.
+/// If the options cannot be obeyed: a text takes no chunk length, and a shape has to fit the values.
 pub fn compress(
     input: &mut Input,
     input_options: &InputOptions,
     options: &Options,
     out: &mut (dyn Write + Send),
 ) -> Result<Report> {
+    container::check_options(options)?;
     let mut report = Report::default();
     match identify(input, input_options, &mut report)? {
         Identified::Raw(element) => {
+            if let Some(bytes) = input.remaining() {
+                container::check_count(options, (bytes / element.size()) as u64)?;
+            }
             let mut splitter = ArraySplitter::new(element, None);
             splitter.compress(input, Content::Raw(element), options, out)?;
+            container::check_count(options, splitter.values)?;
             report.add_raw(element, &splitter);
         }
         Identified::Npy(header) => {

@@ -22,6 +22,16 @@ pub struct Summary {
     pub chunks: Vec<ChunkSummary>,
 }
 
+impl Summary {
+    /// The codewords of all the chunks, if any were measured.
+    pub fn words(&self) -> Option<Words> {
+        let mut each = self.chunks.iter().filter_map(|chunk| chunk.words.as_ref());
+        let mut all = each.next()?.clone();
+        each.for_each(|words| all.extend(words));
+        Some(all)
+    }
+}
+
 /// What a frame was made from.
 #[derive(Clone, Copy, Debug)]
 pub struct FrameSummary {
@@ -111,7 +121,11 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
     Ok(summary)
 }
 
-fn describe(record: &Record, body: &[u8], penalty: Option<Penalty>) -> Result<Description, Fault> {
+pub(super) fn describe(
+    record: &Record,
+    body: &[u8],
+    penalty: Option<Penalty>,
+) -> Result<Description, Fault> {
     match (record.location.element, record.extent.count) {
         (Some(_), 0) => Ok(Description { transform: "verbatim".into(), ..Description::default() }),
         (Some(element), count) => chunk::describe(body, element.integer, count, penalty),

@@ -33,6 +33,7 @@ mod element;
 mod format;
 pub(crate) mod inspect;
 pub(crate) mod message;
+pub(crate) mod meter;
 mod npy;
 mod render;
 mod text;

@@ -10,7 +10,7 @@ use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
-use crate::text_chunk::{DecodeCost, Printer, Table};
+use crate::text_chunk::{Printer, Table};
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -49,7 +49,7 @@ impl Job<'_> {
         let Record { location, extent, .. } = self.record;
         let table = match location.element {
             // An array's body is left for the worker to copy.
-            Some(_) => DecodeCost::default(),
+            Some(_) => self.record.cost(&[]),
             None => self.record.cost(&self.body),
         };
         let output = match (self.target, location.element) {

@@ -24,17 +24,21 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
 
     container::check_tier()?;
     container::check_options(options)?;
-    let chunks = values.len().div_ceil(chunk::VALUES);
+    container::check_count(options, values.len() as u64)?;
+    let chunk_len = container::chunk_len(options);
+    let chunks = values.len().div_ceil(chunk_len);
     let mut frame = Vec::with_capacity(FIRST_CAPACITY);
     let content = Content::Raw(T::TYPE.into());
-    let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1 }, &mut frame);
-    let (whole, pipeline) = (Span { values, position: 0 }, Pipeline::default());
+    let long_chunks = chunk_len.min(values.len()) > chunk::MAX_VALUES;
+    let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1, long_chunks }, &mut frame);
+    let whole = Span { values, position: 0 };
+    let pipeline = Pipeline::default().with_chunk_len(chunk_len);
     if values.is_empty() {
         frame.extend(ledger.seal(Extent::EMPTY, crc32fast::hash(&[])).header());
     } else if chunks > 1 && pipeline.threads() > 1 {
         append_in_parallel(whole, pipeline, options, &mut ledger, &mut frame)?;
     } else {
-        for part in whole.chunks() {
+        for part in whole.chunks(chunk_len) {
             append_in_place(part, options, &mut ledger, &mut frame)?;
             if part.position == 0 && chunks > 1 {
                 // The rest is likely to compress alike, and growing by steps would copy it all again.
@@ -62,10 +66,11 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
 /// ```
 pub fn compress_bound<T: Integer>(count: usize, options: &Options) -> usize {
     let body = |count| if count > 0 { chunk::bound(T::TYPE, count, options) } else { 0 };
-    (count / chunk::VALUES)
-        .saturating_mul(body(chunk::VALUES))
-        .saturating_add(body(count % chunk::VALUES))
-        .saturating_add(container::framing_bound(count.div_ceil(chunk::VALUES)))
+    let chunk_len = container::chunk_len(options);
+    (count / chunk_len)
+        .saturating_mul(body(chunk_len))
+        .saturating_add(body(count % chunk_len))
+        .saturating_add(container::framing_bound(count.div_ceil(chunk_len), chunk_len))
 }
 
 /// Encodes a chunk straight into the frame, behind a gap for its header.
@@ -106,7 +111,7 @@ fn append_in_parallel<T: Integer>(
     frame: &mut Vec<u8>,
 ) -> Result<()> {
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
-    let mut chunks = whole.chunks();
+    let mut chunks = whole.chunks(container::chunk_len(options));
     pipeline.with_several(true).run(
         |job: &mut Job<T>| Ok(chunks.next().map(|next| job.span = next).is_some()),
         |Job { span, coded }| coded.encode(*span, options),

@@ -36,9 +36,16 @@ pub struct Encoder<W, T> {
 impl<W: Write, T: Integer> Encoder<W, T> {
     /// Begins a frame. The writer needs no buffer of its own.
     pub fn new(writer: W, options: &Options) -> Self {
-        let writer = FrameWriter::new(writer, Content::Raw(T::TYPE.into()));
-        let chunks =
-            ChunkWriter { writer, options: options.clone(), bodies: Vec::new(), position: 0 };
+        let chunk_len = container::chunk_len(options);
+        let writer =
+            FrameWriter::new(writer, Content::Raw(T::TYPE.into())).with_chunk_len(chunk_len);
+        let chunks = ChunkWriter {
+            writer,
+            options: options.clone(),
+            chunk_len,
+            bodies: Vec::new(),
+            position: 0,
+        };
         Self { chunks, pending: Vec::new(), latch: FailureLatch::default() }
     }
 
@@ -49,8 +56,8 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     /// If the writer fails, or the options cannot be obeyed.
     pub fn write(&mut self, mut values: &[T]) -> Result<()> {
         self.latch.guard(|| {
-            while self.pending.len() + values.len() >= chunk::VALUES {
-                let batch = Pipeline::default().batch_len() * chunk::VALUES;
+            while self.pending.len() + values.len() >= self.chunks.chunk_len {
+                let batch = self.chunks.batch_values();
                 let room = (self.pending.len() + 1).next_multiple_of(batch) - self.pending.len();
                 let Some(filling) = values.split_off(..room) else { break };
                 if self.pending.is_empty() {
@@ -84,10 +91,12 @@ impl<W: Write, T: Integer> Encoder<W, T> {
     ///
     /// # Errors
     ///
-    /// As for [`write`](Self::write).
+    /// As for [`write`](Self::write), and if the options have a shape with another count of values.
+    /// The writer has then been given the whole frame all the same.
     pub fn finish(mut self) -> Result<W> {
         self.latch.guard(|| self.chunks.write(&self.pending))?;
-        self.chunks.writer.finish()
+        let writer = self.chunks.writer.finish()?;
+        container::check_count(&self.chunks.options, self.chunks.position).map(|()| writer)
     }
 }
 
@@ -95,20 +104,33 @@ impl<W: Write, T: Integer> Encoder<W, T> {
 struct ChunkWriter<W> {
     writer: FrameWriter<W>,
     options: Options,
+    chunk_len: usize,
     bodies: Vec<Coded>,
     /// How many values have been coded.
     position: u64,
 }
 
 impl<W: Write> ChunkWriter<W> {
+    fn pipeline(&self) -> Pipeline<'static> {
+        Pipeline::default().with_chunk_len(self.chunk_len)
+    }
+
+    /// How many values to gather before coding them. Of long chunks, each thread gets only one.
+    fn batch_values(&self) -> usize {
+        let is_long = self.chunk_len > chunk::MAX_VALUES;
+        self.chunk_len
+            * if is_long { self.pipeline().threads() } else { self.pipeline().batch_len() }
+    }
+
     fn write<T: Integer>(&mut self, values: &[T]) -> Result<()> {
         container::check_options(&self.options)?;
-        let (chunks, options) = (Span { values, position: self.position }.chunks(), &self.options);
+        let chunks = Span { values, position: self.position }.chunks(self.chunk_len);
+        let (pipeline, options) = (self.pipeline(), &self.options);
         self.position += values.len() as u64;
         self.bodies.resize_with(chunks.len(), Coded::default);
         // The writer need not be `Send`, so it gets the bodies afterwards, on this thread.
         let jobs = self.bodies.iter_mut().zip(chunks);
-        Pipeline::default().for_each(jobs, |(coded, span)| coded.encode(span, options))?;
+        pipeline.for_each(jobs, |(coded, span)| coded.encode(span, options))?;
         self.bodies.iter_mut().try_for_each(|coded| self.writer.push(coded))
     }
 }

@@ -29,7 +29,7 @@ pub(super) fn count(chunks: &[FoundChunk]) -> u64 {
     chunks.iter().map(|chunk| chunk.record.extent.count as u64).sum()
 }
 
-/// Counts the layouts of the chunks' texts, and gives a pipeline that has room to decode them.
+/// Counts the layouts of the chunks' texts, and gives a pipeline that has room to decode the chunks.
 pub(super) fn admit_layouts(
     chunks: &[FoundChunk],
     budget: &mut Budget,

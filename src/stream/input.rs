@@ -177,6 +177,15 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// How many bytes are left, if that is known without reading them.
+    pub(crate) fn remaining(&self) -> Option<usize> {
+        match &self.origin {
+            Origin::Memory(bytes) => Some(bytes.len()),
+            Origin::Shared { seen, unseen } => Some(seen.len() + unseen.len()),
+            Origin::Reader(_) => None,
+        }
+    }
+
     /// Moves the next `length` bytes, or all that are left, into `piece`.
     ///
     /// The bytes that `piece` held, and all before them, count as done with.

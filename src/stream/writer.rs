@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::mem;
 
-use crate::Result;
 use crate::container::{self, Coded, Content, Header, Ledger};
+use crate::{Result, chunk};
 
 #[derive(Debug)]
 pub(crate) struct FrameWriter<W> {
@@ -17,6 +17,8 @@ pub(crate) struct FrameWriter<W> {
     /// Gathers the parts of one write.
     bytes: Vec<u8>,
     live: bool,
+    /// Whether a chunk that is still to come may be too long for version 1.
+    expects_long_chunks: bool,
     /// Whether a write has failed, perhaps in the middle of a chunk.
     is_broken: bool,
 }
@@ -30,6 +32,7 @@ impl<W: Write> FrameWriter<W> {
             ledger: None,
             bytes: Vec::new(),
             live: false,
+            expects_long_chunks: false,
             is_broken: false,
         }
     }
@@ -39,8 +42,15 @@ impl<W: Write> FrameWriter<W> {
         Self { live, ..self }
     }
 
+    /// Says how many values the chunks of an array may hold.
+    pub(crate) fn with_chunk_len(self, values: usize) -> Self {
+        Self { expects_long_chunks: values > chunk::MAX_VALUES, ..self }
+    }
+
     /// Adds a chunk, which has values or a body. It may keep the body's buffer.
     pub(crate) fn push(&mut self, coded: &mut Coded) -> Result<()> {
+        // Verbatim bytes come after an array's last value.
+        self.expects_long_chunks &= coded.count > 0;
         if self.live {
             return self.write(coded, false).and_then(|()| self.flush());
         }
@@ -89,7 +99,12 @@ impl<W: Write> FrameWriter<W> {
     fn write(&mut self, coded: &Coded, sole: bool) -> Result<()> {
         self.bytes.clear();
         let ledger = self.ledger.get_or_insert_with(|| {
-            Ledger::open(&Header { content: self.content.clone(), sole }, &mut self.bytes)
+            let long_chunks =
+                coded.count > chunk::MAX_VALUES || (self.expects_long_chunks && !sole);
+            Ledger::open(
+                &Header { content: self.content.clone(), sole, long_chunks },
+                &mut self.bytes,
+            )
         });
         self.bytes.extend(ledger.seal(coded.extent(), coded.crc).header());
         self.bytes.extend(&coded.body);

@@ -12,7 +12,9 @@ impl Table {
     /// A code or transform that `options` force applies to the values, and not to the layout.
     pub(crate) fn encode(&self, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
         let Layout { forms, cells, changes } = &self.layout;
-        let layout_options = Options::default().with_level(options.level);
+        let layout_options = Options::default()
+            .with_level(options.level)
+            .with_format_version(options.format_version());
 
         body.push(self.encoding as u8);
         if !self.words.is_empty() {

@@ -38,7 +38,11 @@ impl<L> LaneCursor<L> {
 
 /// Appends the lanes of a table that has values.
 pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
-    let Plan { bases, row_length } = Plan::new(table, options.transform.is_auto());
+    let Plan { bases, row_length } = match options.shape {
+        // The shape is that of the values in file order, however the text sets them in lines.
+        Some(_) => Plan { bases: vec![Base::Zero], row_length: None },
+        None => Plan::new(table, options.transform.is_auto()),
+    };
     let has_unsigned = table.layout.has_unsigned();
     put_number(bases.len() as u64, body);
     if let [Base::Zero] = bases[..] {

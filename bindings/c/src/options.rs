@@ -22,12 +22,15 @@ pub unsafe extern "C" fn intpress_options_new(options: *mut *mut OptionsHandle) 
 
 /// Sets one option. On an error, the options stay as they were.
 ///
-///   name          value, for example
-///   "level"       "fast", "default" or "best"
-///   "code"        "auto", "golomb:14", "named"
-///   "penalty"     "linear", "exp:1.1"
-///   "transform"   "auto", "none", "delta"
-///   "row_length"  "640", the width of an image or a table
+///   name              value, for example
+///   "level"           "fastest", "fast", "default" or "best"
+///   "code"            "auto", "golomb:14", "named"
+///   "penalty"         "linear", "exp:1.1"
+///   "transform"       "auto", "none", "delta"
+///   "row_length"      "640", the width of an image or a table
+///   "shape"           "64,217,181", slowest axis first
+///   "chunk_len"       "4096", the most values in a chunk
+///   "format_version"  "1", to write only what release 1.0 reads
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn intpress_options_set(
     options: *mut OptionsHandle,

@@ -74,6 +74,9 @@ def test_the_bytes_are_the_commands(
     ("options", "flags"),
     [
         ({}, []),
+        ({"level": "fastest"}, ["--fastest"]),
+        ({"chunk_len": 4096}, ["--chunk-len=4096"]),
+        ({"level": "fastest", "format_version": 1}, ["--fastest", "--format-version=1"]),
         ({"level": "fast"}, ["--fast"]),
         ({"level": "best"}, ["--best"]),
         ({"code": "golomb:14"}, ["--code=golomb:14"]),

@@ -190,3 +190,13 @@ def test_xarray_writes_and_reads_on_a_cluster(tmp_path: Path, image: np.ndarray)
     dataset.to_zarr(tmp_path, encoding={"counts": FORMATS["format 3"]}, consolidated=False)
     assert zarr.open_array(tmp_path / "counts").serializer == IntpressCodec()
     xarray.testing.assert_identical(xarray.open_zarr(tmp_path, consolidated=False), dataset)
+
+
+def test_options_that_release_1_0_lacks_are_stored_only_when_set() -> None:
+    image = np.add.outer(np.arange(90), np.arange(100) ** 2).astype(np.uint16)
+    options = {"level": "fastest", "chunk_len": 2048, "format_version": 1}
+    codec = numcodecs.get_codec(json.loads(json.dumps(Intpress(**options).get_config())))
+    assert codec == Intpress(**options)
+    assert codec.encode(image) == intpress.compress(image, **options) != Intpress().encode(image)
+    assert IntpressCodec.from_dict(IntpressCodec(**options).to_dict()) == IntpressCodec(**options)
+    assert set(Intpress().get_config()) == {"id", "level", "code", "penalty", "transform"}

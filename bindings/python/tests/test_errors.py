@@ -32,6 +32,8 @@ def test_a_mask_is_not_dropped() -> None:
         ({"code": "golomb:0"}, ValueError, "^code: "),
         ({"penalty": "exp"}, ValueError, "^penalty: "),
         ({"transform": "fourier"}, ValueError, "^transform: "),
+        ({"chunk_len": 1023}, ValueError, "1024 to 4194304"),
+        ({"format_version": 3}, ValueError, "version 3"),
         ({"row_length": 0}, ValueError, "length of 0"),
         ({"row_length": -1}, ValueError, "^row_length: "),
         ({"code": "gamma", "transform": "stored"}, ValueError, "leaves nothing"),

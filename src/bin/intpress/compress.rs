@@ -4,14 +4,15 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use intpress::{CodeChoice, Level, Options, Penalty, Transform, internal};
+use intpress::internal::{self, Words};
+use intpress::{CodeChoice, Level, Options, Penalty, Transform};
 
 use crate::failure::{Failure, Outcome, say};
 use crate::files::{self, Conversion};
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 use crate::system::signals::{self, Deferral};
-use crate::{flags, live, messages, reading};
+use crate::{flags, inspect, live, messages, reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,6 +41,9 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding")]
 struct Coding {
+    /// Only pack bits, after differences or runs
+    #[arg(long, conflicts_with_all = ["fast", "best"])]
+    fastest: bool,
     /// Choose quickly, from a small sample
     #[arg(long, conflicts_with = "best")]
     fast: bool,
@@ -53,38 +57,72 @@ struct Coding {
     /// @FILE, a code saved by `design -o`.
     #[arg(long, value_name = "SPEC", default_value = "auto", verbatim_doc_comment)]
     code: CodeChoice,
-    /// What the codes are chosen to minimise
+    /// What the codes are chosen to minimise [default: linear]
     ///
-    /// linear, exp:A, minimax, redundancy:D, max-avg:ALPHA or exp-avg:ALPHA,T.
-    #[arg(long, value_name = "SPEC", default_value = "linear")]
-    penalty: Penalty,
+    /// linear, exp:A, minimax, redundancy:D, max-avg:ALPHA or exp-avg:ALPHA,T. With -v, the penalty
+    /// reached is printed.
+    #[arg(long, value_name = "SPEC")]
+    penalty: Option<Penalty>,
     /// Force the transforms
-    ///
-    /// auto; none; or stages joined by +, out of delta, delta:LAG, delta2, offset, divisor, runs,
-    /// dictionary, pairs, matches, classes, predict, predict:ORDER, channels:N, constant, stored.
-    #[arg(long, value_name = "SPEC", default_value = "auto", verbatim_doc_comment)]
+    #[arg(long, value_name = "SPEC", default_value = "auto", long_help = transform_help())]
     transform: Transform,
     /// The values are rows of this length, as in an image [default: from an .npy shape]
     #[arg(long, value_name = "N")]
     row_length: Option<NonZeroUsize>,
+    /// The values are an array of this shape, slowest axis first, such as 64,217,181 [default: an
+    /// .npy file's own]
+    #[arg(long, value_name = "LENGTHS", value_parser = internal::shape)]
+    shape: Option<Shape>,
+    /// The most values in a chunk, from 1024 to 4194304; not for text [default: 262144]
+    ///
+    /// Short chunks make --range quicker. Long ones may compress better, and take more memory.
+    #[arg(long, value_name = "N")]
+    chunk_len: Option<usize>,
+    /// Write only what this version of the format has; release 1.0 reads 1 [default: 2]
+    #[arg(long, value_name = "N")]
+    format_version: Option<u32>,
+}
+
+/// Under this name, clap takes the lengths for one value, and not for a flag that may be repeated.
+type Shape = Vec<usize>;
+
+fn transform_help() -> String {
+    let mut help = String::from(
+        "Force the transforms\n\nauto; none; or stages joined by +, out of delta2, which is \
+         delta+delta, and these:",
+    );
+    for transform in internal::transforms() {
+        help += &format!("\n  {:16} {}", transform.form(), transform.about);
+    }
+    help
 }
 
 impl Coding {
     fn options(&self) -> Options {
         let level = match self {
+            Self { fastest: true, .. } => Level::Fastest,
             Self { fast: true, .. } => Level::Fast,
             Self { best: true, .. } => Level::Best,
             _ => Level::Default,
         };
-        let options = Options::default()
+        let mut options = Options::default()
             .with_level(level)
             .with_code(self.code.clone())
-            .with_penalty(self.penalty)
+            .with_penalty(self.penalty.unwrap_or_default())
             .with_transform(self.transform.clone());
-        match self.row_length {
-            Some(row_length) => options.with_row_length(row_length.get()),
-            None => options,
+        if let Some(row_length) = self.row_length {
+            options = options.with_row_length(row_length.get());
         }
+        if let Some(shape) = &self.shape {
+            options = options.with_shape(shape);
+        }
+        if let Some(values) = self.chunk_len {
+            options = options.with_chunk_len(values);
+        }
+        if let Some(version) = self.format_version {
+            options = options.with_format_version(version);
+        }
+        options
     }
 }
 
@@ -122,8 +160,14 @@ impl Conversion for Arguments {
         let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
         // A signal ends a live input first, and the process once the frame has been ended too.
         let deferral = self.is_live().then(Deferral::new);
+        let penalty = self.coding.penalty.filter(|_| messages::is_verbose());
+        let mut words = penalty.map(Words::new);
         let (result, read) = source.read(access, |input| {
-            Ok(intpress::files::compress(input, &reading, &options, &mut source.guard(&mut *sink)))
+            let out = &mut source.guard(&mut *sink);
+            Ok(match &mut words {
+                Some(words) => internal::compress_measuring(input, &reading, &options, out, words),
+                None => intpress::files::compress(input, &reading, &options, out),
+            })
         })?;
         match &result {
             // The pending signal ends the process as soon as the deferral is dropped.
@@ -142,6 +186,9 @@ impl Conversion for Arguments {
             let (ratio, bits) =
                 (read as f64 / written as f64, 8.0 * written as f64 / values as f64);
             summary += &format!(" ({ratio:.2}x, {bits:.2} bits a value)");
+            if let Some((penalty, words)) = penalty.zip(words) {
+                summary += &format!("; penalty {}", inspect::reached(penalty, &words));
+            }
         }
         Ok(summary)
     }

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use intpress::internal::{self, FrameSummary, Summary};
+use intpress::Penalty;
+use intpress::internal::{self, FrameSummary, StreamSummary, Summary, Words};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
@@ -14,6 +15,7 @@ use crate::system::pipes;
 const EXAMPLES: &str = "\
 Examples:
   intpress inspect samples.npy.ipz
+  intpress inspect --penalty exp:2 samples.npy.ipz
   intpress inspect --json samples.npy.ipz | jq .values";
 
 /// A longer transform runs past its column, and does not widen every other row.
@@ -29,34 +31,56 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Work out this penalty, such as exp:2, of the codewords that the values got, and the longest
+    ///
+    /// A value that got no word of its own, as in a run or a match, counts as 0 bits.
+    #[arg(long, value_name = "SPEC")]
+    penalty: Option<Penalty>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     files::for_each(arguments.input.as_slice(), |source| {
         source.refuse_terminal()?;
-        let (summary, _) =
-            source.read(Access { progress: true, ..Access::default() }, internal::inspect)?;
+        let access = Access { progress: true, ..Access::default() };
+        let penalty = arguments.penalty;
+        let (summary, _) = source.read(access, |input| internal::inspect_words(input, penalty))?;
         let mut out = pipes::stdout();
         if arguments.json {
-            writeln!(out, "{:#}", to_json(&summary))?;
+            writeln!(out, "{:#}", to_json(&summary, penalty))?;
         } else {
-            print(&summary, &mut out)?;
+            print(&summary, penalty, &mut out)?;
+            print_streams(&summary, &mut out)?;
         }
         Ok(out.flush()?)
     })
 }
 
-fn to_json(summary: &Summary) -> Value {
+/// The penalty that some words reach, beside the least that any code could, and their longest.
+pub fn reached(penalty: Penalty, words: &Words) -> String {
+    let (reached, limit, longest) = (words.penalty(), words.limit(), words.longest());
+    format!("{penalty} is {reached:.4} bits (limit {limit:.4}), longest word {longest} bits")
+}
+
+fn to_json(summary: &Summary, penalty: Option<Penalty>) -> Value {
+    let with_words = |mut fields: Value, words: Option<&Words>| {
+        if penalty.is_some() {
+            fields["penalty"] = words.map(Words::penalty).into();
+            fields["longest"] = words.map(Words::longest).into();
+        }
+        fields
+    };
     let chunks = summary.chunks.iter().map(|chunk| {
-        json!({
+        let fields = json!({
             "offset": chunk.offset,
             "values": chunk.values,
             "bytes": chunk.bytes,
             "transform": chunk.transform,
             "codes": chunk.codes,
-        })
+            "streams": tree(&chunk.streams),
+        });
+        with_words(fields, chunk.words.as_ref())
     });
-    json!({
+    let fields = json!({
         "format": common(summary, format_name),
         "type": common(summary, type_name),
         "shape": summary.shape,
@@ -64,10 +88,29 @@ fn to_json(summary: &Summary) -> Value {
         "bytes": summary.bytes,
         "frames": summary.frames.len(),
         "chunks": Value::from_iter(chunks),
-    })
+    });
+    with_words(fields, summary.words().as_ref())
 }
 
-fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
+/// Nests a list of streams, in which each comes before those that it is made of.
+fn tree(mut streams: &[StreamSummary]) -> Value {
+    let mut siblings = Vec::new();
+    while let [stream, rest @ ..] = streams {
+        let below;
+        (below, streams) =
+            rest.split_at(rest.iter().take_while(|other| other.depth > stream.depth).count());
+        siblings.push(json!({
+            "role": stream.role,
+            "coding": stream.coding,
+            "values": stream.values,
+            "bytes": stream.bits.div_ceil(8),
+            "streams": tree(below),
+        }));
+    }
+    siblings.into()
+}
+
+fn print(summary: &Summary, penalty: Option<Penalty>, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "format  {}", common(summary, format_name))?;
     writeln!(out, "type    {}", common(summary, type_name))?;
     if let Some(shape) = &summary.shape {
@@ -81,6 +124,10 @@ fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         bits(summary.bytes, summary.values)
     )?;
     writeln!(out, "frames  {}", summary.frames.len())?;
+    if let Some(penalty) = penalty {
+        let words = summary.words();
+        writeln!(out, "penalty {}", words.map_or("-".into(), |words| reached(penalty, &words)))?;
+    }
 
     let width = summary
         .chunks
@@ -88,18 +135,35 @@ fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
         .map(|chunk| chunk.transform.len())
         .filter(|&length| length <= MAX_COLUMN_WIDTH)
         .fold("transform".len(), usize::max);
+    let words = if penalty.is_some() { "  penalty  longest" } else { "" };
     writeln!(
         out,
-        "\nchunk       offset   values     bytes    bits  {:width$}  codes",
+        "\nchunk       offset   values     bytes    bits{words}  {:width$}  codes",
         "transform"
     )?;
     for (number, chunk) in summary.chunks.iter().enumerate() {
         let internal::ChunkSummary { offset, values, bytes, transform, codes, .. } = chunk;
         let (bits, codes) = (bits(*bytes as u64, *values as u64), codes.join(" "));
+        let words = match &chunk.words {
+            Some(words) => format!(" {:8.4} {:8}", words.penalty(), words.longest()),
+            None => " ".repeat(words.len()),
+        };
         let row = format!(
-            "{number:5} {offset:12} {values:8} {bytes:9} {bits:>7}  {transform:width$}  {codes}"
+            "{number:5} {offset:12} {values:8} {bytes:9} {bits:>7}{words}  {transform:width$}  {codes}"
         );
         writeln!(out, "{}", row.trim_end())?;
+    }
+    Ok(())
+}
+
+/// Prints each chunk's tree of streams. The bytes of a stream include those of the streams below it.
+fn print_streams(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "\nchunk   values     bytes  stream")?;
+    for (number, chunk) in summary.chunks.iter().enumerate() {
+        let mut label = number.to_string();
+        for stream in &chunk.streams {
+            writeln!(out, "{:>5} {stream}", std::mem::take(&mut label))?;
+        }
     }
     Ok(())
 }

@@ -36,6 +36,11 @@ impl Verbosity {
     }
 }
 
+/// Whether `-v` was given.
+pub fn is_verbose() -> bool {
+    Verbosity::current().verbose
+}
+
 /// Tells of a guess or a surprise.
 pub fn note(name: &str, message: impl Display) {
     if !Verbosity::current().quiet {

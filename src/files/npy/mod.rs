@@ -10,7 +10,7 @@ use std::io::Write;
 pub(super) use header::{Header, MAGIC, restore};
 
 use super::array::ArraySplitter;
-use crate::container::{Content, Element, Walker};
+use crate::container::{self, Content, Element, Walker};
 use crate::integer::with_integer;
 use crate::stream::{Input, Packed, decompress_into_slots, info_within};
 use crate::{Error, IntegerType, Limit, Options, Result};
@@ -90,6 +90,7 @@ impl Array {
     ///
     /// If `data` is not of the array's size, or the options cannot be obeyed.
     pub fn compress(&self, data: &[u8], options: &Options) -> Result<Vec<u8>> {
+        container::check_options(options)?;
         let count = self.check_size(data)?;
         let header = Header { array: self.clone(), count, bytes: header::canonical(self) };
         let mut frame = Vec::new();
@@ -148,22 +149,14 @@ impl Array {
         )
     }
 
-    /// How far apart neighbours are on the slower axis of an image or a table.
-    fn row_length(&self) -> Option<usize> {
-        /// An axis this short is the channels of a pixel, which the encoder finds unaided.
-        const CHANNELS: u64 = 4;
-
-        let mut axes: Vec<u64> = self.shape.iter().copied().filter(|&length| length > 1).collect();
-        if !self.fortran_order {
+    /// The lengths of the axes as they lie in memory, slowest first.
+    fn axes(&self) -> Vec<usize> {
+        let length = |&length: &u64| length.try_into().unwrap_or(usize::MAX);
+        let mut axes: Vec<usize> = self.shape.iter().map(length).collect();
+        if self.fortran_order {
             axes.reverse();
         }
-        match axes[..] {
-            [channels @ ..=CHANNELS, width, _, ..] => channels.checked_mul(width)?,
-            [width, _, ..] => width,
-            _ => return None,
-        }
-        .try_into()
-        .ok()
+        axes
     }
 }
 
@@ -173,7 +166,8 @@ impl Header {
         ArraySplitter::new(self.array.element, Some(self.count))
     }
 
-    /// Compresses the array that follows this header into one frame.
+    /// Compresses the array that follows this header into one frame. Its shape is the header's,
+    /// unless the options give one, or a row length.
     pub(super) fn compress(
         &self,
         splitter: &mut ArraySplitter,
@@ -181,8 +175,11 @@ impl Header {
         options: &Options,
         out: impl Write + Send,
     ) -> Result<()> {
+        container::check_count(options, self.count)?;
         let mut options = options.clone();
-        options.row_length = options.row_length.or(self.array.row_length());
+        if options.row_length.is_none() {
+            options.shape.get_or_insert_with(|| self.array.axes());
+        }
         splitter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)
     }
 }

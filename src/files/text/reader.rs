@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{InputState, Splitter, TextOptions, TextPiece};
-use crate::container::{Coded, Content};
+use crate::container::{self, Coded, Content};
 use crate::files::Message;
 use crate::files::Report;
 use crate::stream::{self, FrameWriter, Input};
@@ -26,6 +26,11 @@ pub(in crate::files) fn compress(
     options: &Options,
     out: impl Write + Send,
 ) -> Result<Report> {
+    if options.chunk_len.is_some() {
+        let why =
+            "a chunk length is for raw and .npy files: a text is cut by its bytes, at its rows";
+        return Err(Error::Options(why.into()));
+    }
     let pipeline = input.pipeline();
     let live = input.is_live();
     let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(live);
@@ -46,6 +51,7 @@ pub(in crate::files) fn compress(
         },
     );
     writer.conclude(run)?;
+    container::check_count(options, values)?;
     Ok(reader.report(values))
 }
 

@@ -18,10 +18,11 @@ use std::sync::Mutex;
 use super::lock;
 use super::pipe::Stop;
 use crate::Result;
+use crate::container::Extent;
 
 /// The most bytes that the jobs of one run may hold between them, however many threads there are.
 /// With one more job of the costliest kind, a run stays under 512 MiB. That is room for 32
-/// chunks of an array or more, and about 10 of a text.
+/// ordinary chunks of an array or more, and about 10 of a text.
 const MAX_MEMORY: usize = 256 << 20;
 
 /// How many jobs may be in hand at once, if each holds up to this many bytes.
@@ -70,6 +71,11 @@ impl Pipeline<'_> {
     /// Uses no more threads than there is room for, if each takes up to this many bytes.
     pub(super) fn with_memory_per_thread(self, memory: usize) -> Self {
         self.with_max_threads(jobs_that_fit(memory))
+    }
+
+    /// Uses no more threads than there is room for, if each encodes chunks of this many values.
+    pub(crate) fn with_chunk_len(self, values: usize) -> Self {
+        self.with_memory_per_thread(Extent::working_memory(values))
     }
 
     /// How many threads a run may use. Asking may start the global pool.

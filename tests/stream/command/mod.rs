@@ -1,5 +1,6 @@
 mod arrays;
 mod changing;
+mod coding;
 mod damage;
 mod habits;
 mod live;

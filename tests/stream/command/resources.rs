@@ -71,3 +71,14 @@ fn costly_texts_take_bounded_memory_whatever_the_threads() {
         assert!(peak <= 512, "{name}: {peak} MiB");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn long_chunks_take_bounded_memory_whatever_the_threads() {
+    let options = intpress::Options::default().with_chunk_len(1 << 22);
+    let frame = intpress::compress(&vec![7_u64; 1 << 22], &options).unwrap();
+    let folder = Folder::with(&[("a", &frame.repeat(48))]);
+    // Each chunk is 32 MiB of values, so 16 threads could hold 1 GiB.
+    let peak = peak_memory(&folder, "intpress test -T16 a");
+    assert!(peak <= 256, "{peak} MiB");
+}

@@ -38,8 +38,12 @@ fn framing_is_small() {
 #[test]
 fn an_unknown_version_or_content_asks_for_a_newer_release() {
     let mut newer = pack(&[1_u32]);
-    newer[3] = 2;
-    for frame in [newer, frames::build(0x40, &[(1, &[0])]), frames::build(0x38, &[(1, &[0])])] {
+    newer[3] = 3;
+    let escape = frames::build(0x70, &[(1, &[0])]);
+    assert!(decompress::<u32>(&escape).unwrap_err().to_string().contains("content (number 8)"));
+    for frame in
+        [newer, escape, frames::build(0x40, &[(1, &[0])]), frames::build(0x38, &[(1, &[0])])]
+    {
         let error = decompress::<u32>(&frame).unwrap_err();
         assert!(matches!(error, Error::Unsupported { part: Part::Header, .. }));
         assert!(error.to_string().contains("newer release"), "{error}");

@@ -1,3 +1,4 @@
+mod chunks;
 mod damage;
 mod files;
 mod format;

@@ -166,6 +166,10 @@ static void bad_options_are_named(void) {
     FAILS(intpress_options_set(options, "level", "9"), OPTIONS, "not a level");
     FAILS(intpress_options_set(options, "code", "\xff"), ARGUMENT, "UTF-8");
     FAILS(intpress_options_set(options, "code", NULL), ARGUMENT, "value is null");
+    FAILS(intpress_options_set(options, "shape", "3x4"), OPTIONS, "not a shape");
+    FAILS(intpress_options_set(options, "chunk_len", "-1"), OPTIONS, "chunk_len");
+    OK(intpress_options_set(options, "chunk_len", "4096"));
+    OK(intpress_options_set(options, "format_version", "1"));
     OK(intpress_options_set(options, "code", "gamma"));
     OK(intpress_options_set(options, "transform", "stored"));
     FAILS(intpress_encoder_new(INTPRESS_U8, options, put, NULL, &encoder), OPTIONS, "nothing");

@@ -42,6 +42,8 @@ def compress(
     penalty: str = "linear",
     transform: str = "auto",
     row_length: int | None = None,
+    chunk_len: int | None = None,
+    format_version: int | None = None,
 ) -> bytes:
     """Compresses an array of integers into the `.ipz` that the command makes of its `.npy` file.
 
@@ -50,11 +52,13 @@ def compress(
 
     Args:
         array: Integers of 8 to 64 bits, of any shape, strides and byte order.
-        level: "fast", "default" or "best".
+        level: "fastest", "fast", "default" or "best".
         code: A code to force, such as "golomb:14".
         penalty: What the code is to minimise, such as "exp:1.1".
         transform: A transform to force, such as "none" or "delta".
         row_length: The width of an image or a table, if the shape does not tell it.
+        chunk_len: The most values in a chunk, from 1024 to 2**22. The default is 2**18.
+        format_version: 1, to write only what release 1.0 reads.
 
     Raises:
         TypeError: If the array is not of integers, or an option is unknown.
@@ -70,8 +74,10 @@ def compress(
     for name, value in settings.items():
         if not isinstance(value, str):
             raise TypeError(f"{name} must be a string, not {value!r}")
-    if row_length is not None:
-        settings["row_length"] = str(operator.index(row_length))
+    numbers = {"row_length": row_length, "chunk_len": chunk_len, "format_version": format_version}
+    for name, number in numbers.items():
+        if number is not None:
+            settings[name] = str(operator.index(number))
     return _native.compress(_memory(values, fortran_order), layout, settings)
 
 

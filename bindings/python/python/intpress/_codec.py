@@ -1,6 +1,7 @@
 """What the codecs for both Zarr formats share."""
 
 import dataclasses
+import operator
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ class Settings:
     code: str = "auto"
     penalty: str = "linear"
     transform: str = "auto"
+    chunk_len: int | None = None
+    format_version: int | None = None
 
     def __post_init__(self) -> None:
         # Metadata travels, to other machines and from strangers, so it must not name a file.
@@ -25,12 +28,24 @@ class Settings:
         # A bad option is to fail here, and not later in some worker.
         self._compress(np.empty(0, np.uint8))
 
-    def _configuration(self) -> dict[str, str]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
+    def _configuration(self) -> dict[str, Any]:
+        """The options as JSON. Those that are unset are left out, as release 1.0 refuses them."""
+        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
+        return {
+            name: value if isinstance(value, str) else operator.index(value)
+            for name, value in given.items()
+            if value is not None
+        }
 
     def _compress(self, array: ArrayLike) -> bytes:
         return intpress.compress(
-            array, level=self.level, code=self.code, penalty=self.penalty, transform=self.transform
+            array,
+            level=self.level,
+            code=self.code,
+            penalty=self.penalty,
+            transform=self.transform,
+            chunk_len=self.chunk_len,
+            format_version=self.format_version,
         )
 
 

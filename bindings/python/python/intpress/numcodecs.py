@@ -22,8 +22,9 @@ class Intpress(Settings, Codec):
     >>> codec.decode(codec.encode(np.array([3, 1, 4], np.int8)))
     array([3, 1, 4], dtype=int8)
 
-    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does. An array that
-    is not of integers decodes to integers with the same bytes.
+    It takes `level`, `code`, `penalty`, `transform`, `chunk_len` and `format_version`, as
+    `intpress.compress` does. An array that is not of integers decodes to integers with the same
+    bytes.
     """
 
     codec_id = "intpress"
@@ -36,5 +37,5 @@ class Intpress(Settings, Codec):
         limit = None if out is None else ensure_ndarray(out).nbytes
         return ndarray_copy(intpress.decompress(ensure_ndarray(buf), limit=limit), out)
 
-    def get_config(self) -> dict[str, str]:
+    def get_config(self) -> dict[str, Any]:
         return {"id": self.codec_id, **self._configuration()}

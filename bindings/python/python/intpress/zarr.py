@@ -29,8 +29,9 @@ class IntpressCodec(Settings, ArrayBytesCodec):
     ...     {}, shape=(100, 100), dtype="uint16", serializer=IntpressCodec(), compressors=None
     ... )
 
-    It takes `level`, `code`, `penalty` and `transform`, as `intpress.compress` does. A dtype that
-    is not an integer is stored as the integers that hold its bits.
+    It takes `level`, `code`, `penalty`, `transform`, `chunk_len` and `format_version`, as
+    `intpress.compress` does. A dtype that is not an integer is stored as the integers that hold
+    its bits.
     """
 
     is_fixed_size = False
