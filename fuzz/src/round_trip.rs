@@ -1,16 +1,28 @@
 //! Any values under any options come back, and every tier writes the same bytes.
 //!
-//! The first five bytes of the input choose the type, the options, and how the rest become values.
+//! The first six bytes of the input choose the type, the options, and how the rest become values.
 
 use bytemuck::Pod;
-use intpress::internal::on_every_tier;
+use intpress::internal::{self, on_every_tier};
 use intpress::{Error, Integer, Level, Options};
 
 const CODES: &str = "auto designed named unary golomb golomb:14 rice rice:0 exp-golomb gamma delta \
                      omega levenshtein code code:-1 code:2 yokoo";
-const TRANSFORMS: &str = "auto none offset divisor delta delta:3 delta2 predict predict:32 runs \
-                          dictionary pairs classes channels:2 matches stored constant delta+runs+classes";
+const CHAINS: &str = "auto none delta:3 delta2 predict:32 delta+runs+classes neighbours+contexts";
 const PENALTIES: &str = "linear exp:0.6 exp:2 minimax redundancy:2 max-avg:0.5 exp-avg:0.5,1";
+
+const LEVELS: [Level; 4] = [Level::Default, Level::Fast, Level::Best, Level::Fastest];
+/// Shapes, without their slowest axis.
+const INNER_AXES: [&[usize]; 7] = [&[], &[3], &[32], &[70], &[33, 2], &[4, 65], &[2, 1, 40, 3]];
+
+/// Some chains, and then every transform alone, with its least parameter if it needs one.
+fn transforms() -> Vec<String> {
+    let alone = internal::transforms().map(|transform| match &transform.parameter {
+        Some(own) if own.default.is_none() => format!("{}:{}", transform.name, own.range.start()),
+        _ => transform.name.into(),
+    });
+    CHAINS.split(' ').map(String::from).chain(alone).collect()
+}
 
 pub fn check(data: &[u8]) {
     compress_and_check(data);
@@ -18,19 +30,31 @@ pub fn check(data: &[u8]) {
 
 /// The frame, unless the options do not suit the values.
 pub(crate) fn compress_and_check(data: &[u8]) -> Option<Vec<u8>> {
-    let (&[kind, code, transform, penalty, shape], bytes) = data.split_first_chunk()?;
+    let (&[kind, code, transform, penalty, pattern, layout], bytes) = data.split_first_chunk()?;
     // The upper half of each byte leaves the choice to the encoder, as most users do.
+    let place = |byte: u8, count: usize| if byte < 128 { usize::from(byte) % count } else { 0 };
     let pick = |specs: &'static str, byte: u8| {
         let specs = Vec::from_iter(specs.split(' '));
-        specs[if byte < 128 { usize::from(byte) % specs.len() } else { 0 }]
+        specs[place(byte, specs.len())]
     };
+    let (transforms, mut words) = (transforms(), words(bytes, pattern));
     let mut options = Options::default()
-        .with_level([Level::Default, Level::Fast, Level::Best][usize::from(kind / 8) % 3])
+        .with_level(LEVELS[usize::from(kind / 8) % LEVELS.len()])
         .with_code(pick(CODES, code).parse().unwrap())
-        .with_transform(pick(TRANSFORMS, transform).parse().unwrap())
+        .with_transform(transforms[place(transform, transforms.len())].parse().unwrap())
         .with_penalty(pick(PENALTIES, penalty).parse().unwrap());
+    if layout & 1 != 0 {
+        options = options.with_format_version(1);
+    }
+    if layout & 2 != 0 {
+        options = options.with_chunk_len(1024 + usize::from(pattern));
+    }
     if kind >= 224 {
         options = options.with_row_length(usize::from(kind - 223));
+    } else if let Some(inner) = usize::from(layout >> 2 & 7).checked_sub(1).map(|n| INNER_AXES[n]) {
+        let unit: usize = inner.iter().product();
+        words.truncate(words.len() / unit * unit);
+        options = options.with_shape(&[&[words.len() / unit], inner].concat());
     }
     let round_trips = [
         round_trip::<u8>,
@@ -42,21 +66,21 @@ pub(crate) fn compress_and_check(data: &[u8]) -> Option<Vec<u8>> {
         round_trip::<i32>,
         round_trip::<i64>,
     ];
-    round_trips[usize::from(kind % 8)](&words(bytes, shape), &options)
+    round_trips[usize::from(kind % 8)](&words, &options)
 }
 
 /// Random bytes would only ever be stored, so these are shaped like real data: narrow, summed,
 /// repeated.
-fn words(bytes: &[u8], shape: u8) -> Vec<u64> {
+fn words(bytes: &[u8], pattern: u8) -> Vec<u64> {
     let word = |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    let mut words = Vec::from_iter(bytes.chunks(1 << (shape & 3)).map(word));
-    words = words.repeat([1, 1, 3, 40][usize::from(shape >> 2 & 3)]);
-    for _ in 0..(shape >> 4 & 3) {
+    let mut words = Vec::from_iter(bytes.chunks(1 << (pattern & 3)).map(word));
+    words = words.repeat([1, 1, 3, 40][usize::from(pattern >> 2 & 3)]);
+    for _ in 0..(pattern >> 4 & 3) {
         for index in 1..words.len() {
             words[index] = words[index].wrapping_add(words[index - 1]).wrapping_sub(4);
         }
     }
-    let scale = [1, 1, 1000, u64::MAX][usize::from(shape >> 6)];
+    let scale = [1, 1, 1000, u64::MAX][usize::from(pattern >> 6)];
     words.iter().map(|word| word.wrapping_mul(scale)).collect()
 }
 
@@ -78,9 +102,14 @@ fn round_trip<T: Integer + Pod>(words: &[u64], options: &Options) -> Option<Vec<
 pub fn seeds() -> Vec<Vec<u8>> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut seed = |code, transform| {
-        let mut seed = vec![random.u8(..24), code, transform, 0, random.u8(..) & 0xdb];
+        let mut seed =
+            vec![random.u8(..32), code, transform, 0, random.u8(..) & 0xdb, random.u8(..)];
+        // A forced transform needs the newest version of the format.
+        seed[5] &= !u8::from(transform > 1);
         seed.extend((0..300).map(|_| random.u8(..) >> random.u8(..8)));
         seed
     };
-    (0..18).flat_map(|choice| [seed(choice, 1), seed(0, choice), seed(0, 0)]).collect()
+    (0..transforms().len() as u8)
+        .flat_map(|choice| [seed(choice, 1), seed(0, choice), seed(0, 0)])
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! Forced and fitted codes in the container.
 
 use intpress::internal::on_every_tier;
-use intpress::{Code, Options};
+use intpress::{Code, Level, Options};
 
 use crate::{choices, forced, geometric, packed, read_npy};
 
@@ -107,4 +107,49 @@ fn the_terms_of_pi_get_code_minus_one() {
 fn a_named_code_wins_where_a_table_would_cost_more() {
     let (_, codes) = choices(&packed(&geometric(0.99, 200), &Options::default()));
     assert!(codes.len() == 1 && codes[0].parse::<Code>().is_ok(), "{codes:?}");
+}
+
+/// Long streams of the laws that named codes were made for.
+fn named_laws() -> Vec<(String, Vec<u32>)> {
+    const COUNT: usize = 500_000;
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut laws = Vec::new();
+    for theta in [0.8, 0.95, 0.99, 0.999] {
+        laws.push((format!("geometric:{theta}"), geometric(theta, COUNT)));
+    }
+    for s in [1.5_f64, 2.0, 2.5] {
+        // Devroye's rejection method.
+        let zeta = std::iter::repeat_with(|| {
+            let x = (1.0 - rng.f64()).powf(-1.0 / (s - 1.0)).floor();
+            let (t, b) = ((1.0 + 1.0 / x).powf(s - 1.0), (s - 1.0).exp2());
+            (x < 4e9 && rng.f64() * x * (t - 1.0) / (b - 1.0) <= t / b).then_some(x as u32)
+        });
+        laws.push((format!("zeta:{s}"), zeta.flatten().take(COUNT).collect()));
+    }
+    let terms = (0..COUNT).map(|_| ((1.0 - rng.f64()).exp2() - 1.0).recip() as u32);
+    laws.push(("gauss-kuzmin".into(), terms.collect()));
+    laws
+}
+
+#[test]
+fn auto_is_as_small_as_a_named_code_and_picks_one_that_is_clearly_best() {
+    let (mut misses, mut clear_wins) = (Vec::new(), 0);
+    for (law, values) in named_laws() {
+        for level in [Level::Default, Level::Best] {
+            let [auto, named, designed] = ["auto", "named", "designed"]
+                .map(|code| packed(&values, &forced(code, "auto").with_level(level)));
+            let is_clear_win = designed.len() as f64 > 1.002 * named.len() as f64;
+            clear_wins += usize::from(is_clear_win);
+            let (_, codes) = choices(&auto);
+            let is_named = codes.iter().any(|code| code.parse::<Code>().is_ok());
+            if auto.len() as f64 > 1.001 * named.len() as f64 || (is_clear_win && !is_named) {
+                misses.push(format!(
+                    "{law}, {level:?}: {} for {}, {codes:?}",
+                    auto.len(),
+                    named.len()
+                ));
+            }
+        }
+    }
+    assert!(misses.is_empty() && clear_wins > 0, "{clear_wins} clear wins; {misses:#?}");
 }

@@ -4,13 +4,16 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::sync::LazyLock;
 
+use intpress::files::Input;
+use intpress::internal::{inspect, transforms};
+
 use crate::{Golden, reference};
 
 const WIDTHS: [u32; 4] = [8, 16, 32, 64];
 const TYPES: [&str; 8] = ["u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"];
 
 static SEEN: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
-    Golden::all().iter().flat_map(|golden| reference::decode(&golden.packed).seen.0).collect()
+    Golden::all().iter().flat_map(|golden| reference::decode(&golden.packed).seen.parts).collect()
 });
 
 /// The names that `pattern` gives with each of `cases` in place of its `*`.
@@ -35,7 +38,9 @@ fn every_part_of_the_container() {
             each("preamble *", 0..=2),
             each("axes *", [0, 1, 2, 3, 64]),
             each("* frame", ["sole", "empty"]),
-            each("* chunk", ["full", "verbatim"]),
+            each("* chunk", ["full", "long", "verbatim"]),
+            each("version 1, *", ["sole", "indexed"]),
+            each("version 2, *", ["sole", "indexed"]),
         ],
         &["indexed frame of several chunks", "concatenated frames"],
     );
@@ -43,7 +48,42 @@ fn every_part_of_the_container() {
 
 #[test]
 fn every_tag_at_every_width() {
-    assert_reached(&WIDTHS.map(|w| each(&format!("tag * of width {w}"), 0..=13)), &[]);
+    assert_reached(&WIDTHS.map(|w| each(&format!("tag * of width {w}"), 0..=19)), &[]);
+}
+
+#[test]
+fn every_transform_of_the_crate_at_every_width() {
+    for transform in transforms() {
+        let mut widths = BTreeSet::new();
+        for golden in Golden::of_version(transform.version()) {
+            let summary = inspect(&mut Input::from_bytes(&golden.packed)).unwrap();
+            let outermost = summary.chunks.iter().filter_map(|chunk| chunk.streams.first());
+            let mut names = outermost.filter_map(|stream| stream.coding.split(':').next());
+            if names.any(|name| name == transform.name) {
+                widths.extend(golden.holder[1..].parse::<u32>());
+            }
+        }
+        assert_eq!(widths, WIDTHS.into(), "the widths of golden files with {}", transform.name);
+    }
+}
+
+#[test]
+fn every_case_of_a_transform_of_version_2() {
+    assert_reached(
+        &[
+            each("* patches", ["some", "no"]),
+            each("transpose *", ["of whole rows", "with a tail"]),
+            each("neighbours of width *", WIDTHS),
+            each("neighbours *", ["at several lags", "in several spans"]),
+            each("neighbours *", ["with dropped bits", "that are clamped"]),
+            each("contexts of width *", WIDTHS),
+            each("contexts *", ["from several lags", "with offsets"]),
+            each("packed with *", ["centred 0", "centred 1", "highs", "a short block"]),
+            each("fields of * pieces", 0..=8),
+            each("fields with * odd bits", 0..8),
+        ],
+        &[],
+    );
 }
 
 #[test]

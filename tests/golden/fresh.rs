@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use intpress::files::{self, Input, InputFormat, InputOptions};
+use intpress::internal::transforms;
 use intpress::{Integer, Level, Options};
 
-use crate::reference;
+use crate::{reference, spec};
 
-const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];
+pub const LEVELS: [Level; 4] = [Level::Fastest, Level::Fast, Level::Default, Level::Best];
 
 /// Seeded series that invite different transforms. Narrower types take their low bits.
 fn series(seed: u64, count: usize) -> Vec<Vec<i64>> {
@@ -30,6 +31,8 @@ fn series(seed: u64, count: usize) -> Vec<Vec<i64>> {
         make(&mut |rng, i| scramble(if rng.u8(..) < 3 { -i } else { i % 301 })),
         make(&mut |rng, i| wave(i) + rng.i64(0..3)),
         make(&mut |rng, i| wave(i / 3) * (i % 3 + 1) + rng.i64(0..3)),
+        make(&mut |rng, i| wave(i % 80) * wave(i / 80) / 999 + rng.i64(0..2 << (i % 80 / 20))),
+        make(&mut |rng, i| 1000 * i + i64::from(rng.u8(..) < 2)),
         make(&mut |rng, _| {
             sum += rng.i64(0..40);
             sum
@@ -37,25 +40,35 @@ fn series(seed: u64, count: usize) -> Vec<Vec<i64>> {
     ]
 }
 
-fn check<T: Integer + Into<i128>>(series: &[i64], narrow: fn(i64) -> T, options: &Options) {
+/// The values of a file, by a decoder that was written from the specification.
+pub type Decode = fn(&[u8]) -> Vec<i128>;
+
+fn by_reference(file: &[u8]) -> Vec<i128> {
+    reference::decode(file).values
+}
+
+fn check<T>(series: &[i64], narrow: fn(i64) -> T, options: &Options, decode: Decode)
+where
+    T: Integer + Into<i128>,
+{
     let values: Vec<T> = series.iter().copied().map(narrow).collect();
-    let decoded = reference::decode(&intpress::compress(&values, options).unwrap());
-    assert!(decoded.values.into_iter().eq(values.into_iter().map(Into::into)), "{options:?}");
+    let decoded = decode(&intpress::compress(&values, options).unwrap());
+    assert!(decoded.into_iter().eq(values.into_iter().map(Into::into)), "{options:?}");
 }
 
 /// Checks each width, two of them signed and two not. The seed decides which.
-fn check_series(seed: u64, count: usize, options: &Options) {
+pub fn check_series(seed: u64, count: usize, options: &Options, decode: Decode) {
     for series in &series(seed, count) {
         if seed.is_multiple_of(2) {
-            check(series, |value| value as u8, options);
-            check(series, |value| value as i16, options);
-            check(series, |value| value as u32, options);
-            check(series, |value| value, options);
+            check(series, |value| value as u8, options, decode);
+            check(series, |value| value as i16, options, decode);
+            check(series, |value| value as u32, options, decode);
+            check(series, |value| value, options, decode);
         } else {
-            check(series, |value| value as i8, options);
-            check(series, |value| value as u16, options);
-            check(series, |value| value as i32, options);
-            check(series, |value| value as u64, options);
+            check(series, |value| value as i8, options, decode);
+            check(series, |value| value as u16, options, decode);
+            check(series, |value| value as i32, options, decode);
+            check(series, |value| value as u64, options, decode);
         }
     }
 }
@@ -64,7 +77,17 @@ fn check_series(seed: u64, count: usize, options: &Options) {
 fn arrays_at_every_level() {
     for level in LEVELS {
         for (seed, count) in (0..).zip([0, 1, 2, 65, 1000, 2049, 20_001]) {
-            check_series(seed, count, &Options::default().with_level(level));
+            check_series(seed, count, &Options::default().with_level(level), by_reference);
+        }
+    }
+}
+
+#[test]
+fn arrays_with_a_shape() {
+    for (seed, level) in (0..).zip(LEVELS) {
+        for shape in [&[120, 80][..], &[5, 24, 80], &[40, 80, 3]] {
+            let options = Options::default().with_level(level).with_shape(shape);
+            check_series(seed, 9600, &options, by_reference);
         }
     }
 }
@@ -74,24 +97,31 @@ fn forced_codes() {
     let codes = "unary rice golomb golomb:3 gamma exp-golomb delta omega levenshtein yokoo \
                  code code:-5 code:0 code:63 designed";
     for (seed, code) in (0..).zip(codes.split(' ')) {
-        check_series(seed, 1100, &Options::default().with_code(code.parse().unwrap()));
+        check_series(
+            seed,
+            1100,
+            &Options::default().with_code(code.parse().unwrap()),
+            by_reference,
+        );
     }
 }
 
 #[test]
 fn forced_transforms() {
-    let transforms = "none stored offset divisor delta2 delta:7 predict predict:32 runs dictionary \
-                      pairs classes channels:5 matches delta+classes+runs channels:2+predict";
-    for (seed, transform) in (0..).zip(transforms.split(' ')) {
+    let chains = "none delta2 delta:7 predict:32 channels:5 delta+classes+runs channels:2+predict \
+                  transpose:7+neighbours+contexts ranks+delta+packed";
+    // A constant stream cannot be forced on these series.
+    let single = transforms().map(spec).filter(|spec| spec != "constant");
+    for (seed, transform) in (0..).zip(single.chain(chains.split(' ').map(String::from))) {
         let options = Options::default().with_transform(transform.parse().unwrap());
         for count in [3, 1501] {
-            check_series(seed, count, &options);
+            check_series(seed, count, &options, by_reference);
         }
     }
 }
 
-#[test]
-fn tables_of_text_at_every_level() {
+/// A seeded table with gaps and many spellings, and its values.
+pub fn table() -> (String, Vec<i128>) {
     let mut rng = Rng::with_seed(1);
     let columns = series(2, 400);
     let (mut text, mut values) = (String::from("# seeded\n"), Vec::new());
@@ -111,13 +141,24 @@ fn tables_of_text_at_every_level() {
         }
         text += ["\n", "\r\n"][rng.usize(..2)];
     }
+    (text, values)
+}
+
+pub fn compress_text(text: &str, options: &Options) -> Vec<u8> {
+    let mut reading = InputOptions::default();
+    reading.format = Some(InputFormat::Text);
+    let mut packed = Vec::new();
+    files::compress(&mut Input::from_bytes(text.as_bytes()), &reading, options, &mut packed)
+        .unwrap();
+    packed
+}
+
+#[test]
+fn tables_of_text_at_every_level() {
+    let (text, values) = table();
     for level in LEVELS {
-        let mut reading = InputOptions::default();
-        reading.format = Some(InputFormat::Text);
-        let (input, mut packed) = (&mut Input::from_bytes(text.as_bytes()), Vec::new());
-        files::compress(input, &reading, &Options::default().with_level(level), &mut packed)
-            .unwrap();
-        let decoded = reference::decode(&packed);
+        let decoded =
+            reference::decode(&compress_text(&text, &Options::default().with_level(level)));
         assert!(decoded.original == text.as_bytes() && decoded.values == values, "{level:?}");
     }
 }

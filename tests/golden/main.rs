@@ -9,9 +9,19 @@ mod fresh;
 mod frozen;
 mod mutants;
 mod reference;
+mod version_1;
+mod words;
+
+/// The reference decoder as release 1.0 has it. `scripts/test-compatibility` guards it.
+#[rustfmt::skip]
+#[allow(dead_code, unused_imports, clippy::all, reason = "it is never edited")]
+#[path = "../compatibility/1.0-decoder/mod.rs"]
+mod release_1_0;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+
+use intpress::internal::TransformInfo;
 
 /// A compressed file, and its row of `expected.tsv`.
 struct Golden {
@@ -33,7 +43,11 @@ fn digest(bytes: &[u8]) -> Digest {
 
 impl Golden {
     fn all() -> Vec<Self> {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/v1");
+        (1..=2).flat_map(Self::of_version).collect()
+    }
+
+    fn of_version(version: u8) -> Vec<Self> {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/golden/v{version}"));
         let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
         let all: Vec<Self> = table.lines().skip(1).map(|row| Self::read(&folder, row)).collect();
         let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -65,6 +79,16 @@ impl Golden {
     #[track_caller]
     fn check_values(&self, lines: &[u8]) {
         assert_eq!(digest(lines), self.values, "the values of {:?}", self.path);
+    }
+}
+
+/// A spec that forces the transform. A parameter that has no default gets one more than its least.
+fn spec(transform: &TransformInfo) -> String {
+    match &transform.parameter {
+        Some(own) if own.default.is_none() => {
+            format!("{}:{}", transform.name, own.range.start() + own.step)
+        }
+        _ => transform.name.into(),
     }
 }
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write the golden files that are missing, into the folder of the version that the encoder writes.
+"""Write the golden files that are missing, each into the folder of its version of the format.
 
 Needs NumPy. A file that exists is left alone: once a version is released, its files never change.
 """
@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 import arrays
 import texts
+import version2
 from case import Case, Frame
 
 GOLDEN = Path(__file__).resolve().parents[1]
@@ -30,13 +31,14 @@ def build() -> Path:
     return root / "target/debug/intpress"
 
 
-def compress(command: Path, frame: Frame) -> bytes:
+def compress(command: Path, frame: Frame, version: int) -> bytes:
     """Feed the bursts through a pipe, each once the one before it has been flushed."""
     flush = ["--flush-after", "50ms"] if len(frame.bursts) > 1 else []
     with TemporaryDirectory() as folder:
         Path(folder, "code").write_text(frame.saved_code)
         packed = Path(folder, "packed")
-        arguments = [str(command), "compress", "-q", *flush, *frame.flags.split()]
+        flags = [f"--format-version={version}", *flush, *frame.flags.split()]
+        arguments = [str(command), "compress", "-q", *flags]
         with (
             packed.open("wb") as out,
             subprocess.Popen(arguments, cwd=folder, stdin=subprocess.PIPE, stdout=out) as process,
@@ -54,12 +56,12 @@ def compress(command: Path, frame: Frame) -> bytes:
         return packed.read_bytes()
 
 
-def add(command: Path, case: Case, folder: Path) -> str:
+def add(command: Path, case: Case, version: int, folder: Path) -> str:
     """Write a golden file, and return its row. What it expects comes from no decoder."""
     original = b"".join(burst for frame in case.frames for burst in frame.bursts)
     lines = "".join(f"{value}\n" for frame in case.frames for value in frame.values).encode()
     holder, *others = {frame.holder for frame in case.frames}
-    packed = b"".join(compress(command, frame) for frame in case.frames)
+    packed = b"".join(compress(command, frame, version) for frame in case.frames)
     (folder / f"{case.name}.ipz").write_bytes(packed)
     if len(original) <= LARGEST_ORIGINAL_KEPT:
         (folder / case.name).write_bytes(original)
@@ -67,15 +69,17 @@ def add(command: Path, case: Case, folder: Path) -> str:
     return "\t".join([f"{case.name}.ipz", *digests, "mixed" if others else holder])
 
 
-def add_missing(command: Path, cases: Iterable[Case], folder: Path) -> None:
+def add_missing(command: Path, cases: Iterable[Case], version: int) -> None:
     """Add each case that has no file yet, keeping the table true after every one."""
+    folder = GOLDEN / f"v{version}"
+    folder.mkdir(exist_ok=True)
     table = folder / "expected.tsv"
     old = table.read_text().splitlines()[1:] if table.exists() else []
     rows = {row.split("\t")[0]: row for row in old}
     for case in cases:
         name = f"{case.name}.ipz"
         if not (folder / name).exists():
-            rows[name] = add(command, case, folder)
+            rows[name] = add(command, case, version, folder)
             table.write_text("\n".join([HEADING, *sorted(rows.values()), ""]))
             print(f"wrote {folder.name}/{name}")
 
@@ -85,18 +89,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", type=Path, help="use this intpress, instead of building one")
     parser.add_argument(
-        "--replace", action="store_true", help="start afresh; only for an unreleased version"
+        "--replace", action="store_true", help="write version 2 afresh, until it is released"
     )
     options = parser.parse_args()
     command = options.command.resolve() if options.command else build()
 
-    version = compress(command, arrays.raw("u8", []))[3]
-    folder = GOLDEN / f"v{version}"
-    folder.mkdir(exist_ok=True)
     if options.replace:
-        for path in folder.iterdir():
+        for path in GOLDEN.glob("v2/*"):
             path.unlink()
-    add_missing(command, [*arrays.cases(), *texts.cases()], folder)
+    add_missing(command, [*arrays.cases(), *texts.cases()], 1)
+    add_missing(command, version2.cases(), 2)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ struct Header {
     big_endian: bool,
     text: bool,
     sole: bool,
+    most_values: usize,
     crc: u32,
 }
 
@@ -28,7 +29,7 @@ pub fn frame(input: &mut Bytes, out: &mut Decoded) {
     let (mut chunks, mut values) = (0_u64, 0_u64);
     loop {
         let start = input.0;
-        let count = input.varint_up_to(1 << 18);
+        let count = input.varint_up_to(header.most_values);
         let length = input.varint_up_to(1 << 26);
         if (count, length) == (0, 0) && !header.sole {
             assert!(chunks > 0, "an indexed frame has no chunk");
@@ -55,7 +56,9 @@ pub fn frame(input: &mut Bytes, out: &mut Decoded) {
 
 fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
     let start = input.0;
-    assert_eq!(input.take(4), [0xC1, 0x69, 0x70, 0x01], "the magic and the version");
+    assert_eq!(input.take(3), [0xC1, 0x69, 0x70], "the magic");
+    let version = input.byte();
+    assert!(matches!(version, 1 | 2), "version {version} needs a newer release");
     let descriptor = input.byte();
     let of = Type::from_low_bits(descriptor.into());
     let big_endian = descriptor & 8 != 0;
@@ -75,10 +78,14 @@ fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
             assert!(!big_endian, "text has a byte order");
             out.seen.note("content typed text");
         }
+        7 => panic!("content 7 + {} needs a newer release", input.varint()),
         _ => panic!("content {content} needs a newer release"),
     }
     let sole = descriptor & 0x80 != 0;
-    Header { of, big_endian, text: content >= 2, sole, crc: crc(input.since(start)) }
+    out.seen.note(format!("version {version}, {}", if sole { "sole" } else { "indexed" }));
+    let text = content >= 2;
+    let most_values = if version == 2 && !text { 1 << 22 } else { 1 << 18 };
+    Header { of, big_endian, text, sole, most_values, crc: crc(input.since(start)) }
 }
 
 fn note_array(content: &str, of: Type, big_endian: bool, seen: &mut Seen) {
@@ -88,6 +95,7 @@ fn note_array(content: &str, of: Type, big_endian: bool, seen: &mut Seen) {
 
 fn chunk(header: &Header, count: usize, body: &[u8], out: &mut Decoded) {
     out.seen.note_if(count == 1 << 18, "full chunk");
+    out.seen.note_if(count > 1 << 18, "long chunk");
     if count == 0 && body.is_empty() {
         out.seen.note("empty frame");
     } else if header.text {

@@ -99,6 +99,13 @@ impl<'a> Bits<'a> {
         unzigzag(self.unsigned(width)) & largest(width)
     }
 
+    /// Reads the zeros up to the next whole byte.
+    pub fn align(&mut self) {
+        while !self.position.is_multiple_of(8) {
+            assert!(!self.bit(), "padding is not zero");
+        }
+    }
+
     pub fn finish(mut self) {
         let left = 8 * self.bytes.len() - self.position;
         assert!(left < 8 && self.bits(left as u32) == 0, "a body goes on after its stream");

@@ -6,9 +6,12 @@
 
 mod codebook;
 mod container;
+mod contexts;
 mod fields;
 mod form;
+mod neighbours;
 mod npy;
+mod packed;
 mod pages;
 mod stream;
 mod text;
@@ -27,13 +30,18 @@ pub struct Decoded {
     pub seen: Seen,
 }
 
-/// The parts of the format that were met on the way, by name.
+/// What was met on the way.
 #[derive(Default)]
-pub struct Seen(pub BTreeSet<String>);
+pub struct Seen {
+    /// The parts of the format, by name.
+    pub parts: BTreeSet<String>,
+    /// How many bits were read for each value of a page, but for those of a transform's parameters.
+    pub word_lengths: Vec<u32>,
+}
 
 impl Seen {
     fn note(&mut self, part: impl Into<String>) {
-        self.0.insert(part.into());
+        self.parts.insert(part.into());
     }
 
     fn note_if(&mut self, met: bool, part: &str) {

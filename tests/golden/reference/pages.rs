@@ -9,17 +9,31 @@ const PAGE: usize = 16_384;
 const BATCH: usize = 1024;
 const BLOCK: usize = 64;
 
+/// The bucket of a value, and how many bits were read to find it.
+struct Prefix {
+    bucket: Bucket,
+    bits: u32,
+}
+
+/// The offset of a value in its bucket, and how many bits were read for it.
+pub struct Offset {
+    pub value: u128,
+    bits: u32,
+}
+
 pub fn read(input: &mut Bits, codebook: &Codebook, n: usize, seen: &mut Seen) -> Vec<u64> {
     seen.note_if(n > PAGE, "several pages");
     let root = tree::root(&codebook.buckets);
     let mut values = Vec::new();
     while values.len() < n {
-        let buckets = planes(input, &root, PAGE.min(n - values.len()), seen);
-        for (number, batch) in buckets.chunks(BATCH).enumerate() {
+        let words = planes(input, &root, PAGE.min(n - values.len()), seen);
+        for (number, prefixes) in words.chunks(BATCH).enumerate() {
+            let batch: Vec<Bucket> = prefixes.iter().map(|prefix| prefix.bucket).collect();
             let last_bits = batch.iter().any(|bucket| !bucket.size.is_power_of_two());
             seen.note_if(number > 0 && last_bits, "several batches with last bits");
-            for (bucket, offset) in batch.iter().zip(offsets(input, batch, seen)) {
-                let value = u128::from(codebook.base) + bucket.first + offset;
+            for (prefix, offset) in prefixes.iter().zip(offsets(input, &batch, seen)) {
+                seen.word_lengths.push(prefix.bits + offset.bits);
+                let value = u128::from(codebook.base) + prefix.bucket.first + offset.value;
                 values.push(value as u64 & largest(codebook.width));
             }
         }
@@ -27,8 +41,8 @@ pub fn read(input: &mut Bits, codebook: &Codebook, n: usize, seen: &mut Seen) ->
     values
 }
 
-/// The buckets of the `c` values that pass through a node.
-fn planes(input: &mut Bits, node: &Node, c: usize, seen: &mut Seen) -> Vec<Bucket> {
+/// The prefixes of the `c` values that pass through a node.
+fn planes(input: &mut Bits, node: &Node, c: usize, seen: &mut Seen) -> Vec<Prefix> {
     match node {
         Node::Fork(children) => {
             let sides: Vec<usize> = (0..c).map(|_| input.bit().into()).collect();
@@ -37,7 +51,8 @@ fn planes(input: &mut Bits, node: &Node, c: usize, seen: &mut Seen) -> Vec<Bucke
                 planes(input, &children[0], c - ones, seen).into_iter(),
                 planes(input, &children[1], ones, seen).into_iter(),
             ];
-            sides.into_iter().map(|side| below[side].next().unwrap()).collect()
+            let rests = sides.into_iter().map(|side| below[side].next().unwrap());
+            rests.map(|rest| Prefix { bits: 1 + rest.bits, ..rest }).collect()
         }
         Node::Flat(leaves) => {
             let d = leaves.len().ilog2();
@@ -48,12 +63,12 @@ fn planes(input: &mut Bits, node: &Node, c: usize, seen: &mut Seen) -> Vec<Bucke
                     *place = 2 * *place + usize::from(input.bit());
                 }
             }
-            places.into_iter().map(|place| leaves[place]).collect()
+            places.into_iter().map(|place| Prefix { bucket: leaves[place], bits: d }).collect()
         }
     }
 }
 
-fn offsets(input: &mut Bits, batch: &[Bucket], seen: &mut Seen) -> Vec<u128> {
+pub fn offsets(input: &mut Bits, batch: &[Bucket], seen: &mut Seen) -> Vec<Offset> {
     let widest = batch.iter().map(|bucket| bucket.size.ilog2()).max().unwrap();
     seen.note(format!("words of {} pieces", widest.div_ceil(8)));
 
@@ -68,8 +83,12 @@ fn offsets(input: &mut Bits, batch: &[Bucket], seen: &mut Seen) -> Vec<u128> {
     }
 
     let offset = |(word, bucket): (u128, &Bucket)| {
-        let short = (2 << bucket.size.ilog2()) - bucket.size;
-        if word < short { word } else { 2 * word - short + u128::from(input.bit()) }
+        let width = bucket.size.ilog2();
+        let short = (2 << width) - bucket.size;
+        match word < short {
+            true => Offset { value: word, bits: width },
+            false => Offset { value: 2 * word - short + u128::from(input.bit()), bits: width + 1 },
+        }
     };
     words.into_iter().zip(batch).map(offset).collect()
 }

@@ -14,24 +14,27 @@ pub fn body(bytes: &[u8], w: u32, n: usize, seen: &mut Seen) -> Vec<u64> {
     values
 }
 
-struct Body<'a> {
-    input: Bits<'a>,
+pub struct Body<'a> {
+    pub input: Bits<'a>,
     depth: usize,
     /// What the counts of the remaining streams may add up to.
     allowance: usize,
-    seen: &'a mut Seen,
+    pub seen: &'a mut Seen,
 }
 
 impl Body<'_> {
     /// Each kind of stream works modulo 2^64, and its values are brought below 2^`w` here.
-    fn stream(&mut self, w: u32, n: usize) -> Vec<u64> {
+    pub fn stream(&mut self, w: u32, n: usize) -> Vec<u64> {
         if n == 0 {
             return Vec::new();
         }
         self.allowance = self.allowance.checked_sub(n).expect("the streams hold too many values");
         self.depth += 1;
         assert!(self.depth <= 24, "streams nest too deep");
-        let tag = self.input.bits(4);
+        let tag = match self.input.bits(4) {
+            15 => self.input.number().saturating_add(15),
+            tag => tag,
+        };
         self.seen.note(format!("tag {tag} of width {w}"));
         let values = match tag {
             0 => (0..n).map(|_| self.input.bits(w)).collect(),
@@ -40,17 +43,41 @@ impl Body<'_> {
             5 => self.delta(w, n),
             6 => self.divisor(w, n),
             7 => self.runs(w, n),
-            8 => self.dictionary(1, w, n),
+            8 | 16 => self.dictionary(1, w, n),
             9 => self.dictionary(2, w, n),
             10 => self.classes(w, n),
             11 => self.predict(w, n),
             12 => self.channels(w, n),
             13 => self.matches(w, n),
+            14 => self.packed(w, n),
+            15 => self.patches(w, n),
+            17 => self.transpose(w, n),
+            18 => self.neighbours(w, n),
+            19 => self.contexts(w, n),
             _ => panic!("tag {tag} needs a newer release"),
         };
         self.depth -= 1;
         assert_eq!(values.len(), n, "the values of a stream with tag {tag}");
         values.into_iter().map(|value| value & largest(w)).collect()
+    }
+
+    /// A stream of a transform's parameters, whose words are not those of the chunk's values.
+    pub fn parameters(&mut self, w: u32, n: usize) -> Vec<u64> {
+        let words = self.seen.word_lengths.len();
+        let values = self.stream(w, n);
+        self.seen.word_lengths.truncate(words);
+        values
+    }
+
+    /// The rising positions, below `n`, that a stream of `k` gaps stands for.
+    pub fn positions(&mut self, k: usize, n: usize) -> Vec<usize> {
+        let mut next = 0;
+        let position = |gap: u64| {
+            next += gap + 1;
+            assert!(next <= n as u64, "a position lies past the end");
+            next as usize - 1
+        };
+        self.parameters(32, k).into_iter().map(position).collect()
     }
 
     /// A stream of places, counts or the like.
@@ -74,7 +101,7 @@ impl Body<'_> {
         let lag = self.input.number_in(0, (1 << 18) - 1) + 1;
         self.seen.note_if(lag > 1, "delta at a lag");
         let h = lag.min(n);
-        let mut x = [self.stream(w, h), self.stream(w, n - h)].concat();
+        let mut x = [self.parameters(w, h), self.stream(w, n - h)].concat();
         for i in lag..n {
             x[i] = x[i].wrapping_add(x[i - lag]);
         }
@@ -113,17 +140,17 @@ impl Body<'_> {
         let k = self.input.number_in(1, h);
         let p = [8, 16, 32].into_iter().find(|&p| k as u64 <= 1 << p).unwrap();
         self.seen.note(format!("places of width {p}"));
-        let entries = self.stream(w, size * k);
+        let entries = self.parameters(w, size * k);
         let places = self.indices(p, h);
         (0..n).map(|i| entries[size * places[i / size] + i % size]).collect()
     }
 
     fn classes(&mut self, w: u32, n: usize) -> Vec<u64> {
-        assert!(n.div_ceil(64) <= 65_535, "there are too many groups");
-        let labels = self.indices(8, n.div_ceil(64));
+        assert!(n.div_ceil(64) <= 65_536, "there are too many groups");
+        let labels = self.parameters(8, n.div_ceil(64));
         assert!(labels.iter().all(|&label| label < 16), "a label is 16 or more");
         self.seen.note_if(labels.iter().any(|&label| label != labels[0]), "several classes");
-        self.interleave(w, n, 16, |i| labels[i / 64])
+        self.interleave(w, n, 16, |i| labels[i / 64] as usize)
     }
 
     fn channels(&mut self, w: u32, n: usize) -> Vec<u64> {
@@ -155,9 +182,9 @@ impl Body<'_> {
         let channels = self.input.number_in(1, 48);
         let span = 64 * self.input.number_in(1, 4096);
         let filters = n.div_ceil(span) * channels;
-        let shifts = self.stream(8, filters);
+        let shifts = self.parameters(8, filters);
         assert!(shifts.iter().all(|&shift| shift < 32), "a shift is 32 or more");
-        let weights = self.stream(16, filters * order);
+        let weights = self.parameters(16, filters * order);
         let mut x = self.stream(w, n);
 
         let weighs = weights.iter().any(|&weight| weight != 0);
@@ -180,6 +207,27 @@ impl Body<'_> {
             x[i] = x[i].wrapping_add_signed(p);
         }
         x
+    }
+
+    fn patches(&mut self, w: u32, n: usize) -> Vec<u64> {
+        let k = self.input.number_in(0, n);
+        self.seen.note(if k > 0 { "some patches" } else { "no patches" });
+        let positions = self.positions(k, n);
+        let corrections = self.parameters(w, k);
+        let mut x = self.stream(w, n);
+        for (i, correction) in positions.into_iter().zip(corrections) {
+            x[i] = x[i].wrapping_add(correction);
+        }
+        x
+    }
+
+    fn transpose(&mut self, w: u32, n: usize) -> Vec<u64> {
+        let c = self.input.number_in(2, 65_536);
+        let y = self.stream(w, n);
+        let r = n / c;
+        self.seen.note_if(r > 1 && r * c == n, "transpose of whole rows");
+        self.seen.note_if(r > 1 && r * c < n, "transpose with a tail");
+        (0..n).map(|i| if i < r * c { y[i % c * r + i / c] } else { y[i] }).collect()
     }
 
     fn matches(&mut self, w: u32, n: usize) -> Vec<u64> {

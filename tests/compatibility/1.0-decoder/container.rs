@@ -1,0 +1,117 @@
+//! `format.md`: frames, chunks and the end mark.
+
+use super::fields::Bytes;
+use super::{Decoded, Seen, Type, npy, stream, text};
+
+pub fn crc(bytes: &[u8]) -> u32 {
+    let mut state = !0_u32;
+    for &byte in bytes {
+        state ^= u32::from(byte);
+        for _ in 0..8 {
+            state = (state >> 1) ^ ((state & 1) * 0xEDB8_8320);
+        }
+    }
+    !state
+}
+
+struct Header {
+    of: Type,
+    big_endian: bool,
+    text: bool,
+    sole: bool,
+    crc: u32,
+}
+
+pub fn frame(input: &mut Bytes, out: &mut Decoded) {
+    let header = header(input, out);
+    let (mut index, mut checksums) = (Vec::new(), Vec::new());
+    let (mut chunks, mut values) = (0_u64, 0_u64);
+    loop {
+        let start = input.0;
+        let count = input.varint_up_to(1 << 18);
+        let length = input.varint_up_to(1 << 26);
+        if (count, length) == (0, 0) && !header.sole {
+            assert!(chunks > 0, "an indexed frame has no chunk");
+            out.seen.note_if(chunks > 2, "indexed frame of several chunks");
+            return end_mark(input, &header, &index, &checksums);
+        }
+        index.extend(input.since(start));
+
+        let checksum = input.take(4);
+        let body = input.take(length);
+        let place = [header.crc.into(), chunks, values, count as u64].map(u64::to_le_bytes);
+        let expected = crc(&[body, place.as_flattened()].concat());
+        assert_eq!(checksum, expected.to_le_bytes(), "chunk {chunks} fails its checksum");
+        checksums.extend(checksum);
+
+        chunk(&header, count, body, out);
+        if header.sole {
+            return out.seen.note("sole frame");
+        }
+        chunks += 1;
+        values += count as u64;
+    }
+}
+
+fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
+    let start = input.0;
+    assert_eq!(input.take(4), [0xC1, 0x69, 0x70, 0x01], "the magic and the version");
+    let descriptor = input.byte();
+    let of = Type::from_low_bits(descriptor.into());
+    let big_endian = descriptor & 8 != 0;
+    let content = descriptor >> 4 & 7;
+    match content {
+        0 => note_array("raw", of, big_endian, &mut out.seen),
+        1 => {
+            note_array("npy", of, big_endian, &mut out.seen);
+            let length = input.varint_up_to(1 << 21);
+            out.original.extend(npy::header(input.take(length), of, big_endian, &mut out.seen));
+        }
+        2 => {
+            assert_eq!(descriptor & 0x0f, 0, "text without a type has one");
+            out.seen.note("content text");
+        }
+        3 => {
+            assert!(!big_endian, "text has a byte order");
+            out.seen.note("content typed text");
+        }
+        _ => panic!("content {content} needs a newer release"),
+    }
+    let sole = descriptor & 0x80 != 0;
+    Header { of, big_endian, text: content >= 2, sole, crc: crc(input.since(start)) }
+}
+
+fn note_array(content: &str, of: Type, big_endian: bool, seen: &mut Seen) {
+    seen.note(format!("content {content}"));
+    seen.note(format!("type {}{}", of.name(), if big_endian { "be" } else { "" }));
+}
+
+fn chunk(header: &Header, count: usize, body: &[u8], out: &mut Decoded) {
+    out.seen.note_if(count == 1 << 18, "full chunk");
+    if count == 0 && body.is_empty() {
+        out.seen.note("empty frame");
+    } else if header.text {
+        text::chunk(body, count, out);
+    } else if count == 0 {
+        out.seen.note("verbatim chunk");
+        out.original.extend(body);
+    } else {
+        for value in stream::body(body, header.of.width(), count, &mut out.seen) {
+            out.values.push(header.of.number(value));
+            let bytes = &mut value.to_le_bytes()[..header.of.bytes];
+            if header.big_endian {
+                bytes.reverse();
+            }
+            out.original.extend(&*bytes);
+        }
+    }
+}
+
+/// Makes the end mark and compares. Its two zeros have been read.
+fn end_mark(input: &mut Bytes, header: &Header, index: &[u8], checksums: &[u8]) {
+    let mut mark = [&[0, 0], index].concat();
+    mark.extend(crc(checksums).to_le_bytes());
+    mark.extend((index.len() as u32).to_le_bytes());
+    mark.extend(crc(&[&mark[..], &header.crc.to_le_bytes()].concat()).to_le_bytes());
+    assert_eq!(input.take(mark.len() - 2), &mark[2..], "the end mark");
+}

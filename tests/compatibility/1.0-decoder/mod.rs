@@ -1,0 +1,82 @@
+//! A slow, plain decoder of the whole format, which shows that the specification suffices.
+//!
+//! It was written from `docs/format.md`, `docs/format-chunk.md` and `docs/format-text.md` alone, and
+//! follows their order and their names. It must use nothing but `std`. Change it only by following a
+//! change to those pages. It panics on a file that breaks any of their rules.
+
+mod codebook;
+mod container;
+mod fields;
+mod form;
+mod npy;
+mod pages;
+mod stream;
+mod text;
+mod tree;
+
+use std::collections::BTreeSet;
+
+pub use container::crc;
+pub use fields::Bytes;
+
+/// What a file stands for.
+#[derive(Default)]
+pub struct Decoded {
+    pub original: Vec<u8>,
+    pub values: Vec<i128>,
+    pub seen: Seen,
+}
+
+/// The parts of the format that were met on the way, by name.
+#[derive(Default)]
+pub struct Seen(pub BTreeSet<String>);
+
+impl Seen {
+    fn note(&mut self, part: impl Into<String>) {
+        self.0.insert(part.into());
+    }
+
+    fn note_if(&mut self, met: bool, part: &str) {
+        if met {
+            self.note(part);
+        }
+    }
+}
+
+pub fn decode(file: &[u8]) -> Decoded {
+    let mut input = Bytes(file);
+    let mut decoded = Decoded::default();
+    container::frame(&mut input, &mut decoded);
+    while !input.is_empty() {
+        decoded.seen.note("concatenated frames");
+        container::frame(&mut input, &mut decoded);
+    }
+    decoded
+}
+
+/// The type of some values.
+#[derive(Clone, Copy)]
+struct Type {
+    bytes: usize,
+    signed: bool,
+}
+
+impl Type {
+    /// A frame's descriptor and a list of text both give the type in their lowest three bits.
+    fn from_low_bits(bits: u64) -> Self {
+        Self { bytes: 1 << (bits & 3), signed: bits & 4 != 0 }
+    }
+
+    fn width(self) -> u32 {
+        8 * self.bytes as u32
+    }
+
+    fn name(self) -> String {
+        format!("{}{}", if self.signed { 'i' } else { 'u' }, self.width())
+    }
+
+    /// The number that a value of a stream stands for.
+    fn number(self, value: u64) -> i128 {
+        if self.signed { fields::as_signed(value, self.width()).into() } else { value.into() }
+    }
+}
