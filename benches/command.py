@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times the command on large raw files: beside zstd, by threads and by size, with its memory.
+"""Times the command on large raw files: beside zstd thread for thread, by size, and its memory.
 
     cargo build --release && benches/command.py target/release/intpress [KIND]...
 
@@ -73,19 +73,24 @@ def measure(intpress: str, kind: str) -> None:
     print(f"{kind}: 1 GB of u32 to {ours:.0f} MB, and with zstd -3 to {theirs:.0f} MB")
 
     for name, command, suffix, zstd in [
-        ("compress", compress, "", "zstd -q -3 -T2 big"),
-        ("decompress", decompress, ".ipz", "zstd -q -d big.zst"),
+        ("compress", compress, "", {1: "zstd -q -3 --single-thread big", 2: "zstd -q -3 -T2 big"}),
+        # zstd decodes on one thread, whatever it is given.
+        ("decompress", decompress, ".ipz", dict.fromkeys([1, 2], "zstd -q -d big.zst")),
     ]:
         big, small = f"-T2 big{suffix}", f"-T2 small{suffix}"
-        two = seconds(f"{command} -c {big}")
         speed_up = ratio(f"{command} -c -T1 big{suffix}", f"{command} -c {big}")
         growth = ratio(f"{command} -c {big}", f"{command} -c {small}")
-        to_file = seconds(f"{command} {big} -o out", before="rm -f out")
-        zstd_to_file = seconds(f"{zstd} -o out", before="rm -f out")
-        rows = {
-            "two threads": f"{1 / two:.2f} GB/s, {speed_up:.2f} times one",
-            "against zstd": f"{seconds(f'{zstd} -c') / two:.2f} times as fast",
-            "both to a file": f"{zstd_to_file / to_file:.2f} times",
+        rows = {}
+        for threads, peer in zstd.items():
+            own = f"{command} -T{threads} big{suffix}"
+            alone = seconds(f"{own} -c")
+            to_file = seconds(f"{own} -o out", before="rm -f out")
+            rows[f"-T{threads}"] = (
+                f"{1 / alone:.2f} GB/s, {seconds(f'{peer} -c') / alone:.2f} times zstd; "
+                f"both to a file, {seconds(f'{peer} -o out', before='rm -f out') / to_file:.2f}"
+            )
+        rows |= {
+            "-T2 / -T1": f"{speed_up:.2f} times as fast",
             "1 GB / 100 MB": f"{growth:.1f} times the time",
             "their memory": resident(f"PEAK {command} -c {big}; PEAK {command} -c {small}"),
         }

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Times the command on 500 MB of text beside zstd, with two threads, and checks each round trip.
+"""Times the command on 500 MB of text beside zstd, thread for thread, and checks each round trip.
 
     cargo build --release && benches/text.py target/release/intpress [KIND]...
 
 Output goes to /dev/null, so that the disk is not what is timed. Each time is the best of three.
+zstd decodes on one thread, whatever it is given.
 """
 
 import filecmp
@@ -73,7 +74,7 @@ def measure(*command: str | Path) -> tuple[float, float]:
     return min(seconds), max(memory)
 
 
-def compare(intpress: str, kind: str, folder: Path) -> str:
+def compare(intpress: str, kind: str, folder: Path) -> Iterator[str]:
     text, ours, theirs, back = (folder / name for name in ["text", "t.ipz", "t.zst", "back"])
     write(text, KINDS[kind](random.Random(1)))
     subprocess.run([intpress, "compress", text, "-o", ours], check=True)
@@ -82,27 +83,30 @@ def compare(intpress: str, kind: str, folder: Path) -> str:
     if not filecmp.cmp(text, back, shallow=False):
         sys.exit(f"{kind}: the round trip fails")
 
-    pack, pack_memory = measure(intpress, "compress", "-T2", "-c", text)
-    zstd_pack, _ = measure("zstd", "-3", "-T2", "-c", text)
-    unpack, unpack_memory = measure(intpress, "decompress", "-T2", "-c", ours)
-    zstd_unpack, _ = measure("zstd", "-d", "-c", theirs)
     megabytes = text.stat().st_size / 1e6
-    return (
-        f"| {kind} | {ours.stat().st_size / theirs.stat().st_size:.3f} "
-        f"| {megabytes / pack:.0f} | {zstd_pack / pack:.1f} "
-        f"| {megabytes / unpack:.0f} | {zstd_unpack / unpack:.1f} "
-        f"| {max(pack_memory, unpack_memory):.0f} |"
-    )
+    zstd_unpack, _ = measure("zstd", "-d", "-c", theirs)
+    for threads, zstd_threads in {1: "--single-thread", 2: "-T2"}.items():
+        pack, pack_memory = measure(intpress, "compress", f"-T{threads}", "-c", text)
+        zstd_pack, _ = measure("zstd", "-3", zstd_threads, "-c", text)
+        unpack, unpack_memory = measure(intpress, "decompress", f"-T{threads}", "-c", ours)
+        yield (
+            f"| {kind} | {threads} | {ours.stat().st_size / theirs.stat().st_size:.3f} "
+            f"| {megabytes / pack:.0f} | {zstd_pack / pack:.1f} "
+            f"| {megabytes / unpack:.0f} | {zstd_unpack / unpack:.1f} "
+            f"| {max(pack_memory, unpack_memory):.0f} |"
+        )
 
 
 def main() -> None:
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(KINDS):
         sys.exit(f"{__doc__}\nThe kinds are: {', '.join(KINDS)}.")
-    print("| text | size ÷ zstd | compress MB/s | ÷ zstd | decompress MB/s | ÷ zstd | MiB |")
-    print("|---|---|---|---|---|---|---|")
+    speeds = "compress MB/s | ÷ zstd | decompress MB/s | ÷ zstd"
+    print(f"| text | threads | size ÷ zstd | {speeds} | MiB |")
+    print("|---|---|---|---|---|---|---|---|")
     for kind in sys.argv[2:] or KINDS:
         with tempfile.TemporaryDirectory() as folder:
-            print(compare(sys.argv[1], kind, Path(folder)), flush=True)
+            for row in compare(sys.argv[1], kind, Path(folder)):
+                print(row, flush=True)
 
 
 if __name__ == "__main__":

@@ -11,9 +11,9 @@ pub fn draw(summaries: &[Summary], path: &Path) -> Result<(), Box<dyn Error>> {
     const OURS: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
     const PEERS: RGBColor = RGBColor(0x44, 0x55, 0x66);
     let shown = || summaries.iter().filter(|summary| summary.codec != "memcpy");
-    let right = shown().map(|summary| summary.size).fold(1.0, f64::max) * 1.25;
-    let left = shown().map(|summary| summary.size).fold(1.0, f64::min) * 0.9;
-    let top = shown().map(|summary| summary.decode[1]).fold(1.0, f64::max) * 1.12;
+    let right = shown().map(|summary| summary.size.mean).fold(1.0, f64::max) * 1.25;
+    let left = shown().map(|summary| summary.size.mean).fold(1.0, f64::min) * 0.9;
+    let top = shown().map(|summary| summary.decode.mean).fold(1.0, f64::max) * 1.12;
 
     let area = SVGBackend::new(path, (720, 420)).into_drawing_area();
     area.fill(&WHITE)?;
@@ -32,11 +32,15 @@ pub fn draw(summaries: &[Summary], path: &Path) -> Result<(), Box<dyn Error>> {
         .draw()?;
     chart.draw_series(shown().map(|summary| {
         let (colour, label) = match summary.codec {
-            level @ ("Fast" | "Default" | "Best") => (OURS, format!("intpress {level}")),
-            peer if summary.files < summaries[0].files => (PEERS, format!("{peer} (32-bit files)")),
+            level @ ("Fastest" | "Fast" | "Default" | "Best") => {
+                (OURS, format!("intpress {level}"))
+            }
+            peer if summary.files < summaries[0].files => {
+                (PEERS, format!("{peer} ({} files)", summary.files))
+            }
             peer => (PEERS, peer.into()),
         };
-        EmptyElement::at((summary.size, summary.decode[1]))
+        EmptyElement::at((summary.size.mean, summary.decode.mean))
             + Circle::new((0, 0), 5, colour.filled())
             + Text::new(label, (9, -6), ("sans-serif", 16).into_font().color(&colour))
     }))?;

@@ -5,6 +5,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use intpress::{Integer, Level, Options};
 use pco::data_types::Number;
 
+use crate::pfor;
+
 pub trait Value: Integer + Number + bytemuck::Pod {}
 impl<T: Integer + Number + bytemuck::Pod> Value for T {}
 
@@ -16,10 +18,10 @@ pub struct Codec<T> {
     pub decode: fn(&[u8], &mut [T]),
 }
 
-/// The codecs that take values of type `T`, pco first.
-pub fn all<T: Value>() -> Vec<Codec<T>> {
+/// The codecs that take values of type `T`, pco first. Only intpress has a use for their shape.
+pub fn all<T: Value>(shape: &[usize]) -> Vec<Codec<T>> {
     let ours = |name, level| {
-        let options = Options::default().with_level(level);
+        let options = Options::default().with_level(level).with_shape(shape);
         Codec {
             name,
             encode: Box::new(move |values| intpress::compress(values, &options).unwrap()),
@@ -39,6 +41,7 @@ pub fn all<T: Value>() -> Vec<Codec<T>> {
                 assert!(pco::standalone::simple_decompress_into(packed, values).unwrap().finished)
             },
         },
+        ours("Fastest", Level::Fastest),
         ours("Fast", Level::Fast),
         ours("Default", Level::Default),
         ours("Best", Level::Best),
@@ -48,6 +51,18 @@ pub fn all<T: Value>() -> Vec<Codec<T>> {
             decode: |packed, values| {
                 _ = zstd::bulk::decompress_to_buffer(packed, cast_slice_mut(values)).unwrap()
             },
+        },
+        Codec {
+            name: "lz4",
+            encode: Box::new(|values| lz4_flex::block::compress(cast_slice(values))),
+            decode: |packed, values| {
+                _ = lz4_flex::block::decompress_into(packed, cast_slice_mut(values)).unwrap()
+            },
+        },
+        Codec {
+            name: "fastpfor",
+            encode: Box::new(|values| pfor::encode(cast_slice(values))),
+            decode: |packed, values| pfor::decode(packed, cast_slice_mut(values)),
         },
         Codec {
             name: "bitpacking",
@@ -60,7 +75,7 @@ pub fn all<T: Value>() -> Vec<Codec<T>> {
             decode: |packed, values| cast_slice_mut(values).copy_from_slice(packed),
         },
     ];
-    codecs.retain(|codec| codec.name != "bitpacking" || size_of::<T>() == 4);
+    codecs.retain(|codec| !["fastpfor", "bitpacking"].contains(&codec.name) || size_of::<T>() == 4);
     codecs
 }
 

@@ -1,37 +1,40 @@
-//! Sizes and speeds of intpress and its peers on a folder of `.npy` files, with every round trip
+//! Sizes and speeds of intpress and its peers on folders of `.npy` files, with every round trip
 //! checked. Run it through `scripts/scoreboard`, which gives pco the CPU flags that it asks for.
 
 mod chart;
 mod codecs;
 mod measure;
+mod pfor;
 mod report;
 
+use std::collections::BTreeMap;
 use std::error::Error;
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{self, BufReader};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
 use measure::{Score, score};
-use npyz::{DType, NpyFile, TypeChar};
+use npyz::{DType, NpyFile, Order, TypeChar};
 
 /// Scores intpress and its peers, on one thread and in memory.
 #[derive(Parser)]
 #[command(name = "scoreboard", bin_name = "scripts/scoreboard")]
 struct Arguments {
-    /// A folder of .npy files of integers, or one such file
+    /// A folder of .npy files of integers, with any subfolders, or one such file
     #[arg(env = "INTPRESS_CORPUS", default_value = "samples")]
     folder: PathBuf,
-    /// Take only the first N values of each file
+    /// Take only the first N values of each file, in whole rows or planes if N holds one
     #[arg(long, value_name = "N")]
-    first: Option<usize>,
+    first: Option<NonZeroUsize>,
     /// Time each call this many times, and keep the quickest
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
     /// Score only pco and these codecs
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
-    /// Draw size against decode speed
+    /// Draw size against decode speed, for the first summary
     #[arg(long, value_name = "OUT.svg")]
     chart: Option<PathBuf>,
     /// Passed by `cargo bench`
@@ -40,52 +43,89 @@ struct Arguments {
 }
 
 /// One file's scores. The first is pco's.
+#[derive(Clone)]
 struct Row {
     name: String,
     count: usize,
     scores: Vec<Score>,
 }
 
-fn score_file(path: &Path, arguments: &Arguments) -> Result<Row, Box<dyn Error>> {
+/// The shape of the first `most` values of an array, or of fewer, so that its slices are whole.
+fn shape_within(shape: &[usize], most: usize) -> Vec<usize> {
+    let Some((&slowest, inner)) = shape.split_first() else { return Vec::new() };
+    match most / inner.iter().product::<usize>() {
+        0 => shape_within(inner, most),
+        slices => [&[slices.min(slowest)], inner].concat(),
+    }
+}
+
+/// Scores a file, unless it is not an array of some integers.
+fn score_file(path: &Path, arguments: &Arguments) -> Result<Option<Row>, Box<dyn Error>> {
     let file = NpyFile::new(BufReader::new(File::open(path)?))?;
-    let DType::Plain(dtype) = file.dtype() else { return Err("not an array of integers".into()) };
+    let (DType::Plain(dtype), 1..) = (file.dtype(), file.len()) else { return Ok(None) };
+    let mut shape: Vec<usize> = file.shape().iter().map(|&length| length as usize).collect();
+    if file.order() == Order::Fortran {
+        shape.reverse();
+    }
+    let shape = shape_within(&shape, arguments.first.map_or(usize::MAX, NonZeroUsize::get));
+    let count = shape.iter().product();
     macro_rules! score_as {
         ($($kind:ident $size:literal $type:ty),*) => {
             match (dtype.type_char(), dtype.size_field()) {
                 $((TypeChar::$kind, $size) => {
-                    let mut values: Vec<$type> = file.into_vec()?;
-                    values.truncate(arguments.first.unwrap_or(usize::MAX));
-                    (values.len(), score(&values, &arguments.only, arguments.rounds)?)
+                    let values: Vec<$type> = file.into_vec()?;
+                    score(&values[..count], &shape, &arguments.only, arguments.rounds)?
                 })*
-                _ => return Err(format!("{dtype} is not an integer type").into()),
+                _ => return Ok(None),
             }
         };
     }
-    let (count, scores) = score_as!(Uint 1 u8, Uint 2 u16, Uint 4 u32, Uint 8 u64, Int 1 i8, Int 2 i16, Int 4 i32, Int 8 i64);
-    Ok(Row { name: path.file_stem().unwrap_or_default().to_string_lossy().into(), count, scores })
+    let scores = score_as!(Uint 1 u8, Uint 2 u16, Uint 4 u32, Uint 8 u64, Int 1 i8, Int 2 i16, Int 4 i32, Int 8 i64);
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+    Ok(Some(Row { name, count, scores }))
+}
+
+/// The `.npy` files at or under a path.
+fn find_arrays(path: &Path) -> io::Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        let is_array = path.extension().is_some_and(|extension| extension == "npy");
+        return Ok(Vec::from_iter(is_array.then(|| path.into())));
+    }
+    let mut paths = Vec::new();
+    for entry in path.read_dir()? {
+        paths.extend(find_arrays(&entry?.path())?);
+    }
+    paths.sort();
+    Ok(paths)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
-    let mut paths = vec![arguments.folder.clone()];
-    if arguments.folder.is_dir() {
-        paths = arguments
-            .folder
-            .read_dir()?
-            .map(|entry| Ok(entry?.path()))
-            .collect::<std::io::Result<_>>()?;
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "npy"));
-        paths.sort();
+    let mut folders: BTreeMap<PathBuf, Vec<Row>> = BTreeMap::new();
+    for path in find_arrays(&arguments.folder)? {
+        let folder = path.parent().unwrap_or(&path).into();
+        match score_file(&path, &arguments)
+            .map_err(|error| format!("{}: {error}", path.display()))?
+        {
+            Some(row) => folders.entry(folder).or_default().push(row),
+            None => eprintln!("{}: skipped, as it holds no integers", path.display()),
+        }
     }
-    if paths.is_empty() {
-        return Err(format!("{} has no .npy files", arguments.folder.display()).into());
+    let Some(first) = folders.values().next() else {
+        return Err(format!("{} has no .npy files of integers", arguments.folder.display()).into());
+    };
+
+    report::print_setting(intpress::internal::tier_name()?);
+    for (folder, rows) in &folders {
+        println!("\n## {}\n", folder.display());
+        report::print_files(rows);
+        report::print_ratios(rows);
     }
-    let scored = paths.iter().map(|path| {
-        score_file(path, &arguments).map_err(|error| format!("{}: {error}", path.display()))
-    });
-    let rows = scored.collect::<Result<Vec<_>, _>>()?;
-    let summaries = report::summarise(&rows);
-    report::print(&rows, &summaries, intpress::internal::tier_name()?);
-    arguments.chart.map_or(Ok(()), |path| chart::draw(&summaries, &path))
+    let subfolders = folders.iter().filter(|(folder, _)| **folder != arguments.folder);
+    if subfolders.clone().count() > 1 {
+        println!("\n## All subfolders");
+        report::print_ratios(&Vec::from_iter(subfolders.flat_map(|(_, rows)| rows.clone())));
+    }
+    arguments.chart.map_or(Ok(()), |path| chart::draw(&report::summarise(first), &path))
 }

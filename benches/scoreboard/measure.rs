@@ -8,6 +8,7 @@ use crate::codecs::{self, Value};
 /// Short calls are repeated until they cover this many values, so that the clock's own time is lost.
 const LEAST_VALUES: usize = 20_000;
 
+#[derive(Clone)]
 pub struct Score {
     pub codec: &'static str,
     pub bytes: usize,
@@ -22,11 +23,16 @@ fn seconds(calls: usize, mut call: impl FnMut()) -> f64 {
     start.elapsed().as_secs_f64() / calls as f64
 }
 
-pub fn score<T: Value>(values: &[T], only: &[String], rounds: u32) -> Result<Vec<Score>, String> {
+pub fn score<T: Value>(
+    values: &[T],
+    shape: &[usize],
+    only: &[String],
+    rounds: u32,
+) -> Result<Vec<Score>, String> {
     if values.is_empty() {
         return Err("it holds no values".into());
     }
-    let mut codecs = codecs::all::<T>();
+    let mut codecs = codecs::all::<T>(shape);
     codecs.retain(|codec| {
         only.is_empty() || codec.name == "pco" || only.iter().any(|name| name == codec.name)
     });

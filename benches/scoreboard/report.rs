@@ -8,14 +8,51 @@ pub struct Summary {
     pub codec: &'static str,
     pub files: usize,
     pub bits: f64,
-    pub size: f64,
-    pub worst_size: f64,
     pub extra_bytes: f64,
-    /// Millions of values a second, and the ratio.
-    pub encode: [f64; 2],
-    pub decode: [f64; 2],
-    pub worst_encode: f64,
-    pub worst_decode: f64,
+    /// Millions of values a second.
+    pub encode_rate: f64,
+    pub decode_rate: f64,
+    pub size: Ratios,
+    pub encode: Ratios,
+    pub decode: Ratios,
+}
+
+/// One ratio to pco, over some files.
+pub struct Ratios {
+    /// The geometric mean.
+    pub mean: f64,
+    median: f64,
+    worst: f64,
+    worst_file: String,
+}
+
+#[derive(Clone, Copy)]
+enum Worst {
+    Highest,
+    Lowest,
+}
+
+impl Ratios {
+    fn of<'a>(files: impl Iterator<Item = (f64, &'a str)>, worst: Worst) -> Self {
+        let mut files = Vec::from_iter(files);
+        files.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let last = files.len() - 1;
+        let (worst, worst_file) = match worst {
+            Worst::Highest => files[last],
+            Worst::Lowest => files[0],
+        };
+        Self {
+            mean: geometric_mean(files.iter().map(|file| file.0)),
+            median: files[last / 2].0.midpoint(files[last.div_ceil(2)].0),
+            worst,
+            worst_file: worst_file.into(),
+        }
+    }
+}
+
+fn geometric_mean(figures: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = figures.len() as f64;
+    (figures.map(f64::ln).sum::<f64>() / count).exp()
 }
 
 fn bits(row: &Row, score: &Score) -> f64 {
@@ -40,30 +77,32 @@ pub fn summarise(rows: &[Row]) -> Vec<Summary> {
         type Figure = fn(&Row, &Score, &Score) -> f64;
         let each =
             |figure: Figure| own.iter().map(move |(row, score, pco)| figure(row, score, pco));
-        let mean = |figure| (each(figure).map(f64::ln).sum::<f64>() / own.len() as f64).exp();
-        let size: Figure = |_, score, pco| score.bytes as f64 / pco.bytes as f64;
-        let encode: Figure = |_, score, pco| pco.encode / score.encode;
-        let decode: Figure = |_, score, pco| pco.decode / score.decode;
+        let mean = |figure| geometric_mean(each(figure));
+        let names = || own.iter().map(|(row, ..)| row.name.as_str());
+        let ratios = |figure, worst| Ratios::of(each(figure).zip(names()), worst);
         Summary {
             codec,
             files: own.len(),
             bits: mean(|row, score, _| bits(row, score)),
-            size: mean(size),
-            worst_size: each(size).fold(0.0, f64::max),
             extra_bytes: each(|_, score, pco| score.bytes as f64 - pco.bytes as f64).sum::<f64>()
                 / own.len() as f64,
-            encode: [mean(|row, score, _| rate(row, score.encode)), mean(encode)],
-            decode: [mean(|row, score, _| rate(row, score.decode)), mean(decode)],
-            worst_encode: each(encode).fold(f64::MAX, f64::min),
-            worst_decode: each(decode).fold(f64::MAX, f64::min),
+            encode_rate: mean(|row, score, _| rate(row, score.encode)),
+            decode_rate: mean(|row, score, _| rate(row, score.decode)),
+            size: ratios(|_, score, pco| score.bytes as f64 / pco.bytes as f64, Worst::Highest),
+            encode: ratios(|_, score, pco| pco.encode / score.encode, Worst::Lowest),
+            decode: ratios(|_, score, pco| pco.decode / score.decode, Worst::Lowest),
         }
     });
     summaries.collect()
 }
 
-pub fn print(rows: &[Row], summaries: &[Summary], tier: &str) {
+pub fn print_setting(tier: &str) {
     let flags = if cfg!(target_feature = "avx2") { "with" } else { "WITHOUT" };
-    println!("Tier {tier}; pco built {flags} AVX2.\n");
+    println!("Tier {tier}; pco built {flags} AVX2.");
+}
+
+pub fn print_files(rows: &[Row]) {
+    let summaries = summarise(rows);
     println!("Bits a value, then millions of values a second to encode and to decode:\n");
     let mut lines = vec![
         ["file"].into_iter().chain(summaries.iter().map(|s| s.codec)).map(String::from).collect(),
@@ -77,23 +116,28 @@ pub fn print(rows: &[Row], summaries: &[Summary], tier: &str) {
         });
         lines.push([row.name.clone()].into_iter().chain(cells).collect());
     }
-    let means = summaries.iter().map(|s| cell(s.bits, s.encode[0], s.decode[0]));
+    let means = summaries.iter().map(|s| cell(s.bits, s.encode_rate, s.decode_rate));
     lines.push(["geometric mean".into()].into_iter().chain(means).collect());
     table(&lines);
+}
 
-    println!("\nAs ratios to pco, with the worst file in brackets:\n");
+pub fn print_ratios(rows: &[Row]) {
+    println!("\nAs ratios to pco: the geometric mean / the median (the worst file):\n");
     let mut lines = vec![
         ["codec", "files", "size", "encode", "decode", "mean bytes more"]
             .map(String::from)
             .to_vec(),
     ];
-    lines.extend(summaries[1..].iter().map(|s| {
+    let cell = |Ratios { mean, median, worst, worst_file }: &Ratios, digits: usize| {
+        format!("{mean:.digits$} / {median:.digits$} ({worst:.digits$} {worst_file})")
+    };
+    lines.extend(summarise(rows)[1..].iter().map(|s| {
         vec![
             s.codec.into(),
             s.files.to_string(),
-            format!("{:.3} ({:.3})", s.size, s.worst_size),
-            format!("{:.2} ({:.2})", s.encode[1], s.worst_encode),
-            format!("{:.2} ({:.2})", s.decode[1], s.worst_decode),
+            cell(&s.size, 3),
+            cell(&s.encode, 2),
+            cell(&s.decode, 2),
             format!("{:.1}", s.extra_bytes),
         ]
     }));
