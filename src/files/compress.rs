@@ -77,6 +77,24 @@ pub fn compress(
     options: &Options,
     out: &mut (dyn Write + Send),
 ) -> Result<Report> {
+    let Written { report, shape_check } = write_frames(input, input_options, options, out)?;
+    shape_check.map(|()| report)
+}
+
+/// What is known once all of an input has been written, in whole frames.
+pub struct Written {
+    /// What the input held.
+    pub report: Report,
+    /// An error if the options have a shape that turned out not to fit the values.
+    pub shape_check: Result<()>,
+}
+
+pub(super) fn write_frames(
+    input: &mut Input,
+    input_options: &InputOptions,
+    options: &Options,
+    out: &mut (dyn Write + Send),
+) -> Result<Written> {
     container::check_options(options)?;
     let mut report = Report::default();
     match identify(input, input_options, &mut report)? {
@@ -86,7 +104,6 @@ pub fn compress(
             }
             let mut splitter = ArraySplitter::new(element, None);
             splitter.compress(input, Content::Raw(element), options, out)?;
-            container::check_count(options, splitter.values)?;
             report.add_raw(element, &splitter);
         }
         Identified::Npy(header) => {
@@ -94,10 +111,12 @@ pub fn compress(
                 header.compress(splitter, input, options, &mut *out)
             })?;
             report.add_trailer(npy::trailer::compress(input, options, out)?);
+            // Each array has been checked by its header.
+            return Ok(Written { report, shape_check: Ok(()) });
         }
-        Identified::Text => return text::compress(input, input_options.of_text(), options, out),
+        Identified::Text => report = text::compress(input, input_options.of_text(), options, out)?,
     }
-    Ok(report)
+    Ok(Written { shape_check: container::check_count(options, report.values), report })
 }
 
 /// Shows every value of the input to `visit`, some at a time and in file order.

@@ -2,27 +2,29 @@
 
 use std::io::{self, Write};
 
-use super::{InputOptions, Report, inspect};
+use super::compress::{Written, write_frames};
+use super::{InputOptions, inspect};
 use crate::chunk::Words;
 use crate::container::{Extent, Walker};
 use crate::stream::Input;
 use crate::{Options, Penalty, Result};
 
-/// [`compress`](super::compress()), which also adds the words that the values get to `words`. Those
-/// have to be for the penalty of `options`.
+/// [`compress`](super::compress()), which also adds the words that the values get to any `words`.
+/// Those have to be for the penalty of `options`.
 ///
 /// # Errors
 ///
-/// As for that function.
+/// As for that function, but a shape that fails only at the end is left to the caller.
 pub fn compress_measuring(
     input: &mut Input,
     input_options: &InputOptions,
     options: &Options,
     out: &mut (dyn Write + Send),
-    words: &mut Words,
-) -> Result<Report> {
+    words: Option<&mut Words>,
+) -> Result<Written> {
+    let Some(words) = words else { return write_frames(input, input_options, options, out) };
     let mut meter = Meter { out, walker: Walker::default(), penalty: options.penalty, words };
-    super::compress(input, input_options, options, &mut meter)
+    write_frames(input, input_options, options, &mut meter)
 }
 
 /// Passes frames on, and reads each chunk on its way. A `FrameWriter` never splits a header, a chunk

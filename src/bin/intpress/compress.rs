@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use intpress::internal::{self, Words};
+use intpress::internal::{self, Words, Written};
 use intpress::{CodeChoice, Level, Options, Penalty, Transform};
 
 use crate::failure::{Failure, Outcome, say};
@@ -164,10 +164,7 @@ impl Conversion for Arguments {
         let mut words = penalty.map(Words::new);
         let (result, read) = source.read(access, |input| {
             let out = &mut source.guard(&mut *sink);
-            Ok(match &mut words {
-                Some(words) => internal::compress_measuring(input, &reading, &options, out, words),
-                None => intpress::files::compress(input, &reading, &options, out),
-            })
+            Ok(internal::compress_measuring(input, &reading, &options, out, words.as_mut()))
         })?;
         match &result {
             // The pending signal ends the process as soon as the deferral is dropped.
@@ -177,7 +174,13 @@ impl Conversion for Arguments {
             _ => {}
         }
         drop(deferral);
-        let report = result?;
+        let Written { report, shape_check } = result?;
+        if let Err(error) = shape_check {
+            // A pipe cannot be read again, so its values must not be thrown away with the output.
+            sink.survives_failure = source.path.is_none() || !source.metadata.is_file();
+            let kept = if sink.survives_failure { "; the output holds them all" } else { "" };
+            return Err(Failure::new(format!("{error}{kept}")));
+        }
         report.notes.iter().for_each(|note| messages::note(&source.name(), flags::reword(note)));
 
         let (values, written) = (report.values, sink.written);

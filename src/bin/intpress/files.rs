@@ -104,7 +104,12 @@ impl Arguments {
         };
         let write_mode = WriteMode { force: self.force, live: conversion.is_live() };
         let mut sink = Sink::open(destination.as_deref(), source, write_mode, is_input)?;
-        let summary = conversion.convert(source, &mut sink)?;
+        let summary = match conversion.convert(source, &mut sink) {
+            Err(failure) if sink.survives_failure => {
+                return sink.finish(source, false).and(Err(failure));
+            }
+            outcome => outcome?,
+        };
 
         let removed = self.removal(conversion, source, &sink);
         if let Some(input) = removed {

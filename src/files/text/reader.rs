@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{InputState, Splitter, TextOptions, TextPiece};
-use crate::container::{self, Coded, Content};
+use crate::container::{Coded, Content};
 use crate::files::Message;
 use crate::files::Report;
 use crate::stream::{self, FrameWriter, Input};
@@ -51,7 +51,6 @@ pub(in crate::files) fn compress(
         },
     );
     writer.conclude(run)?;
-    container::check_count(options, values)?;
     Ok(reader.report(values))
 }
 

@@ -45,6 +45,17 @@ fn a_flag_that_cannot_apply_is_an_error_and_leaves_the_input() {
 }
 
 #[test]
+fn a_wrong_shape_loses_nothing_of_a_pipe() {
+    let values = walk(100);
+    let folder = Folder::with(&[("raw", &raw(&values)), ("text", lines(&values).as_bytes())]);
+    for name in ["raw", "text"] {
+        let script = format!("cat {name} | intpress compress --type u32 --shape 9,9 -o {name}.ipz");
+        folder.run(&script).says(1, "there are 100; the output holds them all");
+        folder.ok(&format!("intpress decompress -c {name}.ipz | cmp - {name}"));
+    }
+}
+
+#[test]
 fn a_shape_is_obeyed_however_a_text_sets_its_lines() {
     let mut rng = fastrand::Rng::with_seed(2);
     let row = Vec::from_iter((0..997).map(|_| rng.u32(..1 << 20)));

@@ -22,6 +22,8 @@ pub struct Sink {
     kind: Kind,
     /// How many bytes have been written.
     pub written: u64,
+    /// Whether the output is whole, and is to be kept although the conversion fails.
+    pub survives_failure: bool,
 }
 
 enum Kind {
@@ -90,7 +92,7 @@ impl Sink {
             }
         };
         pipes::widen(&file);
-        Ok(Self { name, file, kind, written: 0 })
+        Ok(Self { name, file, kind, written: 0, survives_failure: false })
     }
 
     pub fn is_terminal(&self) -> bool {
