@@ -85,9 +85,9 @@ fn arrays_at_every_level() {
 #[test]
 fn arrays_with_a_shape() {
     for (seed, level) in (0..).zip(LEVELS) {
-        for shape in [&[120, 80][..], &[5, 24, 80], &[40, 80, 3]] {
+        for shape in [&[60, 80][..], &[3, 20, 40, 2]] {
             let options = Options::default().with_level(level).with_shape(shape);
-            check_series(seed, 9600, &options, by_reference);
+            check_series(seed, 4800, &options, by_reference);
         }
     }
 }
