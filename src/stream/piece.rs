@@ -69,10 +69,17 @@ impl Deref for Piece<'_> {
 
 /// A copy of `head` and then of `shared`, which someone else may be writing to.
 pub(super) fn snapshot(head: &[u8], shared: &[u8]) -> Scratch<u8> {
+    /// How many bytes are copied at a time. On an AMD EPYC, glibc takes a slower way for a block as
+    /// large as the second cache: copying, checking and decoding a mapped chunk of 1 MiB of noise
+    /// was a fifth faster in such steps. It is a multiple of every value's size, so none is torn.
+    const STEP: usize = 128 << 10;
+
     let mut copy = Scratch::new(head.len() + shared.len());
     let (front, back) = copy.split_at_mut(head.len());
     front.copy_from_slice(head);
-    back.copy_from_slice(shared);
+    for (to, from) in back.chunks_mut(STEP).zip(shared.chunks(STEP)) {
+        to.copy_from_slice(from);
+    }
     // The compiler takes a slice to be constant, and could otherwise read it in place of the copy.
     black_box(copy)
 }
