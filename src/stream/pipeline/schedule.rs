@@ -21,7 +21,8 @@ use crate::{Error, Result};
 pub(super) trait Job: Send {
     /// Takes the next part of the input, unless there is none.
     fn fill(&mut self) -> Result<bool>;
-    /// The most bytes that the job takes from here on.
+    /// The most bytes that the job takes from here on. Finding that out may read a mapped file, so
+    /// it is not asked under the lock.
     fn memory(&self) -> usize;
     fn work(&mut self) -> Result<()>;
     fn drain(&mut self) -> Result<()>;
@@ -125,7 +126,8 @@ impl<'a> Schedule<'_, 'a> {
     /// The caller's part.
     fn lead(&self, first: AnyJob<'a>, helpers: &Helpers) {
         let _guard = HaltOnPanic { schedule: self, was_panicking: thread::panicking() };
-        let mut state = self.work(lock(&self.state), first, helpers);
+        let memory = first.memory();
+        let mut state = self.work(lock(&self.state), first, memory, helpers);
         loop {
             state = self.take_steps(state, helpers);
             if state.is_over() {
@@ -177,13 +179,13 @@ impl<'a> Schedule<'_, 'a> {
         let spare = state.spares.pop();
         drop(state);
         let mut job = spare.unwrap_or_else(self.new_job);
-        let filled = job.fill();
+        let filled = job.fill().map(|is_filled| is_filled.then(|| job.memory()));
 
         let mut state = lock(&self.state);
         state.filling = false;
         match filled {
-            Ok(true) => return self.work(state, job, helpers),
-            Ok(false) => {}
+            Ok(Some(memory)) => return self.work(state, job, memory, helpers),
+            Ok(None) => {}
             // The error takes its turn, behind all that was read before it.
             Err(error) => state.queue.push_back(Some(Err(error))),
         }
@@ -196,11 +198,12 @@ impl<'a> Schedule<'_, 'a> {
         &'l self,
         mut state: Locked<'l, 'a>,
         mut job: AnyJob<'a>,
+        memory: usize,
         helpers: &Helpers,
     ) -> Locked<'l, 'a> {
         let number = state.drained + state.queue.len() as u64;
         state.queue.push_back(None);
-        state.max_jobs = state.max_jobs.min(jobs_that_fit(job.memory()));
+        state.max_jobs = state.max_jobs.min(jobs_that_fit(memory));
         state.drop_surplus();
         self.unlock(state, helpers);
         let job = job.work().map(|()| job);
