@@ -109,6 +109,25 @@ fn a_named_code_wins_where_a_table_would_cost_more() {
     assert!(codes.len() == 1 && codes[0].parse::<Code>().is_ok(), "{codes:?}");
 }
 
+#[test]
+fn the_costliest_values_come_near_the_bound_of_a_forced_code() {
+    for spec in CODES {
+        let size = |value: u8| {
+            let mut values = [value; 1000];
+            // Both ends of the type, so that the tree has all the buckets that it can.
+            values[..2].copy_from_slice(&[0, u8::MAX]);
+            packed(&values, &forced(spec, "none")).len()
+        };
+        let largest = (0..=u8::MAX).map(size).max().unwrap();
+        // The bound takes the last prefix in full, though it is shorter where the type ends the tree.
+        let slack = largest / if spec == "unary" { 20 } else { 3 };
+        for transform in ["none", "auto"] {
+            let bound = intpress::compress_bound::<u8>(1000, &forced(spec, transform));
+            assert!(bound <= largest + slack, "{spec}: {bound} for {largest}");
+        }
+    }
+}
+
 /// Long streams of the laws that named codes were made for.
 fn named_laws() -> Vec<(String, Vec<u32>)> {
     const COUNT: usize = 500_000;
