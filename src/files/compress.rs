@@ -178,6 +178,13 @@ impl Report {
         if arrays > 1 {
             self.note(format!("there are {arrays} arrays, one after another"));
         }
+        if input.peek_patiently(npy::MAGIC.len())? == npy::MAGIC {
+            self.note(format!(
+                "array {} cannot be read as integers; it and any arrays after it come back with \
+                 the file, but not as values",
+                arrays + 1
+            ));
+        }
         Ok(())
     }
 

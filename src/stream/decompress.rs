@@ -53,6 +53,9 @@ fn info_of(chunks: &[FoundChunk]) -> Result<Info> {
 
 /// Decompresses one frame, or several laid end to end, within the default [`Limit`].
 ///
+/// Bytes of a file that the command kept as they were, such as an array of floats after the integers
+/// of an `.npy` file, are not values. [`Array::of`](crate::files::Array::of) tells of such an array.
+///
 /// ```
 /// let packed = intpress::compress(&[3_u8, 1, 4], &intpress::Options::default())?;
 /// assert_eq!(intpress::decompress::<u8>(&packed)?, [3, 1, 4]);

@@ -65,6 +65,7 @@ fn a_log_that_was_killed_decompresses_as_far_as_it_goes() {
     end(&folder, begin(&folder, "-f", b"x,y\n1,2\n"), libc::SIGKILL);
     assert_eq!(folder.run("intpress decompress -c log").says(1, "truncated").stdout, b"x,y\n1,2\n");
     folder.run("intpress decompress log -o out").says(1, "`decompress -c` writes");
+    assert_eq!(folder.names(), ["log"]);
     assert_eq!(folder.text("intpress decompress --to text --range ..2 log"), "1\n2\n");
 }
 

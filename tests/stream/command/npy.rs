@@ -129,6 +129,16 @@ fn other_bytes_after_an_array_are_compressed_but_are_not_values() {
 }
 
 #[test]
+fn a_note_names_the_first_array_that_gives_no_values() {
+    let integers = saved("<u4", "False", "(2,)", &raw(&[1, 2]));
+    let floats = saved("<f4", "False", "(1,)", &[0; 4]);
+    let folder = Folder::with(&[("a", &[&integers[..], &floats, &integers].concat())]);
+    folder.run("intpress compress a").says(0, "array 2 cannot be read as integers");
+    assert_eq!(folder.ok("intpress decompress -c a.ipz"), folder.read("a"));
+    assert!(Array::of(&folder.read("a.ipz"), intpress::Limit::NONE).is_err());
+}
+
+#[test]
 fn a_shape_may_hold_one_value_or_none() {
     for (shape, data, count) in [("()", &[7][..], 1), ("(0,)", &[], 0), ("(3, 0)", &[], 0)] {
         let file = saved("|u1", "False", shape, data);
