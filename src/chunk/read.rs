@@ -191,7 +191,7 @@ impl<'a> Reader<'a> {
     /// `values` that are listed. Otherwise reads nothing, and returns false.
     pub(super) fn scatter<L: Lane>(
         &mut self,
-        blocks: &[u16],
+        blocks: &[u32],
         len: usize,
         values: &mut [L],
     ) -> Result<bool, Fault> {

@@ -34,7 +34,7 @@ pub(super) fn with_study<L: Lane, R>(
     ask: impl Fn(&Study) -> R,
 ) -> R {
     let options = Options::default().with_shape(shape);
-    let planner = Planner::new(&options, Effort::of(&options));
+    let planner = Planner::new(&options, Effort::of(&options), values.len());
     let stream = Stream {
         values: Values::new(values),
         sign: Sign::Unsigned,

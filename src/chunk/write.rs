@@ -21,7 +21,7 @@ pub(super) fn chunk(
     let sign = if is_signed { Sign::Signed } else { Sign::Unsigned };
     let stream = Stream { values, sign, geometry: Geometry::of(options, values.len()) };
     let write = |effort: &'static Effort| {
-        let planner = Planner::new(options, effort);
+        let planner = Planner::new(options, effort, values.len());
         let mut writer =
             Writer { out: BitWriter::new(values.bytes().len() / 2), planner, depth: 0 };
         writer.root(stream, options).map(|()| writer)
@@ -127,18 +127,20 @@ impl Writer<'_> {
     fn cheapest(&mut self, stream: Stream, choice: Choice) -> Result<(), Fault> {
         let Choice { routes, mut leaf, geometry } = choice;
         let (stream, start) = (Stream { geometry, ..stream }, self.out.len());
-        let mut best = None;
+        let (mut best, time_taken) = (None, self.planner.time_taken);
         for route @ Route { steps, open, time } in &routes {
             if route.is_leaf() {
                 leaf::write(self, stream, leaf.take())?;
             } else {
+                self.planner.time_taken = time_taken + time;
                 self.stream(stream, Plan { steps, ..Plan::open(*open) })?;
+                self.planner.time_taken = time_taken;
             }
             if routes.len() == 1 {
                 return Ok(());
             }
             let price = self.price(start, stream.values)?;
-            let price = price * f64::from(1.0 + self.planner.time_rate() * time);
+            let price = price * f64::from(1.0 + self.planner.toll(*time));
             if best.as_ref().is_none_or(|(least, _)| price < *least) {
                 best = Some((price, self.out.take_tail(start)));
             }

@@ -65,7 +65,7 @@ impl<'a> ContextModel<'a> {
                     None => 0,
                 };
                 let next = &sorted[last.min(*cursor)..].as_chunks().0[0];
-                symbols = tier.or(symbols, tier.expand(unplaced ^ later, next));
+                symbols = tier.expand(unplaced ^ later, next, symbols);
                 *cursor += (unplaced ^ later).count_ones() as usize;
                 unplaced = later;
             }

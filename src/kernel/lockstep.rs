@@ -67,6 +67,12 @@ struct Strands<const PAIRED: bool> {
 }
 
 impl Predictor {
+    /// The values in each strand of a stream. A strand's first few are predicted from fewer than the others.
+    pub(crate) fn strand_len(len: usize) -> usize {
+        // An odd number of tiles, or the strands would all fight for the same places in the cache.
+        (len.div_ceil(STRANDS * TILE) | 1) * TILE
+    }
+
     /// Turns values into residuals, or back. `centre` is taken off each value before it is weighed.
     pub(crate) fn apply<L: Lane>(&self, values: &mut [L], centre: L, direction: Direction) {
         let centre = centre.wide() as u32;
@@ -94,8 +100,7 @@ impl Predictor {
     ) {
         let size = Strands::<PAIRED>::SIZE;
         let len = bytes.len() / size;
-        // An odd number of tiles, or the strands would all fight for the same places in the cache.
-        let length = (len.div_ceil(STRANDS * TILE) | 1) * TILE;
+        let length = Self::strand_len(len);
         let (filters, order) = (vec![Filters::default(); self.channels], self.order);
         let history = [[0; _]; _];
         let mut strands =
@@ -142,11 +147,24 @@ impl<const PAIRED: bool> Strands<PAIRED> {
     }
 
     /// Takes every strand a tile further. Their tiles lie `stride` bytes apart.
-    fn advance<T: Tier>(&mut self, tier: T, bytes: &mut [u8], stride: usize, mut phase: usize) {
+    fn advance<T: Tier>(&mut self, tier: T, bytes: &mut [u8], stride: usize, phase: usize) {
+        let Self { order, centre, direction, wraps_as_bytes, .. } = *self;
+        let (history, filters) = (&mut self.history, &self.filters[..]);
         vectorised!(tier, |tier| {
-            let mut latest =
-                [tier.load(&self.history[MAX_ORDER - 1]), tier.load(&self.history[MAX_ORDER - 2])];
-            let mut now = 0;
+            let latest = [tier.load(&history[MAX_ORDER - 1]), tier.load(&history[MAX_ORDER - 2])];
+            let less_centre = tier.splat(centre.wrapping_neg());
+            let mut tile = Tile::<T, PAIRED> {
+                tier,
+                history,
+                filters,
+                order,
+                less_centre,
+                direction,
+                wraps_as_bytes,
+                latest,
+                now: 0,
+                phase,
+            };
             for start in (0..TILE * Self::SIZE).step_by(BLOCK) {
                 let mut rows = [tier.splat(0_u8); STRANDS];
                 for (strand, row) in rows.iter_mut().enumerate() {
@@ -154,12 +172,12 @@ impl<const PAIRED: bool> Strands<PAIRED> {
                 }
                 rows = tier.transpose(rows);
                 for row in &mut rows {
-                    let first = self.step(tier, *row, &mut latest, &mut now, &mut phase);
-                    *row = if PAIRED {
-                        let upper = tier.shr_i32(*row, tier.splat(16_u32));
-                        pair(tier, first, self.step(tier, upper, &mut latest, &mut now, &mut phase))
-                    } else {
-                        first
+                    let first = tile.step(*row);
+                    *row = match PAIRED {
+                        true => {
+                            pair(tier, first, tile.step(tier.shr_i32(*row, tier.splat(16_u32))))
+                        }
+                        false => first,
                     };
                 }
                 for (strand, &row) in tier.transpose(rows).iter().enumerate() {
@@ -169,32 +187,45 @@ impl<const PAIRED: bool> Strands<PAIRED> {
         });
         self.history.copy_within(TILE + MAX_ORDER - self.order.., MAX_ORDER - self.order);
     }
+}
 
-    /// Turns one value of each strand into its residual, or back. The next step waits for the
-    /// `latest` two rows of the history, so those stay in registers.
+/// The strands within one tile. This is a local of the kernel, so that it stays in registers.
+struct Tile<'a, T: Tier, const PAIRED: bool> {
+    tier: T,
+    history: &'a mut [Bytes; MAX_ORDER + TILE],
+    filters: &'a [Filters],
+    order: usize,
+    less_centre: T::Block,
+    direction: Direction,
+    wraps_as_bytes: bool,
+    /// The last two rows of the history, for which the next step waits.
+    latest: [T::Block; 2],
+    /// How many steps have been taken, and which filters the next one takes.
+    now: usize,
+    phase: usize,
+}
+
+impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
+    /// A row of the history times its weight, or for paired values, those of `tap` and the next.
     #[inline(always)]
-    fn step<T: Tier>(
-        &mut self,
-        tier: T,
-        input: T::Block,
-        latest: &mut [T::Block; 2],
-        now: &mut usize,
-        phase: &mut usize,
-    ) -> T::Block {
-        let Filters { weights, shifts, halves } = &self.filters[*phase];
-        *phase = if *phase + 1 == self.filters.len() { 0 } else { *phase + 1 };
-        let past: &[Bytes; MAX_ORDER] = &self.history[*now % TILE..].as_chunks().0[0];
+    fn weighed(tier: T, weights: &[Row; MAX_ORDER], tap: usize, row: T::Block) -> T::Block {
+        match PAIRED {
+            true => tier.mul_add_i16(tier.load(cast_ref(&weights[tap / 2])), row),
+            false => tier.mul_i32(tier.load(cast_ref(&weights[tap])), row),
+        }
+    }
+
+    /// Turns one value of each strand into its residual, or back.
+    #[inline(always)]
+    fn step(&mut self, input: T::Block) -> T::Block {
+        let Self { tier, latest, now, .. } = *self;
+        let Filters { weights, shifts, halves } = &self.filters[self.phase];
+        self.phase = if self.phase + 1 == self.filters.len() { 0 } else { self.phase + 1 };
+        let past: &[Bytes; MAX_ORDER] = &self.history[now % TILE..].as_chunks().0[0];
         let mut sum = tier.load(cast_ref(halves));
         macro_rules! weigh {
             ($tap:expr, $row:expr) => {
-                sum = tier.add::<u32>(
-                    sum,
-                    if PAIRED {
-                        tier.mul_add_i16(tier.load(cast_ref(&weights[$tap / 2])), $row)
-                    } else {
-                        tier.mul_i32(tier.load(cast_ref(&weights[$tap])), $row)
-                    },
-                )
+                sum = tier.add::<u32>(sum, Self::weighed(tier, weights, $tap, $row))
             };
             ($tap:expr) => {
                 if !PAIRED {
@@ -218,7 +249,7 @@ impl<const PAIRED: bool> Strands<PAIRED> {
         weigh!(0, latest[0]);
         let prediction = tier.shr_i32(sum, tier.load(cast_ref(shifts)));
 
-        let mut centred = tier.add::<u32>(input, tier.splat(self.centre.wrapping_neg()));
+        let mut centred = tier.add::<u32>(input, self.less_centre);
         let output = if self.direction == Direction::Inverse {
             centred = tier.add::<u32>(centred, prediction);
             tier.add::<u32>(input, prediction)
@@ -231,8 +262,8 @@ impl<const PAIRED: bool> Strands<PAIRED> {
             let raised = tier.mul_i32(centred, tier.splat(1_u32 << 24));
             centred = tier.shr_i32(raised, tier.splat(24_u32));
         }
-        self.history[MAX_ORDER + *now % TILE] = tier.bytes(centred);
-        (*latest, *now) = ([centred, latest[0]], *now + 1);
+        self.history[MAX_ORDER + now % TILE] = tier.bytes(centred);
+        (self.latest, self.now) = ([centred, latest[0]], now + 1);
         output
     }
 }

@@ -49,7 +49,7 @@ pub(crate) use packed::{Exceptions, Packing};
 pub(crate) use page::{
     Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
-pub(crate) use scan::{extremes, positions_other_than};
+pub(crate) use scan::{extremes, positions_of, positions_other_than};
 pub(crate) use scratch::{Scratch, poison};
 pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
 pub(crate) use sums::{accumulate, accumulate_part};

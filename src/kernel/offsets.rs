@@ -111,14 +111,14 @@ pub(super) struct Lookup<'a, L> {
 }
 
 /// The blocks of a page in their own order.
-static IN_ORDER: [u16; PAGE / BLOCK] = {
-    let mut places = [0; _];
-    let mut place = 0;
-    while place < places.len() {
-        places[place] = place as u16;
-        place += 1;
+static IN_ORDER: [u32; PAGE / BLOCK] = {
+    let mut targets = [0; _];
+    let mut target = 0;
+    while target < targets.len() {
+        targets[target] = target as u32;
+        target += 1;
     }
-    places
+    targets
 };
 
 /// Turns at most a page of symbols into numbers, reading their offsets.
@@ -132,13 +132,13 @@ pub(super) fn read<T: Tier, L: Lane>(
     read_scattered(tier, lookup, symbols, input, (&IN_ORDER[..out.len().div_ceil(BLOCK)], out));
 }
 
-/// The same, into those blocks of `out` that `places` lists in rising order.
+/// The same, into those blocks of `out` that `targets` lists in rising order.
 pub(super) fn read_scattered<T: Tier, L: Lane>(
     tier: T,
     lookup: Lookup<L>,
     symbols: &[Bytes],
     input: &mut BitReader,
-    (places, out): (&[u16], &mut [L]),
+    (targets, out): (&[u32], &mut [L]),
 ) {
     let mut read = |symbols, out| {
         *input = match lookup.planes.len() {
@@ -156,9 +156,9 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     };
     let (blocks, rest) = out.as_chunks_mut();
     let mut last = [[L::ZERO; BLOCK]];
-    let whole = places.strip_suffix(&[blocks.len() as u16]).unwrap_or(places);
+    let whole = targets.strip_suffix(&[blocks.len() as u32]).unwrap_or(targets);
     read((symbols, BLOCK), (whole, blocks));
-    if whole.len() < places.len() {
+    if whole.len() < targets.len() {
         read((&symbols[whole.len()..], rest.len()), (&[0], &mut last));
         rest.copy_from_slice(&last[0][..rest.len()]);
     }
@@ -170,12 +170,12 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
     lookup: Lookup<L>,
     (symbols, count): (&[Bytes], usize),
     input: BitReader<'a>,
-    (places, out): (&[u16], &mut [[L; BLOCK]]),
+    (targets, out): (&[u32], &mut [[L; BLOCK]]),
 ) -> BitReader<'a> {
     vectorised!(tier, |tier| {
         let (mut input, Lookup { base, planes: tables, widths: width_table }) = (input, lookup);
         let tables = &tables.as_chunks::<BYTES>().0[0];
-        for (symbols, &place) in symbols.iter().zip(places) {
+        for (symbols, &target) in symbols.iter().zip(targets) {
             let symbols = tier.load(symbols);
             let mut widths = widths(tier, width_table, symbols, count);
             let mut planes = tier.look_up_each(tables, symbols);
@@ -190,7 +190,7 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
                 *plane = tier.or(*plane, fields);
                 widths = tier.sub(widths, now);
             }
-            join(tier, planes, base, &mut out[usize::from(place)]);
+            join(tier, planes, base, &mut out[target as usize]);
         }
         input
     })
@@ -210,6 +210,15 @@ pub(super) fn join<T: Tier, L: Lane, const BYTES: usize>(
         for i in 0..BYTES {
             out[i] = tier.bytes(tier.add::<L>(numbers[i], tier.splat(base)));
         }
+    } else if const { T::ZIPS_AT_ONCE } {
+        let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
+        if const { L::BYTES == 2 } {
+            join_padded::<T, L, BYTES, 2>(tier, planes, base, out);
+        } else if const { L::BYTES == 4 } {
+            join_padded::<T, L, BYTES, 4>(tier, planes, base, out);
+        } else {
+            join_padded::<T, L, BYTES, 8>(tier, planes, base, out);
+        }
     } else if const { BYTES == 1 } {
         widen::<u8, L>(bytemuck::cast_slice(&numbers), base, out);
     } else if const { BYTES == 2 } {
@@ -219,7 +228,25 @@ pub(super) fn join<T: Tier, L: Lane, const BYTES: usize>(
     }
 }
 
-/// Extending narrow numbers takes half the shuffles that interleaving planes of zeros would.
+/// Fills the planes up with zeros, for numbers of `SIZE` bytes.
+#[inline(always)]
+fn join_padded<T: Tier, L: Lane, const BYTES: usize, const SIZE: usize>(
+    tier: T,
+    planes: [T::Block; BYTES],
+    base: L,
+    out: &mut [Bytes],
+) {
+    let mut padded = [tier.splat(0_u8); SIZE];
+    for (slot, &plane) in padded.iter_mut().zip(&planes) {
+        *slot = plane;
+    }
+    let blocks = interleave::<T, u8, SIZE>(tier, padded);
+    for i in 0..SIZE {
+        out[i] = tier.bytes(tier.add::<L>(blocks[i], tier.splat(base)));
+    }
+}
+
+/// Where a zip takes two steps, extending narrow numbers takes half the shuffles.
 #[inline(always)]
 fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
     for i in 0..BLOCK {

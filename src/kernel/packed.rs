@@ -37,7 +37,9 @@ impl<L: Lane> Packing<L> {
     /// The value that a field of zero stands for, in a block of this width.
     #[inline(always)]
     fn origin(self, width: u8) -> L {
-        self.base.minus(L::wrap((u128::from(self.is_centred) << (width % 128) >> 1) as u64))
+        self.base.minus(L::wrap(
+            u64::from(self.is_centred & (width > 0)) << (width.wrapping_sub(1) % 64),
+        ))
     }
 
     /// What an exception has above its block's width.
@@ -52,45 +54,56 @@ impl<L: Lane> Packing<L> {
         let (mut lengths, mut count) = ([[0; BLOCK]; BATCH / BLOCK], 0);
         let batches = values.chunks(BATCH).zip(widths.chunks_mut(BATCH / BLOCK));
         for ((batch, widths), start) in batches.zip((0..).step_by(BATCH)) {
-            self.measure(batch, lengths.as_flattened_mut());
-            fit_widths(&lengths, most, L::BITS as u8, widths);
+            let longest = self.measure(batch, lengths.as_flattened_mut());
+            fit_widths(&lengths, most, longest.max(1), widths);
             count += list_exceptions(&lengths, widths, start, &mut positions[count..]);
         }
         (widths, positions.truncated(count))
     }
 
-    /// Gives the width that each value needs, and zeros after those.
-    fn measure(self, values: &[L], lengths: &mut [u8]) {
+    /// Gives the width that each value needs, and zeros after those. Returns the greatest.
+    fn measure(self, values: &[L], lengths: &mut [u8]) -> u8 {
         let (is_centred, base) = (self.is_centred, self.base);
-        vectorised!(|_| for (length, value) in lengths.iter_mut().zip(values) {
+        lengths[values.len()..].fill(0);
+        vectorised!(|_| lengths.iter_mut().zip(values).fold(0, |longest, (length, value)| {
             let offset = value.minus(base);
             *length = bit_length(if is_centred { offset.zigzag() } else { offset });
-        });
-        lengths[values.len()..].fill(0);
+            longest.max(*length)
+        }))
     }
 
     /// Writes the low bits of the values. The last block is filled up.
     pub(crate) fn pack(self, values: &[L], widths: &[u8], out: &mut BitWriter) {
-        let (blocks, rest) = values.as_chunks();
+        for (batch, widths) in values.chunks(BATCH).zip(widths.chunks(BATCH / BLOCK)) {
+            match widths.iter().fold(0, |widest, &width| width.max(widest)) {
+                ..=8 => pack_fields(&self.fields::<u8>(batch, widths), widths, out),
+                9..=16 if const { L::BYTES > 2 } => {
+                    pack_fields(&self.fields::<u16>(batch, widths), widths, out)
+                }
+                17..=32 if const { L::BYTES > 4 } => {
+                    pack_fields(&self.fields::<u32>(batch, widths), widths, out)
+                }
+                _ => pack_fields(&self.fields::<L>(batch, widths), widths, out),
+            }
+        }
+    }
+
+    /// The low bits of each value less its block's origin.
+    fn fields<F: Lane>(self, values: &[L], widths: &[u8]) -> Scratch<[F; BLOCK]> {
+        let (mut fields, (blocks, rest)) = (Scratch::new(widths.len()), values.as_chunks());
         let mut last = [self.base; BLOCK];
         last[..rest.len()].copy_from_slice(rest);
-        let mut words = Scratch::<u64>::new(BATCH * L::BYTES / 8 + 8);
-        let mut planes = [[0_u64; 8]; 8];
-        for (batch, widths) in widths.chunks(BATCH / BLOCK).enumerate() {
-            vectorised!(|tier| {
-                let (words, mut len) = (&mut *words, 0);
-                for (&width, index) in widths.iter().zip(batch * BATCH / BLOCK..) {
-                    let (block, origin) = (blocks.get(index).unwrap_or(&last), self.origin(width));
-                    offsets::split(tier, block, origin, bytemuck::cast_slice_mut(&mut planes));
-                    for (plane, done) in planes.iter().zip((0..usize::from(width)).step_by(8)) {
-                        let own = (usize::from(width) - done).min(8);
-                        uniform::pack(own, plane, &mut words[len..].as_chunks_mut().0[0]);
-                        len += own;
-                    }
-                }
-                out.write_words(words, 64 * len);
-            });
-        }
+        vectorised!(
+            |_| for (index, (fields, &width)) in fields.iter_mut().zip(widths).enumerate() {
+                let (block, origin, mut own) =
+                    (blocks.get(index).unwrap_or(&last), self.origin(width), [F::ZERO; BLOCK]);
+                own.iter_mut()
+                    .zip(block)
+                    .for_each(|(field, value)| *field = F::wrap(value.minus(origin).wide()));
+                *fields = own;
+            }
+        );
+        fields
     }
 
     /// Fills the sink, from whole bytes. No width may exceed that of `L`. Returns whether every
@@ -104,7 +117,7 @@ impl<L: Lane> Packing<L> {
     ) -> bool {
         let (Exceptions { gaps, highs }, count) = (exceptions, sink.own().len());
         let (mut patched, mut next) = (0, 0_usize);
-        sink.fill(0..count, &mut |start, batch| {
+        sink.fill(0..count, BATCH, &mut |start, batch| {
             let widths = &widths[start / BLOCK..][..batch.len().div_ceil(BLOCK)];
             let (blocks, rest) = batch.as_chunks_mut();
             self.unpack_blocks(widths, input, blocks);
@@ -173,6 +186,22 @@ impl<L: Lane> Exceptions<'_, L> {
         *next = at.wrapping_add(start);
         count
     }
+}
+
+fn pack_fields<F: Lane>(fields: &[[F; BLOCK]], widths: &[u8], out: &mut BitWriter) {
+    let mut words = Scratch::<u64>::new(BATCH * F::BYTES / 8 + 8);
+    vectorised!(|tier| {
+        let (words, mut len, mut planes) = (&mut *words, 0, [[0_u64; 8]; 8]);
+        for (block, &width) in fields.iter().zip(widths) {
+            offsets::split(tier, block, F::ZERO, bytemuck::cast_slice_mut(&mut planes));
+            let mut left = usize::from(width);
+            for plane in &planes[..F::BYTES] {
+                uniform::pack(left.min(8), plane, &mut words[len..].as_chunks_mut().0[0]);
+                (len, left) = (len + left.min(8), left.saturating_sub(8));
+            }
+        }
+        out.write_words(words, 64 * len);
+    });
 }
 
 /// A binary search for each block, a step at a time so that the searches overlap.

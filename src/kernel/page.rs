@@ -12,6 +12,8 @@ use super::{
 
 const BATCH_BLOCKS: usize = BATCH / BLOCK;
 
+type OnBatch<'a, L> = dyn FnMut(&mut [L]) + 'a;
+
 /// Where a stream is decoded to: the end of a slice, whose owner hears of each batch while that is
 /// still in the nearest cache.
 pub(crate) struct Sink<'a, L> {
@@ -19,7 +21,7 @@ pub(crate) struct Sink<'a, L> {
     pub(crate) values: &'a mut [L],
     pub(crate) start: usize,
     /// Is given `values`, up to the end of each batch.
-    pub(crate) on_batch: Option<&'a mut dyn FnMut(&mut [L])>,
+    pub(crate) on_batch: Option<&'a mut OnBatch<'a, L>>,
 }
 
 impl<'a, L> Sink<'a, L> {
@@ -34,9 +36,14 @@ impl<'a, L> Sink<'a, L> {
     }
 
     /// Has `fill` decode each batch of a range of the stream, given its position in that range.
-    pub(super) fn fill(&mut self, range: Range<usize>, fill: &mut dyn FnMut(usize, &mut [L])) {
-        for at in range.clone().step_by(BATCH) {
-            let end = self.start + range.end.min(at + BATCH);
+    pub(super) fn fill(
+        &mut self,
+        range: Range<usize>,
+        batch: usize,
+        fill: &mut dyn FnMut(usize, &mut [L]),
+    ) {
+        for at in range.clone().step_by(batch) {
+            let end = self.start + range.end.min(at + batch);
             fill(at - range.start, &mut self.values[self.start + at..end]);
             if let Some(on_batch) = &mut self.on_batch {
                 on_batch(&mut self.values[..end]);
@@ -52,14 +59,16 @@ pub(crate) fn encode<L: Lane>(book: &Book, values: &[L], out: &mut BitWriter) {
 
 /// Fills the sink. Any bits decode to some values; the caller checks that there were enough.
 pub(crate) fn decode<L: Lane>(book: &Book, input: &mut BitReader, sink: &mut Sink<L>) {
-    let count = sink.own().len();
+    // Half of the smallest first cache that a CPU with vectors has.
+    let (count, batch) =
+        (sink.own().len(), if sink.on_batch.is_some() { (16 << 10) / L::BYTES } else { PAGE });
     with_tier!(|tier| for_each_page(
         tier,
         &book.tree,
         count,
         input,
         &mut |page, symbols, input| {
-            sink.fill(page, &mut |at, batch| {
+            sink.fill(page, batch, &mut |at, batch| {
                 if book.last_shorts.is_empty() {
                     offsets::read(tier, book.lookup(), &symbols[at / BLOCK..], input, batch);
                 } else {
@@ -75,7 +84,7 @@ pub(crate) fn decode<L: Lane>(book: &Book, input: &mut BitReader, sink: &mut Sin
 pub(crate) fn decode_scattered<L: Lane>(
     book: &Book,
     input: &mut BitReader,
-    blocks: &[u16],
+    blocks: &[u32],
     count: usize,
     values: &mut [L],
 ) {
@@ -129,7 +138,7 @@ pub(crate) fn read_offsets<L: Lane>(
     sink: &mut Sink<L>,
 ) {
     let (count, mut symbols) = (sink.own().len(), Scratch::new(BATCH_BLOCKS));
-    sink.fill(0..count, &mut |_, batch| {
+    sink.fill(0..count, BATCH, &mut |_, batch| {
         next_symbols(batch.len(), &mut symbols);
         with_tier!(|tier| offsets::read(tier, book.lookup(), &symbols, input, batch));
     });

@@ -231,18 +231,15 @@ fn merge_with_leaf<T: Tier>(
     plane: &[u64],
     flip: u64,
     leaf: u8,
-    others: &mut [Bytes],
+    others: &[Bytes],
     out: &mut [Bytes],
 ) {
     vectorised!(tier, |tier| {
-        // Counted from the leaf, they can be expanded among zeros.
-        for block in &mut *others {
-            *block = tier.bytes(tier.sub(tier.load(block), tier.splat(leaf)));
-        }
         let mut others = others.as_flattened();
         for (&word, block) in plane.iter().zip(out) {
-            let placed = tier.expand(word ^ flip, &others[..BLOCK].as_chunks().0[0]);
-            *block = tier.bytes(tier.add::<u8>(placed, tier.splat(leaf)));
+            let placed =
+                tier.expand(word ^ flip, &others[..BLOCK].as_chunks().0[0], tier.splat(leaf));
+            *block = tier.bytes(placed);
             others = &others[(word ^ flip).count_ones() as usize..];
         }
     });

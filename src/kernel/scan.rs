@@ -18,9 +18,19 @@ pub(crate) fn extremes<L: Lane>(values: &[L], origin: L) -> (L, L) {
 
 /// The positions of the values that differ from `common`.
 pub(crate) fn positions_other_than<L: Lane>(values: &[L], common: L) -> Scratch<u32> {
+    positions_where(values, common, 0)
+}
+
+/// The positions of the bytes that equal `wanted`.
+pub(crate) fn positions_of(bytes: &[u8], wanted: u8) -> Scratch<u32> {
+    positions_where(bytes, wanted, u64::MAX)
+}
+
+/// The positions of the values that differ from `common`, or with all of `flip` set, of the others.
+fn positions_where<L: Lane>(values: &[L], common: L, flip: u64) -> Scratch<u32> {
     let mut positions = Scratch::new(values.len() + BLOCK);
     let (blocks, rest) = values.as_chunks::<BLOCK>();
-    let mut last = [common; BLOCK];
+    let mut last = [common ^ L::wrap(flip); BLOCK];
     last[..rest.len()].copy_from_slice(rest);
     let count = vectorised!(|tier| {
         let (positions, mut count) = (&mut *positions, 0);
@@ -29,7 +39,7 @@ pub(crate) fn positions_other_than<L: Lane>(values: &[L], common: L) -> Scratch<
             for (differs, &value) in differs.iter_mut().zip(blocks.get(index).unwrap_or(&last)) {
                 *differs = u8::from(value != common);
             }
-            let mask = tier.at_least(tier.load(&differs), 1);
+            let mask = tier.at_least(tier.load(&differs), 1) ^ flip;
             count += list_ones(mask, (index * BLOCK) as u32, &mut positions[count..]);
         }
         count

@@ -42,6 +42,9 @@ pub(crate) trait Tier: Copy {
     /// What holding a value of the type proves.
     const FEATURES: Features;
 
+    /// Whether [`Self::zip`] takes one instruction for each register that it gives.
+    const ZIPS_AT_ONCE: bool = false;
+
     /// Reads a block.
     #[inline(always)]
     fn load(self, bytes: &Bytes) -> Self::Block {
@@ -110,12 +113,12 @@ pub(crate) trait Tier: Copy {
     /// Fills `out` in order, from `zeros` where the mask is clear and from `ones` where it is set.
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes);
 
-    /// Puts the first bytes, in order, where the mask is set, and zeros elsewhere.
+    /// Puts the first bytes, in order, where the mask is set, and keeps `others` elsewhere.
     #[inline(always)]
-    fn expand(self, mask: u64, bytes: &Bytes) -> Self::Block {
-        let mut out = [0; BLOCK];
-        self.merge(mask, &[0; BLOCK], bytes, &mut out);
-        self.load(&out)
+    fn expand(self, mask: u64, bytes: &Bytes, others: Self::Block) -> Self::Block {
+        let mut placed = [0; BLOCK];
+        self.merge(mask, &[0; BLOCK], bytes, &mut placed);
+        self.or(self.load(&placed), self.and(others, self.spread(!mask)))
     }
 
     /// Moves the bytes that the mask picks to the front of `out`, whose other bytes are arbitrary.

@@ -81,6 +81,7 @@ pub(super) fn pack(width: usize, rows: &[u64; 8], words: &mut [u64; 8]) {
     };
 }
 
+#[inline(always)]
 fn pack_as<const WIDTH: u64>(rows: &[u64; 8]) -> [u64; 8] {
     let (layout, mut words) = (const { Layout::of(WIDTH) }, [0; 8]);
     for (row, fields) in rows.iter().enumerate() {

@@ -23,7 +23,7 @@ const PEAK_SHARE: f32 = 0.02;
 
 /// If whole-bit prefixes lose this many bits per value, buckets are tried that hold at most one part in
 /// [`FINE_PARTS`] of the values. That cannot help if one value has [`DOMINANT_SHARE`]. Tuned on the corpus.
-const COARSE_LOSS: f32 = 0.06;
+const COARSE_LOSS: f32 = 0.045;
 const FINE_PARTS: u64 = 10;
 const DOMINANT_SHARE: f32 = 0.7;
 
@@ -33,7 +33,7 @@ const OTHER_PRICES: [f32; 2] = [1.2, 0.85];
 /// Nodes with fewer values than this are too few to split without a reason.
 const SMALL_NODE: u64 = 12;
 
-/// How much dearer buckets are made, each time that there are too many.
+/// How much dearer buckets are made, each time that there are too many, times the excess.
 const PRICE_STEP: f32 = 1.5;
 
 /// A codebook, and what it is expected to cost.
@@ -138,8 +138,8 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         if walk.chosen.len() < detail.buckets {
             break;
         }
+        walk.bucket_bits *= PRICE_STEP * walk.chosen.len() as f32 / detail.buckets as f32;
         walk.chosen.clear();
-        walk.bucket_bits *= PRICE_STEP;
         walk.fullest = walk.fullest.saturating_mul(2);
     }
     let mut chosen = walk.chosen;

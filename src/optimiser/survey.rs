@@ -16,7 +16,7 @@ pub(crate) fn positions(len: usize, count: usize) -> impl ExactSizeIterator<Item
 
 /// The same as a list.
 pub(crate) fn position_list(len: usize, count: usize) -> Scratch<u32> {
-    Scratch::collect(positions(len, count).map(|at| at as u32))
+    vectorised!(|_| Scratch::collect(positions(len, count).map(|at| at as u32)))
 }
 
 /// At most `count` of the values.

@@ -2,7 +2,9 @@
 
 mod codes;
 mod corpus;
+mod robustness;
 mod sizes;
+mod sources;
 
 use intpress::files::Input;
 use intpress::internal::inspect;

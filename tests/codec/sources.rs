@@ -10,9 +10,30 @@ pub struct Source {
 }
 
 pub const KINDS: [&str; 24] = [
-    "constant", "ramp", "parabola", "steps", "cycle", "short cycle", "cycle of multiples", "uniform", "geometric",
-    "heavy tail", "sparse", "sparse multiples", "categories", "walk", "walk of multiples", "timestamps", "sorted ids",
-    "tones", "tones of multiples", "bursts", "channels", "phrases", "image", "labels",
+    "constant",
+    "ramp",
+    "parabola",
+    "steps",
+    "cycle",
+    "short cycle",
+    "cycle of multiples",
+    "uniform",
+    "geometric",
+    "heavy tail",
+    "sparse",
+    "sparse multiples",
+    "categories",
+    "walk",
+    "walk of multiples",
+    "timestamps",
+    "sorted ids",
+    "tones",
+    "tones of multiples",
+    "bursts",
+    "channels",
+    "phrases",
+    "image",
+    "labels",
 ];
 
 fn normal(rng: &mut Rng) -> f64 {
@@ -26,7 +47,8 @@ fn hashed(key: i64, below: i64) -> i64 {
 pub fn source(kind: &'static str, rng: &mut Rng, len: usize) -> Source {
     let start = [0, rng.i64(-1000..1000), rng.i64(0..1 << 50)][rng.usize(..3)];
     let (scale, salt) = (2_i64 << rng.u32(..12), rng.i64(..) >> 8);
-    let divisor = if kind.ends_with("multiples") { [2, 3, 10, 60, 1000, 1 << 20][rng.usize(..6)] } else { 1 };
+    let divisor =
+        if kind.ends_with("multiples") { [2, 3, 10, 60, 1000, 1 << 20][rng.usize(..6)] } else { 1 };
     let (period, few) = (rng.i64(2..(len as i64 / 8).clamp(3, 3000)), rng.i64(2..20));
     let (row, odds, pitch) = (rng.i64(40..300), 2 << rng.u32(..9), 0.02 + rng.f64());
     let (mut level, mut levels) = (0, [0; 20]);
@@ -58,7 +80,8 @@ pub fn source(kind: &'static str, rng: &mut Rng, len: usize) -> Source {
         "bursts" => (normal(rng) * (1 << hashed(salt + at / period, 8)) as f64) as i64,
         "channels" => {
             let channel = at % few;
-            levels[channel as usize] += (normal(rng) * (1 << hashed(salt + channel, 6)) as f64) as i64;
+            levels[channel as usize] +=
+                (normal(rng) * (1 << hashed(salt + channel, 6)) as f64) as i64;
             levels[channel as usize] + hashed(salt - channel, 10_000)
         }
         "phrases" => {
@@ -67,10 +90,14 @@ pub fn source(kind: &'static str, rng: &mut Rng, len: usize) -> Source {
         }
         "image" => {
             let (x, y) = ((at % row) as f64, (at / row) as f64);
-            (((x * pitch / 4.0).sin() * (y / 9.0).cos() + 1.0) * scale as f64 + normal(rng) * 2.0) as i64
+            (((x * pitch / 4.0).sin() * (y / 9.0).cos() + 1.0) * scale as f64 + normal(rng) * 2.0)
+                as i64
         }
         "labels" => {
-            let distance = |cell: i64| (at % row - hashed(salt + cell, row)).pow(2) + (at / row - hashed(salt - cell, len as i64 / row + 1)).pow(2);
+            let distance = |cell: i64| {
+                (at % row - hashed(salt + cell, row)).pow(2)
+                    + (at / row - hashed(salt - cell, len as i64 / row + 1)).pow(2)
+            };
             hashed(salt + (1..=few).min_by_key(|&cell| distance(cell)).unwrap(), 1 << 40)
         }
         _ => panic!("{kind} is not a kind"),

@@ -36,7 +36,8 @@ pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> 
         _ => None,
     };
     let hints = geometry.strides().iter().copied().filter(|&stride| stride <= values.len() / 4);
-    let hints: Vec<usize> = hints.chain(row).chain(cycle(values)).collect();
+    let hints: Vec<usize> =
+        hints.chain(row).chain(if effort.packs() { None } else { cycle(values) }).collect();
     let searched = effort.longest_lag.min(values.len() / WINDOW).max(4);
     let closest = closest(values, searched, &hints, windows);
 
@@ -151,8 +152,10 @@ fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
     // That may be a few values off, and it may be several rows.
     let rough = judge.best(&mut (rough - 3..=rough + 3).filter(is_row), windows, 1)[0];
     let ceiling = judge.distance(rough, windows) + CLEARLY / 2;
-    let mut parts =
-        (2..=rough / (BLOCK / 2)).rev().filter(|rows| rough % rows == 0).map(|rows| rough / rows);
+    let mut parts = (2..=rough / (BLOCK / 2))
+        .rev()
+        .filter(|rows| rough.is_multiple_of(*rows))
+        .map(|rows| rough / rows);
     let row = parts.find(|&part| judge.distance(part, windows) <= ceiling).unwrap_or(rough);
     // Fractions of a row that are unlikely to be periods of their own.
     let nearer = [row * 11 / 20, row * 13 / 21].map(|lag| judge.distance(lag, windows));
@@ -164,11 +167,12 @@ fn cycle(values: Values) -> Option<usize> {
     /// With 1% of strays, a probe fails about once in nine, so all do about once in 6,000.
     const PROBES: usize = 4;
 
-    let (reach, probed) = (LONGEST_CYCLE.min(values.len() / 2), PROBES * WINDOW);
-    let end = values.len() - values.len() / 8;
-    let prints = fingerprints(values.part(end.checked_sub(reach + probed)?..end));
+    let (probes, end) =
+        (PROBES.min(1 + values.len() / (PROBES * WINDOW)), values.len() - values.len() / 8);
+    let reach = LONGEST_CYCLE.min(values.len() / 2).min(end.checked_sub(probes * WINDOW)?);
+    let prints = fingerprints(values.part(end - probes * WINDOW - reach..end));
     let mut period: Option<usize> = None;
-    for probe in 0..PROBES {
+    for probe in 0..probes {
         let (at, back) = (reach + probe * WINDOW, period.unwrap_or(reach));
         // A probe that meets a stray in the last period finds a multiple of it.
         let found = last_seen(&prints[at - back..at + WINDOW]);

@@ -9,9 +9,9 @@ use super::price::Cost;
 use super::study::estimate_from;
 use crate::chunk::MAX_VALUES;
 use crate::chunk::transform::Kind;
-use crate::kernel::{Scratch, Values, Width};
+use crate::kernel::{Scratch, Values, Width, vectorised};
 use crate::optimiser::Survey;
-use crate::optimiser::lg::magnitude;
+use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::position_list;
 
 /// The lags of up to two differences, one after the other.
@@ -107,31 +107,30 @@ pub(in crate::chunk) struct Differences {
 
 impl Differences {
     pub(super) fn new(study: &Study) -> Self {
-        let (values, count) = (study.values(), study.sample_size());
-        let plain =
-            Survey::of_sample(&Lags::NONE.sample(values, count), values.width, values.len());
-        let plain_bits = estimate_from(&plain);
-        let mut chains = vec![Chain { lags: Lags::NONE, bits: plain_bits, share: plain.share }];
+        let (values, count, width) = (study.values(), study.sample_size(), study.values().width);
+        let survey = |sample: &[u64]| Survey::of_sample(sample, width, values.len());
+        let bits = |survey: &Survey| {
+            if study.effort().packs() { packed_bits(survey) } else { estimate_from(survey) }
+        };
+        let plain = survey(&Lags::NONE.sample(values, count));
+        let plain_bits = bits(&plain);
         let chain = |lags: Lags, sample: &[u64]| {
-            let (survey, share) = (
-                Survey::of_sample(sample, values.width, values.len()),
-                lags.reach() as f32 / values.len() as f32,
-            );
+            let (survey, heads) = (survey(sample), lags.reach() as f32 / values.len() as f32);
             Chain {
                 lags,
-                bits: estimate_from(&survey) * (1.0 - share) + plain_bits * share,
+                bits: bits(&survey) * (1.0 - heads) + plain_bits * heads,
                 share: survey.share,
             }
         };
+        let mut chains = vec![Chain { lags: Lags::NONE, bits: plain_bits, share: plain.share }];
         // Gives the mean magnitude of the residuals, and estimates them if that is under `ceiling`.
         let mut consider = |lags: Lags, ceiling: u32| {
             if lags.reach() + 2 > values.len() || lags[0] > MAX_VALUES {
-                return 0;
+                return u32::MAX;
             }
             let sample = lags.sample(values, count);
-            let mean =
-                sample.iter().map(|&value| magnitude(values.width.extended(value))).sum::<u32>()
-                    / sample.len() as u32;
+            let sizes = sample.iter().map(|&value| magnitude(width.extended(value)));
+            let mean = vectorised!(|_| sizes.sum::<u32>()) / sample.len() as u32;
             chains.extend((mean < ceiling).then(|| chain(lags, &sample)));
             mean
         };
@@ -143,25 +142,33 @@ impl Differences {
             let closest = geometry.closest_lag.filter(|&lag| lag > 1);
             let strides =
                 geometry.strides().iter().copied().filter(|&stride| Some(stride) != closest);
+            let mut shortest = first;
             for lag in closest.into_iter().chain(strides.take(2)) {
-                let lagged = consider(Lags::one(lag), u32::MAX);
-                consider(Lags::two(lag, lag), lagged);
-                let within = closest.filter(|&closest| closest < lag && lag % closest == 0);
-                consider(
-                    Lags::two(lag, within.unwrap_or(1)),
-                    lagged.min(first.max(lagged * u32::from(within.is_some()))),
+                let is_closest = Some(lag) == closest;
+                let lagged = consider(
+                    Lags::one(lag),
+                    if is_closest { u32::MAX } else { shortest.saturating_add(MAGNITUDE_BIT) },
                 );
+                shortest = shortest.min(lagged);
+                consider(Lags::two(lag, lag), shortest);
+                let within = closest.filter(|&closest| closest < lag && lag % closest == 0);
+                consider(Lags::two(lag, within.unwrap_or(1)), shortest);
             }
         }
         let least = chains.iter().map(|chain| chain.bits).fold(f32::MAX, f32::min);
         let price = |chain: &Chain| {
             let time = chain.lags.len() as f32 * Kind::Delta.time();
-            Cost { bits: chain.bits, time }.price(study.planner.time_rate(), least)
+            Cost { bits: chain.bits, time }.price(study.planner, least)
         };
         sort(&mut chains, &price);
 
         // Those that the sample cannot tell from the best get a larger one.
-        let larger = count * study.effort().tie_factor;
+        let factor = study.effort().tie_factor;
+        let larger = if study.effort().settles_doubts() {
+            (count * factor).max(study.effort().shape_sample)
+        } else {
+            count
+        };
         let ceiling = price(&chains[0]) + sampling_error(least, count);
         let tied = chains.iter().take_while(|chain| price(chain) <= ceiling).count();
         if tied > 1 && larger > count {
@@ -183,6 +190,19 @@ impl Differences {
     pub(in crate::chunk) fn best(&self) -> Chain {
         self.chains[0]
     }
+}
+
+/// The bits per value of a stream when it is packed: a sign and a magnitude, about its median.
+fn packed_bits(survey: &Survey) -> f32 {
+    let median = survey.histogram.median();
+    let bits = |(value, count): (u64, u64)| {
+        count
+            * u64::from(
+                magnitude(value.wrapping_sub(median)) + MAGNITUDE_BIT * u32::from(value != median),
+            )
+    };
+    survey.histogram.iter().map(bits).sum::<u64>() as f32
+        / (survey.histogram.total() * u64::from(MAGNITUDE_BIT)) as f32
 }
 
 /// An insertion sort, as there are only a few.

@@ -11,7 +11,7 @@ pub(in crate::chunk) struct Effort {
     /// What the planner may use.
     pub(super) transforms: &'static [Kind],
     /// The share of a stream's size that a route must save for each nanosecond per value that it adds
-    /// to decoding.
+    /// to decoding, at first.
     pub(super) time_rate: f32,
     /// Routes whose prices lie within this share of the least are all written.
     pub(in crate::chunk) tie_margin: f32,
@@ -58,6 +58,16 @@ impl Effort {
         }
     }
 
+    /// Whether streams are packed, so that their sizes go by their magnitudes alone.
+    pub(in crate::chunk) fn packs(&self) -> bool {
+        self.transforms.contains(&Kind::Packed)
+    }
+
+    /// Whether there is time for a second look where estimates are in doubt.
+    pub(super) fn settles_doubts(&self) -> bool {
+        self.tie_factor > 1
+    }
+
     /// Whether there is time to compare routes by writing them.
     pub(in crate::chunk) fn is_thorough(&self) -> bool {
         self.tie_margin > 0.0
@@ -67,7 +77,11 @@ impl Effort {
     pub(in crate::chunk) fn also_tries(&self, bits: usize, len: usize) -> Option<&'static Self> {
         /// With more values than this to a bit, a few rare ones make up the size, and samples miss them.
         const SPARSE: usize = 8;
-        self.lower.filter(|_| self.is_thorough() || bits < len / SPARSE)
+        /// A result this small is mostly fields and tables, which estimates only roughly allow for. It is
+        /// the most for a short stream, where a second try takes as long as the first.
+        const SMALL: std::ops::RangeInclusive<usize> = 256..=8192;
+        let is_unsure = bits < (len / SPARSE).max(len.clamp(*SMALL.start(), *SMALL.end()));
+        self.lower.filter(|_| self.is_thorough() || is_unsure)
     }
 }
 
@@ -83,7 +97,7 @@ static FASTEST: Effort = Effort {
 
 static FAST: Effort = Effort {
     transforms: &[Kind::Divisor, Kind::Delta, Kind::Runs],
-    time_rate: 0.3,
+    time_rate: 0.25,
     lower: None,
     shape_sample: 384,
     tie_factor: 1,
@@ -97,7 +111,7 @@ static FAST: Effort = Effort {
 
 static DEFAULT: Effort = Effort {
     transforms: Kind::COMPACT,
-    time_rate: 0.1,
+    time_rate: 0.042,
     tie_margin: 0.0,
     lower: Some(&FAST),
     shape_sample: 768,
@@ -107,16 +121,16 @@ static DEFAULT: Effort = Effort {
     detail: Detail { buckets: 64, least_saving: 0.0005, parts: 24, attempts: 1 },
     fits_named_codes: true,
     longest_lag: 64,
-    row_probes: 24,
+    row_probes: 16,
     shortest_split: 4096,
     runs_min_share: 0.55,
     order: 8,
-    neighbours: 12,
+    neighbours: 8,
     clusters: 4,
 };
 
 static BEST: Effort = Effort {
-    time_rate: 0.01,
+    time_rate: 0.003,
     tie_margin: 0.03,
     lower: Some(&DEFAULT),
     shape_sample: 2048,

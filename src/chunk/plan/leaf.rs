@@ -21,6 +21,13 @@ const DEAR_ESCAPE: f32 = 0.01;
 /// On a long stream a named code has to save this share, since most decode more slowly.
 const NAMED_GAIN: f64 = 0.0006;
 
+/// With more bits per value than this, the few hundredths that any code loses to another are too few.
+const MANY_BITS: f64 = 20.0;
+
+/// Nor are they tried on a long stream after routes of more than this many nanoseconds per value, where
+/// time counts. That allows for a difference or a divisor.
+const LATE: f32 = 0.06;
+
 /// It is compared again on a larger sample if it comes within this many bits per value, which is about
 /// the error of the first. The larger one leaves a third of that.
 const SAMPLE_ERROR: f64 = 0.005;
@@ -119,6 +126,7 @@ impl<'a> Planner<'a> {
         let (values, is_linear) = (stream.values, self.penalty.is_linear());
         // A stream that the planner has not studied ends a forced transform, to which nothing is added.
         let may_offset = studied.is_some();
+        let studied = studied.filter(|_| !self.effort.packs());
         let mut leaf = studied.unwrap_or_else(|| self.leaf(self.survey(values)));
         if leaf.design.escape_bits > DEAR_ESCAPE * leaf.design.bits {
             leaf = self.leaf(Survey::new(values, usize::MAX));
@@ -153,7 +161,9 @@ impl<'a> Planner<'a> {
     ) -> Option<(Coding<'a>, f64)> {
         // A short stream's table is a large part of it.
         let is_short = survey.len <= self.effort.codebook_sample;
-        if !self.effort.fits_named_codes && !is_short {
+        let is_late = self.time_taken > LATE && !self.effort.is_thorough();
+        let is_futile = self.penalty.is_linear() && (ceiling > MANY_BITS || is_late);
+        if !is_short && (!self.effort.fits_named_codes || is_futile) {
             return None;
         }
         let margin = if survey.is_exact() { 0.0 } else { SAMPLE_ERROR };

@@ -35,12 +35,23 @@ pub(super) struct Planner<'a> {
     pub(super) penalty: Penalty,
     pub(super) effort: &'static Effort,
     format_version: u32,
+    /// The values in the chunk.
+    chunk_len: usize,
+    /// The nanoseconds per value of the routes that led to the stream.
+    pub(super) time_taken: f32,
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn new(options: &'a Options, effort: &'static Effort) -> Self {
+    pub(super) fn new(options: &'a Options, effort: &'static Effort, chunk_len: usize) -> Self {
         let format_version = options.format_version();
-        Self { code: &options.code, penalty: options.penalty, effort, format_version }
+        Self {
+            code: &options.code,
+            penalty: options.penalty,
+            effort,
+            format_version,
+            chunk_len,
+            time_taken: 0.0,
+        }
     }
 
     /// For a transform's parameters.
@@ -67,10 +78,14 @@ impl<'a> Planner<'a> {
         }))
     }
 
-    /// The share of a stream's size that a route must save for each nanosecond per value that it
-    /// adds to decoding. A penalty other than the linear one is minimised at any cost in time.
-    pub(super) fn time_rate(&self) -> f32 {
-        if self.penalty.is_linear() { self.effort.time_rate } else { 0.0 }
+    /// The share of a stream's size that a route must save if it adds so many nanoseconds per value to
+    /// decoding. The rate rises with the time taken, so that no array's routes add up to a slow one. A
+    /// penalty other than the linear one is minimised at any cost in time.
+    pub(super) fn toll(&self, time: f32) -> f32 {
+        /// The nanoseconds per value after which the rate has doubled: about those of a plain stream.
+        const DOUBLING_TIME: f32 = 0.3;
+        let rate = self.effort.time_rate * (1.0 + (self.time_taken + time / 2.0) / DOUBLING_TIME);
+        if self.penalty.is_linear() { rate * time } else { 0.0 }
     }
 }
 

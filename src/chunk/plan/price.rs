@@ -1,9 +1,9 @@
 //! The objective: a route's price is its bits plus λ times its decoding time.
 //!
-//! λ is the level's [rate](super::Planner::time_rate) times the bits that the stream takes without the
+//! λ is the level's [rate](Planner::toll) times the bits that the stream takes without the
 //! route. So a transform must save the same share of a sparse stream as of a dense one.
 
-use super::{Route, Study};
+use super::{Planner, Round, Route, Study};
 use crate::chunk::Words;
 use crate::chunk::transform::Kind;
 
@@ -11,8 +11,11 @@ use crate::chunk::transform::Kind;
 /// parameters of a typical size.
 const STEP_BITS: f32 = 40.0;
 
-/// The most routes that are written in full. Tuned on the corpus: a fourth saves under 0.05%.
-const MAX_CONTENDERS: usize = 3;
+/// The most routes that are written in full. Tuned on the corpus: a fifth saves next to nothing.
+const MAX_CONTENDERS: usize = 4;
+
+/// Under this many bits per value, an estimate rests on one or two values of its sample.
+const FEW_BITS: f32 = 0.125;
 
 /// A transform that can also follow another waits for that one if it saves this share of the bits.
 /// Tuned on the corpus.
@@ -28,8 +31,8 @@ pub(in crate::chunk) struct Cost {
 
 impl Cost {
     /// The price, for a stream that takes `plain_bits` per value without the route.
-    pub(in crate::chunk) fn price(self, time_rate: f32, plain_bits: f32) -> f32 {
-        self.bits + time_rate * plain_bits * self.time
+    pub(in crate::chunk) fn price(self, planner: &Planner, plain_bits: f32) -> f32 {
+        self.bits + plain_bits * planner.toll(self.time)
     }
 }
 
@@ -90,8 +93,12 @@ impl Offers {
         }
         // Estimates are of the mean length, and say little about any other penalty.
         let is_linear = study.planner.penalty.is_linear();
+        let is_guesswork = !is_linear
+            || (study.round() == Round::Shape
+                && study.bits() < FEW_BITS
+                && study.effort().settles_doubts());
         let margin =
-            if is_linear { study.effort().tie_margin * study.bits() } else { f32::INFINITY };
+            if is_guesswork { f32::INFINITY } else { study.effort().tie_margin * study.bits() };
         let mut prices: Vec<f32> = self.offers.iter().map(|offer| offer.price(study)).collect();
         let (mut routes, mut ceiling) = (Vec::new(), f32::INFINITY);
         // Of equal prices, the last offer is the plainest.

@@ -9,6 +9,7 @@ use crate::chunk::stream::{Geometry, Stream};
 use crate::kernel::{Values, Width};
 use crate::optimiser::Survey;
 use crate::optimiser::designed::{Design, Detail, design};
+use crate::optimiser::survey::sample;
 
 /// A stream that is being planned.
 pub(in crate::chunk) struct Study<'a> {
@@ -61,6 +62,15 @@ impl<'a> Study<'a> {
         self.round
     }
 
+    /// Whether this is a short part of a chunk, on which a long trial would take more time than all else.
+    pub(in crate::chunk) fn is_minor(&self) -> bool {
+        /// The values that take about as long to code as such a trial does.
+        const SHORT: usize = 1 << 14;
+        self.len() < SHORT
+            && self.len() < self.planner.chunk_len / 2
+            && !self.effort().is_thorough()
+    }
+
     /// How many values are looked at to compare routes. A short stream is not worth a long look.
     pub(in crate::chunk) fn sample_size(&self) -> usize {
         self.effort().shape_sample.min(32 + self.len() / self.effort().values_per_sample)
@@ -78,7 +88,15 @@ impl<'a> Study<'a> {
 
     /// The range of the values, and a histogram of a sample.
     pub(in crate::chunk) fn survey(&self) -> &Survey {
-        self.survey.get_or_init(|| self.planner.survey(self.values()))
+        self.survey.get_or_init(|| match self.effort().packs() {
+            // Packing copes with any value, so it is spared the pass that finds the range.
+            true => Survey::of_sample(
+                &sample(self.values(), self.sample_size()),
+                self.values().width,
+                self.len(),
+            ),
+            false => self.planner.survey(self.values()),
+        })
     }
 
     /// The codebook that the stream would have as it is.
@@ -101,7 +119,7 @@ impl<'a> Study<'a> {
     }
 
     pub(in crate::chunk) fn price(&self, cost: Cost) -> f32 {
-        cost.price(self.planner.time_rate(), self.bits())
+        cost.price(self.planner, self.bits())
     }
 
     /// The bits per value that a route of this decoding time has to get under, to be taken.

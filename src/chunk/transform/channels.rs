@@ -39,8 +39,11 @@ impl Method for Channels {
             return;
         }
         let most = if study.effort().is_thorough() { MAX_CHANNELS } else { FEW_CHANNELS };
-        let first_stride = study.geometry().strides().first().copied();
-        if let Some(count) = first_stride.filter(|&count| count <= most && study.len() >= FEWEST_ROWS * count) {
+        let geometry = study.geometry();
+        let first = geometry.strides().first().copied();
+        // Records may come in larger ones, as the corners of a mesh's faces do.
+        let closest = geometry.closest_lag.filter(|&lag| lag > 1 && Some(lag) != first && study.effort().is_thorough());
+        for count in first.into_iter().chain(closest).filter(|&count| count <= most && study.len() >= FEWEST_ROWS * count) {
             let route = Route::to(study.open.without(&[Kind::Channels, Kind::Transpose]));
             offers.add(bits_apart(study, count), route.via(Kind::Channels, split(count)));
         }
@@ -78,7 +81,8 @@ fn split(count: usize) -> Step {
         let (mut planar, rest_of_row) = (Buffer::new(values.width, stride * count), values.len() % count);
         deinterleave(values.part(0..rows * count), count, stride, planar.bytes_mut());
         (0..rest_of_row).for_each(|channel| planar.set(channel * stride + rows, values.get(rows * count + channel)));
-        let geometry = geometry.of_channel(count).within(rows);
+        let mut geometry = geometry.of_channel(count).within(rows);
+        geometry.closest_lag.take_if(|_| writer.planner.effort.is_thorough());
         (0..count).try_for_each(|channel| {
             let values = planar.values().part(channel * stride..channel * stride + rows + usize::from(channel < rest_of_row));
             writer.stream(Stream { values, sign, geometry }, rest)

@@ -4,7 +4,7 @@
 use super::shared::SERIES;
 use super::shared::clusters::{self, SLICES, Terms, cell_of, slice_bounds, slice_of};
 use super::shared::prelude::*;
-use crate::kernel::BLOCK;
+use crate::kernel::{BLOCK, extremes, positions_of};
 use crate::optimiser::lg::magnitude;
 use crate::optimiser::survey::position_list;
 
@@ -14,7 +14,7 @@ const GROUP: usize = BLOCK;
 const MAX_CLASSES: u8 = 16;
 
 /// The least groups that are sampled, and the values that are counted in each.
-const SAMPLED_VALUES: usize = 16;
+const SAMPLED_VALUES: usize = 32;
 const SAMPLED_GROUPS: usize = 16 * SLICES;
 
 pub(in crate::chunk) struct Classes;
@@ -47,7 +47,7 @@ impl Method for Classes {
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
         let values = sink.own();
         let labels = reader.side::<u8>("labels", values.len().div_ceil(GROUP))?;
-        if labels.iter().any(|&label| label >= MAX_CLASSES) {
+        if extremes(&labels, 0).1 >= MAX_CLASSES {
             return Err(Fault::Malformed("a group has no valid class"));
         }
         for class in classes(&labels, values.len()) {
@@ -138,7 +138,7 @@ fn spreads(values: Values, groups: &[u32], centre: u64) -> Scratch<u32> {
 
 /// The groups that share a label.
 struct Class {
-    groups: Vec<u16>,
+    groups: Scratch<u32>,
     /// How many values they hold.
     len: usize,
 }
@@ -146,24 +146,19 @@ struct Class {
 /// The classes of a stream of `len` values that are not empty, in order of label.
 fn classes(labels: &[u8], len: usize) -> impl Iterator<Item = Class> {
     let class = move |own: u8| {
-        let (mut groups, mut count) = (vec![0; labels.len()], 0);
-        for (&label, group) in labels.iter().zip(0..=u16::MAX) {
-            groups[count] = group;
-            count += usize::from(label == own);
-        }
-        groups.truncate(count);
+        let groups = positions_of(labels, own);
         let lack = if labels.last() == Some(&own) { len.wrapping_neg() % GROUP } else { 0 };
-        Class { groups, len: count * GROUP - lack }
+        Class { len: groups.len() * GROUP - lack, groups }
     };
-    (0..=labels.iter().fold(0, |last, &label| label.max(last))).map(class).filter(|class| class.len > 0)
+    (0..=extremes(labels, 0).1).map(class).filter(|class| class.len > 0)
 }
 
 impl Class {
     /// The class's values.
     fn gather(&self, values: Values) -> Buffer {
         let (mut own, size) = (Buffer::new(values.width, self.len), GROUP * values.width.bytes());
-        vectorised!(|_| for (to, &group) in own.bytes_mut().chunks_mut(size).zip(&self.groups) {
-            copy(to, &values.bytes()[usize::from(group) * size..][..to.len()]);
+        vectorised!(|_| for (to, &group) in own.bytes_mut().chunks_mut(size).zip(&*self.groups) {
+            copy(to, &values.bytes()[group as usize * size..][..to.len()]);
         });
         own
     }
@@ -171,8 +166,8 @@ impl Class {
     /// Puts the class's values where they belong among the bytes of all.
     fn scatter(&self, own: Values, values: &mut [u8]) {
         let size = GROUP * own.width.bytes();
-        vectorised!(|_| for (from, &group) in own.bytes().chunks(size).zip(&self.groups) {
-            copy(&mut values[usize::from(group) * size..][..from.len()], from);
+        vectorised!(|_| for (from, &group) in own.bytes().chunks(size).zip(&*self.groups) {
+            copy(&mut values[group as usize * size..][..from.len()], from);
         });
     }
 }

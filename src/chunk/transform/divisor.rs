@@ -1,6 +1,7 @@
 //! An offset and a divisor: `value = offset + divisor × quotient`, with or without a remainder.
 
 use super::patches;
+use super::shared::exceptions;
 use super::shared::prelude::*;
 use crate::chunk::plan::Lags;
 use crate::kernel::positions_other_than;
@@ -48,10 +49,13 @@ impl Method for Divisor {
         if values.len() < SHORTEST {
             return;
         } else if is_first && common(values, study.stream.sign) > 1 {
-            return offers.settle(Route::to(open).via(Kind::Divisor, exact()));
+            // A stray may have left only a factor of the usual divisor, so the rest may follow.
+            return offers.settle(Route::to(study.open).via(Kind::Divisor, exact()));
+        } else if study.effort().packs() || !study.planner.penalty.is_linear() {
+            // Remainders take time, and under a penalty a value may not have two words.
+            return;
         }
-        // Under a penalty, a value may not have two words.
-        let Some(divisor) = vote(values).filter(|_| study.planner.penalty.is_linear()) else { return };
+        let Some(divisor) = vote(&voters(study), width) else { return };
         let (mut sample, least) = (survey::sample(values, study.sample_size().max(64)), study.stream.sign.least(values));
         sample.iter_mut().for_each(|value| *value = width.minus(*value, least) % divisor);
         let usual = Survey::of_sample(&sample, width, values.len());
@@ -207,11 +211,34 @@ pub(in crate::chunk) fn exact_quotients(values: Values, sign: Sign) -> Buffer {
     Division::exact(values, sign).exact_quotients(values)
 }
 
-/// The divisor that saves most, if some divides the differences of far more triples than chance would.
-fn vote(values: Values) -> Option<u64> {
+/// The values that vote. Where one value is most of a stream, that has a part in every triple, and the
+/// others are picked out.
+fn voters(study: &Study) -> Scratch<u64> {
+    /// The values that are searched for those others, if that finds enough.
+    const SEARCHED: usize = 1 << 14;
+
+    let values = study.values();
     let triples = (values.len() / VALUES_PER_TRIPLE).clamp(*TRIPLES.start(), *TRIPLES.end());
-    let sample = survey::sample(values, 3 * triples);
-    let apart = |a: u64, b: u64| values.width.offset(a, b).signed().unsigned_abs();
+    let mut sample = survey::sample(values, 3 * triples);
+    let usual = survey::middle(&sample, values.width);
+    if study.round() == Round::Shape && sample.iter().filter(|&&value| value == usual).count() > sample.len() / 2 {
+        let mut others = exceptions::positions(values.part(0..values.len().min(SEARCHED)), usual);
+        if others.len() < 2 * *TRIPLES.start() && values.len() > SEARCHED {
+            others = exceptions::positions(values, usual);
+        }
+        let picked = Scratch::collect(survey::positions(others.len(), 2 * *TRIPLES.end()).map(|at| others[at]));
+        sample = Scratch::new(picked.len() / 2 * 3);
+        let (first, rest) = sample.split_at_mut(picked.len() / 2);
+        first.fill(usual);
+        rest.copy_from_slice(&values.gather(&picked[..rest.len()], 0));
+    }
+    sample
+}
+
+/// The divisor that saves most, if some divides the differences of far more triples than chance would.
+/// A triple has a value from each third of the sample.
+fn vote(sample: &[u64], width: Width) -> Option<u64> {
+    let apart = |a: u64, b: u64| width.offset(a, b).signed().unsigned_abs();
     let (first, rest) = sample.split_at(sample.len() / 3);
     let triples = first.iter().zip(rest).zip(&rest[first.len()..]);
     // A triple with only two distinct values says nothing.
@@ -299,9 +326,9 @@ mod tests {
     fn the_vote_finds_any_divisor_among_strays_and_none_in_noise() {
         for divisor in [2, 3, 4, 10, 60, 1000, 1_000_000_007] {
             let values = series(|rng, _| 5 + divisor * rng.i64(0..5000) + i64::from(rng.u8(..50) == 0));
-            assert_eq!(vote(Values::new::<u64>(bytemuck::cast_slice(&values))), Some(divisor as u64));
+            assert_eq!(vote(bytemuck::cast_slice(&values[..96]), Width::new(8)), Some(divisor as u64));
         }
-        assert_eq!(vote(Values::new::<u64>(bytemuck::cast_slice(&series(|rng, _| rng.i64(0..5000))))), None);
+        assert_eq!(vote(bytemuck::cast_slice(&series(|rng, _| rng.i64(0..5000))[..96]), Width::new(8)), None);
     }
 
     #[test]

@@ -66,7 +66,7 @@ impl Method for Neighbours {
         if values.len() < SHORTEST || pairs.is_empty() || best.bits < FEWEST_BITS {
             return;
         }
-        let (mut yardstick, differences) = (None, study.differences());
+        let (mut yardstick, mut least, differences) = (None, (f32::INFINITY, Lags::NONE), study.differences());
         let left = differences.chains.iter().find(|chain| chain.lags == Lags::one(1));
         let gain_of_left = left.map_or(0.0, |left| differences.plain_bits - left.bits);
         let is_in_doubt = |lags: &Lags| if lags.is_empty() { gain_of_left < CLEAR_GAIN } else { gain_of_left > -CLEAR_LOSS };
@@ -74,14 +74,11 @@ impl Method for Neighbours {
             let fitter = Fitter::new(values, lags, &pairs, geometry, study.effort().is_thorough());
             let trial = fitter.trial(best.lags.reach(), study.sample_size());
             let plain = *yardstick.get_or_insert_with(|| study.estimate(&best.lags.at(values, &trial.positions)));
-            let bits = study.estimate(&trial.residuals) + trial.weight_bits;
-            let open = match study.effort().is_thorough() {
-                true => study.open.refining_after(Kind::Predict),
-                false => study.open.refining(),
-            };
-            let route = delta::route(lags, open).via(Kind::Neighbours, with(pairs.clone(), geometry));
-            offers.add(best.bits - plain + bits, route);
+            let bits = best.bits - plain + study.estimate(&trial.residuals) + trial.weight_bits;
+            least = if bits < least.0 { (bits, lags) } else { least };
         }
+        let open = if study.effort().is_thorough() { study.open.refining_after(Kind::Predict) } else { study.open.refining() };
+        offers.add(least.0, delta::route(least.1, open).via(Kind::Neighbours, with(pairs, geometry)));
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {

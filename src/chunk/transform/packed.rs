@@ -7,9 +7,9 @@ use crate::kernel::{BLOCK, Exceptions, Packing};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::positions;
 
-/// A block is as narrow as leaves it this many exceptions. A bit less saves 64, and each further
-/// exception costs about [`EXCEPTION_BITS`], so near here they break even if each bit doubles them.
-const MOST_EXCEPTIONS: u32 = 7;
+/// A block is as narrow as leaves it this many exceptions. Tuned on the corpus: 7 gives the least size,
+/// and this many about 5% more, with half the exceptions to find and to patch.
+const MOST_EXCEPTIONS: u32 = 4;
 
 /// What an exception takes besides its high bits: its gap, and the slack in both their widths.
 const EXCEPTION_BITS: u32 = 8;
@@ -18,7 +18,7 @@ const EXCEPTION_BITS: u32 = 8;
 const SHORTEST: usize = 16 * BLOCK;
 
 /// The blocks on which bases are compared.
-const SAMPLED_BLOCKS: usize = 16;
+const SAMPLED_BLOCKS: usize = 8;
 
 /// The values under a base become exceptions. It may lie above one in this many.
 const OUTLIERS: u64 = 64;
@@ -106,7 +106,7 @@ fn write<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>) -> Res
     writer.side(Values::new(&widths), &[])?;
     writer.size(positions.len());
     let (high, widths) = (|&at: &u32| packing.high_bits(values[at as usize], widths[at as usize / BLOCK]), &*widths);
-    // Exceptions are at most a ninth of the values, so packing them in turn soon ends.
+    // Exceptions are a small part of the values, so packing them in turn soon ends.
     writer.side(Values::new(&exceptions::gaps(&positions)), &[Kind::Packed])?;
     writer.side(Values::new(&Scratch::collect(positions.iter().map(high))), &[Kind::Packed])?;
     writer.out.pad();

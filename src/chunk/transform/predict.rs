@@ -11,7 +11,7 @@ use crate::chunk::MAX_VALUES;
 use crate::chunk::plan::Lags;
 use crate::kernel::{Direction, MAX_ORDER, Predictor, TILE};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude_of_float};
-use crate::optimiser::survey::{self, positions};
+use crate::optimiser::survey::{self, position_list, positions};
 
 /// The values between refits, unless another span does better.
 const SPAN: usize = 4096;
@@ -31,6 +31,9 @@ const CHANNELS_GAIN: f32 = 0.02;
 /// The longest span that is tried, and the most times that it is halved.
 const LONGEST_SPAN: usize = 6144;
 const HALVINGS: u32 = 5;
+
+/// Where time counts, each halving has to save this share, as it doubles the filters to fit and to load.
+const HALVING_GAIN: f32 = 0.02;
 
 pub(in crate::chunk) struct Predict;
 
@@ -54,24 +57,28 @@ impl Method for Predict {
         }
         // As stretches from all over the stream, each of which is a whole number of rows and tiles.
         let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: (values.len() / SHORTEST + 1).min(4), len: 1152 } };
-        let bits = |joined: Values| study.estimate(&survey::sample(joined, 2 * study.sample_size()));
-        let plain = bits(excerpt.of(values, best.lags).values());
+        // The first values of a strand or a stretch lack their history, and in the stream those are far rarer.
+        let strand = Predictor::strand_len(excerpt.count * excerpt.len);
+        let mut sampled = position_list(excerpt.count * excerpt.len, 2 * study.sample_size()).to_vec();
+        sampled.retain(|&at| (at as usize % strand).min(at as usize % excerpt.len) >= effort.order);
+        let bits = |joined: Buffer| study.estimate(&joined.values().gather(&sampled, 0));
         let bases = bases(study);
-        let trials = bases.iter().map(|&base| {
+        let trials = bases.iter().filter_map(|&base| {
             let mut joined = excerpt.of(values, base.lags);
             let shape = Shape { order: effort.order.min(TRIAL_ORDER * base.channels), channels: base.channels, span: excerpt.len };
-            let weight_bits = shape.apply(&mut joined) / joined.values().len() as f32;
+            // With hardly a weight that pays, the residuals are no better than the base.
+            let weight_bits = shape.apply(&mut joined, excerpt.count)? / (excerpt.count * excerpt.len) as f32;
             let handicap = if base.channels == bases[0].channels { 1.0 } else { 1.0 + CHANNELS_GAIN };
-            ((bits(joined.values()) + weight_bits) * handicap, base)
+            Some(((bits(joined) + weight_bits) * handicap, base))
         });
         let Some((predicted, base)) = trials.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        let bits = best.bits - plain + predicted;
+        let bits = best.bits - bits(excerpt.of(values, best.lags)) + predicted;
         if bits > study.ceiling(Kind::Predict.time()) * (1.0 + effort.tie_margin / 4.0) {
             return;
         }
         let shape = Shape { order: effort.order, channels: base.channels, span: SPAN };
-        let halvings = if effort.is_thorough() { HALVINGS } else { 2 };
-        let step = step(move |writer, stream, rest| shape.with_best_span(stream.values, halvings).write(writer, stream, rest));
+        let halving_gain = if effort.is_thorough() { 0.0 } else { HALVING_GAIN };
+        let step = step(move |writer, stream, rest| shape.with_best_span(stream.values, halving_gain).write(writer, stream, rest));
         offers.add(bits, delta::route(base.lags, study.open.refining()).via(Kind::Predict, step));
     }
 
@@ -171,35 +178,39 @@ impl Shape {
         writer.stream(stream.replaced(residuals.values(), Sign::Either), rest)
     }
 
-    /// Replaces values by their residuals, and returns the bits that their filters take.
-    fn apply(self, buffer: &mut Buffer) -> f32 {
+    /// Replaces values by their residuals, and returns the bits that their filters take. It gives up if
+    /// those have fewer than `fewest` weights in all.
+    fn apply(self, buffer: &mut Buffer, fewest: usize) -> Option<f32> {
         let centre = survey::centre(buffer.values());
         let predictor = self.fit(buffer.values(), centre);
-        forward(&predictor, buffer, centre);
-        predictor.weights.iter().filter(|&&weight| weight != 0).count() as f32 * WEIGHT_BITS
+        let weights = predictor.weights.iter().filter(|&&weight| weight != 0).count();
+        (weights >= fewest).then(|| {
+            forward(&predictor, buffer, centre);
+            weights as f32 * WEIGHT_BITS
+        })
     }
 
-    /// Halves the span for as long as that pays, at most so many times.
-    fn with_best_span(self, values: Values, halvings: u32) -> Self {
+    /// Halves the span for as long as that saves a share of `least_gain`.
+    fn with_best_span(self, values: Values, least_gain: f32) -> Self {
         /// The share of the stream that is tried, in stretches of the longest span.
         const PARTS: usize = 12;
         if values.len() < 4 * LONGEST_SPAN {
             return self;
         }
-        let count = (values.len() / (PARTS * LONGEST_SPAN)).clamp(2, 4) * halvings.div_ceil(3) as usize;
+        let count = (values.len() / (PARTS * LONGEST_SPAN)).clamp(2, 4) * if least_gain > 0.0 { 1 } else { 2 };
         let joined = Excerpt { count, len: LONGEST_SPAN }.of(values, Lags::NONE);
         let centre = survey::centre(joined.values());
         let bits = |span: usize| {
             let mut residuals = joined.values().to_buffer();
-            let weights = Self { span, ..self }.apply(&mut residuals);
+            let weights = Self { span, ..self }.apply(&mut residuals, 0).unwrap_or(0.0);
             let (residuals, _) = as_floats(residuals.values(), centre);
             let sizes: u32 = vectorised!(|_| residuals.iter().map(|residual| magnitude_of_float(residual.abs())).sum());
             weights + sizes as f32 / MAGNITUDE_BIT as f32
         };
         let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
-        while span > LONGEST_SPAN >> halvings
+        while span > LONGEST_SPAN >> HALVINGS
             && let shorter = bits(span / 2)
-            && shorter < least
+            && shorter < least * (1.0 - least_gain)
         {
             (span, least) = (span / 2, shorter);
         }

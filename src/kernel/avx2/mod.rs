@@ -188,16 +188,23 @@ impl Tier for Avx2 {
     }
 
     #[inline(always)]
-    fn expand(self, mask: u64, bytes: &Bytes) -> Block {
-        let mut quarters = [[0_u8; 16]; 4];
-        for (quarter, bit) in quarters.iter_mut().zip([0, 16, 32, 48]) {
+    fn expand(self, mask: u64, bytes: &Bytes, others: Block) -> Block {
+        let (mut controls, mut sources) = ([[0_u8; 16]; 4], [[0_u8; 16]; 4]);
+        for (quarter, bit) in [0, 16, 32, 48].into_iter().enumerate() {
             let [low, high] = both!(|i| MERGE[i][(mask >> (bit + 8 * i)) as usize & 0xff]);
-            let bytes = bytes_at::<16>(bytes, ones_before(mask, bit));
             // SAFETY: `self` proves the CPU features.
-            *quarter =
-                cast(unsafe { _mm_shuffle_epi8(cast(bytes), _mm_add_epi8(cast(low), cast(high))) });
+            controls[quarter] = cast(unsafe { _mm_add_epi8(cast(low), cast(high)) });
+            sources[quarter] = bytes_at(bytes, ones_before(mask, bit));
         }
-        cast(quarters)
+        let (controls, sources): (Block, Block) = (cast(controls), cast(sources));
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            both!(|i| _mm256_blendv_epi8(
+                _mm256_shuffle_epi8(sources[i], controls[i]),
+                others[i],
+                controls[i]
+            ))
+        }
     }
 
     #[inline(always)]

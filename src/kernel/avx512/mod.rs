@@ -74,6 +74,7 @@ impl Tier for Avx512 {
     type Block = __m512i;
 
     const FEATURES: Features = Features::Avx512;
+    const ZIPS_AT_ONCE: bool = true;
 
     instructions! {
         and = _mm512_and_si512;
@@ -159,9 +160,9 @@ impl Tier for Avx512 {
     }
 
     #[inline(always)]
-    fn expand(self, mask: u64, bytes: &Bytes) -> __m512i {
+    fn expand(self, mask: u64, bytes: &Bytes, others: __m512i) -> __m512i {
         // SAFETY: `self` proves the CPU features.
-        unsafe { _mm512_maskz_expand_epi8(mask, self.load(bytes)) }
+        unsafe { _mm512_mask_expand_epi8(others, mask, self.load(bytes)) }
     }
 
     #[inline(always)]

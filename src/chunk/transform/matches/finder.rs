@@ -10,7 +10,7 @@ use crate::kernel::{Lane, Scratch, Values, vectorised, with_lane};
 /// neighbour. Any other distance adds its logarithm to the third. Tuned on the corpus.
 const REPEAT_BITS: u32 = 11;
 const NEAR_BITS: u32 = 12;
-const FAR_BITS: u32 = 11;
+const FAR_BITS: u32 = 10;
 
 /// The most values that are hashed together.
 const MAX_KEY: usize = 24;
@@ -31,8 +31,8 @@ const LONG: usize = 64;
 /// How hard to look.
 #[derive(Clone, Copy)]
 pub(super) struct Search {
-    /// Matches are looked up by as many values as have about this many bits. With 26 the shortest just
-    /// pays, and with more there are fewer to find and to copy.
+    /// Matches are looked up by as many values as have about this many bits. From about 26 on even the
+    /// shortest pays, and with more there are fewer to find and to copy.
     pub(super) key_bits: f32,
     /// How many earlier positions with the same hash are compared.
     pub(super) candidates: usize,

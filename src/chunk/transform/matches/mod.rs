@@ -24,7 +24,7 @@ const PLATEAU_SHARE: f32 = 0.5;
 
 /// A probe searches stretches from all over the stream: this many, of this many values, but at most one
 /// part in [`PROBED_PART`] of it.
-const PROBES: usize = 12;
+const PROBES: usize = 8;
 const PROBE_LEN: usize = 384;
 const PROBED_PART: usize = 4;
 
@@ -35,14 +35,17 @@ const ANCHOR_STEP: usize = PROBE_LEN - 64;
 /// share of them. It knows few of the earlier phrases, so what those save counts twice. Tuned on the corpus.
 const WORTH_A_SEARCH: f32 = 0.08;
 
-/// Literals' prices run about this share below the estimates of the first round. Measured on cycles.
-const SHAPE_MARGIN: f32 = 0.1;
+/// The estimates of the first round know nothing of the real cost of a match, and are off by up to this share.
+const THOROUGH_SLACK: f32 = 0.08;
 
 /// Copying the literals, and searching, take as long as this many matches for each value.
-const PASS: f32 = 0.05;
+const PASS: f32 = 0.06;
 
-const QUICK: Search = Search { key_bits: 32.0, candidates: 1, is_lazy: false };
-const THOROUGH: Search = Search { key_bits: 26.0, candidates: 12, is_lazy: true };
+/// The most distinct values in a sample, for a dictionary to follow a quick search.
+const MAX_VOCABULARY: usize = 1024;
+
+const QUICK: Search = Search { key_bits: 36.0, candidates: 1, is_lazy: false };
+const THOROUGH: Search = Search { key_bits: 20.0, candidates: 32, is_lazy: true };
 
 pub(in crate::chunk) struct Matches;
 
@@ -61,13 +64,13 @@ impl Method for Matches {
 
     fn propose(study: &Study, offers: &mut Offers) {
         let (is_thorough, len) = (study.effort().is_thorough(), study.len());
-        if len < if is_thorough { SHORTEST_IF_THOROUGH } else { SHORTEST } {
+        if len < if is_thorough { SHORTEST_IF_THOROUGH } else { SHORTEST } || study.is_minor() {
             return;
         }
         let (bits, is_worth_a_look) = match study.round() {
             Round::Shape => {
                 let (differences, best) = (study.differences(), study.differences().best());
-                (differences.plain_bits, !best.lags.is_empty() && best.share >= PLATEAU_SHARE)
+                (differences.plain_bits, !best.lags.is_empty() && (best.share >= PLATEAU_SHARE || is_thorough))
             }
             Round::Refine => (study.bits(), study.survey().share < MAX_SHARE),
         };
@@ -79,15 +82,19 @@ impl Method for Matches {
         // In the first round, literals are priced as if a dictionary followed. In the second, what runs
         // of one value save is not the matches' own gain, as classes or contexts would have it too.
         let is_first = study.round() == Round::Shape;
-        let bits = if is_first { bits.min(prices.mean_bits()) * (1.0 + SHAPE_MARGIN) } else { bits };
+        let bits = if is_first { bits.min(prices.mean_bits()) } else { bits };
+        // Writing a close rival in full settles the matter better.
+        let slack = if is_first && is_thorough { 1.0 - THOROUGH_SLACK } else { 1.0 };
         let pays = |tally: Tally, more: f32, least: f32| {
             let runs = if is_first || is_thorough { 0.0 } else { tally.share_saved_by_runs() };
             let (share, time) = (tally.share_saved() - runs + more, (PASS + tally.per_value()) * Kind::Matches.time());
-            share > least && bits - share * prices.mean_bits().min(bits) < study.ceiling(time)
+            share > least && (bits - share * prices.mean_bits().min(bits)) * slack < study.ceiling(time)
         };
         let probe = probe(study, &prices, &near);
         let (more, least) = if is_thorough { (0.0, 0.0) } else { (probe.share_saved_by_phrases(), WORTH_A_SEARCH) };
-        if !pays(probe, more, least) {
+        // Each stretch of a probe cuts the long matches of a plateau short.
+        let is_plateau = is_first && study.differences().best().share >= MAX_SHARE && probe.share_saved() > PLATEAU_SHARE;
+        if !is_plateau && !pays(probe, more, least) {
             return;
         }
         let found = find(study, &prices, &near);
@@ -95,8 +102,12 @@ impl Method for Matches {
             return;
         }
         let bits = if is_first { bits } else { bits.min(prices.mean_bits()) } * (1.0 - found.tally.share_saved());
+        let bits = bits * slack;
         let scale = PASS + found.tally.per_value();
-        let route = Route::to(study.open.flattened().without(&[Kind::Matches]));
+        // A dictionary of a large vocabulary would take as long again as the search did.
+        let has_vocabulary = study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
+        let open = study.open.flattened().without(&[Kind::Matches]);
+        let route = Route::to(if has_vocabulary { open.without(&[Kind::Dictionary]) } else { open });
         offers.add(bits, route.via_scaled(Kind::Matches, scale, into_step(found)));
     }
 

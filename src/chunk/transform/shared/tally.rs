@@ -58,10 +58,7 @@ impl Tally {
             }
             ids = paired;
         }
-        let mut counts = Scratch::<u32>::new(side.pow(arity as u32) as usize);
-        let counts = &mut *counts;
-        counts.fill(0);
-        ids.iter().for_each(|&id| counts[id as usize] += 1);
+        let counts = count(&ids, side.pow(arity as u32) as usize);
         let distinct =
             (0..).zip(&*counts).filter(|&(_, &count)| count > 0).map(|(id, &count): (u32, _)| {
                 let entry = if arity == 2 { [id / side, id % side] } else { [id; 2] };
@@ -78,6 +75,25 @@ impl Tally {
         );
         Self { distinct: table.distinct, ids }
     }
+}
+
+/// How often each number below `cells` occurs.
+fn count(ids: &[u32], cells: usize) -> Scratch<u32> {
+    /// Among up to so many cells, the next increment often waits for the last, so four tallies take turns.
+    const FEW_CELLS: usize = 2048;
+
+    let stride = if cells <= FEW_CELLS { cells } else { 0 };
+    let mut all = Scratch::<u32>::new(cells + 3 * stride);
+    let (counts, (fours, rest)) = (&mut *all, ids.as_chunks::<4>());
+    counts.fill(0);
+    for four in fours {
+        (0..4).for_each(|turn| counts[turn * stride + four[turn] as usize] += 1);
+    }
+    rest.iter().for_each(|&id| counts[id as usize] += 1);
+    (0..stride).for_each(|at| {
+        counts[at] += counts[stride + at] + counts[2 * stride + at] + counts[3 * stride + at]
+    });
+    all.truncated(cells)
 }
 
 struct HashTable {
