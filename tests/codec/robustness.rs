@@ -93,7 +93,7 @@ fn any_number_of_channels_share_their_source() {
     for channels in [2, 3, 5, 7, 16, 37, 64] {
         let mut rng = Rng::with_seed(channels as u64);
         let gains: Vec<f64> = (0..channels).map(|_| 0.5 + rng.f64() / 2.0).collect();
-        let (rows, mut values) = (2000, Vec::new());
+        let (rows, mut values) = (2500, Vec::new());
         for _ in 0..rows {
             let source = f64::from(rng.i16(-512..512));
             values.extend(gains.iter().map(|gain| (source * gain) as i64 + rng.i64(0..8)));

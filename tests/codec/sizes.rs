@@ -120,7 +120,8 @@ fn a_spread_that_drifts() {
 
 #[test]
 fn tones_in_noise() {
-    let tone = |at: i64, step: f64| (9000.0 * (at as f64 * step).sin()) as i64;
+    // Their pitch drifts, so that no earlier period predicts them.
+    let tone = |at: i64, step: f64| (9000.0 * (at as f64 * (step + at as f64 * 3e-8)).sin()) as i64;
     check(Level::Default, "predict", 5.0, |random, at| {
         tone(at, 0.9) + tone(at, 2.1) + random.i64(-4..4)
     });

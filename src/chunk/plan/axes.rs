@@ -112,11 +112,12 @@ fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> 
     let beats = |other: usize| {
         own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < judge.distance(other, windows)
     };
-    if beats(1) && (best > searched || beats(if best == 2 { 3 } else { best - 1 })) {
-        best
-    } else {
-        1
+    if best > searched {
+        return if beats(1) { best } else { 1 };
     }
+    // It may be a multiple of the true one.
+    let best = (1..best).find(|&part| best.is_multiple_of(part) && !beats(part)).unwrap_or(best);
+    if best > 1 && beats(if best == 2 { 3 } else { best - 1 }) { best } else { 1 }
 }
 
 /// The length of the stream's rows: a lag at which values lie clearly closer than at about half of it.

@@ -8,11 +8,16 @@ use super::Study;
 use super::price::Cost;
 use super::study::estimate_from;
 use crate::chunk::MAX_VALUES;
-use crate::chunk::transform::Kind;
+use crate::chunk::transform::{Kind, dictionary};
 use crate::kernel::{Scratch, Values, Width, vectorised};
 use crate::optimiser::Survey;
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::position_list;
+
+/// A small sample says little about a dictionary, so that counts only if it leaves at most this share of
+/// the bits, of which there are more than a codebook's own buckets can tell apart.
+const CLEARLY_LISTED: f32 = 0.7;
+const FEW_BITS: f32 = 8.0;
 
 /// The lags of up to two differences, one after the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,7 +115,17 @@ impl Differences {
         let (values, count, width) = (study.values(), study.sample_size(), study.values().width);
         let survey = |sample: &[u64]| Survey::of_sample(sample, width, values.len());
         let bits = |survey: &Survey| {
-            if study.effort().packs() { packed_bits(survey) } else { estimate_from(survey) }
+            if study.effort().packs() {
+                return packed_bits(survey);
+            }
+            // Differences can hide that there are few distinct values, far apart.
+            let bits = estimate_from(survey);
+            let listed =
+                || dictionary::estimate(survey).filter(|&listed| listed < bits * CLEARLY_LISTED);
+            (bits > FEW_BITS && study.open.has(Kind::Dictionary))
+                .then(listed)
+                .flatten()
+                .unwrap_or(bits)
         };
         let plain = survey(&Lags::NONE.sample(values, count));
         let plain_bits = bits(&plain);

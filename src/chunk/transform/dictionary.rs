@@ -2,6 +2,7 @@
 
 use super::shared::entries::{self, Entries, Forecast, listed_bits};
 use super::shared::prelude::*;
+use crate::optimiser::Survey;
 
 /// A codebook can list fewer distinct values than this by itself, at no loss.
 const FEWEST: usize = 17;
@@ -36,20 +37,14 @@ impl Method for Dictionary {
     };
 
     fn propose(study: &Study, offers: &mut Offers) {
-        let (histogram, len) = (&study.survey().histogram, study.len());
-        let distinct = histogram.values();
-        if distinct.len() as f32 > MAX_DISTINCT * histogram.total() as f32 || offers.defers(Kind::Dictionary, study) {
-            return;
-        }
+        let (survey, len) = (study.survey(), study.len());
         // Under a penalty it gives each value the best length that there is, so it is always tried.
-        if study.planner.penalty.is_linear() {
-            let counts: Vec<f32> = histogram.iter().map(|(_, count)| count as f32).collect();
-            let forecast = Forecast::new(&counts, len);
-            let bits = forecast.bits(listed_bits(distinct, Width::new(8)) + UNSORTED_BITS, len);
-            let margin = FORECAST_MARGIN + SINGLES_MARGIN * forecast.singles;
-            if distinct.len() < FEWEST || bits > study.ceiling(Kind::Dictionary.time()) * (1.0 - margin) {
-                return;
-            }
+        let is_promising = match study.planner.penalty.is_linear() {
+            true => estimate(survey).is_some_and(|bits| bits < study.ceiling(Kind::Dictionary.time())),
+            false => repeats(survey),
+        };
+        if !is_promising || offers.defers(Kind::Dictionary, study) {
+            return;
         }
         let entries = Entries::by_count(study.values(), 1);
         let route = Route::to(study.open.without(&[Kind::Dictionary, Kind::Divisor, Kind::Matches]));
@@ -67,6 +62,21 @@ impl Method for Dictionary {
     fn bound(load: Load, _: usize, rest: Rest) -> u64 {
         entries::bound(load, 1, rest)
     }
+}
+
+fn repeats(survey: &Survey) -> bool {
+    survey.histogram.values().len() as f32 <= MAX_DISTINCT * survey.histogram.total() as f32
+}
+
+/// The bits per value that a dictionary can be relied on to reach, if it may help at all.
+pub(in crate::chunk) fn estimate(survey: &Survey) -> Option<f32> {
+    let distinct = survey.histogram.values();
+    (distinct.len() >= FEWEST && repeats(survey)).then(|| {
+        let counts: Vec<f32> = survey.histogram.iter().map(|(_, count)| count as f32).collect();
+        let forecast = Forecast::new(&counts, survey.len);
+        let bits = forecast.bits(listed_bits(distinct, Width::new(8)) + UNSORTED_BITS, survey.len);
+        bits / (1.0 - FORECAST_MARGIN - SINGLES_MARGIN * forecast.singles)
+    })
 }
 
 #[cfg(test)]

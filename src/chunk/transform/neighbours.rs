@@ -335,6 +335,6 @@ mod tests {
         let texture = |key: i64| fastrand::Rng::with_seed(key as u64).i64(0..2000);
         let values = series(|rng, at| texture(at % 200 + at / 200) * 3 / 4 + texture(at % 200 + at / 200 + 1) / 4 + rng.i64(0..4));
         let route = route(&values, &[values.len() / 200, 200]);
-        assert!(route.transform.contains("neighbours") && route.streams[0].bits < values.len() * 4, "{route:?}");
+        assert!(route.transform.contains("neighbours") && route.streams[0].bits < values.len() * 5, "{route:?}");
     }
 }

@@ -52,7 +52,7 @@ impl Method for Predict {
 
     fn propose(study: &Study, offers: &mut Offers) {
         let (values, best, effort) = (study.values(), study.differences().best(), study.effort());
-        if values.len() < SHORTEST || best.bits < FEWEST_BITS || best.lags.reach() > values.len() / 2 {
+        if values.len() < SHORTEST || study.is_minor() || best.bits < FEWEST_BITS || best.lags.reach() > values.len() / 2 {
             return;
         }
         // As stretches from all over the stream, each of which is a whole number of rows and tiles.
@@ -296,9 +296,11 @@ mod tests {
 
     #[test]
     fn it_is_taken_for_tones_and_not_for_a_random_walk() {
-        let tones = series(|rng, at| (9000.0 * (at as f64 * 0.9).sin() + 5000.0 * (at as f64 * 2.1).sin()) as i64 + rng.i64(0..4));
+        // Their pitch drifts, so that no earlier period predicts them.
+        let tone = |at: i64, pitch: f64| (at as f64 * (pitch + at as f64 * 1e-7)).sin();
+        let tones = series(|rng, at| (9000.0 * tone(at, 0.9) + 5000.0 * tone(at, 2.1)) as i64 + rng.i64(0..16));
         let route_of_tones = route(&tones, &[]);
-        assert!(route_of_tones.transform.contains("predict") && route_of_tones.streams[0].bits < 4 * tones.len());
+        assert!(route_of_tones.transform.contains("predict") && route_of_tones.streams[0].bits < 7 * tones.len(), "{route_of_tones:?}");
         let mut level = 0;
         let walk = series(|rng, _| {
             level += rng.i64(-16..16);

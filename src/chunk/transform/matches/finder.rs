@@ -25,7 +25,7 @@ const CHECK_MASK: u32 = (1 << CHECK_BITS) - 1;
 /// The values that are hashed and priced at a time.
 const BATCH: usize = 2048;
 
-/// Of a longer match than this, only the end is indexed, and no better one is looked for a step later.
+/// After a longer match than this, no better one is looked for a step later.
 const LONG: usize = 64;
 
 /// How hard to look.
@@ -89,6 +89,7 @@ pub(super) struct Finder<'a> {
     /// The values that make a hash.
     key: usize,
     hashes: Scratch<u32>,
+    seen: Scratch<u32>,
     totals: Scratch<u32>,
     parser: Parser<'a>,
 }
@@ -127,7 +128,7 @@ impl<'a> Finder<'a> {
             found: Found::default(),
         };
         let key = ((search.key_bits / prices.mean_bits()) as usize).clamp(2, MAX_KEY);
-        Self { values, prices, key, hashes: Scratch::new(BATCH), totals: Scratch::new(BATCH + 1), parser }
+        Self { values, prices, key, hashes: Scratch::new(BATCH), seen: Scratch::new(BATCH), totals: Scratch::new(BATCH + 1), parser }
     }
 
     /// Indexes every `step`th position of a range, without searching it.
@@ -136,13 +137,13 @@ impl<'a> Finder<'a> {
             return with_lane!(self.values.width, |L| for at in range.step_by(step) {
                 let terms = self.values.typed::<L>()[at..].iter().zip(&FACTORS[..self.key]);
                 let hash = terms.fold(0_u32, |hash, (&value, &factor)| hash.wrapping_add(term(value, factor)));
-                self.parser.insert(at, hash);
+                self.parser.insert_all(at, &mut [hash], &mut [0]);
             });
         }
         for start in range.clone().step_by(BATCH) {
             let batch = start..range.end.min(start + BATCH);
             self.hash(batch.clone());
-            batch.zip(&*self.hashes).for_each(|(at, &hash)| _ = self.parser.insert(at, hash));
+            self.parser.insert_all(start, &mut self.hashes[..batch.len()], &mut self.seen);
         }
     }
 
@@ -154,8 +155,9 @@ impl<'a> Finder<'a> {
             let batch = at..range.end.min(at + BATCH);
             self.hash(batch.clone());
             self.prices.running_totals(self.values.part(batch.clone()), &mut self.totals);
-            let (hashes, totals) = (&self.hashes[..batch.len()], &self.totals[..=batch.len()]);
-            at = self.parser.parse(&Batch { start: at, limit: range.end, hashes, totals });
+            let (entries, totals) = (&mut self.hashes[..batch.len()], &self.totals[..=batch.len()]);
+            let count = self.parser.insert_all(at, entries, &mut self.seen);
+            at = self.parser.parse(&Batch { start: at, limit: range.end, entries, seen: &self.seen[..count], totals });
         }
     }
 
@@ -183,14 +185,17 @@ struct Batch<'a> {
     start: usize,
     /// Matches may go on past the batch, up to here.
     limit: usize,
-    hashes: &'a [u32],
+    /// For each position, the latest earlier entry of its slot.
+    entries: &'a [u32],
+    /// The positions at which that has the same hash.
+    seen: &'a [u32],
     /// The price of the batch's values before each position, and then of all.
     totals: &'a [u32],
 }
 
 impl Batch<'_> {
     fn end(&self) -> usize {
-        self.start + self.hashes.len()
+        self.start + self.entries.len()
     }
 
     /// The price of some values as literals. Those past the batch are taken to be like those in it.
@@ -230,87 +235,67 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// The bits of a hash that follow those of its slot.
+    /// Indexes consecutive positions. Each hash gives way to the entry that was in its slot, and the
+    /// positions whose hash had been seen are listed. With no branch, many look-ups are under way at once.
     #[inline(always)]
-    fn check(&self, hash: u32) -> u32 {
-        hash >> (self.slot_shift - CHECK_BITS) & CHECK_MASK
-    }
-
-    /// Indexes a position, and returns the entry that was in its slot.
-    #[inline(always)]
-    fn insert(&mut self, at: usize, hash: u32) -> u32 {
-        let entry = (at as u32 + 1) << CHECK_BITS | self.check(hash);
-        let before = std::mem::replace(&mut self.latest[(hash >> self.slot_shift) as usize], entry);
-        if let Some(earlier) = self.earlier.get_mut(at) {
-            *earlier = before;
+    fn insert_all(&mut self, start: usize, hashes: &mut [u32], seen: &mut [u32]) -> usize {
+        let (latest, shift, mut count) = (&mut *self.latest, self.slot_shift, 0);
+        for (hash, at) in hashes.iter_mut().zip(start as u32..) {
+            let check = *hash >> (shift - CHECK_BITS) & CHECK_MASK;
+            *hash = std::mem::replace(&mut latest[(*hash >> shift) as usize], (at + 1) << CHECK_BITS | check);
+            seen[count] = at;
+            count += usize::from((*hash & CHECK_MASK == check) & (*hash > CHECK_MASK));
         }
-        before
+        if let Some(earlier) = self.earlier.get_mut(start..start + hashes.len()) {
+            earlier.copy_from_slice(hashes);
+        }
+        count
     }
 
     /// Takes the matches that begin in a batch, and returns the position to go on from.
     fn parse(&mut self, batch: &Batch) -> usize {
-        let is_quick = self.near.is_empty() && self.search.candidates == 1;
         let mut at = batch.start;
-        while let Some(&hash) = batch.hashes.get(at - batch.start) {
-            let own = if is_quick {
-                self.next_quickly(batch, &mut at)
-            } else {
-                let entry = self.insert(at, hash);
-                Some(self.best(batch, at, entry)).filter(|&own| own.saving > 0 && !self.has_better_next(batch, at, own))
-            };
-            let Some(own) = own else {
+        if self.near.is_empty() && self.search.candidates == 1 {
+            // Only where a hash has been seen is there anything to compare.
+            for position in batch.seen.iter().map(|&position| position as usize) {
+                if position >= at
+                    && let own @ Match { saving: 1.., .. } = self.best(batch, position)
+                {
+                    self.take(batch, position, own);
+                    at = position + own.length;
+                }
+            }
+            at = at.max(batch.end());
+        }
+        while at < batch.end() {
+            let own = self.best(batch, at);
+            let looks_ahead = self.search.is_lazy && own.length < LONG && at + 1 < batch.end();
+            if own.saving == 0 || (looks_ahead && self.best(batch, at + 1).saving > own.saving) {
                 at += 1;
                 continue;
-            };
-            self.take(batch, at, own);
-            let end = (at + own.length).min(batch.end());
-            for covered in (at + 1).max(end.saturating_sub(LONG))..end {
-                self.insert(covered, batch.hashes[covered - batch.start]);
             }
+            self.take(batch, at, own);
             at += own.length;
         }
         self.found.tally.price += batch.price(batch.start..batch.end());
         at
     }
 
-    /// Moves `at` on to the next position whose hash has been seen, or to the batch's last, and gives the
-    /// match there if that pays.
+
+
+
+
+    /// The best match at a position.
     #[inline(always)]
-    fn next_quickly(&mut self, batch: &Batch, at: &mut usize) -> Option<Match> {
-        let (latest, shift, mut seen) = (&mut *self.latest, self.slot_shift, None);
-        for (position, &hash) in (*at..).zip(&batch.hashes[*at - batch.start..]) {
-            let check = hash >> (shift - CHECK_BITS) & CHECK_MASK;
-            let entry = std::mem::replace(&mut latest[(hash >> shift) as usize], (position as u32 + 1) << CHECK_BITS | check);
-            *at = position;
-            if entry & CHECK_MASK == check && entry > CHECK_MASK {
-                seen = Some((entry >> CHECK_BITS) as usize - 1);
-                break;
-            }
-        }
-        let (distance, mut best) = (*at - seen?, Match::default());
-        self.consider(batch, *at, self.last_distance, REPEAT_BITS, &mut best);
-        self.consider(batch, *at, distance, FAR_BITS + distance.ilog2(), &mut best);
-        (best.saving > 0).then_some(best)
-    }
-
-    fn has_better_next(&self, batch: &Batch, at: usize, own: Match) -> bool {
-        let next = batch.hashes.get(at + 1 - batch.start).filter(|_| self.search.is_lazy && own.length < LONG);
-        next.is_some_and(|hash| self.best(batch, at + 1, self.latest[(hash >> self.slot_shift) as usize]).saving > own.saving)
-    }
-
-    /// The best match at a position, given the latest earlier entry of its slot.
-    fn best(&self, batch: &Batch, at: usize, mut entry: u32) -> Match {
-        let mut best = Match::default();
+    fn best(&self, batch: &Batch, at: usize) -> Match {
+        let (mut best, mut entry) = (Match::default(), batch.entries[at - batch.start]);
         self.consider(batch, at, self.last_distance, REPEAT_BITS, &mut best);
         for &distance in self.near {
             self.consider(batch, at, distance, NEAR_BITS, &mut best);
         }
-        let check = self.check(batch.hashes[at - batch.start]);
         for _ in 0..self.search.candidates {
-            let Some(from) = ((entry >> CHECK_BITS) as usize).checked_sub(1).filter(|&from| from < at) else { break };
-            if entry & CHECK_MASK == check {
-                self.consider(batch, at, at - from, FAR_BITS + (at - from).ilog2(), &mut best);
-            }
+            let Some(from) = ((entry >> CHECK_BITS) as usize).checked_sub(1) else { break };
+            self.consider(batch, at, at - from, FAR_BITS + (at - from).ilog2(), &mut best);
             entry = self.earlier.get(from).copied().unwrap_or(0);
         }
         best
