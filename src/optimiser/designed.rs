@@ -33,7 +33,7 @@ const OTHER_PRICES: [f32; 2] = [1.2, 0.85];
 /// Nodes with fewer values than this are too few to split without a reason.
 const SMALL_NODE: u64 = 12;
 
-/// How much dearer buckets are made, each time that there are too many, times the excess.
+/// How much dearer buckets are made, at least, each time that there are too many.
 const PRICE_STEP: f32 = 1.5;
 
 /// A codebook, and what it is expected to cost.
@@ -138,7 +138,7 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         if walk.chosen.len() < detail.buckets {
             break;
         }
-        walk.bucket_bits *= PRICE_STEP * walk.chosen.len() as f32 / detail.buckets as f32;
+        walk.bucket_bits *= PRICE_STEP.max(walk.chosen.len() as f32 / (2 * detail.buckets) as f32);
         walk.chosen.clear();
         walk.fullest = walk.fullest.saturating_mul(2);
     }

@@ -4,7 +4,7 @@ use super::Histogram;
 use crate::kernel::{Scratch, Values, Width, vectorised};
 
 /// At most `count` positions spread over `0..len`, one in each of as many equal parts. Where in its
-/// part each lies is irregular, so that no period in the data can hide.
+/// part each lies is irregular, so that no period in the data can hide. In parts of under two values, neighbours may coincide.
 pub(crate) fn positions(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
     let count = count.min(len);
     let step = ((len as u64) << 16) / count.max(1) as u64;

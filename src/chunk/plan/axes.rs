@@ -152,7 +152,12 @@ fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
     let rough = *judge.best(&mut finalists.into_iter(), windows, 1).first()?;
     // That may be a few values off, and it may be several rows.
     let rough = judge.best(&mut (rough - 3..=rough + 3).filter(is_row), windows, 1)[0];
-    let ceiling = judge.distance(rough, windows) + CLEARLY / 2;
+    let own = judge.distance(rough, windows);
+    // In an image the value above is about as close as the one on the left. A signal's last period is not.
+    if own > judge.distance(1, windows) + 3 * CLEARLY {
+        return None;
+    }
+    let ceiling = own + CLEARLY / 2;
     let mut parts = (2..=rough / (BLOCK / 2))
         .rev()
         .filter(|rows| rough.is_multiple_of(*rows))

@@ -179,11 +179,8 @@ impl Differences {
 
         // Those that the sample cannot tell from the best get a larger one.
         let factor = study.effort().tie_factor;
-        let larger = if study.effort().settles_doubts() {
-            (count * factor).max(study.effort().shape_sample)
-        } else {
-            count
-        };
+        let larger =
+            if factor > 1 { (count * factor).max(study.effort().shape_sample) } else { count };
         let ceiling = price(&chains[0]) + sampling_error(least, count);
         let tied = chains.iter().take_while(|chain| price(chain) <= ceiling).count();
         if tied > 1 && larger > count {

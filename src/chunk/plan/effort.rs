@@ -63,9 +63,9 @@ impl Effort {
         self.transforms.contains(&Kind::Packed)
     }
 
-    /// Whether there is time for a second look where estimates are in doubt.
+    /// Whether there is time to write rivals in full where estimates are mere guesses.
     pub(super) fn settles_doubts(&self) -> bool {
-        self.tie_factor > 1
+        self.lower.is_some()
     }
 
     /// Whether there is time to compare routes by writing them.
@@ -89,6 +89,7 @@ static FASTEST: Effort = Effort {
     transforms: &[Kind::Divisor, Kind::Delta, Kind::Runs, Kind::Packed],
     time_rate: 0.6,
     shape_sample: 256,
+    tie_factor: 1,
     codebook_sample: 512,
     detail: Detail { buckets: 12, least_saving: 0.02, parts: 4, attempts: 1 },
     runs_min_share: 0.8,
@@ -100,7 +101,7 @@ static FAST: Effort = Effort {
     time_rate: 0.25,
     lower: None,
     shape_sample: 384,
-    tie_factor: 1,
+    tie_factor: 3,
     codebook_sample: 1024,
     detail: Detail { buckets: 24, least_saving: 0.002, parts: 8, attempts: 1 },
     fits_named_codes: false,

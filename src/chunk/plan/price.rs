@@ -80,6 +80,13 @@ impl Offers {
         self.offers.iter().any(|offer| offer.route.open.has(kind) && pays_well(offer))
     }
 
+    /// Whether a route is on offer whose price is under so many bits per value, beyond any tie.
+    pub(in crate::chunk) fn beat(&self, bits: f32, study: &Study) -> bool {
+        self.offers
+            .iter()
+            .any(|offer| offer.price(study) < bits - study.effort().tie_margin * study.bits())
+    }
+
     /// The cost of the cheapest offer.
     pub(super) fn least_cost(&self, study: &Study) -> Cost {
         let cheapest = self.offers.iter().min_by(|a, b| a.price(study).total_cmp(&b.price(study)));

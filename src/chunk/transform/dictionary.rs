@@ -40,7 +40,7 @@ impl Method for Dictionary {
         let (survey, len) = (study.survey(), study.len());
         // Under a penalty it gives each value the best length that there is, so it is always tried.
         let is_promising = match study.planner.penalty.is_linear() {
-            true => estimate(survey).is_some_and(|bits| bits < study.ceiling(Kind::Dictionary.time())),
+            true => estimate(survey).is_some_and(|bits| bits < study.ceiling(Kind::Dictionary.time()) && !offers.beat(bits, study)),
             false => repeats(survey),
         };
         if !is_promising || offers.defers(Kind::Dictionary, study) {

@@ -34,6 +34,10 @@ const STRETCHES_PER_WEIGHT: usize = 2;
 const VALUES_PER_STRETCH: usize = 4 * LANES;
 const THOROUGH_FACTOR: usize = 3;
 
+/// The sums come from a sample, so a filter that cancelled all but a thousandth of a signal would not
+/// hold for the rest. This is the square of that.
+const SUM_ERROR: f64 = 1e-6;
+
 /// The segments that are tried for an estimate.
 const TRIAL_SEGMENTS: usize = 4;
 
@@ -68,13 +72,17 @@ impl Method for Neighbours {
         }
         let (mut yardstick, mut least, differences) = (None, (f32::INFINITY, Lags::NONE), study.differences());
         let left = differences.chains.iter().find(|chain| chain.lags == Lags::one(1));
-        let gain_of_left = left.map_or(0.0, |left| differences.plain_bits - left.bits);
+        let left_bits = left.map_or(differences.plain_bits, |left| left.bits);
+        let gain_of_left = differences.plain_bits - left_bits;
         let is_in_doubt = |lags: &Lags| if lags.is_empty() { gain_of_left < CLEAR_GAIN } else { gain_of_left > -CLEAR_LOSS };
         for lags in [Lags::NONE, Lags::one(1)].into_iter().filter(|lags| is_in_doubt(lags) || study.effort().is_thorough()) {
             let fitter = Fitter::new(values, lags, &pairs, geometry, study.effort().is_thorough());
             let trial = fitter.trial(best.lags.reach(), study.sample_size());
             let plain = *yardstick.get_or_insert_with(|| study.estimate(&best.lags.at(values, &trial.positions)));
             let bits = best.bits - plain + study.estimate(&trial.residuals) + trial.weight_bits;
+            // The first rows, which the trial leaves out, have too few neighbours to gain anything.
+            let first_rows = if geometry.ends_in_channels { 0 } else { 2 * geometry.strides()[0] };
+            let bits = bits + (left_bits - bits).max(0.0) * first_rows as f32 / values.len() as f32;
             least = if bits < least.0 { (bits, lags) } else { least };
         }
         let open = if study.effort().is_thorough() { study.open.refining_after(Kind::Predict) } else { study.open.refining() };
@@ -219,7 +227,7 @@ impl<'a> Fitter<'a> {
         }
         let covariance = weighted_covariance(&mut series, starts.len());
         let (summed, predicted) = ((starts.len() * LANES) as f64, (end - start) as f64);
-        let mut filter = solve(&covariance, Problem { inputs: count, summed, predicted, peak_bits: i16::BITS - 1 });
+        let mut filter = solve(&covariance, Problem { inputs: count, summed, predicted, peak_bits: i16::BITS - 1, error: SUM_ERROR, });
         // The weights also have to make up for the dropped bits, for which they give up precision.
         let spare = filter.shift.min(self.dropped_bits);
         let factor = 1 << (self.dropped_bits - spare);

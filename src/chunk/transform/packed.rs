@@ -3,7 +3,8 @@
 
 use super::shared::exceptions::{self, PAST_THE_END};
 use super::shared::prelude::*;
-use crate::kernel::{BLOCK, Exceptions, Packing};
+use super::stored;
+use crate::kernel::{BLOCK, Exceptions, Packing, extremes};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::positions;
 
@@ -86,7 +87,10 @@ fn fitted(study: &Study) -> Step {
         let plain = Packing { base: L::wrap(low), is_centred: false };
         let centred = Packing { base: L::wrap(survey.centre()), is_centred: true };
         let packing = if bits(sample.as_flattened(), centred) < bits(sample.as_flattened(), plain) { centred } else { plain };
-        step(move |writer, stream, _| write(writer, stream.values.typed(), packing))
+        step(move |writer, stream, _| {
+ write(writer, stream.values.typed(), packing, MOST_EXCEPTIONS);
+ Ok(())
+ })
     })
 }
 
@@ -98,20 +102,31 @@ fn bits<L: Lane>(values: &[L], packing: Packing<L>) -> u32 {
         + exceptions.iter().map(|at| EXCEPTION_BITS + high(at) / MAGNITUDE_BIT).sum::<u32>()
 }
 
-fn write<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>) -> Result<(), Fault> {
-    let (widths, positions) = packing.fit(values, MOST_EXCEPTIONS);
+/// Writes a stream with at most `most` exceptions in a block.
+fn write<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>, most: u32) {
+    let (widths, positions) = packing.fit(values, most);
     writer.begin(Kind::Packed);
     writer.out.write_signed(packing.base);
     writer.out.write(packing.is_centred.into(), 1);
-    writer.side(Values::new(&widths), &[])?;
+    write_side(writer, &widths, Packing { base: extremes(&widths, 0).0, is_centred: false }, 0);
     writer.size(positions.len());
-    let (high, widths) = (|&at: &u32| packing.high_bits(values[at as usize], widths[at as usize / BLOCK]), &*widths);
-    // Exceptions are a small part of the values, so packing them in turn soon ends.
-    writer.side(Values::new(&exceptions::gaps(&positions)), &[Kind::Packed])?;
-    writer.side(Values::new(&Scratch::collect(positions.iter().map(high))), &[Kind::Packed])?;
+    write_side(writer, &exceptions::gaps(&positions), Packing { base: 0, is_centred: false }, 0);
+    let high = |&at: &u32| packing.high_bits(values[at as usize], widths[at as usize / BLOCK]);
+    let highs = Scratch::collect(positions.iter().map(high));
+    write_side(writer, &highs, Packing { base: L::ZERO, ..packing }, most);
     writer.out.pad();
-    packing.pack(values, widths, &mut writer.out);
-    Ok(())
+    packing.pack(values, &widths, &mut writer.out);
+}
+
+/// Packs a side stream without planning it. Each is a small part of the stream above it, so this ends.
+fn write_side<L: Lane>(writer: &mut Writer, values: &[L], packing: Packing<L>, most: u32) {
+    let start = writer.out.len();
+    if values.len() > BLOCK / 2 {
+        write(writer, values, packing, most);
+        writer.store_if_shorter(Values::new(values), start);
+    } else if !values.is_empty() {
+        stored::write(writer, Values::new(values));
+    }
 }
 
 #[cfg(test)]

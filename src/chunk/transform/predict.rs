@@ -13,17 +13,20 @@ use crate::kernel::{Direction, MAX_ORDER, Predictor, TILE};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude_of_float};
 use crate::optimiser::survey::{self, position_list, positions};
 
-/// The values between refits, unless another span does better.
+/// The values between refits, unless there is time to look for a better span.
 const SPAN: usize = 4096;
 
 /// A shorter stream does not earn its filters.
-const SHORTEST: usize = 2 * SPAN;
+const SHORTEST: usize = SPAN;
 
 /// Under a bit or so per value, rounding the prediction loses what it gains.
 const FEWEST_BITS: f32 = 1.5;
 
 /// A trial has at most this many weights for each channel, at which order the time of a filter is known.
 const TRIAL_ORDER: usize = 8;
+
+/// The relative error of a sum of products, which is that of an `f32`.
+const SUM_ERROR: f64 = 5e-8;
 
 /// Channels that the lag did not ask for have to save this share. Tuned on the corpus.
 const CHANNELS_GAIN: f32 = 0.02;
@@ -32,8 +35,6 @@ const CHANNELS_GAIN: f32 = 0.02;
 const LONGEST_SPAN: usize = 6144;
 const HALVINGS: u32 = 5;
 
-/// Where time counts, each halving has to save this share, as it doubles the filters to fit and to load.
-const HALVING_GAIN: f32 = 0.02;
 
 pub(in crate::chunk) struct Predict;
 
@@ -56,7 +57,7 @@ impl Method for Predict {
             return;
         }
         // As stretches from all over the stream, each of which is a whole number of rows and tiles.
-        let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: (values.len() / SHORTEST + 1).min(4), len: 1152 } };
+        let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: (values.len() / (2 * SHORTEST) + 2).min(4), len: 1152 } };
         // The first values of a strand or a stretch lack their history, and in the stream those are far rarer.
         let strand = Predictor::strand_len(excerpt.count * excerpt.len);
         let mut sampled = position_list(excerpt.count * excerpt.len, 2 * study.sample_size()).to_vec();
@@ -77,8 +78,10 @@ impl Method for Predict {
             return;
         }
         let shape = Shape { order: effort.order, channels: base.channels, span: SPAN };
-        let halving_gain = if effort.is_thorough() { 0.0 } else { HALVING_GAIN };
-        let step = step(move |writer, stream, rest| shape.with_best_span(stream.values, halving_gain).write(writer, stream, rest));
+        let step = step(move |writer, stream, rest| {
+            let shape = if effort.is_thorough() { shape.with_best_span(stream.values) } else { shape };
+            shape.write(writer, stream, rest)
+        });
         offers.add(bits, delta::route(base.lags, study.open.refining()).via(Kind::Predict, step));
     }
 
@@ -190,14 +193,14 @@ impl Shape {
         })
     }
 
-    /// Halves the span for as long as that saves a share of `least_gain`.
-    fn with_best_span(self, values: Values, least_gain: f32) -> Self {
+    /// Halves the span for as long as that pays.
+    fn with_best_span(self, values: Values) -> Self {
         /// The share of the stream that is tried, in stretches of the longest span.
-        const PARTS: usize = 12;
+        const PARTS: usize = 6;
         if values.len() < 4 * LONGEST_SPAN {
             return self;
         }
-        let count = (values.len() / (PARTS * LONGEST_SPAN)).clamp(2, 4) * if least_gain > 0.0 { 1 } else { 2 };
+        let count = (values.len() / (PARTS * LONGEST_SPAN)).clamp(2, 16);
         let joined = Excerpt { count, len: LONGEST_SPAN }.of(values, Lags::NONE);
         let centre = survey::centre(joined.values());
         let bits = |span: usize| {
@@ -210,7 +213,7 @@ impl Shape {
         let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
         while span > LONGEST_SPAN >> HALVINGS
             && let shorter = bits(span / 2)
-            && shorter < least * (1.0 - least_gain)
+            && shorter < least
         {
             (span, least) = (span / 2, shorter);
         }
@@ -232,7 +235,7 @@ impl Shape {
             let (series, peak) = as_floats(values.part(start..start + order + count), centre);
             covary(&series, order, &mut covariances);
             let summed = (series.len() / channels) as f64;
-            let problem = Problem { inputs: order, summed, predicted: summed, peak_bits: u32::BITS - peak.leading_zeros() };
+            let problem = Problem { inputs: order, summed, predicted: summed, peak_bits: u32::BITS - peak.leading_zeros(), error: SUM_ERROR, };
             for (phase, covariance) in covariances.iter().enumerate() {
                 let (index, filter) = (segment * channels + (segment * span + order + phase) % channels, solve(covariance, problem));
                 shifts[index] = filter.shift as u8;

@@ -3,6 +3,7 @@
 //! The earlier channels of a pixel or an instant then lie far enough back for `neighbours` to predict
 //! from them, and each channel fills whole groups for `classes`.
 
+use super::channels::FEW_CHANNELS;
 use super::shared::prelude::*;
 use crate::chunk::plan::{Lags, look_ahead};
 use crate::kernel::{deinterleave, interleave};
@@ -19,9 +20,15 @@ const UNLIKE_BITS: f32 = 0.5;
 /// With fewer values to a channel, the jumps between channels cost more than is saved.
 const FEWEST_ROWS: usize = 256;
 
+/// Its estimate comes from another sample than the others, and may be lower by this share by chance.
+const UNPAIRED_ERROR: f32 = 0.02;
+
 /// How many channels are compared, and on how many differences each, to see how much they differ.
 const SAMPLED_CHANNELS: usize = 32;
 const SAMPLED_ROWS: usize = 128;
+
+/// The share of that which a few classes really get. Tuned on the corpus.
+const CLASSES_SHARE: f32 = 0.5;
 
 /// The variance of the logarithm of a Gaussian or Laplacian residual, in square bits: 2.6 to 3.4.
 const LOG_VARIANCE: f32 = 3.0;
@@ -43,11 +50,16 @@ impl Method for Transpose {
 
     fn propose(study: &Study, offers: &mut Offers) {
         let geometry = study.geometry();
-        let Some(&channels) = geometry.strides().first() else { return };
-        let (rows, chains) = (study.len() / channels, &study.differences().chains);
+        let chains = &study.differences().chains;
         let bits = |lag| chains.iter().find(|chain| chain.lags == Lags::one(lag)).map(|chain| chain.bits);
-        let is_unlike_left = bits(channels).zip(bits(1)).is_some_and(|(own, left)| own + UNLIKE_BITS < left);
-        let is_channels = channels <= SHORT_AXIS || is_unlike_left;
+        let is_closer = |lag, other| bits(lag).is_some_and(|own| bits(other).is_none_or(|other| own + UNLIKE_BITS < other));
+        let channels = match (geometry.strides(), geometry.closest_lag) {
+            // Records may come in larger ones, as the corners of a mesh's faces do.
+            (&[first], Some(lag)) if lag <= SHORT_AXIS && lag.is_multiple_of(first) && is_closer(lag, first) => lag,
+            (&[first, ..], _) => first,
+            ([], _) => return,
+        };
+        let (rows, is_channels) = (study.len() / channels, channels <= SHORT_AXIS || is_closer(channels, 1));
         if rows < FEWEST_ROWS || channels > MAX_CHANNELS || !is_channels || chains[0].is_regular() {
             return;
         }
@@ -56,8 +68,13 @@ impl Method for Transpose {
         let stream = Stream { values: planar.values(), sign: study.stream.sign, geometry: geometry.transposed(channels, rows) };
         // Filters of the latest values do about as well on either layout.
         let mut cost = look_ahead(study.planner, stream, open.without(&[Kind::Predict]));
-        let [apart, together] = [(planar.values(), 1), (study.values(), channels)].map(|(values, lag)| gain_of_classes(values, lag, rows, channels));
-        cost.bits -= (apart - together).clamp(0.0, cost.bits / 2.0);
+        // A few channels that only differ in kind are better served by streams of their own.
+        if channels > FEW_CHANNELS {
+            let apart = gain_of_classes(planar.values(), 1, rows, channels);
+            let together = gain_of_classes(study.values(), channels, rows, channels);
+            cost.bits -= CLASSES_SHARE * (apart - together).clamp(0.0, cost.bits);
+        }
+        cost.bits *= 1.0 + UNPAIRED_ERROR;
         offers.add_with(cost, Route::to(open).via(Kind::Transpose, of(channels)));
     }
 

@@ -236,11 +236,17 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     /// Indexes consecutive positions. Each hash gives way to the entry that was in its slot, and the
-    /// positions whose hash had been seen are listed. With no branch, many look-ups are under way at once.
+    /// positions whose hash had been seen are listed. With no branch on that, many look-ups are under way at once.
     #[inline(always)]
     fn insert_all(&mut self, start: usize, hashes: &mut [u32], seen: &mut [u32]) -> usize {
         let (latest, shift, mut count) = (&mut *self.latest, self.slot_shift, 0);
+        let mut last = None;
         for (hash, at) in hashes.iter_mut().zip(start as u32..) {
+            // Within a run of one value, only the first position is worth finding again.
+            if last.replace(*hash) == Some(*hash) {
+                *hash = 0;
+                continue;
+            }
             let check = *hash >> (shift - CHECK_BITS) & CHECK_MASK;
             *hash = std::mem::replace(&mut latest[(*hash >> shift) as usize], (at + 1) << CHECK_BITS | check);
             seen[count] = at;

@@ -33,7 +33,7 @@ const ANCHOR_STEP: usize = PROBE_LEN - 64;
 
 /// A full search takes several times as long as coding the values, so a quick probe has to promise this
 /// share of them. It knows few of the earlier phrases, so what those save counts twice. Tuned on the corpus.
-const WORTH_A_SEARCH: f32 = 0.08;
+const WORTH_A_SEARCH: f32 = 0.2;
 
 /// The estimates of the first round know nothing of the real cost of a match, and are off by up to this share.
 const THOROUGH_SLACK: f32 = 0.08;
@@ -102,7 +102,7 @@ impl Method for Matches {
             return;
         }
         let bits = if is_first { bits } else { bits.min(prices.mean_bits()) } * (1.0 - found.tally.share_saved());
-        let bits = bits * slack;
+        let bits = (bits * slack).max(bits.min(study.bits()));
         let scale = PASS + found.tally.per_value();
         // A dictionary of a large vocabulary would take as long again as the search did.
         let has_vocabulary = study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
@@ -153,6 +153,9 @@ fn probe(study: &Study, prices: &Prices, near: &[usize]) -> Tally {
     let mut finder = Finder::new(values, prices, near, Search { is_lazy: false, ..search(study) }, indexed);
     let mut done = 0;
     for start in positions(values.len() / len, count).map(|at| at * len) {
+        if start < done {
+            continue;
+        }
         finder.index(done..start, step);
         done = start + len;
         finder.search(start..done);

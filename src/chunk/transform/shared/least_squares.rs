@@ -36,6 +36,8 @@ pub(in crate::chunk) struct Problem {
     pub(in crate::chunk) predicted: f64,
     /// No value's magnitude has more bits than this. The weighted sum has to fit 32.
     pub(in crate::chunk) peak_bits: u32,
+    /// The relative error of the sums. A filter is not fitted more finely than that.
+    pub(in crate::chunk) error: f64,
 }
 
 /// The sums of the products of two series, lane by lane.
@@ -62,17 +64,16 @@ pub(in crate::chunk) fn dot_product(a: &[f32], b: &[f32]) -> f32 {
 
 /// The filter that pays best, from as many of the first inputs as are worth their weights.
 pub(in crate::chunk) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
-    /// Each value is taken to have at least this much noise, a fifth of what rounding adds, and each sum
-    /// this relative error, which is that of an `f32`. Together they keep every pivot above zero.
+    /// Each value is taken to have at least this much noise, a fifth of what rounding adds. That keeps
+    /// every pivot above zero.
     const NOISE: f64 = 1.0 / 64.0;
-    const SUM_ERROR: f64 = 5e-8;
 
     // Factor the normal equations as L D Lᵀ. That makes each input orthogonal to those before it, and
     // so tells what each further weight gains.
-    let Problem { inputs, summed, predicted, peak_bits } = problem;
+    let Problem { inputs, summed, predicted, peak_bits, error: sum_error } = problem;
     let mut lower = [[0.0; MAX_ORDER]; MAX_ORDER];
     let (mut pivots, mut gains) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
-    let floor = summed * NOISE + covariance[1][1] * SUM_ERROR;
+    let floor = summed * NOISE + covariance[1][1] * sum_error;
     let mut error = covariance[0][0] + floor;
     let (mut kept, mut kept_error) = (0, error);
     for i in 0..inputs {
@@ -141,7 +142,8 @@ mod tests {
             row[0] = 1.5 * row[1] - 0.25 * row[2] + rng.f64() - 0.5;
             (0..5).for_each(|i| (0..=i).for_each(|j| covariance[i][j] += row[i] * row[j]));
         }
-        let problem = Problem { inputs: 4, summed: 4096.0, predicted: 4096.0, peak_bits: 11 };
+        let problem =
+            Problem { inputs: 4, summed: 4096.0, predicted: 4096.0, peak_bits: 11, error: 0.0 };
         let Filter { shift, weights } = solve(&covariance, problem);
         let weights = weights.map(|weight| f64::from(weight) / f64::from(1 << shift));
         assert!((weights[0] - 1.5).abs() < 1e-3 && (weights[1] + 0.25).abs() < 1e-3, "{weights:?}");
