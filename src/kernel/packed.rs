@@ -4,8 +4,7 @@
 use super::scan::list_ones;
 use super::tier::Bytes;
 use super::{
-    BATCH, BLOCK, BitReader, BitWriter, Lane, Scratch, Sink, Tier, offsets, uniform, vectorised,
-    with_tier,
+    BATCH, BLOCK, BitReader, BitWriter, Lane, Scratch, Sink, Tier, offsets, vectorised, with_tier,
 };
 
 /// Where the range of each block's fields lies.
@@ -56,7 +55,9 @@ impl<L: Lane> Packing<L> {
         for ((batch, widths), start) in batches.zip((0..).step_by(BATCH)) {
             let longest = self.measure(batch, lengths.as_flattened_mut());
             fit_widths(&lengths, most, longest.max(1), widths);
-            count += list_exceptions(&lengths, widths, start, &mut positions[count..]);
+            if most > 0 {
+                count += list_exceptions(&lengths, widths, start, &mut positions[count..]);
+            }
         }
         (widths, positions.truncated(count))
     }
@@ -191,12 +192,14 @@ impl<L: Lane> Exceptions<'_, L> {
 fn pack_fields<F: Lane>(fields: &[[F; BLOCK]], widths: &[u8], out: &mut BitWriter) {
     let mut words = Scratch::<u64>::new(BATCH * F::BYTES / 8 + 8);
     vectorised!(|tier| {
-        let (words, mut len, mut planes) = (&mut *words, 0, [[0_u64; 8]; 8]);
+        let (words, mut len, mut planes) = (&mut *words, 0, [[0; BLOCK]; 8]);
         for (block, &width) in fields.iter().zip(widths) {
-            offsets::split(tier, block, F::ZERO, bytemuck::cast_slice_mut(&mut planes));
+            offsets::split(tier, block, F::ZERO, &mut planes);
             let mut left = usize::from(width);
             for plane in &planes[..F::BYTES] {
-                uniform::pack(left.min(8), plane, &mut words[len..].as_chunks_mut().0[0]);
+                let packed: [u64; 8] =
+                    bytemuck::cast(tier.pack_uniform(left.min(8), tier.load(plane)));
+                words[len..][..8].copy_from_slice(&packed);
                 (len, left) = (len + left.min(8), left.saturating_sub(8));
             }
         }
@@ -219,8 +222,11 @@ fn list_exceptions(lengths: &[Bytes], widths: &[u8], start: u32, out: &mut [u32]
     vectorised!(|tier| {
         let mut count = 0;
         for ((lengths, width), start) in lengths.iter().zip(widths).zip((start..).step_by(BLOCK)) {
-            count +=
-                list_ones(tier.at_least(tier.load(lengths), width + 1), start, &mut out[count..]);
+            count += list_ones::<4>(
+                tier.at_least(tier.load(lengths), width + 1),
+                start,
+                &mut out[count..],
+            );
         }
         count
     })

@@ -40,7 +40,7 @@ fn positions_where<L: Lane>(values: &[L], common: L, flip: u64) -> Scratch<u32> 
                 *differs = u8::from(value != common);
             }
             let mask = tier.at_least(tier.load(&differs), 1) ^ flip;
-            count += list_ones(mask, (index * BLOCK) as u32, &mut positions[count..]);
+            count += list_ones::<8>(mask, (index * BLOCK) as u32, &mut positions[count..]);
         }
         count
     });
@@ -48,13 +48,13 @@ fn positions_where<L: Lane>(values: &[L], common: L, flip: u64) -> Scratch<u32> 
 }
 
 /// Writes `start` plus the position of each one in the mask, and returns their count. It may spoil
-/// up to eight more entries.
+/// up to `N` more entries.
 #[inline(always)]
-pub(super) fn list_ones(mut mask: u64, start: u32, out: &mut [u32]) -> usize {
+pub(super) fn list_ones<const N: usize>(mut mask: u64, start: u32, out: &mut [u32]) -> usize {
     let count = mask.count_ones() as usize;
-    // Eight at a time, needed or not: a loop of exact length would be mispredicted.
-    for eight in out.as_chunks_mut::<8>().0.iter_mut().take(count.div_ceil(8).max(1)) {
-        for position in eight {
+    // `N` at a time, needed or not: a loop of exact length would be mispredicted.
+    for few in out.as_chunks_mut::<N>().0.iter_mut().take(count.div_ceil(N).max(1)) {
+        for position in few {
             *position = start + mask.trailing_zeros();
             mask &= mask.wrapping_sub(1);
         }

@@ -50,8 +50,12 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
         ],
     ];
     let square = tier.transpose([0; 16].map(|_| tier.load(&random(rng))));
-    let more =
-        [tier.mul_add_i16(a, b), tier.expand(mask, &x, b), tier.unpack_uniform(least.into(), &y)];
+    let more = [
+        tier.mul_add_i16(a, b),
+        tier.expand(mask, &x, b),
+        tier.unpack_uniform(least.into(), &y),
+        tier.pack_uniform(least.into(), a),
+    ];
     results.extend(square.iter().chain(&more).map(|&block| tier.bytes(block).to_vec()));
     results.extend(blocks.as_flattened().iter().map(|&block| tier.bytes(block).to_vec()));
     let numbers = [&words[..], &lengths, &[bits as u64, tier.at_least(a, rng.u8(..))]].concat();

@@ -142,6 +142,23 @@ pub(crate) trait Tier: Copy {
         bytemuck::cast(rows)
     }
 
+    /// Undoes [`Self::unpack_uniform`], for the low `width` bits of each byte. The words past those are zero.
+    #[inline(always)]
+    fn pack_uniform(self, width: usize, fields: Self::Block) -> Self::Block {
+        // Each word is the difference of two running XORs, which needs no test for where a word ends.
+        let (layout, rows) = (&LAYOUTS[width], bytemuck::cast::<_, [u64; 8]>(fields));
+        let (mut totals, mut total) = ([0; 8], 0);
+        for (row, fields) in rows.into_iter().enumerate() {
+            totals[row] = total ^ (fields & layout.low[row]) << layout.down[row];
+            total = totals[row] ^ (fields & layout.high[row]) >> layout.up[row];
+        }
+        let (mut words, mut before) = ([0_u64; 8], 0);
+        for (word, &last) in words.iter_mut().zip(&layout.last_rows) {
+            (*word, before) = (totals[last as usize % 8] ^ before, totals[last as usize % 8]);
+        }
+        bytemuck::cast(words)
+    }
+
     /// Joins the low `widths` bits of the bytes, eight fields to a word. Returns the words, and
     /// their lengths in bits.
     fn pack(self, widths: Self::Block, fields: Self::Block) -> ([u64; 8], [u64; 8]);

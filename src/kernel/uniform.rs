@@ -16,6 +16,8 @@ pub(super) struct Layout {
     /// The same for their other bits, which are in the next word.
     pub(super) up: [u64; 8],
     pub(super) high: [u64; 8],
+    /// For each word, the last row that begins in it or before it.
+    pub(super) last_rows: [u64; 8],
     /// `words` as pairs of 32-bit lanes. For the last four rows they count from word `width / 2`.
     #[cfg(target_arch = "x86_64")]
     pub(super) dwords: [[u32; 2]; 8],
@@ -45,6 +47,7 @@ impl Layout {
             low: [0; 8],
             up: [0; 8],
             high: [0; 8],
+            last_rows: [7; 8],
             #[cfg(target_arch = "x86_64")]
             dwords: [[0; 2]; 8],
         };
@@ -53,6 +56,7 @@ impl Layout {
             let (word, bit) = (row as u64 * width / 8, row as u64 * width % 8);
             (layout.words[row], layout.down[row], layout.up[row]) = (word, bit, 8 - bit);
             layout.low[row] = in_each_byte(width) & in_each_byte(8 - bit);
+            layout.last_rows[word as usize] = row as u64;
             layout.high[row] = in_each_byte(width) ^ layout.low[row];
             #[cfg(target_arch = "x86_64")]
             {
@@ -63,31 +67,4 @@ impl Layout {
         }
         layout
     }
-}
-
-/// Packs the low `width` bits of each byte of the rows into the first `width` words.
-#[inline(always)]
-pub(super) fn pack(width: usize, rows: &[u64; 8], words: &mut [u64; 8]) {
-    *words = match width {
-        0 => return,
-        1 => pack_as::<1>(rows),
-        2 => pack_as::<2>(rows),
-        3 => pack_as::<3>(rows),
-        4 => pack_as::<4>(rows),
-        5 => pack_as::<5>(rows),
-        6 => pack_as::<6>(rows),
-        7 => pack_as::<7>(rows),
-        _ => *rows,
-    };
-}
-
-#[inline(always)]
-fn pack_as<const WIDTH: u64>(rows: &[u64; 8]) -> [u64; 8] {
-    let (layout, mut words) = (const { Layout::of(WIDTH) }, [0; 8]);
-    for (row, fields) in rows.iter().enumerate() {
-        let word = layout.words[row] as usize;
-        words[word] |= (fields & layout.low[row]) << layout.down[row];
-        words[word + 1] |= (fields & layout.high[row]) >> layout.up[row];
-    }
-    words
 }

@@ -138,7 +138,7 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         if walk.chosen.len() < detail.buckets {
             break;
         }
-        walk.bucket_bits *= PRICE_STEP.max(walk.chosen.len() as f32 / (2 * detail.buckets) as f32);
+        walk.bucket_bits *= PRICE_STEP.max(walk.chosen.len() as f32 / (4 * detail.buckets) as f32);
         walk.chosen.clear();
         walk.fullest = walk.fullest.saturating_mul(2);
     }

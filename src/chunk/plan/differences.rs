@@ -167,7 +167,10 @@ impl Differences {
                 shortest = shortest.min(lagged);
                 consider(Lags::two(lag, lag), shortest);
                 let within = closest.filter(|&closest| closest < lag && lag % closest == 0);
-                consider(Lags::two(lag, within.unwrap_or(1)), shortest);
+                consider(
+                    Lags::two(lag, within.unwrap_or(1)),
+                    shortest.saturating_add(MAGNITUDE_BIT / 4),
+                );
             }
         }
         let least = chains.iter().map(|chain| chain.bits).fold(f32::MAX, f32::min);

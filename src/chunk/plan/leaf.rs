@@ -87,14 +87,15 @@ impl<'a> Planner<'a> {
         )
     }
 
-    /// A shorter stream gains less from a better codebook, so it gets as little as half the sample.
+    /// A shorter stream gains less from a better codebook, so it gets a smaller sample. Tuned on the corpus.
     fn sample_size(&self, len: usize) -> usize {
         const VALUES_PER_SAMPLE: usize = 24;
+        const SMALLEST: usize = 2048;
         let most = self.effort.codebook_sample;
         if len <= most || self.effort.is_thorough() {
             most
         } else {
-            (len / VALUES_PER_SAMPLE).clamp(most / 2, most)
+            (len / VALUES_PER_SAMPLE).clamp(most.min(SMALLEST), most)
         }
     }
 

@@ -9,7 +9,7 @@ const MAX_CHANNELS: usize = 64;
 
 /// The most that are offered where time counts, and the fewest values for each. Every channel is planned
 /// in full, which takes as long as coding some ten thousand values.
-pub(super) const FEW_CHANNELS: usize = 16;
+const FEW_CHANNELS: usize = 16;
 const FEWEST_ROWS: usize = 1024;
 
 /// The least values of each channel that an estimate looks at.

@@ -3,12 +3,9 @@
 //! The earlier channels of a pixel or an instant then lie far enough back for `neighbours` to predict
 //! from them, and each channel fills whole groups for `classes`.
 
-use super::channels::FEW_CHANNELS;
 use super::shared::prelude::*;
 use crate::chunk::plan::{Lags, look_ahead};
 use crate::kernel::{deinterleave, interleave};
-use crate::optimiser::lg::{MAGNITUDE_BIT, distance, lg};
-use crate::optimiser::survey::positions;
 
 const MAX_CHANNELS: usize = 1 << 16;
 
@@ -22,16 +19,6 @@ const FEWEST_ROWS: usize = 256;
 
 /// Its estimate comes from another sample than the others, and may be lower by this share by chance.
 const UNPAIRED_ERROR: f32 = 0.02;
-
-/// How many channels are compared, and on how many differences each, to see how much they differ.
-const SAMPLED_CHANNELS: usize = 32;
-const SAMPLED_ROWS: usize = 128;
-
-/// The share of that which a few classes really get. Tuned on the corpus.
-const CLASSES_SHARE: f32 = 0.5;
-
-/// The variance of the logarithm of a Gaussian or Laplacian residual, in square bits: 2.6 to 3.4.
-const LOG_VARIANCE: f32 = 3.0;
 
 pub(in crate::chunk) struct Transpose;
 
@@ -68,12 +55,6 @@ impl Method for Transpose {
         let stream = Stream { values: planar.values(), sign: study.stream.sign, geometry: geometry.transposed(channels, rows) };
         // Filters of the latest values do about as well on either layout.
         let mut cost = look_ahead(study.planner, stream, open.without(&[Kind::Predict]));
-        // A few channels that only differ in kind are better served by streams of their own.
-        if channels > FEW_CHANNELS {
-            let apart = gain_of_classes(planar.values(), 1, rows, channels);
-            let together = gain_of_classes(study.values(), channels, rows, channels);
-            cost.bits -= CLASSES_SHARE * (apart - together).clamp(0.0, cost.bits);
-        }
         cost.bits *= 1.0 + UNPAIRED_ERROR;
         offers.add_with(cost, Route::to(open).via(Kind::Transpose, of(channels)));
     }
@@ -114,23 +95,6 @@ fn transposed(values: Values, channels: usize) -> Buffer {
     deinterleave(whole, channels, rows, planar.bytes_mut());
     planar.bytes_mut()[whole.bytes().len()..].copy_from_slice(&values.bytes()[whole.bytes().len()..]);
     planar
-}
-
-/// The bits per value that codebooks for quiet and busy channels save, which an estimate of the whole
-/// stream misses. It is what a difference at `lag` says about the magnitudes in its part of the
-/// stream, if their logarithms are Gaussian.
-fn gain_of_classes(values: Values, lag: usize, rows: usize, channels: usize) -> f32 {
-    const PARTS: usize = 4;
-    let mean = |channel: usize| {
-        let (start, len) = (lag.max(channel * rows), SAMPLED_ROWS / PARTS);
-        let starts = positions(rows - len, PARTS).map(|at| (start + at).min(values.len() - len) as u32);
-        let total = distance(values, lag, &Scratch::collect(starts), len);
-        total as f32 / (SAMPLED_ROWS as u32 * MAGNITUDE_BIT) as f32
-    };
-    let means: Vec<f32> = positions(channels, SAMPLED_CHANNELS).map(mean).collect();
-    let centre = means.iter().sum::<f32>() / means.len() as f32;
-    let variance = means.iter().map(|mean| (mean - centre) * (mean - centre)).sum::<f32>() / means.len() as f32;
-    lg(1.0 + (variance / LOG_VARIANCE - 1.0 / SAMPLED_ROWS as f32).max(0.0)) / 2.0
 }
 
 #[cfg(test)]

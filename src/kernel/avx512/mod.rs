@@ -214,6 +214,23 @@ impl Tier for Avx512 {
     }
 
     #[inline(always)]
+    fn pack_uniform(self, width: usize, fields: __m512i) -> __m512i {
+        let layout = &LAYOUTS[width];
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let zero = _mm512_setzero_si512();
+            let low = _mm512_sllv_epi64(self.and(fields, cast(layout.low)), cast(layout.down));
+            let high = _mm512_srlv_epi64(self.and(fields, cast(layout.high)), cast(layout.up));
+            let mut totals = _mm512_xor_si512(low, _mm512_alignr_epi64::<7>(high, zero));
+            totals = _mm512_xor_si512(totals, _mm512_alignr_epi64::<7>(totals, zero));
+            totals = _mm512_xor_si512(totals, _mm512_alignr_epi64::<6>(totals, zero));
+            totals = _mm512_xor_si512(totals, _mm512_alignr_epi64::<4>(totals, zero));
+            let ends = _mm512_permutexvar_epi64(cast(layout.last_rows), totals);
+            _mm512_xor_si512(ends, _mm512_alignr_epi64::<7>(ends, zero))
+        }
+    }
+
+    #[inline(always)]
     fn pack(self, widths: __m512i, fields: __m512i) -> ([u64; 8], [u64; 8]) {
         // SAFETY: `self` proves the CPU features.
         unsafe {
