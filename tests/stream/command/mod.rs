@@ -15,6 +15,7 @@ mod values;
 
 use std::fs;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -63,6 +64,7 @@ impl Folder {
         self.path(&wait_for(|| self.names().into_iter().find(|name| name.starts_with('.'))))
     }
 
+    #[allow(unsafe_code)]
     fn command(&self, script: &str) -> Command {
         let binary = PathBuf::from(env!("CARGO_BIN_EXE_intpress"));
         let path =
@@ -70,6 +72,16 @@ impl Folder {
         let mut command = Command::new("sh");
         command.args(["-c", script]).env("PATH", path).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // Tests that run in the background inherit these as ignored, and so would the command.
+        let restore_signals = || {
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+                // SAFETY: the default action runs no code of ours.
+                unsafe { libc::signal(signal, libc::SIG_DFL) };
+            }
+            Ok(())
+        };
+        // SAFETY: the closure only calls `signal`, which is allowed between fork and exec.
+        unsafe { command.pre_exec(restore_signals) };
         command
     }
 
