@@ -241,11 +241,10 @@ impl<'a> BitReader<'a> {
 
     /// Reads what [`BitWriter::write_all`] wrote.
     pub(crate) fn read_all(&mut self, values: &mut [u8]) {
-        let mut words = [0; 256];
-        for bytes in values.chunks_mut(size_of_val(&words)) {
-            vectorised!(|_| self.read_words(&mut words, 8 * bytes.len()));
-            bytes.copy_from_slice(&bytemuck::bytes_of(&words)[..bytes.len()]);
-        }
+        let (head, words, tail) = bytemuck::pod_align_to_mut::<u8, u64>(values);
+        head.fill_with(|| self.read(8) as u8);
+        vectorised!(|_| self.read_words(words, 64 * words.len()));
+        tail.fill_with(|| self.read(8) as u8);
     }
 
     /// Reads `len` bits into as many words as they need, the last one filled with zeros.
