@@ -42,8 +42,14 @@ impl Method for Channels {
         let geometry = study.geometry();
         let first = geometry.strides().first().copied();
         // Records may come in larger ones, as the corners of a mesh's faces do.
-        let closest = geometry.closest_lag.filter(|&lag| lag > 1 && Some(lag) != first && study.effort().is_thorough());
-        for count in first.into_iter().chain(closest).filter(|&count| count <= most && study.len() >= FEWEST_ROWS * count) {
+        let closest = geometry
+            .closest_lag
+            .filter(|&lag| lag > 1 && Some(lag) != first && study.effort().is_thorough());
+        for count in first
+            .into_iter()
+            .chain(closest)
+            .filter(|&count| count <= most && study.len() >= FEWEST_ROWS * count)
+        {
             let route = Route::to(study.open.without(&[Kind::Channels, Kind::Transpose]));
             offers.add(bits_apart(study, count), route.via(Kind::Channels, split(count)));
         }
@@ -78,13 +84,18 @@ fn split(count: usize) -> Step {
         writer.begin(Kind::Channels);
         writer.size(count);
         let (rows, stride) = (values.len() / count, values.len().div_ceil(count));
-        let (mut planar, rest_of_row) = (Buffer::new(values.width, stride * count), values.len() % count);
+        let (mut planar, rest_of_row) =
+            (Buffer::new(values.width, stride * count), values.len() % count);
         deinterleave(values.part(0..rows * count), count, stride, planar.bytes_mut());
-        (0..rest_of_row).for_each(|channel| planar.set(channel * stride + rows, values.get(rows * count + channel)));
+        (0..rest_of_row).for_each(|channel| {
+            planar.set(channel * stride + rows, values.get(rows * count + channel))
+        });
         let mut geometry = geometry.of_channel(count).within(rows);
         geometry.closest_lag.take_if(|_| writer.planner.effort.is_thorough());
         (0..count).try_for_each(|channel| {
-            let values = planar.values().part(channel * stride..channel * stride + rows + usize::from(channel < rest_of_row));
+            let values = planar.values().part(
+                channel * stride..channel * stride + rows + usize::from(channel < rest_of_row),
+            );
             writer.stream(Stream { values, sign, geometry }, rest)
         })
     })
@@ -93,12 +104,15 @@ fn split(count: usize) -> Step {
 /// The bits per value if each of `count` channels has the differences that suit it.
 fn bits_apart(study: &Study, count: usize) -> f32 {
     let (values, rows) = (study.values(), study.len() / count);
-    let mut positions = position_list(rows - 2, (2 * study.sample_size() / count).max(SMALLEST_SAMPLE));
+    let mut positions =
+        position_list(rows - 2, (2 * study.sample_size() / count).max(SMALLEST_SAMPLE));
     positions.iter_mut().for_each(|row| *row = (*row + 2) * count as u32);
     let mut total = 0.0;
     for _ in 0..count {
         let chains = [Lags::NONE, Lags::one(count), Lags::two(count, count)].into_iter();
-        total += chains.map(|lags| estimate(&lags.at(values, &positions), values.width, rows)).fold(f32::MAX, f32::min);
+        total += chains
+            .map(|lags| estimate(&lags.at(values, &positions), values.width, rows))
+            .fold(f32::MAX, f32::min);
         positions.iter_mut().for_each(|at| *at += 1);
     }
     total / count as f32 + SELECTION_BIAS
@@ -110,7 +124,8 @@ mod tests {
 
     #[test]
     fn channels_of_different_kinds_are_split() {
-        let values = series(|rng, at| [at * at, rng.i64(0..256), 1000 * rng.i64(0..4)][at as usize % 3]);
+        let values =
+            series(|rng, at| [at * at, rng.i64(0..256), 1000 * rng.i64(0..4)][at as usize % 3]);
         assert!(route(&values, &[]).transform.starts_with("channels:3"));
     }
 }

@@ -53,7 +53,10 @@ impl Method for Classes {
         for class in classes(&labels, values.len()) {
             // Most classes are coded directly, and then they are decoded straight into their groups.
             if !reader.scatter(&class.groups, class.len, values)? {
-                class.scatter(Values::new(&reader.apart::<L>("class", class.len)?), bytemuck::cast_slice_mut(values));
+                class.scatter(
+                    Values::new(&reader.apart::<L>("class", class.len)?),
+                    bytemuck::cast_slice_mut(values),
+                );
             }
         }
         Ok(())
@@ -77,7 +80,10 @@ impl Sorting {
     /// The sorting, and the bits per value that it saves. Only a sample of the groups is looked at.
     fn new(study: &Study) -> (Self, f32) {
         let (values, centre) = (study.values(), study.survey().centre());
-        let groups = position_list(values.len() / GROUP, SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES));
+        let groups = position_list(
+            values.len() / GROUP,
+            SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES),
+        );
         if groups.is_empty() {
             return (Self { centre, bounds: [0; _], of_slice: [0; _] }, 0.0);
         }
@@ -91,23 +97,32 @@ impl Sorting {
         });
         let spreads = spreads(values, &groups, centre);
         let bounds = slice_bounds(&mut spreads.to_vec());
-        let slices = Scratch::collect(spreads.iter().map(|&spread| [slice_of(&bounds, spread); SAMPLED_VALUES]));
-        let clusters = clusters::cluster(slices.as_flattened(), cells.as_flattened(), Terms {
-            len: study.len(),
-            most: study.effort().clusters,
-            labels: 1.0 / GROUP as f32,
-            toll: study.bits() - study.ceiling(Kind::Classes.time() / 2.0),
-        });
+        let slices = Scratch::collect(
+            spreads.iter().map(|&spread| [slice_of(&bounds, spread); SAMPLED_VALUES]),
+        );
+        let clusters = clusters::cluster(
+            slices.as_flattened(),
+            cells.as_flattened(),
+            Terms {
+                len: study.len(),
+                most: study.effort().clusters,
+                labels: 1.0 / GROUP as f32,
+                toll: study.bits() - study.ceiling(Kind::Classes.time() / 2.0),
+            },
+        );
         (Self { centre, bounds, of_slice: clusters.of_slice }, clusters.gain)
     }
 
     fn labels(&self, values: Values) -> Scratch<u8> {
-        let spreads = spreads(values, &Scratch::collect(0..(values.len() / GROUP) as u32), self.centre);
+        let spreads =
+            spreads(values, &Scratch::collect(0..(values.len() / GROUP) as u32), self.centre);
         let mut labels = Scratch::new(values.len().div_ceil(GROUP));
         vectorised!(|_| for (label, &spread) in labels.iter_mut().zip(&*spreads) {
             *label = slice_of(&self.bounds, spread);
         });
-        labels[..spreads.len()].iter_mut().for_each(|label| *label = self.of_slice[usize::from(*label)]);
+        labels[..spreads.len()]
+            .iter_mut()
+            .for_each(|label| *label = self.of_slice[usize::from(*label)]);
         // A last, short group joins the one before it.
         let last = spreads.len().checked_sub(1).map_or(0, |last| labels[last]);
         labels[spreads.len()..].fill(last);
@@ -119,7 +134,9 @@ impl Sorting {
             let labels = self.labels(values);
             writer.begin(Kind::Classes);
             writer.side(Values::new(&labels), SERIES)?;
-            classes(&labels, values.len()).try_for_each(|class| writer.stream(Stream::flat(class.gather(values).values(), sign), rest))
+            classes(&labels, values.len()).try_for_each(|class| {
+                writer.stream(Stream::flat(class.gather(values).values(), sign), rest)
+            })
         })
     }
 }
@@ -194,9 +211,16 @@ mod tests {
 
     #[test]
     fn it_is_taken_only_if_the_spread_changes() {
-        let with_spreads = |spreads: [i64; 2]| series(|rng, at| rng.i64(0..spreads[at as usize / 640 % 2]) - spreads[at as usize / 640 % 2] / 2);
+        let with_spreads = |spreads: [i64; 2]| {
+            series(|rng, at| {
+                rng.i64(0..spreads[at as usize / 640 % 2]) - spreads[at as usize / 640 % 2] / 2
+            })
+        };
         let drifting = route(&with_spreads([4, 256]), &[]);
-        assert!(drifting.transform == "classes" && drifting.streams[0].bits < 40_000 * 51 / 10, "{drifting:?}");
+        assert!(
+            drifting.transform == "classes" && drifting.streams[0].bits < 40_000 * 51 / 10,
+            "{drifting:?}"
+        );
         assert_eq!(route(&with_spreads([64, 64]), &[]).transform, "none");
     }
 }

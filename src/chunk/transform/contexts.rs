@@ -5,7 +5,9 @@ use super::shared::clusters::{self, SLICES, Terms, cell_of, slice_bounds, slice_
 use super::shared::prelude::*;
 use crate::chunk::codebook;
 use crate::chunk::stream::Geometry;
-use crate::kernel::{self, BLOCK, Book, Bucket, Bytes, ContextModel, MIN_CONTEXT_LAG, extremes, select_context};
+use crate::kernel::{
+    self, BLOCK, Book, Bucket, Bytes, ContextModel, MIN_CONTEXT_LAG, extremes, select_context,
+};
 use crate::optimiser::designed::Design;
 use crate::optimiser::survey::{positions, sample};
 
@@ -43,12 +45,18 @@ impl Method for Contexts {
 
     fn propose(study: &Study, offers: &mut Offers) {
         let geometry = study.stream.geometry;
-        if study.len() < study.effort().shortest_split || geometry.strides().is_empty() || offers.defers(Kind::Contexts, study) {
+        if study.len() < study.effort().shortest_split
+            || geometry.strides().is_empty()
+            || offers.defers(Kind::Contexts, study)
+        {
             return;
         }
         let model = Model::new(study, geometry);
         let route = Route::to(study.open.only(&[Kind::Runs, Kind::Pairs]));
-        offers.add(study.ideal_bits() + ROUNDING_BITS - model.gain, route.via(Kind::Contexts, model.into_step()));
+        offers.add(
+            study.ideal_bits() + ROUNDING_BITS - model.gain,
+            route.via(Kind::Contexts, model.into_step()),
+        );
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
@@ -71,7 +79,11 @@ impl Method for Contexts {
         reader.report.iter_mut().for_each(|report| report.expect_symbols(Some(&book)));
         for context in 0..contexts {
             let (start, is_last) = (starts[context], context + 1 == contexts);
-            let end = if is_last { len } else { start + reader.size(0..=len - start, "a context has too many values")? };
+            let end = if is_last {
+                len
+            } else {
+                start + reader.size(0..=len - start, "a context has too many values")?
+            };
             reader.stream("context", &mut sorted[start..end])?;
             starts.push(end);
         }
@@ -81,8 +93,10 @@ impl Method for Contexts {
             return Err(Fault::Malformed("a symbol has no bucket"));
         }
 
-        let (mut model, mut cursors) = (ContextModel::new(&lags, &levels, len), starts[..contexts].to_vec());
-        let mut merge = |count, out: &mut [Bytes]| model.merge(&bounds, &sorted, &mut cursors, count, out);
+        let (mut model, mut cursors) =
+            (ContextModel::new(&lags, &levels, len), starts[..contexts].to_vec());
+        let mut merge =
+            |count, out: &mut [Bytes]| model.merge(&bounds, &sorted, &mut cursors, count, out);
         kernel::read_offsets(&book, &mut merge, &mut reader.input, sink);
         if cursors != starts[1..] {
             return Err(Fault::Malformed("a context has too few values"));
@@ -104,20 +118,31 @@ fn neighbourhoods(geometry: Geometry, len: usize) -> Vec<Vec<usize>> {
     let strides = geometry.strides();
     // Interleaved channels are a step along the row.
     let (step, far) = match strides {
-        [channels, far @ ..] if *channels < MIN_CONTEXT_LAG / 2 && !far.is_empty() => (*channels, far),
+        [channels, far @ ..] if *channels < MIN_CONTEXT_LAG / 2 && !far.is_empty() => {
+            (*channels, far)
+        }
         _ => (1, strides),
     };
-    let above = far.first().map_or(MIN_CONTEXT_LAG, |row| row * (MIN_CONTEXT_LAG + 2 * step).div_ceil(*row));
+    let above = far
+        .first()
+        .map_or(MIN_CONTEXT_LAG, |row| row * (MIN_CONTEXT_LAG + 2 * step).div_ceil(*row));
     let row = far.first().copied().unwrap_or(step);
     let mut around = vec![above, above + step, above - step, above + row];
     match far {
         [_, plane, ..] => around.extend([*plane, plane - row, plane + step, plane - step]),
-        _ => around.extend([above + 2 * step, above - 2 * step, above + row + step, above + row - step]),
+        _ => around.extend([
+            above + 2 * step,
+            above - 2 * step,
+            above + row + step,
+            above + row - step,
+        ]),
     }
     // Channels may have little to do with those beside them.
-    let column = (far.len() < 2 && step == 1).then(|| (0..MAX_LAGS).map(|back| above + back * row).collect());
+    let column = (far.len() < 2 && step == 1)
+        .then(|| (0..MAX_LAGS).map(|back| above + back * row).collect());
     let mut all: Vec<Vec<usize>> = [around].into_iter().chain(column).collect();
-    all.iter_mut().for_each(|lags| lags.retain(|lag| (MIN_CONTEXT_LAG..=len - len / 4).contains(lag)));
+    all.iter_mut()
+        .for_each(|lags| lags.retain(|lag| (MIN_CONTEXT_LAG..=len - len / 4).contains(lag)));
     all.retain(|lags| !lags.is_empty());
     all
 }
@@ -138,7 +163,8 @@ impl Scale {
         sizes.iter_mut().for_each(|value| *value = size(width.offset(*value, centre)).into());
         sizes.retain(|&size| size > 0);
         sizes.sort_unstable();
-        let usual = sizes.get((USUAL_SHARE * sizes.len() as f32) as usize).map_or(1.0, |&size| size as f32);
+        let usual =
+            sizes.get((USUAL_SHARE * sizes.len() as f32) as usize).map_or(1.0, |&size| size as f32);
         Self { width, centre, factor: USUAL_LEVEL / usual.sqrt() }
     }
 
@@ -153,7 +179,8 @@ impl Scale {
     /// That of a bucket's middle, or for a wide one around the centre, of a quarter of its size.
     fn level_of_bucket(self, base: u64, bucket: &Bucket) -> u8 {
         let reach = bucket.last - bucket.first;
-        let middle = size(self.width.offset(base.wrapping_add(bucket.first + reach / 2), self.centre));
+        let middle =
+            size(self.width.offset(base.wrapping_add(bucket.first + reach / 2), self.centre));
         self.level(middle.max(size(reach / 4))) as u8
     }
 }
@@ -180,7 +207,8 @@ struct Model {
 impl Model {
     fn new(study: &Study, geometry: Geometry) -> Self {
         let (design, scale) = (study.design().clone(), Scale::new(study));
-        let mut best = Self { design, scale, lags: vec![MIN_CONTEXT_LAG], bounds: Vec::new(), gain: f32::MIN };
+        let mut best =
+            Self { design, scale, lags: vec![MIN_CONTEXT_LAG], bounds: Vec::new(), gain: f32::MIN };
         for lags in neighbourhoods(geometry, study.len()) {
             let (bounds, gain) = best.cut(study, &lags);
             if gain > best.gain {
@@ -193,34 +221,53 @@ impl Model {
     /// The best bounds for these neighbours, and their gain, judging by a sample.
     fn cut(&self, study: &Study, lags: &[usize]) -> (Vec<u8>, f32) {
         let (values, scale) = (study.values(), self.scale);
-        let starts = positions(values.len().saturating_sub(STRETCH - 1), study.effort().codebook_sample / STRETCH);
+        let starts = positions(
+            values.len().saturating_sub(STRETCH - 1),
+            study.effort().codebook_sample / STRETCH,
+        );
         let mut activities = Scratch::<[u32; STRETCH]>::new(starts.len());
         let mut cells = Scratch::<[u8; STRETCH]>::new(starts.len());
         with_lane!(values.width, |L| {
             let (values, centre) = (values.typed::<L>(), L::wrap(scale.centre));
-            vectorised!(|_| for ((at, activities), cells) in starts.zip(&mut *activities).zip(&mut *cells) {
-                let (mut sums, mut own_cells, own) = ([0; STRETCH], [0; STRETCH], &values[at..][..STRETCH]);
+            vectorised!(|_| for ((at, activities), cells) in
+                starts.zip(&mut *activities).zip(&mut *cells)
+            {
+                let (mut sums, mut own_cells, own) =
+                    ([0; STRETCH], [0; STRETCH], &values[at..][..STRETCH]);
                 for &lag in lags.iter().filter(|&&lag| lag <= at) {
                     for (sum, value) in sums.iter_mut().zip(&values[at - lag..][..STRETCH]) {
                         *sum += scale.level(size(value.minus(centre)));
                     }
                 }
-                own_cells.iter_mut().zip(own).for_each(|(cell, value)| *cell = cell_of(value.minus(centre)));
+                own_cells
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(cell, value)| *cell = cell_of(value.minus(centre)));
                 (*activities, *cells) = (sums, own_cells);
             });
         });
         let activities = activities.as_flattened();
-        let slices = slice_bounds(&mut Scratch::collect(positions(activities.len(), 16 * SLICES).map(|at| activities[at])));
-        let slice_of: [u8; 256] = std::array::from_fn(|activity| slice_of(&slices, activity as u32));
-        let of_sample = Scratch::collect(activities.iter().map(|&activity| slice_of[activity as usize % 256]));
-        let clusters = clusters::cluster(&of_sample, cells.as_flattened(), Terms {
-            len: study.len(),
-            most: study.effort().clusters,
-            labels: 0.0,
-            toll: study.bits() - study.ceiling(Kind::Contexts.time() / 4.0),
-        });
-        let firsts = (1..SLICES).filter(|&slice| clusters.of_slice[slice] != clusters.of_slice[slice - 1]);
-        let mut bounds: Vec<u8> = firsts.map(|slice| slices[slice - 1] as u8).filter(|&bound| bound > 0).collect();
+        let slices = slice_bounds(&mut Scratch::collect(
+            positions(activities.len(), 16 * SLICES).map(|at| activities[at]),
+        ));
+        let slice_of: [u8; 256] =
+            std::array::from_fn(|activity| slice_of(&slices, activity as u32));
+        let of_sample =
+            Scratch::collect(activities.iter().map(|&activity| slice_of[activity as usize % 256]));
+        let clusters = clusters::cluster(
+            &of_sample,
+            cells.as_flattened(),
+            Terms {
+                len: study.len(),
+                most: study.effort().clusters,
+                labels: 0.0,
+                toll: study.bits() - study.ceiling(Kind::Contexts.time() / 4.0),
+            },
+        );
+        let firsts =
+            (1..SLICES).filter(|&slice| clusters.of_slice[slice] != clusters.of_slice[slice - 1]);
+        let mut bounds: Vec<u8> =
+            firsts.map(|slice| slices[slice - 1] as u8).filter(|&bound| bound > 0).collect();
         bounds.dedup();
         (bounds, clusters.gain)
     }
@@ -228,8 +275,10 @@ impl Model {
     fn into_step(self) -> Step {
         step(move |writer, Stream { values, .. }, rest| {
             let Self { design: Design { base, buckets, .. }, scale, lags, bounds, .. } = &self;
-            let buckets: Vec<Bucket> = buckets.iter().map(|&bucket| Bucket { length: 0, ..bucket }).collect();
-            let levels: Vec<u8> = buckets.iter().map(|bucket| scale.level_of_bucket(*base, bucket)).collect();
+            let buckets: Vec<Bucket> =
+                buckets.iter().map(|&bucket| Bucket { length: 0, ..bucket }).collect();
+            let levels: Vec<u8> =
+                buckets.iter().map(|bucket| scale.level_of_bucket(*base, bucket)).collect();
             writer.begin(Kind::Contexts);
             codebook::write_designed(values.width, *base, &buckets, &mut writer.out);
             writer.side(Values::new(&levels), &[Kind::Delta])?;
@@ -238,7 +287,8 @@ impl Model {
             bounds.iter().for_each(|&bound| writer.out.write(bound.into(), u8::BITS));
 
             let book = Book::without_prefixes(values.width, *base, buckets);
-            let symbols = with_lane!(values.width, |L| kernel::find_symbols::<L>(&book, values.typed()));
+            let symbols =
+                with_lane!(values.width, |L| kernel::find_symbols::<L>(&book, values.typed()));
             let activities = ContextModel::new(lags, &levels, values.len()).activities(&symbols);
             for context in 0..=bounds.len() {
                 let least = context.checked_sub(1).map_or(0, |before| bounds[before]);
@@ -249,7 +299,12 @@ impl Model {
                 }
                 writer.stream(Stream::flat(Values::new(&own), Sign::Unsigned), rest)?;
             }
-            with_lane!(values.width, |L| kernel::write_offsets::<L>(&book, &symbols, values.typed(), &mut writer.out));
+            with_lane!(values.width, |L| kernel::write_offsets::<L>(
+                &book,
+                &symbols,
+                values.typed(),
+                &mut writer.out
+            ));
             Ok(())
         })
     }
@@ -261,7 +316,10 @@ mod tests {
 
     #[test]
     fn it_follows_stripes_that_are_too_narrow_for_classes() {
-        let values = series(|rng, at| if at % 200 / 20 % 2 == 0 { rng.i64(-2..2) } else { rng.i64(-128..128) });
+        let values =
+            series(
+                |rng, at| if at % 200 / 20 % 2 == 0 { rng.i64(-2..2) } else { rng.i64(-128..128) },
+            );
         let route = route(&values, &[values.len() / 200, 200]);
         assert!(route.transform.starts_with("contexts"), "{route:?}");
         assert!(route.streams[0].bits < values.len() * 21 / 4);

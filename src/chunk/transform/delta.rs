@@ -31,7 +31,9 @@ impl Method for Delta {
         if best.share == 1.0 {
             return offers.settle(route(best.lags, study.open.refining()));
         }
-        for chain in study.differences().chains.iter().take(OFFERS).filter(|chain| !chain.lags.is_empty()) {
+        for chain in
+            study.differences().chains.iter().take(OFFERS).filter(|chain| !chain.lags.is_empty())
+        {
             offers.add(chain.bits, route(chain.lags, study.open.refining()));
         }
     }
@@ -48,7 +50,10 @@ impl Method for Delta {
         values[..heads].copy_from_slice(&reader.side("heads", heads)?);
         let mut done = heads;
         let mut on_batch = |values: &mut [L]| done = accumulate_part(values, lag, done);
-        reader.stream_into("differences", &mut Sink { values, start: heads, on_batch: Some(&mut on_batch) })?;
+        reader.stream_into(
+            "differences",
+            &mut Sink { values, start: heads, on_batch: Some(&mut on_batch) },
+        )?;
         accumulate(&mut values[done - heads..], lag);
         Ok(())
     }
@@ -70,7 +75,8 @@ fn at_lag(lag: usize) -> Step {
         writer.begin(Kind::Delta);
         writer.size(lag - 1);
         writer.side(stream.values.part(0..heads), SERIES)?;
-        writer.stream(stream.replaced(differences(stream.values, heads).values(), Sign::Either), rest)
+        writer
+            .stream(stream.replaced(differences(stream.values, heads).values(), Sign::Either), rest)
     })
 }
 

@@ -40,15 +40,21 @@ impl Method for Dictionary {
         let (survey, len) = (study.survey(), study.len());
         // Under a penalty it gives each value the best length that there is, so it is always tried.
         let is_promising = match study.planner.penalty.is_linear() {
-            true => estimate(survey).is_some_and(|bits| bits < study.ceiling(Kind::Dictionary.time()) && !offers.beat(bits, study)),
+            true => estimate(survey).is_some_and(|bits| {
+                bits < study.ceiling(Kind::Dictionary.time()) && !offers.beat(bits, study)
+            }),
             false => repeats(survey),
         };
         if !is_promising || offers.defers(Kind::Dictionary, study) {
             return;
         }
         let entries = Entries::by_count(study.values(), 1);
-        let route = Route::to(study.open.without(&[Kind::Dictionary, Kind::Divisor, Kind::Matches]));
-        offers.add(entries.bits() / len as f32, route.via(Kind::Dictionary, entries.into_step(Kind::Dictionary)));
+        let route =
+            Route::to(study.open.without(&[Kind::Dictionary, Kind::Divisor, Kind::Matches]));
+        offers.add(
+            entries.bits() / len as f32,
+            route.via(Kind::Dictionary, entries.into_step(Kind::Dictionary)),
+        );
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {

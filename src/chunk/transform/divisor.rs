@@ -56,17 +56,28 @@ impl Method for Divisor {
             return;
         }
         let Some(divisor) = vote(&voters(study), width) else { return };
-        let (mut sample, least) = (survey::sample(values, study.sample_size().max(64)), study.stream.sign.least(values));
+        let (mut sample, least) =
+            (survey::sample(values, study.sample_size().max(64)), study.stream.sign.least(values));
         sample.iter_mut().for_each(|value| *value = width.minus(*value, least) % divisor);
         let usual = Survey::of_sample(&sample, width, values.len());
         // Without a true divisor, the commonest remainder has about one share in d. A few strays in a
         // regular series are cheaper as patches, after which the divisor is exact.
-        if usual.share < (LEAST_SHARE + 1.0 / divisor as f32).min(NEARLY_ALL) || (is_first && !patches::of_series(study).is_empty()) {
+        if usual.share < (LEAST_SHARE + 1.0 / divisor as f32).min(NEARLY_ALL)
+            || (is_first && !patches::of_series(study).is_empty())
+        {
             return;
         }
-        let division = Division { width, offset: width.minus(least, (divisor - usual.mode) % divisor), divisor };
+        let division = Division {
+            width,
+            offset: width.minus(least, (divisor - usual.mode) % divisor),
+            divisor,
+        };
         let step = step(move |writer, stream, rest| division.write(writer, stream, rest));
-        let route = Route::to(open).via_scaled(Kind::Divisor, 1.0 + REMAINDER_TIME * (1.0 - usual.share), step);
+        let route = Route::to(open).via_scaled(
+            Kind::Divisor,
+            1.0 + REMAINDER_TIME * (1.0 - usual.share),
+            step,
+        );
         if is_first && usual.share >= NEARLY_ALL {
             offers.settle(route);
         } else {
@@ -80,14 +91,16 @@ impl Method for Divisor {
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
-        let (offset, divisor, has_remainders) = (reader.signed()?, L::wrap(reader.unsigned(Width::new(L::BYTES))?), reader.flag());
+        let (offset, divisor, has_remainders) =
+            (reader.signed()?, L::wrap(reader.unsigned(Width::new(L::BYTES))?), reader.flag());
         reader.name(if divisor == L::ONE { Kind::Offset } else { Kind::Divisor }.into());
         let values = sink.own();
         if divisor == L::ONE && !has_remainders {
             return read_offset(reader, values, offset);
         }
         reader.stream("quotients", values)?;
-        let remainders = reader.apart::<L>("remainders", if has_remainders { values.len() } else { 0 })?;
+        let remainders =
+            reader.apart::<L>("remainders", if has_remainders { values.len() } else { 0 })?;
         vectorised!(|_| if has_remainders {
             for (value, &remainder) in values.iter_mut().zip(&*remainders) {
                 *value = value.times(divisor).plus(offset).plus(remainder);
@@ -126,7 +139,11 @@ pub(super) struct Division {
 impl Division {
     /// By the greatest common divisor of the values' differences.
     fn exact(values: Values, sign: Sign) -> Self {
-        Self { width: values.width, offset: sign.least(values), divisor: common(values, sign).max(1) }
+        Self {
+            width: values.width,
+            offset: sign.least(values),
+            divisor: common(values, sign).max(1),
+        }
     }
 
     /// The quotients of the values that are multiples, and arbitrary ones for the others.
@@ -134,7 +151,10 @@ impl Division {
         with_lane!(self.width, |L| {
             let (exact, offset) = (Exact::new(L::wrap(self.divisor)), L::wrap(self.offset));
             let values = values.typed::<L>().iter();
-            vectorised!(|_| Scratch::collect(values.map(|value| exact.quotient(value.minus(offset))))).into()
+            vectorised!(|_| Scratch::collect(
+                values.map(|value| exact.quotient(value.minus(offset)))
+            ))
+            .into()
         })
     }
 
@@ -145,7 +165,8 @@ impl Division {
     }
 
     fn remainder(self, value: u64) -> u64 {
-        self.width.minus(value.wrapping_sub(self.offset), self.quotient(value).wrapping_mul(self.divisor))
+        self.width
+            .minus(value.wrapping_sub(self.offset), self.quotient(value).wrapping_mul(self.divisor))
     }
 
     /// The quotients and the remainders. Only the values that are not multiples take a division.
@@ -153,9 +174,12 @@ impl Division {
         let others = with_lane!(self.width, |L| {
             let (exact, offset) = (Exact::new(L::wrap(self.divisor)), L::wrap(self.offset));
             let values = values.typed::<L>().iter();
-            vectorised!(|_| Scratch::collect(values.map(|value| u8::from(exact.divides(value.minus(offset))))))
+            vectorised!(|_| Scratch::collect(
+                values.map(|value| u8::from(exact.divides(value.minus(offset))))
+            ))
         });
-        let (others, mut quotients) = (positions_other_than(&others, 1), self.exact_quotients(values));
+        let (others, mut quotients) =
+            (positions_other_than(&others, 1), self.exact_quotients(values));
         let remainders = (!others.is_empty()).then(|| {
             let mut remainders = Buffer::new(self.width, values.len());
             remainders.bytes_mut().fill(0);
@@ -180,13 +204,17 @@ impl Division {
         self.write_fields(writer, remainders.is_some());
         writer.stream(stream.replaced(quotients.values(), Sign::Unsigned), rest)?;
         remainders.map_or(Ok(()), |remainders| {
-            writer.stream(Stream::flat(remainders.values(), Sign::Either), Plan::open(rest.open.flattened()))
+            writer.stream(
+                Stream::flat(remainders.values(), Sign::Either),
+                Plan::open(rest.open.flattened()),
+            )
         })
     }
 
     /// The bits per value that this saves, if differences at `lags` follow it.
     fn gain(self, study: &Study, lags: Lags) -> f32 {
-        let (values, mut positions) = (study.values(), position_list(study.len() - lags.reach(), study.sample_size()));
+        let (values, mut positions) =
+            (study.values(), position_list(study.len() - lags.reach(), study.sample_size()));
         positions.iter_mut().for_each(|at| *at += lags.reach() as u32);
         let parts = |back: usize, part: fn(Self, u64) -> u64| {
             Scratch::collect(values.gather(&positions, back).iter().map(|&value| part(self, value)))
@@ -202,7 +230,10 @@ pub(in crate::chunk) fn exact() -> Step {
     step(|writer, stream, rest| {
         let division = Division::exact(stream.values, stream.sign);
         division.write_fields(writer, false);
-        writer.stream(stream.replaced(division.exact_quotients(stream.values).values(), Sign::Unsigned), rest)
+        writer.stream(
+            stream.replaced(division.exact_quotients(stream.values).values(), Sign::Unsigned),
+            rest,
+        )
     })
 }
 
@@ -221,12 +252,16 @@ fn voters(study: &Study) -> Scratch<u64> {
     let triples = (values.len() / VALUES_PER_TRIPLE).clamp(*TRIPLES.start(), *TRIPLES.end());
     let mut sample = survey::sample(values, 3 * triples);
     let usual = survey::middle(&sample, values.width);
-    if study.round() == Round::Shape && sample.iter().filter(|&&value| value == usual).count() > sample.len() / 2 {
+    if study.round() == Round::Shape
+        && sample.iter().filter(|&&value| value == usual).count() > sample.len() / 2
+    {
         let mut others = exceptions::positions(values.part(0..values.len().min(SEARCHED)), usual);
         if others.len() < 2 * *TRIPLES.start() && values.len() > SEARCHED {
             others = exceptions::positions(values, usual);
         }
-        let picked = Scratch::collect(survey::positions(others.len(), 2 * *TRIPLES.end()).map(|at| others[at]));
+        let picked = Scratch::collect(
+            survey::positions(others.len(), 2 * *TRIPLES.end()).map(|at| others[at]),
+        );
         sample = Scratch::new(picked.len() / 2 * 3);
         let (first, rest) = sample.split_at_mut(picked.len() / 2);
         first.fill(usual);
@@ -251,7 +286,9 @@ fn vote(sample: &[u64], width: Width) -> Option<u64> {
         let excess = multiples - 2.0 * votes.len() as f32 / (divisor as f32 * divisor as f32) - 3.0;
         (excess > 0.0).then(|| (divisor, multiples * multiples * lg(divisor as f32)))
     };
-    let repeats = |&(at, vote): &(usize, &u64)| *vote > 1 && votes[at + 1..].iter().filter(|&other| other == vote).count() == 1;
+    let repeats = |&(at, vote): &(usize, &u64)| {
+        *vote > 1 && votes[at + 1..].iter().filter(|&other| other == vote).count() == 1
+    };
     let savings = votes.iter().enumerate().filter(repeats).filter_map(|(_, vote)| saving(vote));
     savings.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(divisor, _)| divisor)
 }
@@ -268,10 +305,15 @@ fn common(values: Values, sign: Sign) -> u64 {
 
     let origin = sign.origin(values.width);
     let (first, mut divisor) = (values.get(0) ^ origin, 0);
-    for batch in (0..values.len()).step_by(BATCH).map(|start| values.part(start..values.len().min(start + BATCH))) {
+    for batch in (0..values.len())
+        .step_by(BATCH)
+        .map(|start| values.part(start..values.len().min(start + BATCH)))
+    {
         let all_divide = with_lane!(values.width, |L| {
-            let (exact, origin, first) = (Exact::new(L::wrap(divisor)), L::wrap(origin), L::wrap(first));
-            let distances = batch.typed::<L>().iter().map(|&value| (value ^ origin).abs_diff(first));
+            let (exact, origin, first) =
+                (Exact::new(L::wrap(divisor)), L::wrap(origin), L::wrap(first));
+            let distances =
+                batch.typed::<L>().iter().map(|&value| (value ^ origin).abs_diff(first));
             vectorised!(|_| distances.fold(true, |all, distance| all & exact.divides(distance)))
         });
         for at in 0..if all_divide { 0 } else { batch.len() } {
@@ -319,16 +361,23 @@ impl<L: Lane> Exact<L> {
 
 #[cfg(test)]
 mod tests {
-    use crate::chunk::tests::{route, series};
     use super::*;
+    use crate::chunk::tests::{route, series};
 
     #[test]
     fn the_vote_finds_any_divisor_among_strays_and_none_in_noise() {
         for divisor in [2, 3, 4, 10, 60, 1000, 1_000_000_007] {
-            let values = series(|rng, _| 5 + divisor * rng.i64(0..5000) + i64::from(rng.u8(..50) == 0));
-            assert_eq!(vote(bytemuck::cast_slice(&values[..96]), Width::new(8)), Some(divisor as u64));
+            let values =
+                series(|rng, _| 5 + divisor * rng.i64(0..5000) + i64::from(rng.u8(..50) == 0));
+            assert_eq!(
+                vote(bytemuck::cast_slice(&values[..96]), Width::new(8)),
+                Some(divisor as u64)
+            );
         }
-        assert_eq!(vote(bytemuck::cast_slice(&series(|rng, _| rng.i64(0..5000))[..96]), Width::new(8)), None);
+        assert_eq!(
+            vote(bytemuck::cast_slice(&series(|rng, _| rng.i64(0..5000))[..96]), Width::new(8)),
+            None
+        );
     }
 
     #[test]

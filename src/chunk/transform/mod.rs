@@ -7,6 +7,25 @@
 mod shared;
 mod spec;
 
+pub(super) mod channels;
+pub(super) mod classes;
+pub(super) mod constant;
+pub(super) mod contexts;
+pub(super) mod delta;
+pub(super) mod dictionary;
+pub(super) mod divisor;
+pub(super) mod matches;
+pub(super) mod neighbours;
+pub(super) mod offset;
+pub(super) mod packed;
+pub(super) mod pairs;
+pub(super) mod patches;
+pub(super) mod predict;
+pub(super) mod ranks;
+pub(super) mod runs;
+pub(super) mod stored;
+pub(super) mod transpose;
+
 pub(super) use shared::entries::Entries;
 pub(super) use spec::Stage;
 pub use spec::{Parameter, Transform};
@@ -71,8 +90,6 @@ pub fn transforms() -> impl Iterator<Item = &'static TransformInfo> {
 
 macro_rules! table {
     ($($module:ident::$Kind:ident = $time:literal,)*) => {
-        $(pub(super) mod $module;)*
-
         /// Which transform.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(super) enum Kind {

@@ -5,7 +5,9 @@
 
 use super::delta;
 use super::shared::SERIES;
-use super::shared::least_squares::{self, Covariance, Filter, LANES, Problem, WEIGHT_BITS, dot_product, solve};
+use super::shared::least_squares::{
+    self, Covariance, Filter, LANES, Problem, WEIGHT_BITS, dot_product, solve,
+};
 use super::shared::prelude::*;
 use crate::chunk::MAX_LONG_VALUES;
 use crate::chunk::plan::Lags;
@@ -65,28 +67,41 @@ impl Method for Neighbours {
     };
 
     fn propose(study: &Study, offers: &mut Offers) {
-        let (values, geometry, best) = (study.values(), study.geometry(), study.differences().best());
+        let (values, geometry, best) =
+            (study.values(), study.geometry(), study.differences().best());
         let pairs = pairs(geometry, values.len(), study.effort().neighbours / 2);
         if values.len() < SHORTEST || pairs.is_empty() || best.bits < FEWEST_BITS {
             return;
         }
-        let (mut yardstick, mut least, differences) = (None, (f32::INFINITY, Lags::NONE), study.differences());
+        let (mut yardstick, mut least, differences) =
+            (None, (f32::INFINITY, Lags::NONE), study.differences());
         let left = differences.chains.iter().find(|chain| chain.lags == Lags::one(1));
         let left_bits = left.map_or(differences.plain_bits, |left| left.bits);
         let gain_of_left = differences.plain_bits - left_bits;
-        let is_in_doubt = |lags: &Lags| if lags.is_empty() { gain_of_left < CLEAR_GAIN } else { gain_of_left > -CLEAR_LOSS };
-        for lags in [Lags::NONE, Lags::one(1)].into_iter().filter(|lags| is_in_doubt(lags) || study.effort().is_thorough()) {
+        let is_in_doubt = |lags: &Lags| {
+            if lags.is_empty() { gain_of_left < CLEAR_GAIN } else { gain_of_left > -CLEAR_LOSS }
+        };
+        for lags in [Lags::NONE, Lags::one(1)]
+            .into_iter()
+            .filter(|lags| is_in_doubt(lags) || study.effort().is_thorough())
+        {
             let fitter = Fitter::new(values, lags, &pairs, geometry, study.effort().is_thorough());
             let trial = fitter.trial(best.lags.reach(), study.sample_size());
-            let plain = *yardstick.get_or_insert_with(|| study.estimate(&best.lags.at(values, &trial.positions)));
+            let plain = *yardstick
+                .get_or_insert_with(|| study.estimate(&best.lags.at(values, &trial.positions)));
             let bits = best.bits - plain + study.estimate(&trial.residuals) + trial.weight_bits;
             // The first rows, which the trial leaves out, have too few neighbours to gain anything.
             let first_rows = if geometry.ends_in_channels { 0 } else { 2 * geometry.strides()[0] };
             let bits = bits + (left_bits - bits).max(0.0) * first_rows as f32 / values.len() as f32;
             least = if bits < least.0 { (bits, lags) } else { least };
         }
-        let open = if study.effort().is_thorough() { study.open.refining_after(Kind::Predict) } else { study.open.refining() };
-        offers.add(least.0, delta::route(least.1, open).via(Kind::Neighbours, with(pairs, geometry)));
+        let open = if study.effort().is_thorough() {
+            study.open.refining_after(Kind::Predict)
+        } else {
+            study.open.refining()
+        };
+        offers
+            .add(least.0, delta::route(least.1, open).via(Kind::Neighbours, with(pairs, geometry)));
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
@@ -102,15 +117,21 @@ impl Method for Neighbours {
         let dropped_bits = reader.input.read(4) as u32;
         let lags = reader.lags(MAX_PAIRS, MIN_STENCIL_LAG, values.len())?;
         let span = reader.size(MIN_SPAN..=MAX_LONG_VALUES, "a predictor's span is out of range")?;
-        let (shifts, weights) = least_squares::read(reader, values.len().div_ceil(span), 2 * lags.len())?;
+        let (shifts, weights) =
+            least_squares::read(reader, values.len().div_ceil(span), 2 * lags.len())?;
         reader.stream("residuals", values)?;
-        Stencil { lags, span, dropped_bits, shifts, weights }.apply(values, centre, Direction::Inverse);
+        Stencil { lags, span, dropped_bits, shifts, weights }.apply(
+            values,
+            centre,
+            Direction::Inverse,
+        );
         Ok(())
     }
 
     fn bound(load: Load, _: usize, rest: Rest) -> u64 {
         let filters = load.values / SHORTEST_SPAN as u64 + load.streams;
-        let weights = load.side(filters, u8::BITS) + load.side(filters * MAX_ORDER as u64, u16::BITS);
+        let weights =
+            load.side(filters, u8::BITS) + load.side(filters * MAX_ORDER as u64, u16::BITS);
         load.headers(5 + MAX_PAIRS as u64) + weights + rest.streams(load)
     }
 }
@@ -119,12 +140,45 @@ impl Method for Neighbours {
 /// value and the one on its left.
 fn pairs(geometry: Geometry, len: usize, most: usize) -> Vec<usize> {
     // As planes back, rows up, and values to the right.
-    const IMAGE: &[[isize; 3]] = &[[0, 1, 0], [0, 1, 2], [0, 2, 0], [0, 2, 2], [0, 1, -2], [0, 3, 0], [0, 1, 4], [0, 2, -2], [0, 3, 2], [0, 4, 0]];
+    const IMAGE: &[[isize; 3]] = &[
+        [0, 1, 0],
+        [0, 1, 2],
+        [0, 2, 0],
+        [0, 2, 2],
+        [0, 1, -2],
+        [0, 3, 0],
+        [0, 1, 4],
+        [0, 2, -2],
+        [0, 3, 2],
+        [0, 4, 0],
+    ];
     const VOLUME: &[[isize; 3]] = &[
-        [0, 1, 0], [1, 0, 0], [1, 1, 0], [0, 1, 2], [2, 0, 0], [1, -1, 0], [0, 2, 0], [1, 0, 2], [2, 1, 0], [0, 2, 2], [1, 1, 2], [3, 0, 0],
+        [0, 1, 0],
+        [1, 0, 0],
+        [1, 1, 0],
+        [0, 1, 2],
+        [2, 0, 0],
+        [1, -1, 0],
+        [0, 2, 0],
+        [1, 0, 2],
+        [2, 1, 0],
+        [0, 2, 2],
+        [1, 1, 2],
+        [3, 0, 0],
     ];
     const CHANNELS: &[[isize; 3]] = &[
-        [0, 1, 0], [0, 2, 0], [0, 3, 0], [0, 1, 2], [0, 4, 0], [0, 5, 0], [0, 6, 0], [0, 7, 0], [0, 8, 0], [0, 2, 2], [0, 1, -2], [0, 9, 0],
+        [0, 1, 0],
+        [0, 2, 0],
+        [0, 3, 0],
+        [0, 1, 2],
+        [0, 4, 0],
+        [0, 5, 0],
+        [0, 6, 0],
+        [0, 7, 0],
+        [0, 8, 0],
+        [0, 2, 2],
+        [0, 1, -2],
+        [0, 9, 0],
     ];
     let (pattern, row, plane, outer) = match *geometry.strides() {
         [row] if geometry.ends_in_channels => (CHANNELS, row, 0, None),
@@ -136,9 +190,13 @@ fn pairs(geometry: Geometry, len: usize, most: usize) -> Vec<usize> {
     if row < MIN_STENCIL_LAG {
         return Vec::new();
     }
-    let lags = pattern.iter().map(|[planes, rows, right]| (planes * plane as isize + rows * row as isize - right) as usize);
+    let lags = pattern.iter().map(|[planes, rows, right]| {
+        (planes * plane as isize + rows * row as isize - right) as usize
+    });
     let mut pairs: Vec<usize> = Vec::new();
-    for lag in outer.into_iter().chain(lags).filter(|lag| (MIN_STENCIL_LAG..len - len / 8).contains(lag)) {
+    for lag in
+        outer.into_iter().chain(lags).filter(|lag| (MIN_STENCIL_LAG..len - len / 8).contains(lag))
+    {
         if pairs.len() < most && pairs.iter().all(|other| other.abs_diff(lag) > 1) {
             pairs.push(lag);
         }
@@ -148,7 +206,13 @@ fn pairs(geometry: Geometry, len: usize, most: usize) -> Vec<usize> {
 
 fn with(pairs: Vec<usize>, geometry: Geometry) -> Step {
     step(move |writer, stream, rest| {
-        let fitter = Fitter::new(stream.values, Lags::NONE, &pairs, geometry, writer.planner.effort.is_thorough());
+        let fitter = Fitter::new(
+            stream.values,
+            Lags::NONE,
+            &pairs,
+            geometry,
+            writer.planner.effort.is_thorough(),
+        );
         let stencil = fitter.stencil();
         writer.begin(Kind::Neighbours);
         writer.out.write_value(stream.values.width, fitter.centre);
@@ -158,7 +222,11 @@ fn with(pairs: Vec<usize>, geometry: Geometry) -> Step {
         writer.side(Values::new(&stencil.shifts), &[Kind::Runs])?;
         writer.side(Values::new(&stencil.weights), SERIES)?;
         let mut residuals = stream.values.to_buffer();
-        with_lane!(stream.values.width, |L| stencil.apply(residuals.typed_mut(), L::wrap(fitter.centre), Direction::Forward));
+        with_lane!(stream.values.width, |L| stencil.apply(
+            residuals.typed_mut(),
+            L::wrap(fitter.centre),
+            Direction::Forward
+        ));
         writer.stream(stream.replaced(residuals.values(), Sign::Either), rest)
     })
 }
@@ -183,15 +251,28 @@ struct Trial {
 }
 
 impl<'a> Fitter<'a> {
-    fn new(values: Values<'a>, lags: Lags, pairs: &'a [usize], geometry: Geometry, is_thorough: bool) -> Self {
+    fn new(
+        values: Values<'a>,
+        lags: Lags,
+        pairs: &'a [usize],
+        geometry: Geometry,
+        is_thorough: bool,
+    ) -> Self {
         /// All but this share of a sample has to fit 16 bits, with a bit to spare.
         const OUTLIERS: usize = 32;
 
         let sample = lags.sample(values, 255);
         let centre = Survey::of_sample(&sample, values.width, values.len()).median();
-        let widths = Scratch::collect(sample.iter().map(|value| u64::BITS - values.width.offset(*value, centre).zigzag().leading_zeros()));
-        let fits = |dropped: &u32| widths.iter().filter(|&&width| width >= i16::BITS + dropped).count() <= widths.len() / OUTLIERS;
-        let dropped_bits = if values.width.bytes() <= 2 { 0 } else { (0..15).find(fits).unwrap_or(15) };
+        let widths =
+            Scratch::collect(sample.iter().map(|value| {
+                u64::BITS - values.width.offset(*value, centre).zigzag().leading_zeros()
+            }));
+        let fits = |dropped: &u32| {
+            widths.iter().filter(|&&width| width >= i16::BITS + dropped).count()
+                <= widths.len() / OUTLIERS
+        };
+        let dropped_bits =
+            if values.width.bytes() <= 2 { 0 } else { (0..15).find(fits).unwrap_or(15) };
         // Each channel gets a filter, and so does a volume's first plane, which has none before it.
         let span = match *geometry.strides() {
             [.., channel] if geometry.ends_in_channels => channel * SHORTEST_SPAN.div_ceil(channel),
@@ -206,32 +287,54 @@ impl<'a> Fitter<'a> {
         self.pairs.iter().flat_map(|&lag| [lag, lag + 1])
     }
 
-
-
     fn filter(&self, segment: usize) -> Filter {
         let (start, end) = (segment * self.span, self.values.len().min((segment + 1) * self.span));
         // Neighbours that most of the segment lacks are left out, and so are the values that lack others.
         let reach = |lag: usize| lag + self.lags.reach();
         let is_there = |lag: usize| reach(lag) <= start.midpoint(end);
-        let first = self.inputs().filter(|&lag| is_there(lag)).map(reach).fold(start.max(reach(0)), usize::max);
+        let first = self
+            .inputs()
+            .filter(|&lag| is_there(lag))
+            .map(reach)
+            .fold(start.max(reach(0)), usize::max);
         let count = 2 * self.pairs.len();
-        let stretches = ((end - start) / VALUES_PER_STRETCH).clamp(1, STRETCHES_PER_WEIGHT * count) * if self.is_thorough { THOROUGH_FACTOR } else { 1 };
-        let starts: Vec<usize> = positions((end + 1).saturating_sub(first + LANES), stretches).map(|at| first + at).collect();
+        let stretches = ((end - start) / VALUES_PER_STRETCH).clamp(1, STRETCHES_PER_WEIGHT * count)
+            * if self.is_thorough { THOROUGH_FACTOR } else { 1 };
+        let starts: Vec<usize> = positions((end + 1).saturating_sub(first + LANES), stretches)
+            .map(|at| first + at)
+            .collect();
         if starts.is_empty() {
             return Filter { shift: 0, weights: [0; _] };
         }
 
         let mut series = Scratch::new((count + 1) * starts.len());
-        for (own, lag) in series.chunks_mut(starts.len()).zip([0].into_iter().chain(self.inputs())) {
-            if lag == 0 || is_there(lag) { self.gather(&starts, lag, own) } else { own.fill([0.0; _]) }
+        for (own, lag) in series.chunks_mut(starts.len()).zip([0].into_iter().chain(self.inputs()))
+        {
+            if lag == 0 || is_there(lag) {
+                self.gather(&starts, lag, own)
+            } else {
+                own.fill([0.0; _])
+            }
         }
         let covariance = weighted_covariance(&mut series, starts.len());
         let (summed, predicted) = ((starts.len() * LANES) as f64, (end - start) as f64);
-        let mut filter = solve(&covariance, Problem { inputs: count, summed, predicted, peak_bits: i16::BITS - 1, error: SUM_ERROR, });
+        let mut filter = solve(
+            &covariance,
+            Problem {
+                inputs: count,
+                summed,
+                predicted,
+                peak_bits: i16::BITS - 1,
+                error: SUM_ERROR,
+            },
+        );
         // The weights also have to make up for the dropped bits, for which they give up precision.
         let spare = filter.shift.min(self.dropped_bits);
         let factor = 1 << (self.dropped_bits - spare);
-        filter.weights.iter_mut().for_each(|weight| *weight = weight.saturating_mul(factor.min(i16::MAX.into()) as i16));
+        filter
+            .weights
+            .iter_mut()
+            .for_each(|weight| *weight = weight.saturating_mul(factor.min(i16::MAX.into()) as i16));
         filter.shift -= spare;
         filter
     }
@@ -243,10 +346,12 @@ impl<'a> Fitter<'a> {
             let (values, centre) = (self.values.typed::<L>(), L::wrap(self.centre));
             let left = if self.lags.is_empty() { 0 } else { L::MAX };
             vectorised!(|_| for (out, start) in out.iter_mut().zip(starts) {
-                let (own, before) = (&values[start - lag..][..LANES], &values[start - lag - back..][..LANES]);
+                let (own, before) =
+                    (&values[start - lag..][..LANES], &values[start - lag - back..][..LANES]);
                 let mut history = [0; LANES];
                 for i in 0..LANES {
-                    history[i] = history_of(own[i].minus(before[i] & left).minus(centre), dropped_bits);
+                    history[i] =
+                        history_of(own[i].minus(before[i] & left).minus(centre), dropped_bits);
                 }
                 *out = history.map(f32::from);
             });
@@ -254,12 +359,19 @@ impl<'a> Fitter<'a> {
     }
 
     fn stencil(&self) -> Stencil {
-        let filters: Vec<Filter> = (0..self.values.len().div_ceil(self.span)).map(|segment| self.filter(segment)).collect();
-        let is_used = |pair: &usize| filters.iter().any(|filter| filter.weights[2 * pair..][..2] != [0; 2]);
+        let filters: Vec<Filter> = (0..self.values.len().div_ceil(self.span))
+            .map(|segment| self.filter(segment))
+            .collect();
+        let is_used =
+            |pair: &usize| filters.iter().any(|filter| filter.weights[2 * pair..][..2] != [0; 2]);
         let used = (0..self.pairs.len()).rfind(is_used).unwrap_or(0) + 1;
-        let weights = (0..2 * used).flat_map(|input| filters.iter().map(move |filter| filter.weights[input] as u16));
+        let weights = (0..2 * used)
+            .flat_map(|input| filters.iter().map(move |filter| filter.weights[input] as u16));
         Stencil {
-            lags: self.pairs[..used].iter().map(|&lag| lag.min(self.values.len().max(MIN_STENCIL_LAG))).collect(),
+            lags: self.pairs[..used]
+                .iter()
+                .map(|&lag| lag.min(self.values.len().max(MIN_STENCIL_LAG)))
+                .collect(),
             span: self.span,
             dropped_bits: self.dropped_bits,
             shifts: filters.iter().map(|filter| filter.shift as u8).collect(),
@@ -270,31 +382,42 @@ impl<'a> Fitter<'a> {
     /// Predicts about `count` values, none of which is among the first `lead`.
     fn trial(&self, lead: usize, count: usize) -> Trial {
         let mut trial = Trial { positions: Vec::new(), residuals: Vec::new(), weight_bits: 0.0 };
-        let (len, segments) = (self.values.len(), positions(self.values.len().div_ceil(self.span), TRIAL_SEGMENTS));
+        let (len, segments) =
+            (self.values.len(), positions(self.values.len().div_ceil(self.span), TRIAL_SEGMENTS));
         let step = (segments.len() * self.span).min(len).div_ceil(count);
         let (mut covered, width) = (0, self.values.width);
         for segment in segments {
-            let (Filter { shift, weights }, start) = (self.filter(segment), (segment * self.span).max(lead).max(1));
+            let (Filter { shift, weights }, start) =
+                (self.filter(segment), (segment * self.span).max(lead).max(1));
             let own = len.min((segment + 1) * self.span).saturating_sub(start);
-            let positions = Scratch::collect(positions(own, own.div_ceil(step)).map(|at| (start + at) as u32));
+            let positions =
+                Scratch::collect(positions(own, own.div_ceil(step)).map(|at| (start + at) as u32));
             let mut sums = vec![1_i32 << shift >> 1; positions.len()];
             for (lag, weight) in self.inputs().zip(weights).filter(|&(_, weight)| weight != 0) {
-                let lacking = positions.partition_point(|&at| (at as usize) < lag + self.lags.reach());
-                let inputs = self.lags.residuals(width, &|back| self.values.gather(&positions[lacking..], lag + back));
+                let lacking =
+                    positions.partition_point(|&at| (at as usize) < lag + self.lags.reach());
+                let inputs = self.lags.residuals(width, &|back| {
+                    self.values.gather(&positions[lacking..], lag + back)
+                });
                 for (sum, &input) in sums[lacking..].iter_mut().zip(&*inputs) {
                     let history = history_of(width.offset(input, self.centre), self.dropped_bits);
                     *sum = sum.wrapping_add(i32::from(weight) * i32::from(history));
                 }
             }
-            let residual = |(&value, sum): (&u64, i32)| width.minus(value, i64::from(sum >> shift) as u64);
-            trial.residuals.extend(self.lags.at(self.values, &positions).iter().zip(sums).map(residual));
+            let residual =
+                |(&value, sum): (&u64, i32)| width.minus(value, i64::from(sum >> shift) as u64);
+            trial
+                .residuals
+                .extend(self.lags.at(self.values, &positions).iter().zip(sums).map(residual));
             trial.positions.extend(&*positions);
-            trial.weight_bits += WEIGHT_BITS * weights.iter().filter(|&&weight| weight != 0).count() as f32;
+            trial.weight_bits +=
+                WEIGHT_BITS * weights.iter().filter(|&&weight| weight != 0).count() as f32;
             covered += own;
         }
         trial.weight_bits /= covered.max(1) as f32;
         if trial.positions.is_empty() {
-            (trial.positions, trial.residuals) = (vec![len as u32 - 1], vec![self.values.get(len - 1)]);
+            (trial.positions, trial.residuals) =
+                (vec![len as u32 - 1], vec![self.values.get(len - 1)]);
         }
         trial
     }
@@ -327,8 +450,8 @@ fn weighted_covariance(series: &mut [[f32; LANES]], stretches: usize) -> Covaria
 
 #[cfg(test)]
 mod tests {
-    use crate::chunk::tests::{route, series};
     use super::*;
+    use crate::chunk::tests::{route, series};
 
     #[test]
     fn pairs_lie_within_reach_and_do_not_overlap() {
@@ -341,8 +464,15 @@ mod tests {
     #[test]
     fn a_slanted_texture_is_predicted_from_the_row_above() {
         let texture = |key: i64| fastrand::Rng::with_seed(key as u64).i64(0..2000);
-        let values = series(|rng, at| texture(at % 200 + at / 200) * 3 / 4 + texture(at % 200 + at / 200 + 1) / 4 + rng.i64(0..4));
+        let values = series(|rng, at| {
+            texture(at % 200 + at / 200) * 3 / 4
+                + texture(at % 200 + at / 200 + 1) / 4
+                + rng.i64(0..4)
+        });
         let route = route(&values, &[values.len() / 200, 200]);
-        assert!(route.transform.contains("neighbours") && route.streams[0].bits < values.len() * 5, "{route:?}");
+        assert!(
+            route.transform.contains("neighbours") && route.streams[0].bits < values.len() * 5,
+            "{route:?}"
+        );
     }
 }

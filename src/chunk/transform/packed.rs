@@ -51,7 +51,8 @@ impl Method for Packed {
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
-        let (packing, len) = (Packing { base: reader.signed()?, is_centred: reader.flag() }, sink.own().len());
+        let (packing, len) =
+            (Packing { base: reader.signed()?, is_centred: reader.flag() }, sink.own().len());
         let widths = reader.side::<u8>("widths", len.div_ceil(BLOCK))?;
         if u32::from(widths.iter().fold(0, |widest, &width| width.max(widest))) > L::BITS {
             return Err(Fault::Malformed("a block is wider than its type"));
@@ -66,13 +67,18 @@ impl Method for Packed {
             report.count_fields(len, &mut sizes.zip(widths.iter().map(|&width| width.into())));
         }
         let exceptions = Exceptions { gaps: &gaps, highs: &highs };
-        packing.unpack(&widths, exceptions, &mut reader.input, sink).then_some(()).ok_or(PAST_THE_END)
+        packing
+            .unpack(&widths, exceptions, &mut reader.input, sink)
+            .then_some(())
+            .ok_or(PAST_THE_END)
     }
 
     fn bound(load: Load, _: usize, _: Rest) -> u64 {
         let blocks = load.values / BLOCK as u64 + load.streams;
         let exceptions = load.values.min(blocks * u64::from(MOST_EXCEPTIONS));
-        let sides = load.side(blocks, u8::BITS) + load.side(exceptions, u32::BITS) + load.side(exceptions, load.width);
+        let sides = load.side(blocks, u8::BITS)
+            + load.side(exceptions, u32::BITS)
+            + load.side(exceptions, load.width);
         load.headers(3) + sides + blocks * BLOCK as u64 * u64::from(load.width)
     }
 }
@@ -86,18 +92,23 @@ fn fitted(study: &Study) -> Step {
         let sample = Scratch::collect(positions(blocks.len(), SAMPLED_BLOCKS).map(|at| blocks[at]));
         let plain = Packing { base: L::wrap(low), is_centred: false };
         let centred = Packing { base: L::wrap(survey.centre()), is_centred: true };
-        let packing = if bits(sample.as_flattened(), centred) < bits(sample.as_flattened(), plain) { centred } else { plain };
+        let packing = if bits(sample.as_flattened(), centred) < bits(sample.as_flattened(), plain) {
+            centred
+        } else {
+            plain
+        };
         step(move |writer, stream, _| {
- write(writer, stream.values.typed(), packing, MOST_EXCEPTIONS);
- Ok(())
- })
+            write(writer, stream.values.typed(), packing, MOST_EXCEPTIONS);
+            Ok(())
+        })
     })
 }
 
 /// Roughly what some values take.
 fn bits<L: Lane>(values: &[L], packing: Packing<L>) -> u32 {
     let (widths, exceptions) = packing.fit(values, MOST_EXCEPTIONS);
-    let high = |&at: &u32| magnitude(packing.high_bits(values[at as usize], widths[at as usize / BLOCK]));
+    let high =
+        |&at: &u32| magnitude(packing.high_bits(values[at as usize], widths[at as usize / BLOCK]));
     widths.iter().map(|&width| BLOCK as u32 * u32::from(width)).sum::<u32>()
         + exceptions.iter().map(|at| EXCEPTION_BITS + high(at) / MAGNITUDE_BIT).sum::<u32>()
 }
@@ -137,11 +148,13 @@ mod tests {
     #[test]
     fn an_outlier_costs_its_own_bits_and_not_its_blocks() {
         let bits = |outliers: bool| {
-            let values = series(|rng, at| if outliers && at % 100 == 0 { 1 << 40 } else { rng.i64(-8..8) });
+            let values =
+                series(|rng, at| if outliers && at % 100 == 0 { 1 << 40 } else { rng.i64(-8..8) });
             let route = route_with(&values, &Options::default().with_level(Level::Fastest));
             assert_eq!(route.transform, "packed");
             route.streams[0].bits as f64 / values.len() as f64
         };
-        assert!(bits(false) < 4.05 && bits(true) < 4.15, "{} {}", bits(false), bits(true));
+        // One value in a hundred has 42 bits, and a position.
+        assert!(bits(false) < 4.05 && bits(true) < 4.55, "{} {}", bits(false), bits(true));
     }
 }

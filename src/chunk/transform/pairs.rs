@@ -38,18 +38,29 @@ impl Method for Pairs {
         let (effort, ceiling) = (study.effort(), study.ceiling(Kind::Pairs.time()));
         let saves_rounding = study.ideal_bits() + ROUNDING_BITS < ceiling;
         let is_suited = study.survey().share < MAX_SHARE && study.bits() < MAX_BITS;
-        if study.len() < effort.shortest_split || !is_suited || !(saves_rounding || effort.is_thorough()) {
+        if study.len() < effort.shortest_split
+            || !is_suited
+            || !(saves_rounding || effort.is_thorough())
+        {
             return;
         }
         let (values, pairs) = (study.values(), study.len() / 2);
-        let sampled = positions(pairs, effort.codebook_sample / 2).map(|pair| [2 * pair as u32, 2 * pair as u32 + 1]);
-        let sample = Buffer::narrowed(values.width, &values.gather(Scratch::collect(sampled).as_flattened(), 0));
+        let sampled = positions(pairs, effort.codebook_sample / 2)
+            .map(|pair| [2 * pair as u32, 2 * pair as u32 + 1]);
+        let sample = Buffer::narrowed(
+            values.width,
+            &values.gather(Scratch::collect(sampled).as_flattened(), 0),
+        );
         let seen = Entries::by_count(sample.values(), 2);
-        let bits = Forecast::new(seen.counts(), pairs).bits(seen.list_bits() / seen.counts().len() as f32, pairs);
+        let bits = Forecast::new(seen.counts(), pairs)
+            .bits(seen.list_bits() / seen.counts().len() as f32, pairs);
         if bits / 2.0 < ceiling * (1.0 + FORECAST_MARGIN) {
             let entries = Entries::by_count(study.values(), 2);
             let route = Route::to(study.open.only(&[Kind::Runs, Kind::Pairs, Kind::Classes]));
-            offers.add(entries.bits() / study.len() as f32, route.via(Kind::Pairs, entries.into_step(Kind::Pairs)));
+            offers.add(
+                entries.bits() / study.len() as f32,
+                route.via(Kind::Pairs, entries.into_step(Kind::Pairs)),
+            );
         }
     }
 

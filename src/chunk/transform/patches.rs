@@ -47,10 +47,16 @@ impl Method for Patches {
     fn propose(study: &Study, offers: &mut Offers) {
         let route = |strays: Vec<Stray>| {
             let scale = strays.len() as f32 / study.len() as f32;
-            Route::to(study.open.without(&[Kind::Patches])).via_scaled(Kind::Patches, scale, into_step(strays))
+            Route::to(study.open.without(&[Kind::Patches])).via_scaled(
+                Kind::Patches,
+                scale,
+                into_step(strays),
+            )
         };
         if study.round() == Round::Refine {
-            return rare_values(study).into_iter().for_each(|(bits, strays)| offers.add(bits, route(strays)));
+            return rare_values(study)
+                .into_iter()
+                .for_each(|(bits, strays)| offers.add(bits, route(strays)));
         }
         let strays = of_series(study);
         if !strays.is_empty() {
@@ -59,8 +65,11 @@ impl Method for Patches {
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
-        let chains = [Lags::NONE, Lags::one(1), Lags::two(1, 1)].into_iter().filter(|lags| lags.reach() < study.len());
-        let found = chains.map(|lags| strays(study.values(), lags)).find(|strays| !strays.is_empty());
+        let chains = [Lags::NONE, Lags::one(1), Lags::two(1, 1)]
+            .into_iter()
+            .filter(|lags| lags.reach() < study.len());
+        let found =
+            chains.map(|lags| strays(study.values(), lags)).find(|strays| !strays.is_empty());
         Ok(into_step(found.unwrap_or_default()))
     }
 
@@ -74,7 +83,10 @@ impl Method for Patches {
 
     fn bound(load: Load, _: usize, rest: Rest) -> u64 {
         let count = load.values.min(MAX_STRAYS as u64 * load.streams);
-        load.headers(2) + load.side(count, u32::BITS) + load.side(count, load.width) + rest.streams(load)
+        load.headers(2)
+            + load.side(count, u32::BITS)
+            + load.side(count, load.width)
+            + rest.streams(load)
     }
 }
 
@@ -89,11 +101,14 @@ pub(super) struct Stray {
 /// The strays in a stream whose best differences leave next to nothing.
 pub(super) fn of_series(study: &Study) -> Vec<Stray> {
     let (values, differences) = (study.values(), study.differences());
-    let (best, is_short) = (differences.best(), values.width.zigzag(differences.plain.mode) >> SHORT_VALUE_BITS == 0);
+    let (best, is_short) =
+        (differences.best(), values.width.zigzag(differences.plain.mode) >> SHORT_VALUE_BITS == 0);
     if !study.open.has(Kind::Patches) || !best.is_regular() || (best.lags.is_empty() && is_short) {
         return Vec::new();
     }
-    Some(strays(values, best.lags)).filter(|strays| !best.lags.is_empty() || strays.len() <= FEW_STRAYS).unwrap_or_default()
+    Some(strays(values, best.lags))
+        .filter(|strays| !best.lags.is_empty() || strays.len() <= FEW_STRAYS)
+        .unwrap_or_default()
 }
 
 /// The values whose correction makes several residuals regular at once, or with no lags, their own.
@@ -105,7 +120,10 @@ fn strays(values: Values, lags: Lags) -> Vec<Stray> {
     if irregular.len() > MAX_STRAYS {
         return Vec::new();
     }
-    let stray = |&position: &u32| Stray { position, excess: width.minus(residuals.get(position as usize), usual) };
+    let stray = |&position: &u32| Stray {
+        position,
+        excess: width.minus(residuals.get(position as usize), usual),
+    };
     let mut left: Vec<Stray> = irregular.iter().map(stray).collect();
     // How far after a value it shows in the residuals, and how many times over.
     let echoes: &[(usize, i64)] = match *lags {
@@ -119,7 +137,8 @@ fn strays(values: Values, lags: Lags) -> Vec<Stray> {
         let Stray { position, excess } = left[at];
         let echoes = echoes.iter().filter(|(lag, _)| position as usize + lag < residuals.len());
         let find = |&(lag, times): &(usize, i64)| {
-            let echo = left.binary_search_by_key(&(position + lag as u32), |other| other.position).ok()?;
+            let echo =
+                left.binary_search_by_key(&(position + lag as u32), |other| other.position).ok()?;
             Some((echo, width.minus(left[echo].excess, excess.wrapping_mul(times as u64))))
         };
         let Some(corrected) = echoes.map(find).collect::<Option<Vec<_>>>() else { continue };
@@ -136,11 +155,20 @@ fn rare_values(study: &Study) -> Option<(f32, Vec<Stray>)> {
     let (values, own, width) = (study.values(), study.design(), study.values().width);
     let is_spoilt = own.bits - own.ideal_bits + own.escape_bits > ROUNDING_SHARE * own.bits;
     // Runs have no trouble with rare values. A tail of them in the sample means that there are many.
-    let is_rare = |count: u64, all: &Histogram| count * RARITY * all.values().len() as u64 <= all.total();
-    let rare = |all: &Histogram| all.iter().map(|(_, count)| count).filter(|&count| is_rare(count, all)).sum::<u64>();
+    let is_rare =
+        |count: u64, all: &Histogram| count * RARITY * all.values().len() as u64 <= all.total();
+    let rare = |all: &Histogram| {
+        all.iter().map(|(_, count)| count).filter(|&count| is_rare(count, all)).sum::<u64>()
+    };
     let sample = study.survey();
-    let is_dear = |count: f32| count * STRAY_BITS > own.bits - own.ideal_bits + own.escape_bits || count > MAX_STRAYS as f32;
-    if !is_spoilt || sample.share > study.effort().runs_min_share || is_dear(rare(&sample.histogram).saturating_sub(1) as f32 * sample.scale()) {
+    let is_dear = |count: f32| {
+        count * STRAY_BITS > own.bits - own.ideal_bits + own.escape_bits
+            || count > MAX_STRAYS as f32
+    };
+    if !is_spoilt
+        || sample.share > study.effort().runs_min_share
+        || is_dear(rare(&sample.histogram).saturating_sub(1) as f32 * sample.scale())
+    {
         return None;
     }
     let all = Survey::new(values, usize::MAX);
@@ -148,7 +176,8 @@ fn rare_values(study: &Study) -> Option<(f32, Vec<Stray>)> {
     if count == 0 || is_dear(count as f32) {
         return None;
     }
-    let (rare, usual): (Vec<_>, Vec<_>) = all.histogram.iter().partition(|&(_, count)| is_rare(count, &all.histogram));
+    let (rare, usual): (Vec<_>, Vec<_>) =
+        all.histogram.iter().partition(|&(_, count)| is_rare(count, &all.histogram));
     let (least, first, range) = (all.least, usual[0].0, usual[usual.len() - 1].0 - usual[0].0);
     // Each becomes the nearest usual value, which keeps its correction small.
     let stray = |(position, value): (u32, &u64)| {
@@ -160,14 +189,26 @@ fn rare_values(study: &Study) -> Option<(f32, Vec<Stray>)> {
         Some(Stray { position, excess: width.minus(own, nearest) })
     };
     let strays = (0..).zip(&*values.widened()).filter_map(stray).collect();
-    let histogram = Histogram::from_counts(usual.iter().map(|&(value, count)| (value - first, count)));
-    let regular = Survey { least: all.value(first), range, len: histogram.total() as usize, histogram, ..all };
-    Some(((design(&regular, study.effort().detail).bits + count as f32 * STRAY_BITS) / values.len() as f32, strays))
+    let histogram =
+        Histogram::from_counts(usual.iter().map(|&(value, count)| (value - first, count)));
+    let regular = Survey {
+        least: all.value(first),
+        range,
+        len: histogram.total() as usize,
+        histogram,
+        ..all
+    };
+    Some((
+        (design(&regular, study.effort().detail).bits + count as f32 * STRAY_BITS)
+            / values.len() as f32,
+        strays,
+    ))
 }
 
 fn into_step(strays: Vec<Stray>) -> Step {
     step(move |writer, stream, rest| {
-        let (positions, corrections): (Vec<u32>, Vec<u64>) = strays.iter().map(|stray| (stray.position, stray.excess)).unzip();
+        let (positions, corrections): (Vec<u32>, Vec<u64>) =
+            strays.iter().map(|stray| (stray.position, stray.excess)).unzip();
         let (values, mut regular) = (stream.values, stream.values.to_buffer());
         writer.begin(Kind::Patches);
         writer.size(strays.len());
@@ -182,14 +223,16 @@ fn into_step(strays: Vec<Stray>) -> Step {
 
 #[cfg(test)]
 mod tests {
-    use crate::chunk::tests::{route, series};
     use super::*;
+    use crate::chunk::tests::{route, series};
 
     #[test]
     fn strays_are_told_from_steps() {
-        let mut values: Vec<u32> = (0..1000).map(|at| 7 * at + if at < 500 { 0 } else { 90 }).collect();
+        let mut values: Vec<u32> =
+            (0..1000).map(|at| 7 * at + if at < 500 { 0 } else { 90 }).collect();
         (values[100], values[800]) = (values[100] + 3, values[800] - 1);
-        let expected = [Stray { position: 100, excess: 3 }, Stray { position: 800, excess: u32::MAX.into() }];
+        let expected =
+            [Stray { position: 100, excess: 3 }, Stray { position: 800, excess: u32::MAX.into() }];
         assert_eq!(strays(Values::new(&values), Lags::one(1)), expected);
         assert_eq!(strays(Values::new(&values), Lags::two(1, 1)), expected);
     }

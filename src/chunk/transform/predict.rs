@@ -5,7 +5,9 @@
 
 use super::delta;
 use super::shared::SERIES;
-use super::shared::least_squares::{self, Covariance, LANES, Problem, WEIGHT_BITS, products, solve};
+use super::shared::least_squares::{
+    self, Covariance, LANES, Problem, WEIGHT_BITS, products, solve,
+};
 use super::shared::prelude::*;
 use crate::chunk::MAX_VALUES;
 use crate::chunk::plan::Lags;
@@ -35,13 +37,17 @@ const CHANNELS_GAIN: f32 = 0.02;
 const LONGEST_SPAN: usize = 6144;
 const HALVINGS: u32 = 5;
 
-
 pub(in crate::chunk) struct Predict;
 
 impl Method for Predict {
     const INFO: TransformInfo = TransformInfo {
         name: "predict",
-        parameter: Some(Parameter { name: "ORDER", range: 4..=MAX_ORDER, step: 4, default: Some(8) }),
+        parameter: Some(Parameter {
+            name: "ORDER",
+            range: 4..=MAX_ORDER,
+            step: 4,
+            default: Some(8),
+        }),
         about: "what linear prediction misses, from at most ORDER of the latest values: 4, 8, … 32",
         tag: Tag(11),
         rounds: &[Round::Shape],
@@ -53,23 +59,38 @@ impl Method for Predict {
 
     fn propose(study: &Study, offers: &mut Offers) {
         let (values, best, effort) = (study.values(), study.differences().best(), study.effort());
-        if values.len() < SHORTEST || study.is_minor() || best.bits < FEWEST_BITS || best.lags.reach() > values.len() / 2 {
+        if values.len() < SHORTEST
+            || study.is_minor()
+            || best.bits < FEWEST_BITS
+            || best.lags.reach() > values.len() / 2
+        {
             return;
         }
         // As stretches from all over the stream, each of which is a whole number of rows and tiles.
-        let excerpt = if effort.is_thorough() { Excerpt { count: 8, len: 1536 } } else { Excerpt { count: (values.len() / (2 * SHORTEST) + 2).min(4), len: 1152 } };
+        let excerpt = if effort.is_thorough() {
+            Excerpt { count: 8, len: 1536 }
+        } else {
+            Excerpt { count: (values.len() / (2 * SHORTEST) + 2).min(4), len: 1152 }
+        };
         // The first values of a strand or a stretch lack their history, and in the stream those are far rarer.
         let strand = Predictor::strand_len(excerpt.count * excerpt.len);
-        let mut sampled = position_list(excerpt.count * excerpt.len, 2 * study.sample_size()).to_vec();
+        let mut sampled =
+            position_list(excerpt.count * excerpt.len, 2 * study.sample_size()).to_vec();
         sampled.retain(|&at| (at as usize % strand).min(at as usize % excerpt.len) >= effort.order);
         let bits = |joined: Buffer| study.estimate(&joined.values().gather(&sampled, 0));
         let bases = bases(study);
         let trials = bases.iter().filter_map(|&base| {
             let mut joined = excerpt.of(values, base.lags);
-            let shape = Shape { order: effort.order.min(TRIAL_ORDER * base.channels), channels: base.channels, span: excerpt.len };
+            let shape = Shape {
+                order: effort.order.min(TRIAL_ORDER * base.channels),
+                channels: base.channels,
+                span: excerpt.len,
+            };
             // With hardly a weight that pays, the residuals are no better than the base.
-            let weight_bits = shape.apply(&mut joined, excerpt.count)? / (excerpt.count * excerpt.len) as f32;
-            let handicap = if base.channels == bases[0].channels { 1.0 } else { 1.0 + CHANNELS_GAIN };
+            let weight_bits =
+                shape.apply(&mut joined, excerpt.count)? / (excerpt.count * excerpt.len) as f32;
+            let handicap =
+                if base.channels == bases[0].channels { 1.0 } else { 1.0 + CHANNELS_GAIN };
             Some(((bits(joined) + weight_bits) * handicap, base))
         });
         let Some((predicted, base)) = trials.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
@@ -79,31 +100,43 @@ impl Method for Predict {
         }
         let shape = Shape { order: effort.order, channels: base.channels, span: SPAN };
         let step = step(move |writer, stream, rest| {
-            let shape = if effort.is_thorough() { shape.with_best_span(stream.values) } else { shape };
+            let shape =
+                if effort.is_thorough() { shape.with_best_span(stream.values) } else { shape };
             shape.write(writer, stream, rest)
         });
         offers.add(bits, delta::route(base.lags, study.open.refining()).via(Kind::Predict, step));
     }
 
     fn fit(_: &Study, order: usize) -> Result<Step, Fault> {
-        Ok(step(move |writer, stream, rest| Shape { order, channels: 1, span: SPAN }.write(writer, stream, rest)))
+        Ok(step(move |writer, stream, rest| {
+            Shape { order, channels: 1, span: SPAN }.write(writer, stream, rest)
+        }))
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
         let (centre, values) = (reader.signed()?, sink.own());
         let order = 4 * reader.size(1..=MAX_ORDER / 4, "a filter's order is out of range")?;
         let channels = reader.size(1..=LANES, "a predictor has too many channels")?;
-        let span = TILE * reader.size(1..=MAX_VALUES / TILE, "a predictor's span is out of range")?;
+        let span =
+            TILE * reader.size(1..=MAX_VALUES / TILE, "a predictor's span is out of range")?;
         reader.name(Stage { kind: Kind::Predict, parameter: order });
-        let (shifts, weights) = least_squares::read(reader, values.len().div_ceil(span) * channels, order)?;
+        let (shifts, weights) =
+            least_squares::read(reader, values.len().div_ceil(span) * channels, order)?;
         reader.stream("residuals", values)?;
-        Predictor { order, channels, span, shifts, weights }.apply(values, centre, Direction::Inverse);
+        Predictor { order, channels, span, shifts, weights }.apply(
+            values,
+            centre,
+            Direction::Inverse,
+        );
         Ok(())
     }
 
     fn bound(load: Load, order: usize, rest: Rest) -> u64 {
         let filters = load.values / SPAN as u64 + load.streams;
-        load.headers(4) + load.side(filters, u8::BITS) + load.side(filters * order as u64, u16::BITS) + rest.streams(load)
+        load.headers(4)
+            + load.side(filters, u8::BITS)
+            + load.side(filters * order as u64, u16::BITS)
+            + rest.streams(load)
     }
 }
 
@@ -117,7 +150,8 @@ struct Base {
 /// The bases worth a trial, the likeliest first. A filter finds second differences by itself, but first
 /// ones keep its numbers small.
 fn bases(study: &Study) -> Vec<Base> {
-    let (best, closest) = (study.differences().best().lags, study.geometry().closest_lag.unwrap_or(1));
+    let (best, closest) =
+        (study.differences().best().lags, study.geometry().closest_lag.unwrap_or(1));
     if !study.open.has(Kind::Delta) {
         return vec![Base { lags: Lags::NONE, channels: 1 }];
     }
@@ -129,7 +163,8 @@ fn bases(study: &Study) -> Vec<Base> {
         _ => Base { lags: Lags::one(channels), channels },
     }];
     // A long lag may be only the period of a tone, which a filter predicts better by itself.
-    let others = if study.effort().is_thorough() { 2 } else { usize::from(bases[0].lags.reach() > LANES) };
+    let others =
+        if study.effort().is_thorough() { 2 } else { usize::from(bases[0].lags.reach() > LANES) };
     let (first, other) = (bases[0], |channels| Base { lags: Lags::one(channels), channels });
     bases.extend((1..=others).map(other).filter(|&other| other != first));
     bases
@@ -207,7 +242,10 @@ impl Shape {
             let mut residuals = joined.values().to_buffer();
             let weights = Self { span, ..self }.apply(&mut residuals, 0).unwrap_or(0.0);
             let (residuals, _) = as_floats(residuals.values(), centre);
-            let sizes: u32 = vectorised!(|_| residuals.iter().map(|residual| magnitude_of_float(residual.abs())).sum());
+            let sizes: u32 = vectorised!(|_| residuals
+                .iter()
+                .map(|residual| magnitude_of_float(residual.abs()))
+                .sum());
             weights + sizes as f32 / MAGNITUDE_BIT as f32
         };
         let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
@@ -235,11 +273,22 @@ impl Shape {
             let (series, peak) = as_floats(values.part(start..start + order + count), centre);
             covary(&series, order, &mut covariances);
             let summed = (series.len() / channels) as f64;
-            let problem = Problem { inputs: order, summed, predicted: summed, peak_bits: u32::BITS - peak.leading_zeros(), error: SUM_ERROR, };
+            let problem = Problem {
+                inputs: order,
+                summed,
+                predicted: summed,
+                peak_bits: u32::BITS - peak.leading_zeros(),
+                error: SUM_ERROR,
+            };
             for (phase, covariance) in covariances.iter().enumerate() {
-                let (index, filter) = (segment * channels + (segment * span + order + phase) % channels, solve(covariance, problem));
+                let (index, filter) = (
+                    segment * channels + (segment * span + order + phase) % channels,
+                    solve(covariance, problem),
+                );
                 shifts[index] = filter.shift as u8;
-                for (tap, &weight) in filter.weights.iter().enumerate().filter(|(_, weight)| **weight != 0) {
+                for (tap, &weight) in
+                    filter.weights.iter().enumerate().filter(|(_, weight)| **weight != 0)
+                {
                     weights[tap * filters + index] = weight as u16;
                     used = used.max(tap + 1);
                 }
@@ -252,7 +301,11 @@ impl Shape {
 }
 
 fn forward(predictor: &Predictor, buffer: &mut Buffer, centre: u64) {
-    with_lane!(buffer.values().width, |L| predictor.apply(buffer.typed_mut(), L::wrap(centre), Direction::Forward));
+    with_lane!(buffer.values().width, |L| predictor.apply(
+        buffer.typed_mut(),
+        L::wrap(centre),
+        Direction::Forward
+    ));
 }
 
 /// The low 32 bits of the values less the centre, and all the bits that their magnitudes have.
@@ -276,7 +329,8 @@ fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
         let (own, earlier) = (&series[order..], &series[order - back..]);
         let sums = vectorised!(|_| products(own, earlier));
         for (phase, covariance) in covariances.iter_mut().enumerate() {
-            covariance[back][0] = (0..LANES / channels).map(|row| f64::from(sums[row * channels + phase])).sum();
+            covariance[back][0] =
+                (0..LANES / channels).map(|row| f64::from(sums[row * channels + phase])).sum();
         }
     }
     let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);
@@ -301,9 +355,15 @@ mod tests {
     fn it_is_taken_for_tones_and_not_for_a_random_walk() {
         // Their pitch drifts, so that no earlier period predicts them.
         let tone = |at: i64, pitch: f64| (at as f64 * (pitch + at as f64 * 1e-7)).sin();
-        let tones = series(|rng, at| (9000.0 * tone(at, 0.9) + 5000.0 * tone(at, 2.1)) as i64 + rng.i64(0..16));
+        let tones = series(|rng, at| {
+            (9000.0 * tone(at, 0.9) + 5000.0 * tone(at, 2.1)) as i64 + rng.i64(0..16)
+        });
         let route_of_tones = route(&tones, &[]);
-        assert!(route_of_tones.transform.contains("predict") && route_of_tones.streams[0].bits < 7 * tones.len(), "{route_of_tones:?}");
+        assert!(
+            route_of_tones.transform.contains("predict")
+                && route_of_tones.streams[0].bits < 7 * tones.len(),
+            "{route_of_tones:?}"
+        );
         let mut level = 0;
         let walk = series(|rng, _| {
             level += rng.i64(-16..16);

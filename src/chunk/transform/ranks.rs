@@ -41,21 +41,35 @@ impl Method for Ranks {
     fn propose(study: &Study, offers: &mut Offers) {
         let (differences, len) = (study.differences(), study.len());
         let (best, sample) = (differences.best(), &differences.plain.histogram);
-        if best.bits > differences.plain_bits * (1.0 - ORDER_GAIN) || best.share > MAX_SHARE || !has_gaps(sample) {
+        if best.bits > differences.plain_bits * (1.0 - ORDER_GAIN)
+            || best.share > MAX_SHARE
+            || !has_gaps(sample)
+        {
             return;
         }
         // Counting values that lie far apart takes a hash table, and too long.
         let Survey { histogram, range, .. } = study.survey();
         let counts: Vec<f32> = histogram.iter().map(|(_, count)| count as f32).collect();
         let is_quick = *range < entries::MAX_CELLS || study.effort().is_thorough();
-        if !is_quick || !has_gaps(histogram) || Forecast::new(&counts, len).entries * FEWEST_USES > len as f32 {
+        if !is_quick
+            || !has_gaps(histogram)
+            || Forecast::new(&counts, len).entries * FEWEST_USES > len as f32
+        {
             return;
         }
-        let (entries, open) = (sorted(study.stream), study.open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]));
+        let (entries, open) = (
+            sorted(study.stream),
+            study.open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]),
+        );
         let ranks = entries.indices();
-        let stream = Stream { values: ranks.values(), sign: Sign::Unsigned, geometry: study.geometry() };
+        let stream =
+            Stream { values: ranks.values(), sign: Sign::Unsigned, geometry: study.geometry() };
         // It is enough that the ranks' differences beat the values'. Whatever else helps, helps both.
-        let mut cost = look_ahead(study.planner, stream, if study.effort().is_thorough() { open } else { open.only(&[Kind::Delta]) });
+        let mut cost = look_ahead(
+            study.planner,
+            stream,
+            if study.effort().is_thorough() { open } else { open.only(&[Kind::Delta]) },
+        );
         cost.bits += entries.list_bits() / len as f32;
         let route = Route::to(open).via(Kind::Ranks, entries.into_step(Kind::Ranks));
         match study.effort().is_thorough() || cost.bits > study.ceiling(route.time) {
@@ -94,10 +108,16 @@ mod tests {
     #[test]
     fn it_closes_the_gaps_that_rescaling_leaves() {
         let signal = |scale: f64| {
-            series(|rng, at| (((300.0 * (at as f64 / 40.0).sin()).round() + f64::from(rng.i8(0..8))) * scale) as i64)
+            series(|rng, at| {
+                (((300.0 * (at as f64 / 40.0).sin()).round() + f64::from(rng.i8(0..8))) * scale)
+                    as i64
+            })
         };
         let (scaled, plain) = (route(&signal(7.3), &[]), route(&signal(1.0), &[]));
-        assert!(scaled.transform.starts_with("ranks+") && !plain.transform.contains("ranks"), "{scaled:?}");
+        assert!(
+            scaled.transform.starts_with("ranks+") && !plain.transform.contains("ranks"),
+            "{scaled:?}"
+        );
         assert!(scaled.streams[0].bits < plain.streams[0].bits * 21 / 20);
     }
 }

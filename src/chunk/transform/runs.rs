@@ -60,7 +60,10 @@ fn of(common: u64) -> Step {
             Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
         });
         writer.stream(Stream::flat(others.values(), sign), rest)?;
-        writer.stream(Stream::flat(Values::new(&exceptions::gaps(&positions)), Sign::Unsigned), Plan::open(rest.open))
+        writer.stream(
+            Stream::flat(Values::new(&exceptions::gaps(&positions)), Sign::Unsigned),
+            Plan::open(rest.open),
+        )
     })
 }
 
@@ -70,7 +73,8 @@ mod tests {
 
     #[test]
     fn it_is_taken_where_a_bit_per_value_is_too_much() {
-        let sparse = |odds: u8| series(|rng, _| if rng.u8(..odds) == 0 { rng.i64(1..9) } else { 0 });
+        let sparse =
+            |odds: u8| series(|rng, _| if rng.u8(..odds) == 0 { rng.i64(1..9) } else { 0 });
         assert_eq!(route(&sparse(20), &[]).transform.split('+').next(), Some("runs"));
         assert!(!route(&sparse(2), &[]).transform.contains("runs"));
     }

@@ -38,21 +38,39 @@ impl Method for Transpose {
     fn propose(study: &Study, offers: &mut Offers) {
         let geometry = study.geometry();
         let chains = &study.differences().chains;
-        let bits = |lag| chains.iter().find(|chain| chain.lags == Lags::one(lag)).map(|chain| chain.bits);
-        let is_closer = |lag, other| bits(lag).is_some_and(|own| bits(other).is_none_or(|other| own + UNLIKE_BITS < other));
+        let bits =
+            |lag| chains.iter().find(|chain| chain.lags == Lags::one(lag)).map(|chain| chain.bits);
+        let is_closer = |lag, other| {
+            bits(lag).is_some_and(|own| bits(other).is_none_or(|other| own + UNLIKE_BITS < other))
+        };
         let channels = match (geometry.strides(), geometry.closest_lag) {
             // Records may come in larger ones, as the corners of a mesh's faces do.
-            (&[first], Some(lag)) if lag <= SHORT_AXIS && lag.is_multiple_of(first) && is_closer(lag, first) => lag,
+            (&[first], Some(lag))
+                if lag <= SHORT_AXIS && lag.is_multiple_of(first) && is_closer(lag, first) =>
+            {
+                lag
+            }
             (&[first, ..], _) => first,
             ([], _) => return,
         };
-        let (rows, is_channels) = (study.len() / channels, channels <= SHORT_AXIS || is_closer(channels, 1));
+        let (rows, is_channels) =
+            (study.len() / channels, channels <= SHORT_AXIS || is_closer(channels, 1));
         if rows < FEWEST_ROWS || channels > MAX_CHANNELS || !is_channels || chains[0].is_regular() {
             return;
         }
-        let open = study.open.without(&[Kind::Transpose, Kind::Channels, Kind::Ranks, Kind::Divisor, Kind::Patches]);
+        let open = study.open.without(&[
+            Kind::Transpose,
+            Kind::Channels,
+            Kind::Ranks,
+            Kind::Divisor,
+            Kind::Patches,
+        ]);
         let planar = transposed(study.values(), channels);
-        let stream = Stream { values: planar.values(), sign: study.stream.sign, geometry: geometry.transposed(channels, rows) };
+        let stream = Stream {
+            values: planar.values(),
+            sign: study.stream.sign,
+            geometry: geometry.transposed(channels, rows),
+        };
         // Filters of the latest values do about as well on either layout.
         let mut cost = look_ahead(study.planner, stream, open.without(&[Kind::Predict]));
         cost.bits *= 1.0 + UNPAIRED_ERROR;
@@ -67,7 +85,8 @@ impl Method for Transpose {
         let channels = reader.size(2..=MAX_CHANNELS, "the number of channels is out of range")?;
         reader.name(Stage { kind: Kind::Transpose, parameter: channels });
         let values = sink.own();
-        let (planar, rows) = (reader.apart::<L>("channels", values.len())?, values.len() / channels);
+        let (planar, rows) =
+            (reader.apart::<L>("channels", values.len())?, values.len() / channels);
         let (whole, last) = values.split_at_mut(rows * channels);
         interleave(Values::new(&planar), rows, channels, bytemuck::cast_slice_mut(whole));
         last.copy_from_slice(&planar[rows * channels..]);
@@ -84,7 +103,8 @@ fn of(channels: usize) -> Step {
         writer.begin(Kind::Transpose);
         writer.size(channels);
         let geometry = geometry.transposed(channels, values.len() / channels);
-        writer.stream(Stream { values: transposed(values, channels).values(), sign, geometry }, rest)
+        writer
+            .stream(Stream { values: transposed(values, channels).values(), sign, geometry }, rest)
     })
 }
 
@@ -93,7 +113,8 @@ fn transposed(values: Values, channels: usize) -> Buffer {
     let (rows, mut planar) = (values.len() / channels, Buffer::new(values.width, values.len()));
     let whole = values.part(0..rows * channels);
     deinterleave(whole, channels, rows, planar.bytes_mut());
-    planar.bytes_mut()[whole.bytes().len()..].copy_from_slice(&values.bytes()[whole.bytes().len()..]);
+    planar.bytes_mut()[whole.bytes().len()..]
+        .copy_from_slice(&values.bytes()[whole.bytes().len()..]);
     planar
 }
 

@@ -106,13 +106,23 @@ const FACTORS: [u32; MAX_KEY] = {
 
 #[inline(always)]
 fn term<L: Lane>(value: L, factor: u32) -> u32 {
-    ((value.wide() >> 32) as u32).rotate_left(15).wrapping_add(value.wide() as u32).wrapping_mul(factor)
+    ((value.wide() >> 32) as u32)
+        .rotate_left(15)
+        .wrapping_add(value.wide() as u32)
+        .wrapping_mul(factor)
 }
 
 impl<'a> Finder<'a> {
     /// For a search that will index about `indexed` positions.
-    pub(super) fn new(values: Values<'a>, prices: &'a Prices, near: &'a [usize], search: Search, indexed: usize) -> Self {
-        let slot_bits = MAX_SLOT_BITS.min(indexed.max(1).ilog2() + 1) + u32::from(search.candidates > 1);
+    pub(super) fn new(
+        values: Values<'a>,
+        prices: &'a Prices,
+        near: &'a [usize],
+        search: Search,
+        indexed: usize,
+    ) -> Self {
+        let slot_bits =
+            MAX_SLOT_BITS.min(indexed.max(1).ilog2() + 1) + u32::from(search.candidates > 1);
         let mut latest = Scratch::new(1 << slot_bits);
         latest.fill(0);
         let parser = Parser {
@@ -128,7 +138,15 @@ impl<'a> Finder<'a> {
             found: Found::default(),
         };
         let key = ((search.key_bits / prices.mean_bits()) as usize).clamp(2, MAX_KEY);
-        Self { values, prices, key, hashes: Scratch::new(BATCH), seen: Scratch::new(BATCH), totals: Scratch::new(BATCH + 1), parser }
+        Self {
+            values,
+            prices,
+            key,
+            hashes: Scratch::new(BATCH),
+            seen: Scratch::new(BATCH),
+            totals: Scratch::new(BATCH + 1),
+            parser,
+        }
     }
 
     /// Indexes every `step`th position of a range, without searching it.
@@ -136,7 +154,8 @@ impl<'a> Finder<'a> {
         if step > 1 {
             return with_lane!(self.values.width, |L| for at in range.step_by(step) {
                 let terms = self.values.typed::<L>()[at..].iter().zip(&FACTORS[..self.key]);
-                let hash = terms.fold(0_u32, |hash, (&value, &factor)| hash.wrapping_add(term(value, factor)));
+                let hash = terms
+                    .fold(0_u32, |hash, (&value, &factor)| hash.wrapping_add(term(value, factor)));
                 self.parser.insert_all(at, &mut [hash], &mut [0]);
             });
         }
@@ -150,14 +169,21 @@ impl<'a> Finder<'a> {
     /// Finds the matches in a range that lies after all that was indexed.
     pub(super) fn search(&mut self, range: Range<usize>) {
         let mut at = range.start;
-        (self.parser.done, self.parser.found.tally.values) = (at, self.parser.found.tally.values + range.len());
+        (self.parser.done, self.parser.found.tally.values) =
+            (at, self.parser.found.tally.values + range.len());
         while at < range.end {
             let batch = at..range.end.min(at + BATCH);
             self.hash(batch.clone());
             self.prices.running_totals(self.values.part(batch.clone()), &mut self.totals);
             let (entries, totals) = (&mut self.hashes[..batch.len()], &self.totals[..=batch.len()]);
             let count = self.parser.insert_all(at, entries, &mut self.seen);
-            at = self.parser.parse(&Batch { start: at, limit: range.end, entries, seen: &self.seen[..count], totals });
+            at = self.parser.parse(&Batch {
+                start: at,
+                limit: range.end,
+                entries,
+                seen: &self.seen[..count],
+                totals,
+            });
         }
     }
 
@@ -171,7 +197,9 @@ impl<'a> Finder<'a> {
         hashes.fill(0);
         with_lane!(self.values.width, |L| {
             let values = &self.values.typed::<L>()[batch.start..];
-            vectorised!(|_| for (shift, &factor) in FACTORS[..self.key.min(values.len())].iter().enumerate() {
+            vectorised!(|_| for (shift, &factor) in
+                FACTORS[..self.key.min(values.len())].iter().enumerate()
+            {
                 for (hash, &value) in hashes.iter_mut().zip(&values[shift..]) {
                     *hash = hash.wrapping_add(term(value, factor));
                 }
@@ -201,7 +229,8 @@ impl Batch<'_> {
     /// The price of some values as literals. Those past the batch are taken to be like those in it.
     #[inline(always)]
     fn price(&self, Range { start, end }: Range<usize>) -> u64 {
-        let within = self.totals[end.min(self.end()) - self.start] - self.totals[start - self.start];
+        let within =
+            self.totals[end.min(self.end()) - self.start] - self.totals[start - self.start];
         match end > self.end() {
             true => u64::from(within) * (end - start) as u64 / (self.end() - start) as u64,
             false => within.into(),
@@ -248,7 +277,10 @@ impl Parser<'_> {
                 continue;
             }
             let check = *hash >> (shift - CHECK_BITS) & CHECK_MASK;
-            *hash = std::mem::replace(&mut latest[(*hash >> shift) as usize], (at + 1) << CHECK_BITS | check);
+            *hash = std::mem::replace(
+                &mut latest[(*hash >> shift) as usize],
+                (at + 1) << CHECK_BITS | check,
+            );
             seen[count] = at;
             count += usize::from((*hash & CHECK_MASK == check) & (*hash > CHECK_MASK));
         }
@@ -287,10 +319,6 @@ impl Parser<'_> {
         at
     }
 
-
-
-
-
     /// The best match at a position.
     #[inline(always)]
     fn best(&self, batch: &Batch, at: usize) -> Match {
@@ -313,7 +341,8 @@ impl Parser<'_> {
     fn consider(&self, batch: &Batch, at: usize, distance: usize, bits: u32, best: &mut Match) {
         let Some(from) = at.checked_sub(distance) else { return };
         let own = &self.bytes[at << self.size_bits..batch.limit << self.size_bits];
-        let (earlier, next) = (&self.bytes[from << self.size_bits..], best.length << self.size_bits);
+        let (earlier, next) =
+            (&self.bytes[from << self.size_bits..], best.length << self.size_bits);
         if own.get(next) == earlier.get(next) {
             let length = common_prefix(own, earlier) >> self.size_bits;
             let saving = batch.price(at..at + length).saturating_sub((BIT * bits).into());
@@ -341,7 +370,9 @@ impl Parser<'_> {
         distances.push(if distance == self.last_distance { 0 } else { distance as u32 });
         let saving = saving + batch.price(start.max(batch.start)..at);
         let low = |at: usize| bytes[at << self.size_bits];
-        let is_run = low(at) == low(at + length / 2) && low(at) == low(at + length - 1) && low(at) == low(at + length / 4);
+        let is_run = low(at) == low(at + length / 2)
+            && low(at) == low(at + length - 1)
+            && low(at) == low(at + length / 4);
         tally.saved += saving;
         tally.saved_by_runs += saving * u64::from(is_run && length >= LONG / 4);
         tally.saved_by_phrases += saving * u64::from(!is_run && length < LONG);

@@ -20,7 +20,8 @@ pub(super) struct Prices {
 
 #[inline(always)]
 fn cell_of<L: Lane>(centred: L) -> u16 {
-    (2 * (magnitude(centred) / (MAGNITUDE_BIT / CELLS_PER_OCTAVE))) as u16 + u16::from(centred >= L::SIGN)
+    (2 * (magnitude(centred) / (MAGNITUDE_BIT / CELLS_PER_OCTAVE))) as u16
+        + u16::from(centred >= L::SIGN)
 }
 
 /// A cell's part of a sample.
@@ -37,20 +38,25 @@ impl Prices {
     pub(super) fn new(survey: &Survey) -> Self {
         let (centre, mut cells) = (survey.median(), [Cell::default(); CELLS]);
         for (value, count) in survey.histogram.iter() {
-            let cell = &mut cells[usize::from(cell_of(survey.width.offset(survey.value(value), centre)))];
+            let cell =
+                &mut cells[usize::from(cell_of(survey.width.offset(survey.value(value), centre)))];
             let count = count as f32;
-            (cell.count, cell.singles) = (cell.count + count, cell.singles + f32::from(count == 1.0));
+            (cell.count, cell.singles) =
+                (cell.count + count, cell.singles + f32::from(count == 1.0));
             cell.weighed += count * lg(count);
         }
         let (total, mut by_cell, mut mean) = (survey.histogram.total() as f32, [0; CELLS], 0.0);
         let octaves = survey.width.bits() as usize + 1;
         for (index, cell) in cells[..CELLS / 65 * octaves].iter().enumerate() {
             // A cell that the sample missed is taken to hold half a value.
-            let (count, singles) = if cell.count > 0.0 { (cell.count, cell.singles) } else { (0.5, 0.5) };
+            let (count, singles) =
+                if cell.count > 0.0 { (cell.count, cell.singles) } else { (0.5, 0.5) };
             let among_seen = (lg(count) - cell.weighed / count).max(0.0);
             // The share of values seen once is the chance of a new one (Good, 1953), which may lie anywhere.
-            let width = (index as u32 / (2 * CELLS_PER_OCTAVE)).saturating_sub(CELLS_PER_OCTAVE.ilog2()) as f32;
-            let bits = lg(total / count) + among_seen + singles / count * (width - among_seen).max(0.0);
+            let width = (index as u32 / (2 * CELLS_PER_OCTAVE))
+                .saturating_sub(CELLS_PER_OCTAVE.ilog2()) as f32;
+            let bits =
+                lg(total / count) + among_seen + singles / count * (width - among_seen).max(0.0);
             by_cell[index] = ((BIT as f32 * bits) as u16).max(1);
             mean += bits * cell.count / total;
         }
@@ -66,8 +72,11 @@ impl Prices {
     pub(super) fn running_totals(&self, values: Values, totals: &mut [u32]) {
         totals[0] = 0;
         with_lane!(values.width, |L| {
-            let (pairs, centre) = (totals[1..].iter_mut().zip(values.typed::<L>()), L::wrap(self.centre));
-            vectorised!(|_| pairs.for_each(|(cell, value)| *cell = cell_of(value.minus(centre)).into()));
+            let (pairs, centre) =
+                (totals[1..].iter_mut().zip(values.typed::<L>()), L::wrap(self.centre));
+            vectorised!(
+                |_| pairs.for_each(|(cell, value)| *cell = cell_of(value.minus(centre)).into())
+            );
         });
         let mut total = 0;
         for own in &mut totals[1..=values.len()] {
@@ -84,8 +93,10 @@ mod tests {
     #[test]
     fn common_values_are_cheap_and_the_mean_is_the_entropy() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let values: Vec<u32> = (0..4096).map(|_| if rng.u8(..4) > 0 { 0 } else { rng.u32(..1 << 20) }).collect();
-        let (prices, mut totals) = (Prices::new(&Survey::new(Values::new(&values), usize::MAX)), [0; 3]);
+        let values: Vec<u32> =
+            (0..4096).map(|_| if rng.u8(..4) > 0 { 0 } else { rng.u32(..1 << 20) }).collect();
+        let (prices, mut totals) =
+            (Prices::new(&Survey::new(Values::new(&values), usize::MAX)), [0; 3]);
         prices.running_totals(Values::new(&[0_u32, 700_000]), &mut totals);
         assert!(totals[1] < BIT && (20..24).contains(&(totals[2] / BIT)), "{totals:?}");
         assert!((prices.mean_bits() - 5.81).abs() < 0.3, "{}", prices.mean_bits());

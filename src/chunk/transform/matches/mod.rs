@@ -70,7 +70,10 @@ impl Method for Matches {
         let (bits, is_worth_a_look) = match study.round() {
             Round::Shape => {
                 let (differences, best) = (study.differences(), study.differences().best());
-                (differences.plain_bits, !best.lags.is_empty() && (best.share >= PLATEAU_SHARE || is_thorough))
+                (
+                    differences.plain_bits,
+                    !best.lags.is_empty() && (best.share >= PLATEAU_SHARE || is_thorough),
+                )
             }
             Round::Refine => (study.bits(), study.survey().share < MAX_SHARE),
         };
@@ -78,7 +81,11 @@ impl Method for Matches {
             return;
         }
         let prices = Prices::new(study.survey());
-        let near = if is_thorough || study.round() == Round::Shape { near(study.geometry()) } else { Vec::new() };
+        let near = if is_thorough || study.round() == Round::Shape {
+            near(study.geometry())
+        } else {
+            Vec::new()
+        };
         // In the first round, literals are priced as if a dictionary followed. In the second, what runs
         // of one value save is not the matches' own gain, as classes or contexts would have it too.
         let is_first = study.round() == Round::Shape;
@@ -87,13 +94,20 @@ impl Method for Matches {
         let slack = if is_first && is_thorough { 1.0 - THOROUGH_SLACK } else { 1.0 };
         let pays = |tally: Tally, more: f32, least: f32| {
             let runs = if is_first || is_thorough { 0.0 } else { tally.share_saved_by_runs() };
-            let (share, time) = (tally.share_saved() - runs + more, (PASS + tally.per_value()) * Kind::Matches.time());
-            share > least && (bits - share * prices.mean_bits().min(bits)) * slack < study.ceiling(time)
+            let (share, time) = (
+                tally.share_saved() - runs + more,
+                (PASS + tally.per_value()) * Kind::Matches.time(),
+            );
+            share > least
+                && (bits - share * prices.mean_bits().min(bits)) * slack < study.ceiling(time)
         };
         let probe = probe(study, &prices, &near);
-        let (more, least) = if is_thorough { (0.0, 0.0) } else { (probe.share_saved_by_phrases(), WORTH_A_SEARCH) };
+        let (more, least) =
+            if is_thorough { (0.0, 0.0) } else { (probe.share_saved_by_phrases(), WORTH_A_SEARCH) };
         // Each stretch of a probe cuts the long matches of a plateau short.
-        let is_plateau = is_first && study.differences().best().share >= MAX_SHARE && probe.share_saved() > PLATEAU_SHARE;
+        let is_plateau = is_first
+            && study.differences().best().share >= MAX_SHARE
+            && probe.share_saved() > PLATEAU_SHARE;
         if !is_plateau && !pays(probe, more, least) {
             return;
         }
@@ -101,13 +115,16 @@ impl Method for Matches {
         if !pays(found.tally, 0.0, 0.0) {
             return;
         }
-        let bits = if is_first { bits } else { bits.min(prices.mean_bits()) } * (1.0 - found.tally.share_saved());
+        let bits = if is_first { bits } else { bits.min(prices.mean_bits()) }
+            * (1.0 - found.tally.share_saved());
         let bits = (bits * slack).max(bits.min(study.bits()));
         let scale = PASS + found.tally.per_value();
         // A dictionary of a large vocabulary would take as long again as the search did.
-        let has_vocabulary = study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
+        let has_vocabulary =
+            study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
         let open = study.open.flattened().without(&[Kind::Matches]);
-        let route = Route::to(if has_vocabulary { open.without(&[Kind::Dictionary]) } else { open });
+        let route =
+            Route::to(if has_vocabulary { open.without(&[Kind::Dictionary]) } else { open });
         offers.add(bits, route.via_scaled(Kind::Matches, scale, into_step(found)));
     }
 
@@ -120,7 +137,8 @@ impl Method for Matches {
         let count = reader.size(0..=values.len(), "a stream has more matches than values")?;
         let literals = reader.size(0..=values.len(), "a stream has more literals than values")?;
         let (gaps, lengths) = (reader.side("gaps", count)?, reader.side("lengths", count)?);
-        let (distances, literals) = (reader.side("distances", count)?, reader.apart("literals", literals)?);
+        let (distances, literals) =
+            (reader.side("distances", count)?, reader.apart("literals", literals)?);
         copy_matches(values, [&gaps, &lengths, &distances], &literals)
     }
 
@@ -136,7 +154,9 @@ fn near(geometry: Geometry) -> Vec<usize> {
     match *geometry.strides() {
         [] => vec![1],
         [row] => vec![1, row, row - 1, row + 1],
-        [row, plane, ..] => vec![1, row, plane, row - 1, row + 1, plane - 1, plane + 1, plane - row, plane + row],
+        [row, plane, ..] => {
+            vec![1, row, plane, row - 1, row + 1, plane - 1, plane + 1, plane - row, plane + row]
+        }
     }
 }
 
@@ -148,9 +168,11 @@ fn search(study: &Study) -> Search {
 fn probe(study: &Study, prices: &Prices, near: &[usize]) -> Tally {
     let (values, is_thorough) = (study.values(), study.effort().is_thorough());
     let len = PROBE_LEN.min(values.len());
-    let count = if is_thorough { 3 * PROBES } else { PROBES.min(values.len() / (PROBED_PART * len)) };
+    let count =
+        if is_thorough { 3 * PROBES } else { PROBES.min(values.len() / (PROBED_PART * len)) };
     let (step, indexed) = if is_thorough { (1, values.len()) } else { (ANCHOR_STEP, count * len) };
-    let mut finder = Finder::new(values, prices, near, Search { is_lazy: false, ..search(study) }, indexed);
+    let mut finder =
+        Finder::new(values, prices, near, Search { is_lazy: false, ..search(study) }, indexed);
     let mut done = 0;
     for start in positions(values.len() / len, count).map(|at| at * len) {
         if start < done {
@@ -171,7 +193,8 @@ fn find(study: &Study, prices: &Prices, near: &[usize]) -> Found {
 
 fn into_step(found: Found) -> Step {
     step(move |writer, Stream { values, sign, .. }, rest| {
-        let literals: Buffer = with_lane!(values.width, |L| literals::<L>(values.typed(), &found).into());
+        let literals: Buffer =
+            with_lane!(values.width, |L| literals::<L>(values.typed(), &found).into());
         writer.begin(Kind::Matches);
         writer.size(found.gaps.len());
         writer.size(literals.values().len());
@@ -206,13 +229,20 @@ fn copy_literals<L: Lane>(to: &mut [L], from: &[L], count: usize) {
 }
 
 /// Restores the values from the gaps, the lengths and the distances of their matches.
-fn copy_matches<L: Lane>(values: &mut [L], [gaps, lengths, distances]: [&[u32]; 3], mut literals: &[L]) -> Result<(), Fault> {
+fn copy_matches<L: Lane>(
+    values: &mut [L],
+    [gaps, lengths, distances]: [&[u32]; 3],
+    mut literals: &[L],
+) -> Result<(), Fault> {
     vectorised!(|_| {
         let (mut at, mut distance) = (0, 1);
         for ((&gap, &length), &back) in gaps.iter().zip(lengths).zip(distances) {
             let (gap, length) = (gap as usize, length as usize);
             distance = if back == 0 { distance } else { back as usize };
-            if gap > literals.len() || gap.saturating_add(length) > values.len() - at || distance > at + gap {
+            if gap > literals.len()
+                || gap.saturating_add(length) > values.len() - at
+                || distance > at + gap
+            {
                 return Err(Fault::Malformed("a match lies outside its stream"));
             }
             copy_literals(&mut values[at..], literals, gap);
@@ -261,7 +291,10 @@ mod tests {
             phrase.i64(0..4096)
         });
         let route_of_phrases = route(&phrases, &[]);
-        assert!(route_of_phrases.transform == "matches" && route_of_phrases.streams[0].bits < 3 * phrases.len());
+        assert!(
+            route_of_phrases.transform == "matches"
+                && route_of_phrases.streams[0].bits < 3 * phrases.len()
+        );
 
         let mut noise = series(|rng, _| rng.i64(0..4096));
         assert_eq!(route(&noise, &[]).transform, "none");
