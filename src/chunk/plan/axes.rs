@@ -41,8 +41,11 @@ pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> 
     let searched = effort.longest_lag.min(values.len() / WINDOW).max(4);
     let closest = closest(values, searched, &hints, windows);
 
-    // A short lag that clearly beats the value before is a number of channels.
-    let divides = |lag: &usize| geometry.strides().iter().all(|stride| stride % lag == 0);
+    // A short lag that clearly beats the value before is a number of channels. If the shape has a short
+    // axis, that is the channels, and such a lag only joins two that happen to be alike.
+    let divides = |lag: &usize| {
+        geometry.strides().iter().all(|&stride| stride % lag == 0 && stride > effort.longest_lag)
+    };
     let channels = Some(closest).filter(|&lag| lag <= searched).filter(divides);
     let strides = channels.into_iter().chain(geometry.strides().iter().copied()).chain(row);
     let mut found = Geometry::new(strides);
