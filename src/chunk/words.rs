@@ -71,6 +71,12 @@ impl Words {
         )
     }
 
+    /// The penalty, in a form that compares different streams of the same values. Redundancy is measured
+    /// from a stream's own entropy, which a transform changes, so that is added.
+    pub(super) fn comparable_penalty(&self) -> f64 {
+        self.penalty() - if self.penalty.shape().pointwise { self.symbols.mean } else { 0.0 }
+    }
+
     /// A penalty that no prefix code for the same streams can beat.
     pub fn limit(&self) -> f64 {
         match self.penalty.base() {

@@ -36,8 +36,13 @@ fn shorter(a: Priced, b: Priced) -> Priced {
 
 /// The parameters of a Golomb code and of a Code k whose first bucket ends near the median.
 fn parameters(histogram: &Histogram) -> [i128; 2] {
+    /// Unary is the best Golomb code up to θ = 0.618, where zeros have this share.
+    const UNARY_SHARE: f64 = 0.382;
+
     let median = i128::from(histogram.median());
-    [median + 1, (median / 2).checked_ilog2().map_or(median - 2, i128::from)]
+    let zeros = histogram.count(0..usize::from(histogram.values()[0] == 0));
+    let size = if zeros as f64 > UNARY_SHARE * histogram.total() as f64 { 1 } else { median + 1 };
+    [size, (median / 2).checked_ilog2().map_or(median - 2, i128::from)]
 }
 
 /// The better of those two codes.
@@ -92,7 +97,7 @@ mod tests {
 
     #[test]
     fn the_shortlist_has_the_code_of_the_full_search() {
-        let geometric = [0.3, 0.6, 0.7, 0.8, 0.9, 0.97, 0.995].map(|theta: f64| (theta, 0.0));
+        let geometric = [0.3, 0.55, 0.6, 0.7, 0.8, 0.9, 0.97, 0.995].map(|theta: f64| (theta, 0.0));
         let zeta = [1.5, 1.75, 2.0, 2.5, 3.0].map(|power| (1.0, power));
         for (theta, power) in geometric.into_iter().chain(zeta) {
             let count = |n: u64| (1e9 * theta.powi(n as i32) / (n as f64 + 1.0).powf(power)) as u64;

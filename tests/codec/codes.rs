@@ -95,6 +95,15 @@ fn the_penalty_shapes_a_designed_code_and_rules_out_runs() {
 }
 
 #[test]
+fn a_penalty_on_redundancy_takes_no_differences_of_independent_values() {
+    for (theta, penalty) in [(0.2, "minimax"), (0.9, "minimax"), (0.2, "redundancy:2")] {
+        let options = Options::default().with_penalty(penalty.parse().unwrap());
+        let (transform, _) = choices(&packed(&geometric(theta, 50_000), &options));
+        assert!(!transform.contains("delta"), "{theta}, {penalty}: {transform}");
+    }
+}
+
+#[test]
 fn the_terms_of_pi_get_code_minus_one() {
     let terms: Vec<u32> = read_npy("samples/pi.npy").unwrap();
     assert_eq!(
@@ -129,12 +138,11 @@ fn the_costliest_values_come_near_the_bound_of_a_forced_code() {
 }
 
 /// Long streams of the laws that named codes were made for.
-fn named_laws() -> Vec<(String, Vec<u32>)> {
-    const COUNT: usize = 500_000;
+fn named_laws(count: usize) -> Vec<(String, Vec<u32>)> {
     let mut rng = fastrand::Rng::with_seed(3);
     let mut laws = Vec::new();
-    for theta in [0.8, 0.95, 0.99, 0.999] {
-        laws.push((format!("geometric:{theta}"), geometric(theta, COUNT)));
+    for theta in [0.55, 0.8, 0.95, 0.99, 0.999] {
+        laws.push((format!("geometric:{theta}"), geometric(theta, count)));
     }
     for s in [1.5_f64, 2.0, 2.5] {
         // Devroye's rejection method.
@@ -143,9 +151,9 @@ fn named_laws() -> Vec<(String, Vec<u32>)> {
             let (t, b) = ((1.0 + 1.0 / x).powf(s - 1.0), (s - 1.0).exp2());
             (x < 4e9 && rng.f64() * x * (t - 1.0) / (b - 1.0) <= t / b).then_some(x as u32)
         });
-        laws.push((format!("zeta:{s}"), zeta.flatten().take(COUNT).collect()));
+        laws.push((format!("zeta:{s}"), zeta.flatten().take(count).collect()));
     }
-    let terms = (0..COUNT).map(|_| ((1.0 - rng.f64()).exp2() - 1.0).recip() as u32);
+    let terms = (0..count).map(|_| ((1.0 - rng.f64()).exp2() - 1.0).recip() as u32);
     laws.push(("gauss-kuzmin".into(), terms.collect()));
     laws
 }
@@ -153,7 +161,7 @@ fn named_laws() -> Vec<(String, Vec<u32>)> {
 #[test]
 fn auto_is_as_small_as_a_named_code_and_picks_one_that_is_clearly_best() {
     let (mut misses, mut clear_wins) = (Vec::new(), 0);
-    for (law, values) in named_laws() {
+    for (law, values) in [60_000, 500_000].into_iter().flat_map(named_laws) {
         for level in [Level::Default, Level::Best] {
             let [auto, named, designed] = ["auto", "named", "designed"]
                 .map(|code| packed(&values, &forced(code, "auto").with_level(level)));

@@ -1,6 +1,6 @@
 //! The end of a plan: picks a stream's codebook, within what the user forced.
 
-use super::Planner;
+use super::{Planner, Study};
 use crate::chunk::stream::Stream;
 use crate::codes::{Code, Codebook};
 use crate::kernel::Values;
@@ -151,6 +151,13 @@ impl<'a> Planner<'a> {
             _ if stored <= designed => Coding::Stored,
             _ => Coding::Designed(leaf.design),
         }
+    }
+
+    /// Whether a stream that is known only from a sample looks as if a named code would suit it.
+    pub(super) fn may_name_a_code(&self, study: &Study) -> bool {
+        *self.code == CodeChoice::Auto
+            && !study.survey().is_exact()
+            && self.named_rival(study.survey(), true, study.bits().into()).is_some()
     }
 
     /// The best named code and its price, if that may be under `ceiling`.

@@ -21,6 +21,9 @@ const FEW_BITS: f32 = 0.125;
 /// Tuned on the corpus.
 const DEFERRING_GAIN: f32 = 0.08;
 
+/// A sample of a heavy tail can misjudge a route by this share of the bits. Measured on zeta sources.
+const TAIL_ERROR: f32 = 0.05;
+
 /// What a route costs, per value.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::chunk) struct Cost {
@@ -117,6 +120,14 @@ impl Offers {
             ceiling = ceiling.min(prices.remove(next) + margin);
             routes.push(self.offers.remove(next).route);
         }
+        // The offers were held against a designed codebook, and a named code may do better than both.
+        if let Some(plain) = self.offers.iter().position(|offer| offer.route.is_leaf())
+            && study.round() == Round::Refine
+            && prices[plain] < ceiling + TAIL_ERROR * study.bits()
+            && study.planner.may_name_a_code(study)
+        {
+            routes.push(Route::LEAF);
+        }
         routes
     }
 }
@@ -141,5 +152,5 @@ pub(in crate::chunk) fn price_under_penalty(words: &Words, bits: usize, len: usi
 
     let tables = (bits as u64).saturating_sub(words.bits()) as f64;
     let excess = (tables - ALLOWANCE * words.bits() as f64).max(0.0);
-    words.penalty() + (TIE_WEIGHT * tables + excess) / len as f64
+    words.comparable_penalty() + (TIE_WEIGHT * tables + excess) / len as f64
 }
