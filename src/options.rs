@@ -17,7 +17,7 @@ pub enum Level {
     Best,
 }
 
-/// How to compress. Whatever is not forced here, the optimiser picks for each chunk.
+/// How to compress. Whatever is not forced here, the encoder picks for each chunk.
 ///
 /// ```
 /// use intpress::{Level, Options};
@@ -62,8 +62,8 @@ impl Options {
         self
     }
 
-    /// Sets the penalty that codebooks are chosen to minimise. Under any but the linear one, each
-    /// value keeps a codeword of its own.
+    /// Sets the penalty that codebooks and transforms are chosen to minimise. Under any but the linear
+    /// one, each value keeps a codeword of its own, and the level is at least [`Level::Default`].
     #[must_use]
     pub fn with_penalty(mut self, penalty: Penalty) -> Self {
         self.penalty = penalty;
@@ -77,7 +77,7 @@ impl Options {
         self
     }
 
-    /// Says that the values are rows of this length, so that the row above is tried as a predictor.
+    /// Says that the values are rows of this length, so that the rows above are tried as predictors.
     #[must_use]
     pub fn with_row_length(mut self, row_length: usize) -> Self {
         self.row_length = Some(row_length);

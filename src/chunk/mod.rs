@@ -33,7 +33,7 @@ pub(crate) const MAX_VALUES: usize = 1 << 18;
 /// The most values that any chunk may hold.
 pub(crate) const MAX_LONG_VALUES: usize = 1 << 22;
 
-/// How many values the encoder puts in a chunk.
+/// How many values the encoder puts in a chunk by default.
 pub(crate) const VALUES: usize = MAX_VALUES;
 
 /// Why a chunk cannot be coded or decoded.

@@ -55,8 +55,8 @@ const MAX_STRIDES: usize = 3;
 
 /// Where a value's neighbours lie.
 ///
-/// Chunks of an array begin at whole rows, and neighbours lie at the same distances wherever a chunk
-/// begins, so its position in the array is not needed.
+/// Neighbours lie at the same distances wherever a chunk begins, even within a row, so its position in
+/// the array is not needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Geometry {
     /// How far apart neighbours are on each axis but the fastest, rising, and then zeros. An image

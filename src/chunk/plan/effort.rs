@@ -22,7 +22,7 @@ pub(in crate::chunk) struct Effort {
     pub(in crate::chunk) shape_sample: usize,
     /// A shorter stream has one in this many looked at, and a few more.
     pub(super) values_per_sample: usize,
-    /// How many times as many are looked at when the best two are too close to call.
+    /// The factor by which the sample grows when the best two are too close to call.
     pub(super) tie_factor: usize,
     /// The values counted to design a codebook.
     pub(in crate::chunk) codebook_sample: usize,
@@ -77,8 +77,8 @@ impl Effort {
     pub(in crate::chunk) fn also_tries(&self, bits: usize, len: usize) -> Option<&'static Self> {
         /// With more values than this to a bit, a few rare ones make up the size, and samples miss them.
         const SPARSE: usize = 8;
-        /// A result this small is mostly fields and tables, which estimates only roughly allow for. It is
-        /// the most for a short stream, where a second try takes as long as the first.
+        /// A result of under a bit per value, with `len` clamped to this range, is mostly fields and
+        /// tables, which estimates only roughly allow for.
         const SMALL: std::ops::RangeInclusive<usize> = 256..=8192;
         let is_unsure = bits < (len / SPARSE).max(len.clamp(*SMALL.start(), *SMALL.end()));
         self.lower.filter(|_| self.is_thorough() || is_unsure)

@@ -21,15 +21,16 @@ const DEAR_ESCAPE: f32 = 0.01;
 /// On a long stream a named code has to save this share, since most decode more slowly.
 const NAMED_GAIN: f64 = 0.0006;
 
-/// With more bits per value than this, the few hundredths that any code loses to another are too few.
+/// Named codes are not tried on a long stream of more bits per value than this: they could save only a
+/// few hundredths of a bit.
 const MANY_BITS: f64 = 20.0;
 
-/// Nor are they tried on a long stream after routes of more than this many nanoseconds per value, where
-/// time counts. That allows for a difference or a divisor.
+/// Below `Best`, named codes are not tried on a long stream whose routes already take more than this many
+/// nanoseconds per value. That allows for one difference or a divisor.
 const LATE: f32 = 0.06;
 
-/// It is compared again on a larger sample if it comes within this many bits per value, which is about
-/// the error of the first. The larger one leaves a third of that.
+/// A named code is compared again on a larger sample if it comes within this many bits per value of the
+/// designed one. That is about the error of the first sample, and three times that of the larger.
 const SAMPLE_ERROR: f64 = 0.005;
 const LARGER_SAMPLE: usize = 1 << 15;
 

@@ -12,7 +12,7 @@ pub(in crate::chunk) enum Round {
 }
 
 /// The transforms that the planner may still add, and the round that it is in. A route closes the
-/// transforms that it uses, or shortens its stream, so plans end.
+/// transforms that it uses, shortens its stream or takes out its whole common divisor, so plans end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::chunk) struct Open {
     /// A bit for each [`Kind`].

@@ -41,7 +41,7 @@ impl Method for Channels {
         let most = if study.effort().is_thorough() { MAX_CHANNELS } else { FEW_CHANNELS };
         let geometry = study.geometry();
         let first = geometry.strides().first().copied();
-        // Records may come in larger ones, as the corners of a mesh's faces do.
+        // The true record may span several rows of the shape, as a mesh's face spans three corners.
         let closest = geometry
             .closest_lag
             .filter(|&lag| lag > 1 && Some(lag) != first && study.effort().is_thorough());

@@ -26,7 +26,7 @@ impl Method for Delta {
     };
 
     fn propose(study: &Study, offers: &mut Offers) {
-        // Estimates of next to nothing are all noise.
+        // If all sampled residuals are equal, no rival can do better, and estimates would differ only by noise.
         let best = study.differences().best();
         if best.share == 1.0 {
             return offers.settle(route(best.lags, study.open.refining()));

@@ -49,7 +49,8 @@ impl Method for Divisor {
         if values.len() < SHORTEST {
             return;
         } else if is_first && common(values, study.stream.sign) > 1 {
-            // A stray may have left only a factor of the usual divisor, so the rest may follow.
+            // A stray can reduce the common divisor to a factor of the usual one. So `divisor` stays open,
+            // to take out the other factor with remainders.
             return offers.settle(Route::to(study.open).via(Kind::Divisor, exact()));
         } else if study.effort().packs() || !study.planner.penalty.is_linear() {
             // Remainders take time, and under a penalty a value may not have two words.

@@ -8,8 +8,8 @@ use crate::kernel::{BLOCK, Exceptions, Packing, extremes};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::positions;
 
-/// A block is as narrow as leaves it this many exceptions. Tuned on the corpus: 7 gives the least size,
-/// and this many about 5% more, with half the exceptions to find and to patch.
+/// Each block gets the least width that leaves at most this many exceptions. Tuned on the corpus: 7 gives
+/// the least size, and this many about 5% more, with half the exceptions to find and to patch.
 const MOST_EXCEPTIONS: u32 = 4;
 
 /// What an exception takes besides its high bits: its gap, and the slack in both their widths.

@@ -24,8 +24,8 @@ const RARITY: u64 = 16;
 /// The bits of a stray's gap and correction, at worst.
 const STRAY_BITS: f32 = 40.0;
 
-/// Without differences, `runs` does as well, unless it has to repeat a value of more bits than this for
-/// only a few strays.
+/// On a nearly constant stream `runs` does as well. Patches are taken there only for at most
+/// `FEW_STRAYS` strays from a value of more than `SHORT_VALUE_BITS` bits.
 const FEW_STRAYS: usize = 4;
 const SHORT_VALUE_BITS: u32 = 4;
 
@@ -154,7 +154,7 @@ fn strays(values: Values, lags: Lags) -> Vec<Stray> {
 fn rare_values(study: &Study) -> Option<(f32, Vec<Stray>)> {
     let (values, own, width) = (study.values(), study.design(), study.values().width);
     let is_spoilt = own.bits - own.ideal_bits + own.escape_bits > ROUNDING_SHARE * own.bits;
-    // Runs have no trouble with rare values. A tail of them in the sample means that there are many.
+    // A stream that suits `runs` needs no patches, and one whose sample has several rare values has too many.
     let is_rare =
         |count: u64, all: &Histogram| count * RARITY * all.values().len() as u64 <= all.total();
     let rare = |all: &Histogram| {

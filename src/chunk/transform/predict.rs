@@ -30,7 +30,7 @@ const TRIAL_ORDER: usize = 8;
 /// The relative error of a sum of products, which is that of an `f32`.
 const SUM_ERROR: f64 = 5e-8;
 
-/// Channels that the lag did not ask for have to save this share. Tuned on the corpus.
+/// Another number of channels than the closest lag suggests has to save this share. Tuned on the corpus.
 const CHANNELS_GAIN: f32 = 0.02;
 
 /// The longest span that is tried, and the most times that it is halved.
@@ -66,7 +66,7 @@ impl Method for Predict {
         {
             return;
         }
-        // As stretches from all over the stream, each of which is a whole number of rows and tiles.
+        // The trial runs on stretches from all over the stream. Each is a multiple of `LANES` and of `TILE`.
         let excerpt = if effort.is_thorough() {
             Excerpt { count: 8, len: 1536 }
         } else {

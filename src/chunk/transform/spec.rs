@@ -14,7 +14,7 @@ const MAX_STAGES: usize = 6;
 ///
 /// | spec | what is coded |
 /// |---|---|
-/// | `auto` (default) | whatever the optimiser finds best |
+/// | `auto` (default) | whatever the encoder finds best |
 /// | `none` | the values; signed ones are zigzagged for a named code |
 /// | `delta`, `delta:LAG` | differences from the value before, or from the one `LAG` places before |
 /// | `delta2` | second differences, as `delta+delta` |
@@ -31,13 +31,13 @@ const MAX_STAGES: usize = 6;
 pub struct Transform(Option<Vec<Stage>>);
 
 impl Transform {
-    /// Leaves the choice to the optimiser.
+    /// Leaves the choice to the encoder.
     pub const AUTO: Self = Self(None);
 
     /// Codes the values as they are.
     pub const NONE: Self = Self(Some(Vec::new()));
 
-    /// Whether the choice is left to the optimiser.
+    /// Whether the choice is left to the planner.
     pub(crate) fn is_auto(&self) -> bool {
         self.0.is_none()
     }

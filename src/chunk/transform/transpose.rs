@@ -17,7 +17,8 @@ const UNLIKE_BITS: f32 = 0.5;
 /// With fewer values to a channel, the jumps between channels cost more than is saved.
 const FEWEST_ROWS: usize = 256;
 
-/// Its estimate comes from another sample than the others, and may be lower by this share by chance.
+/// The transposed stream is sampled at other values than its rivals, so its estimate may be lower by this
+/// share by chance.
 const UNPAIRED_ERROR: f32 = 0.02;
 
 pub(in crate::chunk) struct Transpose;
@@ -44,7 +45,7 @@ impl Method for Transpose {
             bits(lag).is_some_and(|own| bits(other).is_none_or(|other| own + UNLIKE_BITS < other))
         };
         let channels = match (geometry.strides(), geometry.closest_lag) {
-            // Records may come in larger ones, as the corners of a mesh's faces do.
+            // The true record may span several rows of the shape, as a mesh's face spans three corners.
             (&[first], Some(lag))
                 if lag <= SHORT_AXIS && lag.is_multiple_of(first) && is_closer(lag, first) =>
             {

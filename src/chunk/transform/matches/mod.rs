@@ -149,7 +149,7 @@ impl Method for Matches {
     }
 }
 
-/// The distances of the nearest neighbours on each axis, which are always tried.
+/// The distances of the nearest neighbours on each axis, which a search tries at every position.
 fn near(geometry: Geometry) -> Vec<usize> {
     match *geometry.strides() {
         [] => vec![1],
