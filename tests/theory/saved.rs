@@ -33,7 +33,7 @@ fn a_saved_code_costs_what_its_words_do() {
         golin::design(parse("zeta:2.5"), golin::Rule::First, Penalty::LINEAR),
     ];
     let dense = designs.map(|design| (design.codebook, (0..40).collect()));
-    for (codebook, alphabet) in [sparse(9), sparse(256)].into_iter().chain(dense) {
+    for (codebook, alphabet) in [sparse(9), sparse(256), sparse(300)].into_iter().chain(dense) {
         let values: Vec<u64> =
             (0..100_000).map(|_| alphabet[random.usize(..alphabet.len())]).collect();
         let words: f64 =
@@ -46,7 +46,7 @@ fn a_saved_code_costs_what_its_words_do() {
 #[test]
 fn values_without_a_word_come_back_too() {
     let mut random = Rng::with_seed(12);
-    for count in [1, 2, 100, 255, 256] {
+    for count in [1, 2, 100, 255, 256, 257, 3000] {
         let (codebook, known) = sparse(count);
         let strays: Vec<u64> = (0..3000).map(|_| random.u64(..200_000)).collect();
         for extra in [&[][..], &[0], &[6, 7], &[u64::MAX], &strays] {
@@ -54,8 +54,6 @@ fn values_without_a_word_come_back_too() {
             packed_bits(extra, &with(&codebook));
         }
     }
-    let error = compress(&[5_u64], &with(&sparse(257).0)).unwrap_err().to_string();
-    assert!(error.contains("plain streams"), "{error}");
 }
 
 #[test]
