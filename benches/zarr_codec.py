@@ -28,7 +28,7 @@ CODECS: dict[str, dict[str, Any]] = {
     "Zarr's default": {},
     **{
         f"intpress, {level}": {"serializer": IntpressCodec(level=level), "compressors": None}
-        for level in ["fast", "default", "best"]
+        for level in ["fastest", "fast", "default", "best"]
     },
 }
 

@@ -1,10 +1,11 @@
 //! The planner has no cliffs: levels nest, and a stray value costs its own bits.
 
 use fastrand::Rng;
+use intpress::internal::transforms;
 use intpress::{Level, Options};
 
-use crate::packed;
 use crate::sources::{KINDS, Source, source, with_strays};
+use crate::{LEVELS, forced, packed};
 
 /// Two sources of each kind, a short one and a long one, each with a generator for more.
 fn sources(seed: u64) -> impl Iterator<Item = (Source, Rng)> {
@@ -60,7 +61,7 @@ fn a_cycle_with_strays_is_still_a_cycle_at_every_level() {
     let mut rng = Rng::with_seed(4);
     let period: Vec<i64> = (0..777).map(|_| rng.i64(0..2000)).collect();
     let values: Vec<i64> = period.into_iter().cycle().take(60_000).collect();
-    for level in [Level::Fast, Level::Default, Level::Best] {
+    for level in LEVELS {
         let clean = size(&values, &[60_000], level);
         for count in [1, 10, 600] {
             let changed = size(&with_strays(&values, &mut rng, count), &[60_000], level);
@@ -86,6 +87,21 @@ fn labels_take_little_more_than_their_borders() {
     let values: Vec<i64> = (0..32 * 32 * 32).map(label).collect();
     // xz -9 takes about 3,500 bytes for such a volume.
     assert!(size(&values, &[32, 32, 32], Level::Default) < 3000);
+}
+
+#[test]
+fn values_that_samples_miss_come_back_from_every_transform_at_every_level() {
+    let mut rng = Rng::with_seed(5);
+    let mut values: Vec<u16> = (0..10_000).map(|_| rng.u16(..16)).collect();
+    (values[703], values[5051]) = (999, 60_000);
+    let specs = transforms()
+        .filter(|info| info.name != "constant")
+        .map(|info| format!("{}{}", info.name, if info.parameter.is_some() { ":4" } else { "" }));
+    for spec in specs.chain(["auto".into()]) {
+        for level in [Level::Fastest].into_iter().chain(LEVELS) {
+            packed(&values, &forced("auto", &spec).with_level(level).with_shape(&[100, 100]));
+        }
+    }
 }
 
 #[test]

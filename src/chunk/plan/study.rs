@@ -86,9 +86,11 @@ impl<'a> Study<'a> {
         self.differences.get_or_init(|| Differences::new(self))
     }
 
-    /// The range of the values, and a histogram of a sample.
+    /// The range of the values, and a histogram of a sample. Where packing is to follow, the range too is
+    /// the sample's, so no codebook may be written from it.
     pub(in crate::chunk) fn survey(&self) -> &Survey {
-        self.survey.get_or_init(|| match self.effort().packs() {
+        let is_forced = self.open == Open::NONE;
+        self.survey.get_or_init(|| match self.effort().packs() && !is_forced {
             // Packing copes with any value, so it is spared the pass that finds the range.
             true => Survey::of_sample(
                 &sample(self.values(), self.sample_size()),
