@@ -23,6 +23,7 @@ pub(crate) enum Kernel {
 
 /// The CPU features that a tier's kernels are compiled with.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "there is only one kind"))]
 pub(crate) enum Features {
     #[cfg(target_arch = "x86_64")]
     Avx512,

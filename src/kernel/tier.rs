@@ -40,6 +40,7 @@ pub(crate) trait Tier: Copy {
     type Block: bytemuck::Pod;
 
     /// What holding a value of the type proves.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "there is only one kind"))]
     const FEATURES: Features;
 
     /// Whether [`Self::zip`] takes one instruction for each register that it gives.
