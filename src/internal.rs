@@ -2,7 +2,7 @@
 
 pub use crate::chunk::{Parameter, StreamSummary, TransformInfo, Words, transforms};
 pub use crate::container::check_options;
-pub use crate::files::compress::{Written, read_values};
+pub use crate::files::compress::{Written, input_options, read_values};
 pub use crate::files::inspect::{ChunkSummary, FrameSummary, Summary, inspect, inspect_words};
 pub use crate::files::message::{Field, Phrase, phrases};
 pub use crate::files::meter::compress_measuring;

@@ -28,6 +28,13 @@ pub struct InputOptions {
     pub delimiter: Option<Delimiter>,
     /// How many lines of a text come before its data.
     pub header_lines: Option<u64>,
+    /// Whether an `.npy` file that is cut, or has a header that cannot be read, is taken too.
+    any_bytes: bool,
+}
+
+/// The default options. With `any_bytes`, they refuse no input, as a filter must not.
+pub fn input_options(any_bytes: bool) -> InputOptions {
+    InputOptions { any_bytes, ..InputOptions::default() }
 }
 
 impl InputOptions {
@@ -108,6 +115,7 @@ pub(super) fn write_frames(
         }
         Identified::Npy(header) => {
             report.add_arrays(header, input, |header, splitter, input| {
+                splitter.may_fall_short |= input_options.any_bytes;
                 header.compress(splitter, input, options, &mut *out)
             })?;
             report.add_trailer(npy::trailer::compress(input, options, out)?);
@@ -253,6 +261,10 @@ fn identify(
     match format {
         InputFormat::Text => Ok(Identified::Text),
         InputFormat::Raw => raw_element(sample, input_options, report).map(Identified::Raw),
+        InputFormat::Npy if input_options.any_bytes && input_options.element.is_none() => {
+            let header = npy::Header::read_further(input)?;
+            Ok(header.map_or(Identified::Raw(crate::IntegerType::U8.into()), Identified::Npy))
+        }
         InputFormat::Npy => {
             let header = npy::Header::read(input)?;
             let element = header.array.element;

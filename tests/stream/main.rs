@@ -1,6 +1,6 @@
 //! The container, the library's streams and the command, tested promise by promise.
 
-#[cfg(feature = "cli")]
+#[cfg(all(feature = "cli", unix))]
 mod command;
 mod frames;
 mod library;

@@ -40,7 +40,7 @@ pub struct Arguments {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding")]
-struct Coding {
+pub struct Coding {
     /// Only pack bits, after differences or runs
     #[arg(long, conflicts_with_all = ["fast", "best"])]
     fastest: bool,
@@ -123,6 +123,12 @@ impl Coding {
             options = options.with_format_version(version);
         }
         options
+    }
+}
+
+impl Arguments {
+    pub fn of_filter(files: files::Arguments, reading: reading::Arguments, coding: Coding) -> Self {
+        Self { files, reading, flush_after: None, coding }
     }
 }
 

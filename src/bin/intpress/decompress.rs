@@ -14,6 +14,7 @@ use crate::messages;
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 use crate::system::pipes::{self, Blocking};
+use crate::system::process::TEMP_VARIABLE;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,7 +23,7 @@ Examples:
   intpress decompress --to npy counts.txt.ipz -o counts.npy";
 
 /// Give back the original of each FILE.ipz, or only its values
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
@@ -42,6 +43,12 @@ pub struct Arguments {
     /// Read files instead of mapping them into memory
     #[arg(long)]
     no_mmap: bool,
+}
+
+impl Arguments {
+    pub fn of_filter(files: files::Arguments) -> Self {
+        Self { files, ..Self::default() }
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -103,7 +110,7 @@ fn spool(source: &Source) -> Outcome<File> {
     let cannot = |error: io::Error| {
         Failure::new(format!(
             "cannot copy it to a temporary file in {}, as --to npy must for a pipe: {error}; \
-             TMPDIR names another folder",
+             {TEMP_VARIABLE} names another folder",
             folder.display(),
         ))
     };

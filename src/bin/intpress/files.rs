@@ -1,7 +1,7 @@
 //! What `compress` and `decompress` share: several files a call, and none ever lost.
 
 use std::collections::HashSet;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -11,12 +11,12 @@ use crate::failure::{Failure, Outcome};
 use crate::messages;
 use crate::sink::{Sink, WriteMode};
 use crate::source::{self, Source};
-use crate::system::files::identity;
+use crate::system::files::{Identity, Metadata};
 
 /// The extension of compressed files.
 pub const EXTENSION: &str = "ipz";
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[group(id = "files")]
 pub struct Arguments {
     /// The inputs; none, or -, is standard input to standard output
@@ -77,6 +77,11 @@ pub fn for_each(inputs: &[PathBuf], mut each: impl FnMut(&Source) -> Outcome) ->
 }
 
 impl Arguments {
+    /// From standard input to standard output.
+    pub fn standard_streams(force: bool) -> Self {
+        Self { force, ..Self::default() }
+    }
+
     pub fn convert_each(&self, conversion: &impl Conversion) -> Outcome {
         if self.inputs.len() > 1 && self.output.is_some() {
             return Err(Failure::usage("-o takes one input; -c joins the outputs of several"));
@@ -84,10 +89,10 @@ impl Arguments {
         // One file's output must not replace an input that is yet to be read.
         let inputs = self.inputs.iter().filter(|path| !source::is_dash(path));
         let mut inputs: HashSet<_> =
-            inputs.filter_map(|path| Some(identity(&path.metadata().ok()?))).collect();
+            inputs.filter_map(|path| Metadata::at(path).ok()?.identity()).collect();
         for_each(&self.inputs, |source| {
-            inputs.insert(identity(&source.metadata));
-            self.convert(conversion, source, |output| inputs.contains(&identity(output)))
+            inputs.extend(source.metadata.identity());
+            self.convert(conversion, source, |output| inputs.contains(&output))
         })
     }
 
@@ -95,7 +100,7 @@ impl Arguments {
         &self,
         conversion: &C,
         source: &Source,
-        is_input: impl Fn(&Metadata) -> bool,
+        is_input: impl Fn(Identity) -> bool,
     ) -> Outcome {
         let destination = match (&self.output, &source.path) {
             (Some(output), _) => Some(output.clone()).filter(|output| !source::is_dash(output)),

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::time::Duration;
 use std::{fmt, thread};
 
+use crate::system::files::Metadata;
 use crate::system::{pipes, signals};
 
 /// How often a silent input looks for a signal: too soon for a person to notice the wait.
@@ -26,7 +27,12 @@ struct Interrupted;
 
 impl Reader {
     pub fn new(file: File) -> io::Result<Self> {
-        Ok(Self { is_regular: file.metadata()?.is_file(), file, left: None, within_line: false })
+        Ok(Self {
+            is_regular: Metadata::of(&file)?.is_file(),
+            file,
+            left: None,
+            within_line: false,
+        })
     }
 
     /// Waits for bytes or for a signal, and returns how many may be read at most.

@@ -8,11 +8,11 @@ mod design;
 mod failure;
 mod figures;
 mod files;
+mod filter;
 mod flags;
 mod inspect;
 mod live;
 mod manual;
-mod mapping;
 mod messages;
 mod reading;
 mod saving;
@@ -26,7 +26,7 @@ mod threads;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand, value_parser};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, value_parser};
 
 use failure::Outcome;
 
@@ -35,6 +35,7 @@ Examples:
   intpress compress samples.npy          writes samples.npy.ipz
   intpress decompress samples.npy.ipz    gives samples.npy back, byte for byte
   seq 1000000 | intpress compress | intpress inspect
+  tar -I intpress -cf run.tar.ipz run/   as a filter
 
 Exit status: 0, or 1 for a failure, or 2 for wrong usage.
 INTPRESS_KERNEL=portable|avx2|avx512|neon forces the tier of the kernels.";
@@ -44,12 +45,14 @@ INTPRESS_KERNEL=portable|avx2|avx512|neon forces the tier of the kernels.";
 #[command(name = "intpress", version, propagate_version = true, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
     #[command(flatten)]
     verbosity: messages::Verbosity,
     /// Use this many threads [default: all cores]
     #[arg(short = 'T', long, global = true, value_name = "N", value_parser = value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
+    #[command(flatten)]
+    filter: filter::Arguments,
 }
 
 /// Each command is a module with its `Arguments` and a `run`.
@@ -68,13 +71,19 @@ enum Command {
     Man,
 }
 
-fn run(arguments: Arguments) -> Outcome {
-    arguments.verbosity.install();
-    system::signals::ignore_file_size_limit();
-    mapping::tune_allocator();
+fn run() -> Outcome {
+    let matches = Arguments::command().get_matches_from(system::process::arguments());
+    filter::refuse_flags_before_command(&matches)?;
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    system::process::prepare();
     threads::start(arguments.threads.unwrap_or(0).into());
 
-    match arguments.command {
+    let Some(command) = arguments.command else {
+        arguments.verbosity.quiet_unless_verbose().install();
+        return filter::run(arguments.filter, Arguments::command());
+    };
+    arguments.verbosity.install();
+    match command {
         Command::Compress(arguments) => compress::run(&arguments),
         Command::Decompress(arguments) => decompress::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
@@ -88,5 +97,5 @@ fn run(arguments: Arguments) -> Outcome {
 }
 
 fn main() -> ExitCode {
-    run(Arguments::parse()).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    run().map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -23,6 +23,11 @@ pub struct Verbosity {
 static VERBOSITY: OnceLock<Verbosity> = OnceLock::new();
 
 impl Verbosity {
+    /// For a filter, whose standard error is that of the program that runs it.
+    pub fn quiet_unless_verbose(self) -> Self {
+        Self { quiet: !self.verbose, ..self }
+    }
+
     pub fn install(self) {
         VERBOSITY.get_or_init(|| self);
     }

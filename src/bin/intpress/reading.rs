@@ -10,7 +10,7 @@ use crate::flags::{self, Format};
 use crate::messages;
 use crate::source::{self, Access, Source};
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(next_help_heading = "Input")]
 #[group(id = "reading")]
 pub struct Arguments {
@@ -32,13 +32,20 @@ pub struct Arguments {
     /// Read files instead of mapping them into memory
     #[arg(long)]
     pub no_mmap: bool,
+    /// Whether an input that only begins like a file of numbers is taken too.
+    #[arg(skip)]
+    any_bytes: bool,
 }
 
 impl Arguments {
+    pub fn of_filter(element: Option<Element>) -> Self {
+        Self { element, any_bytes: true, ..Self::default() }
+    }
+
     /// What these flags and its name say about a source.
     pub fn of(&self, source: &Source) -> InputOptions {
         let extension = source.path.as_deref().and_then(Path::extension);
-        let mut options = InputOptions::default();
+        let mut options = internal::input_options(self.any_bytes);
         options.format = self.format.map(Format::input);
         options.element = self.element;
         options.extension = extension.and_then(|extension| extension.to_str()?.parse().ok());

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::failure::{Failure, Outcome};
 use crate::sink::{Sink, WriteMode};
 use crate::source::{Source, is_dash};
-use crate::system::files::{self, identity};
+use crate::system::files::{self, Metadata};
 
 /// A file that goes to standard output takes the report's place, so JSON cannot be asked for too.
 pub fn refuse_both_on_stdout(path: Option<&Path>, json: bool) -> Outcome {
@@ -26,14 +26,15 @@ pub fn save(
     input: Option<&Path>,
     write: impl FnOnce(&mut BufWriter<&mut Sink>) -> Outcome,
 ) -> Outcome {
-    let input = input.map(|input| if is_dash(input) { Path::new(files::STDIN) } else { input });
-    let input = input.and_then(|input| Some(identity(&input.metadata().ok()?)));
+    let input = input.and_then(|input| match is_dash(input) {
+        true => Source::open(input).ok()?.metadata.identity(),
+        false => Metadata::at(input).ok()?.identity(),
+    });
     // The output is no copy of an input, so it takes its mode and time from none.
     let nothing = Source::open(Path::new(files::NULL))?;
     let path = Some(path).filter(|path| !is_dash(path));
-    let mut sink = Sink::open(path, &nothing, WriteMode { force, live: false }, |old| {
-        input == Some(identity(old))
-    })?;
+    let mut sink =
+        Sink::open(path, &nothing, WriteMode { force, live: false }, |old| input == Some(old))?;
     let mut out = BufWriter::new(&mut sink);
     write(&mut out)?;
     out.flush()?;

@@ -1,6 +1,6 @@
 //! An input file, or standard input: mapped if it can be, and else read.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -9,9 +9,12 @@ use intpress::files::Input;
 
 use crate::failure::{Failure, Outcome};
 use crate::live;
-use crate::mapping::{self, Mapping};
 use crate::messages::{self, Progress};
-use crate::system::{lost_pages, pipes};
+use crate::system::files::Metadata;
+use crate::system::mapping::{self, Mapping};
+use crate::system::pipes;
+
+const SHRANK: &str = "the file shrank (was truncated) or became unreadable while it was being read";
 
 pub struct Source {
     /// There is none for standard input.
@@ -46,7 +49,7 @@ impl Source {
             true => (None, pipes::duplicate(io::stdin())?),
             false => (Some(path.to_owned()), File::open(path)?),
         };
-        let metadata = file.metadata()?;
+        let metadata = Metadata::of(&file)?;
         if metadata.is_dir() {
             return Err(Failure::new("is a directory"));
         }
@@ -75,13 +78,13 @@ impl Source {
         let name = self.name();
         // The files of /proc claim to be empty.
         let length =
-            Some(self.metadata.len()).filter(|&length| self.metadata.is_file() && length > 0);
+            Some(self.metadata.size()).filter(|&length| self.metadata.is_file() && length > 0);
         // A map would replay what others have already read of standard input.
         let mappable = length.is_some()
             && self.path.is_some()
             && !access.no_mmap
             && access.flush_after.is_none();
-        let mapping = mappable.then(|| Mapping::new(&self.file).ok()).flatten();
+        let mapping = mappable.then(|| Mapping::new(&self.file)).flatten();
 
         let input = match &mapping {
             Some(mapping) => Input::from_shared(mapping.bytes()),
@@ -117,8 +120,9 @@ impl Source {
     /// Says so if the file was written to since it was opened. A write through another process's
     /// map may leave no trace until later.
     fn note_change(&self) {
-        let stamp = |file: &Metadata| (file.len(), file.modified().ok());
-        let differs = self.file.metadata().is_ok_and(|now| stamp(&now) != stamp(&self.metadata));
+        let stamp = |file: &Metadata| (file.size(), file.modified());
+        let differs =
+            Metadata::of(&self.file).is_ok_and(|now| stamp(&now) != stamp(&self.metadata));
         if self.metadata.is_file() && differs {
             messages::note(
                 &self.name(),
@@ -147,9 +151,9 @@ impl Source {
     /// if a whole page is gone, so the length has to be checked.
     fn check_length(&self) -> io::Result<()> {
         let is_shorter =
-            self.metadata.is_file() && self.file.metadata()?.len() < self.metadata.len();
-        if is_shorter || lost_pages::any() {
-            return Err(io::Error::other(mapping::SHRANK));
+            self.metadata.is_file() && self.file.metadata()?.len() < self.metadata.size();
+        if is_shorter || mapping::has_lost_pages() {
+            return Err(io::Error::other(SHRANK));
         }
         Ok(())
     }

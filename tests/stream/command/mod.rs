@@ -2,6 +2,7 @@ mod arrays;
 mod changing;
 mod coding;
 mod damage;
+mod filter;
 mod habits;
 mod live;
 mod npy;

@@ -45,6 +45,17 @@ fn binary_data_goes_to_a_terminal_only_by_force() {
 }
 
 #[test]
+fn a_bare_command_prints_its_help() {
+    for script in ["intpress < TTY > TTY", "intpress < a > TTY", "intpress < TTY"] {
+        let (run, shown) = run(&format!("TERM=dumb {script} 2> TTY"));
+        assert_eq!((run.status, run.stdout), (Some(2), vec![]), "{script}");
+        assert!(shown.contains("Usage: intpress") && shown.contains("decompress"), "{shown}");
+    }
+    run("intpress -d < TTY").0.says(1, "not read from a terminal");
+    assert_eq!(run("intpress < a 2> TTY").1, "");
+}
+
+#[test]
 fn short_work_gets_one_line_unless_quiet() {
     let (_, shown) = run("intpress compress --type u32 a 2> TTY");
     assert!(

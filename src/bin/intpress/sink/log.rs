@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::system::files::{self, Readers};
 use crate::system::signals::Deferral;
+use crate::system::{Readers, files};
 
 /// Until the first write, a failure or a signal leaves things as they were.
 pub struct Log {

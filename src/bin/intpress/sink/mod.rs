@@ -4,7 +4,7 @@ mod log;
 mod sparse;
 mod staging;
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -13,7 +13,8 @@ use staging::Staging;
 
 use crate::failure::{Failure, Outcome};
 use crate::source::Source;
-use crate::system::files::{self, Readers, holds_data, identity};
+use crate::system::Readers;
+use crate::system::files::{self, Identity, Metadata};
 use crate::system::pipes::{self, Blocking};
 
 pub struct Sink {
@@ -54,16 +55,16 @@ impl Sink {
         path: Option<&Path>,
         source: &Source,
         write_mode: WriteMode,
-        protected: impl Fn(&Metadata) -> bool,
+        protected: impl Fn(Identity) -> bool,
     ) -> Outcome<Self> {
         let name = path.map_or("standard output".into(), |path| path.display().to_string());
         let cannot = |error| cannot_write(&name, error);
         let stdout = pipes::duplicate(io::stdout()).map_err(cannot)?;
-        let of_stdout = stdout.metadata().map_err(cannot)?;
-        let existing = path.map_or(Some(of_stdout.clone()), |path| fs::metadata(path).ok());
+        let of_stdout = Metadata::of(&stdout).map_err(cannot)?;
+        let existing = path.map_or(Some(of_stdout.clone()), |path| Metadata::at(path).ok());
 
         let (file, kind) = match (path, &existing) {
-            (_, Some(old)) if holds_data(old) && protected(old) => {
+            (_, Some(old)) if old.holds_data() && old.identity().is_some_and(protected) => {
                 return Err(Failure::new(format!(
                     "the output, {name}, is the same file as an input"
                 )));
@@ -73,14 +74,14 @@ impl Sink {
             }
             (None, _) => (stdout, Kind::Stream),
             (Some(path), Some(old))
-                if identity(old) == identity(&of_stdout) && files::is_device_name(path) =>
+                if old.identity() == of_stdout.identity() && files::is_device_name(path) =>
             {
                 (stdout, Kind::Stream)
             }
             (Some(path), old)
                 if !write_mode.force
-                    && path.symlink_metadata().is_ok()
-                    && old.as_ref().is_none_or(holds_data) =>
+                    && old.as_ref().is_none_or(Metadata::holds_data)
+                    && path.symlink_metadata().is_ok() =>
             {
                 return Err(already_exists(&name));
             }

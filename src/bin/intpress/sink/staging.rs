@@ -7,8 +7,8 @@ use std::path::Path;
 use tempfile::{PathPersistError, TempPath};
 
 use super::folder_of;
-use crate::system::files::{self, Readers};
 use crate::system::signals::Deferral;
+use crate::system::{Readers, files};
 
 pub struct Staging {
     temporary: TempPath,

@@ -62,12 +62,6 @@ pub fn is_pending() -> bool {
     PENDING.load(SeqCst) != 0
 }
 
-/// Has a write past the limit on file size fail like any other, and not end the process.
-pub fn ignore_file_size_limit() {
-    // SAFETY: Ignoring a signal runs none of our code.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-}
-
 /// The signals that end a process by default, but for those of a faulting instruction.
 fn ending_signals() -> impl Iterator<Item = c_int> {
     use libc::*;

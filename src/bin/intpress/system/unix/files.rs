@@ -1,15 +1,15 @@
 //! What files are, who may read them, and how they are named and synced.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
+use std::time::SystemTime;
+
+use crate::system::Readers;
 
 /// The device that holds nothing.
 pub const NULL: &str = "/dev/null";
-
-/// A name of standard input.
-pub const STDIN: &str = "/dev/stdin";
 
 /// What makes a file the same file, under whatever name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,13 +18,45 @@ pub struct Identity {
     inode: u64,
 }
 
-pub fn identity(metadata: &Metadata) -> Identity {
-    Identity { device: metadata.dev(), inode: metadata.ino() }
-}
+/// What is known of a file.
+#[derive(Clone)]
+pub struct Metadata(fs::Metadata);
 
-/// Whether writing to the file would destroy something, as it does not in a pipe or a terminal.
-pub fn holds_data(metadata: &Metadata) -> bool {
-    metadata.is_file() || metadata.file_type().is_block_device()
+impl Metadata {
+    pub fn of(file: &File) -> io::Result<Self> {
+        file.metadata().map(Self)
+    }
+
+    /// Follows links.
+    pub fn at(path: &Path) -> io::Result<Self> {
+        path.metadata().map(Self)
+    }
+
+    pub fn is_file(&self) -> bool {
+        self.0.is_file()
+    }
+
+    pub fn is_dir(&self) -> bool {
+        self.0.is_dir()
+    }
+
+    /// Whether writing to the file would destroy something, as it does not in a pipe or a terminal.
+    pub fn holds_data(&self) -> bool {
+        self.is_file() || self.0.file_type().is_block_device()
+    }
+
+    pub fn size(&self) -> u64 {
+        self.0.len()
+    }
+
+    pub fn modified(&self) -> Option<SystemTime> {
+        self.0.modified().ok()
+    }
+
+    /// On Unix, every file has one.
+    pub fn identity(&self) -> Option<Identity> {
+        Some(Identity { device: self.0.dev(), inode: self.0.ino() })
+    }
 }
 
 /// Whether `path` is like `/dev/stdout`, which leads to whatever the shell has opened.
@@ -32,19 +64,11 @@ pub fn is_device_name(path: &Path) -> bool {
     path.starts_with("/dev")
 }
 
-/// Who may read a new file, as far as the umask lets them.
-#[derive(Clone, Copy)]
-pub enum Readers<'a> {
-    Owner,
-    SameAs(&'a Metadata),
-    Anyone,
-}
-
 /// Creates a file to write, unless the name is taken.
 pub fn create(path: &Path, readers: Readers) -> io::Result<File> {
     let mode = match readers {
         Readers::Owner => 0o600,
-        Readers::SameAs(other) => other.mode() & 0o777,
+        Readers::SameAs(other) => other.0.mode() & 0o777,
         Readers::Anyone => 0o666,
     };
     File::options().write(true).create_new(true).mode(mode).open(path)
@@ -52,7 +76,7 @@ pub fn create(path: &Path, readers: Readers) -> io::Result<File> {
 
 /// Gives a file the group, mode, time and owner of another, as far as that is permitted. Some file
 /// systems keep none of them, and the data is whole all the same.
-pub fn copy_attributes(from: &Metadata, to: &File) {
+pub fn copy_attributes(Metadata(from): &Metadata, to: &File) {
     let mut mode = from.mode() & 0o777;
     let has_group = to.metadata().is_ok_and(|to| to.gid() == from.gid());
     if !has_group && fchown(to, None, Some(from.gid())).is_err() {

@@ -1,0 +1,7 @@
+//! Windows.
+
+pub mod files;
+pub mod mapping;
+pub mod pipes;
+pub mod process;
+pub mod signals;
