@@ -90,7 +90,7 @@ impl Writer<'_> {
     /// forced on them, and they are stored if that is shorter.
     pub(super) fn side(&mut self, values: Values, kinds: &[Kind]) -> Result<(), Fault> {
         let (planner, start) = (self.planner, self.out.len());
-        self.planner = planner.unforced();
+        self.planner = planner.for_side(values.len());
         let open = self.planner.open_to(kinds);
         let result = self.stream(Stream::flat(values, Sign::Unsigned), Plan::open(open));
         self.planner = planner;

@@ -5,6 +5,12 @@ use super::{Lane, Scratch, Width, vectorised};
 
 const WINDOW: usize = size_of::<Window>();
 
+/// The most sets that [`BitWriter::write_packed`] takes.
+pub(super) const MAX_SETS: usize = 64;
+
+/// Its working room: a word for every 64 bits that a `u16` counts, so that no index needs a check.
+pub(super) type Totals = [u64; 1 << (u16::BITS - 6)];
+
 /// A growing string of bits.
 pub(crate) struct BitWriter {
     /// Bits past `len` are arbitrary.
@@ -86,27 +92,28 @@ impl BitWriter {
         self.len += len;
     }
 
-    /// Appends sets of eight words with their lengths. Each word is zero above its length.
+    /// Appends at most [`MAX_SETS`] sets of eight words with their lengths. Each word is zero above its
+    /// length.
     #[inline(always)]
-    pub(super) fn write_packed(&mut self, sets: &[([u64; 8], [u64; 8])]) {
+    pub(super) fn write_packed(&mut self, sets: &[[[u64; 8]; 2]], totals: &mut Totals) {
         let start = self.len % 64;
         let room = self.room(8 * sets.len());
         // Each place first gets the XOR of all bits up to its own, which needs no test for when a
         // word is full. Neighbours then cancel.
-        let (mut total, mut at) = (room[0], start);
-        for (words, lengths) in sets {
+        let (mut total, mut at) = (room[0], start as u16);
+        for [words, lengths] in sets {
             for (&word, &length) in words.iter().zip(lengths) {
-                room[at / 64] = total ^ word << (at % 64);
-                total ^= word.rotate_left(at as u32);
-                at += length as usize;
+                totals[usize::from(at / 64)] = total ^ word << (at % 64);
+                total ^= word.rotate_left(at.into());
+                at += length as u16;
             }
         }
-        room[at / 64] = total;
-        let mut before = 0;
-        for word in &mut room[..=at / 64] {
-            (*word, before) = (*word ^ before, *word);
+        totals[usize::from(at / 64)] = total;
+        room[0] = totals[0];
+        for (word, pair) in room[1..=usize::from(at / 64)].iter_mut().zip(totals.windows(2)) {
+            *word = pair[0] ^ pair[1];
         }
-        self.len += at - start;
+        self.len += usize::from(at) - start;
     }
 
     /// Appends the values as they are.

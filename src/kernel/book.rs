@@ -61,6 +61,8 @@ pub(crate) struct Book {
     /// The same for their last short offsets. Empty if all buckets are aligned, for then a value
     /// is just the bits of its offset beside those of its bucket.
     pub(super) last_shorts: Vec<Table>,
+    /// If there are those, a bit for the highest byte of each bucket's last value.
+    pub(super) reaches: Table,
 }
 
 impl Book {
@@ -88,24 +90,27 @@ impl Book {
         let byte_length = |number: u64| number.max(1).ilog2() as usize / 8 + 1;
         let bytes = byte_length(buckets.iter().fold(0, |largest, bucket| largest | bucket.last));
         let by_symbol = || tree.buckets.iter().map(|&bucket| buckets[usize::from(bucket)]);
-        let widest = buckets.iter().map(|bucket| bucket.last - bucket.first).max().unwrap_or(0);
-        let planes = |field: fn(Bucket) -> u64, bytes: usize| {
+        let planes = |field: fn(Bucket) -> u64| {
             let fields: Vec<u64> = by_symbol().map(field).collect();
             (0..bytes.next_power_of_two())
                 .map(|byte| Table::new(fields.iter().map(|field| (field >> (8 * byte)) as u8)))
                 .collect()
+        };
+        let (last_shorts, reaches) = match shift {
+            Some(_) => (Vec::new(), Table::ZERO),
+            None => (
+                planes(Bucket::last_short),
+                Table::new(by_symbol().map(|bucket| 1 << (byte_length(bucket.last) - 1))),
+            ),
         };
         Self {
             width,
             base,
             bytes,
             widths: Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
-            firsts: planes(|bucket| bucket.first, bytes),
-            last_shorts: if shift.is_some() {
-                Vec::new()
-            } else {
-                planes(Bucket::last_short, byte_length(widest))
-            },
+            firsts: planes(|bucket| bucket.first),
+            last_shorts,
+            reaches,
             tree,
             buckets,
         }

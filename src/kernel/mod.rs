@@ -20,6 +20,7 @@ mod neon;
 mod offsets;
 mod packed;
 mod page;
+mod planes;
 mod portable;
 mod prefixes;
 mod scan;
@@ -49,7 +50,7 @@ pub(crate) use packed::{Exceptions, Packing};
 pub(crate) use page::{
     Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
-pub(crate) use scan::{extremes, positions_of, positions_other_than};
+pub(crate) use scan::{count_each, extremes, positions_of, positions_other_than};
 pub(crate) use scratch::{Scratch, poison};
 pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
 pub(crate) use sums::{accumulate, accumulate_part};

@@ -4,12 +4,14 @@
 //! on. So every width up to 64 comes down to fields of at most 8 bits, and a block pays only for
 //! the bytes that its widest offset has.
 
+use super::bits::{MAX_SETS, Totals};
+use super::planes::load;
 use super::tier::{Bytes, Table, deinterleave, first_bits, interleave};
-use super::{BLOCK, BitReader, BitWriter, Lane, PAGE, Tier, vectorised};
+use super::{BLOCK, BitReader, BitWriter, Lane, PAGE, Scratch, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
 #[inline(always)]
-fn widths<T: Tier>(tier: T, table: &Table, symbols: T::Block, count: usize) -> T::Block {
+pub(super) fn widths<T: Tier>(tier: T, table: &Table, symbols: T::Block, count: usize) -> T::Block {
     let widths = tier.look_up(table, symbols);
     if count >= BLOCK { widths } else { tier.and(widths, tier.spread(first_bits(count))) }
 }
@@ -76,11 +78,12 @@ pub(super) fn write<T: Tier>(
     (planes, bytes): (&[Bytes], usize),
     out: &mut BitWriter,
 ) {
+    let mut totals = Scratch::<Totals>::new(1);
+    let mut packed = Scratch::<[[[u64; 8]; 2]; MAX_SETS]>::new(1);
     vectorised!(tier, |tier| {
         // Packing a few blocks before appending them keeps the two kinds of work out of each
         // other's way.
-        let mut packed = [([0; 8], [0; 8]); 32];
-        let mut held = 0;
+        let (packed, mut held) = (&mut packed[0], 0);
         for (index, (planes, symbols)) in
             planes.chunks_exact(bytes).zip(&symbols[..count.div_ceil(BLOCK)]).enumerate()
         {
@@ -90,12 +93,12 @@ pub(super) fn write<T: Tier>(
                     break;
                 }
                 let now = tier.min(widths, tier.splat(8_u8));
-                packed[held] = tier.pack(now, tier.load(plane));
+                packed[held % MAX_SETS] = tier.pack(now, tier.load(plane)).into();
                 held += 1;
                 widths = tier.sub(widths, now);
             }
             if held + 8 > packed.len() || (index + 1) * BLOCK >= count {
-                out.write_packed(&packed[..std::mem::take(&mut held)]);
+                out.write_packed(&packed[..std::mem::take(&mut held)], &mut totals[0]);
             }
         }
     });
@@ -180,20 +183,64 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
             let mut widths = widths(tier, width_table, symbols, count);
             let mut planes = tier.look_up_each(tables, symbols);
             for plane in &mut planes {
-                if tier.is_zero(widths) {
-                    break;
-                }
-                let now = tier.min(widths, tier.splat(8_u8));
-                let (window, skip) = input.window();
-                let (fields, bits) = tier.unpack(now, window, skip);
-                input.skip(bits);
+                let Some(fields) = read_plane(tier, &mut widths, &mut input) else { break };
                 *plane = tier.or(*plane, fields);
-                widths = tier.sub(widths, now);
             }
             join(tier, planes, base, &mut out[target as usize]);
         }
         input
     })
+}
+
+/// Reads the next byte's worth of a block's offsets, and takes it off their widths, unless none is left.
+#[inline(always)]
+pub(super) fn read_plane<T: Tier>(
+    tier: T,
+    widths: &mut T::Block,
+    input: &mut BitReader,
+) -> Option<T::Block> {
+    if tier.is_zero(*widths) {
+        return None;
+    }
+    let (now, (window, skip)) = (tier.min(*widths, tier.splat(8_u8)), input.window());
+    let (fields, bits) = tier.unpack(now, window, skip);
+    input.skip(bits);
+    *widths = tier.sub(*widths, now);
+    Some(fields)
+}
+
+/// Undoes [`to_planes`], where `bytes` is a power of two.
+pub(super) fn from_planes<T: Tier, L: Lane>(
+    tier: T,
+    planes: &[Bytes],
+    bytes: usize,
+    base: L,
+    values: &mut [L],
+) {
+    let join = |planes, out: &mut [[L; BLOCK]]| match bytes {
+        8 if const { L::BYTES >= 8 } => join_blocks::<T, L, 8>(tier, planes, base, out),
+        4 if const { L::BYTES >= 4 } => join_blocks::<T, L, 4>(tier, planes, base, out),
+        2 if const { L::BYTES >= 2 } => join_blocks::<T, L, 2>(tier, planes, base, out),
+        _ => join_blocks::<T, L, 1>(tier, planes, base, out),
+    };
+    let (blocks, rest) = values.as_chunks_mut();
+    join(planes, blocks);
+    if !rest.is_empty() {
+        let mut last = [[L::ZERO; BLOCK]];
+        join(&planes[blocks.len() * bytes..], &mut last);
+        rest.copy_from_slice(&last[0][..rest.len()]);
+    }
+}
+
+fn join_blocks<T: Tier, L: Lane, const BYTES: usize>(
+    tier: T,
+    planes: &[Bytes],
+    base: L,
+    out: &mut [[L; BLOCK]],
+) {
+    vectorised!(tier, |tier| for (planes, out) in planes.as_chunks::<BYTES>().0.iter().zip(out) {
+        join(tier, load(tier, planes), base, out);
+    });
 }
 
 /// Joins byte planes into numbers, and adds `base`.
@@ -210,7 +257,7 @@ pub(super) fn join<T: Tier, L: Lane, const BYTES: usize>(
         for i in 0..BYTES {
             out[i] = tier.bytes(tier.add::<L>(numbers[i], tier.splat(base)));
         }
-    } else if const { T::ZIPS_AT_ONCE } {
+    } else if const { T::MOVES_BYTES_AT_ONCE } {
         let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
         if const { L::BYTES == 2 } {
             join_padded::<T, L, BYTES, 2>(tier, planes, base, out);

@@ -1,6 +1,7 @@
 //! Bit-packing with exceptions: each block of 64 values has one width, and the few values that do not
 //! fit it have their high bits patched in afterwards, as in PFOR (Zukowski et al., 2006).
 
+use super::planes::load;
 use super::scan::list_ones;
 use super::tier::Bytes;
 use super::{
@@ -207,13 +208,26 @@ fn pack_fields<F: Lane>(fields: &[[F; BLOCK]], widths: &[u8], out: &mut BitWrite
     });
 }
 
-/// A binary search for each block, a step at a time so that the searches overlap.
+/// A binary search for sixteen blocks at once, each in a 32-bit lane of its own.
 fn fit_widths(lengths: &[Bytes], most: u32, widest: u8, widths: &mut [u8]) {
-    widths.fill(0);
-    vectorised!(|tier| for bit in (0..=widest.ilog2()).rev() {
-        for (width, lengths) in widths.iter_mut().zip(lengths) {
-            let reaching = tier.at_least(tier.load(lengths), *width | 1 << bit).count_ones();
-            *width |= u8::from(reaching > most) << bit;
+    vectorised!(|tier| for (lengths, widths) in
+        lengths.as_chunks().0.iter().zip(widths.chunks_mut(16))
+    {
+        let (lengths, zero) = (tier.transpose(load(tier, lengths)), tier.splat(0_u8));
+        let mut found = zero;
+        for bit in (0..=widest.ilog2()).rev() {
+            let (bit, mut reaching) = (tier.splat(1_u8 << bit), zero);
+            let below = tier.sub(tier.or(found, bit), tier.splat(1_u8));
+            for &lengths in &lengths {
+                reaching = tier.sub(reaching, tier.exceeds(lengths, below, zero));
+            }
+            // The product's top byte is the sum of a lane's four counts. It turns negative past `most`.
+            let sums = tier.mul_i32(reaching, tier.splat(0x0101_0101_u32));
+            let is_over = tier.add::<u32>(sums, tier.splat((i8::MAX as u32 - most) << 24));
+            found = tier.or(found, tier.and(bit, tier.shr_i32(is_over, tier.splat(31_u32))));
+        }
+        for (width, lane) in widths.iter_mut().zip(tier.bytes(found).as_chunks::<4>().0) {
+            *width = lane[0];
         }
     });
 }
@@ -222,7 +236,8 @@ fn list_exceptions(lengths: &[Bytes], widths: &[u8], start: u32, out: &mut [u32]
     vectorised!(|tier| {
         let mut count = 0;
         for ((lengths, width), start) in lengths.iter().zip(widths).zip((start..).step_by(BLOCK)) {
-            count += list_ones::<4>(
+            count += list_ones::<_, 4>(
+                tier,
                 tier.at_least(tier.load(lengths), width + 1),
                 start,
                 &mut out[count..],

@@ -179,7 +179,7 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut 
         if book.last_shorts.is_empty() {
             offsets::write(tier, &book.widths, (symbols, page.len()), (&planes, bytes), out);
         } else {
-            uneven::write(tier, book, symbols, page, out);
+            uneven::write(tier, book, symbols, page.len(), &mut planes, out);
         }
     }
 }

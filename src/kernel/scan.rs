@@ -1,5 +1,6 @@
 //! Simple questions about a whole stream.
 
+use super::tier::counting;
 use super::{BLOCK, Lane, Scratch, Tier, vectorised};
 
 /// The smallest and the largest of `values - origin`, which must not be empty.
@@ -21,9 +22,9 @@ pub(crate) fn positions_other_than<L: Lane>(values: &[L], common: L) -> Scratch<
     positions_where(values, common, 0)
 }
 
-/// The positions of the bytes that equal `wanted`.
-pub(crate) fn positions_of(bytes: &[u8], wanted: u8) -> Scratch<u32> {
-    positions_where(bytes, wanted, u64::MAX)
+/// The positions of the values that equal `wanted`.
+pub(crate) fn positions_of<L: Lane>(values: &[L], wanted: L) -> Scratch<u32> {
+    positions_where(values, wanted, u64::MAX)
 }
 
 /// The positions of the values that differ from `common`, or with all of `flip` set, of the others.
@@ -40,7 +41,7 @@ fn positions_where<L: Lane>(values: &[L], common: L, flip: u64) -> Scratch<u32> 
                 *differs = u8::from(value != common);
             }
             let mask = tier.at_least(tier.load(&differs), 1) ^ flip;
-            count += list_ones::<8>(mask, (index * BLOCK) as u32, &mut positions[count..]);
+            count += list_ones::<_, 8>(tier, mask, (index * BLOCK) as u32, &mut positions[count..]);
         }
         count
     });
@@ -48,11 +49,27 @@ fn positions_where<L: Lane>(values: &[L], common: L, flip: u64) -> Scratch<u32> 
 }
 
 /// Writes `start` plus the position of each one in the mask, and returns their count. It may spoil
-/// up to `N` more entries.
+/// the rest of a block's worth of entries. `N` is how many ones a mask usually has at most.
 #[inline(always)]
-pub(super) fn list_ones<const N: usize>(mut mask: u64, start: u32, out: &mut [u32]) -> usize {
-    let count = mask.count_ones() as usize;
-    // `N` at a time, needed or not: a loop of exact length would be mispredicted.
+pub(super) fn list_ones<T: Tier, const N: usize>(
+    tier: T,
+    mut mask: u64,
+    start: u32,
+    out: &mut [u32],
+) -> usize {
+    // Several at a time, needed or not: a loop of exact length would be mispredicted.
+    let (count, out) = (mask.count_ones() as usize, &mut out[..BLOCK]);
+    if const { T::MOVES_BYTES_AT_ONCE } {
+        let mut places = [0; BLOCK];
+        tier.select(mask, &const { counting(0, 1) }, &mut places);
+        let pairs = out.as_chunks_mut::<16>().0.iter_mut().zip(places.as_chunks::<16>().0);
+        for (part, (few, places)) in pairs.enumerate() {
+            if part == 0 || count > 16 * part {
+                (0..16).for_each(|i| few[i] = start + u32::from(places[i]));
+            }
+        }
+        return count;
+    }
     for few in out.as_chunks_mut::<N>().0.iter_mut().take(count.div_ceil(N).max(1)) {
         for position in few {
             *position = start + mask.trailing_zeros();
@@ -60,4 +77,25 @@ pub(super) fn list_ones<const N: usize>(mut mask: u64, start: u32, out: &mut [u3
         }
     }
     count
+}
+
+/// How often each number below `cells` occurs.
+pub(crate) fn count_each(numbers: &[u32], cells: usize) -> Scratch<u32> {
+    /// Among few cells, the next increment often waits for the last, so this many tallies take turns.
+    const TALLIES: usize = 4;
+    const FEW_CELLS: usize = 4096;
+
+    let stride = if cells <= FEW_CELLS.min(numbers.len()) { cells } else { 0 };
+    let mut all = Scratch::<u32>::new(cells + (TALLIES - 1) * stride);
+    let (counts, (turns, rest)) = (&mut *all, numbers.as_chunks::<TALLIES>());
+    counts.fill(0);
+    for &turn in turns {
+        (0..TALLIES).for_each(|tally| counts[tally * stride + turn[tally] as usize] += 1);
+    }
+    rest.iter().for_each(|&number| counts[number as usize] += 1);
+    let (first, others) = counts.split_at_mut(cells);
+    vectorised!(|_| for other in others.chunks(cells) {
+        first.iter_mut().zip(other).for_each(|(count, other)| *count += other);
+    });
+    all.truncated(cells)
 }

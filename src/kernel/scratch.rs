@@ -13,9 +13,22 @@ const LINE: usize = 64;
 /// A thread keeps no more than this many bytes of idle buffers.
 const MAX_IDLE_BYTES: usize = 12 << 20;
 
+/// A thread's idle buffers.
+struct Idle {
+    /// The most recently used last.
+    buffers: Vec<Vec<u8>>,
+    bytes: usize,
+}
+
+impl Idle {
+    fn remove(&mut self, place: usize) -> Vec<u8> {
+        self.bytes -= self.buffers[place].len();
+        self.buffers.remove(place)
+    }
+}
+
 thread_local! {
-    /// Idle buffers, the most recently used last.
-    static IDLE: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+    static IDLE: RefCell<Idle> = const { RefCell::new(Idle { buffers: Vec::new(), bytes: 0 }) };
     /// The byte that [`poison`] wrote last.
     static POISON: Cell<u8> = const { Cell::new(0) };
 }
@@ -40,7 +53,7 @@ fn take(bytes: usize) -> Vec<u8> {
     let size = bytes.max(1024).next_power_of_two() + LINE;
     let reused = IDLE.try_with(|idle| {
         let mut idle = idle.borrow_mut();
-        idle.iter().rposition(|buffer| buffer.len() == size).map(|place| idle.remove(place))
+        idle.buffers.iter().rposition(|buffer| buffer.len() == size).map(|place| idle.remove(place))
     });
     reused.ok().flatten().unwrap_or_else(|| vec![0; size])
 }
@@ -53,8 +66,9 @@ fn give_back(buffer: Vec<u8>) {
     // While the thread is ending there is no pool, and the buffer is simply freed.
     let _ = IDLE.try_with(|idle| {
         let mut idle = idle.borrow_mut();
-        idle.push(buffer);
-        while idle.iter().map(Vec::len).sum::<usize>() > MAX_IDLE_BYTES {
+        idle.bytes += buffer.len();
+        idle.buffers.push(buffer);
+        while idle.bytes > MAX_IDLE_BYTES {
             idle.remove(0);
         }
     });

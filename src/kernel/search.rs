@@ -11,13 +11,24 @@ const BIAS: u8 = 0x80;
 pub(super) struct Search {
     /// For each step, and each byte: the last value of the lower half, by the steps taken so far.
     steps: Vec<Table>,
-    /// The symbol of each interval.
+    /// The symbol of each interval, or where values have one byte, of each value.
     symbols: Table,
 }
 
 impl Search {
     pub(super) fn new(book: &Book) -> Self {
         let intervals = intervals(book);
+        if book.bytes == 1 {
+            // One look-up does it all.
+            let len =
+                book.buckets.iter().fold(0, |last, bucket| bucket.last.max(last)) as usize + 1;
+            let mut symbols = Table { len, ..Table::ZERO };
+            let ends = intervals[1..].iter().map(|&(first, _)| first as usize).chain([len]);
+            for (&(first, symbol), end) in intervals.iter().zip(ends) {
+                symbols.entries[first as usize..end].fill(symbol);
+            }
+            return Self { steps: Vec::new(), symbols };
+        }
         let depth = intervals.len().next_power_of_two().ilog2();
         let mut steps = Vec::with_capacity(depth as usize * book.bytes);
         for step in 0..depth {
@@ -34,11 +45,15 @@ impl Search {
 
     /// Finds the symbols of blocks that are given as `bytes` planes each.
     pub(super) fn find<T: Tier>(&self, tier: T, planes: &[Bytes], bytes: usize, out: &mut [Bytes]) {
+        if bytes == 1 {
+            return vectorised!(tier, |tier| for (block, values) in out.iter_mut().zip(planes) {
+                *block = tier.bytes(tier.look_up(&self.symbols, tier.load(values)));
+            });
+        }
         out.fill([0; _]);
         // A step at a time, so that the blocks' long chains of dependent instructions overlap.
         for tables in self.steps.chunks_exact(bytes) {
             match bytes {
-                1 => step::<T, 1>(tier, tables, planes, out),
                 2 => step::<T, 2>(tier, tables, planes, out),
                 3 => step::<T, 3>(tier, tables, planes, out),
                 4 => step::<T, 4>(tier, tables, planes, out),

@@ -43,8 +43,8 @@ pub(crate) trait Tier: Copy {
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "there is only one kind"))]
     const FEATURES: Features;
 
-    /// Whether [`Self::zip`] takes one instruction for each register that it gives.
-    const ZIPS_AT_ONCE: bool = false;
+    /// Whether [`Self::zip`] and [`Self::select`] take one instruction for each register that they give.
+    const MOVES_BYTES_AT_ONCE: bool = false;
 
     /// Reads a block.
     #[inline(always)]
@@ -216,6 +216,17 @@ pub(super) fn deinterleave<T: Tier, const N: usize>(
         }
     }
     blocks
+}
+
+/// The bytes `start`, `start + step`, and so on.
+pub(super) const fn counting(start: usize, step: usize) -> Bytes {
+    let mut indices = [0; BLOCK];
+    let mut at = 0;
+    while at < BLOCK {
+        indices[at] = (start + step * at) as u8;
+        at += 1;
+    }
+    indices
 }
 
 /// The mask of the first `count` bytes, or of all 64.

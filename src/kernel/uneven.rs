@@ -3,69 +3,104 @@
 //! Such an offset is in truncated binary. One up to the bucket's *last short* offset is its own
 //! *word*; each larger word stands for two offsets, which a *last bit* tells apart. Each batch of
 //! values has its words, and then its last bits.
+//!
+//! All sums are taken on byte planes, and on no more of them than the batch's buckets reach.
 
-use super::offsets::{self, Lookup, look_up};
-use super::tier::{Bytes, Table};
-use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Tier, vectorised};
+use super::planes::{add, load, shift_down, store, subtract};
+use super::tier::{Bytes, first_bits};
+use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Tier, offsets, vectorised};
 
 /// The values in a batch, but for a page's last.
 const BATCH: usize = 1024;
+const BLOCKS: usize = BATCH / BLOCK;
 
-/// Gives a last bit to each symbol 1, and none to each symbol 0.
-static ONE_IF_LONG: Table = {
-    let mut entries = [0; 256];
-    entries[1] = 1;
-    Table { entries, len: 2 }
-};
+/// A byte for each last bit of a batch, and room to move a whole block at the last of them.
+type LastBits = [Bytes; BLOCKS + 1];
 
-static ZEROS: [Table; 8] = [Table::ZERO; 8];
+/// How many byte planes hold every value of the buckets that these symbols stand for: a power of two.
+fn planes_reached<T: Tier>(tier: T, book: &Book, symbols: &[Bytes]) -> usize {
+    let any = vectorised!(tier, |tier| {
+        let mut any = tier.splat(0_u8);
+        for symbols in symbols {
+            any = tier.or(any, tier.look_up(&book.reaches, tier.load(symbols)));
+        }
+        tier.bytes(any).iter().fold(1, |any, reach| any | reach)
+    });
+    (any.ilog2() as usize + 1).min(book.bytes).next_power_of_two()
+}
 
-pub(super) fn write<T: Tier, L: Lane>(
+/// Writes the offsets of `count` values. `planes` has them less the book's base, and is spoilt.
+pub(super) fn write<T: Tier>(
     tier: T,
     book: &Book,
     symbols: &[Bytes],
-    values: &[L],
+    count: usize,
+    planes: &mut [Bytes],
     out: &mut BitWriter,
 ) {
-    let (mut words, mut last_shorts, bytes) =
-        (Scratch::new(BATCH), Scratch::new(BATCH), book.last_shorts.len());
-    let mut planes = Scratch::new(BATCH / BLOCK * bytes);
-    let [mut longs, mut bits] = [[[0; BLOCK]; BATCH / BLOCK]; 2];
-    for (values, symbols) in values.chunks(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
-        let count = values.len();
-        let (words, last_shorts) = (&mut words[..count], &mut last_shorts[..count]);
-        look_up(tier, book.base(), &book.firsts, symbols, words);
-        look_up(tier, L::ZERO, &book.last_shorts, symbols, last_shorts);
-        vectorised!(tier, |_| split(
-            values,
-            last_shorts,
-            words,
-            longs.as_flattened_mut(),
-            bits.as_flattened_mut()
-        ));
-        offsets::to_planes(tier, words, L::ZERO, &mut planes, bytes);
-        offsets::write(tier, &book.widths, (symbols, count), (&planes, bytes), out);
-        offsets::write(tier, &ONE_IF_LONG, (&longs, count), (&bits, 1), out);
+    let (mut last_bits, bytes) = ([[0; BLOCK]; BLOCKS + 1], book.bytes);
+    let batches = symbols.chunks(BLOCKS).zip(planes.chunks_mut(BLOCKS * bytes));
+    for ((symbols, planes), start) in batches.zip((0..).step_by(BATCH)) {
+        let count = BATCH.min(count - start);
+        let to_words = match planes_reached(tier, book, symbols) {
+            1 => to_words::<T, 1>,
+            2 => to_words::<T, 2>,
+            4 => to_words::<T, 4>,
+            _ => to_words::<T, 8>,
+        };
+        let longs = to_words(tier, book, symbols, count, planes, &mut last_bits);
+        offsets::write(tier, &book.widths, (symbols, count), (planes, bytes), out);
+        vectorised!(tier, |tier| {
+            let mut words = [0; BLOCKS];
+            for (word, bits) in words.iter_mut().zip(&last_bits[..longs.div_ceil(BLOCK)]) {
+                *word = tier.at_least(tier.load(bits), 1);
+            }
+            out.write_words(&words, longs);
+        });
     }
 }
 
-/// Turns the buckets' first values into words. The low bit of each of `bits` is a last bit.
-#[inline(always)]
-fn split<L: Lane>(
-    values: &[L],
-    last_shorts: &[L],
-    firsts: &mut [L],
-    longs: &mut [u8],
-    bits: &mut [u8],
-) {
-    for (((value, &last_short), first), (long, bit)) in
-        values.iter().zip(last_shorts).zip(firsts).zip(longs.iter_mut().zip(bits))
-    {
-        let offset = value.minus(*first);
-        let excess = offset.max(last_short).minus(last_short);
-        (*first, *long, *bit) =
-            (offset.minus(excess >> 1), u8::from(excess != L::ZERO), !excess.wide() as u8);
-    }
+/// Turns the planes of a batch's values into those of their words. Returns how many have a last bit.
+fn to_words<T: Tier, const N: usize>(
+    tier: T,
+    book: &Book,
+    symbols: &[Bytes],
+    count: usize,
+    planes: &mut [Bytes],
+    last_bits: &mut LastBits,
+) -> usize {
+    let (firsts, last_shorts) = (&book.firsts.as_chunks().0[0], &book.last_shorts.as_chunks().0[0]);
+    vectorised!(tier, |tier| {
+        let (zero, one, mut longs) = (tier.splat(0_u8), tier.splat(1_u8), 0);
+        let blocks = symbols.iter().zip(planes.chunks_exact_mut(book.bytes));
+        for ((symbols, planes), start) in blocks.zip((0..).step_by(BLOCK)) {
+            let (symbols, mut values) = (tier.load(symbols), [zero; N]);
+            for (i, value) in values.iter_mut().enumerate() {
+                *value = tier.load(planes.get(i).unwrap_or(&[0; BLOCK]));
+            }
+            let (offsets, _) =
+                subtract::<T, N>(tier, values, tier.look_up_each(firsts, symbols), one);
+            let last_shorts = tier.look_up_each(last_shorts, symbols);
+            let (_, is_long) = subtract(tier, offsets, last_shorts, zero);
+
+            // A long offset's word is half of `offset + last_short + 1`, and its last bit the remainder.
+            let (sums, mut above) = add(tier, offsets, last_shorts, one);
+            for i in (0..N).rev() {
+                let top = tier.and(tier.sub(zero, above), tier.splat(0x80_u8));
+                let half = tier.or(shift_down::<T, 1>(tier, sums[i]), top);
+                let less = tier.and(tier.sub(offsets[i], half), tier.sub(zero, is_long));
+                if let Some(plane) = planes.get_mut(i) {
+                    *plane = tier.bytes(tier.sub(offsets[i], less));
+                }
+                above = tier.and(sums[i], one);
+            }
+            let mask = tier.at_least(is_long, 1) & first_bits(count - start);
+            let room = &mut last_bits.as_flattened_mut()[longs..][..BLOCK];
+            tier.select(mask, &tier.bytes(above), &mut room.as_chunks_mut().0[0]);
+            longs += mask.count_ones() as usize;
+        }
+        longs
+    })
 }
 
 pub(super) fn read<T: Tier, L: Lane>(
@@ -75,80 +110,73 @@ pub(super) fn read<T: Tier, L: Lane>(
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    look_up(tier, book.base(), &book.firsts, symbols, values);
-    for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BATCH / BLOCK)) {
-        // Offsets are worked out in the narrowest lanes that hold those of the batch.
-        let used = &symbols[..values.len().div_ceil(BLOCK)];
-        let widths = vectorised!(tier, |tier| {
-            let width = |symbols| tier.look_up(&book.widths, tier.load(symbols));
-            tier.bytes(
-                used.iter().fold(tier.splat(0_u8), |any, symbols| tier.or(any, width(symbols))),
-            )
-        });
-        match (widths.iter().fold(0, |any, width| any | width) / 8, book.last_shorts.len()) {
-            (0, _) | (_, 1) => add_offsets::<T, L, u8>(tier, book, symbols, input, values),
-            (1, _) | (_, 2) if const { L::BYTES > 2 } => {
-                add_offsets::<T, L, u16>(tier, book, symbols, input, values)
-            }
-            _ => add_offsets::<T, L, L>(tier, book, symbols, input, values),
-        }
+    let mut room = Scratch::new(BLOCKS * L::BYTES + BLOCKS + 1);
+    for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BLOCKS)) {
+        let symbols = &symbols[..values.len().div_ceil(BLOCK)];
+        let bytes = planes_reached(tier, book, symbols);
+        let read_planes = match bytes {
+            1 => read_planes::<T, 1>,
+            2 => read_planes::<T, 2>,
+            4 => read_planes::<T, 4>,
+            _ => read_planes::<T, 8>,
+        };
+        read_planes(tier, book, symbols, values.len(), input, &mut room);
+        offsets::from_planes(tier, &room, bytes, book.base(), values);
     }
 }
 
-fn add_offsets<T: Tier, L: Lane, O: Lane>(
+/// Reads the offsets of a batch of `count` values, and puts the planes of the values less the book's base
+/// first in `room`.
+fn read_planes<T: Tier, const N: usize>(
     tier: T,
     book: &Book,
     symbols: &[Bytes],
-    input: &mut BitReader,
-    values: &mut [L],
-) {
-    let offsets = read_offsets::<T, O>(tier, book, symbols, input, values.len());
-    vectorised!(tier, |_| for (value, offset) in values.iter_mut().zip(&*offsets) {
-        *value = value.plus(L::wrap(offset.wide()));
-    });
-}
-
-/// Reads the words and the last bits of a batch of `count` values.
-fn read_offsets<T: Tier, O: Lane>(
-    tier: T,
-    book: &Book,
-    symbols: &[Bytes],
-    input: &mut BitReader,
     count: usize,
-) -> Scratch<O> {
-    let mut both = Scratch::<O>::new(2 * BATCH);
-    let (words, last_shorts) = both.split_at_mut(BATCH);
-    let (words, last_shorts, planes) =
-        (&mut words[..count], &mut last_shorts[..count], book.last_shorts.len().min(O::BYTES));
-    let [mut longs, mut bits] = [[[0; BLOCK]; BATCH / BLOCK]; 2];
-    let bits = &mut bits.as_flattened_mut()[..count];
-    offsets::read(
-        tier,
-        Lookup { base: O::ZERO, planes: &ZEROS[..planes], widths: &book.widths },
-        symbols,
-        input,
-        words,
-    );
-    look_up(tier, O::ZERO, &book.last_shorts[..planes], symbols, last_shorts);
-    vectorised!(tier, |_| stretch(words, last_shorts, longs.as_flattened_mut()));
-    offsets::read(
-        tier,
-        Lookup { base: 0_u8, planes: &ZEROS[..1], widths: &ONE_IF_LONG },
-        &longs,
-        input,
-        bits,
-    );
-    vectorised!(tier, |_| for (word, &bit) in words.iter_mut().zip(&*bits) {
-        *word = word.plus(O::wrap(bit.into()));
-    });
-    both.truncated(count)
-}
+    reader: &mut BitReader,
+    room: &mut [Bytes],
+) {
+    let (firsts, last_shorts) = (&book.firsts.as_chunks().0[0], &book.last_shorts.as_chunks().0[0]);
+    let (planes, last_bits) = room.split_at_mut(BLOCKS * N);
+    let planes = planes.as_chunks_mut::<N>().0;
+    vectorised!(tier, |tier| {
+        // The work is cut into short loops, so that the CPU can overlap their blocks.
+        let (zero, mut input) = (tier.splat(0_u8), *reader);
+        for (index, (symbols, planes)) in symbols.iter().zip(&mut *planes).enumerate() {
+            let left = count - index * BLOCK;
+            let mut widths = offsets::widths(tier, &book.widths, tier.load(symbols), left);
+            for plane in planes {
+                *plane =
+                    tier.bytes(offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero));
+            }
+        }
 
-/// Turns words into the offsets that they stand for if their last bits are zero.
-#[inline(always)]
-fn stretch<O: Lane>(words: &mut [O], last_shorts: &[O], longs: &mut [u8]) {
-    for ((word, &last_short), long) in words.iter_mut().zip(last_shorts).zip(longs) {
-        *long = u8::from(*word > last_short);
-        *word = word.plus((*word).max(last_short).minus(last_short).max(O::ONE).minus(O::ONE));
-    }
+        // A long word's offset is `word + excess + last bit`, where `excess = word - last_short - 1`.
+        let (mut masks, mut longs) = ([0; BLOCKS], 0);
+        for ((symbols, planes), mask) in symbols.iter().zip(&mut *planes).zip(&mut masks) {
+            let (symbols, words) = (tier.load(symbols), load(tier, planes));
+            let (mut excess, is_long) =
+                subtract(tier, words, tier.look_up_each(last_shorts, symbols), zero);
+            for plane in &mut excess {
+                *plane = tier.and(*plane, tier.sub(zero, is_long));
+            }
+            store(tier, add(tier, words, excess, zero).0, planes);
+            *mask = tier.at_least(is_long, 1);
+            longs += mask.count_ones() as usize;
+        }
+
+        let mut words = [0; BLOCKS + 1];
+        input.read_words(&mut words, longs);
+        for (bits, &word) in last_bits.iter_mut().zip(&words[..=longs / BLOCK]) {
+            *bits = tier.bytes(tier.sub(zero, tier.spread(word)));
+        }
+
+        let mut last_bits = last_bits.as_flattened();
+        for ((symbols, planes), &mask) in symbols.iter().zip(planes).zip(&masks) {
+            let bits = tier.expand(mask, &last_bits[..BLOCK].as_chunks().0[0], zero);
+            let firsts = tier.look_up_each(firsts, tier.load(symbols));
+            store(tier, add(tier, firsts, load(tier, planes), bits).0, planes);
+            last_bits = &last_bits[mask.count_ones() as usize..];
+        }
+        *reader = input;
+    });
 }

@@ -21,6 +21,9 @@ pub(super) struct Layout {
     /// `words` as pairs of 32-bit lanes. For the last four rows they count from word `width / 2`.
     #[cfg(target_arch = "x86_64")]
     pub(super) dwords: [[u32; 2]; 8],
+    /// `last_rows` likewise. Those of the last four rows have the top bit set in every byte.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) last_dwords: [[u32; 2]; 8],
 }
 
 /// By width.
@@ -40,6 +43,12 @@ const fn in_each_byte(bits: u64) -> u64 {
 }
 
 impl Layout {
+    #[cfg(target_arch = "x86_64")]
+    const fn dwords_of(row: u32) -> [u32; 2] {
+        let dword = row / 4 * 0x8080_8080 + row % 4 * 2;
+        [dword, dword + 1]
+    }
+
     const fn of(width: u64) -> Self {
         let mut layout = Self {
             words: [0; 8],
@@ -50,6 +59,8 @@ impl Layout {
             last_rows: [7; 8],
             #[cfg(target_arch = "x86_64")]
             dwords: [[0; 2]; 8],
+            #[cfg(target_arch = "x86_64")]
+            last_dwords: [Self::dwords_of(7); 8],
         };
         let mut row = 0;
         while row < 8 {
@@ -62,6 +73,7 @@ impl Layout {
             {
                 let dword = 2 * (word - row as u64 / 4 * (width / 2)) as u32;
                 layout.dwords[row] = [dword, dword + 1];
+                layout.last_dwords[word as usize] = Self::dwords_of(row as u32);
             }
             row += 1;
         }

@@ -9,6 +9,7 @@ pub(crate) mod penalised;
 mod prefixes;
 pub(crate) mod shortlist;
 pub(crate) mod survey;
+mod tally;
 mod walk;
 
 pub(crate) use histogram::Histogram;

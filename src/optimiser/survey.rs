@@ -1,6 +1,7 @@
 //! What the optimiser learns about a stream: its exact range, and the histogram of a sample.
 
 use super::Histogram;
+use super::tally::tally;
 use crate::kernel::{Scratch, Values, Width, vectorised};
 
 /// At most `count` positions spread over `0..len`, one in each of as many equal parts. Where in its
@@ -8,15 +9,26 @@ use crate::kernel::{Scratch, Values, Width, vectorised};
 pub(crate) fn positions(len: usize, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
     let count = count.min(len);
     let step = ((len as u64) << 16) / count.max(1) as u64;
-    (0..count as u32).map(move |part| {
-        let jitter = u64::from(part.wrapping_mul(part).wrapping_mul(0x9e37_79b9) >> 16);
-        ((u64::from(part) * step + ((jitter * step) >> 16)) >> 16) as usize
-    })
+    (0..count as u32).map(move |part| position(part, step))
 }
 
-/// The same as a list.
+/// The position in a part. The length of each, `step`, has 16 bits of fraction.
+#[inline(always)]
+fn position(part: u32, step: u64) -> usize {
+    let jitter = u64::from(part.wrapping_mul(part).wrapping_mul(0x9e37_79b9) >> 16);
+    ((u64::from(part) * step + ((jitter * step) >> 16)) >> 16) as usize
+}
+
+/// [`positions`] as a list.
 pub(crate) fn position_list(len: usize, count: usize) -> Scratch<u32> {
-    vectorised!(|_| Scratch::collect(positions(len, count).map(|at| at as u32)))
+    let count = count.min(len);
+    // Vector units multiply 32-bit numbers far more quickly.
+    match u32::try_from(((len as u64) << 16) / count.max(1) as u64) {
+        Ok(step) => vectorised!(|_| {
+            Scratch::collect((0..count as u32).map(move |part| position(part, step.into()) as u32))
+        }),
+        Err(_) => Scratch::collect(positions(len, count).map(|at| at as u32)),
+    }
 }
 
 /// At most `count` of the values.
@@ -149,28 +161,6 @@ impl Survey {
             _ => others.split_off_first().copied(),
         }))
     }
-}
-
-/// Counts the values near the middle in an array, and sorts the rest. All are counted from `least`.
-fn tally(values: &[u64], width: Width, least: u64, middle: u64, range: u64) -> Histogram {
-    let window = range.min(values.len() as u64 / 2) + 1;
-    let start = middle.saturating_sub(window / 2).min(range - (window - 1));
-    let (mut counts, mut far) =
-        (Scratch::<u32>::new(window as usize + 1), Scratch::new(values.len()));
-    let (counts, far) = (&mut *counts, &mut *far);
-    counts.fill(0);
-    let mut outside = 0;
-    for &value in values {
-        let value = width.minus(value, least);
-        let slot = value.wrapping_sub(start).min(window);
-        counts[slot as usize] += 1;
-        far[outside] = value;
-        outside += usize::from(slot == window);
-    }
-    let far = &mut far[..outside];
-    far.sort_unstable();
-    let (below, above) = far.split_at(far.partition_point(|&value| value < start));
-    Histogram::from_parts(below, start, &counts[..window as usize], above)
 }
 
 #[cfg(test)]

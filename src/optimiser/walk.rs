@@ -100,7 +100,8 @@ impl Walk<'_> {
             peak.count = count;
         }
 
-        let (whole, shrunk) = (self.cost(count, width), self.cost(count, tight) + gap);
+        let whole = self.cost(count, width);
+        let shrunk = whole - (count * u64::from(width - tight)) as f32 + gap;
         // A spike on a flat background is a bucket of its own inside the background's.
         let spiked = match peak.count {
             spike if spike > 1 && spike < count => {

@@ -108,9 +108,14 @@ fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> 
     let finalists = judge.best(&mut (3..=searched), windows.div_ceil(6), FINALISTS);
     let mut finalists = finalists.into_iter().chain([1, 2]).chain(hints.iter().copied());
     let best = judge.best(&mut finalists, windows, 1)[0];
-    // The best of many lags wins by chance, by up to this share of the distance. A true one also beats
-    // the lag just short of it, or after it.
+    if best == 1 {
+        return 1;
+    }
+    // The best of many lags wins by chance, so it gets a look that is this many times as long. Then it
+    // has to win by this share of the distance, also against the lag just short of it, or after it.
+    const LONGER: usize = 8;
     const CHANCE: u32 = 32;
+    let windows = (LONGER * windows).min(room / WINDOW + 1);
     let own = judge.distance(best, windows);
     let beats = |other: usize| {
         own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < judge.distance(other, windows)

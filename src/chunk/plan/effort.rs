@@ -58,6 +58,11 @@ impl Effort {
         }
     }
 
+    /// The effort for a stream that can be only a small part of the size.
+    pub(super) fn for_minor_streams(&'static self) -> &'static Self {
+        if std::ptr::eq(self, &DEFAULT) { &MINOR } else { self }
+    }
+
     /// Whether streams are packed, so that their sizes go by their magnitudes alone.
     pub(in crate::chunk) fn packs(&self) -> bool {
         self.transforms.contains(&Kind::Packed)
@@ -102,8 +107,8 @@ static FAST: Effort = Effort {
     lower: None,
     shape_sample: 384,
     tie_factor: 3,
-    codebook_sample: 1024,
-    detail: Detail { buckets: 24, least_saving: 0.002, parts: 8, attempts: 1 },
+    codebook_sample: 1280,
+    detail: Detail { buckets: 32, least_saving: 0.002, parts: 8, attempts: 1 },
     fits_named_codes: false,
     longest_lag: 8,
     row_probes: 0,
@@ -130,9 +135,20 @@ static DEFAULT: Effort = Effort {
     clusters: 4,
 };
 
+static MINOR: Effort = Effort {
+    shape_sample: 384,
+    tie_factor: 1,
+    codebook_sample: 1024,
+    fits_named_codes: false,
+    longest_lag: 4,
+    row_probes: 0,
+    shortest_split: 8192,
+    ..DEFAULT
+};
+
 static BEST: Effort = Effort {
-    time_rate: 0.003,
-    tie_margin: 0.03,
+    time_rate: 0.002,
+    tie_margin: 0.06,
     lower: Some(&DEFAULT),
     shape_sample: 2048,
     values_per_sample: 8,
@@ -142,6 +158,6 @@ static BEST: Effort = Effort {
     shortest_split: 512,
     order: 32,
     neighbours: 24,
-    clusters: 8,
+    clusters: 12,
     ..DEFAULT
 };

@@ -54,9 +54,13 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// For a transform's parameters.
-    pub(super) fn unforced(self) -> Self {
-        Self { code: &CodeChoice::Auto, penalty: Penalty::LINEAR, ..self }
+    /// For a stream of `len` of a transform's parameters.
+    pub(super) fn for_side(self, len: usize) -> Self {
+        /// With more of the chunk's values than this to each, they are planned with less effort.
+        const MINOR_PART: usize = 32;
+        let is_minor = len * MINOR_PART < self.chunk_len;
+        let effort = if is_minor { self.effort.for_minor_streams() } else { self.effort };
+        Self { code: &CodeChoice::Auto, penalty: Penalty::LINEAR, effort, ..self }
     }
 
     /// The transforms that a chunk's own stream may take.

@@ -21,8 +21,10 @@ const FEW_BITS: f32 = 0.125;
 /// Tuned on the corpus.
 const DEFERRING_GAIN: f32 = 0.08;
 
-/// A sample of a heavy tail can misjudge a route by this share of the bits. Measured on zeta sources.
+/// A sample of a heavy tail can misjudge a route by this share of the bits, of which at most so many count.
+/// Measured on zeta sources.
 const TAIL_ERROR: f32 = 0.05;
+const TAIL_BITS: f32 = 4.0;
 
 /// What a route costs, per value.
 #[derive(Clone, Copy, Debug)]
@@ -123,7 +125,7 @@ impl Offers {
         // The offers were held against a designed codebook, and a named code may do better than both.
         if let Some(plain) = self.offers.iter().position(|offer| offer.route.is_leaf())
             && study.round() == Round::Refine
-            && prices[plain] < ceiling + TAIL_ERROR * study.bits()
+            && prices[plain] < ceiling + TAIL_ERROR * study.bits().min(TAIL_BITS)
             && study.planner.may_name_a_code(study)
         {
             routes.push(Route::LEAF);

@@ -11,11 +11,18 @@ use crate::optimiser::survey::position_list;
 /// The values in a group, but for a stream's last.
 const GROUP: usize = BLOCK;
 
+/// A bit for each of them.
+const ALL: u64 = u64::MAX;
+
 const MAX_CLASSES: u8 = 16;
 
 /// The least groups that are sampled, and the values that are counted in each.
 const SAMPLED_VALUES: usize = 32;
 const SAMPLED_GROUPS: usize = 16 * SLICES;
+
+/// The halves of groups have to correlate this much in their spread. That is three standard errors of
+/// the sample, and means a gain of about 0.005 bits per value, which is less than the labels cost.
+const LEAST_CORRELATION: f64 = 0.19;
 
 pub(in crate::chunk) struct Classes;
 
@@ -34,14 +41,18 @@ impl Method for Classes {
 
     fn propose(study: &Study, offers: &mut Offers) {
         if study.len() >= study.effort().shortest_split && !offers.defers(Kind::Classes, study) {
-            let (sorting, gain) = Sorting::new(study);
+            let groups = sampled_groups(study);
+            if !drifts(study, &groups) {
+                return;
+            }
+            let (sorting, gain) = Sorting::new(study, &groups);
             let route = Route::to(study.open.only(&[Kind::Runs, Kind::Pairs]));
             offers.add(study.bits() - gain, route.via(Kind::Classes, sorting.into_step()));
         }
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
-        Ok(Sorting::new(study).0.into_step())
+        Ok(Sorting::new(study, &sampled_groups(study)).0.into_step())
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
@@ -69,6 +80,31 @@ impl Method for Classes {
     }
 }
 
+fn sampled_groups(study: &Study) -> Scratch<u32> {
+    let count = SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES);
+    position_list(study.len() / GROUP, count)
+}
+
+/// Whether the spread of half a group's values says enough about that of the others, for classes to pay.
+fn drifts(study: &Study, groups: &[u32]) -> bool {
+    /// The Thue–Morse sequence, which favours no channel and no end of the group.
+    const HALF: u64 = 0x6996_9669_9669_6996;
+
+    let (values, centre) = (study.values(), study.survey().centre());
+    let (wholes, halves) =
+        (spreads(values, groups, centre, ALL), spreads(values, groups, centre, HALF));
+    let variance = |number: &dyn Fn(i64, i64) -> i64| {
+        let numbers =
+            wholes.iter().zip(&*halves).map(|(&whole, &half)| number(whole.into(), half.into()));
+        let (sum, squares) =
+            numbers.fold((0, 0), |(sum, squares), own| (sum + own, squares + own * own));
+        (squares * groups.len() as i64 - sum * sum) as f64
+    };
+    // For halves with a correlation r, the sum varies (1 + r) / (1 - r) times as much as the difference.
+    variance(&|whole, _| whole) * (1.0 - LEAST_CORRELATION)
+        > variance(&|whole, half| whole - 2 * half) * (1.0 + LEAST_CORRELATION)
+}
+
 /// A stream's groups, sorted by how far their values stray from the centre.
 struct Sorting {
     centre: u64,
@@ -78,24 +114,20 @@ struct Sorting {
 
 impl Sorting {
     /// The sorting, and the bits per value that it saves. Only a sample of the groups is looked at.
-    fn new(study: &Study) -> (Self, f32) {
+    fn new(study: &Study, groups: &[u32]) -> (Self, f32) {
         let (values, centre) = (study.values(), study.survey().centre());
-        let groups = position_list(
-            values.len() / GROUP,
-            SAMPLED_GROUPS.max(study.effort().codebook_sample / SAMPLED_VALUES),
-        );
         if groups.is_empty() {
             return (Self { centre, bounds: [0; _], of_slice: [0; _] }, 0.0);
         }
         let mut cells = Scratch::<[u8; SAMPLED_VALUES]>::new(groups.len());
         with_lane!(values.width, |L| {
             let (values, centre) = (values.typed::<L>(), L::wrap(centre));
-            vectorised!(|_| for (cells, &group) in cells.iter_mut().zip(&*groups) {
+            vectorised!(|_| for (cells, &group) in cells.iter_mut().zip(groups) {
                 let own = &values[group as usize * GROUP..][..SAMPLED_VALUES];
                 *cells = std::array::from_fn(|at| cell_of(own[at].minus(centre)));
             });
         });
-        let spreads = spreads(values, &groups, centre);
+        let spreads = spreads(values, groups, centre, ALL);
         let bounds = slice_bounds(&mut spreads.to_vec());
         let slices = Scratch::collect(
             spreads.iter().map(|&spread| [slice_of(&bounds, spread); SAMPLED_VALUES]),
@@ -115,7 +147,7 @@ impl Sorting {
 
     fn labels(&self, values: Values) -> Scratch<u8> {
         let spreads =
-            spreads(values, &Scratch::collect(0..(values.len() / GROUP) as u32), self.centre);
+            spreads(values, &Scratch::collect(0..(values.len() / GROUP) as u32), self.centre, ALL);
         let mut labels = Scratch::new(values.len().div_ceil(GROUP));
         vectorised!(|_| for (label, &spread) in labels.iter_mut().zip(&*spreads) {
             *label = slice_of(&self.bounds, spread);
@@ -141,13 +173,16 @@ impl Sorting {
     }
 }
 
-/// How far the values of each of some whole groups stray from the centre.
-fn spreads(values: Values, groups: &[u32], centre: u64) -> Scratch<u32> {
+/// How far the values of each of some whole groups stray from the centre. Only those count whose bit is
+/// set in `counted`.
+fn spreads(values: Values, groups: &[u32], centre: u64, counted: u64) -> Scratch<u32> {
+    let masks: [u32; GROUP] = std::array::from_fn(|at| ((counted >> at) as u32 & 1).wrapping_neg());
     with_lane!(values.width, |L| {
         let (all, centre) = (values.typed::<L>().as_chunks::<GROUP>().0, L::wrap(centre));
         let mut spreads = Scratch::new(groups.len());
         vectorised!(|_| for (spread, &group) in spreads.iter_mut().zip(groups) {
-            *spread = all[group as usize].iter().map(|value| magnitude(value.minus(centre))).sum();
+            let own = all[group as usize].iter().zip(&masks);
+            *spread = own.map(|(value, mask)| magnitude(value.minus(centre)) & mask).sum();
         });
         spreads
     })

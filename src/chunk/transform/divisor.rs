@@ -79,7 +79,10 @@ impl Method for Divisor {
             1.0 + REMAINDER_TIME * (1.0 - usual.share),
             step,
         );
-        if is_first && usual.share >= NEARLY_ALL {
+        let is_sure = is_first && usual.share >= NEARLY_ALL;
+        if is_sure && study.effort().is_thorough() {
+            offers.add(study.bits(), route);
+        } else if is_sure {
             offers.settle(route);
         } else {
             let lags = if is_first { study.differences().best().lags } else { Lags::NONE };

@@ -3,6 +3,8 @@
 //! Each channel of interleaved data has its own filter over the latest values of all channels, so one
 //! mechanism predicts within and across channels.
 
+use std::cell::LazyCell;
+
 use super::delta;
 use super::shared::SERIES;
 use super::shared::least_squares::{
@@ -32,6 +34,10 @@ const SUM_ERROR: f64 = 5e-8;
 
 /// Another number of channels than the closest lag suggests has to save this share. Tuned on the corpus.
 const CHANNELS_GAIN: f32 = 0.02;
+
+/// A trial's residuals get an estimate only if their magnitudes have shrunk by this share of the bits that
+/// a filter has to save. Magnitudes follow the bits at about half their pace among small numbers.
+const LEAST_SHRINKING: f32 = 0.3;
 
 /// The longest span that is tried, and the most times that it is halved.
 const LONGEST_SPAN: usize = 6144;
@@ -72,12 +78,10 @@ impl Method for Predict {
         } else {
             Excerpt { count: (values.len() / (2 * SHORTEST) + 2).min(4), len: 1152 }
         };
-        // The first values of a strand or a stretch lack their history, and in the stream those are far rarer.
-        let strand = Predictor::strand_len(excerpt.count * excerpt.len);
-        let mut sampled =
-            position_list(excerpt.count * excerpt.len, 2 * study.sample_size()).to_vec();
-        sampled.retain(|&at| (at as usize % strand).min(at as usize % excerpt.len) >= effort.order);
-        let bits = |joined: Buffer| study.estimate(&joined.values().gather(&sampled, 0));
+        let plain = LazyCell::new(|| excerpt.of(values, best.lags));
+        let sampled = LazyCell::new(|| excerpt.sample(2 * study.sample_size(), effort.order));
+        let bits = |joined: &Buffer| study.estimate(&joined.values().gather(&sampled, 0));
+        let needed = best.bits - study.ceiling(Kind::Predict.time());
         let bases = bases(study);
         let trials = bases.iter().filter_map(|&base| {
             let mut joined = excerpt.of(values, base.lags);
@@ -89,12 +93,18 @@ impl Method for Predict {
             // With hardly a weight that pays, the residuals are no better than the base.
             let weight_bits =
                 shape.apply(&mut joined, excerpt.count)? / (excerpt.count * excerpt.len) as f32;
+            let shrunk = (magnitudes(plain.values(), survey::centre(plain.values()))
+                - magnitudes(joined.values(), survey::centre(joined.values())))
+                / (excerpt.count * excerpt.len) as f32;
+            if shrunk < needed * LEAST_SHRINKING && !effort.is_thorough() {
+                return None;
+            }
             let handicap =
                 if base.channels == bases[0].channels { 1.0 } else { 1.0 + CHANNELS_GAIN };
-            Some(((bits(joined) + weight_bits) * handicap, base))
+            Some(((bits(&joined) + weight_bits) * handicap, base))
         });
         let Some((predicted, base)) = trials.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        let bits = best.bits - bits(excerpt.of(values, best.lags)) + predicted;
+        let bits = best.bits - bits(&plain) + predicted;
         if bits > study.ceiling(Kind::Predict.time()) * (1.0 + effort.tie_margin / 4.0) {
             return;
         }
@@ -189,6 +199,15 @@ impl Excerpt {
         }
         joined
     }
+
+    /// About `count` positions in it. The first `order` values of a strand or a stretch are left out: they
+    /// lack their history, and in the stream such values are far rarer.
+    fn sample(self, count: usize, order: usize) -> Vec<u32> {
+        let strand = Predictor::strand_len(self.count * self.len) as u32;
+        let mut sampled = position_list(self.count * self.len, count).to_vec();
+        sampled.retain(|&at| (at % strand).min(at % self.len as u32) >= order as u32);
+        sampled
+    }
 }
 
 /// All about a predictor but its weights.
@@ -241,12 +260,7 @@ impl Shape {
         let bits = |span: usize| {
             let mut residuals = joined.values().to_buffer();
             let weights = Self { span, ..self }.apply(&mut residuals, 0).unwrap_or(0.0);
-            let (residuals, _) = as_floats(residuals.values(), centre);
-            let sizes: u32 = vectorised!(|_| residuals
-                .iter()
-                .map(|residual| magnitude_of_float(residual.abs()))
-                .sum());
-            weights + sizes as f32 / MAGNITUDE_BIT as f32
+            weights + magnitudes(residuals.values(), centre)
         };
         let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
         while span > LONGEST_SPAN >> HALVINGS
@@ -265,12 +279,13 @@ impl Shape {
         let mut covariances: Vec<Covariance> = vec![[[0.0; _]; _]; channels];
         let mut used = 1;
         for (segment, start) in (0..values.len()).step_by(span).enumerate() {
-            // Each segment is fitted on its own, so its first few values only serve to predict.
-            let count = span.min(values.len() - start).saturating_sub(order) / LANES * LANES;
+            // The first values of the stream only serve to predict.
+            let first = start.max(order);
+            let count = (start + span).min(values.len()).saturating_sub(first) / LANES * LANES;
             if count == 0 {
                 continue;
             }
-            let (series, peak) = as_floats(values.part(start..start + order + count), centre);
+            let (series, peak) = as_floats(values.part(first - order..first + count), centre);
             covary(&series, order, &mut covariances);
             let summed = (series.len() / channels) as f64;
             let problem = Problem {
@@ -281,10 +296,8 @@ impl Shape {
                 error: SUM_ERROR,
             };
             for (phase, covariance) in covariances.iter().enumerate() {
-                let (index, filter) = (
-                    segment * channels + (segment * span + order + phase) % channels,
-                    solve(covariance, problem),
-                );
+                let (index, filter) =
+                    (segment * channels + (first + phase) % channels, solve(covariance, problem));
                 shifts[index] = filter.shift as u8;
                 for (tap, &weight) in
                     filter.weights.iter().enumerate().filter(|(_, weight)| **weight != 0)
@@ -306,6 +319,13 @@ fn forward(predictor: &Predictor, buffer: &mut Buffer, centre: u64) {
         L::wrap(centre),
         Direction::Forward
     ));
+}
+
+/// The sum of the values' magnitudes around a centre, in bits.
+fn magnitudes(values: Values, centre: u64) -> f32 {
+    let (series, _) = as_floats(values, centre);
+    let sizes = series.iter().map(|value| magnitude_of_float(value.abs()));
+    vectorised!(|_| sizes.sum::<u32>()) as f32 / MAGNITUDE_BIT as f32
 }
 
 /// The low 32 bits of the values less the centre, and all the bits that their magnitudes have.

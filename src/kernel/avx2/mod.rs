@@ -14,7 +14,7 @@ use bytemuck::cast;
 use super::shuffles::{MERGE, SELECT, bytes_at, ones_before};
 use super::tier::{Bytes, Table, Window};
 use super::uniform::LAYOUTS;
-use super::{BLOCK, Features, Lane, Tier};
+use super::{Features, Lane, Tier};
 
 type Block = [__m256i; 2];
 
@@ -61,6 +61,10 @@ macro_rules! instructions {
 }
 
 impl Avx2 {
+    instructions! {
+        xor = _mm256_xor_si256;
+    }
+
     /// Sets the top bit of each index of 16 or more, so that a shuffle gives zero for it.
     #[inline(always)]
     fn confine(self, indices: Block) -> Block {
@@ -209,16 +213,17 @@ impl Tier for Avx2 {
 
     #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
-        for bit in (0..BLOCK).step_by(8) {
-            let control = SELECT[(mask >> bit) as usize & 0xff];
-            let eight = bytes_at::<8>(bytes, bit);
+        let mut at = 0;
+        for (mask, &eight) in mask.to_le_bytes().into_iter().zip(bytes.as_chunks::<8>().0) {
+            let control = SELECT[usize::from(mask)];
             // SAFETY: `self` proves the CPU features.
             let picked = unsafe {
                 let (eight, control) =
                     (_mm_cvtsi64_si128(cast(eight)), _mm_cvtsi64_si128(cast(control)));
                 _mm_cvtsi128_si64(_mm_shuffle_epi8(eight, control))
             };
-            out[ones_before(mask, bit)..][..8].copy_from_slice(&picked.to_le_bytes());
+            out[at..at + 8].copy_from_slice(&picked.to_le_bytes());
+            at += mask.count_ones() as usize;
         }
     }
 
@@ -244,6 +249,29 @@ impl Tier for Avx2 {
                 self.and(both!(|i| _mm256_srlv_epi64(low[i], down[i])), cast(layout.low)),
                 self.and(both!(|i| _mm256_sllv_epi64(high[i], up[i])), cast(layout.high)),
             )
+        }
+    }
+
+    #[inline(always)]
+    fn pack_uniform(self, width: usize, fields: Block) -> Block {
+        let (layout, zero) = (&LAYOUTS[width], self.splat(0_u8));
+        let (down, up, last_rows): (Block, Block, Block) =
+            (cast(layout.down), cast(layout.up), cast(layout.last_dwords));
+        let (low, high) = (self.and(fields, cast(layout.low)), self.and(fields, cast(layout.high)));
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let high = self.shift_in::<8>(zero, both!(|i| _mm256_srlv_epi64(high[i], up[i])));
+            let mut totals = self.xor(both!(|i| _mm256_sllv_epi64(low[i], down[i])), high);
+            totals = self.xor(totals, both!(|i| _mm256_slli_si256::<8>(totals[i])));
+            let halves = both!(|i| _mm256_permute4x64_epi64::<0b01_01_01_01>(totals[i]));
+            totals = self.xor(totals, both!(|i| _mm256_blend_epi32::<0x0f>(halves[i], zero[i])));
+            totals[1] = _mm256_xor_si256(totals[1], _mm256_permute4x64_epi64::<0xff>(totals[0]));
+            let ends = both!(|i| _mm256_blendv_epi8(
+                _mm256_permutevar8x32_epi32(totals[0], last_rows[i]),
+                _mm256_permutevar8x32_epi32(totals[1], last_rows[i]),
+                last_rows[i]
+            ));
+            self.xor(ends, self.shift_in::<8>(zero, ends))
         }
     }
 

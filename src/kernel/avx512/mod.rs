@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::shuffles::{FIELD_MASKS, bytes_at};
-use super::tier::{Bytes, Table, Window};
+use super::tier::{Bytes, Table, Window, counting};
 use super::uniform::LAYOUTS;
 use super::{BLOCK, Features, Lane, Tier};
 
@@ -49,16 +49,6 @@ const fn zip_indices(size: usize, start: usize) -> Bytes {
     indices
 }
 
-const fn counting(start: usize, step: usize) -> Bytes {
-    let mut indices = [0; BLOCK];
-    let mut at = 0;
-    while at < BLOCK {
-        indices[at] = (start + step * at) as u8;
-        at += 1;
-    }
-    indices
-}
-
 /// Implements operations that are one instruction.
 macro_rules! instructions {
     ($($name:ident = $intrinsic:ident;)*) => {$(
@@ -74,7 +64,7 @@ impl Tier for Avx512 {
     type Block = __m512i;
 
     const FEATURES: Features = Features::Avx512;
-    const ZIPS_AT_ONCE: bool = true;
+    const MOVES_BYTES_AT_ONCE: bool = true;
 
     instructions! {
         and = _mm512_and_si512;

@@ -1,6 +1,8 @@
 //! Prices literals, so that matches can be weighed against them.
 
-use crate::kernel::{Lane, Values, vectorised, with_lane};
+use crate::kernel::{
+    BLOCK, Bytes, Lane, Scratch, Values, accumulate, look_up, vectorised, with_lane,
+};
 use crate::optimiser::Survey;
 use crate::optimiser::lg::{MAGNITUDE_BIT, lg, magnitude};
 
@@ -14,7 +16,8 @@ const CELLS: usize = 2 * CELLS_PER_OCTAVE as usize * 65;
 
 pub(super) struct Prices {
     centre: u64,
-    by_cell: [u16; CELLS],
+    /// For the cells that a byte can number. Prices end at what a byte holds too.
+    by_cell: [u32; 256],
     mean: f32,
 }
 
@@ -45,7 +48,8 @@ impl Prices {
                 (cell.count + count, cell.singles + f32::from(count == 1.0));
             cell.weighed += count * lg(count);
         }
-        let (total, mut by_cell, mut mean) = (survey.histogram.total() as f32, [0; CELLS], 0.0);
+        let (total, mut by_cell, mut mean) =
+            (survey.histogram.total() as f32, [u8::MAX.into(); 256], 0.0);
         let octaves = survey.width.bits() as usize + 1;
         for (index, cell) in cells[..CELLS / 65 * octaves].iter().enumerate() {
             // A cell that the sample missed is taken to hold half a value.
@@ -57,7 +61,7 @@ impl Prices {
                 .saturating_sub(CELLS_PER_OCTAVE.ilog2()) as f32;
             let bits =
                 lg(total / count) + among_seen + singles / count * (width - among_seen).max(0.0);
-            by_cell[index] = ((BIT as f32 * bits) as u16).max(1);
+            by_cell[index.min(255)] = ((BIT as f32 * bits) as u8).max(1).into();
             mean += bits * cell.count / total;
         }
         Self { centre, by_cell, mean }
@@ -70,19 +74,17 @@ impl Prices {
 
     /// Gives the price of all the values before each, and then of all of them.
     pub(super) fn running_totals(&self, values: Values, totals: &mut [u32]) {
-        totals[0] = 0;
+        let mut cells = Scratch::<Bytes>::new(values.len().div_ceil(BLOCK));
         with_lane!(values.width, |L| {
-            let (pairs, centre) =
-                (totals[1..].iter_mut().zip(values.typed::<L>()), L::wrap(self.centre));
-            vectorised!(
-                |_| pairs.for_each(|(cell, value)| *cell = cell_of(value.minus(centre)).into())
-            );
+            let pairs = cells.as_flattened_mut().iter_mut().zip(values.typed::<L>());
+            let centre = L::wrap(self.centre);
+            vectorised!(|_| for (cell, value) in pairs {
+                *cell = cell_of(value.minus(centre)).min(u8::MAX.into()) as u8;
+            });
         });
-        let mut total = 0;
-        for own in &mut totals[1..=values.len()] {
-            total += u32::from(self.by_cell[*own as usize]);
-            *own = total;
-        }
+        totals[0] = 0;
+        look_up(&self.by_cell, 0, 1, &cells, &mut totals[1..=values.len()]);
+        accumulate(&mut totals[..=values.len()], 1);
     }
 }
 

@@ -1,9 +1,16 @@
 //! Repeats of earlier stretches, as in Lempel–Ziv, and the *literals* between them.
 
-mod finder;
+mod compare;
+mod costs;
+mod found;
+mod greedy;
+mod index;
 mod literals;
+mod optimal;
 
-use finder::{Finder, Found, Search, Tally};
+use found::Found;
+use greedy::{Finder, Tally};
+use index::{Index, key_len};
 use literals::Prices;
 
 use super::shared::COUNTS;
@@ -31,9 +38,23 @@ const PROBED_PART: usize = 4;
 /// Between its stretches a quick probe indexes one position in this many, so it meets any long repeat.
 const ANCHOR_STEP: usize = PROBE_LEN - 64;
 
-/// A full search takes several times as long as coding the values, so a quick probe has to promise this
-/// share of them. It knows few of the earlier phrases, so what those save counts twice. Tuned on the corpus.
+/// A key that begins a match of this many values is taken to lie in a long copy.
+const COPY_LEN: usize = PROBE_LEN - ANCHOR_STEP;
+
+/// A quick probe is made only if this share of its keys recur, beyond those that do so by chance.
+const LEAST_RECURRING: f32 = 0.008;
+
+/// Those are counted this many times over, since their number is only a sample's. Both are tuned on the corpus.
+const CHANCE_MARGIN: f32 = 1.3;
+
+/// A full search takes longer than coding the values. It is made if a quick probe promises this share.
 const WORTH_A_SEARCH: f32 = 0.2;
+
+/// A probe knows few of the earlier phrases. So if it promises the first of these shares, the stream is
+/// searched in [`TRIAL_PARTS`], for as long as that has saved the second. Tuned on the corpus.
+const WORTH_A_TRIAL: f32 = 0.015;
+const WORTH_GOING_ON: f32 = 0.05;
+const TRIAL_PARTS: usize = 8;
 
 /// The estimates of the first round know nothing of the real cost of a match, and are off by up to this share.
 const THOROUGH_SLACK: f32 = 0.08;
@@ -44,8 +65,16 @@ const PASS: f32 = 0.06;
 /// The most distinct values in a sample, for a dictionary to follow a quick search.
 const MAX_VOCABULARY: usize = 1024;
 
-const QUICK: Search = Search { key_bits: 36.0, candidates: 1, is_lazy: false };
-const THOROUGH: Search = Search { key_bits: 20.0, candidates: 32, is_lazy: true };
+/// Matches are looked up by as many values as have about this many bits. From about 26 on even the
+/// shortest pays, and with more there are fewer to find and to copy.
+const KEY_BITS: f32 = 36.0;
+const KEY_BITS_IF_THOROUGH: f32 = 26.0;
+
+/// What a thorough search's numbers may take. Distances grow along a stream, and most gaps are empty.
+const NUMBERS: &[Kind] = &[Kind::Divisor, Kind::Runs, Kind::Pairs, Kind::Dictionary, Kind::Classes];
+
+/// The most slots in the hash table, which then fits the second cache.
+const MAX_SLOTS: usize = 1 << 16;
 
 pub(in crate::chunk) struct Matches;
 
@@ -77,59 +106,67 @@ impl Method for Matches {
             }
             Round::Refine => (study.bits(), study.survey().share < MAX_SHARE),
         };
-        if !is_worth_a_look {
+        let is_first = study.round() == Round::Shape;
+        let is_quick = !is_thorough && !is_first;
+        if !is_worth_a_look || (is_quick && !keys_recur(study)) {
             return;
         }
         let prices = Prices::new(study.survey());
-        let near = if is_thorough || study.round() == Round::Shape {
-            near(study.geometry())
-        } else {
-            Vec::new()
-        };
+        let near = if is_quick { Vec::new() } else { near(study.geometry()) };
         // In the first round, literals are priced as if a dictionary followed. In the second, what runs
         // of one value save is not the matches' own gain, as classes or contexts would have it too.
-        let is_first = study.round() == Round::Shape;
         let bits = if is_first { bits.min(prices.mean_bits()) } else { bits };
+        let saved = |tally: Tally| {
+            tally.share_saved() - if is_quick { tally.share_saved_by_runs() } else { 0.0 }
+        };
         // Writing a close rival in full settles the matter better.
         let slack = if is_first && is_thorough { 1.0 - THOROUGH_SLACK } else { 1.0 };
-        let pays = |tally: Tally, more: f32, least: f32| {
-            let runs = if is_first || is_thorough { 0.0 } else { tally.share_saved_by_runs() };
-            let (share, time) = (
-                tally.share_saved() - runs + more,
-                (PASS + tally.per_value()) * Kind::Matches.time(),
-            );
-            share > least
+        let pays = |tally: Tally| {
+            let (share, time) = (saved(tally), (PASS + tally.per_value()) * Kind::Matches.time());
+            share > 0.0
                 && (bits - share * prices.mean_bits().min(bits)) * slack < study.ceiling(time)
         };
         let probe = probe(study, &prices, &near);
-        let (more, least) =
-            if is_thorough { (0.0, 0.0) } else { (probe.share_saved_by_phrases(), WORTH_A_SEARCH) };
         // Each stretch of a probe cuts the long matches of a plateau short.
         let is_plateau = is_first
             && study.differences().best().share >= MAX_SHARE
             && probe.share_saved() > PLATEAU_SHARE;
-        if !is_plateau && !pays(probe, more, least) {
+        let is_sure = is_plateau || (pays(probe) && (is_thorough || saved(probe) > WORTH_A_SEARCH));
+        if !is_sure && (!is_quick || saved(probe) < WORTH_A_TRIAL) {
             return;
         }
-        let found = find(study, &prices, &near);
-        if !pays(found.tally, 0.0, 0.0) {
+        let mut finder = finder(study, &prices, &near, len);
+        for part in 1..=TRIAL_PARTS {
+            finder.search(len * part / TRIAL_PARTS, len);
+            if !is_sure && saved(finder.tally) < WORTH_GOING_ON {
+                return;
+            }
+        }
+        let Finder { found, tally, .. } = finder;
+        if !pays(tally) {
             return;
         }
-        let bits = if is_first { bits } else { bits.min(prices.mean_bits()) }
-            * (1.0 - found.tally.share_saved());
+        let bits = bits.min(prices.mean_bits()) * (1.0 - tally.share_saved());
         let bits = (bits * slack).max(bits.min(study.bits()));
-        let scale = PASS + found.tally.per_value();
+        let scale = PASS + tally.per_value();
         // A dictionary of a large vocabulary would take as long again as the search did.
         let has_vocabulary =
             study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
         let open = study.open.flattened().without(&[Kind::Matches]);
         let route =
             Route::to(if has_vocabulary { open.without(&[Kind::Dictionary]) } else { open });
-        offers.add(bits, route.via_scaled(Kind::Matches, scale, into_step(found)));
+        offers.add(
+            bits,
+            route.via_scaled(Kind::Matches, scale, into_step(study, found, prices, near)),
+        );
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
-        Ok(into_step(find(study, &Prices::new(study.survey()), &near(study.stream.geometry))))
+        let (prices, near) = (Prices::new(study.survey()), near(study.stream.geometry));
+        let mut finder = finder(study, &prices, &near, study.len());
+        finder.search(study.len(), study.len());
+        let Finder { found, .. } = finder;
+        Ok(into_step(study, found, prices, near))
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
@@ -160,49 +197,112 @@ fn near(geometry: Geometry) -> Vec<usize> {
     }
 }
 
-fn search(study: &Study) -> Search {
-    if study.effort().is_thorough() { THOROUGH } else { QUICK }
+/// The starts of a probe's stretches, each of [`PROBE_LEN`] values or the whole stream.
+fn stretches(study: &Study) -> Vec<usize> {
+    let count = match study.effort().is_thorough() {
+        true => 3 * PROBES,
+        false => PROBES.min(study.len() / (PROBED_PART * PROBE_LEN)),
+    };
+    let parts = positions((study.len() / PROBE_LEN).max(1), count);
+    let mut starts: Vec<usize> = parts.map(|part| part * PROBE_LEN).collect();
+    starts.dedup();
+    starts
+}
+
+/// Whether the keys in a few stretches recur more often than by chance. That is far quicker to tell than
+/// what matches save.
+fn keys_recur(study: &Study) -> bool {
+    let starts = stretches(study);
+    let (key, probed) = (key_len(KEY_BITS, study.bits()), starts.len() * PROBE_LEN);
+    let (mut index, mut distances) = (Index::new(study.values(), key, probed), [0; PROBE_LEN]);
+    let (mut done, mut recurring, mut by_chance) = (0, 0, 0);
+    for start in starts {
+        index.insert_some(done..start, ANCHOR_STEP);
+        done = start + PROBE_LEN;
+        index.insert(start, &mut distances);
+        // One key from afar may belong to a copy of any length.
+        let is_copy = |(at, &distance): (usize, &u32)| {
+            let (at, back) = (start + at, distance as usize);
+            let own = at..study.len().min(at + COPY_LEN);
+            back > PROBE_LEN
+                && study.values().part(at - back..own.end - back).bytes()
+                    == study.values().part(own).bytes()
+        };
+        let own = distances.iter().filter(|&&distance| distance > 0).count();
+        if own > 0 && distances.iter().enumerate().any(is_copy) {
+            return true;
+        }
+        (recurring, by_chance) = (recurring + own, by_chance + index.chance_repeats(start..done));
+    }
+    recurring as f32 > CHANCE_MARGIN * by_chance as f32 + LEAST_RECURRING * probed as f32
+}
+
+/// For a search that will index about `indexed` positions.
+fn finder<'a>(
+    study: &Study<'a>,
+    prices: &'a Prices,
+    near: &'a [usize],
+    indexed: usize,
+) -> Finder<'a> {
+    let key_bits = if study.effort().is_thorough() { KEY_BITS_IF_THOROUGH } else { KEY_BITS };
+    let index =
+        Index::new(study.values(), key_len(key_bits, prices.mean_bits()), MAX_SLOTS.min(indexed));
+    Finder::new(study.values(), prices, near, index)
 }
 
 /// What matches save in a few stretches.
 fn probe(study: &Study, prices: &Prices, near: &[usize]) -> Tally {
-    let (values, is_thorough) = (study.values(), study.effort().is_thorough());
-    let len = PROBE_LEN.min(values.len());
-    let count =
-        if is_thorough { 3 * PROBES } else { PROBES.min(values.len() / (PROBED_PART * len)) };
-    let (step, indexed) = if is_thorough { (1, values.len()) } else { (ANCHOR_STEP, count * len) };
-    let mut finder =
-        Finder::new(values, prices, near, Search { is_lazy: false, ..search(study) }, indexed);
-    let mut done = 0;
-    for start in positions(values.len() / len, count).map(|at| at * len) {
-        if start < done {
-            continue;
+    let (starts, is_thorough) = (stretches(study), study.effort().is_thorough());
+    let indexed = if is_thorough { study.len() } else { starts.len() * PROBE_LEN };
+    let mut finder = finder(study, prices, near, indexed);
+    for start in starts {
+        match is_thorough {
+            true => finder.index.insert(finder.at, &mut Scratch::new(start - finder.at)),
+            false => finder.index.insert_some(finder.at..start, ANCHOR_STEP),
         }
-        finder.index(done..start, step);
-        done = start + len;
-        finder.search(start..done);
+        let end = study.len().min(start + PROBE_LEN);
+        finder.skip_to(start);
+        finder.search(end, end);
     }
-    finder.finish().tally
+    finder.tally
 }
 
-fn find(study: &Study, prices: &Prices, near: &[usize]) -> Found {
-    let mut finder = Finder::new(study.values(), prices, near, search(study), study.len());
-    finder.search(0..study.len());
-    finder.finish()
-}
-
-fn into_step(found: Found) -> Step {
-    step(move |writer, Stream { values, sign, .. }, rest| {
-        let literals: Buffer =
-            with_lane!(values.width, |L| literals::<L>(values.typed(), &found).into());
-        writer.begin(Kind::Matches);
-        writer.size(found.gaps.len());
-        writer.size(literals.values().len());
-        for numbers in [&found.gaps, &found.lengths, &found.distances] {
-            writer.side(Values::new(numbers), COUNTS)?;
+/// The step that writes these matches, or with time to spare, the better ones that they lead to.
+fn into_step(study: &Study, greedy: Found, prices: Prices, near: Vec<usize>) -> Step {
+    let is_thorough = study.effort().is_thorough();
+    step(move |writer, stream, rest| {
+        if !is_thorough {
+            return write(writer, stream, &greedy, COUNTS, rest);
         }
-        writer.stream(Stream::flat(literals.values(), sign), rest)
+        let ([one, other], start) =
+            (optimal::search(stream.values, &prices, &near, &greedy), writer.out.len());
+        write(writer, stream, &one, NUMBERS, rest)?;
+        let (end, tail) = (writer.out.len(), writer.out.take_tail(start));
+        write(writer, stream, &other, NUMBERS, rest)?;
+        if writer.out.len() > end {
+            writer.out.restore(&tail);
+        }
+        Ok(())
     })
+}
+
+/// The numbers of the matches may take the transforms `kinds`.
+fn write(
+    writer: &mut Writer,
+    stream: Stream,
+    found: &Found,
+    kinds: &[Kind],
+    rest: Plan,
+) -> Result<(), Fault> {
+    let literals: Buffer =
+        with_lane!(stream.values.width, |L| literals::<L>(stream.values.typed(), found).into());
+    writer.begin(Kind::Matches);
+    writer.size(found.gaps.len());
+    writer.size(literals.values().len());
+    for numbers in [&found.gaps, &found.lengths, &found.distances] {
+        writer.side(Values::new(numbers), kinds)?;
+    }
+    writer.stream(Stream::flat(literals.values(), stream.sign), rest)
 }
 
 /// The values that no match covers.

@@ -4,7 +4,7 @@
 //! A sample is cut into *slices* by that activity, and the neighbouring slices whose values are most
 //! alike are merged for as long as that pays.
 
-use crate::kernel::{Lane, vectorised};
+use crate::kernel::{Lane, Scratch, count_each, vectorised};
 use crate::optimiser::lg::{MAGNITUDE_BIT, OVERFIT_BITS, lg, magnitude};
 
 pub(in crate::chunk) const SLICES: usize = 16;
@@ -95,14 +95,19 @@ impl Cluster {
 
 /// The best two or more clusters, for a sample with these slices and cells.
 pub(in crate::chunk) fn cluster(slices: &[u8], cells: &[u8], terms: Terms) -> Clusters {
-    let mut counts = [[0_u16; CELLS]; SLICES];
-    for (&slice, &cell) in slices.iter().zip(cells) {
-        counts[usize::from(slice) % SLICES][usize::from(cell) % CELLS] += 1;
-    }
     let (sampled, used) =
         (cells.len() as f32, usize::from(cells.iter().fold(0, |most, &cell| cell.max(most))) + 1);
-    let mut clusters: Vec<_> =
-        (0..SLICES).map(|slice| Cluster::new(slice, counts[slice].map(f32::from), used)).collect();
+    let places = slices
+        .iter()
+        .zip(cells)
+        .map(|(&slice, &cell)| u32::from(slice) * used as u32 + u32::from(cell));
+    let counts = count_each(&vectorised!(|_| Scratch::collect(places)), SLICES * used);
+    let of_slice = |(slice, own): (usize, &[u32])| {
+        let mut counts = [0.0; CELLS];
+        counts.iter_mut().zip(own).for_each(|(count, &own)| *count = own as i32 as f32);
+        Cluster::new(slice, counts, used)
+    };
+    let mut clusters: Vec<_> = counts.chunks(used).enumerate().map(of_slice).collect();
     let mut merges: Vec<_> =
         clusters.windows(2).map(|pair| pair[0].merged(&pair[1], used)).collect();
     let per_value = |clusters: &[Cluster]| {

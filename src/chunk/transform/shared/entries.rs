@@ -50,14 +50,15 @@ impl Entries {
         sign: Sign,
         key: &dyn Fn(u64, u32) -> u64,
     ) -> Self {
-        let (Tally { distinct, ids }, width) = (Tally::new(values, arity), values.width);
+        let (tally, width) = (Tally::new(values, arity), values.width);
+        let mut indices = Scratch::new(tally.id_limit());
+        let Tally { distinct, ids } = tally;
         let sort_key = |(own, at): (&Distinct, u128)| {
             let key = key(own.entry[0], own.count).min(u32::MAX.into());
             u128::from(key) << 96 | u128::from(own.entry[0] ^ sign.origin(width)) << 32 | at
         };
         let mut order: Vec<u128> = distinct.iter().zip(0..).map(sort_key).collect();
         order.sort_unstable();
-        let mut indices = Scratch::new(distinct.last().map_or(0, |last| last.id as usize + 1));
         let (mut values, mut counts) =
             (Vec::with_capacity(arity * order.len()), Vec::with_capacity(order.len()));
         for (&key, index) in order.iter().zip(0..) {

@@ -2,12 +2,15 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use crate::kernel::{Lane, Scratch, Values, vectorised, with_lane};
+use crate::kernel::{Lane, Scratch, Values, count_each, vectorised, with_lane};
 
 /// Entries are counted in an array if it has at most this many cells, and few more than the stream has
 /// entries. That fits the second cache.
 pub(in crate::chunk) const MAX_CELLS: u64 = 1 << 17;
 const CELLS_PER_ENTRY: u64 = 4;
+
+/// The entries that are widened at a time, to be hashed.
+const BATCH: usize = 2048;
 
 /// The first and the last value of an entry, which has one or two.
 type Entry = [u64; 2];
@@ -19,16 +22,16 @@ pub(super) struct Distinct {
     pub(super) id: u32,
 }
 
-pub(super) struct Tally {
+pub(in crate::chunk) struct Tally {
     /// In order of id.
     pub(super) distinct: Vec<Distinct>,
     /// The id of each of the stream's entries.
-    pub(super) ids: Scratch<u32>,
+    pub(in crate::chunk) ids: Scratch<u32>,
 }
 
 impl Tally {
     /// Of entries of `arity` values. A last value that lacks a neighbour is paired with itself.
-    pub(super) fn new(values: Values, arity: usize) -> Self {
+    pub(in crate::chunk) fn new(values: Values, arity: usize) -> Self {
         let origin = values.get(0) ^ values.width.sign();
         let (least, most) = values.extremes(origin);
         let side = (most - least).saturating_add(1);
@@ -38,6 +41,11 @@ impl Tally {
             }
             _ => Self::in_hash_table(values, arity),
         }
+    }
+
+    /// All ids are less than this.
+    pub(in crate::chunk) fn id_limit(&self) -> usize {
+        self.distinct.last().map_or(0, |last| last.id as usize + 1)
     }
 
     /// An entry's id is its cell in a line or a square, of `side` values from `least` on.
@@ -58,7 +66,7 @@ impl Tally {
             }
             ids = paired;
         }
-        let counts = count(&ids, side.pow(arity as u32) as usize);
+        let counts = count_each(&ids, side.pow(arity as u32) as usize);
         let distinct =
             (0..).zip(&*counts).filter(|&(_, &count)| count > 0).map(|(id, &count): (u32, _)| {
                 let entry = if arity == 2 { [id / side, id % side] } else { [id; 2] };
@@ -69,35 +77,30 @@ impl Tally {
 
     /// Ids count up in the order in which entries first occur.
     fn in_hash_table(values: Values, arity: usize) -> Self {
-        let (mut table, values) = (HashTable::new(), values.widened());
-        let ids = Scratch::collect(
-            values.chunks(arity).map(|entry| table.count([entry[0], entry[entry.len() - 1]])),
-        );
-        Self { distinct: table.distinct, ids }
+        let mut table = HashTable::new();
+        let mut ids = Scratch::new(values.len().div_ceil(arity));
+        for (ids, start) in ids.chunks_mut(BATCH).zip((0..).step_by(BATCH * arity)) {
+            let batch = values.part(start..values.len().min(start + BATCH * arity)).widened();
+            let entry =
+                |at: usize| [batch[at * arity], batch[(at * arity + arity).min(batch.len()) - 1]];
+            let mut done = 0;
+            while done < ids.len() {
+                done += table.look_up(&mut ids[done..], |at| entry(done + at));
+                if let Some(id) = ids.get_mut(done) {
+                    (*id, done) = (table.insert(entry(done)), done + 1);
+                }
+            }
+        }
+        let counts = count_each(&ids, table.entries.len());
+        let distinct = (0..).zip(table.entries).zip(&*counts);
+        let distinct = distinct.map(|((id, entry), &count)| Distinct { entry, count, id });
+        Self { distinct: distinct.collect(), ids }
     }
-}
-
-/// How often each number below `cells` occurs.
-fn count(ids: &[u32], cells: usize) -> Scratch<u32> {
-    /// Among up to so many cells, the next increment often waits for the last, so four tallies take turns.
-    const FEW_CELLS: usize = 2048;
-
-    let stride = if cells <= FEW_CELLS { cells } else { 0 };
-    let mut all = Scratch::<u32>::new(cells + 3 * stride);
-    let (counts, (fours, rest)) = (&mut *all, ids.as_chunks::<4>());
-    counts.fill(0);
-    for four in fours {
-        (0..4).for_each(|turn| counts[turn * stride + four[turn] as usize] += 1);
-    }
-    rest.iter().for_each(|&id| counts[id as usize] += 1);
-    (0..stride).for_each(|at| {
-        counts[at] += counts[stride + at] + counts[2 * stride + at] + counts[3 * stride + at]
-    });
-    all.truncated(cells)
 }
 
 struct HashTable {
-    distinct: Vec<Distinct>,
+    /// In order of id.
+    entries: Vec<Entry>,
     /// Ids, or `u32::MAX`.
     slots: Vec<u32>,
     /// Random, so that no input is slow. The result does not depend on it.
@@ -112,7 +115,7 @@ impl HashTable {
 
     fn new() -> Self {
         let seed = RandomState::new().hash_one(0);
-        Self { distinct: Vec::new(), slots: vec![u32::MAX; Self::FIRST_SLOTS], seed }
+        Self { entries: Vec::new(), slots: vec![u32::MAX; Self::FIRST_SLOTS], seed }
     }
 
     /// The slot that holds `entry`, or the empty one where it belongs.
@@ -123,34 +126,32 @@ impl HashTable {
         let mut slot = ((hash >> 64) as u64 ^ (hash as u64).rotate_left(32)) as usize;
         loop {
             slot &= self.slots.len() - 1;
-            match self.distinct.get(self.slots[slot] as usize) {
-                Some(other) if other.entry != entry => slot += 1,
+            match self.entries.get(self.slots[slot] as usize) {
+                Some(other) if (other[0] ^ entry[0]) | (other[1] ^ entry[1]) != 0 => slot += 1,
                 _ => return slot,
             }
         }
     }
 
-    /// Counts an entry, and returns its id.
-    #[inline(always)]
-    fn count(&mut self, entry: Entry) -> u32 {
-        let slot = self.slot(entry);
-        let id = self.slots[slot];
-        let Some(seen) = self.distinct.get_mut(id as usize) else {
-            return self.insert(slot, entry);
+    /// Gives the entries their ids, up to the first that is new. Returns how many it gave.
+    #[inline(never)]
+    fn look_up(&self, ids: &mut [u32], entry: impl Fn(usize) -> Entry) -> usize {
+        let is_new = |(at, id): (usize, &mut u32)| {
+            *id = self.slots[self.slot(entry(at))];
+            *id == u32::MAX
         };
-        seen.count += 1;
-        id
+        ids.iter_mut().enumerate().position(is_new).unwrap_or(ids.len())
     }
 
-    #[cold]
-    fn insert(&mut self, slot: usize, entry: Entry) -> u32 {
-        let id = self.distinct.len() as u32;
+    /// Adds a new entry, and returns its id.
+    fn insert(&mut self, entry: Entry) -> u32 {
+        let (id, slot) = (self.entries.len() as u32, self.slot(entry));
         self.slots[slot] = id;
-        self.distinct.push(Distinct { entry, count: 1, id });
-        if self.distinct.len() > self.slots.len() / Self::SPARSENESS {
+        self.entries.push(entry);
+        if self.entries.len() > self.slots.len() / Self::SPARSENESS {
             self.slots = vec![u32::MAX; 2 * self.slots.len()];
             for id in 0..=id {
-                let slot = self.slot(self.distinct[id as usize].entry);
+                let slot = self.slot(self.entries[id as usize]);
                 self.slots[slot] = id;
             }
         }
