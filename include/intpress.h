@@ -40,7 +40,7 @@ typedef struct intpress_encoder intpress_encoder;
 typedef struct intpress_options intpress_options;
 
 /**
- * The type of the values, which are in the machine's byte order: `INTPRESS_U8` to `INTPRESS_I64`.
+ * The type of the values, which are in the machine's byte order: `INTPRESS_U8` to `INTPRESS_F16`.
  */
 typedef int intpress_type;
 
@@ -165,6 +165,21 @@ typedef int (*intpress_write_fn)(void *context, const void *bytes, size_t size);
  */
 #define INTPRESS_I64 8
 
+/**
+ * `float`
+ */
+#define INTPRESS_F32 9
+
+/**
+ * `double`
+ */
+#define INTPRESS_F64 10
+
+/**
+ * IEEE 754's binary16, as in `_Float16`, or its bits in a `uint16_t`
+ */
+#define INTPRESS_F16 11
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -199,8 +214,11 @@ intpress_status intpress_compress(intpress_type type,
  * Finds the type and the count of the values in `size` bytes, without decoding them.
  *
  * The type is `INTPRESS_UNTYPED` if the values came from text, and so decode into any type that
- * holds them, or if they lie in concatenated frames of different types. A few bytes can stand for
- * very many values: bound the count before allocating for data from strangers.
+ * holds them, or if they lie in concatenated frames of different types. NumPy's `bool` gives
+ * `INTPRESS_U8`, and its times `INTPRESS_I64`.
+ *
+ * A few bytes can stand for very many values: bound the count before allocating for data from
+ * strangers.
  */
 intpress_status intpress_info(const void *packed,
                               size_t size,

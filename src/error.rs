@@ -2,8 +2,8 @@
 
 use std::{fmt, io};
 
-use crate::IntegerType;
 use crate::files::Message;
+use crate::{IntegerType, NumberType, SpecError};
 
 /// The result of anything that compresses or decompresses.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -64,13 +64,22 @@ pub enum Error {
         feature: String,
     },
 
-    /// The values are of another type than the one asked for.
+    /// The values are of another integer type than the one asked for.
     #[non_exhaustive]
     WrongType {
         /// The type that was compressed.
         stored: IntegerType,
         /// The type asked for.
         requested: IntegerType,
+    },
+
+    /// The values are of another type than the one asked for, and not both are integer types.
+    #[non_exhaustive]
+    WrongNumberType {
+        /// The type that was compressed.
+        stored: NumberType,
+        /// The type asked for.
+        requested: NumberType,
     },
 
     /// A value of a text lies outside the type asked for.
@@ -161,6 +170,9 @@ impl fmt::Display for Error {
             Self::WrongType { stored, requested } => {
                 write!(f, "the values are {stored}, not {requested}")
             }
+            Self::WrongNumberType { stored, requested } => {
+                write!(f, "the values are {stored}, not {requested}")
+            }
             Self::DoesNotFit { position, value, requested } => {
                 write!(f, "the value {value}, at position {position}, does not fit {requested}")
             }
@@ -196,6 +208,12 @@ impl std::error::Error for Error {
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
+    }
+}
+
+impl From<SpecError> for Error {
+    fn from(error: SpecError) -> Self {
+        Self::Options(error.to_string())
     }
 }
 

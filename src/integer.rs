@@ -1,17 +1,20 @@
 //! The eight integer types, at compile time and at run time.
 
-use std::fmt::{self, Debug, Display};
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use crate::{Number, SpecError};
 
 /// An integer type that can be compressed: `u8` to `u64`, and `i8` to `i64`.
 ///
 /// The trait is sealed.
-pub trait Integer: sealed::Sealed + Copy + Ord + Debug + Display + Send + Sync + 'static {
+pub trait Integer: Number + sealed::Sealed + Ord + Display {
     /// This type's name at run time.
     const TYPE: IntegerType;
 }
 
 mod sealed {
-    pub trait Sealed: bytemuck::Pod + Into<i128> + TryFrom<i128> {}
+    pub trait Sealed: Into<i128> + TryFrom<i128> {}
 }
 
 macro_rules! integer_types {
@@ -54,6 +57,19 @@ macro_rules! integer_types {
 }
 
 integer_types!(U8 u8, U16 u16, U32 u32, U64 u64, I8 i8, I16 i16, I32 i32, I64 i64);
+
+impl FromStr for IntegerType {
+    type Err = SpecError;
+
+    fn from_str(spec: &str) -> Result<Self, SpecError> {
+        let found = Self::ALL.into_iter().find(|each| each.to_string().eq_ignore_ascii_case(spec));
+        found.ok_or_else(|| {
+            SpecError::new(format!(
+                "{spec:?} is not an integer type: use u8, u16, u32, u64, i8, i16, i32 or i64"
+            ))
+        })
+    }
+}
 
 /// Evaluates `$body` with `$T` standing for the type that an `IntegerType` names.
 macro_rules! with_integer {

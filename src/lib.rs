@@ -1,5 +1,5 @@
 //! A high-throughput streaming integer codec: lossless, checksummed, seekable, and decoded at
-//! billions of values a second on the CPU's widest vectors.
+//! billions of values a second on the CPU's widest vectors. Floats are coded as integers too.
 //!
 //! ```
 //! use intpress::{Level, Options};
@@ -33,10 +33,12 @@ mod container;
 pub mod design;
 mod error;
 pub mod files;
+mod float_chunk;
 mod integer;
 #[doc(hidden)]
 pub mod internal;
 mod kernel;
+mod number;
 mod optimiser;
 mod options;
 mod penalty;
@@ -51,6 +53,7 @@ pub use chunk::Transform;
 pub use codes::{Code, CodeChoice, Codebook, Family};
 pub use error::{Error, Part, Result};
 pub use integer::{Integer, IntegerType};
+pub use number::{Number, NumberType, TimeUnit};
 pub use options::{Level, Options};
 pub use penalty::Penalty;
 pub use spec::SpecError;

@@ -1,35 +1,42 @@
 //! A chunk between the encoder and its frame.
 
-use super::Extent;
-use crate::{Error, Integer, Options, Result, chunk};
+use super::{Extent, body};
+use crate::{Error, NumberType, Options, Result};
 
 /// Consecutive values of an array, and where in it they lie.
 #[derive(Clone, Copy)]
-pub(crate) struct Span<'a, T> {
-    pub(crate) values: &'a [T],
+pub(crate) struct Span<'a> {
+    /// The memory of the values, aligned for their type.
+    pub(crate) bytes: &'a [u8],
+    pub(crate) number: NumberType,
     /// How many values of the frame come before.
     pub(crate) position: u64,
 }
 
-impl<T> Default for Span<'_, T> {
+impl Default for Span<'_> {
     fn default() -> Self {
-        Self { values: &[], position: 0 }
+        Self { bytes: &[], number: NumberType::U8, position: 0 }
     }
 }
 
-impl<T: Integer> Span<'_, T> {
+impl Span<'_> {
+    pub(crate) fn count(self) -> usize {
+        self.bytes.len() / self.number.size()
+    }
+
     /// Cuts the span into chunks of `len` values.
     pub(crate) fn chunks(self, len: usize) -> impl ExactSizeIterator<Item = Self> {
-        self.values.chunks(len).enumerate().map(move |(number, values)| Self {
-            values,
-            position: self.position + (number * len) as u64,
+        self.bytes.chunks(len * self.number.size()).enumerate().map(move |(index, bytes)| Self {
+            bytes,
+            position: self.position + (index * len) as u64,
+            ..self
         })
     }
 
     /// Appends the body of a span that is one chunk. Every array chunk is encoded here.
     pub(crate) fn encode(self, options: &Options, body: &mut Vec<u8>) -> Result<()> {
         let start = body.len();
-        chunk::encode(self.values, options, body)?;
+        body::encode(self, options, body)?;
         check_length(body.len() - start, self.position)
     }
 }
@@ -64,8 +71,8 @@ impl Coded {
     }
 
     /// Replaces the body with that of an array chunk.
-    pub(crate) fn encode<T: Integer>(&mut self, span: Span<T>, options: &Options) -> Result<()> {
-        self.fill(|body| span.encode(options, body).map(|()| span.values.len()))
+    pub(crate) fn encode(&mut self, span: Span, options: &Options) -> Result<()> {
+        self.fill(|body| span.encode(options, body).map(|()| span.count()))
     }
 
     pub(crate) fn extent(&self) -> Extent {

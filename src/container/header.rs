@@ -1,36 +1,33 @@
 //! The frame header: what the frame holds, and whether it has an index.
 
 use std::io::Read;
+use std::ops::RangeInclusive;
 
 use super::CountingReader;
-use crate::{Error, IntegerType, Part, Result, varint};
+use crate::{Error, IntegerType, NumberType, Options, Part, Result, TimeUnit, varint};
 
 /// The type of an array's values, and the order of their bytes in the file that they came from.
 ///
-/// It is parsed from, and shown as, a name such as `u16`, or `u16be` for big-endian values.
+/// It is parsed from, and shown as, a name such as `u16` or `f32`, or `u16be` for big-endian values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Element {
     /// The type of the values.
-    pub(crate) integer: IntegerType,
+    pub(crate) number: NumberType,
     /// Whether the most significant byte comes first.
     pub(crate) big_endian: bool,
 }
 
-impl Element {
-    fn to_bits(self) -> u8 {
-        let size = self.integer.size().ilog2() as u8;
-        size | u8::from(self.integer.is_signed()) << 2 | u8::from(self.big_endian) << 3
-    }
-
-    fn from_bits(bits: u8) -> Self {
-        Self { integer: IntegerType::ALL[usize::from(bits & 7)], big_endian: bits & 8 != 0 }
+/// The little-endian element.
+impl From<NumberType> for Element {
+    fn from(number: NumberType) -> Self {
+        Self { number, big_endian: false }
     }
 }
 
 /// The little-endian element.
 impl From<IntegerType> for Element {
     fn from(integer: IntegerType) -> Self {
-        Self { integer, big_endian: false }
+        NumberType::from(integer).into()
     }
 }
 
@@ -39,6 +36,8 @@ impl From<IntegerType> for Element {
 pub(crate) enum Content {
     /// Values of one type.
     Raw(Element),
+    /// Values of one type, and the shape that they were said to have.
+    Shaped(Element, Vec<u64>),
     /// Values of one type, and a preamble from which their `.npy` header is restored.
     Npy(Element, Vec<u8>),
     /// Text, in table chunks, and the type that its values were said to be of.
@@ -46,10 +45,20 @@ pub(crate) enum Content {
 }
 
 impl Content {
+    /// Raw values, with the shape that the options give, if the frame can hold it.
+    pub(crate) fn raw(element: Element, options: &Options) -> Self {
+        match &options.shape {
+            Some(shape) if AXES.contains(&shape.len()) && options.format_version() > 1 => {
+                Self::Shaped(element, shape.iter().map(|&length| length as u64).collect())
+            }
+            _ => Self::Raw(element),
+        }
+    }
+
     /// The element of an array; a table has none.
     pub(crate) fn element(&self) -> Option<Element> {
         match *self {
-            Self::Raw(element) | Self::Npy(element, _) => Some(element),
+            Self::Raw(element) | Self::Shaped(element, _) | Self::Npy(element, _) => Some(element),
             Self::Table(_) => None,
         }
     }
@@ -81,16 +90,22 @@ const RAW: u8 = 0x00;
 const NPY: u8 = 0x10;
 const TABLE: u8 = 0x20;
 const TYPED_TABLE: u8 = 0x30;
+/// Added to `RAW` or `NPY` where the element is not an integer.
+const OTHER_TYPE: u8 = 0x40;
+/// The descriptor of a raw array follows, and then its shape.
+const SHAPED: u8 = 0x60;
 /// A varint follows, and is added to this content's number. No such content exists yet.
 const ESCAPE: u8 = 0x70;
 const SOLE: u8 = 0x80;
 
+const BIG_ENDIAN: u8 = 0x08;
+
+/// How many axes the shape of a raw array may have. With fewer, its count tells the shape.
+const AXES: RangeInclusive<usize> = 2..=64;
+
 impl Header {
     /// No UTF-8 text holds the first of these bytes.
     pub(crate) const MAGIC: [u8; 3] = *b"\xC1ip";
-
-    /// The size of a header with no preamble.
-    pub(super) const SIZE: usize = Self::MAGIC.len() + 2;
 
     /// The most bytes that a preamble may have.
     pub(crate) const MAX_PREAMBLE: usize = 1 << 21;
@@ -98,19 +113,27 @@ impl Header {
     /// Appends the header, and returns its CRC.
     pub(super) fn write(&self, out: &mut Vec<u8>) -> u32 {
         let start = out.len();
-        let content = match self.content {
-            Content::Raw(element) => RAW | element.to_bits(),
-            Content::Npy(element, _) => NPY | element.to_bits(),
-            Content::Table(None) => TABLE,
-            Content::Table(Some(integer)) => TYPED_TABLE | Element::from(integer).to_bits(),
-        };
-        out.extend(Self::MAGIC);
         let version = if self.long_chunks { VERSION_OF_LONG_CHUNKS } else { VERSION };
-        out.extend([version, content | if self.sole { SOLE } else { 0 }]);
-        if let Content::Npy(_, preamble) = &self.content {
-            out.extend(varint::bytes(preamble.len() as u64));
-            out.extend(preamble);
+        out.extend(Self::MAGIC);
+        out.push(version);
+        let descriptor = out.len();
+        match &self.content {
+            Content::Raw(element) => write_element(RAW, *element, out),
+            Content::Shaped(element, shape) => {
+                out.push(SHAPED);
+                write_element(RAW, *element, out);
+                out.push(shape.len() as u8);
+                out.extend(shape.iter().copied().flat_map(varint::bytes));
+            }
+            Content::Npy(element, preamble) => {
+                write_element(NPY, *element, out);
+                out.extend(varint::bytes(preamble.len() as u64));
+                out.extend(preamble);
+            }
+            Content::Table(None) => out.push(TABLE),
+            Content::Table(Some(integer)) => write_element(TYPED_TABLE, (*integer).into(), out),
         }
+        out[descriptor] |= if self.sole { SOLE } else { 0 };
         crc32fast::hash(&out[start..])
     }
 
@@ -130,23 +153,41 @@ impl Header {
         }
 
         let descriptor = cursor.byte()?;
-        let element = Element::from_bits(descriptor);
+        let impossible = |what| {
+            let cause = format!("gives an impossible {what}");
+            Error::Damaged { part, offset, intact, cause }
+        };
+        let element = |descriptor: u8, cursor: &mut _| {
+            read_element(descriptor, cursor)?.ok_or_else(|| unknown("type of value".into()))
+        };
         let content = match descriptor & !SOLE {
-            bits if bits == RAW | element.to_bits() => Content::Raw(element),
-            bits if bits == NPY | element.to_bits() => {
-                let length = cursor.size(Self::MAX_PREAMBLE)?.ok_or_else(|| {
-                    let cause = "gives an impossible length".into();
-                    Error::Damaged { part, offset, intact, cause }
-                })?;
+            bits if bits & !OTHER_TYPE & 0xf0 == RAW => Content::Raw(element(bits, cursor)?),
+            bits if bits & !OTHER_TYPE & 0xf0 == NPY => {
+                let element = element(bits, cursor)?;
+                let length =
+                    cursor.size(Self::MAX_PREAMBLE)?.ok_or_else(|| impossible("length"))?;
                 Content::Npy(element, (0..length).map(|_| cursor.byte()).collect::<Result<_>>()?)
             }
+            SHAPED => {
+                let bits = cursor.byte()?;
+                if bits & !OTHER_TYPE & 0xf0 != RAW {
+                    return Err(unknown(format!("kind of shaped content ({bits:#04x})")));
+                }
+                let element = element(bits, cursor)?;
+                let axes = usize::from(cursor.byte()?);
+                if !AXES.contains(&axes) {
+                    return Err(impossible("shape"));
+                }
+                let length = |_| varint::read(|| cursor.byte())?.ok_or_else(|| impossible("shape"));
+                Content::Shaped(element, (0..axes).map(length).collect::<Result<_>>()?)
+            }
             TABLE => Content::Table(None),
-            bits if bits == TYPED_TABLE | descriptor & 7 => Content::Table(Some(element.integer)),
+            bits if bits & !7 == TYPED_TABLE => {
+                Content::Table(Some(IntegerType::ALL[usize::from(bits & 7)]))
+            }
             bits if bits & ESCAPE == ESCAPE => {
-                let Some(excess) = varint::read(|| cursor.byte())? else {
-                    let cause = "gives an impossible kind of content".into();
-                    return Err(Error::Damaged { part, offset, intact, cause });
-                };
+                let excess = varint::read(|| cursor.byte())?;
+                let excess = excess.ok_or_else(|| impossible("kind of content"))?;
                 let number = u128::from(ESCAPE >> 4) + u128::from(excess);
                 return Err(unknown(format!("kind of content (number {number})")));
             }
@@ -155,4 +196,36 @@ impl Header {
         let long_chunks = version == VERSION_OF_LONG_CHUNKS;
         Ok(Some(Self { content, sole: descriptor & SOLE != 0, long_chunks }))
     }
+}
+
+/// Appends the descriptor of some `content` with this element, and the unit of a time.
+fn write_element(content: u8, element: Element, out: &mut Vec<u8>) {
+    let (bits, unit) = match element.number {
+        NumberType::Bool => (OTHER_TYPE, None),
+        NumberType::F16 => (OTHER_TYPE | 1, None),
+        NumberType::F32 => (OTHER_TYPE | 2, None),
+        NumberType::F64 => (OTHER_TYPE | 3, None),
+        NumberType::Datetime(unit) => (OTHER_TYPE | 4, Some(unit)),
+        NumberType::Timedelta(unit) => (OTHER_TYPE | 5, Some(unit)),
+        integer => (integer.bits_type() as u8, None),
+    };
+    out.push(content | bits | if element.big_endian { BIG_ENDIAN } else { 0 });
+    out.extend(unit.into_iter().flat_map(|unit| varint::bytes(unit.number())));
+}
+
+/// The element of an array with this descriptor, unless only a newer release knows it.
+fn read_element(descriptor: u8, cursor: &mut CountingReader<impl Read>) -> Result<Option<Element>> {
+    let mut unit =
+        || Ok::<_, Error>(varint::read(|| cursor.byte())?.and_then(TimeUnit::from_number));
+    let number = match descriptor & 7 {
+        bits if descriptor & OTHER_TYPE == 0 => Some(IntegerType::ALL[usize::from(bits)].into()),
+        0 => Some(NumberType::Bool),
+        1 => Some(NumberType::F16),
+        2 => Some(NumberType::F32),
+        3 => Some(NumberType::F64),
+        4 => unit()?.map(NumberType::Datetime),
+        5 => unit()?.map(NumberType::Timedelta),
+        _ => None,
+    };
+    Ok(number.map(|number| Element { number, big_endian: descriptor & BIG_ENDIAN != 0 }))
 }

@@ -1,16 +1,18 @@
 //! The running account of a frame, from which its checksums and its end mark follow.
 
-use super::{ChunkLocation, Extent, Header, Record, extend_crc};
+use super::{ChunkLocation, Content, Extent, Header, Record, extend_crc};
 
 /// The size of the words that close an end mark: the digest, the index's length and a checksum.
 pub(super) const TRAILER_SIZE: usize = 3 * size_of::<u32>();
 
-/// The most bytes around the bodies of a frame of raw values that has this many chunks, of at
-/// most `chunk_len` values.
-pub(crate) fn framing_bound(chunks: usize, chunk_len: usize) -> usize {
+/// The most bytes around the bodies of a frame that has this many chunks, of at most
+/// `chunk_len` values.
+pub(crate) fn framing_bound(content: Content, chunks: usize, chunk_len: usize) -> usize {
+    let mut header = Vec::new();
+    Header { content, sole: false, long_chunks: false }.write(&mut header);
     let largest = Extent { count: chunk_len, length: Extent::MAX_LENGTH };
     let end_mark = Extent::EMPTY.bytes().count() + chunks * largest.bytes().count() + TRAILER_SIZE;
-    Header::SIZE + chunks.max(1) * largest.header_size() + if chunks > 1 { end_mark } else { 0 }
+    header.len() + chunks.max(1) * largest.header_size() + if chunks > 1 { end_mark } else { 0 }
 }
 
 #[derive(Debug)]

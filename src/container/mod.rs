@@ -3,6 +3,7 @@
 //! The writer and the reader of a frame keep the same [`Ledger`]. One writes what the ledger says,
 //! and the other checks that it finds just that.
 
+mod body;
 mod coded;
 mod cut;
 mod extent;
@@ -13,6 +14,8 @@ mod map;
 mod record;
 mod walker;
 
+pub use body::check_type;
+pub(crate) use body::{body_bound, describe_body};
 pub(crate) use coded::{Coded, Span};
 pub(crate) use cut::{check_count, chunk_len};
 pub(crate) use extent::Extent;

@@ -4,8 +4,9 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::{ChunkLocation, Element, Extent};
+use crate::integer::with_integer;
 use crate::text_chunk::{DecodeCost, Table};
-use crate::{Error, Integer, Result, chunk, kernel};
+use crate::{Error, Integer, Number, NumberType, Result, kernel};
 
 /// What a chunk header claims. None of it is to be trusted before [`Record::verify`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,11 +78,17 @@ impl Record {
         Ok(())
     }
 
-    /// Fails if the chunk is of an array of another type than `T`.
-    pub(crate) fn check_type<T: Integer>(&self) -> Result<()> {
+    /// Fails if the chunk is of an array that does not decode as the type asked for.
+    pub(crate) fn check_type(&self, requested: NumberType) -> Result<()> {
         match self.location.element {
-            Some(Element { integer: stored, .. }) if stored != T::TYPE => {
-                Err(Error::WrongType { stored, requested: T::TYPE })
+            Some(Element { number: stored, .. }) if !stored.decodes_as(requested) => {
+                Err(match stored.is_integer() && requested.is_integer() {
+                    true => {
+                        let (stored, requested) = (stored.bits_type(), requested.bits_type());
+                        Error::WrongType { stored, requested }
+                    }
+                    false => Error::WrongNumberType { stored, requested },
+                })
             }
             _ => Ok(()),
         }
@@ -99,18 +106,28 @@ impl Record {
     }
 
     /// Decodes a verified body into exactly its count of values.
-    pub(crate) fn decode<T: Integer>(&self, body: &[u8], values: &mut [T]) -> Result<()> {
-        self.check_type::<T>()?;
+    pub(crate) fn decode<T: Number>(&self, body: &[u8], values: &mut [T]) -> Result<()> {
+        self.decode_as(T::NUMBER_TYPE, body, bytemuck::cast_slice_mut(values))
+    }
+
+    /// The same, into memory that is aligned for values of a type.
+    pub(crate) fn decode_as(
+        &self,
+        number: NumberType,
+        body: &[u8],
+        values: &mut [u8],
+    ) -> Result<()> {
+        self.check_type(number)?;
         kernel::poison(values);
         match self.location.element {
             _ if self.extent == Extent::EMPTY => Ok(()),
             // Bytes of the file that are not values.
             Some(_) if values.is_empty() => Ok(()),
-            Some(_) => chunk::decode(body, values),
+            Some(_) => super::body::decode(body, number, values),
             None => {
                 let mut table = Table::default();
                 self.read_table(body, &mut table)?;
-                return self.narrow(&table, 0..values.len(), values);
+                return self.convert(&table, 0..self.extent.count, number, values);
             }
         }
         .map_err(|fault| self.location.error(fault))
@@ -134,8 +151,47 @@ impl Record {
         }
     }
 
-    /// Puts the `wanted` values of the chunk's table at the same indexes of `values`.
-    pub(crate) fn narrow<T: Integer>(
+    /// Puts the `wanted` values of the chunk's table at the same indexes of `values`, which is
+    /// the memory of a type that has to hold each of them exactly.
+    pub(crate) fn convert(
+        &self,
+        table: &Table,
+        wanted: Range<usize>,
+        number: NumberType,
+        values: &mut [u8],
+    ) -> Result<()> {
+        if values.is_empty() {
+            return self.check_gaps(table);
+        }
+        macro_rules! as_floats {
+            ($float:ident) => {{
+                self.check_gaps(table)?;
+                let values: &mut [$float] = bytemuck::cast_slice_mut(values);
+                table.try_for_each_value(wanted, |index, value| {
+                    values[index] = value as $float;
+                    match values[index] as i128 == value {
+                        true => Ok(()),
+                        false => Err(Error::Input(format!(
+                            "the value {value}, at position {}, has too many digits for {number}",
+                            self.location.position + index as u64
+                        ))),
+                    }
+                })
+            }};
+        }
+        match number {
+            NumberType::F32 => as_floats!(f32),
+            NumberType::F64 => as_floats!(f64),
+            NumberType::F16 | NumberType::Bool => Err(Error::Input(format!(
+                "the values of a text cannot be read as {number}; use an integer type, f32 or f64"
+            ))),
+            _ => with_integer!(number.bits_type(), T => {
+                self.narrow::<T>(table, wanted, bytemuck::cast_slice_mut(values))
+            }),
+        }
+    }
+
+    fn narrow<T: Integer>(
         &self,
         table: &Table,
         wanted: Range<usize>,

@@ -7,7 +7,7 @@ use super::element::AlignedBuffer;
 use crate::container::{self, Coded, Content, Element, Span};
 use crate::integer::with_integer;
 use crate::stream::{FrameWriter, Input, Piece};
-use crate::{Options, Result, chunk};
+use crate::{Error, Options, Result, chunk};
 
 /// Cuts an input into the values of whole chunks, and then into the bytes that raw values leave over.
 pub(super) struct ArraySplitter {
@@ -58,6 +58,7 @@ impl ArraySplitter {
         options: &Options,
         out: impl Write + Send,
     ) -> Result<()> {
+        container::check_type(self.element.number, options)?;
         self.chunk_len = container::chunk_len(options);
         let Self { element, chunk_len, .. } = *self;
         let mut writer =
@@ -67,10 +68,13 @@ impl ArraySplitter {
             |job| self.cut(input, job),
             |Job { piece, verbatim, position, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
-                false => with_integer!(element.integer, T => {
-                    let values = element.values::<T>(piece, scratch);
-                    coded.encode(Span { values, position: *position }, options)
-                }),
+                false => {
+                    let bytes = element.native_bytes(piece, scratch);
+                    coded.encode(
+                        Span { bytes, number: element.number, position: *position },
+                        options,
+                    )
+                }
             },
             |job| writer.push(&mut job.coded),
         );
@@ -79,11 +83,15 @@ impl ArraySplitter {
 
     /// Shows the rest of the input's values to `visit`, some at a time.
     pub(super) fn read(&mut self, input: &mut Input, visit: &mut dyn FnMut(&[i128])) -> Result<()> {
+        let Some(integer) = self.element.number.integer_type() else {
+            let why = format!("the values are {}, and only integers have codewords", self.element);
+            return Err(Error::Input(why));
+        };
         let (mut job, mut wide) = (Job::default(), Vec::new());
         while self.cut(input, &mut job)? {
             if !job.verbatim {
                 wide.clear();
-                with_integer!(self.element.integer, T => {
+                with_integer!(integer, T => {
                     let values = self.element.values::<T>(&job.piece, &mut job.scratch);
                     wide.extend(values.iter().map(|&value| i128::from(value)));
                 });

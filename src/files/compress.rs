@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::array::ArraySplitter;
+use super::element::Types;
 use super::message::{Field, Message};
 use super::text::{self, Column, ContentGuess, Delimiter, TextOptions};
 use super::{InputFormat, detect, npy};
@@ -43,7 +44,7 @@ impl InputOptions {
             column: self.column.clone(),
             delimiter: self.delimiter,
             header_lines: self.header_lines,
-            bounds: self.element.map(|element| element.integer),
+            bounds: self.element.and_then(|element| element.number.integer_type()),
         }
     }
 
@@ -104,17 +105,18 @@ pub(super) fn write_frames(
 ) -> Result<Written> {
     container::check_options(options)?;
     let mut report = Report::default();
-    match identify(input, input_options, &mut report)? {
+    let types = if options.format_version() == 1 { Types::Integers } else { Types::All };
+    match identify(input, input_options, types, &mut report)? {
         Identified::Raw(element) => {
             if let Some(bytes) = input.remaining() {
                 container::check_count(options, (bytes / element.size()) as u64)?;
             }
             let mut splitter = ArraySplitter::new(element, None);
-            splitter.compress(input, Content::Raw(element), options, out)?;
+            splitter.compress(input, Content::raw(element, options), options, out)?;
             report.add_raw(element, &splitter);
         }
         Identified::Npy(header) => {
-            report.add_arrays(header, input, |header, splitter, input| {
+            report.add_arrays(header, input, types, |header, splitter, input| {
                 splitter.may_fall_short |= input_options.any_bytes;
                 header.compress(splitter, input, options, &mut *out)
             })?;
@@ -138,14 +140,16 @@ pub fn read_values(
     visit: &mut dyn FnMut(&[i128]),
 ) -> Result<Report> {
     let mut report = Report::default();
-    match identify(input, input_options, &mut report)? {
+    match identify(input, input_options, Types::Integers, &mut report)? {
         Identified::Raw(element) => {
             let mut splitter = ArraySplitter::new(element, None);
             splitter.read(input, visit)?;
             report.add_raw(element, &splitter);
         }
         Identified::Npy(header) => {
-            report.add_arrays(header, input, |_, splitter, input| splitter.read(input, visit))?;
+            report.add_arrays(header, input, Types::Integers, |_, splitter, input| {
+                splitter.read(input, visit)
+            })?;
             report.add_trailer(io::copy(&mut input.reader(), &mut io::sink())?);
         }
         Identified::Text => return text::read_values(input, input_options.of_text(), visit),
@@ -165,6 +169,7 @@ impl Report {
         &mut self,
         first: npy::Header,
         input: &mut Input<'a>,
+        types: Types,
         mut consume: impl FnMut(&npy::Header, &mut ArraySplitter, &mut Input<'a>) -> Result<()>,
     ) -> Result<()> {
         self.element = Some(first.array.element);
@@ -181,14 +186,14 @@ impl Report {
                 let (values, count) = (splitter.values, header.count);
                 self.note(format!("array {arrays} ends after {values} of its {count} values"));
             }
-            next = npy::Header::read_further(input)?;
+            next = npy::Header::read_further(input, types)?;
         }
         if arrays > 1 {
             self.note(format!("there are {arrays} arrays, one after another"));
         }
         if input.peek_patiently(npy::MAGIC.len())? == npy::MAGIC {
             self.note(format!(
-                "array {} cannot be read as integers; it and any arrays after it come back with \
+                "array {} cannot be read as {types}; it and any arrays after it come back with \
                  the file, but not as values",
                 arrays + 1
             ));
@@ -201,7 +206,7 @@ impl Report {
     }
 
     fn add_trailer(&mut self, bytes: u64) {
-        self.add_left_over(bytes, format_args!("array of integers"));
+        self.add_left_over(bytes, format_args!("array of numbers"));
     }
 
     fn add_left_over(&mut self, bytes: u64, last: fmt::Arguments) {
@@ -226,6 +231,7 @@ enum Identified {
 fn identify(
     input: &mut Input,
     input_options: &InputOptions,
+    types: Types,
     report: &mut Report,
 ) -> Result<Identified> {
     container::check_tier()?;
@@ -259,10 +265,19 @@ fn identify(
     }
 
     match format {
-        InputFormat::Text => Ok(Identified::Text),
-        InputFormat::Raw => raw_element(sample, input_options, report).map(Identified::Raw),
+        InputFormat::Text => match input_options.element {
+            Some(given) if !given.number.is_integer() => Err(Message::new(format!(
+                "this is text, whose numbers are kept as they are written and not as {given}; leave "
+            ))
+            .option(Field::Element)
+            .text(" out, or add ")
+            .setting(Field::InputFormat, "raw")
+            .into_error()),
+            _ => Ok(Identified::Text),
+        },
+        InputFormat::Raw => raw_element(sample, input_options, types, report).map(Identified::Raw),
         InputFormat::Npy if input_options.any_bytes && input_options.element.is_none() => {
-            let header = npy::Header::read_further(input)?;
+            let header = npy::Header::read_further(input, types)?;
             Ok(header.map_or(Identified::Raw(crate::IntegerType::U8.into()), Identified::Npy))
         }
         InputFormat::Npy => {
@@ -287,6 +302,7 @@ fn identify(
 fn raw_element(
     sample: &[u8],
     input_options: &InputOptions,
+    types: Types,
     report: &mut Report,
 ) -> Result<Element> {
     if let Some(compressor) = detect::compressor(sample) {
@@ -294,10 +310,11 @@ fn raw_element(
             "this looks already compressed ({compressor}); decompress it first for a smaller result"
         ));
     }
-    let (element, source) = match (input_options.element, input_options.extension) {
+    let extension = input_options.extension.filter(|&element| types.include(element));
+    let (element, source) = match (input_options.element, extension) {
         (Some(element), _) => return Ok(element),
         (None, Some(element)) => (element, "the file's extension"),
-        (None, None) => (detect::element_by_trial(sample)?, "a trial on its first bytes"),
+        (None, None) => (detect::element_by_trial(sample, types)?, "a trial on its first bytes"),
     };
     if !sample.is_empty() {
         let note = Message::new(format!("read as raw {element}, going by {source}; "));

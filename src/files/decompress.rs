@@ -224,7 +224,7 @@ impl OutputOptions {
         let Some(format) = format else { return Ok(Target::Original) };
         // A raw file has nowhere to note a byte order, so it is little-endian unless asked otherwise.
         let stored = match self.format {
-            Some(OutputFormat::Raw) => stored.map(|element| element.integer.into()),
+            Some(OutputFormat::Raw) => stored.map(|element| element.number.into()),
             _ => stored,
         };
         let element = self.element.or(stored).unwrap_or(Array::OF_TEXT.into());

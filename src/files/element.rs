@@ -4,17 +4,22 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::container::Element;
-use crate::{Error, Integer, IntegerType};
+use crate::{Error, Number, NumberType};
 
 impl Element {
+    /// The type of the values.
+    pub fn number_type(self) -> NumberType {
+        self.number
+    }
+
     /// The size of one value in bytes.
     pub fn size(self) -> usize {
-        self.integer.size()
+        self.number.size()
     }
 
     /// Whether the type has negative values.
     pub fn is_signed(self) -> bool {
-        self.integer.is_signed()
+        self.number.bits_type().is_signed()
     }
 
     /// Turns values from this element's byte order into the machine's, or back.
@@ -39,7 +44,7 @@ impl Element {
     }
 
     /// The values in `bytes`: in place if their alignment and order allow, and else in `scratch`.
-    pub(super) fn values<'a, T: Integer>(
+    pub(super) fn values<'a, T: Number>(
         self,
         bytes: &'a [u8],
         scratch: &'a mut AlignedBuffer,
@@ -49,7 +54,11 @@ impl Element {
 
     /// The part of [`values`](Self::values) that need not be compiled for each type.
     #[inline(never)]
-    fn native_bytes<'a>(self, bytes: &'a [u8], scratch: &'a mut AlignedBuffer) -> &'a [u8] {
+    pub(super) fn native_bytes<'a>(
+        self,
+        bytes: &'a [u8],
+        scratch: &'a mut AlignedBuffer,
+    ) -> &'a [u8] {
         if self.is_native() && bytes.as_ptr().addr().is_multiple_of(self.size()) {
             return bytes;
         }
@@ -62,7 +71,7 @@ impl Element {
 
 impl fmt::Display for Element {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.integer, if self.big_endian { "be" } else { "" })
+        write!(f, "{}{}", self.number, if self.big_endian { "be" } else { "" })
     }
 }
 
@@ -70,18 +79,39 @@ impl FromStr for Element {
     type Err = Error;
 
     fn from_str(spec: &str) -> Result<Self, Error> {
-        let name = spec.to_ascii_lowercase();
-        let big_endian = name.ends_with("be");
-        let name = name.strip_suffix("be").or(name.strip_suffix("le")).unwrap_or(&name);
-        let integer = IntegerType::ALL.into_iter().find(|integer| integer.to_string() == name);
-        integer
-            .map(|integer| Self { integer, big_endian: big_endian && integer.size() > 1 })
-            .ok_or_else(|| {
-                Error::Options(format!(
-                    "{spec:?} is not a type: use u8, u16, u32, u64, i8, i16, i32 or i64, \
-                 with be added for big-endian, as in u16be"
-                ))
-            })
+        let (name, order) = match spec.split_at_checked(spec.len().saturating_sub(2)) {
+            Some((name, order)) if ["be", "le"].contains(&&*order.to_ascii_lowercase()) => {
+                (name, order)
+            }
+            _ => (spec, ""),
+        };
+        let number: NumberType = name.parse().map_err(|_| {
+            Error::Options(format!(
+                "{spec:?} is not a type: use u8, u16, u32, u64, i8, i16, i32, i64, f16, f32 or \
+                 f64, with be added for big-endian, as in u16be"
+            ))
+        })?;
+        Ok(Self { number, big_endian: order.eq_ignore_ascii_case("be") && number.size() > 1 })
+    }
+}
+
+/// Which types a file may be taken to hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Types {
+    /// For version 1 of the format, and for the study of codes.
+    Integers,
+    All,
+}
+
+impl Types {
+    pub(super) fn include(self, element: Element) -> bool {
+        self == Self::All || element.number.is_integer()
+    }
+}
+
+impl fmt::Display for Types {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::All { "numbers" } else { "integers" })
     }
 }
 

@@ -1,8 +1,8 @@
 //! What compressed data holds, and how each chunk was coded.
 
 use super::{Array, InputFormat};
-use crate::chunk::{self, Description, Fault, StreamSummary, Words};
-use crate::container::{Element, Extent, Record, Walker};
+use crate::chunk::{Description, Fault, StreamSummary, Words};
+use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
 use crate::stream::{Input, Piece};
 use crate::text_chunk::Table;
 use crate::{Penalty, Result};
@@ -12,7 +12,7 @@ use crate::{Penalty, Result};
 pub struct Summary {
     /// Every frame.
     pub frames: Vec<FrameSummary>,
-    /// The shape, if the values are those of one `.npy` file.
+    /// The shape, if the values are those of one `.npy` file, or of one raw file that was given one.
     pub shape: Option<Vec<u64>>,
     /// How many values there are.
     pub values: u64,
@@ -115,7 +115,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         }
     }
     summary.bytes = input.position();
-    if let (1, [FrameSummary { format: InputFormat::Npy, .. }, ..]) = (files, &summary.frames[..]) {
+    if files == 1 && matches!(first, Some(Content::Npy(..) | Content::Shaped(..))) {
         summary.shape = Some(Array::of_frames(first.as_ref(), summary.values).shape);
     }
     Ok(summary)
@@ -128,7 +128,7 @@ pub(super) fn describe(
 ) -> Result<Description, Fault> {
     match (record.location.element, record.extent.count) {
         (Some(_), 0) => Ok(Description { transform: "verbatim".into(), ..Description::default() }),
-        (Some(element), count) => chunk::describe(body, element.integer, count, penalty),
+        (Some(element), count) => describe_body(body, element.number, count, penalty),
         (None, count) => Table::describe(body, count, penalty),
     }
 }

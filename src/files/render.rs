@@ -3,14 +3,16 @@
 use std::io::Write;
 use std::ops::Range;
 
+use bytemuck::cast_slice;
+
 use super::element::AlignedBuffer;
 use super::npy;
-use crate::Result;
 use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
 use crate::text_chunk::{Printer, Table};
+use crate::{NumberType, Result, float_chunk};
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -43,8 +45,8 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// The most bytes that the job holds while it is rendered and written.
     pub(super) fn memory(&self) -> usize {
-        /// A value of 64 bits, and a line of up to 20 characters.
-        const LINE_MEMORY: usize = size_of::<u64>() + 21;
+        /// A value of 64 bits, and a line of up to 24 characters.
+        const LINE_MEMORY: usize = size_of::<u64>() + 25;
 
         let Record { location, extent, .. } = self.record;
         let table = match location.element {
@@ -77,21 +79,24 @@ impl Job<'_> {
             (Target::Original, Some(_)) if extent.count == 0 => self.bytes.extend(&*self.body),
             (Target::Original, Some(element)) | (Target::Binary(element), _) => {
                 let values = self.values.resize(extent.count * element.size());
-                with_integer!(element.integer, T => {
-                    let values: &mut [T] = bytemuck::cast_slice_mut(values);
-                    match location.element {
-                        Some(_) => self.record.decode(&self.body, values),
-                        None => self.record.narrow(&self.table, self.wanted.clone(), values),
-                    }
-                })?;
+                match location.element {
+                    Some(_) => self.record.decode_as(element.number, &self.body, values),
+                    None => self.record.convert(
+                        &self.table,
+                        self.wanted.clone(),
+                        element.number,
+                        values,
+                    ),
+                }?;
                 self.binary = self.wanted.start * element.size()..self.wanted.end * element.size();
                 element.reorder(&mut values[self.binary.clone()]);
             }
-            (Target::Lines, Some(element)) => with_integer!(element.integer, T => {
-                let values = bytemuck::cast_slice_mut(self.values.resize(extent.count * element.size()));
-                self.record.decode::<T>(&self.body, values)?;
-                Printer::new(&mut self.bytes).lines(&values[self.wanted.clone()]);
-            }),
+            (Target::Lines, Some(element)) => {
+                let values = self.values.resize(extent.count * element.size());
+                self.record.decode_as(element.number, &self.body, values)?;
+                let wanted = self.wanted.start * element.size()..self.wanted.end * element.size();
+                print_lines(element.number, &values[wanted], &mut self.bytes);
+            }
             (Target::Original, None) => {
                 self.table.print(&mut self.bytes).map_err(|fault| location.error(fault))?;
             }
@@ -109,5 +114,21 @@ impl Job<'_> {
         out.write_all(&self.values.bytes()[self.binary.clone()])?;
         self.bytes.clear();
         Ok(out.flush()?)
+    }
+}
+
+/// Appends the values in some memory, one a line. A float gets the fewest digits that tell it from
+/// every other `f32` or `f64`.
+fn print_lines(number: NumberType, values: &[u8], text: &mut Vec<u8>) {
+    let mut line = |float: &dyn std::fmt::Debug| writeln!(text, "{float:?}").unwrap_or_default();
+    match number {
+        NumberType::F16 => {
+            cast_slice(values).iter().for_each(|&bits| line(&float_chunk::half_to_f32(bits)))
+        }
+        NumberType::F32 => cast_slice::<_, f32>(values).iter().for_each(|value| line(value)),
+        NumberType::F64 => cast_slice::<_, f64>(values).iter().for_each(|value| line(value)),
+        _ => {
+            with_integer!(number.bits_type(), T => Printer::new(text).lines::<T>(cast_slice(values)))
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Pipeline;
 use crate::container::{self, Coded, Content, Extent, Header, Ledger, Span};
-use crate::{Integer, Options, Result, chunk};
+use crate::{Number, Options, Result, chunk};
 
 /// Compresses `values` into one frame.
 ///
@@ -18,22 +18,30 @@ use crate::{Integer, Options, Result, chunk};
 /// # Errors
 ///
 /// [`Error::Options`](crate::Error::Options), if the options or `INTPRESS_KERNEL` cannot be obeyed.
-pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> {
+pub fn compress<T: Number>(values: &[T], options: &Options) -> Result<Vec<u8>> {
+    frame_of(
+        Span { bytes: bytemuck::cast_slice(values), number: T::NUMBER_TYPE, position: 0 },
+        options,
+    )
+}
+
+fn frame_of(whole: Span, options: &Options) -> Result<Vec<u8>> {
     /// Saves a small frame its first few reallocations.
     const FIRST_CAPACITY: usize = 1000;
 
     container::check_tier()?;
     container::check_options(options)?;
-    container::check_count(options, values.len() as u64)?;
+    container::check_type(whole.number, options)?;
+    let count = whole.count();
+    container::check_count(options, count as u64)?;
     let chunk_len = container::chunk_len(options);
-    let chunks = values.len().div_ceil(chunk_len);
+    let chunks = count.div_ceil(chunk_len);
     let mut frame = Vec::with_capacity(FIRST_CAPACITY);
-    let content = Content::Raw(T::TYPE.into());
-    let long_chunks = chunk_len.min(values.len()) > chunk::MAX_VALUES;
+    let content = Content::raw(whole.number.into(), options);
+    let long_chunks = chunk_len.min(count) > chunk::MAX_VALUES;
     let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1, long_chunks }, &mut frame);
-    let whole = Span { values, position: 0 };
     let pipeline = Pipeline::default().with_chunk_len(chunk_len);
-    if values.is_empty() {
+    if count == 0 {
         frame.extend(ledger.seal(Extent::EMPTY, crc32fast::hash(&[])).header());
     } else if chunks > 1 && pipeline.threads() > 1 {
         append_in_parallel(whole, pipeline, options, &mut ledger, &mut frame)?;
@@ -43,7 +51,7 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
             if part.position == 0 && chunks > 1 {
                 // The rest is likely to compress alike, and growing by steps would copy it all again.
                 // If there is no room for the guess, the steps may still succeed.
-                let share = (values.len() - part.values.len()) as f64 / part.values.len() as f64;
+                let share = (count - part.count()) as f64 / part.count() as f64;
                 let _ = frame.try_reserve((1.125 * share * frame.len() as f64) as usize);
             }
         }
@@ -64,23 +72,24 @@ pub fn compress<T: Integer>(values: &[T], options: &Options) -> Result<Vec<u8>> 
 /// assert!(packed.len() <= intpress::compress_bound::<i64>(3, &options));
 /// # Ok::<(), intpress::Error>(())
 /// ```
-pub fn compress_bound<T: Integer>(count: usize, options: &Options) -> usize {
-    let body = |count| if count > 0 { chunk::bound(T::TYPE, count, options) } else { 0 };
+pub fn compress_bound<T: Number>(count: usize, options: &Options) -> usize {
+    let body = |count| container::body_bound(T::NUMBER_TYPE, count, options);
+    let content = Content::raw(T::NUMBER_TYPE.into(), options);
     let chunk_len = container::chunk_len(options);
     (count / chunk_len)
         .saturating_mul(body(chunk_len))
         .saturating_add(body(count % chunk_len))
-        .saturating_add(container::framing_bound(count.div_ceil(chunk_len), chunk_len))
+        .saturating_add(container::framing_bound(content, count.div_ceil(chunk_len), chunk_len))
 }
 
 /// Encodes a chunk straight into the frame, behind a gap for its header.
-fn append_in_place<T: Integer>(
-    span: Span<T>,
+fn append_in_place(
+    span: Span,
     options: &Options,
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
-    let count = span.values.len();
+    let count = span.count();
     // The gap suits a body of a byte a value. One of a very different length has to move a little.
     let gap = frame.len()..frame.len() + Extent { count, length: count }.header_size();
     frame.resize(gap.end, 0);
@@ -92,19 +101,14 @@ fn append_in_place<T: Integer>(
     Ok(())
 }
 
-struct Job<'a, T> {
-    span: Span<'a, T>,
+#[derive(Default)]
+struct Job<'a> {
+    span: Span<'a>,
     coded: Coded,
 }
 
-impl<T> Default for Job<'_, T> {
-    fn default() -> Self {
-        Self { span: Span::default(), coded: Coded::default() }
-    }
-}
-
-fn append_in_parallel<T: Integer>(
-    whole: Span<T>,
+fn append_in_parallel(
+    whole: Span,
     pipeline: Pipeline,
     options: &Options,
     ledger: &mut Ledger,
@@ -113,7 +117,7 @@ fn append_in_parallel<T: Integer>(
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
     let mut chunks = whole.chunks(container::chunk_len(options));
     pipeline.with_several(true).run(
-        |job: &mut Job<T>| Ok(chunks.next().map(|next| job.span = next).is_some()),
+        |job: &mut Job| Ok(chunks.next().map(|next| job.span = next).is_some()),
         |Job { span, coded }| coded.encode(*span, options),
         |Job { coded, .. }| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());

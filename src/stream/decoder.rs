@@ -4,7 +4,7 @@ use std::io::{BufReader, Read};
 
 use super::{FailureLatch, Limit, found};
 use crate::container::{Record, Walker};
-use crate::{Integer, Result};
+use crate::{Number, Result};
 
 /// Decompresses one frame, or several laid end to end, from a reader, in bounded memory.
 ///
@@ -32,7 +32,7 @@ pub struct Decoder<R, T> {
     latch: FailureLatch,
 }
 
-impl<R: Read, T: Integer> Decoder<R, T> {
+impl<R: Read, T: Number> Decoder<R, T> {
     /// Decodes what the reader gives, up to its end. The reader needs no buffer of its own.
     pub fn new(reader: R) -> Self {
         let chunks = ChunkReader {

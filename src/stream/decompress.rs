@@ -4,8 +4,8 @@ use super::Limit;
 use super::found::{self, FoundChunk, count, share_out};
 use super::limit::Budget;
 use super::piece::snapshot;
-use crate::container::Walker;
-use crate::{Error, Integer, IntegerType, Result};
+use crate::container::{Record, Walker};
+use crate::{Error, IntegerType, Number, NumberType, Result};
 
 /// What compressed data holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +13,8 @@ use crate::{Error, Integer, IntegerType, Result};
 pub struct Info {
     /// The type of the values. There is none if they came from text, and so decode into any type
     /// that holds them, or if they lie in concatenated frames of different types.
+    pub number_type: Option<NumberType>,
+    /// The integer type that they decode as, if they have a type and are not floats.
     pub integer_type: Option<IntegerType>,
     /// How many values there are.
     pub count: u64,
@@ -46,14 +48,15 @@ pub(crate) fn info_within(packed: &[u8], limit: Limit) -> Result<Info> {
 fn info_of(chunks: &[FoundChunk]) -> Result<Info> {
     // A frame's index confirms its chunks' counts. A sole chunk has no index, so it is verified.
     chunks.iter().filter(|chunk| chunk.record.location.sole).try_for_each(FoundChunk::verify)?;
-    let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.location.element?.integer));
-    let integer_type = types.next().filter(|&first| types.all(|other| other == first));
-    Ok(Info { integer_type, count: count(chunks) })
+    let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.location.element?.number));
+    let number_type = types.next().filter(|&first| types.all(|other| other == first));
+    let integer_type = number_type.and_then(NumberType::integer_type);
+    Ok(Info { number_type, integer_type, count: count(chunks) })
 }
 
 /// Decompresses one frame, or several laid end to end, within the default [`Limit`].
 ///
-/// Bytes of a file that the command kept as they were, such as an array of floats after the integers
+/// Bytes of a file that the command kept as they were, such as an array of strings after the numbers
 /// of an `.npy` file, are not values. [`Array::of`](crate::files::Array::of) tells of such an array.
 ///
 /// ```
@@ -66,7 +69,7 @@ fn info_of(chunks: &[FoundChunk]) -> Result<Info> {
 /// # Errors
 ///
 /// If `packed` is foreign, cut or damaged, holds another type than `T`, or is past the limit.
-pub fn decompress<T: Integer>(packed: &[u8]) -> Result<Vec<T>> {
+pub fn decompress<T: Number>(packed: &[u8]) -> Result<Vec<T>> {
     decompress_with_limit(packed, Limit::default())
 }
 
@@ -75,7 +78,7 @@ pub fn decompress<T: Integer>(packed: &[u8]) -> Result<Vec<T>> {
 /// # Errors
 ///
 /// As for [`decompress`].
-pub fn decompress_with_limit<T: Integer>(packed: &[u8], limit: Limit) -> Result<Vec<T>> {
+pub fn decompress_with_limit<T: Number>(packed: &[u8], limit: Limit) -> Result<Vec<T>> {
     let mut values = Vec::new();
     found::append(&find_chunks(packed)?, &mut values, &mut Budget::new(limit))?;
     Ok(values)
@@ -97,7 +100,7 @@ pub fn decompress_with_limit<T: Integer>(packed: &[u8], limit: Limit) -> Result<
 ///
 /// If `packed` is foreign, cut or damaged, holds another type than `T`, or does not fit. The buffer
 /// may then hold some of the values. The layout of a text has to be within the default [`Limit`].
-pub fn decompress_into<T: Integer>(packed: &[u8], buffer: &mut [T]) -> Result<usize> {
+pub fn decompress_into<T: Number>(packed: &[u8], buffer: &mut [T]) -> Result<usize> {
     decompress_into_slots(packed.into(), buffer, |values| values)
 }
 
@@ -119,22 +122,47 @@ impl<'a> From<&'a [u8]> for Packed<'a> {
 
 /// [`decompress_into`], for a buffer whose slots `prepare` has to turn into values. It is given only
 /// those that are about to be written, a chunk at a time.
-pub(crate) fn decompress_into_slots<S: Send, T: Integer>(
+pub(crate) fn decompress_into_slots<S: Send, T: Number>(
     packed: Packed,
     buffer: &mut [S],
     prepare: fn(&mut [S]) -> &mut [T],
 ) -> Result<usize> {
+    let decode =
+        |record: &Record, body: &[u8], slots: &mut [S]| record.decode(body, prepare(slots));
+    decode_chunks(packed, buffer, 1, &decode)
+}
+
+/// [`decompress_into`], for memory that is aligned for values of a type.
+pub(crate) fn decompress_into_memory(
+    packed: Packed,
+    number: NumberType,
+    memory: &mut [u8],
+) -> Result<usize> {
+    let decode = |record: &Record, body: &[u8], own: &mut [u8]| record.decode_as(number, body, own);
+    decode_chunks(packed, memory, number.size(), &decode)
+}
+
+/// Decodes a verified body into the part of a buffer that its values take.
+type Decode<'a, S> = &'a (dyn Fn(&Record, &[u8], &mut [S]) -> Result<()> + Sync);
+
+fn decode_chunks<S: Send>(
+    packed: Packed,
+    buffer: &mut [S],
+    slots_per_value: usize,
+    decode: Decode<S>,
+) -> Result<usize> {
     let chunks = find_chunks(packed.bytes)?;
-    let (count, capacity) = (count(&chunks), buffer.len());
+    let (count, capacity) = (count(&chunks), buffer.len() / slots_per_value);
     let admitted = match count > capacity as u64 {
         true => Err(Error::BufferTooSmall { count, capacity }),
         false => found::admit_layouts(&chunks, &mut Budget::new(packed.layout_limit)),
     };
     let pipeline = admitted.or_else(|error| unless_damaged(&chunks, error))?;
-    pipeline.for_each(share_out(&chunks, buffer), |(FoundChunk { record, body }, slots)| {
+    let jobs = share_out(&chunks, buffer, slots_per_value);
+    pipeline.for_each(jobs, |(FoundChunk { record, body }, slots)| {
         let copy = packed.shared.then(|| snapshot(&[], body));
         let body = copy.as_deref().unwrap_or(body);
-        record.verify(body).and_then(|()| record.decode(body, prepare(slots)))
+        record.verify(body).and_then(|()| decode(record, body, slots))
     })?;
     Ok(count as usize)
 }

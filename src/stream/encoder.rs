@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::{FailureLatch, FrameWriter, Pipeline};
 use crate::container::{self, Coded, Content, Span};
-use crate::{Integer, Options, Result, chunk};
+use crate::{Number, Options, Result, chunk};
 
 /// Compresses values into one frame on a writer, in bounded memory.
 ///
@@ -33,12 +33,12 @@ pub struct Encoder<W, T> {
     latch: FailureLatch,
 }
 
-impl<W: Write, T: Integer> Encoder<W, T> {
+impl<W: Write, T: Number> Encoder<W, T> {
     /// Begins a frame. The writer needs no buffer of its own.
     pub fn new(writer: W, options: &Options) -> Self {
         let chunk_len = container::chunk_len(options);
-        let writer =
-            FrameWriter::new(writer, Content::Raw(T::TYPE.into())).with_chunk_len(chunk_len);
+        let writer = FrameWriter::new(writer, Content::raw(T::NUMBER_TYPE.into(), options))
+            .with_chunk_len(chunk_len);
         let chunks = ChunkWriter {
             writer,
             options: options.clone(),
@@ -122,9 +122,11 @@ impl<W: Write> ChunkWriter<W> {
             * if is_long { self.pipeline().threads() } else { self.pipeline().batch_len() }
     }
 
-    fn write<T: Integer>(&mut self, values: &[T]) -> Result<()> {
+    fn write<T: Number>(&mut self, values: &[T]) -> Result<()> {
         container::check_options(&self.options)?;
-        let chunks = Span { values, position: self.position }.chunks(self.chunk_len);
+        container::check_type(T::NUMBER_TYPE, &self.options)?;
+        let (bytes, number) = (bytemuck::cast_slice(values), T::NUMBER_TYPE);
+        let chunks = Span { bytes, number, position: self.position }.chunks(self.chunk_len);
         let (pipeline, options) = (self.pipeline(), &self.options);
         self.position += values.len() as u64;
         self.bodies.resize_with(chunks.len(), Coded::default);

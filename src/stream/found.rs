@@ -6,7 +6,7 @@ use std::io;
 use super::Pipeline;
 use super::limit::Budget;
 use crate::container::Record;
-use crate::{Integer, Limit, Result};
+use crate::{Limit, Number, Result};
 
 /// A chunk that has been found, but not yet verified.
 pub(super) struct FoundChunk<'a> {
@@ -19,7 +19,7 @@ impl FoundChunk<'_> {
         self.record.verify(&self.body)
     }
 
-    pub(super) fn decode<T: Integer>(&self, values: &mut [T]) -> Result<()> {
+    pub(super) fn decode<T: Number>(&self, values: &mut [T]) -> Result<()> {
         self.record.decode(&self.body, values)
     }
 }
@@ -46,23 +46,25 @@ pub(super) fn admit_layouts(
 pub(super) fn share_out<'a, 'b, T>(
     chunks: &'a [FoundChunk<'a>],
     mut buffer: &'b mut [T],
+    slots_per_value: usize,
 ) -> impl ExactSizeIterator<Item = (&'a FoundChunk<'a>, &'b mut [T])> {
     chunks.iter().map(move |chunk| {
         let values;
-        (values, buffer) = std::mem::take(&mut buffer).split_at_mut(chunk.record.extent.count);
+        let slots = chunk.record.extent.count * slots_per_value;
+        (values, buffer) = std::mem::take(&mut buffer).split_at_mut(slots);
         (chunk, values)
     })
 }
 
 /// Decodes chunks onto the end of `values`, if the budget allows.
-pub(super) fn append<T: Integer>(
+pub(super) fn append<T: Number>(
     chunks: &[FoundChunk],
     values: &mut Vec<T>,
     budget: &mut Budget,
 ) -> Result<()> {
     // The counts pass their checksums before any memory is allocated for them.
     Pipeline::default().for_each(chunks.iter(), |chunk| {
-        chunk.verify().and_then(|()| chunk.record.check_type::<T>())
+        chunk.verify().and_then(|()| chunk.record.check_type(T::NUMBER_TYPE))
     })?;
     budget.spend(count(chunks).saturating_mul(size_of::<T>() as u64))?;
     let pipeline = admit_layouts(chunks, budget)?;
@@ -78,7 +80,7 @@ pub(super) fn append<T: Integer>(
     values.try_reserve(end - values.len()).map_err(|_| no_memory())?;
     if parallel {
         values.resize(end, T::zeroed());
-        let jobs = share_out(chunks, &mut values[start..]);
+        let jobs = share_out(chunks, &mut values[start..], 1);
         return pipeline.for_each(jobs, |(chunk, values)| chunk.decode(values));
     }
     chunks.iter().try_for_each(|chunk| {
@@ -92,7 +94,7 @@ pub(super) fn append<T: Integer>(
 /// [`append`], a batch at a time, for every chunk that `next` reads into the buffer it is given.
 ///
 /// The limit counts the values that are there already.
-pub(super) fn append_all<T: Integer>(
+pub(super) fn append_all<T: Number>(
     mut next: impl FnMut(&mut Vec<u8>) -> Result<Option<Record>>,
     values: &mut Vec<T>,
     limit: Limit,

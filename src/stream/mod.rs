@@ -16,7 +16,7 @@ mod writer;
 pub use compress::{compress, compress_bound};
 pub use decoder::Decoder;
 pub use decompress::{Info, decompress, decompress_into, decompress_with_limit, info};
-pub(crate) use decompress::{Packed, decompress_into_slots, info_within};
+pub(crate) use decompress::{Packed, decompress_into_memory, decompress_into_slots, info_within};
 pub use encoder::Encoder;
 pub(crate) use input::Available;
 pub use input::Input;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Limit, found};
 use crate::container::{ChunkMap, Record};
-use crate::{Integer, Result};
+use crate::{Number, Result};
 
 /// Reads ranges of values from compressed data, decoding only the chunks that hold them.
 ///
@@ -32,7 +32,7 @@ pub struct SeekReader<R, T> {
     values: Vec<T>,
 }
 
-impl<R: Read + Seek, T: Integer> SeekReader<R, T> {
+impl<R: Read + Seek, T: Number> SeekReader<R, T> {
     /// Finds the chunks between the reader's position and its end. It needs no buffer of its own.
     ///
     /// # Errors

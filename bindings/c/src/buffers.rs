@@ -70,8 +70,11 @@ pub unsafe extern "C" fn intpress_compress(
 /// Finds the type and the count of the values in `size` bytes, without decoding them.
 ///
 /// The type is `INTPRESS_UNTYPED` if the values came from text, and so decode into any type that
-/// holds them, or if they lie in concatenated frames of different types. A few bytes can stand for
-/// very many values: bound the count before allocating for data from strangers.
+/// holds them, or if they lie in concatenated frames of different types. NumPy's `bool` gives
+/// `INTPRESS_U8`, and its times `INTPRESS_I64`.
+///
+/// A few bytes can stand for very many values: bound the count before allocating for data from
+/// strangers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn intpress_info(
     packed: *const c_void,
@@ -89,7 +92,7 @@ pub unsafe extern "C" fn intpress_info(
             )
         };
         let info = intpress::info(packed)?;
-        (*number, *count) = (types::number(info.integer_type), info.count);
+        (*number, *count) = (types::number(info.number_type), info.count);
         Ok(())
     })
 }
@@ -113,9 +116,9 @@ pub unsafe extern "C" fn intpress_decompress(
         let (count, packed) = unsafe {
             (pointers::result("count", count, 0)?, pointers::input::<u8>("packed", packed, size)?)
         };
-        let integer = types::integer(r#type)?;
+        let size = types::of(r#type)?.size();
         let source = packed.as_ptr_range();
-        let end = values.addr().saturating_add(capacity.saturating_mul(integer.size()));
+        let end = values.addr().saturating_add(capacity.saturating_mul(size));
         if values.addr().max(source.start.addr()) < end.min(source.end.addr()) {
             return Err(Failure::argument("packed and values overlap"));
         }

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::io::{self, Read};
 
 use intpress::internal::read_into_slots;
-use intpress::{Decoder, Integer};
+use intpress::{Decoder, Number};
 
 use super::pointers;
 use super::status::{Failure, Outcome, Status, guard};
@@ -85,7 +85,7 @@ trait AnyDecoder {
     unsafe fn read(&mut self, values: *mut c_void, capacity: usize) -> Outcome<usize>;
 }
 
-impl<T: Integer> AnyDecoder for Decoder<CallbackReader, T> {
+impl<T: Number> AnyDecoder for Decoder<CallbackReader, T> {
     unsafe fn read(&mut self, values: *mut c_void, capacity: usize) -> Outcome<usize> {
         // SAFETY: the caller's promise is the same.
         let slots = unsafe { pointers::output("values", values, capacity) }?;

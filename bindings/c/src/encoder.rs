@@ -3,13 +3,13 @@
 use std::ffi::{c_int, c_void};
 use std::io::{self, Write};
 
-use intpress::internal::check_options;
-use intpress::{Encoder, Integer};
+use intpress::internal::{check_options, check_type};
+use intpress::{Encoder, Number};
 
 use super::options::{self, OptionsHandle};
 use super::pointers;
 use super::status::{Failure, Outcome, Status, guard};
-use super::types::{Type, with_type};
+use super::types::{self, Type, with_type};
 
 /// Takes all `size` bytes and returns 0, or returns anything else to fail.
 pub type WriteFn =
@@ -35,6 +35,7 @@ pub unsafe extern "C" fn intpress_encoder_new(
         // SAFETY: the caller vouches for the handle.
         let options = unsafe { options::or_default(options) }?;
         check_options(&options)?;
+        check_type(types::of(r#type)?, &options)?;
         let writer =
             CallbackWriter { write: write.ok_or_else(|| pointers::null("write"))?, context };
         Ok(EncoderHandle(Some(with_type!(r#type, T => {
@@ -102,7 +103,7 @@ trait AnyEncoder {
     fn finish(self: Box<Self>) -> Outcome;
 }
 
-impl<T: Integer> AnyEncoder for Encoder<CallbackWriter, T> {
+impl<T: Number> AnyEncoder for Encoder<CallbackWriter, T> {
     unsafe fn write(&mut self, values: *const c_void, count: usize) -> Outcome {
         // SAFETY: the caller's promise is the same.
         Ok(self.write(unsafe { pointers::input("values", values, count) }?)?)

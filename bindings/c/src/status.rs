@@ -98,9 +98,10 @@ impl From<Error> for Failure {
             Error::Truncated { .. } => INTPRESS_ERROR_TRUNCATED,
             Error::Damaged { .. } => INTPRESS_ERROR_DAMAGED,
             Error::Unsupported { .. } => INTPRESS_ERROR_UNSUPPORTED,
-            Error::WrongType { .. } | Error::DoesNotFit { .. } | Error::Gap { .. } => {
-                INTPRESS_ERROR_WRONG_TYPE
-            }
+            Error::WrongType { .. }
+            | Error::WrongNumberType { .. }
+            | Error::DoesNotFit { .. }
+            | Error::Gap { .. } => INTPRESS_ERROR_WRONG_TYPE,
             Error::TooLarge { .. } => INTPRESS_ERROR_MEMORY,
             Error::BufferTooSmall { .. } => INTPRESS_ERROR_BUFFER_TOO_SMALL,
             Error::Options(_) => INTPRESS_ERROR_OPTIONS,

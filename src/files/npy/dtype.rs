@@ -4,7 +4,7 @@ use std::ffi::c_long;
 
 use crate::container::Element;
 use crate::files::Message;
-use crate::{Error, IntegerType, Result};
+use crate::{Error, IntegerType, NumberType, Result, TimeUnit};
 
 /// One of C's integer types, by NumPy's letter and names for the signed one. The unsigned one has
 /// the letter in upper case, and a `u` before the name.
@@ -32,17 +32,37 @@ pub(super) fn descr(element: Element) -> String {
         Element { big_endian: true, .. } => '>',
         Element { big_endian: false, .. } => '<',
     };
-    format!("{order}{}{}", if element.integer.is_signed() { 'i' } else { 'u' }, element.size())
+    match element.number {
+        NumberType::Bool => format!("{order}b1"),
+        NumberType::Datetime(unit) => format!("{order}M8{unit}"),
+        NumberType::Timedelta(unit) => format!("{order}m8{unit}"),
+        float if float.integer_type().is_none() => format!("{order}f{}", element.size()),
+        _ => format!("{order}{}{}", if element.is_signed() { 'i' } else { 'u' }, element.size()),
+    }
 }
 
 /// The element that a `descr` stands for.
 pub(super) fn element(descr: &str) -> Result<Element> {
     let bare = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
-    let Some(integer) = integer_type(bare) else {
+    let Some(number) = number_type(bare) else {
         let shown: String = descr.chars().take(32).collect();
         return Err(refuse(&format!("{} ('{}')", other_type(bare), shown.escape_debug())));
     };
-    Ok(Element { integer, big_endian: descr.starts_with('>') && integer.size() > 1 })
+    Ok(Element { number, big_endian: descr.starts_with('>') && number.size() > 1 })
+}
+
+fn number_type(bare: &str) -> Option<NumberType> {
+    let (name, unit) = bare.split_at(bare.find('[').unwrap_or(bare.len()));
+    match name {
+        "M" | "M8" | "datetime64" => TimeUnit::parse(unit).map(NumberType::Datetime),
+        "m" | "m8" | "timedelta64" => TimeUnit::parse(unit).map(NumberType::Timedelta),
+        _ if !unit.is_empty() => None,
+        "e" | "f2" | "float16" | "half" => Some(NumberType::F16),
+        "f" | "f4" | "float32" | "single" => Some(NumberType::F32),
+        "d" | "f8" | "float64" | "double" | "float" => Some(NumberType::F64),
+        "?" | "b1" | "bool" | "bool_" => Some(NumberType::Bool),
+        _ => integer_type(bare).map(NumberType::from),
+    }
 }
 
 /// Reads a kind and a size (`i4`), a letter (`q`), or a name (`uint16`).
@@ -65,7 +85,7 @@ fn integer_type(bare: &str) -> Option<IntegerType> {
     IntegerType::ALL.into_iter().find(|each| each.is_signed() == signed && each.size() == size)
 }
 
-/// What to call a dtype that is not one of our integers.
+/// What to call a dtype that is not one of ours.
 fn other_type(bare: &str) -> String {
     let (kind, rest) = bare.split_at(bare.find(|c: char| !c.is_alphabetic()).unwrap_or(bare.len()));
     let bits = rest.parse::<u8>().ok().map(|size| 8 * u32::from(size));
@@ -74,14 +94,9 @@ fn other_type(bare: &str) -> String {
         ("f", Some(bits)) => return format!("float{bits}"),
         ("c", Some(bits)) => return format!("complex{bits}"),
         ("i" | "u" | "int" | "uint", Some(_)) => "an integer of an odd size",
-        ("e" | "f" | "d" | "g" | "float" | "half" | "single" | "double" | "longdouble", _) => {
-            "a float"
-        }
+        ("g" | "float" | "longdouble", _) => "a long double",
         ("F" | "D" | "G" | "complex" | "csingle" | "cdouble" | "clongdouble", _) => "complex",
-        ("b", Some(8)) | ("bool", _) => "bool",
-        ("", _) if bare == "?" => "bool",
-        ("M" | "datetime", _) => "datetime64",
-        ("m" | "timedelta", _) => "timedelta64",
+        ("M" | "datetime" | "m" | "timedelta", _) => "a time in an unknown unit",
         ("S" | "a" | "c" | "bytes", _) => "a byte string",
         ("U" | "str" | "unicode", _) => "a Unicode string",
         ("O" | "object", _) => "object",
@@ -92,6 +107,6 @@ fn other_type(bare: &str) -> String {
 }
 
 pub(super) fn refuse(name: &str) -> Error {
-    let why = "only integers of 8 to 64 bits can be compressed";
+    let why = "only integers and floats of up to 64 bits, bool and times can be compressed";
     Message::new(format!("the array's dtype is {name}, and {why}")).advise_raw().into_error()
 }

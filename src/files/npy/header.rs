@@ -4,6 +4,7 @@ use super::literal::{self, Literal};
 use super::{Array, dtype};
 use crate::container::Element;
 use crate::files::Message;
+use crate::files::element::Types;
 use crate::stream::Input;
 use crate::{Error, Result, varint};
 
@@ -34,10 +35,11 @@ impl Header {
     }
 
     /// Takes the header of a further array, if one that can be read comes next.
-    pub(in crate::files) fn read_further(input: &mut Input) -> Result<Option<Self>> {
-        match Self::read(input) {
+    pub(in crate::files) fn read_further(input: &mut Input, types: Types) -> Result<Option<Self>> {
+        match Self::peek(input) {
+            Ok(header) if !types.include(header.array.element) => Ok(None),
             Err(Error::Input(_) | Error::NeedsOption(_)) => Ok(None),
-            result => result.map(Some),
+            result => result.inspect(|header| input.skip(header.bytes.len())).map(Some),
         }
     }
 

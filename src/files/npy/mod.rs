@@ -11,8 +11,7 @@ pub(super) use header::{Header, MAGIC, restore};
 
 use super::array::ArraySplitter;
 use crate::container::{self, Content, Element, Walker};
-use crate::integer::with_integer;
-use crate::stream::{Input, Packed, decompress_into_slots, info_within};
+use crate::stream::{Input, Packed, decompress_into_memory, info_within};
 use crate::{Error, IntegerType, Limit, Options, Result};
 
 /// The type and the shape of an array: all that NumPy knows of it, but for its values.
@@ -49,7 +48,8 @@ impl Array {
         Self { element, fortran_order: false, shape: shape.to_vec() }
     }
 
-    /// The array that compressed data stands for. It is flat unless it is that of one `.npy` file.
+    /// The array that compressed data stands for. It is flat unless it is that of one `.npy` file,
+    /// or was given a shape.
     ///
     /// # Errors
     ///
@@ -67,6 +67,7 @@ impl Array {
     pub(super) fn of_frames(first: Option<&Content>, count: u64) -> Self {
         let shaped = match first {
             Some(Content::Npy(element, preamble)) => header::unpack(*element, preamble),
+            Some(Content::Shaped(element, shape)) => Some(Self::new(*element, shape)),
             _ => None,
         };
         let element = first.and_then(Content::stated_element).unwrap_or(Self::OF_TEXT.into());
@@ -110,20 +111,13 @@ impl Array {
     ///
     /// As for [`decompress_into`](crate::decompress_into), and if `data` is not of the array's size
     /// or is not aligned.
-    // Inline, so that only a program that calls it compiles the decoder for all eight types.
-    #[inline]
     pub fn decompress_into(&self, packed: &[u8], data: &mut [u8]) -> Result<()> {
         let count = self.check_size(data)?;
-        if count == 0 {
-            // Empty memory need not be aligned, but the frame still has to be checked.
-            return with_integer!(self.element.integer, T => crate::decompress_into::<T>(packed, &mut [])).map(drop);
+        if count > 0 && !data.as_ptr().addr().is_multiple_of(self.element.size()) {
+            return Err(Error::Options("the array's memory is not aligned".into()));
         }
         let packed = Packed { bytes: packed, shared: true, layout_limit: Limit::NONE };
-        let unaligned = |_| Error::Options("the array's memory is not aligned".into());
-        let decoded = with_integer!(self.element.integer, T => {
-            let values: &mut [T] = bytemuck::try_cast_slice_mut(data).map_err(unaligned)?;
-            decompress_into_slots(packed, values, |values| values)
-        })?;
+        let decoded = decompress_into_memory(packed, self.element.number, data)?;
         if decoded as u64 != count {
             return Err(Error::Input(format!(
                 "there are {decoded} values, for an array of {count}"

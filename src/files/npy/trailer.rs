@@ -1,4 +1,4 @@
-//! The bytes that follow the last array of integers in an `.npy` file.
+//! The bytes that follow the last array of numbers in an `.npy` file.
 //!
 //! They go into a frame of text that has no cells, as the heads of its tables. So they are
 //! compressed, and yet no reader takes them for values.

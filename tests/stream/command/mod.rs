@@ -3,6 +3,7 @@ mod changing;
 mod coding;
 mod damage;
 mod filter;
+mod floats;
 mod habits;
 mod live;
 mod npy;

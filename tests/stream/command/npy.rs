@@ -109,9 +109,9 @@ fn a_further_array_may_be_of_another_type_or_cut() {
 #[test]
 fn other_bytes_after_an_array_are_compressed_but_are_not_values() {
     let first = saved("<u4", "False", "(1, 2)", &raw(&[1, 2]));
-    let floats = saved("<f4", "False", "(200000,)", &1.5_f32.to_le_bytes().repeat(200_000));
+    let complex = saved("<c8", "False", "(100000,)", &1.5_f32.to_le_bytes().repeat(200_000));
     for (trailer, is_array) in
-        [(vec![0; 1 << 20], false), (b"a remark\n".repeat(50_000), false), (floats, true)]
+        [(vec![0; 1 << 20], false), (b"a remark\n".repeat(50_000), false), (complex, true)]
     {
         let file = [&first[..], &trailer].concat();
         let folder = Folder::with(&[("a", &file)]);
@@ -131,9 +131,9 @@ fn other_bytes_after_an_array_are_compressed_but_are_not_values() {
 #[test]
 fn a_note_names_the_first_array_that_gives_no_values() {
     let integers = saved("<u4", "False", "(2,)", &raw(&[1, 2]));
-    let floats = saved("<f4", "False", "(1,)", &[0; 4]);
-    let folder = Folder::with(&[("a", &[&integers[..], &floats, &integers].concat())]);
-    folder.run("intpress compress a").says(0, "array 2 cannot be read as integers");
+    let text = saved("|S4", "False", "(1,)", b"text");
+    let folder = Folder::with(&[("a", &[&integers[..], &text, &integers].concat())]);
+    folder.run("intpress compress a").says(0, "array 2 cannot be read as numbers");
     assert_eq!(folder.ok("intpress decompress -c a.ipz"), folder.read("a"));
     assert!(Array::of(&folder.read("a.ipz"), intpress::Limit::NONE).is_err());
 }
@@ -194,17 +194,16 @@ fn the_shape_supplies_the_row_length() {
 }
 
 #[test]
-fn what_is_not_an_array_of_integers_is_refused_by_name() {
+fn what_is_not_an_array_of_numbers_is_refused_by_name() {
     let good = saved("<u4", "False", "(2,)", &[0; 8]);
     let records = "{'descr': [('a', '<i4'), ('b', '<i4')], 'fortran_order': False, 'shape': (1,)}";
     for (file, words) in [
-        (saved("<f8", "False", "(1,)", &[0; 8]), "float64 ('<f8')"),
-        (saved("<d", "False", "(1,)", &[0; 8]), "a float ('<d')"),
-        (saved("float32", "False", "(1,)", &[0; 4]), "a float ('float32')"),
+        (saved("<f16", "False", "(1,)", &[0; 16]), "float128 ('<f16')"),
+        (saved("<g", "False", "(1,)", &[0; 16]), "a long double ('<g')"),
+        (saved("<c8", "False", "(1,)", &[0; 8]), "complex64 ('<c8')"),
         (saved("<i3", "False", "(1,)", &[0; 3]), "an odd size"),
         (saved("ubiquitous", "False", "(1,)", &[0; 8]), "unknown"),
-        (saved("|b1", "False", "(1,)", &[0]), "bool"),
-        (saved("<M8[ns]", "False", "(1,)", &[0; 8]), "datetime64"),
+        (saved("<M8[eon]", "False", "(1,)", &[0; 8]), "an unknown unit"),
         (npy(1, records, 128, &[0; 8]), "structured"),
         (saved("<u4", "False", "(-1,)", &[]), "'shape'"),
         (saved("<u4", "False", "(4294967296, 4294967296)", &[]), "2^64"),

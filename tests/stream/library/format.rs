@@ -42,7 +42,7 @@ fn an_unknown_version_or_content_asks_for_a_newer_release() {
     let escape = frames::build(0x70, &[(1, &[0])]);
     assert!(decompress::<u32>(&escape).unwrap_err().to_string().contains("content (number 8)"));
     for frame in
-        [newer, escape, frames::build(0x40, &[(1, &[0])]), frames::build(0x38, &[(1, &[0])])]
+        [newer, escape, frames::build(0x46, &[(1, &[0])]), frames::build(0x38, &[(1, &[0])])]
     {
         let error = decompress::<u32>(&frame).unwrap_err();
         assert!(matches!(error, Error::Unsupported { part: Part::Header, .. }));

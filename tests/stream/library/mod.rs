@@ -1,6 +1,7 @@
 mod chunks;
 mod damage;
 mod files;
+mod floats;
 mod format;
 mod limits;
 mod read_errors;

@@ -1,0 +1,186 @@
+//! Guesses from samples how a chunk's floats were made.
+//!
+//! [`model`] fits one part. This file decides whether the chunk's channels, or the slices of its
+//! slowest axis, differ enough to be fitted on their own.
+
+mod lattice;
+mod model;
+mod sample;
+mod scales;
+
+pub(super) use model::Model;
+use model::{Fitted, LEAST_SAVING};
+use sample::View;
+
+use super::MAX_PARTS;
+use super::split::Split;
+use crate::kernel::Values;
+use crate::{Level, Options};
+
+/// A way to write a chunk.
+#[derive(PartialEq)]
+pub(super) struct Plan {
+    pub(super) split: Split,
+    /// One for each part.
+    pub(super) models: Vec<Model>,
+}
+
+/// Up to this many channels or slices are taken for the columns of a table, which may be of any
+/// kinds. More are taken for the pixels of an image or the like.
+pub(super) const FEW_PARTS: usize = 64;
+
+/// The least values of a column and of a slice. Fewer do not pay for their own fields and codebook.
+const SHORTEST_COLUMN: usize = 64;
+const SHORTEST_SLICE: usize = 256;
+
+/// How many parts are fitted to see whether all should be.
+const PROBES: usize = 6;
+
+/// Without a shape, up to this many channels are looked for, and one for every so many values. Each
+/// try takes as long as coding some 500.
+const MAX_HIDDEN_CHANNELS: usize = 32;
+const VALUES_PER_HIDDEN_CHANNEL: usize = 2048;
+
+/// The distance between neighbours on the second fastest axis, if `count` values have any.
+pub(super) fn first_stride(options: &Options, count: usize) -> Option<usize> {
+    let mut strides = options.row_length.into_iter().chain(options.strides());
+    strides.find(|&stride| stride > 1).filter(|&stride| stride <= count / 2)
+}
+
+/// The plans to write, of which the shortest is kept. Only `Best` has more than one.
+pub(super) fn plans(floats: Values, position: u64, options: &Options) -> Vec<Plan> {
+    let count = floats.len();
+    let chunk = Chunk { floats, whole: Fitted::to(View { floats, stride: 1 }) };
+    let stride = first_stride(options, count);
+    let columns = match stride {
+        Some(columns) => (count / columns >= SHORTEST_COLUMN).then_some(Split::Columns(columns)),
+        None if chunk.whole.is_exact || options.level == Level::Fastest => None,
+        None => chunk.hidden_channels(),
+    };
+    let slice = options.strides().filter(|len| (SHORTEST_SLICE..count).contains(len)).last();
+    let slices = slice.or(options.row_length).filter(|len| (SHORTEST_SLICE..count).contains(len));
+    let slices =
+        slices.map(|len| Split::Slices { first: len - (position % len as u64) as usize, len });
+    let splits =
+        [columns, slices].into_iter().flatten().filter(|split| split.parts(count) <= MAX_PARTS);
+
+    let is_table = |split: Split| {
+        let is_flat = options.strides().filter(|&stride| stride > 1).count() <= 1;
+        is_flat && matches!(split, Split::Columns(..=FEW_PARTS))
+    };
+    let mut plans = Vec::new();
+    // A gap in a table has no neighbours that could stand in for it.
+    let pays = |&split: &Split| {
+        (is_table(split) && chunk.whole.sample.gaps > 0.0) || chunk.gain(split) > LEAST_SAVING
+    };
+    if let Some(split) = splits.clone().find(pays) {
+        plans = chunk.plans_of(split);
+    }
+    plans.push(Plan { split: Split::Whole, models: vec![chunk.whole.model.clone()] });
+    if options.level < Level::Best || !options.penalty.is_linear() {
+        plans.truncate(1);
+        return plans;
+    }
+    let tables = splits.filter(|&split| is_table(split)).flat_map(|split| chunk.plans_of(split));
+    let plain = Plan { split: Split::Whole, models: vec![Model::plain(floats.width)] };
+    for plan in tables.chain([plain]) {
+        if !plans.contains(&plan) {
+            plans.push(plan);
+        }
+    }
+    plans
+}
+
+struct Chunk<'a> {
+    floats: Values<'a>,
+    whole: Fitted,
+}
+
+impl Chunk<'_> {
+    fn fit(&self, split: Split, part: usize) -> Fitted {
+        let count = self.floats.len();
+        Fitted::to(match split {
+            Split::Columns(stride) => View { floats: self.floats.part(part..count), stride },
+            _ => View { floats: self.floats.part(split.range(part, count)), stride: 1 },
+        })
+    }
+
+    /// The bits per value that a part saves by having a model of its own.
+    fn gain_of(&self, split: Split, part: usize) -> f32 {
+        let own = self.fit(split, part);
+        // A flat stretch of an image suits many models.
+        let is_few = split.parts(self.floats.len()) <= FEW_PARTS;
+        match own.sample.values.len() {
+            0 => 0.0,
+            ..lattice::LEAST_VALUES if !is_few => 0.0,
+            _ if own.model.scales == self.whole.model.scales && !own.model.scales.is_empty() => 0.0,
+            _ => own.saving - self.whole.model.saving_on(&own.sample).max(0.0),
+        }
+    }
+
+    /// The mean of that over some parts.
+    fn gain(&self, split: Split) -> f32 {
+        let parts = split.parts(self.floats.len());
+        let probes = parts.min(PROBES);
+        let probed = (0..probes).map(|probe| (2 * probe + 1) * parts / (2 * probes));
+        probed.map(|part| self.gain_of(split, part)).sum::<f32>() / probes as f32
+    }
+
+    /// Interleaved channels that each have a scale of their own, where no shape tells of them.
+    fn hidden_channels(&self) -> Option<Split> {
+        /// The first count that suits one channel may be a divisor of the true one.
+        const RIVALS: usize = 3;
+
+        let most = MAX_HIDDEN_CHANNELS.min(self.floats.len() / VALUES_PER_HIDDEN_CHANNEL);
+        let likely = (2..=most)
+            .map(Split::Columns)
+            .filter(|&split| self.gain_of(split, 0) > 2.0 * LEAST_SAVING);
+        let gains = likely.take(RIVALS).map(|split| (split, self.gain(split)));
+        let best =
+            gains.reduce(|best, next| if next.1 > best.1 + LEAST_SAVING { next } else { best });
+        best.map(|(split, _)| split)
+    }
+
+    /// The plans in which each part of a split has its own model, likeliest first.
+    fn plans_of(&self, split: Split) -> Vec<Plan> {
+        let fits: Vec<Fitted> =
+            (0..split.parts(self.floats.len())).map(|part| self.fit(split, part)).collect();
+        let together = matches!(split, Split::Columns(_)).then(|| interleaved(&fits)).flatten();
+        let is_likelier = are_alike(&fits);
+        let mut plans =
+            vec![Plan { split, models: fits.into_iter().map(|fit| fit.model).collect() }];
+        plans.extend(together.map(|model| Plan { split: Split::Whole, models: vec![model] }));
+        if is_likelier {
+            plans.reverse();
+        }
+        plans
+    }
+}
+
+/// One model with a scale for each channel, if each has an exact one. The counts then stay side by
+/// side, where one channel can predict another.
+fn interleaved(channels: &[Fitted]) -> Option<Model> {
+    let mut model = Model { scales: Vec::new(), ..channels[0].model.clone() };
+    for Fitted { model: own, is_exact, .. } in channels {
+        let is_alike = (own.is_narrow, own.rule.marker) == (model.is_narrow, model.rule.marker);
+        model.scales.push(*own.scales.first().filter(|_| *is_exact && is_alike)?);
+        model.rule.greatest = model.rule.greatest.min(own.rule.greatest);
+    }
+    Some(model)
+}
+
+/// Whether channels with scales look like those of one instrument, and not like a table's columns.
+fn are_alike(channels: &[Fitted]) -> bool {
+    /// How many times as many counts one channel may span as another.
+    const MAX_RATIO: f64 = 32.0;
+
+    let spans = channels.iter().map(|Fitted { model, sample, .. }| {
+        match (&model.scales[..], &sample.values[..]) {
+            ([scale], [least, .., greatest]) if sample.gaps == 0.0 => {
+                (greatest - least) / scale.step()
+            }
+            _ => 0.0,
+        }
+    });
+    spans.clone().fold(0.0, f64::max) < MAX_RATIO * spans.fold(f64::MAX, f64::min)
+}

@@ -1,0 +1,225 @@
+//! Floats as counts of a step.
+//!
+//! Decoding multiplies, divides, adds and converts. IEEE 754 rounds each of those exactly, and Rust
+//! never fuses them, so every CPU gets the same bits.
+
+use std::fmt::{self, Display};
+
+use super::BLOCK;
+use super::bits::ordered;
+use super::fields::{Fields, put_real};
+use crate::chunk::Fault;
+use crate::kernel::{Lane, Scratch, vectorised};
+
+/// Adding this to a number below 2^51 rounds it, and leaves it in the low bits of the sum.
+const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+/// The nearest whole number to one below 2^51. Unlike `round`, it is no call on any CPU.
+#[inline(always)]
+pub(super) fn nearest(number: f64) -> f64 {
+    number + ROUNDER - ROUNDER
+}
+
+/// The bits of an `f32` or an `f64`, or a count that stands for one.
+pub(super) trait Float: Lane {
+    /// Counts lie strictly between this and its negative.
+    const COUNT_LIMIT: f64;
+
+    fn value(self) -> f64;
+    fn rounded(value: f64) -> Self;
+    fn count(self) -> f64;
+}
+
+impl Float for u32 {
+    const COUNT_LIMIT: f64 = (1 << 30) as f64;
+
+    #[inline(always)]
+    fn value(self) -> f64 {
+        f32::from_bits(self).into()
+    }
+
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        (value as f32).to_bits()
+    }
+
+    #[inline(always)]
+    fn count(self) -> f64 {
+        self.cast_signed().into()
+    }
+}
+
+impl Float for u64 {
+    const COUNT_LIMIT: f64 = (1_u64 << 51) as f64;
+
+    #[inline(always)]
+    fn value(self) -> f64 {
+        f64::from_bits(self)
+    }
+
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value.to_bits()
+    }
+
+    /// The low 52 bits, with their sign. AVX2 cannot convert integers of 64 bits.
+    #[inline(always)]
+    fn count(self) -> f64 {
+        f64::from_bits(self & u64::MAX >> 12 ^ ROUNDER.to_bits()) - ROUNDER
+    }
+}
+
+/// Turns a count into `count × factor ÷ divisor + offset`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Scale {
+    pub(super) factor: f64,
+    pub(super) divisor: f64,
+    pub(super) offset: f64,
+}
+
+impl Scale {
+    pub(super) fn times(factor: f64) -> Self {
+        Self { factor, divisor: 1.0, offset: 0.0 }
+    }
+
+    pub(super) fn over(divisor: f64) -> Self {
+        Self { factor: 1.0, divisor, offset: 0.0 }
+    }
+
+    pub(super) fn step(self) -> f64 {
+        self.factor / self.divisor
+    }
+
+    #[inline(always)]
+    pub(super) fn apply(self, count: f64) -> f64 {
+        count * self.factor / self.divisor + self.offset
+    }
+
+    pub(super) fn write(self, body: &mut Vec<u8>) {
+        [self.factor, self.divisor, self.offset].into_iter().for_each(|real| put_real(real, body));
+    }
+
+    pub(super) fn read(fields: &mut Fields) -> Result<Self, Fault> {
+        let (factor, divisor, offset) = (fields.real()?, fields.real()?, fields.real()?);
+        // No count then gives a NaN, whose bits would depend on the CPU.
+        match factor.is_normal() && divisor.is_normal() && offset.is_finite() {
+            true => Ok(Self { factor, divisor, offset }),
+            false => Err(Fault::Malformed("a scale is impossible")),
+        }
+    }
+}
+
+impl Display for Scale {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use crate::spec::Real;
+
+        f.write_str("count")?;
+        if self.factor != 1.0 {
+            write!(f, " * {}", Real(self.factor))?;
+        }
+        if self.divisor != 1.0 {
+            write!(f, " / {}", Real(self.divisor))?;
+        }
+        if self.offset != 0.0 {
+            write!(f, " + {}", Real(self.offset))?;
+        }
+        Ok(())
+    }
+}
+
+/// The scales of some channels, repeated so that each value of a block has its own.
+pub(super) struct BlockScales {
+    factors: Scratch<f64>,
+    divisors: Scratch<f64>,
+    offsets: Scratch<f64>,
+    /// Whether any divisor is other than 1. Dividing takes longer than all else.
+    divides: bool,
+}
+
+impl BlockScales {
+    /// For a part of `len` values.
+    pub(super) fn new(scales: &[Scale], len: usize) -> Self {
+        let len = BLOCK.min(len).next_multiple_of(scales.len());
+        let repeated = |field: fn(&Scale) -> f64| {
+            let mut all = Scratch::new(len);
+            all.iter_mut().zip(scales).for_each(|(slot, scale)| *slot = field(scale));
+            let mut filled = scales.len();
+            while filled < len {
+                all.copy_within(..filled.min(len - filled), filled);
+                filled *= 2;
+            }
+            all
+        };
+        Self {
+            factors: repeated(|scale| scale.factor),
+            divisors: repeated(|scale| scale.divisor),
+            offsets: repeated(|scale| scale.offset),
+            divides: scales.iter().any(|scale| scale.divisor != 1.0),
+        }
+    }
+
+    /// How many values a block has.
+    pub(super) fn len(&self) -> usize {
+        self.factors.len()
+    }
+
+    /// Turns a block of counts into floats.
+    pub(super) fn apply<F: Float>(&self, block: &mut [F]) {
+        let values = block.iter_mut().zip(self.factors.iter().zip(&*self.offsets));
+        let (divisors, divides) = (&*self.divisors, self.divides);
+        vectorised!(|_| if divides {
+            for ((value, (&factor, &offset)), &divisor) in values.zip(divisors) {
+                *value = F::rounded(Scale { factor, divisor, offset }.apply(value.count()));
+            }
+        } else {
+            for (value, (&factor, &offset)) in values {
+                *value = F::rounded(value.count() * factor + offset);
+            }
+        });
+    }
+
+    /// Finds the nearest count to each of some finite floats, and its correction.
+    pub(super) fn quantise<F: Float>(&self, floats: &[F]) -> Quantised<F> {
+        let (mut counts, mut corrections) =
+            (Scratch::new(floats.len()), Scratch::new(floats.len()));
+        let inverses = self.divisors.iter().zip(&*self.factors);
+        let inverses = Scratch::collect(inverses.map(|(divisor, factor)| divisor / factor));
+        let (mut misses, len) = (0, self.len());
+        let blocks = floats.chunks(len).zip(counts.chunks_mut(len));
+        for ((floats, counts), corrections) in blocks.zip(corrections.chunks_mut(len)) {
+            round(floats, &self.offsets, &inverses, counts);
+            corrections.copy_from_slice(counts);
+            self.apply(corrections);
+            misses += subtract_from(floats, corrections);
+        }
+        Quantised { counts, corrections, misses }
+    }
+}
+
+/// Floats, taken apart.
+pub(super) struct Quantised<F> {
+    pub(super) counts: Scratch<F>,
+    pub(super) corrections: Scratch<F>,
+    /// How many of the corrections are not zero.
+    pub(super) misses: usize,
+}
+
+fn round<F: Float>(floats: &[F], offsets: &[f64], inverses: &[f64], counts: &mut [F]) {
+    let values = counts.iter_mut().zip(floats).zip(offsets.iter().zip(inverses));
+    vectorised!(|_| for ((count, float), (offset, inverse)) in values {
+        let sum = (float.value() - offset) * inverse + ROUNDER;
+        *count = F::wrap(sum.to_bits().wrapping_sub(ROUNDER.to_bits()));
+    });
+}
+
+/// Turns guesses at some floats into their corrections, and counts those that are not zero.
+fn subtract_from<F: Float>(floats: &[F], guesses: &mut [F]) -> usize {
+    vectorised!(|_| {
+        let mut misses = F::ZERO;
+        for (guess, &float) in guesses.iter_mut().zip(floats) {
+            misses = misses.plus(F::wrap(u64::from(*guess != float)));
+            *guess = ordered(float).minus(ordered(*guess));
+        }
+        misses.wide() as usize
+    })
+}
