@@ -2,6 +2,7 @@
 //!
 //! A `check` takes any bytes, and panics if intpress breaks a promise on them.
 
+pub mod floats;
 pub mod frame;
 pub mod limits;
 pub mod npy;
@@ -27,7 +28,8 @@ macro_rules! targets {
     };
 }
 
-pub const TARGETS: [Target; 7] = targets![frame, repaired, limits, round_trip, plain, text, npy];
+pub const TARGETS: [Target; 8] =
+    targets![frame, repaired, limits, round_trip, floats, plain, text, npy];
 
 /// Keeps all work on the calling thread, where the tier is chosen and a run can be repeated.
 fn use_one_thread() {

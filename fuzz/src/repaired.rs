@@ -20,13 +20,16 @@ impl<'a> Chunk<'a> {
     pub(crate) fn parse(data: &'a [u8]) -> Option<Self> {
         let (&[descriptor, low, middle, high], body) = data.split_first_chunk()?;
         let count = usize::from_le_bytes([low, middle, high & 7, 0, 0, 0, 0, 0]);
-        Some(Self { descriptor: descriptor & 0x3f, count, body })
+        Some(Self { descriptor: descriptor & 0x7f, count, body })
     }
 }
 
 /// The input that stands for the last chunk of a frame.
 pub(crate) fn unframe(frame: &[u8]) -> Option<Vec<u8>> {
-    let chunk = frames::chunks(frame).pop()?;
+    /// The content whose header goes on with a shape, which `frames` does not know.
+    const SHAPED: u8 = 0x60;
+
+    let chunk = (frame[4] & 0x70 != SHAPED).then(|| frames::chunks(frame).pop())??;
     Some([&[frame[4]], &chunk.count.to_le_bytes()[..3], &frame[chunk.body]].concat())
 }
 
@@ -49,6 +52,8 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let arrays = arrays.filter_map(|seed| crate::round_trip::compress_and_check(&seed));
     let pack =
         |seed: Vec<u8>| crate::pack(Input::from_bytes(&seed[1..]), &InputOptions::default()).ok();
-    let frames = arrays.chain(crate::text::seeds().into_iter().filter_map(pack));
+    let frames = arrays
+        .chain(crate::floats::frames())
+        .chain(crate::text::seeds().into_iter().filter_map(pack));
     frames.filter_map(|frame| unframe(&frame)).collect()
 }

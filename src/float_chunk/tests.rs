@@ -85,7 +85,8 @@ fn multiples_of_a_step_cost_what_their_counts_do() {
 fn any_formula_of_a_count_costs_one_correction_for_each_count() {
     assert_costs(0.6, |n| (n * 0.001_657_234_387_2 + 266.831_209_3).to_bits());
     assert_costs(0.6, |n| (n as f32 * 0.001_657_234 + 266.831_2).to_bits());
-    assert_costs(0.6, |n| (n * 0.013_7 / 3.3 * 5.1 + 273.15 - 272.0).to_bits());
+    // Near zero, the errors of the larger terms are many units of the last place.
+    assert_costs(0.8, |n| (n * 0.013_7 / 3.3 * 5.1 + 273.15 - 272.0).to_bits());
     assert_costs(0.6, |n| (n / 100.0 + 273.15).to_bits());
 }
 
@@ -151,6 +152,17 @@ fn each_channel_has_a_step_of_its_own() {
     ] {
         assert!(size(floats, &options) <= apart * 103 / 100, "{options:?}");
     }
+}
+
+#[test]
+fn a_column_of_noise_leaves_the_others_unharmed() {
+    let (mut rng, options) = (Rng::with_seed(1), Options::default());
+    let prices = doubles(counts(1).iter().map(|&count| f64::from(count) / 100.0));
+    let noise = doubles((0..LEN).map(|_| rng.f64().sqrt()));
+    let table =
+        Vec::from_iter(prices.iter().zip(&noise).flat_map(|(&price, &noise)| [price, noise]));
+    let apart = size(&prices, &options) + size(&noise, &options);
+    assert!(size(&table, &options.with_shape(&[LEN, 2])) <= apart + 2);
 }
 
 #[test]

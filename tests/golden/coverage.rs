@@ -32,9 +32,11 @@ fn assert_reached(kinds: &[Vec<String>], single: &[&str]) {
 fn every_part_of_the_container() {
     assert_reached(
         &[
-            each("content *", ["raw", "npy", "text", "typed text"]),
+            each("content *", ["raw", "shaped", "npy", "text", "typed text"]),
             each("type *", TYPES),
             each("type *be", TYPES.iter().filter(|name| !name.ends_with('8'))),
+            each("type *", ["f16", "f32", "f64", "f16be", "f32be", "f64be"]),
+            each("type *", ["b8", "M64[ms]", "m64[15m]be"]),
             each("preamble *", 0..=2),
             each("axes *", [0, 1, 2, 3, 64]),
             each("* frame", ["sole", "empty"]),
@@ -97,6 +99,22 @@ fn every_case_of_a_transform() {
             each("match *", ["at the last distance", "that overlaps itself"]),
         ],
         &["delta at a lag", "pairs of odd length", "several classes", "filters of order 32"],
+    );
+}
+
+#[test]
+fn every_part_of_a_chunk_of_floats() {
+    assert_reached(
+        &[
+            each("floats in *", ["columns", "slices"]),
+            each("float flag * is 1 at width 16", [0, 1]),
+            each("float flag * is 1 at width 32", [0, 1, 3, 4, 5]),
+            each("float flag * is 1 at width 64", 0..6),
+            each("float flag 3 is 0 at width *", [16, 32, 64]),
+            each("float list of *", ["u8", "u16", "u32", "i8", "i16", "i32", "i64"]),
+            each("scale with *", ["a factor", "a divisor", "an offset"]),
+        ],
+        &["floats with a shift", "float list with a base", "scales of several channels"],
     );
 }
 

@@ -93,6 +93,45 @@ fn arrays_with_a_shape() {
 }
 
 #[test]
+fn floats_at_every_level() {
+    let formulas: [fn(f64) -> f64; 4] = [
+        |n| n / 100.0,
+        |n| n * 0.0137 + 5.5,
+        |n| f64::from((n / 7.0) as f32),
+        |n| if n % 5.0 == 0.0 { f64::NAN } else { n },
+    ];
+    for (seed, level) in (0..).zip(LEVELS) {
+        for (index, series) in series(seed, 1200).iter().enumerate() {
+            // The formula is one for all, or goes by the column, or by the slice.
+            let (shape, period): (&[usize], _) =
+                [(&[1200][..], 1200), (&[400, 3], 1), (&[3, 400], 400)][index % 3];
+            let float = |at: usize| formulas[(index + at / period % 3) % 4](series[at] as f64);
+            let options = Options::default().with_level(level).with_shape(shape);
+            let doubles = Vec::from_iter((0..1200).map(float));
+            let singles = Vec::from_iter(doubles.iter().map(|&value| value as f32));
+            let original =
+                |packed: intpress::Result<Vec<u8>>| reference::decode(&packed.unwrap()).original;
+            assert!(
+                original(intpress::compress(&doubles, &options)) == bytemuck::cast_slice(&doubles)
+            );
+            assert!(
+                original(intpress::compress(&singles, &options)) == bytemuck::cast_slice(&singles)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_example_of_floats_decodes() {
+    let page = include_str!("../../docs/format-float.md").split_once("## Example").unwrap().1;
+    let fields = page.lines().filter_map(|row| row.strip_prefix("| `")?.split(" | ").next());
+    let digits = fields.flat_map(|field| field.split([' ', '`'])).filter(|byte| !byte.is_empty());
+    let body = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+    let values = reference::float::body(&body, 64, 4, &mut Default::default());
+    assert_eq!(values, [1.25, 1.25, f64::NAN, 1.25].map(f64::to_bits));
+}
+
+#[test]
 fn forced_codes() {
     let codes = "unary rice golomb golomb:3 gamma exp-golomb delta omega levenshtein yokoo \
                  code code:-5 code:0 code:63 designed";

@@ -3,8 +3,8 @@
 use std::panic::catch_unwind;
 
 use intpress::files::{self, Input, OutputFormat, OutputOptions};
-use intpress::internal::on_every_tier;
-use intpress::{Decoder, Integer, Limit};
+use intpress::internal::{Half, on_every_tier};
+use intpress::{Decoder, Integer, Limit, Number};
 
 use crate::{Golden, lines, reference};
 
@@ -31,6 +31,12 @@ fn decoded<T: Integer + ToString>(golden: &Golden) -> Vec<u8> {
     })
 }
 
+/// The floats, as the integers that hold their bits.
+fn bits<T: Number + bytemuck::Pod, Bits: bytemuck::Pod + ToString>(golden: &Golden) -> Vec<u8> {
+    let floats = || intpress::decompress::<T>(&golden.packed).unwrap();
+    on_one_thread_of_every_tier(|| lines(bytemuck::cast_slice::<T, Bits>(&floats())))
+}
+
 #[test]
 fn the_crate_restores_every_original_on_every_tier() {
     for golden in Golden::all() {
@@ -44,7 +50,9 @@ fn the_crate_gives_every_value_on_every_tier() {
     as_text.format = Some(OutputFormat::Text);
     as_text.skip_gaps = true;
     for golden in Golden::all() {
-        golden.check_values(&written(&golden, &as_text));
+        if !golden.holder.starts_with('f') {
+            golden.check_values(&written(&golden, &as_text));
+        }
         golden.check_values(&match golden.holder.as_str() {
             "u8" => decoded::<u8>(&golden),
             "u16" => decoded::<u16>(&golden),
@@ -54,6 +62,9 @@ fn the_crate_gives_every_value_on_every_tier() {
             "i16" => decoded::<i16>(&golden),
             "i32" => decoded::<i32>(&golden),
             "i64" => decoded::<i64>(&golden),
+            "f16" => bits::<Half, u16>(&golden),
+            "f32" => bits::<f32, u32>(&golden),
+            "f64" => bits::<f64, u64>(&golden),
             "mixed" => continue,
             other => panic!("{other} is not a type"),
         });

@@ -28,7 +28,7 @@ struct Golden {
     path: PathBuf,
     packed: Vec<u8>,
     original: Digest,
-    /// Of the values in decimal, one a line, without the gaps.
+    /// Of the values in decimal, one a line, without the gaps. A float is given as its bits.
     values: Digest,
     /// A type that holds all the values, or `mixed`.
     holder: String,

@@ -48,7 +48,7 @@ impl<'a> Sole<'a> {
     fn parse(file: &'a [u8]) -> Option<Self> {
         let mut input = reference::Bytes(file);
         let header = input.take(5);
-        if header[4] < 0x80 || header[4] & 0x70 == 0x10 {
+        if header[4] < 0x80 || [0x10, 0x50, 0x60].contains(&(header[4] & 0x70)) {
             return None;
         }
         let (count, length) = (input.varint(), input.varint());

@@ -33,6 +33,10 @@ pub(super) const FEW_PARTS: usize = 64;
 const SHORTEST_COLUMN: usize = 64;
 const SHORTEST_SLICE: usize = 256;
 
+/// Corrections of more bits per value than this are not those of rounding or of a few strays, but of
+/// values that the scale does not suit: a tenth of them, at 40 bits each.
+const MIXED_CORRECTIONS: f32 = 4.0;
+
 /// How many parts are fitted to see whether all should be.
 const PROBES: usize = 6;
 
@@ -110,11 +114,14 @@ impl Chunk<'_> {
         let own = self.fit(split, part);
         // A flat stretch of an image suits many models.
         let is_few = split.parts(self.floats.len()) <= FEW_PARTS;
+        // Where some parts need corrections and others do not, each value has to say which it is.
+        let is_unmixed = is_few && own.is_exact && self.whole.corrections > MIXED_CORRECTIONS;
+        let unmixing = if is_unmixed { 2.0 * LEAST_SAVING } else { 0.0 };
         match own.sample.values.len() {
             0 => 0.0,
             ..lattice::LEAST_VALUES if !is_few => 0.0,
-            _ if own.model.scales == self.whole.model.scales && !own.model.scales.is_empty() => 0.0,
-            _ => own.saving - self.whole.model.saving_on(&own.sample).max(0.0),
+            _ if own.is_exact && own.model.scales == self.whole.model.scales => unmixing,
+            _ => unmixing + own.saving - self.whole.model.saving_on(&own.sample),
         }
     }
 

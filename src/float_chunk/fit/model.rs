@@ -27,6 +27,8 @@ pub(super) struct Fitted {
     pub(super) saving: f32,
     /// Whether it has a scale that gives all of the sample without corrections.
     pub(super) is_exact: bool,
+    /// The bits per value of the corrections.
+    pub(super) corrections: f32,
 }
 
 /// The bits per value that a scale has to save. The estimate of a small sample is about this far
@@ -55,7 +57,7 @@ impl Fitted {
         let mut model = Model::plain(width);
         model.rule.marker = sample.marker;
         if sample.values.is_empty() {
-            return Self { model, sample, saving: 0.0, is_exact: false };
+            return Self { model, sample, saving: 0.0, is_exact: false, corrections: 0.0 };
         }
 
         let zeros = trailing_zeros(&sample);
@@ -115,7 +117,8 @@ impl Fitted {
         }
         model.rule.zeros = (1 << dropped) - 1;
         model.shift = dropped - if model.is_narrow { WIDENED_BITS } else { 0 };
-        Self { model, sample, saving, is_exact: best.is_some_and(Fit::is_exact) }
+        let corrections = best.map_or(0.0, |fit| fit.cost);
+        Self { model, sample, saving, is_exact: best.is_some_and(Fit::is_exact), corrections }
     }
 }
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import arrays
+import floats
 import texts
 import version2
 from case import Case, Frame
@@ -98,7 +99,7 @@ def main() -> None:
         for path in GOLDEN.glob("v2/*"):
             path.unlink()
     add_missing(command, [*arrays.cases(), *texts.cases()], 1)
-    add_missing(command, version2.cases(), 2)
+    add_missing(command, [*version2.cases(), *floats.cases()], 2)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 //! `format.md`: frames, chunks and the end mark.
 
 use super::fields::Bytes;
-use super::{Decoded, Seen, Type, npy, stream, text};
+use super::{Decoded, Seen, Type, float, npy, stream, text};
 
 pub fn crc(bytes: &[u8]) -> u32 {
     let mut state = !0_u32;
@@ -14,9 +14,19 @@ pub fn crc(bytes: &[u8]) -> u32 {
     !state
 }
 
+/// The type of an array.
+pub struct Element {
+    /// NumPy's letter.
+    pub kind: char,
+    /// The integers that hold a value's bits.
+    pub bits: Type,
+    /// That of a time, with its brackets.
+    pub unit: String,
+    pub big_endian: bool,
+}
+
 struct Header {
-    of: Type,
-    big_endian: bool,
+    of: Element,
     text: bool,
     sole: bool,
     most_values: usize,
@@ -60,37 +70,67 @@ fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
     let version = input.byte();
     assert!(matches!(version, 1 | 2), "version {version} needs a newer release");
     let descriptor = input.byte();
-    let of = Type::from_low_bits(descriptor.into());
-    let big_endian = descriptor & 8 != 0;
     let content = descriptor >> 4 & 7;
+    let element = if content == 6 { input.byte() } else { descriptor };
+    assert!(content != 7, "content 7 + {} needs a newer release", input.varint());
+    let of = self::element(element, input);
     match content {
-        0 => note_array("raw", of, big_endian, &mut out.seen),
-        1 => {
-            note_array("npy", of, big_endian, &mut out.seen);
+        0 | 4 => note_array("raw", &of, &mut out.seen),
+        1 | 5 => {
+            note_array("npy", &of, &mut out.seen);
             let length = input.varint_up_to(1 << 21);
-            out.original.extend(npy::header(input.take(length), of, big_endian, &mut out.seen));
+            out.original.extend(npy::header(input.take(length), &of, &mut out.seen));
+        }
+        6 => {
+            assert!(descriptor & 0x0f == 0 && matches!(element >> 4, 0 | 4), "it is no raw array");
+            note_array("shaped", &of, &mut out.seen);
+            let axes = input.byte();
+            assert!((2..=64).contains(&axes), "a shape has {axes} axes");
+            (0..axes).for_each(|_| _ = input.varint());
         }
         2 => {
             assert_eq!(descriptor & 0x0f, 0, "text without a type has one");
             out.seen.note("content text");
         }
-        3 => {
-            assert!(!big_endian, "text has a byte order");
+        _ => {
+            assert!(!of.big_endian, "text has a byte order");
             out.seen.note("content typed text");
         }
-        7 => panic!("content 7 + {} needs a newer release", input.varint()),
-        _ => panic!("content {content} needs a newer release"),
     }
     let sole = descriptor & 0x80 != 0;
     out.seen.note(format!("version {version}, {}", if sole { "sole" } else { "indexed" }));
-    let text = content >= 2;
+    let text = matches!(content, 2 | 3);
     let most_values = if version == 2 && !text { 1 << 22 } else { 1 << 18 };
-    Header { of, big_endian, text, sole, most_values, crc: crc(input.since(start)) }
+    Header { of, text, sole, most_values, crc: crc(input.since(start)) }
 }
 
-fn note_array(content: &str, of: Type, big_endian: bool, seen: &mut Seen) {
+fn element(descriptor: u8, input: &mut Bytes) -> Element {
+    let (low, big_endian) = (u64::from(descriptor & 7), descriptor & 8 != 0);
+    let (kind, bits) = match low {
+        _ if descriptor & 0x40 == 0 => (if low < 4 { 'u' } else { 'i' }, low),
+        0 => ('b', 0),
+        1..=3 => ('f', low),
+        4 => ('M', 7),
+        5 => ('m', 7),
+        _ => panic!("type {low} needs a newer release"),
+    };
+    let number = if matches!(kind, 'M' | 'm') { input.varint() } else { 0 };
+    let names = " Y M W D h m s ms us ns ps fs as".split(' ').collect::<Vec<_>>();
+    let unit = match (number / 16 + 1, names[number as usize % 16]) {
+        (1, "") => String::new(),
+        (1, name) => format!("[{name}]"),
+        (multiple, name) => {
+            assert!(multiple < 1 << 31 && !name.is_empty(), "a unit needs a newer release");
+            format!("[{multiple}{name}]")
+        }
+    };
+    Element { kind, bits: Type::from_low_bits(bits), unit, big_endian }
+}
+
+fn note_array(content: &str, of: &Element, seen: &mut Seen) {
     seen.note(format!("content {content}"));
-    seen.note(format!("type {}{}", of.name(), if big_endian { "be" } else { "" }));
+    let order = if of.big_endian { "be" } else { "" };
+    seen.note(format!("type {}{}{}{order}", of.kind, of.bits.width(), of.unit));
 }
 
 fn chunk(header: &Header, count: usize, body: &[u8], out: &mut Decoded) {
@@ -104,10 +144,11 @@ fn chunk(header: &Header, count: usize, body: &[u8], out: &mut Decoded) {
         out.seen.note("verbatim chunk");
         out.original.extend(body);
     } else {
-        for value in stream::body(body, header.of.width(), count, &mut out.seen) {
-            out.values.push(header.of.number(value));
-            let bytes = &mut value.to_le_bytes()[..header.of.bytes];
-            if header.big_endian {
+        let decode = if header.of.kind == 'f' { float::body } else { stream::body };
+        for value in decode(body, header.of.bits.width(), count, &mut out.seen) {
+            out.values.push(header.of.bits.number(value));
+            let bytes = &mut value.to_le_bytes()[..header.of.bits.bytes];
+            if header.of.big_endian {
                 bytes.reverse();
             }
             out.original.extend(&*bytes);

@@ -1,13 +1,15 @@
 //! A slow, plain decoder of the whole format, which shows that the specification suffices.
 //!
-//! It was written from `docs/format.md`, `docs/format-chunk.md` and `docs/format-text.md` alone, and
-//! follows their order and their names. It must use nothing but `std`. Change it only by following a
-//! change to those pages. It panics on a file that breaks any of their rules.
+//! It was written from `docs/format.md`, `docs/format-chunk.md`, `docs/format-float.md` and
+//! `docs/format-text.md` alone, and follows their order and their names. It must use nothing but
+//! `std`. Change it only by following a change to those pages. It panics on a file that breaks any
+//! of their rules.
 
 mod codebook;
 mod container;
 mod contexts;
 mod fields;
+pub mod float;
 mod form;
 mod neighbours;
 mod npy;
@@ -26,6 +28,7 @@ pub use fields::Bytes;
 #[derive(Default)]
 pub struct Decoded {
     pub original: Vec<u8>,
+    /// For a float, its bits.
     pub values: Vec<i128>,
     pub seen: Seen,
 }

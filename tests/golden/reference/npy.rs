@@ -1,9 +1,10 @@
 //! `format.md`: the preamble, which restores the header of an `.npy` file.
 
+use super::Seen;
+use super::container::Element;
 use super::fields::Bytes;
-use super::{Seen, Type};
 
-pub fn header(preamble: &[u8], of: Type, big_endian: bool, seen: &mut Seen) -> Vec<u8> {
+pub fn header(preamble: &[u8], of: &Element, seen: &mut Seen) -> Vec<u8> {
     let mut input = Bytes(preamble);
     let form = input.byte();
     seen.note(format!("preamble {form}"));
@@ -20,12 +21,12 @@ pub fn header(preamble: &[u8], of: Type, big_endian: bool, seen: &mut Seen) -> V
     assert!(axes.len() <= 64, "an array has {} axes", axes.len());
     seen.note(format!("axes {}", axes.len()));
 
-    let order = match (of.bytes, big_endian) {
+    let order = match (of.bits.bytes, of.big_endian) {
         (1, _) => '|',
         (_, false) => '<',
         (_, true) => '>',
     };
-    let d = format!("{order}{}{}", if of.signed { 'i' } else { 'u' }, of.bytes);
+    let d = format!("{order}{}{}{}", of.kind, of.bits.bytes, of.unit);
     let f = if fortran { "True" } else { "False" };
     let s = axes.join(", ") + if axes.len() == 1 { "," } else { "" };
     let mut rest = format!("{{'descr': '{d}', 'fortran_order': {f}, 'shape': ({s}), }}");
