@@ -56,6 +56,9 @@ def cases() -> Iterator[Case]:
         stepped = walk(1500, 2).astype(dtype) * 0.0137 / 3.3 * 5.1 + 7.7
         stepped[[50, 900]] = np.pi, np.e
         yield raw("float-offset", stepped)
+        decimals = (walk(400, 9) / 10).astype(dtype)
+        decimals[200] = np.pi
+        yield raw("float-corrected", decimals)
         yield raw("float-gains", (walk(600, 9).reshape(-1, 2) / [7247, 311]).astype(dtype))
     yield raw("float-widened", (walk(300, 300) / 100 + 5000).astype("f4").astype("f8"))
     yield raw("float-halves", noise(100).astype("f2").astype("f4"))
