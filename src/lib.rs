@@ -61,3 +61,10 @@ pub use stream::{
     Decoder, Encoder, Info, Limit, SeekReader, compress, compress_bound, decompress,
     decompress_into, decompress_with_limit, info,
 };
+
+/// The Rust examples of the README and the manual, which `cargo test` runs.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+}
