@@ -343,6 +343,21 @@ const char *intpress_status_message(intpress_status status);
  */
 const char *intpress_last_error(void);
 
+/**
+ * Sets the most threads that this thread's later calls use, itself included, and returns the
+ * number that was set before.
+ *
+ * With 1, no pool is started or touched. With 0, the default, all of the pool may help.
+ */
+size_t intpress_set_max_threads(size_t threads);
+
+/**
+ * Frees the scratch memory that threads keep between chunks: up to 12 MiB each.
+ *
+ * The calling thread's is freed at once, and that of the pool's threads as soon as they are idle.
+ */
+void intpress_release_scratch(void);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

@@ -122,6 +122,15 @@ pub enum Error {
         capacity: usize,
     },
 
+    /// The buffer has no room for the frame.
+    #[non_exhaustive]
+    NoRoom {
+        /// The size of the frame in bytes.
+        needed: usize,
+        /// The size of the buffer.
+        capacity: usize,
+    },
+
     /// A range does not lie within the values.
     #[non_exhaustive]
     OutOfRange {
@@ -186,6 +195,9 @@ impl fmt::Display for Error {
             ),
             Self::BufferTooSmall { count, capacity } => {
                 write!(f, "there are {count} values, but the buffer holds {capacity}")
+            }
+            Self::NoRoom { needed, capacity } => {
+                write!(f, "the frame takes {needed} bytes, but the buffer holds {capacity}")
             }
             Self::OutOfRange { start, end, count } => {
                 write!(f, "the range {start}..{end} does not lie within the {count} values")

@@ -6,11 +6,14 @@ pub use crate::files::compress::{Written, input_options, read_values};
 pub use crate::files::inspect::{ChunkSummary, FrameSummary, Summary, inspect, inspect_words};
 pub use crate::files::message::{Field, Phrase, phrases};
 pub use crate::files::meter::compress_measuring;
+pub use crate::info::ArrayChunks;
 pub use crate::kernel::{on_every_tier, tier_name};
 pub use crate::number::Half;
 pub use crate::plain::c_header::c_header;
 pub use crate::settings::{set_option, shape};
+pub use crate::stream::{RangeReader, set_max_threads};
 
+use crate::files::{Array, Element};
 use crate::{Decoder, Number, Result, stream};
 
 /// [`decompress_into`](crate::decompress_into), for a buffer that may not be initialised. `prepare`
@@ -30,4 +33,30 @@ pub fn read_into_slots<S, T: Number>(
     prepare: fn(&mut [S]) -> &mut [T],
 ) -> Result<usize> {
     decoder.read_into_slots(buffer, prepare)
+}
+
+impl<R: std::io::Read + std::io::Seek> RangeReader<R> {
+    /// The array that the data stands for, as [`Array::of`] gives it.
+    ///
+    /// # Errors
+    ///
+    /// If a cut, or damage to the index, hides the count.
+    pub fn array(&mut self) -> Result<Array> {
+        let count = self.map.count()?;
+        Ok(Array::of_frames(self.map.content(), count))
+    }
+
+    /// Fills some memory with values of an element, from `start` on.
+    ///
+    /// # Errors
+    ///
+    /// As for [`SeekReader::read_range`](crate::SeekReader::read_range), and if the memory is not
+    /// aligned.
+    pub fn read_memory(&mut self, element: Element, start: u64, memory: &mut [u8]) -> Result<()> {
+        element.check_alignment(memory)?;
+        let end = start.saturating_add((memory.len() / element.size()) as u64);
+        self.read_into((start..end).into(), element.number, memory)?;
+        element.reorder(memory);
+        Ok(())
+    }
 }

@@ -13,8 +13,9 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | code values that are in memory | [`compress`], [`decompress`], [`decompress_into`], [`info`] |
-//! | stream | [`Encoder`], [`Decoder`] |
+//! | code values that are in memory | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
+//! | learn their type, count and shape | [`info`], [`info_seeking`], [`Probe`] |
+//! | stream | [`Encoder`], [`Decoder`]; for bytes, [`ByteWriter`], [`ByteReader`] |
 //! | read a few values out of many | [`SeekReader`] |
 //! | compress raw, `.npy` and text files, as the command does | [`files`] |
 //! | trade time for size, or force a choice | [`Options`] |
@@ -22,7 +23,8 @@
 //! | write bare codewords among your own bits | [`plain`] |
 //! | design a code under a [`Penalty`] | [`design`] |
 //!
-//! Work is shared out on the caller's rayon pool. The bytes never depend on the threads or the CPU.
+//! Work is shared out on the caller's rayon pool, within [`with_max_threads`]. The bytes never depend
+//! on the threads or the CPU.
 //! `INTPRESS_KERNEL=portable|avx2|avx512|neon` forces a tier of the kernels.
 //!
 //! The feature `cli`, on by default, builds the command. The library is whole without it.
@@ -34,6 +36,7 @@ pub mod design;
 mod error;
 pub mod files;
 mod float_chunk;
+mod info;
 mod integer;
 #[doc(hidden)]
 pub mod internal;
@@ -45,6 +48,7 @@ mod penalty;
 pub mod plain;
 mod settings;
 mod spec;
+mod stage;
 mod stream;
 mod text_chunk;
 mod varint;
@@ -52,14 +56,17 @@ mod varint;
 pub use chunk::Transform;
 pub use codes::{Code, CodeChoice, Codebook, Family};
 pub use error::{Error, Part, Result};
+pub use files::bytes::{ByteReader, ByteWriter};
+pub use info::{Info, Probe, info, info_seeking};
 pub use integer::{Integer, IntegerType};
 pub use number::{Number, NumberType, TimeUnit};
 pub use options::{Level, Options};
 pub use penalty::Penalty;
 pub use spec::SpecError;
+pub use stage::Stage;
 pub use stream::{
-    Decoder, Encoder, Info, Limit, SeekReader, compress, compress_bound, decompress,
-    decompress_into, decompress_with_limit, info,
+    Decoder, Encoder, Limit, SeekReader, compress, compress_bound, compress_into, decompress,
+    decompress_into, decompress_with_limit, frame_len, release_scratch, with_max_threads,
 };
 
 /// The Rust examples of the README and the manual, which `cargo test` runs.

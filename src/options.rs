@@ -1,8 +1,12 @@
 //! What the user may choose about compression.
 
-use crate::{CodeChoice, Penalty, Transform};
+use std::fmt::{self, Display};
+use std::str::FromStr;
 
-/// How hard the encoder looks for a small encoding.
+use crate::{CodeChoice, Penalty, SpecError, Transform};
+
+/// How hard the encoder looks for a small encoding. It is parsed from, and shown as, `fastest`,
+/// `fast`, `default` or `best`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Level {
@@ -15,6 +19,28 @@ pub enum Level {
     Default,
     /// Tries everything, and may decode more slowly.
     Best,
+}
+
+impl Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Fastest => "fastest",
+            Self::Fast => "fast",
+            Self::Default => "default",
+            Self::Best => "best",
+        })
+    }
+}
+
+impl FromStr for Level {
+    type Err = SpecError;
+
+    fn from_str(name: &str) -> Result<Self, SpecError> {
+        let mut levels = [Self::Fastest, Self::Fast, Self::Default, Self::Best].into_iter();
+        levels.find(|level| level.to_string().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            SpecError::new(format!("{name:?} is not a level: use fastest, fast, default or best"))
+        })
+    }
 }
 
 /// How to compress. Whatever is not forced here, the encoder picks for each chunk.
@@ -85,7 +111,8 @@ impl Options {
     }
 
     /// Says that the values are an array of this shape, slowest axis first, so that neighbours on every
-    /// axis are tried as predictors. It cannot be combined with a row length.
+    /// axis are tried as predictors. It cannot be combined with a row length. Version 2 of the format
+    /// keeps the shape, for [`info`](crate::info) to tell.
     ///
     /// A shape that does not have as many values as there are is an error. Where their count is not
     /// known in advance, as for an [`Encoder`](crate::Encoder), the frame is completed first.

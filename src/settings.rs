@@ -1,7 +1,7 @@
 //! Options by name, as other languages pass them.
 
+use crate::Options;
 use crate::spec::{self, SpecError};
-use crate::{Level, Options};
 
 /// Sets the option called `name` from its spec. On an error, `options` stays as it was.
 ///
@@ -10,7 +10,7 @@ use crate::{Level, Options};
 /// If there is no such option, or it has no such value.
 pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), SpecError> {
     match name {
-        "level" => options.level = level(value)?,
+        "level" => options.level = value.parse()?,
         "code" => options.code = value.parse()?,
         "penalty" => options.penalty = value.parse()?,
         "transform" => options.transform = value.parse()?,
@@ -40,16 +40,4 @@ pub fn shape(spec: &str) -> Result<Vec<usize>, SpecError> {
             "{spec:?} is not a shape: give the length of each axis, slowest first, as in 64,217,181"
         ))
     })
-}
-
-fn level(name: &str) -> Result<Level, SpecError> {
-    match name.to_ascii_lowercase().as_str() {
-        "fastest" => Ok(Level::Fastest),
-        "fast" => Ok(Level::Fast),
-        "default" => Ok(Level::Default),
-        "best" => Ok(Level::Best),
-        _ => Err(SpecError::new(format!(
-            "{name:?} is not a level: use fastest, fast, default or best"
-        ))),
-    }
 }

@@ -2,13 +2,12 @@
 
 use bitpacking::{BitPacker, BitPacker8x};
 use bytemuck::{cast_slice, cast_slice_mut};
-use intpress::{Integer, Level, Options};
-use pco::data_types::Number;
+use intpress::{Level, Number, Options};
 
 use crate::pfor;
 
-pub trait Value: Integer + Number + bytemuck::Pod {}
-impl<T: Integer + Number + bytemuck::Pod> Value for T {}
+pub trait Value: Number + pco::data_types::Number + bytemuck::Pod {}
+impl<T: Number + pco::data_types::Number + bytemuck::Pod> Value for T {}
 
 type Encode<T> = Box<dyn Fn(&[T]) -> Vec<u8>>;
 
@@ -75,7 +74,8 @@ pub fn all<T: Value>(shape: &[usize]) -> Vec<Codec<T>> {
             decode: |packed, values| cast_slice_mut(values).copy_from_slice(packed),
         },
     ];
-    codecs.retain(|codec| !["fastpfor", "bitpacking"].contains(&codec.name) || size_of::<T>() == 4);
+    let can_pack = T::NUMBER_TYPE.integer_type().is_some() && size_of::<T>() == 4;
+    codecs.retain(|codec| !["fastpfor", "bitpacking"].contains(&codec.name) || can_pack);
     codecs
 }
 

@@ -22,7 +22,7 @@ use npyz::{DType, NpyFile, Order, TypeChar};
 #[derive(Parser)]
 #[command(name = "scoreboard", bin_name = "scripts/scoreboard")]
 struct Arguments {
-    /// A folder of .npy files of integers, with any subfolders, or one such file
+    /// A folder of .npy files of integers or floats, with any subfolders, or one such file
     #[arg(env = "INTPRESS_CORPUS", default_value = "samples")]
     folder: PathBuf,
     /// Take only the first N values of each file, in whole rows or planes if N holds one
@@ -47,6 +47,7 @@ struct Arguments {
 struct Row {
     name: String,
     count: usize,
+    is_float: bool,
     scores: Vec<Score>,
 }
 
@@ -59,7 +60,7 @@ fn shape_within(shape: &[usize], most: usize) -> Vec<usize> {
     }
 }
 
-/// Scores a file, unless it is not an array of some integers.
+/// Scores a file, unless it is not an array of some integers, `f32` or `f64`.
 fn score_file(path: &Path, arguments: &Arguments) -> Result<Option<Row>, Box<dyn Error>> {
     let file = NpyFile::new(BufReader::new(File::open(path)?))?;
     let (DType::Plain(dtype), 1..) = (file.dtype(), file.len()) else { return Ok(None) };
@@ -80,9 +81,9 @@ fn score_file(path: &Path, arguments: &Arguments) -> Result<Option<Row>, Box<dyn
             }
         };
     }
-    let scores = score_as!(Uint 1 u8, Uint 2 u16, Uint 4 u32, Uint 8 u64, Int 1 i8, Int 2 i16, Int 4 i32, Int 8 i64);
+    let scores = score_as!(Uint 1 u8, Uint 2 u16, Uint 4 u32, Uint 8 u64, Int 1 i8, Int 2 i16, Int 4 i32, Int 8 i64, Float 4 f32, Float 8 f64);
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    Ok(Some(Row { name, count, scores }))
+    Ok(Some(Row { name, count, is_float: dtype.type_char() == TypeChar::Float, scores }))
 }
 
 /// The `.npy` files at or under a path.
@@ -109,11 +110,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             .map_err(|error| format!("{}: {error}", path.display()))?
         {
             Some(row) => folders.entry(folder).or_default().push(row),
-            None => eprintln!("{}: skipped, as it holds no integers", path.display()),
+            None => eprintln!("{}: skipped, as it holds no integers, f32 or f64", path.display()),
         }
     }
     let Some(first) = folders.values().next() else {
-        return Err(format!("{} has no .npy files of integers", arguments.folder.display()).into());
+        return Err(format!("{} has no .npy files of numbers", arguments.folder.display()).into());
     };
 
     report::print_setting(intpress::internal::tier_name()?);
@@ -122,9 +123,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         report::print_files(rows);
         report::print_ratios(rows);
     }
-    let subfolders = folders.iter().filter(|(folder, _)| **folder != arguments.folder);
+    let subfolders = (folders.iter()).filter(|(folder, rows)| {
+        **folder != arguments.folder && !rows.iter().any(|row| row.is_float)
+    });
     if subfolders.clone().count() > 1 {
-        println!("\n## All subfolders");
+        println!("\n## All subfolders of integers");
         report::print_ratios(&Vec::from_iter(subfolders.flat_map(|(_, rows)| rows.clone())));
     }
     arguments.chart.map_or(Ok(()), |path| chart::draw(&report::summarise(first), &path))

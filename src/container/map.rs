@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::ledger::{TRAILER_SIZE, end_checksum};
-use super::{ChunkLocation, Content, Extent, Record, Walker};
+use super::{Census, ChunkLocation, Content, Extent, Record, Walker};
 use crate::{Error, Result, chunk};
 
 /// Random access to the chunks of any number of frames.
@@ -14,7 +14,7 @@ use crate::{Error, Result, chunk};
 /// before it has been checked.
 #[derive(Debug)]
 pub(crate) struct ChunkMap<R> {
-    reader: BufReader<R>,
+    pub(crate) reader: BufReader<R>,
     /// The bytes of the reader that hold the frames.
     span: Range<u64>,
     /// What the first frame holds.
@@ -54,6 +54,13 @@ impl<R: Read + Seek> ChunkMap<R> {
         Ok(self.mapped())
     }
 
+    /// What all the frames hold, or the damage that hides it.
+    pub(crate) fn census(&mut self) -> Result<Census> {
+        let count = self.count()?;
+        let locations = &mut self.entries.iter().map(|entry| &entry.location);
+        Ok(Census::new(self.content.clone(), locations, count))
+    }
+
     /// The numbers of the chunks that hold a range of values.
     pub(crate) fn chunks_of(&mut self, range: &Range<u64>) -> Result<Range<usize>> {
         let Range { start, end } = *range;
@@ -76,15 +83,18 @@ impl<R: Read + Seek> ChunkMap<R> {
     pub(crate) fn fetch(&mut self, number: usize, body: &mut Vec<u8>) -> Result<Record> {
         let Entry { location, extent } = self.entries[number];
         self.seek(location.offset)?;
-        if Record::read_extent(&mut self.reader, &location)? != extent {
+        // One read takes the header and the body. A length that is not yet verified costs no more
+        // than the data has.
+        let size = self.length().saturating_sub(location.offset).min(extent.size() as u64);
+        body.resize(size as usize, 0);
+        self.reader.read_exact(body)?;
+        let mut rest = &body[..];
+        if Record::read_extent(&mut rest, &location)? != extent {
             return Err(location.damaged("does not match the index"));
         }
-        let record = Record::read(&mut self.reader, location, extent)?;
-        // A length that is not yet verified costs no more than the data has.
-        body.clear();
-        body.reserve(self.length().min(extent.length as u64) as usize);
-        record.read_body(&mut self.reader, body)?;
-        Ok(record)
+        let record = Record::read(&mut rest, location, extent)?;
+        body.drain(..extent.header_size());
+        record.check_length(body.len()).map(|()| record)
     }
 
     fn length(&self) -> u64 {

@@ -4,6 +4,7 @@
 //! and the other checks that it finds just that.
 
 mod body;
+mod census;
 mod coded;
 mod cut;
 mod extent;
@@ -16,6 +17,7 @@ mod walker;
 
 pub use body::check_type;
 pub(crate) use body::{body_bound, describe_body};
+pub(crate) use census::Census;
 pub(crate) use coded::{Coded, Span};
 pub(crate) use cut::{check_count, chunk_len};
 pub(crate) use extent::Extent;

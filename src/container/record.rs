@@ -36,6 +36,10 @@ impl Record {
         Ok(Self { location, extent, checksum: cursor.word()?, skips_gaps: false })
     }
 
+    pub(crate) fn with_gaps_skipped(self, skips_gaps: bool) -> Self {
+        Self { skips_gaps, ..self }
+    }
+
     /// The bytes of the chunk header.
     pub(crate) fn header(&self) -> impl Iterator<Item = u8> + use<> {
         self.extent.bytes().chain(self.checksum.to_le_bytes())

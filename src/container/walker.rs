@@ -14,6 +14,8 @@ pub(crate) struct Walker {
     ledger: Option<Ledger>,
     /// Where the last whole frame ended.
     end: ChunkLocation,
+    /// Whether the first frame is the last, whatever follows it.
+    pub(crate) is_single: bool,
 }
 
 impl Walker {
@@ -23,7 +25,7 @@ impl Walker {
             if let Some(record) = self.next_in_frame(reader)? {
                 return Ok(Some(record));
             }
-            if self.next_frame(reader)?.is_none() {
+            if (self.is_single && self.content.is_some()) || self.next_frame(reader)?.is_none() {
                 return Ok(None);
             }
         }

@@ -1,14 +1,13 @@
 //! Frames back into the file that they were made from, or into a file of their values.
 
 use std::io::{Read, Seek, Write};
-use std::ops::{Range, RangeFrom};
-use std::str::FromStr;
+use std::ops::Range;
 
 use super::message::{Field, Message};
 use super::render::{Job, Target};
 use super::{Array, InputFormat, OutputFormat};
 use crate::container::{ChunkMap, Content, Element, Record, Walker};
-use crate::stream::{Input, Pipeline};
+use crate::stream::{Input, Pipeline, Selection};
 use crate::{Error, Result};
 
 /// What to make of compressed data. By default, it is the original file.
@@ -26,56 +25,6 @@ pub struct OutputOptions {
     pub skip_gaps: bool,
     /// Refuse to write anything but text, as is wise for a terminal.
     pub text_only: bool,
-}
-
-/// A range of values that may run to the end. It is made from `a..b` or `a..`, or parsed from those
-/// or `..b`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Selection {
-    start: u64,
-    end: Option<u64>,
-}
-
-impl From<Range<u64>> for Selection {
-    fn from(range: Range<u64>) -> Self {
-        Self { start: range.start, end: Some(range.end) }
-    }
-}
-
-impl From<RangeFrom<u64>> for Selection {
-    fn from(range: RangeFrom<u64>) -> Self {
-        Self { start: range.start, end: None }
-    }
-}
-
-impl FromStr for Selection {
-    type Err = Error;
-
-    fn from_str(spec: &str) -> Result<Self> {
-        let bound = |digits: &str| (!digits.is_empty()).then(|| digits.parse()).transpose().ok();
-        let bounds = spec.split_once("..").and_then(|(start, end)| bound(start).zip(bound(end)));
-        let Some((start, end)) = bounds else {
-            let form = "a range is A..B, counted from 0 and without B; either may be left out";
-            return Err(Error::Options(form.into()));
-        };
-        let selection = Self { start: start.unwrap_or(0), end };
-        selection.check().map(|()| selection)
-    }
-}
-
-impl Selection {
-    fn check(self) -> Result<()> {
-        match self.end {
-            Some(end) if end < self.start => {
-                Err(Error::Options("the range ends before it starts".into()))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn within(self, count: u64) -> Range<u64> {
-        self.start..self.end.unwrap_or(count.max(self.start))
-    }
 }
 
 /// Decompresses the input front to back, and returns how many values were written.

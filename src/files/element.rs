@@ -23,7 +23,7 @@ impl Element {
     }
 
     /// Turns values from this element's byte order into the machine's, or back.
-    pub(super) fn reorder(self, bytes: &mut [u8]) {
+    pub(crate) fn reorder(self, bytes: &mut [u8]) {
         macro_rules! swap_each {
             ($type:ident) => {
                 for value in bytes.as_chunks_mut().0 {
@@ -36,6 +36,14 @@ impl Element {
             2 => swap_each!(u16),
             4 => swap_each!(u32),
             _ => swap_each!(u64),
+        }
+    }
+
+    /// Fails unless some memory is aligned for such values.
+    pub(crate) fn check_alignment(self, memory: &[u8]) -> Result<(), Error> {
+        match memory.is_empty() || memory.as_ptr().addr().is_multiple_of(self.size()) {
+            true => Ok(()),
+            false => Err(Error::Options("the array's memory is not aligned".into())),
         }
     }
 

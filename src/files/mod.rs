@@ -26,6 +26,7 @@
 //! An [`Array`] does the same for the memory of a NumPy array.
 
 mod array;
+pub(crate) mod bytes;
 pub(crate) mod compress;
 mod decompress;
 mod detect;
@@ -39,11 +40,11 @@ mod render;
 mod text;
 
 pub use compress::{InputOptions, Report, compress};
-pub use decompress::{OutputOptions, Selection, decompress, decompress_seeking};
+pub use decompress::{OutputOptions, decompress, decompress_seeking};
 pub use format::{InputFormat, OutputFormat};
 pub use message::Message;
 pub use npy::Array;
 pub use text::{Column, Delimiter};
 
 pub use crate::container::Element;
-pub use crate::stream::Input;
+pub use crate::stream::{Input, Selection};

@@ -51,7 +51,7 @@ pub(crate) use page::{
     Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
 pub(crate) use scan::{count_each, extremes, positions_of, positions_other_than};
-pub(crate) use scratch::{Scratch, poison};
+pub(crate) use scratch::{Scratch, poison, release_scratch};
 pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
 pub(crate) use sums::{accumulate, accumulate_part};
 pub(crate) use tier::{BLOCK, Bytes, Tier};

@@ -74,6 +74,11 @@ fn give_back(buffer: Vec<u8>) {
     });
 }
 
+/// Frees the calling thread's idle buffers.
+pub(crate) fn release_scratch() {
+    let _ = IDLE.try_with(|idle| idle.replace(Idle { buffers: Vec::new(), bytes: 0 }));
+}
+
 /// A borrowed slice whose first contents are arbitrary: whatever its last user left.
 pub(crate) struct Scratch<E> {
     buffer: Vec<u8>,
@@ -139,6 +144,16 @@ impl<E> Drop for Scratch<E> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_thread_of_a_pool_gives_its_scratch_back() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let idle = || pool.broadcast(|_| IDLE.with_borrow(|idle| idle.buffers.len()));
+        pool.broadcast(|_| drop(Scratch::<u8>::new(5000)));
+        assert_eq!(idle(), [1; 3]);
+        pool.install(crate::release_scratch);
+        assert_eq!(idle(), [0; 3]);
+    }
 
     #[test]
     fn nothing_that_one_user_leaves_reaches_the_next() {

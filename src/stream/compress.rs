@@ -2,7 +2,7 @@
 
 use super::Pipeline;
 use crate::container::{self, Coded, Content, Extent, Header, Ledger, Span};
-use crate::{Number, Options, Result, chunk};
+use crate::{Error, Number, Options, Result, chunk};
 
 /// Compresses `values` into one frame.
 ///
@@ -17,18 +17,64 @@ use crate::{Number, Options, Result, chunk};
 ///
 /// # Errors
 ///
-/// [`Error::Options`](crate::Error::Options), if the options or `INTPRESS_KERNEL` cannot be obeyed.
+/// [`Error::Options`], if the options or `INTPRESS_KERNEL` cannot be obeyed.
 pub fn compress<T: Number>(values: &[T], options: &Options) -> Result<Vec<u8>> {
-    frame_of(
-        Span { bytes: bytemuck::cast_slice(values), number: T::NUMBER_TYPE, position: 0 },
-        options,
-    )
-}
-
-fn frame_of(whole: Span, options: &Options) -> Result<Vec<u8>> {
     /// Saves a small frame its first few reallocations.
     const FIRST_CAPACITY: usize = 1000;
 
+    let mut frame = Vec::with_capacity(FIRST_CAPACITY);
+    write_frame(span_of(values), options, &mut frame, &mut |_| ())?;
+    // Callers may keep many frames in memory, so a large spare capacity is given back.
+    if frame.capacity() / 2 > frame.len() {
+        frame.shrink_to_fit();
+    }
+    Ok(frame)
+}
+
+/// Puts the frame that [`compress`] gives at the front of `buffer`, and returns its size.
+///
+/// A buffer of [`compress_bound`] bytes always has room. The rest of it is left alone.
+///
+/// ```
+/// let (values, options) = ([3_u8, 1, 4], intpress::Options::default());
+/// let mut buffer = vec![0; intpress::compress_bound::<u8>(values.len(), &options)];
+/// let size = intpress::compress_into(&values, &options, &mut buffer)?;
+/// assert_eq!(intpress::decompress::<u8>(&buffer[..size])?, values);
+/// # Ok::<(), intpress::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`compress`], and [`Error::NoRoom`], with the size that is needed. The buffer may then
+/// hold part of the frame.
+pub fn compress_into<T: Number>(
+    values: &[T],
+    options: &Options,
+    buffer: &mut [u8],
+) -> Result<usize> {
+    fn erased(whole: Span, options: &Options, buffer: &mut [u8]) -> Result<usize> {
+        let mut needed = 0;
+        write_frame(whole, options, &mut Vec::new(), &mut |bytes| {
+            if let Some(room) = buffer.get_mut(needed..needed + bytes.len()) {
+                room.copy_from_slice(bytes);
+            }
+            needed += bytes.len();
+            bytes.clear();
+        })?;
+        let capacity = buffer.len();
+        if needed > capacity { Err(Error::NoRoom { needed, capacity }) } else { Ok(needed) }
+    }
+    erased(span_of(values), options, buffer)
+}
+
+fn span_of<T: Number>(values: &[T]) -> Span<'_> {
+    Span { bytes: bytemuck::cast_slice(values), number: T::NUMBER_TYPE, position: 0 }
+}
+
+/// Is shown the bytes so far after each chunk and at the end, and may take them away.
+type Drain<'a> = &'a mut (dyn FnMut(&mut Vec<u8>) + Send);
+
+fn write_frame(whole: Span, options: &Options, frame: &mut Vec<u8>, drain: Drain) -> Result<()> {
     container::check_tier()?;
     container::check_options(options)?;
     container::check_type(whole.number, options)?;
@@ -36,18 +82,18 @@ fn frame_of(whole: Span, options: &Options) -> Result<Vec<u8>> {
     container::check_count(options, count as u64)?;
     let chunk_len = container::chunk_len(options);
     let chunks = count.div_ceil(chunk_len);
-    let mut frame = Vec::with_capacity(FIRST_CAPACITY);
     let content = Content::raw(whole.number.into(), options);
     let long_chunks = chunk_len.min(count) > chunk::MAX_VALUES;
-    let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1, long_chunks }, &mut frame);
+    let mut ledger = Ledger::open(&Header { content, sole: chunks <= 1, long_chunks }, frame);
     let pipeline = Pipeline::default().with_chunk_len(chunk_len);
     if count == 0 {
         frame.extend(ledger.seal(Extent::EMPTY, crc32fast::hash(&[])).header());
     } else if chunks > 1 && pipeline.threads() > 1 {
-        append_in_parallel(whole, pipeline, options, &mut ledger, &mut frame)?;
+        append_in_parallel(whole, pipeline, options, &mut ledger, frame, drain)?;
     } else {
         for part in whole.chunks(chunk_len) {
-            append_in_place(part, options, &mut ledger, &mut frame)?;
+            append_in_place(part, options, &mut ledger, frame)?;
+            drain(frame);
             if part.position == 0 && chunks > 1 {
                 // The rest is likely to compress alike, and growing by steps would copy it all again.
                 // If there is no room for the guess, the steps may still succeed.
@@ -56,12 +102,9 @@ fn frame_of(whole: Span, options: &Options) -> Result<Vec<u8>> {
             }
         }
     }
-    ledger.close(&mut frame);
-    // Callers may keep many frames in memory, so a large spare capacity is given back.
-    if frame.capacity() / 2 > frame.len() {
-        frame.shrink_to_fit();
-    }
-    Ok(frame)
+    ledger.close(frame);
+    drain(frame);
+    Ok(())
 }
 
 /// The most bytes that [`compress`] gives for `count` values of type `T`.
@@ -113,6 +156,7 @@ fn append_in_parallel(
     options: &Options,
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
+    drain: Drain,
 ) -> Result<()> {
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
     let mut chunks = whole.chunks(container::chunk_len(options));
@@ -122,6 +166,7 @@ fn append_in_parallel(
         |Job { coded, .. }| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
             frame.extend(&coded.body);
+            drain(frame);
             Ok(())
         },
     )

@@ -1,9 +1,8 @@
 //! Decompression of frames that come piece by piece.
 
-use std::io::{BufReader, Read};
+use std::io::Read;
 
-use super::{FailureLatch, Limit, found};
-use crate::container::{Record, Walker};
+use super::{ChunkReader, FailureLatch, Limit, found};
 use crate::{Number, Result};
 
 /// Decompresses one frame, or several laid end to end, from a reader, in bounded memory.
@@ -35,11 +34,10 @@ pub struct Decoder<R, T> {
 impl<R: Read, T: Number> Decoder<R, T> {
     /// Decodes what the reader gives, up to its end. The reader needs no buffer of its own.
     pub fn new(reader: R) -> Self {
-        let chunks = ChunkReader {
-            reader: BufReader::new(reader),
-            walker: Walker::default(),
-            skips_gaps: false,
-        };
+        Self::of_chunks(ChunkReader::new(reader))
+    }
+
+    pub(crate) fn of_chunks(chunks: ChunkReader<R>) -> Self {
         Self {
             chunks,
             body: Vec::new(),
@@ -47,6 +45,26 @@ impl<R: Read, T: Number> Decoder<R, T> {
             given: 0,
             latch: FailureLatch::default(),
         }
+    }
+
+    /// Ends with the first frame, and takes no byte from past it, so that other data may follow.
+    ///
+    /// The frame's last bytes are taken by the call that finds no more values. Headers are read a
+    /// byte at a time, so give it a buffered reader, and go on with that one.
+    ///
+    /// ```
+    /// use intpress::{Decoder, Limit, Options};
+    ///
+    /// let stream = [intpress::compress(&[1_u8, 2], &Options::default())?, b"rest".to_vec()].concat();
+    /// let mut decoder = Decoder::<_, u8>::new(&stream[..]).with_single_frame();
+    /// assert_eq!(decoder.read_to_end(Limit::default())?, [1, 2]);
+    /// assert_eq!(decoder.into_inner(), b"rest");
+    /// # Ok::<(), intpress::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_single_frame(mut self) -> Self {
+        self.chunks.walker.is_single = true;
+        self
     }
 
     /// Leaves out the missing cells of a text, which are otherwise an [`Error::Gap`](crate::Error::Gap).
@@ -120,18 +138,20 @@ impl<R: Read, T: Number> Decoder<R, T> {
     }
 }
 
-#[derive(Debug)]
-struct ChunkReader<R> {
-    reader: BufReader<R>,
-    walker: Walker,
-    skips_gaps: bool,
-}
+impl<R, T> Decoder<R, T> {
+    /// The reader.
+    pub fn get_ref(&self) -> &R {
+        self.chunks.reader.get_ref()
+    }
 
-impl<R: Read> ChunkReader<R> {
-    fn next(&mut self, body: &mut Vec<u8>) -> Result<Option<Record>> {
-        let Some(mut record) = self.walker.next(&mut self.reader)? else { return Ok(None) };
-        record.read_body(&mut self.reader, body)?;
-        record.skips_gaps = self.skips_gaps;
-        Ok(Some(record))
+    /// The reader. Reading from it would take bytes out of the frames.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.chunks.reader.get_mut()
+    }
+
+    /// Gives the reader back. Up to 8 KiB may have been read ahead, and are lost, unless the decoder
+    /// is [`with_single_frame`](Self::with_single_frame).
+    pub fn into_inner(self) -> R {
+        self.chunks.reader.into_inner()
     }
 }

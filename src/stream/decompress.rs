@@ -4,54 +4,43 @@ use super::Limit;
 use super::found::{self, FoundChunk, count, share_out};
 use super::limit::Budget;
 use super::piece::snapshot;
-use crate::container::{Record, Walker};
-use crate::{Error, IntegerType, Number, NumberType, Result};
+use crate::container::{Census, Record, Walker};
+use crate::{Error, Number, NumberType, Result};
 
-/// What compressed data holds.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Info {
-    /// The type of the values. There is none if they came from text, and so decode into any type
-    /// that holds them, or if they lie in concatenated frames of different types.
-    pub number_type: Option<NumberType>,
-    /// The integer type that they decode as, if they have a type and are not floats.
-    pub integer_type: Option<IntegerType>,
-    /// How many values there are.
-    pub count: u64,
+/// What the data holds, unless the layouts of its texts are past the limit.
+pub(crate) fn census(packed: &[u8], limit: Limit) -> Result<Census> {
+    let chunks = find_chunks(packed)?;
+    if limit != Limit::NONE {
+        let admitted = found::admit_layouts(&chunks, &mut Budget::new(limit));
+        admitted.or_else(|error| unless_damaged(&chunks, error))?;
+    }
+    // A frame's index confirms its chunks' counts. A sole chunk has no index, so it is verified.
+    chunks.iter().filter(|chunk| chunk.record.location.sole).try_for_each(FoundChunk::verify)?;
+    let mut walker = Walker::default();
+    walker.next(&mut { packed })?;
+    let locations = &mut chunks.iter().map(|chunk| &chunk.record.location);
+    Ok(Census::new(walker.content().cloned(), locations, count(&chunks)))
 }
 
-/// Finds the type and the count of the values, without decoding them.
+/// The size of the frame at the front of `packed`, whatever follows it.
 ///
 /// ```
-/// use intpress::{IntegerType, Options};
-///
-/// let info = intpress::info(&intpress::compress(&[1_i16, 2, 3], &Options::default())?)?;
-/// assert_eq!((info.integer_type, info.count), (Some(IntegerType::I16), 3));
+/// let frame = intpress::compress(&[3_u8, 1, 4], &intpress::Options::default())?;
+/// let stream = [&frame[..], b"rest"].concat();
+/// let (frame, rest) = stream.split_at(intpress::frame_len(&stream)?);
+/// assert_eq!((intpress::decompress::<u8>(frame)?, rest), (vec![3, 1, 4], &b"rest"[..]));
 /// # Ok::<(), intpress::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// If `packed` is foreign or cut, or is damaged in a way that could falsify the answer.
-pub fn info(packed: &[u8]) -> Result<Info> {
-    info_of(&find_chunks(packed)?)
-}
-
-/// [`info`], unless the layouts of the data's texts are past the limit.
-pub(crate) fn info_within(packed: &[u8], limit: Limit) -> Result<Info> {
-    let chunks = find_chunks(packed)?;
-    let admitted = found::admit_layouts(&chunks, &mut Budget::new(limit));
-    admitted.or_else(|error| unless_damaged(&chunks, error))?;
-    info_of(&chunks)
-}
-
-fn info_of(chunks: &[FoundChunk]) -> Result<Info> {
-    // A frame's index confirms its chunks' counts. A sole chunk has no index, so it is verified.
+/// If the frame is foreign or cut, or is damaged in a way that could falsify the answer.
+pub fn frame_len(packed: &[u8]) -> Result<usize> {
+    let (mut walker, mut rest) = (Walker::default(), packed);
+    walker.is_single = true;
+    let chunks = walk(walker, &mut rest)?;
     chunks.iter().filter(|chunk| chunk.record.location.sole).try_for_each(FoundChunk::verify)?;
-    let mut types = chunks.iter().filter_map(|chunk| Some(chunk.record.location.element?.number));
-    let number_type = types.next().filter(|&first| types.all(|other| other == first));
-    let integer_type = number_type.and_then(NumberType::integer_type);
-    Ok(Info { number_type, integer_type, count: count(chunks) })
+    Ok(packed.len() - rest.len())
 }
 
 /// Decompresses one frame, or several laid end to end, within the default [`Limit`].
@@ -86,7 +75,8 @@ pub fn decompress_with_limit<T: Number>(packed: &[u8], limit: Limit) -> Result<V
 
 /// Decompresses into the front of `buffer`, and returns how many values that gave.
 ///
-/// The buffer needs no slack, and the rest of it is left alone. [`info`] tells the count beforehand.
+/// The buffer needs no slack, and the rest of it is left alone. [`info`](crate::info) tells the
+/// count beforehand.
 ///
 /// ```
 /// let packed = intpress::compress(&[3_u8, 1, 4], &intpress::Options::default())?;
@@ -168,13 +158,17 @@ fn decode_chunks<S: Send>(
 }
 
 fn find_chunks(mut packed: &[u8]) -> Result<Vec<FoundChunk<'_>>> {
-    let mut walker = Walker::default();
+    walk(Walker::default(), &mut packed)
+}
+
+/// Takes the chunks that a walker finds off the front of `packed`.
+fn walk<'a>(mut walker: Walker, packed: &mut &'a [u8]) -> Result<Vec<FoundChunk<'a>>> {
     let mut chunks = Vec::new();
     let mut walk = || {
-        while let Some(record) = walker.next(&mut packed)? {
+        while let Some(record) = walker.next(packed)? {
             record.check_length(packed.len())?;
             let body;
-            (body, packed) = packed.split_at(record.extent.length);
+            (body, *packed) = packed.split_at(record.extent.length);
             chunks.push(FoundChunk { record, body: body.into() });
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Values to frames and back: all at once, piece by piece, or at random.
 
+mod batches;
+mod chunks;
 mod compress;
 mod decoder;
 mod decompress;
@@ -7,23 +9,32 @@ mod encoder;
 mod found;
 mod input;
 mod limit;
+mod memory;
 mod piece;
 mod pipe;
 mod pipeline;
+mod ranges;
 mod seek;
+mod selection;
 mod writer;
 
-pub use compress::{compress, compress_bound};
+pub(crate) use batches::{BatchEncoder, Bytes};
+pub(crate) use chunks::ChunkReader;
+pub use compress::{compress, compress_bound, compress_into};
 pub use decoder::Decoder;
-pub use decompress::{Info, decompress, decompress_into, decompress_with_limit, info};
-pub(crate) use decompress::{Packed, decompress_into_memory, decompress_into_slots, info_within};
+pub(crate) use decompress::{Packed, census, decompress_into_memory, decompress_into_slots};
+pub use decompress::{decompress, decompress_into, decompress_with_limit, frame_len};
 pub use encoder::Encoder;
 pub(crate) use input::Available;
 pub use input::Input;
 pub use limit::Limit;
+pub(crate) use memory::Memory;
 pub(crate) use piece::Piece;
 pub(crate) use pipeline::Pipeline;
+pub use pipeline::threads::{release_scratch, set_max_threads, with_max_threads};
+pub use ranges::RangeReader;
 pub use seek::SeekReader;
+pub use selection::Selection;
 pub(crate) use writer::FrameWriter;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -32,12 +43,12 @@ use crate::{Error, Result};
 
 /// Fails every call after one that has failed, since a stream may then be in the middle of a chunk.
 #[derive(Debug, Default)]
-struct FailureLatch {
+pub(crate) struct FailureLatch {
     failed: bool,
 }
 
 impl FailureLatch {
-    fn guard<V>(&mut self, step: impl FnOnce() -> Result<V>) -> Result<V> {
+    pub(crate) fn guard<V>(&mut self, step: impl FnOnce() -> Result<V>) -> Result<V> {
         if std::mem::replace(&mut self.failed, true) {
             return Err(Error::Io(std::io::Error::other("the stream failed in an earlier call")));
         }

@@ -1,10 +1,11 @@
 //! Decompression of any range of values, and of nothing else.
 
 use std::io::{Read, Seek};
-use std::ops::Range;
+use std::marker::PhantomData;
 
-use super::{Limit, found};
-use crate::container::{ChunkMap, Record};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::{Limit, RangeReader, Selection, found};
 use crate::{Number, Result};
 
 /// Reads ranges of values from compressed data, decoding only the chunks that hold them.
@@ -25,11 +26,8 @@ use crate::{Number, Result};
 /// ```
 #[derive(Debug)]
 pub struct SeekReader<R, T> {
-    map: ChunkMap<R>,
-    body: Vec<u8>,
-    /// The number and the header of the chunk in `values`, which serves reads close to the last.
-    cached: Option<(usize, Record)>,
-    values: Vec<T>,
+    ranges: RangeReader<R>,
+    values: PhantomData<T>,
 }
 
 impl<R: Read + Seek, T: Number> SeekReader<R, T> {
@@ -39,7 +37,7 @@ impl<R: Read + Seek, T: Number> SeekReader<R, T> {
     ///
     /// If the reader fails, or not even the first chunk can be found.
     pub fn new(reader: R) -> Result<Self> {
-        Ok(Self { map: ChunkMap::new(reader)?, body: Vec::new(), cached: None, values: Vec::new() })
+        Ok(Self { ranges: RangeReader::new(reader)?, values: PhantomData })
     }
 
     /// How many values there are.
@@ -48,43 +46,62 @@ impl<R: Read + Seek, T: Number> SeekReader<R, T> {
     ///
     /// If a cut, or damage to the index, hides the count. Ranges can be read all the same.
     pub fn count(&mut self) -> Result<u64> {
-        self.map.count()
+        self.ranges.map.count()
     }
 
-    /// Decodes the values at these positions, counted from 0.
+    /// Decodes the values at these positions, counted from 0: `a..b`, `a..=b`, `a..`, `..` and so on.
     ///
     /// # Errors
     ///
     /// If the reader fails, the range does not lie within the values, or one of its chunks is
     /// damaged or of another type than `T`. Other ranges can still be read.
-    pub fn read_range(&mut self, range: Range<u64>) -> Result<Vec<T>> {
-        let mut numbers = self.map.chunks_of(&range)?;
-        let (first, last) = (numbers.next(), numbers.next_back());
+    pub fn read_range(&mut self, range: impl Into<Selection>) -> Result<Vec<T>> {
+        let ranges = &mut self.ranges;
+        let range = ranges.resolve(range.into())?;
+        let mut chunks = ranges.map.chunks_of(&range)?;
+        let (first, last) = (chunks.next(), chunks.next_back());
+        // The values grow as their chunks pass their checksums, whatever the index claims.
         let mut values = Vec::new();
-        if let Some(number) = first {
-            values.extend(self.part_of(number, &range)?);
+        if let Some(chunk) = first {
+            values.extend_from_slice(cast_slice(ranges.part_of(chunk, T::NUMBER_TYPE, &range)?));
         }
-        let next = |body: &mut _| numbers.next().map(|n| self.map.fetch(n, body)).transpose();
-        found::append_all(next, &mut values, Limit::NONE)?;
-        if let Some(number) = last {
-            values.extend(self.part_of(number, &range)?);
+        if !chunks.is_empty() {
+            let next = |body: &mut _| chunks.next().map(|n| ranges.map.fetch(n, body)).transpose();
+            found::append_all(next, &mut values, Limit::NONE)?;
+        }
+        if let Some(chunk) = last {
+            values.extend_from_slice(cast_slice(ranges.part_of(chunk, T::NUMBER_TYPE, &range)?));
         }
         Ok(values)
     }
 
-    /// The values of a chunk that lie within `range`.
-    fn part_of(&mut self, number: usize, range: &Range<u64>) -> Result<&[T]> {
-        let record = match self.cached.take() {
-            Some((cached, record)) if cached == number => record,
-            _ => {
-                let record = self.map.fetch(number, &mut self.body)?;
-                record.verify(&self.body)?;
-                self.values.resize(record.extent.count, T::zeroed());
-                record.decode(&self.body, &mut self.values)?;
-                record
-            }
-        };
-        self.cached = Some((number, record));
-        Ok(&self.values[record.overlap(range)])
+    /// Decodes a range into the front of `buffer`, and returns how many values that gave.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read_range`](Self::read_range), and if the range is longer than the buffer.
+    pub fn read_range_into(
+        &mut self,
+        range: impl Into<Selection>,
+        buffer: &mut [T],
+    ) -> Result<usize> {
+        self.ranges.read_into(range.into(), T::NUMBER_TYPE, cast_slice_mut(buffer))
+    }
+}
+
+impl<R, T> SeekReader<R, T> {
+    /// The reader.
+    pub fn get_ref(&self) -> &R {
+        self.ranges.map.reader.get_ref()
+    }
+
+    /// The reader. It may be moved, since each chunk is sought anew.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.ranges.map.reader.get_mut()
+    }
+
+    /// Gives the reader back, at no particular position.
+    pub fn into_inner(self) -> R {
+        self.ranges.map.reader.into_inner()
     }
 }

@@ -8,7 +8,7 @@ use crate::{Result, chunk};
 
 #[derive(Debug)]
 pub(crate) struct FrameWriter<W> {
-    out: W,
+    pub(crate) out: W,
     content: Content,
     /// The first chunk, until it is known whether it is the only one: the header has to say so.
     held: Option<Coded>,

@@ -10,6 +10,7 @@ mod encoder;
 mod options;
 mod pointers;
 mod status;
+mod threads;
 mod types;
 
 use std::ffi::c_char;

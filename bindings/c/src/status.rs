@@ -103,7 +103,7 @@ impl From<Error> for Failure {
             | Error::DoesNotFit { .. }
             | Error::Gap { .. } => INTPRESS_ERROR_WRONG_TYPE,
             Error::TooLarge { .. } => INTPRESS_ERROR_MEMORY,
-            Error::BufferTooSmall { .. } => INTPRESS_ERROR_BUFFER_TOO_SMALL,
+            Error::BufferTooSmall { .. } | Error::NoRoom { .. } => INTPRESS_ERROR_BUFFER_TOO_SMALL,
             Error::Options(_) => INTPRESS_ERROR_OPTIONS,
             Error::OutOfRange { .. } | Error::Input(_) | Error::NeedsOption(_) => {
                 INTPRESS_ERROR_ARGUMENT

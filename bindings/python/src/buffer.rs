@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 pub(crate) fn bytes(buffer: &PyBuffer<u8>) -> PyResult<&[u8]> {
     // SAFETY: an object neither frees nor moves memory that it has exported. Another thread may
-    // write to it meanwhile, so `Array` works on copies of its chunks.
+    // write to it meanwhile, so `Array` and `ByteWriter` work on copies of its chunks.
     Ok(unsafe { contiguous(buffer)?.as_ref() })
 }
 
@@ -18,7 +18,9 @@ pub(crate) fn bytes_mut(buffer: &mut PyBuffer<u8>) -> PyResult<&mut [u8]> {
     if buffer.readonly() {
         return Err(PyBufferError::new_err("the buffer is read-only"));
     }
-    // SAFETY: the memory stays as above, and is that of a new array which nobody else has yet seen.
+    // SAFETY: the memory stays as above, and is that of a new array, or of the caller's `out`, which
+    // the package has found to lie apart from the input. As for NumPy's own `out`, no other thread
+    // may use it meanwhile.
     Ok(unsafe { contiguous(buffer)?.as_mut() })
 }
 

@@ -1,6 +1,8 @@
 //! `intpress._native`: the codec on plain bytes. What concerns NumPy is written in Python.
 
 mod buffer;
+mod file;
+mod streams;
 
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
@@ -22,21 +24,20 @@ pyo3::create_exception!(
 /// An array's type as the command spells it, its shape, and whether it is in Fortran order.
 type Layout = (String, Vec<u64>, bool);
 
+/// Options by name.
+type Settings = BTreeMap<String, String>;
+
 /// Compresses the memory of an array.
 #[pyfunction]
 fn compress(
     py: Python,
     memory: PyBuffer<u8>,
     layout: Layout,
-    settings: BTreeMap<String, String>,
+    settings: Settings,
+    threads: usize,
 ) -> PyResult<Vec<u8>> {
-    let mut options = Options::default();
-    for (name, value) in &settings {
-        set_option(&mut options, name, value)
-            .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
-    }
-    let (array, memory) = (array(layout)?, buffer::bytes(&memory)?);
-    py.detach(|| array.compress(memory, &options)).map_err(exception)
+    let (array, options, memory) = (array(layout)?, options(&settings)?, buffer::bytes(&memory)?);
+    run(py, threads, || array.compress(memory, &options))
 }
 
 /// The layout of the array that compressed data stands for. `limit` bounds what a text holds
@@ -45,21 +46,51 @@ fn compress(
 fn layout(py: Python, data: PyBuffer<u8>, limit: Option<u64>) -> PyResult<Layout> {
     let data = buffer::bytes(&data)?;
     let limit = limit.map_or(Limit::NONE, Limit::bytes);
-    let array = py.detach(|| Array::of(data, limit)).map_err(exception)?;
-    Ok((array.element.to_string(), array.shape, array.fortran_order))
+    run(py, 1, || Array::of(data, limit)).map(layout_of)
 }
 
-/// Decompresses into the memory of a new array.
+/// Decompresses into the memory of an array that lies apart from the data.
 #[pyfunction]
 fn decompress_into(
     py: Python,
     data: PyBuffer<u8>,
     mut memory: PyBuffer<u8>,
     layout: Layout,
+    threads: usize,
 ) -> PyResult<()> {
     let (array, data) = (array(layout)?, buffer::bytes(&data)?);
     let memory = buffer::bytes_mut(&mut memory)?;
-    py.detach(|| array.decompress_into(data, memory)).map_err(exception)
+    run(py, threads, || array.decompress_into(data, memory))
+}
+
+/// Frees the scratch memory that threads keep between chunks: up to 12 MiB each.
+///
+/// The calling thread's is freed at once, and that of the pool's threads as soon as they are idle.
+#[pyfunction]
+fn release_scratch() {
+    intpress::release_scratch();
+}
+
+/// Works without the GIL, on at most so many threads, or on any number for 0.
+fn run<V: Send>(
+    py: Python,
+    threads: usize,
+    work: impl FnOnce() -> Result<V, Error> + Send,
+) -> PyResult<V> {
+    py.detach(|| intpress::with_max_threads(threads, work)).map_err(exception)
+}
+
+fn options(settings: &Settings) -> PyResult<Options> {
+    let mut options = Options::default();
+    for (name, value) in settings {
+        set_option(&mut options, name, value)
+            .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
+    }
+    Ok(options)
+}
+
+fn layout_of(array: Array) -> Layout {
+    (array.element.to_string(), array.shape, array.fortran_order)
 }
 
 fn array((element, shape, fortran_order): Layout) -> PyResult<Array> {
@@ -74,6 +105,7 @@ fn exception(error: Error) -> PyErr {
         Error::Io(error) if error.kind() == ErrorKind::OutOfMemory => {
             PyMemoryError::new_err(message)
         }
+        Error::Io(error) => error.into(),
         Error::Options(_) => PyValueError::new_err(message),
         _ => IntpressError::new_err(message),
     }
@@ -83,6 +115,10 @@ fn exception(error: Error) -> PyErr {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("IntpressError", module.py().get_type::<IntpressError>())?;
+    module.add_class::<streams::Writer>()?;
+    module.add_class::<streams::Ranges>()?;
+    module.add_class::<streams::Chunks>()?;
+    module.add_function(wrap_pyfunction!(release_scratch, module)?)?;
     module.add_function(wrap_pyfunction!(compress, module)?)?;
     module.add_function(wrap_pyfunction!(layout, module)?)?;
     module.add_function(wrap_pyfunction!(decompress_into, module)?)

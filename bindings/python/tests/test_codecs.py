@@ -185,11 +185,30 @@ def test_a_cluster_writes_what_zarr_alone_reads(
 
 
 @pytest.mark.usefixtures("client")
-def test_xarray_writes_and_reads_on_a_cluster(tmp_path: Path, image: np.ndarray) -> None:
-    dataset = xarray.Dataset({"counts": (("y", "x"), image)}).chunk(y=300)
-    dataset.to_zarr(tmp_path, encoding={"counts": FORMATS["format 3"]}, consolidated=False)
-    assert zarr.open_array(tmp_path / "counts").serializer == IntpressCodec()
-    xarray.testing.assert_identical(xarray.open_zarr(tmp_path, consolidated=False), dataset)
+def test_one_codec_serves_a_whole_xarray_dataset_on_a_cluster(
+    tmp_path: Path, image: np.ndarray
+) -> None:
+    kelvin = np.where(image % 50 == 0, np.nan, 250 + image / 100)
+    grids = {
+        "counts": image,
+        "kelvin": kelvin,
+        "singles": kelvin.astype("f4"),
+        "cold": kelvin < 300,
+    }
+    grids["halves"] = (image / 7).astype("f2")
+    times = np.datetime64("2026-01-01", "ns") + np.arange(900) * np.timedelta64(15, "m")
+    dataset = xarray.Dataset(
+        {name: (("time", "x"), grid) for name, grid in grids.items()}
+        | {"exposure": ("time", times - times[0]), "level": 2.5},
+        coords={"time": times, "x": np.linspace(-5, 5, 700)},
+    ).chunk(time=300)
+    encoding = {name: dict(FORMATS["format 3"]) for name in dataset.variables}
+    dataset.to_zarr(tmp_path, encoding=encoding, consolidated=False)
+    for name in dataset.variables:
+        assert zarr.open_array(tmp_path / name).serializer == IntpressCodec()
+    back = xarray.open_zarr(tmp_path, consolidated=False, decode_timedelta=True)
+    xarray.testing.assert_identical(back, dataset)
+    assert (tmp_path / "kelvin/c/0/0").stat().st_size < kelvin[:300].nbytes / 6
 
 
 def test_options_that_release_1_0_lacks_are_stored_only_when_set() -> None:

@@ -12,7 +12,7 @@ VALUES = np.arange(100, dtype=np.uint32) ** 2
 DATA = intpress.compress(VALUES)
 
 
-@pytest.mark.parametrize("dtype", ["f8", "?", "M8[s]", "m8[s]", "O", "S4", "i4,i4"])
+@pytest.mark.parametrize("dtype", ["c16", "g", "O", "S4", "i4,i4"])
 def test_other_dtypes_are_refused(dtype: str) -> None:
     with pytest.raises(TypeError, match="only integers"):
         intpress.compress(np.zeros(3, dtype))

@@ -10,8 +10,8 @@ use std::io::Write;
 pub(super) use header::{Header, MAGIC, restore};
 
 use super::array::ArraySplitter;
-use crate::container::{self, Content, Element, Walker};
-use crate::stream::{Input, Packed, decompress_into_memory, info_within};
+use crate::container::{self, Census, Content, Element};
+use crate::stream::{Input, Packed, census, decompress_into_memory};
 use crate::{Error, IntegerType, Limit, Options, Result};
 
 /// The type and the shape of an array: all that NumPy knows of it, but for its values.
@@ -56,24 +56,27 @@ impl Array {
     /// As for [`info`](crate::info); if the layout of a text is past the limit, which is not
     /// applied to the values; and if the file held further arrays that were kept as bytes.
     pub fn of(packed: &[u8], limit: Limit) -> Result<Self> {
-        let count = info_within(packed, limit)?.count;
+        let Census { first, count, .. } = census(packed, limit)?;
         trailer::refuse_hidden_arrays(packed)?;
-        let mut walker = Walker::default();
-        walker.next(&mut { packed })?;
-        Ok(Self::of_frames(walker.content(), count))
+        Ok(Self::of_frames(first.as_ref(), count))
     }
 
     /// The same, for frames of `count` values in all, of which the first holds `first`.
-    pub(super) fn of_frames(first: Option<&Content>, count: u64) -> Self {
-        let shaped = match first {
-            Some(Content::Npy(element, preamble)) => header::unpack(*element, preamble),
-            Some(Content::Shaped(element, shape)) => Some(Self::new(*element, shape)),
-            _ => None,
-        };
+    pub(crate) fn of_frames(first: Option<&Content>, count: u64) -> Self {
         let element = first.and_then(Content::stated_element).unwrap_or(Self::OF_TEXT.into());
-        shaped
+        first
+            .and_then(Self::stated_in)
             .filter(|array| array.element == element && array.count() == Some(count))
             .unwrap_or_else(|| Self::new(element, &[count]))
+    }
+
+    /// The array that a frame's header describes, if it has a shape.
+    pub(crate) fn stated_in(content: &Content) -> Option<Self> {
+        match content {
+            Content::Npy(element, preamble) => header::unpack(*element, preamble),
+            Content::Shaped(element, shape) => Some(Self::new(*element, shape)),
+            _ => None,
+        }
     }
 
     /// How many values there are, unless that overflows.
@@ -113,9 +116,7 @@ impl Array {
     /// or is not aligned.
     pub fn decompress_into(&self, packed: &[u8], data: &mut [u8]) -> Result<()> {
         let count = self.check_size(data)?;
-        if count > 0 && !data.as_ptr().addr().is_multiple_of(self.element.size()) {
-            return Err(Error::Options("the array's memory is not aligned".into()));
-        }
+        self.element.check_alignment(data)?;
         let packed = Packed { bytes: packed, shared: true, layout_limit: Limit::NONE };
         let decoded = decompress_into_memory(packed, self.element.number, data)?;
         if decoded as u64 != count {
@@ -125,6 +126,13 @@ impl Array {
         }
         self.element.reorder(data);
         Ok(())
+    }
+
+    /// The content of the array's frame, and the options with its shape.
+    pub(super) fn frame(&self, options: &Options) -> Result<(Content, Options)> {
+        let count =
+            self.count().ok_or(Error::Options("the shape has 2^64 values or more".into()))?;
+        Header { array: self.clone(), count, bytes: header::canonical(self) }.frame(options)
     }
 
     /// The header that NumPy writes for this array.
@@ -160,8 +168,7 @@ impl Header {
         ArraySplitter::new(self.array.element, Some(self.count))
     }
 
-    /// Compresses the array that follows this header into one frame. Its shape is the header's,
-    /// unless the options give one, or a row length.
+    /// Compresses the array that follows this header into one frame.
     pub(super) fn compress(
         &self,
         splitter: &mut ArraySplitter,
@@ -169,11 +176,18 @@ impl Header {
         options: &Options,
         out: impl Write + Send,
     ) -> Result<()> {
+        let (content, options) = self.frame(options)?;
+        splitter.compress(input, content, &options, out)
+    }
+
+    /// The content of the array's frame, and the options for it. Its shape is the header's, unless
+    /// the options give one, or a row length.
+    fn frame(&self, options: &Options) -> Result<(Content, Options)> {
         container::check_count(options, self.count)?;
         let mut options = options.clone();
         if options.row_length.is_none() {
             options.shape.get_or_insert_with(|| self.array.axes());
         }
-        splitter.compress(input, Content::Npy(self.array.element, self.preamble()), &options, out)
+        Ok((Content::Npy(self.array.element, self.preamble()), options))
     }
 }

@@ -11,7 +11,7 @@ mod helpers;
 mod schedule;
 #[cfg(test)]
 mod tests;
-mod threads;
+pub(super) mod threads;
 
 use std::sync::Mutex;
 
@@ -49,7 +49,7 @@ impl Default for Pipeline<'_> {
             stop: None,
             between_jobs: None,
             several: false,
-            max_threads: usize::MAX,
+            max_threads: threads::limit(),
             // One to work on, and one that waits for its turn to be drained.
             jobs_per_thread: 2,
         }

@@ -1,15 +1,69 @@
 //! How many threads there are to share work among.
 
+use std::cell::Cell;
 use std::error::Error;
 use std::sync::OnceLock;
 use std::{panic, thread};
+
+use crate::kernel;
+
+/// It is set once the library has used the global pool.
+static GLOBAL_POOL_SIZE: OnceLock<usize> = OnceLock::new();
+
+thread_local! {
+    /// The most threads that this thread's calls may use, or 0 for any number.
+    static LIMIT: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Runs `work`, in which this thread's calls to the library use at most so many threads, this one
+/// included. With 1, no pool is started or touched. With 0, there is no limit but the pool's size.
+///
+/// ```
+/// let values = vec![7_u32; 1 << 20];
+/// let packed = intpress::with_max_threads(1, || intpress::compress(&values, &Default::default()))?;
+/// assert_eq!(intpress::with_max_threads(1, || intpress::decompress::<u32>(&packed))?, values);
+/// # Ok::<(), intpress::Error>(())
+/// ```
+pub fn with_max_threads<V>(threads: usize, work: impl FnOnce() -> V) -> V {
+    struct Restore(usize);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            set_max_threads(self.0);
+        }
+    }
+
+    let _restore = Restore(set_max_threads(threads));
+    work()
+}
+
+/// Sets the limit of [`with_max_threads`] until it is set again, and returns the one before.
+pub fn set_max_threads(threads: usize) -> usize {
+    LIMIT.replace(threads)
+}
+
+/// The most threads that a call on this thread may use.
+pub(super) fn limit() -> usize {
+    if LIMIT.get() == 0 { usize::MAX } else { LIMIT.get() }
+}
+
+/// Frees the scratch memory that threads keep between chunks: up to 12 MiB each.
+///
+/// The calling thread's is freed at once. The threads of its rayon pool free theirs as soon as they
+/// are idle, which is not waited for. The next call that needs some takes it again.
+pub fn release_scratch() {
+    kernel::release_scratch();
+    let is_global_pool_running = || GLOBAL_POOL_SIZE.get().is_some() && !is_forked_child();
+    // A pool of one has no helpers, and may be one that failed to start.
+    if (rayon_core::current_thread_index().is_some() || is_global_pool_running()) && count() > 1 {
+        rayon_core::spawn_broadcast(|_| kernel::release_scratch());
+    }
+}
 
 /// The size of the caller's rayon pool, or 1 if it has no threads that could help.
 ///
 /// Asking starts the global pool's threads.
 pub(super) fn count() -> usize {
-    static GLOBAL_POOL_SIZE: OnceLock<usize> = OnceLock::new();
-
     if rayon_core::current_thread_index().is_some() {
         return rayon_core::current_num_threads();
     }

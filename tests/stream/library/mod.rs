@@ -1,3 +1,4 @@
+mod adapters;
 mod chunks;
 mod damage;
 mod files;

@@ -244,6 +244,50 @@ static void every_status_has_a_message(void) {
     }
 }
 
+static void floats_come_back_bit_for_bit(void) {
+    enum { FEW = 1000 };
+    static double doubles[FEW], doubles_back[FEW];
+    static float singles[FEW], singles_back[FEW];
+    const uint16_t halves[] = {0x3c00, 0x7c01, 0x8000};
+    const uint64_t payload = 0x7ff00000deadbeef;
+    intpress_type type;
+    uint64_t total;
+    size_t size, count;
+    for (int i = 0; i < FEW; i++) singles[i] = (float)(doubles[i] = (i * i % 97) / 100.0);
+    memcpy(&doubles[5], &payload, sizeof payload);
+
+    OK(intpress_compress(INTPRESS_F64, doubles, FEW, NULL, packed, ROOM, &size));
+    OK(intpress_info(packed, size, &type, &total));
+    CHECK(type == INTPRESS_F64 && total == FEW && size < 2 * FEW);
+    OK(intpress_decompress(INTPRESS_F64, packed, size, doubles_back, FEW, &count));
+    CHECK(memcmp(doubles, doubles_back, sizeof doubles) == 0);
+    FAILS(intpress_decompress(INTPRESS_I64, packed, size, doubles_back, FEW, &count), WRONG_TYPE, "f64");
+
+    OK(intpress_compress(INTPRESS_F32, singles, FEW, NULL, packed, ROOM, &size));
+    OK(intpress_decompress(INTPRESS_F32, packed, size, singles_back, FEW, &count));
+    CHECK(memcmp(singles, singles_back, sizeof singles) == 0);
+    OK(intpress_compress(INTPRESS_F16, halves, 3, NULL, packed, ROOM, &size));
+    OK(intpress_decompress(INTPRESS_F16, packed, size, back, 3, &count));
+    CHECK(memcmp(halves, back, sizeof halves) == 0);
+}
+
+/* It runs before any other call, since a pool that has started stays. */
+static void one_thread_starts_no_pool(void) {
+    char line[100];
+    size_t size, count;
+    CHECK(intpress_set_max_threads(1) == 0);
+    OK(intpress_compress(INTPRESS_U32, values, COUNT, NULL, packed, ROOM, &size));
+    OK(intpress_decompress(INTPRESS_U32, packed, size, back, COUNT, &count));
+    intpress_release_scratch();
+    CHECK(intpress_set_max_threads(0) == 1);
+
+    FILE *status = fopen("/proc/self/status", "r");
+    while (status && fgets(line, sizeof line, status)) {
+        if (strncmp(line, "Threads:", 8) == 0) CHECK(atoi(line + 8) == 1);
+    }
+    if (status) fclose(status);
+}
+
 static void print_a_frame(void) {
     const int16_t few[] = {3, -1, 4, -1, 5};
     intpress_options *options;
@@ -259,6 +303,8 @@ int main(int count, char **arguments) {
     CHECK(strcmp(intpress_last_error(), "") == 0);
     for (uint32_t i = 0; i < COUNT; i++) values[i] = 100 * i + (uint32_t)rand() % 50;
 
+    one_thread_starts_no_pool();
+    floats_come_back_bit_for_bit();
     round_trip();
     every_type_comes_back_within_its_bound();
     no_values_need_no_buffer();

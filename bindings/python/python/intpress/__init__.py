@@ -1,4 +1,4 @@
-"""A high-throughput codec for NumPy arrays of integers.
+"""A high-throughput codec for NumPy arrays of integers, floats, truth values and times.
 
 >>> import numpy as np, intpress
 >>> data = intpress.compress(np.arange(6, dtype=np.int16).reshape(2, 3))
@@ -6,32 +6,39 @@
 array([[0, 1, 2],
        [3, 4, 5]], dtype=int16)
 
+`Writer`, `Reader` and `read_blocks` handle files that are larger than memory.
 The codecs for Zarr are in `intpress.zarr` (format 3) and `intpress.numcodecs` (format 2).
 """
 
 import math
-import operator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from intpress import _native
-from intpress._native import IntpressError, __version__
+from intpress._arrays import dtype_of, element_of, memory_of, settings_of, thread_limit, unmasked
+from intpress._native import IntpressError, __version__, release_scratch
+from intpress._reader import Info, Reader, bytes_of, info, read_blocks
+from intpress._writer import Writer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-__all__ = ["IntpressError", "__version__", "compress", "decompress"]
+__all__ = [
+    "Info",
+    "IntpressError",
+    "Reader",
+    "Writer",
+    "__version__",
+    "compress",
+    "decompress",
+    "info",
+    "read_blocks",
+    "release_scratch",
+]
 
-# The native half names types as the command does.
-_DTYPES = {
-    f"{kind}{8 * size}{suffix}": np.dtype(f"{order}{kind}{size}")
-    for order, suffix in [(">", "be"), ("<", "")]
-    for kind in "ui"
-    for size in [1, 2, 4, 8]
-}
-_ELEMENTS = {dtype.str: element for element, dtype in _DTYPES.items()}
+_DEFAULT_LIMIT = 4 << 30
 
 
 def compress(
@@ -44,50 +51,49 @@ def compress(
     row_length: int | None = None,
     chunk_len: int | None = None,
     format_version: int | None = None,
+    threads: int | None = None,
 ) -> bytes:
-    """Compresses an array of integers into the `.ipz` that the command makes of its `.npy` file.
+    """Compresses an array into the `.ipz` that the command makes of its `.npy` file.
 
     An array that is contiguous in C or Fortran order is not copied. Other threads run meanwhile,
     and must not write to it.
 
     Args:
-        array: Integers of 8 to 64 bits, of any shape, strides and byte order.
+        array: Integers or floats of up to 64 bits, bool, datetime64 or timedelta64, of any shape,
+            strides and byte order. Every bit comes back.
         level: "fastest", "fast", "default" or "best".
         code: A code to force, such as "golomb:14".
         penalty: What the code is to minimise, such as "exp:1.1".
         transform: A transform to force, such as "none" or "delta".
         row_length: The width of an image or a table, if the shape does not tell it.
         chunk_len: The most values in a chunk, from 1024 to 2**22. The default is 2**18.
-        format_version: 1, to write only what release 1.0 reads.
+        format_version: 1, to write only what release 1.0 reads, which is integers.
+        threads: The most threads to use, or None for all cores. With 1, no pool is started.
 
     Raises:
-        TypeError: If the array is not of integers, or an option is unknown.
+        TypeError: If the array is of another dtype, or an option is unknown.
         ValueError: If an option cannot be obeyed.
     """
-    if isinstance(array, np.ma.MaskedArray):
-        raise TypeError("the mask would be lost: compress array.filled(), or array.data")
-    values = np.asarray(array)
+    values = unmasked(array)
     fortran_order = values.flags.f_contiguous and not values.flags.c_contiguous
-    layout = _element(values.dtype), list(values.shape), fortran_order
-
-    settings = {"level": level, "code": code, "penalty": penalty, "transform": transform}
-    for name, value in settings.items():
-        if not isinstance(value, str):
-            raise TypeError(f"{name} must be a string, not {value!r}")
-    numbers = {"row_length": row_length, "chunk_len": chunk_len, "format_version": format_version}
-    for name, number in numbers.items():
-        if number is not None:
-            settings[name] = str(operator.index(number))
-    return _native.compress(_memory(values, fortran_order), layout, settings)
+    layout = element_of(values.dtype), list(values.shape), fortran_order
+    settings = settings_of(
+        {"level": level, "code": code, "penalty": penalty, "transform": transform},
+        {"row_length": row_length, "chunk_len": chunk_len, "format_version": format_version},
+    )
+    memory = memory_of(values, fortran_order)
+    return _native.compress(memory, layout, settings, thread_limit(threads))
 
 
 def decompress(
     data: "Buffer | NDArray[np.uint8]",
     *,
     dtype: DTypeLike | None = None,
-    limit: int | None = 4 << 30,
-) -> NDArray[np.integer[Any]]:
-    """Decompresses an `.ipz` into a new array, with the dtype, shape and order that it had.
+    limit: int | None = _DEFAULT_LIMIT,
+    out: NDArray[Any] | None = None,
+    threads: int | None = None,
+) -> NDArray[Any]:
+    """Decompresses an `.ipz` into an array, with the dtype, shape and order that it had.
 
     Data that came from a raw file, from text or from several arrays gives a flat array.
 
@@ -95,36 +101,57 @@ def decompress(
         data: Bytes, or any other contiguous buffer.
         dtype: The dtype to expect, in the byte order wanted. Values that came from text decode
             into any that holds them: by default the one they were compressed as, or else int64.
-        limit: The most bytes that the array may take, or None for no limit. A few bytes can stand
+        limit: The most bytes that a new array may take, or None for no limit. A few bytes can stand
             for very many values, so data from strangers calls for a low one.
+        out: The array to fill and to return, in place of a new one. It has the data's shape, or
+            either is flat and they have the same size. No other thread may use it meanwhile, and
+            after an error it may hold some of the values.
+        threads: The most threads to use, or None for all cores. With 1, no pool is started.
 
     Raises:
-        IntpressError: If the data is foreign, cut, damaged, of another dtype or past the limit.
+        IntpressError: If the data is foreign, cut, damaged, of another dtype or shape, or past the
+            limit.
     """
-    view = memoryview(data)  # type: ignore[arg-type, unused-ignore]
-    packed = view.cast("B") if view.nbytes else memoryview(b"")
+    packed = bytes_of(data)
     native_limit = None if limit is None else int(min(max(limit, 0), 2**64 - 1))
     element, shape, fortran_order = _native.layout(packed, native_limit)
-    if dtype is not None:
-        element = _element(np.dtype(dtype))
+    if out is not None:
+        _check_out(out, dtype, tuple(shape))
+        dtype = out.dtype
+    wanted = dtype_of(element) if dtype is None else np.dtype(dtype)
+    layout = element_of(wanted), shape, fortran_order
 
-    size = math.prod(shape) * _DTYPES[element].itemsize
-    if limit is not None and size > limit:
+    size = math.prod(shape) * wanted.itemsize
+    if out is None and limit is not None and size > limit:
         raise IntpressError(
             f"the values take {size} bytes, past the limit of {limit}; "
             "pass a higher limit, or limit=None"
         )
-    array = np.empty(shape, _DTYPES[element], order="F" if fortran_order else "C")
-    _native.decompress_into(packed, _memory(array, fortran_order), (element, shape, fortran_order))
-    return array
+    if out is not None and _can_decode_into(out, fortran_order, packed):
+        array = np.asarray(out)
+    else:
+        array = np.empty(shape, wanted, order="F" if fortran_order else "C")
+    _native.decompress_into(packed, memory_of(array, fortran_order), layout, thread_limit(threads))
+    if out is None:
+        return array
+    if not np.may_share_memory(array, out):
+        out[...] = array.reshape(out.shape)
+    return out
 
 
-def _element(dtype: np.dtype[Any]) -> str:
-    if dtype.kind not in "iu":
-        raise TypeError(f"intpress takes only integers of 8 to 64 bits, not {dtype}")
-    return _ELEMENTS[dtype.str]
+def _check_out(out: object, dtype: DTypeLike | None, shape: tuple[int, ...]) -> None:
+    if not isinstance(out, np.ndarray) or isinstance(out, np.ma.MaskedArray):
+        raise TypeError(f"out must be a NumPy array without a mask, not {type(out)}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    if dtype is not None and np.dtype(dtype) != out.dtype:
+        raise ValueError(f"dtype is {np.dtype(dtype)}, but out is of {out.dtype}")
+    if out.shape != shape and (1 not in (out.ndim, len(shape)) or out.size != math.prod(shape)):
+        raise IntpressError(f"the values have the shape {shape}, but out has {out.shape}")
 
 
-def _memory(array: NDArray[Any], fortran_order: bool) -> NDArray[np.uint8]:
-    """The array's bytes in that order: a view if they lie so, and else a copy."""
-    return array.ravel("F" if fortran_order else "C").view(np.uint8)
+def _can_decode_into(out: NDArray[Any], fortran_order: bool, packed: memoryview) -> bool:
+    """Whether the memory of `out` is laid out as the values are, and lies apart from the data."""
+    in_order = out.flags.f_contiguous and out.ndim > 1 if fortran_order else out.flags.c_contiguous
+    is_aligned = out.ctypes.data % out.itemsize == 0
+    return in_order and is_aligned and not np.may_share_memory(out, np.frombuffer(packed, np.uint8))

@@ -5,9 +5,10 @@ import operator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 import intpress
+from intpress._arrays import is_supported
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -37,9 +38,9 @@ class Settings:
             if value is not None
         }
 
-    def _compress(self, array: ArrayLike) -> bytes:
+    def _compress(self, array: NDArray[Any]) -> bytes:
         return intpress.compress(
-            array,
+            _as_numbers(array, only_integers=self.format_version == 1),
             level=self.level,
             code=self.code,
             penalty=self.penalty,
@@ -59,7 +60,7 @@ def word_of(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """The integers that hold the bits of a dtype.
 
     Zarr tells a codec neither which filters come before it nor, in format 2, that an array is being
-    created. So a codec cannot refuse floats in time, and takes every dtype of a fixed size instead.
+    created. So a codec cannot refuse a dtype in time, and takes every one of a fixed size instead.
     """
     if dtype.kind in "iu":
         return dtype
@@ -69,9 +70,13 @@ def word_of(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype(f"i{min(size, 8)}").newbyteorder(dtype.byteorder)
 
 
-def as_integers(array: NDArray[Any]) -> NDArray[Any]:
-    """A view of the array's bits. If an item takes several words, it has a row for each item."""
+def _as_numbers(array: NDArray[Any], *, only_integers: bool) -> NDArray[Any]:
+    """A view of the array in a dtype of the format. An item of several words becomes a row."""
     word = word_of(array.dtype)
+    if is_supported(array.dtype) and not only_integers:
+        word = array.dtype
+    elif array.dtype.char in "FD" and not only_integers:
+        word = array.real.dtype
     if word.itemsize == array.itemsize:
         return array.view(word)
     return array.ravel("A").view(word).reshape(-1, array.itemsize // word.itemsize)

@@ -8,7 +8,7 @@ from numcodecs.compat import ensure_ndarray, ndarray_copy
 from numpy.typing import ArrayLike
 
 import intpress
-from intpress._codec import Settings, as_integers
+from intpress._codec import Settings
 
 __all__ = ["Intpress"]
 
@@ -23,14 +23,14 @@ class Intpress(Settings, Codec):
     array([3, 1, 4], dtype=int8)
 
     It takes `level`, `code`, `penalty`, `transform`, `chunk_len` and `format_version`, as
-    `intpress.compress` does. An array that is not of integers decodes to integers with the same
-    bytes.
+    `intpress.compress` does. An array of a dtype that it refuses decodes to numbers with the same
+    bytes, and so does one of times, which numcodecs hands over as integers.
     """
 
     codec_id = "intpress"
 
     def encode(self, buf: ArrayLike) -> bytes:
-        return self._compress(as_integers(ensure_ndarray(buf)))
+        return self._compress(ensure_ndarray(buf))
 
     def decode(self, buf: object, out: object = None) -> Any:  # noqa: ANN401 (it is `out`)
         # Whatever `encode` took has to come back, and only `out` can say how large that was.

@@ -13,7 +13,7 @@ from zarr.core.buffer import Buffer, NDBuffer
 from zarr.core.common import JSON, parse_named_configuration
 
 import intpress
-from intpress._codec import Settings, as_integers, check_dtype, word_of
+from intpress._codec import Settings, check_dtype, word_of
 
 __all__ = ["IntpressCodec"]
 
@@ -30,8 +30,7 @@ class IntpressCodec(Settings, ArrayBytesCodec):
     ... )
 
     It takes `level`, `code`, `penalty`, `transform`, `chunk_len` and `format_version`, as
-    `intpress.compress` does. A dtype that is not an integer is stored as the integers that hold
-    its bits.
+    `intpress.compress` does. A dtype that it refuses is stored as the numbers that hold its bits.
     """
 
     is_fixed_size = False
@@ -66,7 +65,7 @@ class IntpressCodec(Settings, ArrayBytesCodec):
             raise TypeError(f"a filter made {array.dtype} of a chunk that it says is of {dtype}")
         if words > 1 or array.shape != spec.shape or not _alike(word, dtype):
             array = array.ravel()
-        return spec.prototype.buffer.from_bytes(self._compress(as_integers(array)))
+        return spec.prototype.buffer.from_bytes(self._compress(array))
 
     def _decode_sync(self, data: Buffer, spec: ArraySpec) -> NDBuffer:
         array = intpress.decompress(data.as_numpy_array(), limit=_most_bytes(spec))
@@ -90,7 +89,7 @@ def _alike(word: np.dtype[Any], dtype: np.dtype[Any]) -> bool:
 
 
 def _as_chunk(array: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
-    """The chunk that the stored integers stand for.
+    """The chunk that the stored numbers stand for.
 
     Filters such as Delta hand over a flat array, and not always of the dtype that the spec says.
     They read the bytes that they get back as they wrote them, so dtype and byte order are kept.
@@ -98,8 +97,8 @@ def _as_chunk(array: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
     dtype, count = spec.dtype.to_native_dtype(), math.prod(spec.shape)
     words = dtype.itemsize // word_of(dtype).itemsize
     expected = spec.shape if words == 1 else (count, words)
-    if _alike(array.dtype, dtype) and array.shape in [expected, (count * words,)]:
-        if array.dtype != word_of(dtype):
+    if _alike(word_of(array.dtype), dtype) and array.shape in [expected, (count * words,)]:
+        if word_of(array.dtype) != word_of(dtype):
             dtype = dtype.newbyteorder()
         return array.view(dtype).reshape(spec.shape)
     if array.shape == (count,) or (array.shape == spec.shape and dtype.kind not in "iu"):

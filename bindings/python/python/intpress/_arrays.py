@@ -1,0 +1,57 @@
+"""NumPy's dtypes and arrays, and Python's options, as the native half takes them."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def is_supported(dtype: np.dtype[Any]) -> bool:
+    """Whether a dtype is one of the format's own."""
+    return dtype.kind in "iubMm" or (dtype.kind == "f" and dtype.char != "g")
+
+
+def element_of(dtype: np.dtype[Any]) -> str:
+    """A dtype's name, as the command spells it."""
+    if not is_supported(dtype):
+        raise TypeError(
+            f"intpress takes only integers and floats of up to 64 bits, bool and times, not {dtype}"
+        )
+    name = f"{dtype.kind}{8 * dtype.itemsize}" if dtype.kind in "iuf" else dtype.name
+    return name + "be" * dtype.str.startswith(">")
+
+
+def dtype_of(element: str) -> np.dtype[Any]:
+    """Undoes `element_of`."""
+    name = element.removesuffix("be")
+    spelling = f"{name[0]}{int(name[1:]) // 8}" if name[1:].isdigit() else name
+    return np.dtype(spelling).newbyteorder("=" if name == element else ">")
+
+
+def unmasked(array: ArrayLike) -> NDArray[Any]:
+    """The array, unless that would lose its mask."""
+    if isinstance(array, np.ma.MaskedArray):
+        raise TypeError("the mask would be lost: use array.filled(), or array.data")
+    return np.asarray(array)
+
+
+def memory_of(array: NDArray[Any], fortran_order: bool = False) -> NDArray[np.uint8]:
+    """The array's bytes in that order: a view if they lie so, and else a copy."""
+    return array.ravel("F" if fortran_order else "C").view(np.uint8)
+
+
+def settings_of(specs: dict[str, str], numbers: dict[str, int | None]) -> dict[str, str]:
+    """The options that are set, as text."""
+    for name, value in specs.items():
+        if not isinstance(value, str):
+            raise TypeError(f"{name} must be a string, not {value!r}")
+    given = {name: number for name, number in numbers.items() if number is not None}
+    return specs | {name: str(operator.index(number)) for name, number in given.items()}
+
+
+def thread_limit(threads: int | None) -> int:
+    """The most threads to use, with 0 for any number."""
+    if threads is not None and operator.index(threads) < 1:
+        raise ValueError(f"threads must be at least 1, or None, not {threads}")
+    return min(operator.index(threads or 0), 2**31)

@@ -1,0 +1,256 @@
+"""Reads parts of an array that need not fit in memory."""
+
+import contextlib
+import dataclasses
+import io
+import math
+import operator
+import os
+import threading
+from collections.abc import Iterator
+from types import EllipsisType
+from typing import IO, TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from intpress import _native
+from intpress._arrays import dtype_of, element_of, memory_of, thread_limit
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+File: TypeAlias = str | os.PathLike[str] | IO[bytes]
+Index: TypeAlias = SupportsIndex | slice | EllipsisType
+
+# The most values that are decoded for the sake of some among them: four default chunks.
+_SPAN = 1 << 20
+
+
+@dataclasses.dataclass(frozen=True)
+class Info:
+    """The array that compressed data stands for."""
+
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]
+    order: Literal["C", "F"]
+
+    @property
+    def ndim(self) -> int:
+        """How many axes it has."""
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        """How many values it has."""
+        return math.prod(self.shape)
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes that they take, once decompressed."""
+        return self.size * self.dtype.itemsize
+
+
+def _info_of(layout: tuple[str, list[int], bool]) -> Info:
+    element, shape, fortran_order = layout
+    return Info(dtype_of(element), tuple(shape), "F" if fortran_order else "C")
+
+
+def _opened(file: File, stack: contextlib.ExitStack) -> IO[bytes]:
+    """The file as an object. If it had to be opened, the stack will close it."""
+    if isinstance(file, str | os.PathLike):
+        return stack.enter_context(open(file, "rb", buffering=0))
+    if isinstance(file, io.TextIOBase) or not hasattr(file, "read"):
+        raise TypeError(f"file must be a path or a binary file object, not {type(file)}")
+    return file
+
+
+def info(source: "File | Buffer") -> Info:
+    """Finds the dtype, shape and order of compressed data, without decoding it.
+
+    >>> import numpy as np, intpress
+    >>> intpress.info(intpress.compress(np.zeros((2, 3), np.float32)))
+    Info(dtype=dtype('float32'), shape=(2, 3), order='C')
+
+    Args:
+        source: Bytes or another buffer, a path, or a binary file object that can seek. Of a file,
+            little more than the headers and the index is read, and its position stays.
+
+    Raises:
+        IntpressError: If the data is foreign, cut or damaged.
+    """
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        return _info_of(_native.layout(bytes_of(source), None))
+    with contextlib.ExitStack() as stack:
+        file = _opened(source, stack)  # type: ignore[arg-type]
+        stack.callback(file.seek, file.tell())
+        return _info_of(_native.Ranges(file).layout())
+
+
+def bytes_of(data: object) -> memoryview:
+    """Any contiguous buffer, as its bytes."""
+    view = memoryview(data)  # type: ignore[arg-type]
+    return view.cast("B") if view.nbytes else memoryview(b"")
+
+
+class Reader:
+    """A compressed file as an array that can be sliced. Only the chunks needed are decoded.
+
+    >>> import io, numpy as np, intpress
+    >>> file = io.BytesIO(intpress.compress(np.arange(12).reshape(3, 4)))
+    >>> with intpress.Reader(file) as array:
+    ...     array[1:, -1]
+    array([ 7, 11])
+
+    An index may have integers, slices with any step, and `...`. Threads may share a reader.
+
+    Args:
+        file: A path, or a binary file object that can seek. Its data runs from its position to its
+            end, and it is left open.
+        dtype: The dtype to expect, as for `decompress`.
+        threads: The most threads to use, or None for all cores.
+
+    Raises:
+        IntpressError: If the file is foreign or cut, or a chunk that is needed is damaged.
+    """
+
+    def __init__(
+        self, file: File, *, dtype: DTypeLike | None = None, threads: int | None = None
+    ) -> None:
+        self._threads, self._lock = thread_limit(threads), threading.Lock()
+        with contextlib.ExitStack() as stack:
+            ranges = _native.Ranges(_opened(file, stack))
+            found = _info_of(ranges.layout())
+            self.dtype = found.dtype if dtype is None else np.dtype(dtype)
+            self._element = element_of(self.dtype)
+            self._opened = stack.pop_all()
+        self._ranges: _native.Ranges | None = ranges
+        self.shape, self.order, self.ndim, self.size = (
+            found.shape,
+            found.order,
+            found.ndim,
+            found.size,
+        )
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("an array without axes has no length")
+        return self.shape[0]
+
+    def __getitem__(self, key: Index | tuple[Index, ...]) -> Any:  # noqa: ANN401 (array or scalar)
+        picks = _picks(key if isinstance(key, tuple) else (key,), self.shape)
+        ranges = [range(pick, pick + 1) if isinstance(pick, int) else pick for pick in picks]
+        out = np.empty([len(each) for each in ranges], self.dtype, order=self.order)
+        if out.size:
+            rising = [each[::-1] if each.step < 0 else each for each in ranges]
+            if self.order == "F":
+                self._fill(out.T, rising[::-1], self.shape[::-1])
+            else:
+                self._fill(out, rising, self.shape)
+        turn = [
+            0 if isinstance(pick, int) else slice(None, None, -1 if pick.step < 0 else 1)
+            for pick in picks
+        ]
+        return out[tuple(turn)]
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("a compressed array has to be copied")
+        return np.asarray(self[...], dtype)
+
+    def close(self) -> None:
+        """Closes the file, if it was given as a path."""
+        with self._lock, self._opened:
+            self._ranges = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _fill(self, out: NDArray[Any], ranges: list[range], shape: tuple[int, ...]) -> None:
+        """Fills a C-contiguous array with some rising ranges of the stored one, slowest first."""
+        strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+        first = sum(each[0] * stride for each, stride in zip(ranges, strides, strict=True))
+        last = sum(each[-1] * stride for each, stride in zip(ranges, strides, strict=True))
+        if last - first + 1 == out.size:
+            self._read(first, out)
+        elif last - first < _SPAN:
+            span = np.empty(last - first + 1, self.dtype)
+            self._read(first, span)
+            steps = [
+                each.step * stride * span.itemsize if len(each) > 1 else 0
+                for each, stride in zip(ranges, strides, strict=True)
+            ]
+            out[...] = np.lib.stride_tricks.as_strided(span, out.shape, steps)
+        else:
+            axis = next(axis for axis, each in enumerate(ranges) if len(each) > 1)
+            middle = len(ranges[axis]) // 2
+            for half in slice(middle), slice(middle, None):
+                own = [*ranges[:axis], ranges[axis][half], *ranges[axis + 1 :]]
+                self._fill(out[(slice(None),) * axis + (half,)], own, shape)
+
+    def _read(self, start: int, out: NDArray[Any]) -> None:
+        with self._lock:
+            if self._ranges is None:
+                raise ValueError("the reader is closed")
+            self._ranges.read_into(self._element, start, memory_of(out), self._threads)
+
+
+def _picks(key: tuple[Index, ...], shape: tuple[int, ...]) -> list[int | range]:
+    """The position or the range that an index picks on each axis."""
+    at = next((at for at, each in enumerate(key) if each is ...), len(key))
+    given = key[:at] + key[at + 1 :]
+    if len(given) > len(shape):
+        raise IndexError(f"{len(given)} indices are too many for the shape {shape}")
+    whole = given[:at] + (slice(None),) * (len(shape) - len(given)) + given[at:]
+    picks: list[int | range] = []
+    for each, length in zip(whole, shape, strict=True):
+        if isinstance(each, slice):
+            picks.append(range(length)[each])
+        elif isinstance(each, bool) or not isinstance(each, int | np.integer):
+            raise IndexError(f"only integers, slices and one ... can index a Reader, not {each!r}")
+        elif not -length <= operator.index(each) < length:
+            raise IndexError(f"the index {each} is out of range for an axis of {length}")
+        else:
+            picks.append(operator.index(each) % length)
+    return picks
+
+
+def read_blocks(file: File) -> Iterator[NDArray[Any]]:
+    """Decodes a file or a pipe front to back, and gives each chunk's values as soon as they come.
+
+    >>> import io, numpy as np, intpress
+    >>> file = io.BytesIO(intpress.compress(np.ones((300, 10), int), chunk_len=2000))
+    >>> [block.shape for block in intpress.read_blocks(file)]
+    [(200, 10), (100, 10)]
+
+    The blocks of an array with a shape are whole slices of its first axis, or in Fortran order of
+    its last. Those of any other data are flat.
+
+    Raises:
+        IntpressError: If the data is foreign, cut or damaged, once all before that has been given.
+    """
+    with contextlib.ExitStack() as stack:
+        chunks = _native.Chunks(_opened(file, stack))
+        found = _info_of(chunks.layout())
+        is_fortran = found.order == "F"
+        inner = found.shape[:-1] if is_fortran else found.shape[1:]
+        if not found.size:
+            inner = ()
+        shape = (*inner, -1) if is_fortran else (-1, *inner)
+        slice_bytes, pending = math.prod(inner) * found.dtype.itemsize, bytearray()
+        while (memory := chunks.next_chunk()) is not None:
+            if pending:
+                pending += memory
+            else:
+                pending = memory
+            if whole := len(pending) - len(pending) % slice_bytes:
+                block, pending = (
+                    np.frombuffer(memoryview(pending)[:whole], found.dtype),
+                    pending[whole:],
+                )
+                yield block.reshape(shape, order=found.order)
+        if pending:
+            yield np.frombuffer(pending, found.dtype)

@@ -1,0 +1,106 @@
+//! The writer and the readers of file objects. Python holds a lock around each call.
+
+use std::io::Write;
+
+use intpress::internal::{ArrayChunks, RangeReader, check_options, check_type};
+use intpress::{ByteWriter, Error, Probe};
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use crate::file::File;
+use crate::{Layout, Settings, array, buffer, exception, layout_of, options, run};
+
+/// Compresses the memory of an array, piece by piece.
+#[pyclass]
+pub(crate) struct Writer(Option<ByteWriter<File>>);
+
+#[pymethods]
+impl Writer {
+    /// Unless the array `is_shaped`, only the type of its layout counts.
+    #[new]
+    fn new(file: Py<PyAny>, layout: Layout, is_shaped: bool, settings: Settings) -> PyResult<Self> {
+        let (array, options) = (array(layout)?, options(&settings)?);
+        check_options(&options).map_err(exception)?;
+        check_type(array.element.number_type(), &options).map_err(exception)?;
+        Ok(Self(Some(match is_shaped {
+            true => ByteWriter::for_array(File(file), &array, &options).map_err(exception)?,
+            false => ByteWriter::new(File(file), array.element, &options),
+        })))
+    }
+
+    fn write(&mut self, py: Python, memory: PyBuffer<u8>, threads: usize) -> PyResult<()> {
+        let (writer, memory) = (self.0.as_mut().ok_or_else(closed)?, buffer::bytes(&memory)?);
+        run(py, threads, || writer.write_all(memory).map_err(unwrapped))
+    }
+
+    fn flush(&mut self, py: Python, threads: usize) -> PyResult<()> {
+        let writer = self.0.as_mut().ok_or_else(closed)?;
+        run(py, threads, || writer.flush().map_err(unwrapped))
+    }
+
+    fn finish(&mut self, py: Python, threads: usize) -> PyResult<()> {
+        let writer = self.0.take().ok_or_else(closed)?;
+        run(py, threads, || writer.finish()).map(drop)
+    }
+}
+
+fn closed() -> PyErr {
+    PyValueError::new_err("the writer is closed")
+}
+
+fn unwrapped(error: std::io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Io)
+}
+
+/// Decodes ranges of a file that can seek.
+#[pyclass]
+pub(crate) struct Ranges(RangeReader<File>);
+
+#[pymethods]
+impl Ranges {
+    #[new]
+    fn new(py: Python, file: Py<PyAny>) -> PyResult<Self> {
+        run(py, 1, || RangeReader::new(File(file))).map(Self)
+    }
+
+    fn layout(&mut self, py: Python) -> PyResult<Layout> {
+        run(py, 1, || self.0.array()).map(layout_of)
+    }
+
+    /// Fills the memory with values of this element, from `start` on.
+    fn read_into(
+        &mut self,
+        py: Python,
+        element: &str,
+        start: u64,
+        mut memory: PyBuffer<u8>,
+        threads: usize,
+    ) -> PyResult<()> {
+        let (element, memory) =
+            (element.parse().map_err(exception)?, buffer::bytes_mut(&mut memory)?);
+        run(py, threads, || self.0.read_memory(element, start, memory))
+    }
+}
+
+/// Decodes a file front to back.
+#[pyclass]
+pub(crate) struct Chunks(ArrayChunks<File>);
+
+#[pymethods]
+impl Chunks {
+    #[new]
+    fn new(py: Python, file: Py<PyAny>) -> PyResult<Self> {
+        run(py, 1, || Probe::new(File(file))).map(ArrayChunks::new).map(Self)
+    }
+
+    fn layout(&self) -> Layout {
+        layout_of(self.0.array.clone())
+    }
+
+    /// The memory of the next chunk's values, unless the file has ended.
+    fn next_chunk<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyByteArray>>> {
+        Ok(run(py, 1, || self.0.next_chunk())?.map(|memory| PyByteArray::new(py, memory)))
+    }
+}
