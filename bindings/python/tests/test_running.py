@@ -69,7 +69,7 @@ def test_the_gil_is_released(image: np.ndarray, name: str) -> None:
         gate.release()
         for _ in range(200):
             if not ran:
-                getattr(intpress._native, name)(*arguments)
+                getattr(intpress._native, name)(*arguments, 0)
         assert ran
     finally:
         sys.setswitchinterval(interval)

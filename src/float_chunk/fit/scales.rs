@@ -33,8 +33,11 @@ pub(super) const STRAY_BITS: f32 = 16.0;
 /// program has set its CPU to flush those to zero.
 const MAGNITUDES: std::ops::Range<f64> = 1e-21..1e21;
 
-/// The powers of ten up to this one are exact.
-const MAX_DIGITS: u32 = 22;
+/// The powers of ten that are exact.
+const POWERS: [f64; 23] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+];
 
 /// A base-2 logarithm that is within 0.09, and the same on every machine.
 fn lg(magnitude: f64) -> f32 {
@@ -61,7 +64,7 @@ pub(super) struct Fitter<'a> {
 impl Fitter<'_> {
     /// The distance from a value to the next float.
     fn ulp(self, value: f64) -> f64 {
-        binade(value) / (1_u64 << fraction_bits(self.width)) as f64
+        binade(value) * if self.width == SINGLE { f32::EPSILON.into() } else { f64::EPSILON }
     }
 
     /// How many floats lie from a guess to a value.
@@ -122,16 +125,19 @@ impl Fitter<'_> {
 
     /// The best number of decimal places.
     pub(super) fn decimal(self) -> Option<Fit> {
+        /// How near to whole a count has to be. One in 25 is by chance.
+        const NEAR: f64 = 0.02;
+
         let middle = self.sample.magnitude_at(0.5);
-        let powers = (0..=MAX_DIGITS).map(|digits| 10_u128.pow(digits) as f64);
         // Fewer places lose most values, and more save nothing.
-        let powers = powers.filter(|power| power * middle >= 0.5 && power * self.ulp(middle) < 0.5);
+        let ulp = self.ulp(middle);
+        let powers = POWERS.into_iter().filter(|power| power * middle >= 0.5 && power * ulp < 0.5);
         // Pricing is slow, and few powers make any of the values whole.
         let spread = self.sample.values.iter().step_by(self.sample.values.len().div_ceil(8));
-        let is_near = |count: f64| (count - nearest(count)).abs() < 0.02;
+        let is_near = |count: f64| (count - nearest(count)).abs() < NEAR;
         let is_likely = |power: &f64| {
             let near = spread.clone().filter(|&value| is_near(value * power)).count();
-            2 * near >= spread.len() || power * self.ulp(middle) > 0.02
+            2 * near >= spread.len() || power * ulp > NEAR
         };
         let fit = self.best(&mut powers.filter(is_likely).map(Scale::over))?;
         Some(self.with_common_factor(fit))
@@ -234,9 +240,8 @@ impl Fitter<'_> {
 }
 
 /// The nearest decimal with so many significant digits to a positive number, where that is easy.
-fn round_to_digits(number: f64, digits: u32) -> f64 {
-    let least = 10_u64.pow(digits - 1) as f64;
-    let mut powers = (0..=MAX_DIGITS).map(|places| 10_u128.pow(places) as f64);
+fn round_to_digits(number: f64, digits: usize) -> f64 {
+    let (least, mut powers) = (POWERS[digits - 1], POWERS.into_iter());
     powers
         .find(|power| number * power >= least)
         .map_or(number, |power| nearest(number * power) / power)
