@@ -145,7 +145,7 @@ def test_arrays_saved_one_after_another_give_all_their_values(
     data = command("compress", given=saved(*np.split(values, 10)))
     np.testing.assert_array_equal(intpress.decompress(data), values, strict=True)
 
-    for other, message in [("i2", "i16, not i32"), ("f8", "an array that was kept as bytes")]:
+    for other, message in [("i2", "i16, not i32"), ("f8", "f64, not i32"), ("c8", "kept as bytes")]:
         data = command("compress", given=saved(values, values.astype(other)))
         with pytest.raises(intpress.IntpressError, match=message):
             intpress.decompress(data)
