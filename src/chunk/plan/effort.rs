@@ -81,7 +81,7 @@ impl Effort {
     /// The lower level to write as well, given a result of so many bits for `len` values.
     pub(in crate::chunk) fn also_tries(&self, bits: usize, len: usize) -> Option<&'static Self> {
         /// With more values than this to a bit, a few rare ones make up the size, and samples miss them.
-        const SPARSE: usize = 8;
+        const SPARSE: usize = 4;
         /// A result of under a bit per value, with `len` clamped to this range, is mostly fields and
         /// tables, which estimates only roughly allow for.
         const SMALL: std::ops::RangeInclusive<usize> = 256..=8192;

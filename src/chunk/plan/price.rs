@@ -17,6 +17,9 @@ const MAX_CONTENDERS: usize = 4;
 /// Under this many bits per value, an estimate rests on one or two values of its sample.
 const FEW_BITS: f32 = 0.125;
 
+/// Under one bit per value, it rests on a few dozen, and may be off by this share.
+const SPARSE_ERROR: f32 = 0.3;
+
 /// A transform that can also follow another waits for that one if it saves this share of the bits.
 /// Tuned on the corpus.
 const DEFERRING_GAIN: f32 = 0.08;
@@ -105,12 +108,14 @@ impl Offers {
         }
         // Estimates are of the mean length, and say little about any other penalty.
         let is_linear = study.planner.penalty.is_linear();
-        let is_guesswork = !is_linear
-            || (study.round() == Round::Shape
-                && study.bits() < FEW_BITS
-                && study.effort().settles_doubts());
-        let margin =
-            if is_guesswork { f32::INFINITY } else { study.effort().tie_margin * study.bits() };
+        let is_doubted = |bits: f32| {
+            study.round() == Round::Shape && study.bits() < bits && study.effort().settles_doubts()
+        };
+        let margin = match study.effort().tie_margin {
+            _ if !is_linear || is_doubted(FEW_BITS) => f32::INFINITY,
+            _ if is_doubted(1.0) => SPARSE_ERROR * study.bits(),
+            share => share * study.bits(),
+        };
         let mut prices: Vec<f32> = self.offers.iter().map(|offer| offer.price(study)).collect();
         let (mut routes, mut ceiling) = (Vec::new(), f32::INFINITY);
         // Of equal prices, the last offer is the plainest.

@@ -206,7 +206,10 @@ impl Division {
     fn write(self, writer: &mut Writer, stream: Stream, rest: Plan) -> Result<(), Fault> {
         let (quotients, remainders) = self.split(stream.values);
         self.write_fields(writer, remainders.is_some());
-        writer.stream(stream.replaced(quotients.values(), Sign::Unsigned), rest)?;
+        // Lags that were too faint among the large values may show among their quotients.
+        let mut whole = stream.replaced(quotients.values(), Sign::Unsigned);
+        whole.geometry.closest_lag.take_if(|lag| *lag == 1);
+        writer.stream(whole, rest)?;
         remainders.map_or(Ok(()), |remainders| {
             writer.stream(
                 Stream::flat(remainders.values(), Sign::Either),

@@ -7,6 +7,9 @@ use super::shared::prelude::*;
 /// What whole-bit prefixes lose on an exception and its gap together. Measured on the corpus.
 const ROUNDING_BITS: f32 = 0.06;
 
+/// What the gaps' codebook takes, if it is a named one.
+const CODEBOOK_BITS: f32 = 24.0;
+
 pub(in crate::chunk) struct Runs;
 
 impl Method for Runs {
@@ -26,9 +29,10 @@ impl Method for Runs {
         let survey = study.survey();
         if survey.share > study.effort().runs_min_share {
             let exceptions = 1.0 - survey.share;
-            let route = Route::to(study.open.flattened().without(&[Kind::Runs, Kind::Matches]));
+            let route = Route::to(study.open.flattened().without(&[Kind::Matches]));
             let route = route.via_scaled(Kind::Runs, exceptions, of(survey.mode));
-            offers.add(study.ideal_bits() + ROUNDING_BITS * exceptions, route);
+            let extra = ROUNDING_BITS * exceptions + CODEBOOK_BITS / study.len() as f32;
+            offers.add(study.ideal_bits() + extra, route);
         }
     }
 
@@ -59,7 +63,9 @@ fn of(common: u64) -> Step {
             let values = values.typed::<L>();
             Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
         });
-        writer.stream(Stream::flat(others.values(), sign), rest)?;
+        // The gaps may have runs of their own, as those between regular steps do.
+        let open = rest.open.without(&[Kind::Runs]);
+        writer.stream(Stream::flat(others.values(), sign), Plan { open, ..rest })?;
         writer.stream(
             Stream::flat(Values::new(&exceptions::gaps(&positions)), Sign::Unsigned),
             Plan::open(rest.open),

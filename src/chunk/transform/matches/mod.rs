@@ -29,6 +29,10 @@ const MAX_SHARE: f32 = 0.75;
 /// and masks are like that, and differences would only multiply their distinct values.
 const PLATEAU_SHARE: f32 = 0.5;
 
+/// So they are if differences save less than this share. Phrases have few distinct differences, which
+/// therefore look like a gain, but each break between phrases would spoil two of them.
+const SLIGHT_GAIN: f32 = 0.2;
+
 /// A probe searches stretches from all over the stream: this many, of this many values, but at most one
 /// part in [`PROBED_PART`] of it.
 const PROBES: usize = 8;
@@ -96,19 +100,17 @@ impl Method for Matches {
         if len < if is_thorough { SHORTEST_IF_THOROUGH } else { SHORTEST } || study.is_minor() {
             return;
         }
-        let (bits, is_worth_a_look) = match study.round() {
-            Round::Shape => {
-                let (differences, best) = (study.differences(), study.differences().best());
-                (
-                    differences.plain_bits,
-                    !best.lags.is_empty() && (best.share >= PLATEAU_SHARE || is_thorough),
-                )
-            }
-            Round::Refine => (study.bits(), study.survey().share < MAX_SHARE),
-        };
         let is_first = study.round() == Round::Shape;
-        let is_quick = !is_thorough && !is_first;
-        if !is_worth_a_look || (is_quick && !keys_recur(study)) {
+        let is_level = is_first && study.differences().best().share >= PLATEAU_SHARE;
+        let (bits, is_worth_a_look) = if is_first {
+            let (plain, best) = (study.differences().plain_bits, study.differences().best());
+            let is_close = best.bits > plain * (1.0 - SLIGHT_GAIN);
+            (plain, !best.lags.is_empty() && (is_level || is_close || is_thorough))
+        } else {
+            (study.bits(), study.survey().share < MAX_SHARE)
+        };
+        let is_quick = !is_thorough && !is_level;
+        if !is_worth_a_look || (is_quick && !keys_recur(study, bits)) {
             return;
         }
         let prices = Prices::new(study.survey());
@@ -211,9 +213,12 @@ fn stretches(study: &Study) -> Vec<usize> {
 
 /// Whether the keys in a few stretches recur more often than by chance. That is far quicker to tell than
 /// what matches save.
-fn keys_recur(study: &Study) -> bool {
+fn keys_recur(study: &Study, value_bits: f32) -> bool {
+    /// Among few distinct values, pairs recur so often by chance that they hide the repeats.
+    const SHORTEST_KEY: usize = 3;
+
     let starts = stretches(study);
-    let (key, probed) = (key_len(KEY_BITS, study.bits()), starts.len() * PROBE_LEN);
+    let (key, probed) = (key_len(KEY_BITS, value_bits).max(SHORTEST_KEY), starts.len() * PROBE_LEN);
     let (mut index, mut distances) = (Index::new(study.values(), key, probed), [0; PROBE_LEN]);
     let (mut done, mut recurring, mut by_chance) = (0, 0, 0);
     for start in starts {
