@@ -37,7 +37,7 @@ fn assert_near_pco(folder: &Path, limits: [f64; 3]) {
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "npy")) {
         let own = readers.iter().find_map(|ratios| ratios(&path));
         let own @ [_, default, best] = own.unwrap_or_else(|| panic!("{path:?} is not of integers"));
-        assert!(default <= 1.04 && best <= 1.03, "{}: {default}, {best}", path.display());
+        assert!(default <= 1.02 && best <= 1.02, "{}: {default}, {best}", path.display());
         all.push(own);
     }
     assert!(!all.is_empty());
@@ -57,5 +57,5 @@ fn no_sample_is_much_larger_than_with_pco() {
 #[ignore = "its limits are those of the benchmarks' corpus, which INTPRESS_CORPUS must name"]
 fn the_reference_corpus_is_smaller_than_with_pco() {
     let corpus = std::env::var_os("INTPRESS_CORPUS").expect("INTPRESS_CORPUS is not set");
-    assert_near_pco(Path::new(&corpus), [1.08, 0.95, 0.92]);
+    assert_near_pco(Path::new(&corpus), [1.0, 0.90, 0.87]);
 }

@@ -14,8 +14,10 @@ const STEP_BITS: f32 = 40.0;
 /// The most routes that are written in full. Tuned on the corpus: a fifth saves next to nothing.
 const MAX_CONTENDERS: usize = 4;
 
-/// Under this many bits per value, an estimate rests on one or two values of its sample.
+/// Under this many bits per value, an estimate rests on one or two values of its sample. It may be off
+/// by several times as much.
 const FEW_BITS: f32 = 0.125;
+const GUESS_ERROR: f32 = 4.0;
 
 /// Under one bit per value, it rests on a few dozen, and may be off by this share.
 const SPARSE_ERROR: f32 = 0.3;
@@ -112,7 +114,8 @@ impl Offers {
             study.round() == Round::Shape && study.bits() < bits && study.effort().settles_doubts()
         };
         let margin = match study.effort().tie_margin {
-            _ if !is_linear || is_doubted(FEW_BITS) => f32::INFINITY,
+            _ if !is_linear => f32::INFINITY,
+            _ if is_doubted(FEW_BITS) => FEW_BITS * GUESS_ERROR,
             _ if is_doubted(1.0) => SPARSE_ERROR * study.bits(),
             share => share * study.bits(),
         };

@@ -21,6 +21,11 @@ const FORECAST_MARGIN: f32 = 0.01;
 /// share of the sample that was seen once. Tuned on the corpus.
 const SINGLES_MARGIN: f32 = 0.12;
 
+/// A list of more entries than this, far apart, takes several times as long to build as coding the values
+/// does. So its promise has to hold on a second sample of this size.
+const LONG_LIST: usize = 512;
+const SECOND_SAMPLE: usize = 1 << 14;
+
 pub(in crate::chunk) struct Dictionary;
 
 impl Method for Dictionary {
@@ -39,13 +44,20 @@ impl Method for Dictionary {
     fn propose(study: &Study, offers: &mut Offers) {
         let (survey, len) = (study.survey(), study.len());
         // Under a penalty it gives each value the best length that there is, so it is always tried.
-        let is_promising = match study.planner.penalty.is_linear() {
-            true => estimate(survey).is_some_and(|bits| {
+        let is_linear = study.planner.penalty.is_linear();
+        let promises = |survey: &Survey| {
+            estimate(survey).is_some_and(|bits| {
                 bits < study.ceiling(Kind::Dictionary.time()) && !offers.beat(bits, study)
-            }),
-            false => repeats(survey),
+            })
         };
+        let is_promising = if is_linear { promises(survey) } else { repeats(survey) };
         if !is_promising || offers.defers(Kind::Dictionary, study) {
+            return;
+        }
+        let is_slow = survey.range >= entries::MAX_CELLS
+            && survey.histogram.values().len() > LONG_LIST
+            && len > 4 * SECOND_SAMPLE;
+        if is_linear && is_slow && !promises(&Survey::new(study.values(), SECOND_SAMPLE)) {
             return;
         }
         let entries = Entries::by_count(study.values(), 1);

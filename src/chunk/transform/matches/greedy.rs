@@ -7,7 +7,7 @@ use super::compare::Text;
 use super::found::Found;
 use super::index::{BATCH, Index};
 use super::literals::{BIT, Prices};
-use crate::kernel::{BLOCK, Scratch, Tier, Values, vectorised};
+use crate::kernel::{BLOCK, Lane, Scratch, Tier, Values, vectorised, with_lane};
 
 /// The bits of a match's gap and length, and of its distance if that is the last one again, or that of a
 /// neighbour. Any other distance adds its logarithm to the third. Tuned on the corpus.
@@ -43,6 +43,8 @@ impl Tally {
         self.saved as f32 / self.price.max(1) as f32
     }
 }
+
+type Starts = [u64; BATCH / BLOCK + 1];
 
 /// Some consecutive positions.
 struct Batch<'a> {
@@ -94,12 +96,8 @@ pub(super) struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    pub(super) fn new(
-        values: Values<'a>,
-        prices: &'a Prices,
-        near: &'a [usize],
-        index: Index<'a>,
-    ) -> Self {
+    pub(super) fn new(prices: &'a Prices, near: &'a [usize], index: Index<'a>) -> Self {
+        let values = index.values;
         Self {
             values,
             prices,
@@ -126,11 +124,7 @@ impl<'a> Finder<'a> {
             self.prices.running_totals(self.values.part(start..start + len), &mut totals);
             let batch =
                 Batch { start, text, distances: &distances[..len], totals: &totals[..=len] };
-            if self.near.is_empty() {
-                self.follow_keys(&batch)
-            } else {
-                self.try_everywhere(&batch)
-            };
+            self.parse(&batch, &self.starts(&batch));
             self.at = batch.end().max(self.found.end);
             self.tally.price += batch.price(start..self.at);
             self.tally.values += self.at - start;
@@ -138,63 +132,71 @@ impl<'a> Finder<'a> {
         self.tally.matches = self.found.gaps.len();
     }
 
-    /// Compares values only where their key has occurred before.
-    fn follow_keys(&mut self, batch: &Batch) {
+    /// A bit for each position at which a match may begin: its key has occurred before, or it and the next
+    /// value equal those at a near distance. One more word of zeros follows.
+    fn starts(&self, batch: &Batch) -> Starts {
+        let mut flags = [[0; BLOCK]; BATCH / BLOCK];
+        let own = &mut flags.as_flattened_mut()[..batch.distances.len()];
+        vectorised!(|_| for (flag, &distance) in own.iter_mut().zip(batch.distances) {
+            *flag = u8::from(distance > 0);
+        });
+        for &distance in self.near.iter().filter(|&&distance| distance < batch.end()) {
+            let first = batch.start.max(distance);
+            let own = &mut own[first - batch.start..];
+            with_lane!(self.values.width, |L| {
+                let values = self.values.typed::<L>();
+                vectorised!(|_| flag_pairs(&values[first..], &values[first - distance..], own));
+            });
+        }
+        let mut starts = [0; _];
+        vectorised!(|tier| for (word, flags) in starts.iter_mut().zip(&flags) {
+            *word = tier.at_least(tier.load(flags), 1);
+        });
+        starts
+    }
+
+    fn parse(&mut self, batch: &Batch, starts: &Starts) {
         vectorised!(|tier| {
-            let mut flags = [[0; BLOCK]; BATCH / BLOCK];
-            for (flag, &distance) in flags.as_flattened_mut().iter_mut().zip(batch.distances) {
-                *flag = u8::from(distance > 0);
-            }
-            let mut seen = [0; BATCH / BLOCK + 1];
-            for (seen, flags) in seen.iter_mut().zip(&flags) {
-                *seen = tier.at_least(tier.load(flags), 1);
-            }
             let mut next = 0;
             while next < batch.distances.len() {
-                let words =
-                    u128::from(seen[next / BLOCK]) | u128::from(seen[next / BLOCK + 1]) << BLOCK;
-                let skipped = ((words >> (next % BLOCK)) as u64).trailing_zeros() as usize;
-                next += skipped;
-                if skipped < BLOCK {
-                    let (at, distance) = (batch.start + next, batch.distances[next] as usize);
-                    let own = self.measure(tier, batch, at, distance, FAR_BITS + distance.ilog2());
-                    if own.saving > 0 {
-                        self.take(batch, own);
+                let [low, high] = [0, 1].map(|word| u128::from(starts[next / BLOCK + word]));
+                let skipped = (((low | high << BLOCK) >> (next % BLOCK)) as u64).trailing_zeros();
+                next += skipped as usize;
+                if skipped < u64::BITS {
+                    let best = self.best(tier, batch, batch.start + next);
+                    if best.saving > 0 {
+                        self.take(batch, best);
                     }
-                    // A key within a match that does not pay mostly leads to the same one.
-                    next = own.end.max(at + 1) - batch.start;
+                    next = best.end.max(batch.start + next + 1) - batch.start;
                 }
             }
         });
     }
 
-    /// Compares the values at each position with their neighbours too.
-    fn try_everywhere(&mut self, batch: &Batch) {
-        vectorised!(|tier| {
-            let mut at = batch.start;
-            while at < batch.end() {
-                let (mut best, far) =
-                    (Match::default(), batch.distances[at - batch.start] as usize);
-                for candidate in 0..self.near.len() + 2 {
-                    let (distance, bits) = match self.near.get(candidate.wrapping_sub(1)) {
-                        _ if candidate == 0 => (self.found.last_distance(), REPEAT_BITS),
-                        Some(&near) => (near, NEAR_BITS),
-                        None => (far, FAR_BITS + far.max(1).ilog2()),
-                    };
-                    // Candidates come cheapest first, so only a longer one can save more.
-                    if (1..=at).contains(&distance)
-                        && batch.text.may_agree(at.max(best.end), distance)
-                    {
-                        let own = self.measure(tier, batch, at, distance, bits);
-                        best = if own.saving > best.saving { own } else { best };
-                    }
-                }
-                if best.saving > 0 {
-                    self.take(batch, best);
-                }
-                at = best.end.max(at + 1);
+    /// The match at a position that saves most. With only its key to go by, that may save nothing, and
+    /// then the keys within it would mostly lead to the same one.
+    #[inline(always)]
+    fn best<T: Tier>(&self, tier: T, batch: &Batch, at: usize) -> Match {
+        let far = batch.distances[at - batch.start] as usize;
+        let far_bits = FAR_BITS + far.max(1).ilog2();
+        if self.near.is_empty() {
+            return self.measure(tier, batch, at, far, far_bits);
+        }
+        let mut best = Match::default();
+        for candidate in 0..self.near.len() + 2 {
+            let (distance, bits) = match self.near.get(candidate.wrapping_sub(1)) {
+                _ if candidate == 0 => (self.found.last_distance(), REPEAT_BITS),
+                Some(&near) => (near, NEAR_BITS),
+                None => (far, far_bits),
+            };
+            // Candidates come cheapest first, so only a longer one can save more.
+            if (1..=at).contains(&distance) && batch.text.may_agree(best.end.max(at + 1), distance)
+            {
+                let own = self.measure(tier, batch, at, distance, bits);
+                best = if own.saving > best.saving { own } else { best };
             }
-        });
+        }
+        best
     }
 
     /// The match around a position at a distance that costs `bits`.
@@ -226,5 +228,15 @@ impl<'a> Finder<'a> {
         if length >= RUN && [length / 4, length / 2, length - 1].into_iter().all(is_alike) {
             self.tally.saved_by_runs += saving;
         }
+    }
+}
+
+/// Sets the flag of each value that equals its counterpart, if the next one does too.
+#[inline(always)]
+fn flag_pairs<L: Lane>(own: &[L], earlier: &[L], flags: &mut [u8]) {
+    let len = flags.len().min(own.len() - 1);
+    let (own, earlier, flags) = (&own[..=len], &earlier[..=len], &mut flags[..len]);
+    for i in 0..len {
+        flags[i] |= u8::from((own[i] == earlier[i]) & (own[i + 1] == earlier[i + 1]));
     }
 }

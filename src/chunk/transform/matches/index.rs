@@ -38,7 +38,7 @@ fn term<L: Lane>(value: L, factor: u32) -> u32 {
 }
 
 pub(super) struct Index<'a> {
-    values: Values<'a>,
+    pub(super) values: Values<'a>,
     key: usize,
     /// For each slot, its latest entry or zero.
     latest: Scratch<u32>,

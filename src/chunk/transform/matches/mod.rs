@@ -70,9 +70,10 @@ const PASS: f32 = 0.06;
 const MAX_VOCABULARY: usize = 1024;
 
 /// Matches are looked up by as many values as have about this many bits. From about 26 on even the
-/// shortest pays, and with more there are fewer to find and to copy.
+/// shortest pays, and with more there are fewer to find and to copy. The shorter keys are for streams in
+/// which matches save much, and for a thorough search.
 const KEY_BITS: f32 = 36.0;
-const KEY_BITS_IF_THOROUGH: f32 = 26.0;
+const SHORT_KEY_BITS: f32 = 26.0;
 
 /// What a thorough search's numbers may take. Distances grow along a stream, and most gaps are empty.
 const NUMBERS: &[Kind] = &[Kind::Divisor, Kind::Runs, Kind::Pairs, Kind::Dictionary, Kind::Classes];
@@ -137,7 +138,8 @@ impl Method for Matches {
         if !is_sure && (!is_quick || saved(probe) < WORTH_A_TRIAL) {
             return;
         }
-        let mut finder = finder(study, &prices, &near, len);
+        let mut finder =
+            Finder::new(&prices, &near, index(study, &prices, is_sure && is_quick, len));
         for part in 1..=TRIAL_PARTS {
             finder.search(len * part / TRIAL_PARTS, len);
             if !is_sure && saved(finder.tally) < WORTH_GOING_ON {
@@ -165,7 +167,7 @@ impl Method for Matches {
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         let (prices, near) = (Prices::new(study.survey()), near(study.stream.geometry));
-        let mut finder = finder(study, &prices, &near, study.len());
+        let mut finder = Finder::new(&prices, &near, index(study, &prices, true, study.len()));
         finder.search(study.len(), study.len());
         let Finder { found, .. } = finder;
         Ok(into_step(study, found, prices, near))
@@ -243,23 +245,16 @@ fn keys_recur(study: &Study, value_bits: f32) -> bool {
 }
 
 /// For a search that will index about `indexed` positions.
-fn finder<'a>(
-    study: &Study<'a>,
-    prices: &'a Prices,
-    near: &'a [usize],
-    indexed: usize,
-) -> Finder<'a> {
-    let key_bits = if study.effort().is_thorough() { KEY_BITS_IF_THOROUGH } else { KEY_BITS };
-    let index =
-        Index::new(study.values(), key_len(key_bits, prices.mean_bits()), MAX_SLOTS.min(indexed));
-    Finder::new(study.values(), prices, near, index)
+fn index<'a>(study: &Study<'a>, prices: &Prices, is_short: bool, indexed: usize) -> Index<'a> {
+    let key_bits = if is_short || study.effort().is_thorough() { SHORT_KEY_BITS } else { KEY_BITS };
+    Index::new(study.values(), key_len(key_bits, prices.mean_bits()), MAX_SLOTS.min(indexed))
 }
 
 /// What matches save in a few stretches.
 fn probe(study: &Study, prices: &Prices, near: &[usize]) -> Tally {
     let (starts, is_thorough) = (stretches(study), study.effort().is_thorough());
     let indexed = if is_thorough { study.len() } else { starts.len() * PROBE_LEN };
-    let mut finder = finder(study, prices, near, indexed);
+    let mut finder = Finder::new(prices, near, index(study, prices, false, indexed));
     for start in starts {
         match is_thorough {
             true => finder.index.insert(finder.at, &mut Scratch::new(start - finder.at)),
