@@ -27,7 +27,9 @@ impl Page {
     pub fn all() -> Vec<Self> {
         let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
         let docs = docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-        let names = docs.chain(["README.md", "CONTRIBUTING.md"].map(String::from));
+        let names = docs.chain(
+            ["README.md", "CONTRIBUTING.md", "docs/zarr-extension/README.md"].map(String::from),
+        );
         names.filter(|name| name.ends_with(".md")).map(|name| Self::read(&name)).collect()
     }
 
