@@ -99,8 +99,8 @@ def print_means(results: list[dict[str, Score]]) -> None:
     for name in FILTERS:
         size, write, read = means(name)
         print(
-            f"| {name} | {size / peer_size:.2f} | {write:,.0f} | {write / peer_write:.1f} "
-            f"| {read:,.0f} | {read / peer_read:.1f} |"
+            f"| {name} | {size / peer_size:.2f} | {write:,.0f} | {write / peer_write:.3g} "
+            f"| {read:,.0f} | {read / peer_read:.3g} |"
         )
 
 
