@@ -74,4 +74,6 @@ pub use stream::{
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+    #[doc = include_str!("../docs/library.md")]
+    struct Library;
 }

@@ -9,6 +9,16 @@ use std::path::Path;
 use page::{Page, ROOT};
 
 #[test]
+fn every_page_with_rust_is_a_doctest() {
+    let library = include_str!("../../src/lib.rs");
+    for page in Page::all() {
+        let has_rust = page.blocks().any(|block| block.language == "rust");
+        let included = format!("include_str!(\"../{}\")", page.name);
+        assert!(!has_rust || library.contains(&included), "add {included} to src/lib.rs");
+    }
+}
+
+#[test]
 fn every_link_leads_to_a_file_and_a_heading() {
     let mut broken = Vec::new();
     for page in Page::all() {
