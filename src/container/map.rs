@@ -67,11 +67,23 @@ impl<R: Read + Seek> ChunkMap<R> {
         if start > end || end > self.mapped() {
             return Err(Error::OutOfRange { start, end, count: self.count()? });
         }
-        let first = self.entries.partition_point(|Entry { location, extent }| {
-            location.position + extent.count as u64 <= start
-        });
-        let after = self.entries.partition_point(|entry| entry.location.position < end);
-        Ok(first..if range.is_empty() { first } else { after })
+        if range.is_empty() {
+            return Ok(0..0);
+        }
+        Ok(self.chunk_at(start)..self.chunk_at(end - 1) + 1)
+    }
+
+    /// The number of the chunk that holds a value.
+    fn chunk_at(&self, position: u64) -> usize {
+        let end = |Entry { location, extent }: &Entry| location.position + extent.count as u64;
+        // Chunks are mostly of one length, and each step of a search would miss the cache.
+        let guess = position / self.entries[0].extent.count.max(1) as u64;
+        match usize::try_from(guess).ok().and_then(|guess| self.entries.get(guess)) {
+            Some(entry) if (entry.location.position..end(entry)).contains(&position) => {
+                guess as usize
+            }
+            _ => self.entries.partition_point(|entry| end(entry) <= position),
+        }
     }
 
     /// The numbers of all the chunks, with those that hold no values.

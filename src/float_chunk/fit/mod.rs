@@ -54,7 +54,7 @@ pub(super) fn first_stride(options: &Options, count: usize) -> Option<usize> {
 /// The plans to write, of which the shortest is kept. Only `Best` has more than one.
 pub(super) fn plans(floats: Values, position: u64, options: &Options) -> Vec<Plan> {
     let count = floats.len();
-    let chunk = Chunk { floats, whole: Fitted::to(View { floats, stride: 1 }) };
+    let chunk = Chunk { floats, whole: Fitted::to(View { floats, stride: 1, is_probe: false }) };
     let stride = first_stride(options, count);
     let columns = match stride {
         Some(columns) => (count / columns >= SHORTEST_COLUMN).then_some(Split::Columns(columns)),
@@ -101,17 +101,18 @@ struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    fn fit(&self, split: Split, part: usize) -> Fitted {
+    fn view(&self, split: Split, part: usize) -> View<'_> {
         let count = self.floats.len();
-        Fitted::to(match split {
-            Split::Columns(stride) => View { floats: self.floats.part(part..count), stride },
-            _ => View { floats: self.floats.part(split.range(part, count)), stride: 1 },
-        })
+        let (range, stride) = match split {
+            Split::Columns(columns) => (part..count, columns),
+            _ => (split.range(part, count), 1),
+        };
+        View { floats: self.floats.part(range), stride, is_probe: false }
     }
 
     /// The bits per value that a part saves by having a model of its own.
     fn gain_of(&self, split: Split, part: usize) -> f32 {
-        let own = self.fit(split, part);
+        let own = Fitted::to(View { is_probe: true, ..self.view(split, part) });
         // A flat stretch of an image suits many models.
         let is_few = split.parts(self.floats.len()) <= FEW_PARTS;
         // Where some parts need corrections and others do not, each value has to say which it is.
@@ -128,6 +129,13 @@ impl Chunk<'_> {
     /// The mean of that over some parts.
     fn gain(&self, split: Split) -> f32 {
         let parts = split.parts(self.floats.len());
+        // Many short parts are slow, and cannot predict each other. Where one scale suits them all,
+        // the chunk coder gets most of what coarser ones would save.
+        let is_suited =
+            !self.whole.model.scales.is_empty() && self.whole.corrections <= MIXED_CORRECTIONS;
+        if parts > FEW_PARTS && is_suited {
+            return 0.0;
+        }
         let probes = parts.min(PROBES);
         let probed = (0..probes).map(|probe| (2 * probe + 1) * parts / (2 * probes));
         probed.map(|part| self.gain_of(split, part)).sum::<f32>() / probes as f32
@@ -150,8 +158,9 @@ impl Chunk<'_> {
 
     /// The plans in which each part of a split has its own model, likeliest first.
     fn plans_of(&self, split: Split) -> Vec<Plan> {
-        let fits: Vec<Fitted> =
-            (0..split.parts(self.floats.len())).map(|part| self.fit(split, part)).collect();
+        let fits: Vec<Fitted> = (0..split.parts(self.floats.len()))
+            .map(|part| Fitted::to(self.view(split, part)))
+            .collect();
         let together = matches!(split, Split::Columns(_)).then(|| interleaved(&fits)).flatten();
         let is_likelier = are_alike(&fits);
         let mut plans =

@@ -8,6 +8,8 @@ use crate::kernel::{Values, Width};
 pub(super) struct View<'a> {
     pub(super) floats: Values<'a>,
     pub(super) stride: usize,
+    /// Whether the smallest sample will do.
+    pub(super) is_probe: bool,
 }
 
 impl View<'_> {
@@ -42,9 +44,15 @@ impl Sample {
     /// apart, which helps to find the step.
     pub(super) fn of(view: View) -> Self {
         let (population, width) = (view.len(), view.floats.width);
-        let size = (population / VALUES_PER_SAMPLE).clamp(*SIZES.start(), *SIZES.end());
+        let size = if view.is_probe { 0 } else { population / VALUES_PER_SAMPLE };
+        let size = size.clamp(*SIZES.start(), *SIZES.end());
         let stretches = size.min(population).div_ceil(2);
-        let get = |index: usize| view.floats.get(index * view.stride);
+        let bytes = view.floats.bytes();
+        let get = |index: usize| match (width.bytes(), index * view.stride) {
+            (2, at) => u16::from_le_bytes(bytes.as_chunks().0[at]).into(),
+            (4, at) => u32::from_le_bytes(bytes.as_chunks().0[at]).into(),
+            (_, at) => u64::from_le_bytes(bytes.as_chunks().0[at]),
+        };
         let magnitude = |bits: u64| bits & !width.sign();
 
         let (mut taken, mut firsts) = (Vec::with_capacity(size + 1), Vec::with_capacity(stretches));
