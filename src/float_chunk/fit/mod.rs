@@ -116,8 +116,9 @@ impl Chunk<'_> {
         // A flat stretch of an image suits many models.
         let is_few = split.parts(self.floats.len()) <= FEW_PARTS;
         // Where some parts need corrections and others do not, each value has to say which it is.
+        // Prices leave that out, so an exact part gets enough for one probe in three to decide.
         let is_unmixed = is_few && own.is_exact && self.whole.corrections > MIXED_CORRECTIONS;
-        let unmixing = if is_unmixed { 2.0 * LEAST_SAVING } else { 0.0 };
+        let unmixing = if is_unmixed { 4.0 * LEAST_SAVING } else { 0.0 };
         match own.sample.values.len() {
             0 => 0.0,
             ..lattice::LEAST_VALUES if !is_few => 0.0,
