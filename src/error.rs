@@ -104,6 +104,17 @@ pub enum Error {
         column: u64,
     },
 
+    /// Only the values of a text were asked for, and it holds more than integers.
+    ///
+    /// [`files::decompress`](crate::files::decompress) gives the text itself, or one of its columns.
+    #[non_exhaustive]
+    NotInteger {
+        /// A line that holds something else, counted from 1.
+        line: u64,
+        /// The column, counted from 1.
+        column: u64,
+    },
+
     /// More would be decoded than the [`Limit`](crate::Limit) allows.
     #[non_exhaustive]
     TooLarge {
@@ -188,6 +199,11 @@ impl fmt::Display for Error {
             Self::Gap { line, column } => {
                 write!(f, "line {line}, column {column} of the text is a gap: its value is missing")
             }
+            Self::NotInteger { line, column } => write!(
+                f,
+                "line {line}, column {column} of the text is not an integer; \
+                 decompress the text itself, or one column of it"
+            ),
             Self::TooLarge { bytes, limit } => write!(
                 f,
                 "decoding gives {bytes} bytes, past the limit of {limit}; \

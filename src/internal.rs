@@ -3,7 +3,9 @@
 pub use crate::chunk::{Parameter, StreamSummary, TransformInfo, Words, transforms};
 pub use crate::container::{check_options, check_type};
 pub use crate::files::compress::{Written, input_options, read_values};
-pub use crate::files::inspect::{ChunkSummary, FrameSummary, Summary, inspect, inspect_words};
+pub use crate::files::inspect::{
+    ChunkSummary, ColumnSummary, FrameSummary, Summary, inspect, inspect_words,
+};
 pub use crate::files::message::{Field, Phrase, phrases};
 pub use crate::files::meter::compress_measuring;
 pub use crate::info::ArrayChunks;

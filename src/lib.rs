@@ -50,6 +50,7 @@ mod settings;
 mod spec;
 mod stage;
 mod stream;
+mod table_chunk;
 mod text_chunk;
 mod varint;
 

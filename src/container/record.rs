@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{ChunkLocation, Element, Extent};
 use crate::integer::with_integer;
+use crate::table_chunk::Body;
 use crate::text_chunk::{DecodeCost, Table};
 use crate::{Error, Integer, Number, NumberType, Result, kernel};
 
@@ -105,6 +106,9 @@ impl Record {
                 memory: Extent::working_memory(self.extent.count),
                 ..DecodeCost::default()
             },
+            None if Body::is_table(body) => {
+                Body::read(body).map(|body| body.cost()).unwrap_or_default()
+            }
             None => Table::cost(body, self.extent.count),
         }
     }
@@ -137,8 +141,24 @@ impl Record {
         .map_err(|fault| self.location.error(fault))
     }
 
-    /// Replaces `table` with that of a verified body, reusing its memory.
+    /// The fields of a verified body, if it is of a text that holds more than integers.
+    pub(crate) fn table_body<'a>(&self, body: &'a [u8]) -> Result<Option<Body<'a>>> {
+        let is_table = self.location.element.is_none() && Body::is_table(body);
+        is_table.then(|| Body::read(body)).transpose().map_err(|fault| self.location.error(fault))
+    }
+
+    /// Fails if a verified body is of a text that holds more than integers.
+    pub(crate) fn check_integers(&self, body: &[u8]) -> Result<()> {
+        let Some(Body { preface, .. }) = self.table_body(body)? else { return Ok(()) };
+        Err(Error::NotInteger {
+            line: preface.non_integer.line,
+            column: preface.non_integer.column,
+        })
+    }
+
+    /// Replaces `table` with that of a verified body of integers, reusing its memory.
     pub(crate) fn read_table(&self, body: &[u8], table: &mut Table) -> Result<()> {
+        self.check_integers(body)?;
         let words = std::mem::take(table).words;
         if self.extent != Extent::EMPTY {
             let decoded = Table::decode(body, self.extent.count, words);

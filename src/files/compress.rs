@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::array::ArraySplitter;
 use super::element::Types;
 use super::message::{Field, Message};
-use super::text::{self, Column, ContentGuess, Delimiter, TextOptions};
+use super::text::{self, Column, ContentGuess, Delimiter, Takes, TextOptions};
 use super::{InputFormat, detect, npy};
 use crate::container::{self, Content, Element};
 use crate::stream::Input;
@@ -29,6 +29,9 @@ pub struct InputOptions {
     pub delimiter: Option<Delimiter>,
     /// How many lines of a text come before its data.
     pub header_lines: Option<u64>,
+    /// Refuse a text that holds anything but integers and gaps. An integer `element` implies that, and
+    /// so do a `column`, a shape, a row length and version 1 of the format.
+    pub strict: bool,
     /// Whether an `.npy` file that is cut, or has a header that cannot be read, is taken too.
     any_bytes: bool,
 }
@@ -45,14 +48,32 @@ impl InputOptions {
             delimiter: self.delimiter,
             header_lines: self.header_lines,
             bounds: self.element.and_then(|element| element.number.integer_type()),
+            ..TextOptions::default()
+        }
+    }
+
+    /// What asks for a text of integers alone, if anything does.
+    fn demand_for_integers(&self, options: &Options) -> Option<Message> {
+        let option = |field| Some(Message::new("").option(field));
+        match () {
+            () if self.column.is_some() => option(Field::Column),
+            () if self.strict => option(Field::Strict),
+            () if self.element.is_some() => option(Field::Element),
+            () if options.shape.is_some() => Some(Message::new("a shape")),
+            () if options.row_length.is_some() => Some(Message::new("a row length")),
+            () => (options.format_version() == 1).then(|| Message::new("format version 1")),
         }
     }
 
     /// Whether a file that starts with `sample` is text, if no option says so.
-    fn takes_for_text(&self, sample: &[u8]) -> bool {
+    fn takes_for_text(&self, sample: &[u8], takes_any: bool) -> bool {
+        if self.element.or(self.extension).is_none() && text::is_plain_text(sample) {
+            return true;
+        }
         match text::recognise(sample, sample.len() < detect::SAMPLE) {
             ContentGuess::Integers => true,
             ContentGuess::Text => self.element.or(self.extension).is_none(),
+            ContentGuess::Garbled => self.strict || (takes_any && self.extension.is_none()),
             ContentGuess::Binary => false,
         }
     }
@@ -106,7 +127,8 @@ pub(super) fn write_frames(
     container::check_options(options)?;
     let mut report = Report::default();
     let types = if options.format_version() == 1 { Types::Integers } else { Types::All };
-    match identify(input, input_options, types, &mut report)? {
+    let demand = input_options.demand_for_integers(options);
+    match identify(input, input_options, types, demand.is_none(), &mut report)? {
         Identified::Raw(element) => {
             if let Some(bytes) = input.remaining() {
                 container::check_count(options, (bytes / element.size()) as u64)?;
@@ -124,7 +146,13 @@ pub(super) fn write_frames(
             // Each array has been checked by its header.
             return Ok(Written { report, shape_check: Ok(()) });
         }
-        Identified::Text => report = text::compress(input, input_options.of_text(), options, out)?,
+        Identified::Text(takes) => {
+            let way_out = demand.map(|demand| {
+                Message::new("without ").join(demand).text(", any text is taken whole")
+            });
+            let text = TextOptions { takes, way_out, ..input_options.of_text() };
+            report = text::compress(input, text, options, out)?;
+        }
     }
     Ok(Written { shape_check: container::check_count(options, report.values), report })
 }
@@ -140,7 +168,7 @@ pub fn read_values(
     visit: &mut dyn FnMut(&[i128]),
 ) -> Result<Report> {
     let mut report = Report::default();
-    match identify(input, input_options, Types::Integers, &mut report)? {
+    match identify(input, input_options, Types::Integers, false, &mut report)? {
         Identified::Raw(element) => {
             let mut splitter = ArraySplitter::new(element, None);
             splitter.read(input, visit)?;
@@ -152,7 +180,7 @@ pub fn read_values(
             })?;
             report.add_trailer(io::copy(&mut input.reader(), &mut io::sink())?);
         }
-        Identified::Text => return text::read_values(input, input_options.of_text(), visit),
+        Identified::Text(_) => return text::read_values(input, input_options.of_text(), visit),
     }
     Ok(report)
 }
@@ -224,21 +252,26 @@ enum Identified {
     Raw(Element),
     /// The header has been taken from the input.
     Npy(npy::Header),
-    Text,
+    Text(Takes),
 }
 
-/// Finds what the input is, and refuses what `input_options` says that does not suit it.
+/// Finds what the input is, and refuses what `input_options` says that does not suit it. Unless the
+/// caller `takes_any` text, it wants one of integers.
 fn identify(
     input: &mut Input,
     input_options: &InputOptions,
     types: Types,
+    takes_any: bool,
     report: &mut Report,
 ) -> Result<Identified> {
     container::check_tier()?;
     // A live pipe is judged by what has come when it first stalls, if that can tell anything.
     let tells_nothing = |bytes: &[u8]| {
-        let may_be_header =
-            || bytes.ends_with(b"\n") && text::recognise(bytes, true) == ContentGuess::Text;
+        let may_be_header = || {
+            bytes.ends_with(b"\n")
+                && text::recognise(bytes, true) == ContentGuess::Text
+                && !(takes_any && text::has_rows(bytes))
+        };
         npy::MAGIC.starts_with(bytes) || (input_options.format.is_none() && may_be_header())
     };
     while input.peek(detect::SAMPLE)?.stalled && tells_nothing(input.peek(detect::SAMPLE)?.bytes) {
@@ -252,9 +285,16 @@ fn identify(
         (Field::HeaderLines, input_options.header_lines.is_some()),
     ];
     let of_text = of_text.into_iter().find_map(|(field, given)| given.then_some(field));
+    let is_untold =
+        input_options.format.is_none() && input_options.extension.is_none() && of_text.is_none();
+    if takes_any && is_untold && detect::is_archive(sample) {
+        return Ok(Identified::Text(Takes::Bytes));
+    }
     let format = input_options.format.unwrap_or_else(|| match () {
         () if sample.starts_with(npy::MAGIC) => InputFormat::Npy,
-        () if of_text.is_some() || input_options.takes_for_text(sample) => InputFormat::Text,
+        () if of_text.is_some() || input_options.takes_for_text(sample, takes_any) => {
+            InputFormat::Text
+        }
         () => InputFormat::Raw,
     });
     if let Some(field) = of_text.filter(|_| format != InputFormat::Text) {
@@ -273,7 +313,7 @@ fn identify(
             .text(" out, or add ")
             .setting(Field::InputFormat, "raw")
             .into_error()),
-            _ => Ok(Identified::Text),
+            _ => Ok(Identified::Text(if takes_any { Takes::AnyText } else { Takes::Integers })),
         },
         InputFormat::Raw => raw_element(sample, input_options, types, report).map(Identified::Raw),
         InputFormat::Npy if input_options.any_bytes && input_options.element.is_none() => {

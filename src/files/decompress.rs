@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use super::message::{Field, Message};
 use super::render::{Job, Target};
-use super::{Array, InputFormat, OutputFormat};
+use super::{Array, Column, InputFormat, OutputFormat, column};
 use crate::container::{ChunkMap, Content, Element, Record, Walker};
 use crate::stream::{Input, Pipeline, Selection};
-use crate::{Error, Result};
+use crate::{Error, NumberType, Result};
 
 /// What to make of compressed data. By default, it is the original file.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,9 @@ pub struct OutputOptions {
     /// The type and byte order of raw or `.npy` output. An array's values keep their type. Those
     /// of a text take any that holds them, by default `i64`.
     pub element: Option<Element>,
+    /// Write only this column of a text, by default as text. A selection then counts its cells. Binary
+    /// values get the type that suits the column: `i64`, `f64` or a time, and in an `.npy` file, strings.
+    pub column: Option<Column>,
     /// Leave out the missing cells of a text, rather than fail at the first.
     pub skip_gaps: bool,
     /// Refuse to write anything but text, as is wise for a terminal.
@@ -40,6 +43,9 @@ pub fn decompress(
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
     options.check()?;
+    if let Some(column) = &options.column {
+        return column::decompress(input, column, options, out);
+    }
     let pipeline = input.pipeline();
     let mut finder =
         ChunkFinder { input, options, walker: Walker::default(), target: None, seen: 0 };
@@ -112,7 +118,9 @@ pub fn decompress_seeking(
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
     options.check()?;
-    if options.is_original() {
+    if let Some(column) = &options.column {
+        return column::decompress_seeking(file, column, options, out);
+    } else if options.is_original() {
         return decompress(&mut Input::from_reader(file), options, out);
     }
     let mut map = ChunkMap::new(file)?;
@@ -143,8 +151,13 @@ impl OutputOptions {
     /// Refuses an option that would have no effect.
     fn check(&self) -> Result<()> {
         self.selection.unwrap_or_default().check()?;
-        let is_binary = matches!(self.format, Some(OutputFormat::Raw | OutputFormat::Npy));
-        let why = if self.element.is_some() && !is_binary {
+        let is_float_or_integer = |element: Element| {
+            element.number.is_integer()
+                || matches!(element.number, NumberType::F32 | NumberType::F64)
+        };
+        let why = if self.column.is_some() && !self.element.is_none_or(is_float_or_integer) {
+            "a column is read as an integer type, f32 or f64; times get their type unasked"
+        } else if self.element.is_some() && !self.is_binary() {
             "an element is for the raw and npy formats"
         } else if self.skip_gaps && self.is_original() {
             "gaps are skipped only with a format or a selection; the original keeps its gaps"
@@ -155,7 +168,19 @@ impl OutputOptions {
     }
 
     fn is_original(&self) -> bool {
-        self.format.is_none() && self.selection.is_none()
+        self.format.is_none() && self.selection.is_none() && self.column.is_none()
+    }
+
+    pub(super) fn is_binary(&self) -> bool {
+        matches!(self.format, Some(OutputFormat::Raw | OutputFormat::Npy))
+    }
+
+    /// The error for binary output that is to be text only.
+    pub(super) fn refuse_binary() -> Error {
+        Message::new("the output is binary, but ")
+            .option(Field::TextOnly)
+            .text(" is set")
+            .into_error()
     }
 
     /// Settles what the chunks are to become, from what the first frame holds and how many values
@@ -204,8 +229,7 @@ impl OutputOptions {
         job.record.skips_gaps = self.skip_gaps;
         match (target, record.location.element) {
             (Target::Binary(_), _) | (Target::Original, Some(_)) if self.text_only => {
-                let message = Message::new("the output is binary, but ").option(Field::TextOnly);
-                Err(message.text(" is set").into_error())
+                Err(Self::refuse_binary())
             }
             _ => Ok(()),
         }

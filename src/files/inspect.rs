@@ -1,9 +1,11 @@
 //! What compressed data holds, and how each chunk was coded.
 
+use super::text::ColumnNames;
 use super::{Array, InputFormat};
 use crate::chunk::{Description, Fault, StreamSummary, Words};
 use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
 use crate::stream::{Input, Piece};
+use crate::table_chunk::{Body, ColumnKind};
 use crate::text_chunk::Table;
 use crate::{Penalty, Result};
 
@@ -20,6 +22,26 @@ pub struct Summary {
     pub bytes: u64,
     /// Every chunk that holds anything.
     pub chunks: Vec<ChunkSummary>,
+    /// The columns of any texts.
+    pub columns: Vec<ColumnSummary>,
+}
+
+/// A column of a text.
+#[derive(Clone, Debug, Default)]
+pub struct ColumnSummary {
+    /// Its name, if a header gives one.
+    pub name: Option<String>,
+    /// The most general kind that it has in any chunk, unless all are coded as bytes.
+    kind: Option<ColumnKind>,
+    /// The bytes that are its own.
+    pub bytes: u64,
+}
+
+impl ColumnSummary {
+    /// What it holds, such as `decimal`.
+    pub fn kind(&self) -> &'static str {
+        self.kind.map_or("bytes", ColumnKind::name)
+    }
 }
 
 impl Summary {
@@ -29,6 +51,35 @@ impl Summary {
         let mut all = each.next()?.clone();
         each.for_each(|words| all.extend(words));
         Some(all)
+    }
+
+    /// Adds what a verified chunk of text says about the columns.
+    fn add_columns(&mut self, record: &Record, body: &[u8]) -> Result<()> {
+        let sizes = match record.table_body(body)? {
+            Some(table) => Vec::from_iter(table.column_sizes()),
+            None => {
+                let lanes = Table::lane_sizes(body, record.extent.count);
+                let lanes = lanes.map_err(|fault| record.location.error(fault))?;
+                Vec::from_iter(lanes.into_iter().map(|bytes| (ColumnKind::Integer, bytes)))
+            }
+        };
+        let is_first = self.columns.is_empty() && self.chunks.is_empty();
+        let ColumnNames { names, width, .. } =
+            if is_first { ColumnNames::if_cheap(record, body)? } else { ColumnNames::default() };
+        let count = self.columns.len().max(sizes.len()).max(width);
+        self.columns.resize_with(count, ColumnSummary::default);
+        for (column, name) in self.columns.iter_mut().zip(names) {
+            column.name = Some(name).filter(|name| !name.is_empty());
+        }
+        for (column, &(kind, bytes)) in self.columns.iter_mut().zip(&sizes) {
+            (column.kind, column.bytes) =
+                (column.kind.max(Some(kind)), column.bytes + bytes as u64);
+        }
+        // Columns of integers may share a lane, whose bytes are listed with the first of them.
+        for column in self.columns.iter_mut().take(width).filter(|_| !Body::is_table(body)) {
+            column.kind = Some(ColumnKind::Integer);
+        }
+        Ok(())
     }
 }
 
@@ -99,6 +150,9 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
             });
             summary.frames.extend(array.copied().or(own));
         }
+        if location.element.is_none() && extent.count > 0 {
+            summary.add_columns(&record, &body)?;
+        }
         if extent != Extent::EMPTY {
             let Description { transform, codes, streams, words } =
                 describe(&record, &body, penalty).map_err(|fault| location.error(fault))?;
@@ -129,6 +183,7 @@ pub(super) fn describe(
     match (record.location.element, record.extent.count) {
         (Some(_), 0) => Ok(Description { transform: "verbatim".into(), ..Description::default() }),
         (Some(element), count) => describe_body(body, element.number, count, penalty),
+        (None, _) if Body::is_table(body) => Body::read(body)?.describe(penalty),
         (None, count) => Table::describe(body, count, penalty),
     }
 }

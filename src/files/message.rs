@@ -29,6 +29,7 @@ pub enum Field {
     Column,
     Delimiter,
     HeaderLines,
+    Strict,
     OutputFormat,
     TextOnly,
 }
@@ -58,7 +59,11 @@ impl Message {
     /// Adds a way out, if there is one.
     pub(super) fn advise(self, advice: Option<Self>) -> Self {
         let Some(advice) = advice else { return self };
-        advice.0.into_iter().fold(self.text("; "), Self::then)
+        self.text("; ").join(advice)
+    }
+
+    pub(super) fn join(self, more: Self) -> Self {
+        more.0.into_iter().fold(self, Self::then)
     }
 
     /// Adds the way out for any file that is not what it seems to be.
@@ -87,6 +92,7 @@ impl fmt::Display for Message {
             Field::Column => "column",
             Field::Delimiter => "delimiter",
             Field::HeaderLines => "header_lines",
+            Field::Strict => "strict",
             Field::TextOnly => "text_only",
         };
         self.0.iter().try_for_each(|phrase| match phrase {

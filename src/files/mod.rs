@@ -27,6 +27,7 @@
 
 mod array;
 pub(crate) mod bytes;
+mod column;
 pub(crate) mod compress;
 mod decompress;
 mod detect;

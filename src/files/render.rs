@@ -71,10 +71,14 @@ impl Job<'_> {
                 || location.error(Fault::Malformed("its frame's .npy header is unreadable"));
             self.bytes.extend(npy::restore(element, &preamble).ok_or_else(malformed)?);
         }
-        if location.element.is_none() {
+        self.binary = 0..0;
+        if self.target == Target::Original
+            && let Some(table) = self.record.table_body(&self.body)?
+        {
+            return table.print(&mut self.bytes).map_err(|fault| location.error(fault));
+        } else if location.element.is_none() {
             self.record.read_table(&self.body, &mut self.table)?;
         }
-        self.binary = 0..0;
         match (self.target, location.element) {
             (Target::Original, Some(_)) if extent.count == 0 => self.bytes.extend(&*self.body),
             (Target::Original, Some(element)) | (Target::Binary(element), _) => {

@@ -51,7 +51,7 @@ fn positions_where<L: Lane>(values: &[L], common: L, flip: u64) -> Scratch<u32> 
 /// Writes `start` plus the position of each one in the mask, and returns their count. It may spoil
 /// the rest of a block's worth of entries. `N` is how many ones a mask usually has at most.
 #[inline(always)]
-pub(super) fn list_ones<T: Tier, const N: usize>(
+pub(crate) fn list_ones<T: Tier, const N: usize>(
     tier: T,
     mut mask: u64,
     start: u32,

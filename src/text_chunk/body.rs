@@ -67,7 +67,7 @@ impl Table {
 /// The fields of a body, with none of its streams decoded.
 pub(super) struct BodyFields<'a> {
     pub(super) encoding: Encoding,
-    lanes: Lanes<'a>,
+    pub(super) lanes: Lanes<'a>,
     pub(super) gaps: usize,
     first_gap: Option<LineColumn>,
     pub(super) literals: CodedStream<'a>,

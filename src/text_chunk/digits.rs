@@ -7,7 +7,7 @@ const STEP: usize = FastForm::MAX_WIDTH + 8;
 const BATCH: usize = 64;
 
 /// The digits of each number below 10^4, one a byte, the most significant in the lowest.
-static QUADS: [u32; 10_000] = {
+pub(crate) static QUADS: [u32; 10_000] = {
     let mut quads = [0; 10_000];
     let mut n = 0;
     while n < 10_000 {
@@ -19,7 +19,7 @@ static QUADS: [u32; 10_000] = {
 };
 
 /// Up to eight bytes, ready to be written with one store.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct ShortBytes {
     pub(crate) word: u64,
     pub(crate) length: u8,

@@ -39,7 +39,7 @@ impl Encoding {
     }
 
     /// Appends `text` in this encoding.
-    pub(super) fn write(self, text: &[u8], file: &mut Vec<u8>) -> Result<(), Fault> {
+    pub(crate) fn write(self, text: &[u8], file: &mut Vec<u8>) -> Result<(), Fault> {
         let unicode =
             || str::from_utf8(text).map_err(|_| Fault::Malformed("its text is not Unicode"));
         let utf16 = || unicode().map(str::encode_utf16);

@@ -111,6 +111,10 @@ impl<'a> Lanes<'a> {
         self.lanes.iter().flat_map(|lane| &lane.lists).filter(|list| list.count > 0)
     }
 
+    pub(super) fn sizes(&self) -> Vec<usize> {
+        self.lanes.iter().map(|lane| lane.lists.iter().map(CodedList::size).sum()).collect()
+    }
+
     /// Replaces `words` with those of the lanes, in file order.
     pub(super) fn merge(&self, layout: &Layout, words: &mut Vec<u64>) -> Result<(), Fault> {
         const MISMATCH: Fault = Fault::Malformed("its lanes do not match its layout");

@@ -3,10 +3,11 @@
 use super::fields::{FieldReader, put_number, put_stream};
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
+use crate::kernel::vectorised;
 use crate::{IntegerType, Options};
 
 /// Appends `words`. If some `are_unsigned`, those that need all 64 bits are coded as `u64`.
-pub(super) fn write(
+pub(crate) fn write(
     words: &[u64],
     are_unsigned: bool,
     options: &Options,
@@ -22,9 +23,11 @@ pub(super) fn write(
 
 /// The number of the narrowest type that gives `words` back when it is extended to 64 bits.
 fn narrowest_type(words: &[u64], are_unsigned: bool) -> u8 {
-    let (bits, zigzag) = words
-        .iter()
-        .fold((0, 0), |(bits, zigzag), &word| (bits | word, zigzag | (word ^ word << 1)));
+    let (bits, zigzag) = vectorised!(|_| {
+        words
+            .iter()
+            .fold((0, 0), |(bits, zigzag), &word| (bits | word, zigzag | (word ^ word << 1)))
+    });
     let size = |bits: u64| [8, 16, 32].map(|width| u8::from(bits >> width != 0)).iter().sum();
     match (bits.cast_signed() < 0, size(zigzag)) {
         (false, _) => size(bits),
@@ -35,22 +38,22 @@ fn narrowest_type(words: &[u64], are_unsigned: bool) -> u8 {
 
 /// A list that has not been decoded yet.
 #[derive(Default)]
-pub(super) struct CodedList<'a> {
-    pub(super) count: usize,
+pub(crate) struct CodedList<'a> {
+    pub(crate) count: usize,
     type_number: usize,
     /// The body of an array chunk.
     coded: &'a [u8],
 }
 
 impl<'a> CodedList<'a> {
-    pub(super) fn read(reader: &mut FieldReader<'a>) -> Result<Self, Fault> {
+    pub(crate) fn read(reader: &mut FieldReader<'a>) -> Result<Self, Fault> {
         let field = reader.count(8 * chunk::MAX_VALUES + 7)?;
         let coded = if field < 8 { &[] } else { reader.string()? };
         Ok(Self { count: field / 8, type_number: field % 8, coded })
     }
 
     /// Appends the words of a list that is not empty.
-    pub(super) fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
+    pub(crate) fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
         with_integer!(IntegerType::ALL[self.type_number], T => {
             let mut values: Vec<T> = vec![0; self.count];
             chunk::decode(self.coded, &mut values)?;
@@ -59,7 +62,17 @@ impl<'a> CodedList<'a> {
         Ok(())
     }
 
-    pub(super) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
+    pub(crate) fn words(&self) -> Result<Vec<u64>, Fault> {
+        let mut words = Vec::new();
+        if self.count > 0 { self.decode(&mut words) } else { Ok(()) }.map(|()| words)
+    }
+
+    /// Its size in the body, without its count and its length.
+    pub(super) fn size(&self) -> usize {
+        self.coded.len()
+    }
+
+    pub(crate) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
         chunk::describe(self.coded, IntegerType::ALL[self.type_number], self.count, penalty)
     }
 }

@@ -101,7 +101,8 @@ impl From<Error> for Failure {
             Error::WrongType { .. }
             | Error::WrongNumberType { .. }
             | Error::DoesNotFit { .. }
-            | Error::Gap { .. } => INTPRESS_ERROR_WRONG_TYPE,
+            | Error::Gap { .. }
+            | Error::NotInteger { .. } => INTPRESS_ERROR_WRONG_TYPE,
             Error::TooLarge { .. } => INTPRESS_ERROR_MEMORY,
             Error::BufferTooSmall { .. } | Error::NoRoom { .. } => INTPRESS_ERROR_BUFFER_TOO_SMALL,
             Error::Options(_) => INTPRESS_ERROR_OPTIONS,

@@ -18,7 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   intpress compress samples.npy                  writes samples.npy.ipz
   intpress compress --best --type i16 audio.pcm  raw values, as small as can be
-  intpress compress --column seats planes.csv    one column of a table
+  intpress compress trips.csv                    any table, column by column
   sensor | intpress compress --flush-after 200ms | ssh host 'intpress decompress'";
 
 /// Compress each FILE into FILE.ipz
@@ -29,6 +29,9 @@ pub struct Arguments {
     files: files::Arguments,
     #[command(flatten)]
     reading: reading::Arguments,
+    /// Refuse a text that holds anything but integers and gaps, as an integer --type does too
+    #[arg(long, help_heading = "Input")]
+    strict: bool,
     /// When a pipe stalls, pass on what has waited this long, such as 200ms or 1.5s
     ///
     /// The output is written in place, and what it holds survives a signal or a fault in the input.
@@ -128,7 +131,7 @@ impl Coding {
 
 impl Arguments {
     pub fn of_filter(files: files::Arguments, reading: reading::Arguments, coding: Coding) -> Self {
-        Self { files, reading, flush_after: None, coding }
+        Self { files, reading, strict: false, flush_after: None, coding }
     }
 }
 
@@ -161,7 +164,8 @@ impl Conversion for Arguments {
                 "compressed data is not written to a terminal; redirect it, use -o, or force it with -f",
             ));
         }
-        let (reading, options) = (self.reading.of(source), self.coding.options());
+        let (mut reading, options) = (self.reading.of(source), self.coding.options());
+        reading.strict = self.strict;
         let (no_mmap, flush_after) = (self.reading.no_mmap, self.flush_after);
         let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
         // A signal ends a live input first, and the process once the frame has been ended too.

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use intpress::Error;
-use intpress::files::{Element, OutputOptions, Selection};
+use intpress::files::{Column, Element, OutputOptions, Selection};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Conversion};
@@ -20,7 +20,8 @@ const EXAMPLES: &str = "\
 Examples:
   intpress decompress samples.npy.ipz                      writes samples.npy
   intpress decompress --to text --range 1000..1100 a.ipz   prints 100 values
-  intpress decompress --to npy counts.txt.ipz -o counts.npy";
+  intpress decompress --to npy counts.txt.ipz -o counts.npy
+  intpress decompress --column fare trips.csv.ipz          prints one column";
 
 /// Give back the original of each FILE.ipz, or only its values
 #[derive(Default, clap::Args)]
@@ -34,7 +35,10 @@ pub struct Arguments {
     /// Write only the values from A up to but without B, counted from 0; either may be left out
     #[arg(long, value_name = "A..B", help_heading = "Values")]
     range: Option<Selection>,
-    /// The type of raw or npy output [default: the values' own; i64 for a text compressed without --type]
+    /// Write only this column of a text, by name or by number from 1; as text, unless --to says otherwise
+    #[arg(long, value_name = "NAME|N", help_heading = "Values")]
+    column: Option<Column>,
+    /// The type of raw or npy output [default: the values' own; for a text, i64 or what suits the column]
     #[arg(long = "type", value_name = "T", requires = "to", help_heading = "Values")]
     element: Option<Element>,
     /// Leave out the missing cells of a text, rather than stop at the first
@@ -57,7 +61,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     if arguments.skip_gaps && arguments.lossy_flag().is_none() {
         return Err(Failure::usage(
-            "--skip-gaps is for --to and --range; the original keeps its gaps",
+            "--skip-gaps is for --to, --range and --column; the original keeps its gaps",
         ));
     }
     arguments.files.convert_each(arguments)
@@ -78,7 +82,10 @@ impl Conversion for Arguments {
     }
 
     fn lossy_flag(&self) -> Option<&'static str> {
-        self.to.map(|_| "--to").or(self.range.map(|_| "--range"))
+        self.to
+            .map(|_| "--to")
+            .or(self.range.map(|_| "--range"))
+            .or(self.column.as_ref().map(|_| "--column"))
     }
 
     fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String> {
@@ -86,10 +93,13 @@ impl Conversion for Arguments {
         let mut writing = OutputOptions::default();
         writing.format = self.to.map(Format::output);
         writing.selection = self.range;
+        writing.column = self.column.clone();
         writing.element = self.element;
         writing.skip_gaps = self.skip_gaps;
         writing.text_only = sink.is_terminal() && !self.files.force;
-        let needs_count = self.to == Some(Format::Npy);
+        // The type of a column, like the count, is known only at the end.
+        let needs_count =
+            self.to == Some(Format::Npy) || (self.to == Some(Format::Raw) && self.column.is_some());
         let values = if source.metadata.is_file() && (needs_count || self.range.is_some()) {
             intpress::files::decompress_seeking(&source.file, &writing, sink)?
         } else if needs_count {
@@ -109,7 +119,7 @@ fn spool(source: &Source) -> Outcome<File> {
     let folder = std::env::temp_dir();
     let cannot = |error: io::Error| {
         Failure::new(format!(
-            "cannot copy it to a temporary file in {}, as --to npy must for a pipe: {error}; \
+            "cannot copy it to a temporary file in {}, as --to npy and a binary --column must for a pipe: {error}; \
              {TEMP_VARIABLE} names another folder",
             folder.display(),
         ))
@@ -135,7 +145,7 @@ pub fn stream(
     let (result, _) =
         source.read(access, |input| Ok(intpress::files::decompress(input, writing, out)))?;
     result.map_err(|error| match error {
-        _ if writing.selection.is_some() => error.into(),
+        _ if writing.selection.is_some() || writing.column.is_some() => error.into(),
         Error::Damaged { intact: intact @ 1.., .. } => {
             Failure::new(format!("{error}; values 0..{intact} can be read with --range"))
         }

@@ -37,6 +37,7 @@ impl Format {
 pub fn explain(error: &Error) -> String {
     match error {
         Error::Gap { .. } => format!("{error}; --skip-gaps leaves gaps out"),
+        Error::NotInteger { .. } => format!("{error} with --column"),
         Error::NeedsOption(message) => reword(message),
         _ => error.to_string(),
     }
@@ -60,6 +61,7 @@ pub fn reword(message: &Message) -> String {
             Field::Column => "--column",
             Field::Delimiter => "--delimiter",
             Field::HeaderLines => "--header-lines",
+            Field::Strict => "--strict",
             Field::OutputFormat => "--to",
             // No flag sets this: a terminal does.
             Field::TextOnly => {

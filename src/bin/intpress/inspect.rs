@@ -80,6 +80,10 @@ fn to_json(summary: &Summary, penalty: Option<Penalty>) -> Value {
         });
         with_words(fields, chunk.words.as_ref())
     });
+    let columns = summary.columns.iter().map(|column| {
+        let share = column.bytes as f64 / summary.bytes as f64;
+        json!({"name": column.name, "kind": column.kind(), "bytes": column.bytes, "share": share})
+    });
     let fields = json!({
         "format": common(summary, format_name),
         "type": common(summary, type_name),
@@ -87,6 +91,7 @@ fn to_json(summary: &Summary, penalty: Option<Penalty>) -> Value {
         "values": summary.values,
         "bytes": summary.bytes,
         "frames": summary.frames.len(),
+        "columns": Value::from_iter(columns),
         "chunks": Value::from_iter(chunks),
     });
     with_words(fields, summary.words().as_ref())
@@ -128,6 +133,7 @@ fn print(summary: &Summary, penalty: Option<Penalty>, out: &mut impl Write) -> i
         let words = summary.words();
         writeln!(out, "penalty {}", words.map_or("-".into(), |words| reached(penalty, &words)))?;
     }
+    print_columns(summary, out)?;
 
     let width = summary
         .chunks
@@ -152,6 +158,19 @@ fn print(summary: &Summary, penalty: Option<Penalty>, out: &mut impl Write) -> i
             "{number:5} {offset:12} {values:8} {bytes:9} {bits:>7}{words}  {transform:width$}  {codes}"
         );
         writeln!(out, "{}", row.trim_end())?;
+    }
+    Ok(())
+}
+
+fn print_columns(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
+    if !summary.columns.is_empty() {
+        writeln!(out, "\ncolumn  kind              bytes   share  name")?;
+    }
+    for (column, number) in summary.columns.iter().zip(1..) {
+        let (kind, bytes) = (column.kind(), column.bytes);
+        let share = 100.0 * bytes as f64 / summary.bytes as f64;
+        let name = column.name.as_deref().unwrap_or("-").replace(char::is_control, " ");
+        writeln!(out, "{number:6}  {kind:11} {bytes:11} {share:6.1}%  {name}")?;
     }
     Ok(())
 }

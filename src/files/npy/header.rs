@@ -109,21 +109,29 @@ pub(super) fn unpack(element: Element, preamble: &[u8]) -> Option<Array> {
 
 /// The header that `numpy.save` writes.
 pub(super) fn canonical(array: &Array) -> Vec<u8> {
+    spell(&dtype::descr(array.element), array.fortran_order, &array.shape)
+}
+
+/// The same for `count` strings of so many characters.
+pub(in crate::files) fn header_of_strings(characters: usize, count: u64) -> Vec<u8> {
+    spell(&format!("<U{characters}"), false, &[count])
+}
+
+fn spell(descr: &str, fortran_order: bool, shape: &[u64]) -> Vec<u8> {
     /// NumPy leaves room for the slowest axis to grow to this many digits.
     const GROWTH_DIGITS: usize = 21;
     const ALIGN: usize = 64;
     /// The magic, the version and the length.
     const PREFIX: usize = MAGIC.len() + 4;
 
-    let lengths: Vec<String> = array.shape.iter().map(u64::to_string).collect();
+    let lengths: Vec<String> = shape.iter().map(u64::to_string).collect();
     let text = format!(
-        "{{'descr': '{}', 'fortran_order': {}, 'shape': ({}{}), }}",
-        dtype::descr(array.element),
-        if array.fortran_order { "True" } else { "False" },
+        "{{'descr': '{descr}', 'fortran_order': {}, 'shape': ({}{}), }}",
+        if fortran_order { "True" } else { "False" },
         lengths.join(", "),
         if lengths.len() == 1 { "," } else { "" },
     );
-    let slowest = if array.fortran_order { lengths.last() } else { lengths.first() };
+    let slowest = if fortran_order { lengths.last() } else { lengths.first() };
     let unpadded =
         PREFIX + text.len() + slowest.map_or(0, |digits| GROWTH_DIGITS - digits.len()) + 1;
     let size = (unpadded + 1).next_multiple_of(ALIGN);

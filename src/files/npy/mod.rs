@@ -7,7 +7,7 @@ pub(super) mod trailer;
 
 use std::io::Write;
 
-pub(super) use header::{Header, MAGIC, restore};
+pub(super) use header::{Header, MAGIC, header_of_strings, restore};
 
 use super::array::ArraySplitter;
 use crate::container::{self, Census, Content, Element};

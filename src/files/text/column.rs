@@ -59,7 +59,7 @@ pub(super) fn pick(
     Ok(())
 }
 
-fn no_such_column(wanted: &Column, names: &[String], widest: usize) -> Error {
+pub(super) fn no_such_column(wanted: &Column, names: &[String], widest: usize) -> Error {
     let known = match list(names.iter().map(|name| quote(name.as_bytes()))) {
         Some(list) => format!("the {} columns are {list}", names.len()),
         None if widest == 0 => "the text has no rows".to_owned(),

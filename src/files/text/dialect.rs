@@ -8,6 +8,7 @@ use crate::IntegerType;
 use crate::files::Message;
 use crate::text_chunk::Encoding;
 
+#[derive(Clone)]
 pub(super) struct Dialect {
     pub(super) encoding: Encoding,
     pub(super) syntax: Syntax,
@@ -24,6 +25,12 @@ pub(super) struct Dialect {
     pub(super) names: Vec<String>,
     /// The columns that hold only integers and gaps, as far as the sample goes.
     pub(super) integer_columns: Vec<usize>,
+    /// How many lines the sample has.
+    pub(super) sampled_lines: u64,
+    /// The last line before the data.
+    pub(super) header_line: Vec<u8>,
+    /// How to have the text taken whatever it holds, if that can be done.
+    pub(super) way_out: Option<Message>,
     /// A guess that the user should hear of.
     pub(super) note: Option<Message>,
 }
@@ -50,6 +57,9 @@ impl Default for Dialect {
             may_be_header: false,
             names: Vec::new(),
             integer_columns: Vec::new(),
+            sampled_lines: 0,
+            header_line: Vec::new(),
+            way_out: None,
             note: None,
         }
     }
@@ -58,10 +68,16 @@ impl Default for Dialect {
 impl Dialect {
     /// The values that a cell may hold.
     pub(super) fn range(&self) -> RangeInclusive<i128> {
-        match self.bounds.map(|integer| (integer.is_signed(), 8 * integer.size())) {
-            None => i64::MIN.into()..=u64::MAX.into(),
-            Some((true, bits)) => -(1 << (bits - 1))..=(1 << (bits - 1)) - 1,
-            Some((false, bits)) => 0..=(1 << bits) - 1,
-        }
+        self.bounds.map_or(i64::MIN.into()..=u64::MAX.into(), range_of)
+    }
+}
+
+/// The values of a type.
+pub(in crate::files) fn range_of(integer: IntegerType) -> RangeInclusive<i128> {
+    let bits = 8 * integer.size();
+    if integer.is_signed() {
+        -(1 << (bits - 1))..=(1 << (bits - 1)) - 1
+    } else {
+        0..=(1 << bits) - 1
     }
 }

@@ -31,24 +31,18 @@ impl Dialect {
                                       line up with the cells"
                 .to_owned(),
         };
-        let (line, label) = (at.line, self.label(column));
+        let (line, label) = (at.line, label(&self.names, column));
         let message = Message::new(format!("line {line}, column {label}: {} {what}", quote(cell)));
         match problem {
             Problem::NotInteger | Problem::OutOfRange => {
-                message.advise(self.advice(at, cell)).advise(self.integer_columns(column))
+                // Where the whole text can be kept, a column of it is no advice.
+                let way_out = self.way_out.clone().or_else(|| self.integer_columns(column));
+                message.advise(self.advice(at, cell)).advise(way_out)
             }
             Problem::Unnamed => message.advise(Some(by_number())),
             Problem::Unclosed => message,
         }
         .into_error()
-    }
-
-    /// A column's number, and its name if it has one.
-    fn label(&self, column: usize) -> String {
-        match self.names.get(column).filter(|name| !name.is_empty()) {
-            Some(name) => format!("{} ({})", column + 1, quote(name.as_bytes())),
-            None => (column + 1).to_string(),
-        }
     }
 
     /// The option that would make sense of a cell.
@@ -86,9 +80,20 @@ impl Dialect {
     /// Names the columns, other than `except`, that could be taken on their own.
     pub(super) fn integer_columns(&self, except: usize) -> Option<Message> {
         let others = self.integer_columns.iter().filter(|&&column| column != except);
-        let labels = list(others.map(|&column| self.label(column)))?;
-        let advice = Message::new("").option(Field::Column);
-        Some(advice.text(format!(" takes one of the integer columns: {labels}")))
+        let labels = list(others.map(|&column| label(&self.names, column)))?;
+        let advice = Message::new("").option(Field::Column).text(" takes one column, and ");
+        Some(advice.text(format!(
+            "in the first {} lines these hold only integers: {labels}",
+            self.sampled_lines
+        )))
+    }
+}
+
+/// A column's number, and its name if it has one.
+pub(super) fn label(names: &[String], column: usize) -> String {
+    match names.get(column).filter(|name| !name.is_empty()) {
+        Some(name) => format!("{} ({})", column + 1, quote(name.as_bytes())),
+        None => (column + 1).to_string(),
     }
 }
 
@@ -107,7 +112,7 @@ pub(super) fn list(mut items: impl Iterator<Item = String>) -> Option<String> {
 }
 
 /// The start of some text from the file, safe to show on a terminal.
-pub(super) fn quote(bytes: &[u8]) -> String {
+pub(in crate::files) fn quote(bytes: &[u8]) -> String {
     let text = super::unicode::decode(&bytes[..bytes.len().min(4096)]);
     let shown: String = text.chars().take(60).collect();
     let ellipsis = if shown.len() < text.len() { "..." } else { "" };

@@ -1,7 +1,8 @@
 //! Text files to tables.
 //!
 //! A [`Splitter`] learns the file's [`Dialect`] from its start, and cuts it into pieces. Each
-//! [`TextPiece`] is then parsed on its own, on any thread.
+//! [`TextPiece`] is then parsed on its own, on any thread. A text that holds more than integers is
+//! read with a dialect from [`table`] instead.
 
 mod builder;
 mod column;
@@ -9,6 +10,7 @@ mod cut;
 mod dialect;
 mod header;
 mod messages;
+mod names;
 mod number;
 mod options;
 mod piece;
@@ -19,16 +21,26 @@ mod scanner;
 mod sniffer;
 mod splitter;
 mod syntax;
+mod table;
 mod template;
 #[cfg(test)]
 mod tests;
 mod unicode;
+mod verdict;
 
-pub(super) use options::TextOptions;
 pub use options::{Column, Delimiter};
+pub(super) use options::{Takes, TextOptions};
 pub(super) use reader::{compress, read_values};
-pub(super) use recognise::{ContentGuess, recognise};
+pub(super) use recognise::{ContentGuess, is_plain_text, recognise};
 
+pub(super) use dialect::range_of;
+pub(super) use messages::quote;
+pub(super) use names::{ColumnNames, cells_of_integers};
+pub(super) use number::whole_number;
+pub(super) use table::has_rows;
+pub(super) use unicode::decode;
+
+use crate::text_chunk::{count_lines, count_pairs};
 use dialect::Dialect;
 use piece::TextPiece;
 use splitter::{InputState, Splitter};
@@ -38,24 +50,6 @@ const PIECE: usize = 2 * crate::chunk::MAX_VALUES;
 
 /// The most bytes in what cannot be cut: the header, a comment, or a row to take a column from.
 const MAX_UNCUT: usize = 4 << 20;
-
-/// How many bytes of `text` are `wanted`, given the byte after each. After the last comes a zero.
-#[inline]
-fn count_pairs(text: &[u8], wanted: impl Fn(u8, u8) -> bool) -> usize {
-    let Some(&last) = text.last() else { return 0 };
-    // Sums that fit a byte let the compiler count a whole vector at a time.
-    let block = |(bytes, next): (&[u8], &[u8])| {
-        let hits = bytes.iter().zip(next).map(|(&byte, &next)| u8::from(wanted(byte, next)));
-        usize::from(hits.fold(0, u8::wrapping_add))
-    };
-    let inner: usize = text.chunks(224).zip(text[1..].chunks(224)).map(block).sum();
-    inner + usize::from(wanted(last, 0))
-}
-
-/// How many lines end in `text`, with LF, CRLF or CR.
-fn count_lines(text: &[u8]) -> u64 {
-    count_pairs(text, |byte, next| (byte == b'\n') | (byte == b'\r') & (next != b'\n')) as u64
-}
 
 fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')

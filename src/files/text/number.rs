@@ -1,9 +1,7 @@
 //! What the text of one cell stands for.
 
+pub(super) use crate::table_chunk::is_gap;
 use crate::text_chunk::{Notation, Spelling};
-
-/// What tools write for a missing value, in any letter case.
-const GAPS: [&str; 10] = ["", "NA", "NaN", "null", "None", "N/A", "#N/A", "<NA>", "-NaN", r"\N"];
 
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,8 +22,9 @@ pub(super) struct Number {
     pub(super) length: usize,
 }
 
-pub(super) fn is_gap(cell: &[u8]) -> bool {
-    GAPS.iter().any(|gap| cell.eq_ignore_ascii_case(gap.as_bytes()))
+/// The value of a cell that is a whole number in any spelling, such as `5.0`.
+pub(in crate::files) fn whole_number(cell: &[u8]) -> Option<i128> {
+    if let Parsed::Whole(number) = read(cell, false) { Some(number.value) } else { None }
 }
 
 /// Reads a cell. With `thousands`, commas may group its digits.

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::files::Message;
 use crate::{IntegerType, SpecError};
 
 /// How to read a text. Whatever is not said here is learnt from its start.
@@ -15,6 +16,20 @@ pub(crate) struct TextOptions {
     pub(crate) header_lines: Option<u64>,
     /// The type that must hold every value.
     pub(crate) bounds: Option<IntegerType>,
+    pub(crate) takes: Takes,
+    /// How to have any text taken, if only integers are and that can be done.
+    pub(crate) way_out: Option<Message>,
+}
+
+/// What an input may hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Takes {
+    /// Anything but integers and gaps is an error.
+    #[default]
+    Integers,
+    AnyText,
+    /// It is known to be no table.
+    Bytes,
 }
 
 /// A column of a text. It is parsed from its name in any letter case, or its number from 1.

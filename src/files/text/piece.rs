@@ -8,7 +8,8 @@ use super::dialect::ChosenColumn;
 use super::messages::Problem;
 use super::number::{self, Number, Parsed};
 use super::scanner::{Cell, Scanner};
-use super::{Dialect, count_lines, line_end};
+use super::table::TableDialect;
+use super::{Dialect, TextOptions, count_lines, line_end};
 use crate::text_chunk::{LineColumn, Printer, Table};
 use crate::{Error, Result};
 
@@ -23,11 +24,14 @@ pub(super) struct TextPiece {
     pub(super) lines: u64,
     /// How many cells of its first row come before it.
     pub(super) columns: usize,
+    /// How to read it, if the text is known to hold more than integers.
+    pub(super) table: Option<Arc<TableDialect>>,
 }
 
 /// An error, and where in the piece its cell starts.
 struct BadCell {
     error: Error,
+    place: LineColumn,
     start: usize,
 }
 
@@ -37,10 +41,28 @@ impl TextPiece {
         self.parse_cells(table).map_err(|bad| bad.error)
     }
 
+    /// As [`parse`](Self::parse), but if the piece holds more than integers, it gives the dialect to
+    /// read it with.
+    pub(super) fn parse_any(&self, table: &mut Table) -> Option<Arc<TableDialect>> {
+        if self.table.is_some() {
+            return self.table.clone();
+        }
+        let BadCell { place, .. } = self.parse_cells(table).err()?;
+        let Dialect { encoding, syntax, header_line, .. } = &*self.dialect;
+        let options = TextOptions { delimiter: Some(syntax.delimiter), ..TextOptions::default() };
+        let mut dialect =
+            TableDialect::sniff(&self.text, *encoding, self.lines, &options, Some(self.header));
+        dialect.preface.non_integer = place;
+        if dialect.header.is_empty() {
+            dialect.header.clone_from(header_line);
+        }
+        Some(Arc::new(dialect))
+    }
+
     /// As [`parse`](Self::parse), but if there are rows before a bad cell, the piece is cut down to
     /// them, and that cell's error is returned beside their table.
     pub(super) fn parse_up_to_fault(&mut self, table: &mut Table) -> Result<Option<Error>> {
-        let Err(BadCell { error, start }) = self.parse_cells(table) else { return Ok(None) };
+        let Err(BadCell { error, start, .. }) = self.parse_cells(table) else { return Ok(None) };
         // The cell's first byte shows that a CR before it is a whole line end.
         let text = &self.text[..self.text.len().min(start + 1)];
         let first = Cut { at: self.header, columns: self.columns };
@@ -145,8 +167,8 @@ impl TextPiece {
 
     #[cold]
     fn error(&self, cell: &Cell, problem: Problem) -> BadCell {
-        let error =
-            self.dialect.cell_error(self.line_column(cell), cell.content(&self.text), problem);
-        BadCell { error, start: cell.start }
+        let place = self.line_column(cell);
+        let error = self.dialect.cell_error(place, cell.content(&self.text), problem);
+        BadCell { error, place, start: cell.start }
     }
 }

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::{InputState, Splitter, TextOptions, TextPiece};
+use super::table::{Notes, TableChunk};
+use super::{InputState, Splitter, Takes, TextOptions, TextPiece};
 use crate::container::{Coded, Content};
 use crate::files::Message;
 use crate::files::Report;
@@ -17,6 +18,8 @@ struct Job {
     coded: Coded,
     /// In a live text, the error that comes right after the table.
     fault: Option<Error>,
+    /// In place of `coded`, if the piece holds more than integers.
+    tables: Vec<TableChunk>,
 }
 
 /// Compresses the rest of the input into one frame.
@@ -34,24 +37,40 @@ pub(in crate::files) fn compress(
     let pipeline = input.pipeline();
     let live = input.is_live();
     let mut writer = FrameWriter::new(out, Content::Table(text.bounds)).with_live(live);
-    let (mut reader, mut values) = (PieceReader::new(input, text), 0);
+    let takes_any = text.takes != Takes::Integers;
+    let (mut reader, mut values, mut all_notes) =
+        (PieceReader::new(input, text), 0, Notes::default());
     let run = pipeline.run(
         |job: &mut Job| reader.next(&mut job.piece),
-        |Job { piece, table, coded, fault }| {
+        |Job { piece, table, coded, fault, tables }| {
             match live {
+                _ if takes_any => {
+                    if let Some(dialect) = piece.parse_any(table) {
+                        return dialect.encode(piece, options, tables);
+                    }
+                }
                 true => *fault = piece.parse_up_to_fault(table)?,
                 false => piece.parse(table)?,
             }
             coded.fill(|body| Ok(table.encode(options, body).map(|()| table.words.len())?))
         },
         |job| {
+            if !job.tables.is_empty() {
+                return job.tables.drain(..).try_for_each(|mut table| {
+                    values += table.coded.count as u64;
+                    all_notes.add(table.notes);
+                    writer.push(&mut table.coded)
+                });
+            }
             values += job.coded.count as u64;
             writer.push(&mut job.coded)?;
             job.fault.take().map_or(Ok(()), Err)
         },
     );
     writer.conclude(run)?;
-    Ok(reader.report(values))
+    let mut report = reader.report(values);
+    report.notes.extend(all_notes.messages);
+    Ok(report)
 }
 
 /// Shows the rest of the input's values to `visit`, some at a time.

@@ -3,7 +3,7 @@
 use super::sample::Row;
 use super::sniffer::Sniffer;
 use super::syntax::after_bom;
-use super::{TextOptions, count_lines, unicode};
+use super::{TextOptions, count_lines, count_pairs, unicode};
 use crate::text_chunk::Encoding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub(crate) enum ContentGuess {
     Integers,
     /// It is some other text.
     Text,
+    /// It is lines of text, but for a few stray bytes.
+    Garbled,
     Binary,
 }
 
@@ -55,5 +57,29 @@ pub(crate) fn recognise(start: &[u8], is_whole: bool) -> ContentGuess {
         Encoding::Bytes => is_utf8 || (lines > 0 && 2 * ascii > legible.len()),
         _ => 4 * ascii > legible.len(),
     };
-    if is_legible && is_plausible { ContentGuess::Text } else { ContentGuess::Binary }
+    match is_legible && is_plausible {
+        true => ContentGuess::Text,
+        false if is_garbled(&text) => ContentGuess::Garbled,
+        false => ContentGuess::Binary,
+    }
+}
+
+/// Whether bytes are nearly all printable, and in lines. Samples of eight bits may well be printable,
+/// but then hardly any is a line end.
+fn is_garbled(text: &[u8]) -> bool {
+    const BYTES_PER_STRAY: usize = 32;
+    const MAX_MEAN_LINE: u64 = 1024;
+
+    let (strays, lines) = (count_strays(text), count_lines(text));
+    strays * BYTES_PER_STRAY <= text.len() && lines * MAX_MEAN_LINE >= text.len() as u64
+}
+
+/// Whether a file starts as printable ASCII, so that it is text of some kind. This is far quicker to
+/// tell than which kind.
+pub(crate) fn is_plain_text(start: &[u8]) -> bool {
+    !start.is_empty() && count_strays(start) == 0
+}
+
+fn count_strays(text: &[u8]) -> usize {
+    count_pairs(text, |byte, _| !matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r'))
 }

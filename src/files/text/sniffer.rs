@@ -95,6 +95,9 @@ impl<'a> Sniffer<'a> {
                 && rows.iter().any(Row::is_clean),
             names: names.map(|line| line.names.clone()).unwrap_or_default(),
             integer_columns: find_integer_columns(rows, widest),
+            sampled_lines: count_lines(text),
+            header_line: super::names::last_line(&text[..header]).to_vec(),
+            way_out: self.options.way_out.clone(),
             note: self.note_on_header(above, widest),
         };
         let complete = rows.iter().filter(|row| filled(row) == row.kinds.len()).map(filled);
@@ -155,7 +158,7 @@ impl<'a> Sniffer<'a> {
 }
 
 /// The delimiter that a first line such as `sep=;` declares, as Excel has it.
-fn declared_delimiter(text: &[u8]) -> Option<Delimiter> {
+pub(super) fn declared_delimiter(text: &[u8]) -> Option<Delimiter> {
     let text = &text[after_bom(text, 0)..];
     let (key, rest) = text.strip_prefix(b"\"").unwrap_or(text).split_at_checked(4)?;
     Delimiter::new(*rest.first().filter(|_| key.eq_ignore_ascii_case(b"sep="))?)

@@ -57,7 +57,7 @@ pub(super) fn narrow(encoding: Encoding, raw: &mut Vec<u8>, text: &mut Vec<u8>) 
 
 /// Reads a name as UTF-8, or failing that as Latin-1, which most of the commonest code page agrees
 /// with.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub(in crate::files) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
         Err(_) => bytes.iter().copied().map(char::from).collect(),

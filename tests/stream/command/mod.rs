@@ -11,6 +11,7 @@ mod pipes;
 mod resources;
 mod safety;
 mod systems;
+mod tables;
 mod terminal;
 mod text;
 mod values;

@@ -94,7 +94,9 @@ fn a_type_bounds_lines_of_integers_and_makes_other_text_raw() {
     assert_eq!(folder.text(&values("b.u32")), "7\n8\n");
     assert_eq!(folder.text(&values("--format raw --type u8 b.u32")), lines(b"7\n8\n"));
     assert_eq!(folder.text(&values("--type u8 c")), lines(b"prose\n"));
-    folder.run("intpress compress c").says(1, r#"c: line 1, column 1: "prose" is not an integer"#);
+    folder
+        .run("intpress compress --strict c")
+        .says(1, r#"c: line 1, column 1: "prose" is not an integer"#);
     assert_eq!(folder.ok("intpress compress --format text < /dev/null | intpress decompress"), b"");
 }
 
@@ -103,7 +105,7 @@ fn the_first_bad_line_is_named_whatever_the_threads_and_no_output_stays() {
     let good = lines(walk(150_000));
     let folder = Folder::with(&[("a", format!("{good}1.5\n{good}x\n{good}").as_bytes())]);
     for threads in [1, 4] {
-        let run = folder.run(&format!("intpress compress -T{threads} a"));
+        let run = folder.run(&format!("intpress compress --strict -T{threads} a"));
         run.says(1, r#"a: line 150001, column 1: "1.5" is not an integer"#);
         assert_eq!(folder.names(), ["a"]);
     }
@@ -159,7 +161,7 @@ fn the_reference_corpus_has_texts_that_come_back_smaller_than_from_xz() {
     let seats = folder.text("intpress compress --column seats -c a | intpress decompress");
     assert!(seats == folder.text("cut -d, -f7 a | tail -n +2"));
     let listed = r#"2 ("year"), 6 ("engines"), 7 ("seats"), 8 ("speed")"#;
-    folder.run("intpress compress -c a").says(1, listed);
+    folder.run("intpress compress --column tailnum -c a").says(1, listed);
 }
 
 #[test]

@@ -87,8 +87,16 @@ fn an_ambiguous_comma_is_refused() {
 #[test]
 fn a_table_with_text_lists_its_integer_columns() {
     let text = "name,year,mass,seats\nA320,NA,1.5,182\nB7,1999,2,55\n";
-    assert_error(text, &unaided(), r#"integer columns: 2 ("year"), 4 ("seats")"#);
-    assert_error(text, &column("name"), r#"integer columns: 2 ("year"), 4 ("seats")"#);
+    assert_error(
+        text,
+        &unaided(),
+        r#"in the first 3 lines these hold only integers: 2 ("year"), 4 ("seats")"#,
+    );
+    assert_error(
+        text,
+        &column("name"),
+        r#"in the first 3 lines these hold only integers: 2 ("year"), 4 ("seats")"#,
+    );
     assert_error(text, &column("seat"), r#"no column "seat": the 4 columns are "name", "year""#);
     assert_error(text, &column("5"), "there is no column 5");
 }

@@ -1,0 +1,89 @@
+//! Where the decoder keeps the text of cells until it has put them in rows.
+
+use crate::chunk::Fault;
+
+pub(super) const TOO_LONG: Fault = Fault::Malformed("its text is not as long as it says");
+
+/// Most cells are no longer than this, and copying so many bytes is quicker than a call.
+pub(super) const SHORT: usize = 32;
+
+/// The place of a cell in an [`Arena`].
+#[derive(Clone, Copy, Default)]
+pub(super) struct Span {
+    pub(super) start: u32,
+    pub(super) length: u32,
+}
+
+/// A buffer that is kept longer than what it holds, so that stores and loads of a fixed size may
+/// run past that.
+pub(super) struct Arena {
+    bytes: Vec<u8>,
+    pub(super) length: usize,
+    /// The most bytes that it may come to hold.
+    limit: usize,
+}
+
+impl Arena {
+    pub(super) fn new(limit: usize) -> Self {
+        Self { bytes: vec![0; SHORT], length: 0, limit }
+    }
+
+    /// At least `count` bytes to write the next cell in.
+    #[inline(always)]
+    pub(super) fn room(&mut self, count: usize) -> Result<&mut [u8], Fault> {
+        if self.bytes.len() < self.length + count + SHORT {
+            self.grow(count)?;
+        }
+        Ok(&mut self.bytes[self.length..])
+    }
+
+    #[cold]
+    fn grow(&mut self, count: usize) -> Result<(), Fault> {
+        /// Small enough that the zeros are still in the cache when they are overwritten.
+        const STEP: usize = 1 << 14;
+
+        if self.length > self.limit {
+            return Err(TOO_LONG);
+        }
+        self.bytes.resize(self.length + count + STEP, 0);
+        Ok(())
+    }
+
+    /// Keeps the first `length` bytes of the last room.
+    #[inline(always)]
+    pub(super) fn keep(&mut self, length: usize) -> Span {
+        let span = Span { start: self.length as u32, length: length as u32 };
+        self.length += length;
+        span
+    }
+
+    pub(super) fn get(&self, span: Span) -> &[u8] {
+        &self.bytes[span.start as usize..][..span.length as usize]
+    }
+
+    /// Copies cells to `text` from `at` on, and returns where they end. The last [`SHORT`] bytes of
+    /// `text` are slack.
+    pub(super) fn join(
+        &self,
+        spans: &[Span],
+        text: &mut [u8],
+        mut at: usize,
+    ) -> Result<usize, Fault> {
+        for span in spans {
+            let (from, length) = (&self.bytes[span.start as usize..], span.length as usize);
+            let to = text.get_mut(at..at + length + SHORT).ok_or(TOO_LONG)?;
+            copy(to, from, length);
+            at += length;
+        }
+        Ok(at)
+    }
+}
+
+/// Copies `count` bytes, and perhaps a few more.
+#[inline(always)]
+pub(super) fn copy(to: &mut [u8], from: &[u8], count: usize) {
+    match (to.first_chunk_mut::<SHORT>(), from.first_chunk()) {
+        (Some(to), Some(from)) if count <= SHORT => *to = *from,
+        _ => to[..count].copy_from_slice(&from[..count]),
+    }
+}

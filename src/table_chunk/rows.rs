@@ -1,0 +1,201 @@
+//! Cuts a text into lines and cells.
+//!
+//! One pass with vectors finds the *marks*: the bytes that may end a cell or a line, and the quotes.
+//! Only those are then looked at.
+
+use super::Syntax;
+use crate::kernel::{BLOCK, Tier, list_ones, vectorised};
+
+pub(crate) struct Rows<'a> {
+    text: &'a [u8],
+    syntax: &'a Syntax,
+    marks: Vec<u32>,
+    /// Those marks that are no delimiters.
+    stops: Vec<u32>,
+    /// The first mark and the first stop after the last row.
+    next_mark: usize,
+    next_stop: usize,
+    /// Where the last row starts, and where each of its cells ends.
+    edges: Vec<u32>,
+    /// How many line ends lie within the quotes of the last row.
+    pub(crate) inner_lines: u32,
+}
+
+impl<'a> Rows<'a> {
+    /// `text` has under 2^32 bytes.
+    pub(crate) fn new(text: &'a [u8], syntax: &'a Syntax) -> Self {
+        let [marks, stops] = find_marks(text, syntax.delimiter);
+        Self {
+            text,
+            syntax,
+            marks,
+            stops,
+            next_mark: 0,
+            next_stop: 0,
+            edges: vec![0],
+            inner_lines: 0,
+        }
+    }
+
+    /// How many rows of the table's width there can be.
+    pub(super) fn most_rows(&self) -> usize {
+        self.marks.len() / self.syntax.width
+    }
+
+    /// Where the next row starts, and then where each of its cells ends. A cell includes the
+    /// delimiter or the line end after it; blanks go with the cell that follows them.
+    #[inline]
+    pub(crate) fn next(&mut self) -> Option<&[u32]> {
+        let start = *self.edges.last()?;
+        if start as usize == self.text.len() {
+            return None;
+        }
+        self.edges.clear();
+        self.edges.push(start);
+        self.inner_lines = 0;
+        let has_blanks = self.syntax.delimiter == Syntax::BLANKS;
+        let end = self.pass_plain_row(has_blanks).unwrap_or_else(|| self.pass_any_row(has_blanks));
+        if has_blanks {
+            self.end_row_of_blanks(end);
+        } else {
+            self.edges.push(end);
+        }
+        Some(&self.edges)
+    }
+
+    /// Adds the edges within a row of the table's width that has no quote, and returns its end.
+    #[inline(always)]
+    fn pass_plain_row(&mut self, has_blanks: bool) -> Option<u32> {
+        let (&last, delimiters) =
+            self.marks[self.next_mark..].get(..self.syntax.width)?.split_last()?;
+        let length = match self.text[last as usize..] {
+            _ if self.stops.get(self.next_stop) != Some(&last) => return None,
+            [b'\n', ..] => 1,
+            [b'\r', b'\n', ..] => 2,
+            _ => return None,
+        };
+        self.edges.extend(delimiters.iter().map(|mark| mark + u32::from(!has_blanks)));
+        self.next_mark += delimiters.len() + length;
+        self.next_stop += length;
+        Some(last + length as u32)
+    }
+
+    /// The same for any row.
+    fn pass_any_row(&mut self, has_blanks: bool) -> u32 {
+        let (text, mut next) = (self.text, self.next_mark);
+        let end = loop {
+            let Some(&mark) = self.marks.get(next) else { break text.len() as u32 };
+            next += 1;
+            match text[mark as usize] {
+                b'\r' if text.get(mark as usize + 1) == Some(&b'\n') => {}
+                b'\n' | b'\r' => break mark + 1,
+                b'"' => next = self.pass_quoted(next),
+                _ => self.edges.push(mark + u32::from(!has_blanks)),
+            }
+        };
+        self.next_mark = next;
+        self.next_stop +=
+            self.stops[self.next_stop..].iter().take_while(|&&stop| stop < end).count();
+        end
+    }
+
+    /// The first mark after the quoted cell that the mark before `first` opens. A quote within a
+    /// cell, or one that is not closed at the end of a cell, is a byte like any other.
+    fn pass_quoted(&mut self, first: usize) -> usize {
+        let (text, open) = (self.text, self.marks[first - 1] as usize);
+        let is_padding = |byte: &u8| is_blank(*byte) && *byte != self.syntax.delimiter;
+        let before = &text[self.edges[self.edges.len() - 1] as usize..open];
+        let is_in_comment = matches!(text[self.edges[0] as usize..], [b'#' | b'%', b' ', ..]);
+        let opens = before.iter().rev().all(|&byte| is_blank(byte)) || before == b"\xef\xbb\xbf";
+        if is_in_comment || !opens {
+            return first;
+        }
+        let (mut next, mut lines) = (first, 0);
+        while let Some(&mark) = self.marks.get(next) {
+            next += 1;
+            match text[mark as usize..] {
+                [b'"', b'"', ..] => next += 1,
+                [b'"', ref rest @ ..] => {
+                    let after = rest.iter().find(|byte| !is_padding(byte)).unwrap_or(&b'\n');
+                    if ![self.syntax.delimiter, b'\n', b'\r'].contains(after) {
+                        break;
+                    }
+                    self.inner_lines += lines;
+                    return next;
+                }
+                [b'\r', b'\n', ..] => {}
+                [b'\n' | b'\r', ..] => lines += 1,
+                _ => {}
+            }
+        }
+        first
+    }
+
+    fn end_row_of_blanks(&mut self, end: u32) {
+        let (start, last) = (self.edges[0], self.edges[self.edges.len() - 1]);
+        if last > start && self.text[last as usize..end as usize].trim_ascii_start().is_empty() {
+            self.edges.pop();
+        }
+        // A value that has outgrown its column shifts the rest, which only the blanks then tell apart.
+        let line = self.text[start as usize..end as usize].trim_ascii_end();
+        let splits_word = |&cut: &u32| {
+            let around = line.get(cut as usize - 1..=cut as usize);
+            around.is_some_and(|bytes| !is_blank(bytes[0]) && !is_blank(bytes[1]))
+        };
+        let cuts = &self.syntax.cuts;
+        if !cuts.is_empty() && !cuts.iter().any(splits_word) {
+            self.edges.truncate(1);
+            self.edges.extend(cuts.iter().map(|&cut| start + cut.min(line.len() as u32)));
+        }
+        self.edges.push(end);
+    }
+}
+
+fn is_blank(byte: u8) -> bool {
+    byte == b' ' || byte == b'\t'
+}
+
+/// The positions of the line ends, the quotes and the delimiters; and those of the first two alone.
+/// Of a run of blanks, only the first counts, and only after a cell.
+fn find_marks(text: &[u8], delimiter: u8) -> [Vec<u32>; 2] {
+    /// The blocks between two checks for room.
+    const BATCH: usize = 16;
+
+    let (blocks, rest) = text.as_chunks::<BLOCK>();
+    let mut last = [b'0'; BLOCK];
+    last[..rest.len()].copy_from_slice(rest);
+    let (mut marks, mut stops) =
+        (Vec::with_capacity(text.len() / 4), Vec::with_capacity(text.len() / 16));
+    let [mut found, mut found_stops] = [[0; (BATCH + 1) * BLOCK]; 2];
+    vectorised!(|tier| {
+        let (mut start, mut follows_cell) = (0, 0);
+        for batch in blocks.chunks(BATCH).chain([&[last][..]]) {
+            let (mut count, mut stop_count) = (0, 0);
+            for block in batch {
+                let bytes = tier.load(block);
+                macro_rules! equal {
+                    ($byte:expr) => {
+                        !tier.at_least(tier.sub(bytes, tier.splat::<u8>($byte)), 1)
+                    };
+                }
+                let line_ends = equal!(b'\n') | equal!(b'\r');
+                let mut delimiters = equal!(delimiter);
+                if delimiter == Syntax::BLANKS {
+                    let blanks = delimiters | equal!(b'\t');
+                    let cells = !(blanks | line_ends);
+                    (delimiters, follows_cell) =
+                        (blanks & (cells << 1 | follows_cell), cells >> 63);
+                }
+                let mask = line_ends | equal!(b'"');
+                stop_count += list_ones::<_, 4>(tier, mask, start, &mut found_stops[stop_count..]);
+                count += list_ones::<_, 8>(tier, mask | delimiters, start, &mut found[count..]);
+                start += BLOCK as u32;
+            }
+            marks.extend_from_slice(&found[..count]);
+            stops.extend_from_slice(&found_stops[..stop_count]);
+        }
+    });
+    // The filling of the last block may be the delimiter of a malformed body.
+    marks.truncate(marks.partition_point(|&mark| (mark as usize) < text.len()));
+    [marks, stops]
+}

@@ -1,0 +1,19 @@
+//! Counts lines, and other pairs of bytes, a vector at a time.
+
+/// How many bytes of `text` are `wanted`, given the byte after each. After the last comes a zero.
+#[inline]
+pub(crate) fn count_pairs(text: &[u8], wanted: impl Fn(u8, u8) -> bool) -> usize {
+    let Some(&last) = text.last() else { return 0 };
+    // Sums that fit a byte let the compiler count a whole vector at a time.
+    let block = |(bytes, next): (&[u8], &[u8])| {
+        let hits = bytes.iter().zip(next).map(|(&byte, &next)| u8::from(wanted(byte, next)));
+        usize::from(hits.fold(0, u8::wrapping_add))
+    };
+    let inner: usize = text.chunks(224).zip(text[1..].chunks(224)).map(block).sum();
+    inner + usize::from(wanted(last, 0))
+}
+
+/// How many lines end in `text`, with LF, CRLF or CR.
+pub(crate) fn count_lines(text: &[u8]) -> u64 {
+    count_pairs(text, |byte, next| (byte == b'\n') | (byte == b'\r') & (next != b'\n')) as u64
+}
