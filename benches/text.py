@@ -4,7 +4,7 @@
     cargo build --release && benches/text.py target/release/intpress [KIND]...
 
 Output goes to /dev/null, so that the disk is not what is timed. Each time is the best of three.
-zstd decodes on one thread, whatever it is given.
+zstd decodes on one thread, whatever it is given. TEXT_BYTES sets another size.
 """
 
 import filecmp
@@ -12,14 +12,16 @@ import itertools
 import math
 import os
 import random
+import string
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-SIZE = 500_000_000
+SIZE = int(os.environ.get("TEXT_BYTES", "500_000_000"))
 # Values repeat after this many bytes, which is far beyond what either program looks back on.
 PERIOD = 20_000_000
 
@@ -37,6 +39,36 @@ def timestamps(rng: random.Random) -> Iterator[int]:
     return itertools.accumulate(geometric(rng), initial=1_700_000_000_000)
 
 
+def moments(rng: random.Random) -> Iterator[datetime]:
+    start = datetime(2020, 1, 1, tzinfo=UTC)
+    return (start + timedelta(seconds=step) for step in itertools.accumulate(geometric(rng)))
+
+
+def bars(rng: random.Random) -> Iterator[str]:
+    prices = itertools.pairwise(5_000_000 + step // 20 for step in walk(rng))
+    for time_, (first, last), up, down in zip(moments(rng), prices, geometric(rng), geometric(rng)):
+        cents = [first, max(first, last) + up, min(first, last) - down, last]
+        cells = [f"{time_:%F %T}", *(str(each / 100) for each in cents)]
+        yield f"{','.join(cells)},{rng.expovariate(1e-3):.4f}\n"
+
+
+def sensors(rng: random.Random) -> Iterator[str]:
+    for number in itertools.count():
+        readings = (f"{rng.gauss(mean, 0.3):.7g}" for mean in (0, 0, 1, 15, -40))
+        yield f"{number / 100:.2f}\t" + "\t".join(readings) + "\n"
+
+
+def trips(rng: random.Random) -> Iterator[str]:
+    zones = [
+        "".join(rng.choices(string.ascii_lowercase, k=rng.randrange(5, 20))) for _ in range(250)
+    ]
+    for start, minutes, zone in zip(moments(rng), geometric(rng), geometric(rng)):
+        end = start + timedelta(seconds=60 * minutes + rng.randrange(60))
+        fare, tip = 250 + 50 * minutes, rng.choice([0, 0, 100, 200, 10 * minutes])
+        amounts = ",".join(str(cents / 100) for cents in (fare, tip, fare + tip))
+        yield f"{start:%FT%TZ},{end:%FT%TZ},{amounts},{zones[zone % 250]},{zones[zone % 5]}\n"
+
+
 KINDS: dict[str, Callable[[random.Random], Iterator[str]]] = {
     "small counts": lambda rng: (f"{value}\n" for value in geometric(rng)),
     "random walk": lambda rng: (f"{value}\n" for value in walk(rng)),
@@ -47,6 +79,9 @@ KINDS: dict[str, Callable[[random.Random], Iterator[str]]] = {
         f"{a},{b},{c}\r\n" for a, b, c in zip(timestamps(rng), walk(rng), geometric(rng))
     ),
     "padded": lambda rng: (f"{a:10}{b:6}\n" for a, b in zip(walk(rng), geometric(rng))),
+    "bars": bars,
+    "sensors": sensors,
+    "trips": trips,
 }
 
 
@@ -77,7 +112,7 @@ def measure(*command: str | Path) -> tuple[float, float]:
 def compare(intpress: str, kind: str, folder: Path) -> Iterator[str]:
     text, ours, theirs, back = (folder / name for name in ["text", "t.ipz", "t.zst", "back"])
     write(text, KINDS[kind](random.Random(1)))
-    subprocess.run([intpress, "compress", text, "-o", ours], check=True)
+    subprocess.run([intpress, "compress", "-q", text, "-o", ours], check=True)
     subprocess.run([intpress, "decompress", ours, "-o", back], check=True)
     subprocess.run(["zstd", "-3", "-T2", "-q", text, "-o", theirs], check=True)
     if not filecmp.cmp(text, back, shallow=False):
@@ -86,7 +121,7 @@ def compare(intpress: str, kind: str, folder: Path) -> Iterator[str]:
     megabytes = text.stat().st_size / 1e6
     zstd_unpack, _ = measure("zstd", "-d", "-c", theirs)
     for threads, zstd_threads in {1: "--single-thread", 2: "-T2"}.items():
-        pack, pack_memory = measure(intpress, "compress", f"-T{threads}", "-c", text)
+        pack, pack_memory = measure(intpress, "compress", "-q", f"-T{threads}", "-c", text)
         zstd_pack, _ = measure("zstd", "-3", zstd_threads, "-c", text)
         unpack, unpack_memory = measure(intpress, "decompress", f"-T{threads}", "-c", ours)
         yield (

@@ -9,6 +9,8 @@ pub mod npy;
 pub mod plain;
 pub mod repaired;
 pub mod round_trip;
+pub mod table;
+pub mod table_body;
 pub mod text;
 
 use std::sync::Once;
@@ -28,8 +30,8 @@ macro_rules! targets {
     };
 }
 
-pub const TARGETS: [Target; 8] =
-    targets![frame, repaired, limits, round_trip, floats, plain, text, npy];
+pub const TARGETS: [Target; 10] =
+    targets![frame, repaired, limits, round_trip, floats, plain, text, table, table_body, npy];
 
 /// Keeps all work on the calling thread, where the tier is chosen and a run can be repeated.
 fn use_one_thread() {
@@ -38,9 +40,13 @@ fn use_one_thread() {
 }
 
 /// Compresses a file as the command does.
-fn pack(mut input: Input, reading: &InputOptions) -> Result<Vec<u8>> {
+fn pack(input: Input, reading: &InputOptions) -> Result<Vec<u8>> {
+    pack_at(Level::Fast, input, reading)
+}
+
+fn pack_at(level: Level, mut input: Input, reading: &InputOptions) -> Result<Vec<u8>> {
     use_one_thread();
-    let (options, mut packed) = (Options::default().with_level(Level::Fast), Vec::new());
+    let (options, mut packed) = (Options::default().with_level(level), Vec::new());
     files::compress(&mut input, reading, &options, &mut packed).map(|_| packed)
 }
 

@@ -48,6 +48,10 @@ pub fn check(data: &[u8]) {
         Some(IntegerType::I64) => decode::<i64>(&frame, limit),
         _ => decode::<u8>(&frame, limit),
     }
+    // The columns of a table are decoded to be described, and its count is only that of its lines.
+    if descriptor & 0x60 == 0x20 && body.first() >= Some(&8) {
+        return;
+    }
     let values = info.map_or(count, |info| info.count as usize);
     assert_bounded("inspect", values, &frame, || {
         drop(internal::inspect(&mut Input::from_bytes(&frame)));

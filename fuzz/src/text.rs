@@ -1,5 +1,5 @@
-//! The text reader, on any bytes: a file is refused, or comes back byte for byte with the right
-//! values.
+//! The text reader, on any bytes: a file comes back byte for byte with the right values, and is
+//! refused only if integers are asked for.
 //!
 //! The first byte of the input chooses the options, and whether the file arrives in fits and
 //! starts.
@@ -27,9 +27,14 @@ pub fn check(data: &[u8]) {
             Input::from_reader(Stalling { file, burst: if pace == 2 { 7 } else { 101 }, left: 0 })
         }
     };
+    let needs_integers = reading.column.is_some() || reading.element.is_some();
     let packed = match crate::pack(input, &reading) {
         Ok(packed) => packed,
-        Err(Error::Input(_) | Error::Options(_) | Error::NeedsOption(_)) => return,
+        Err(Error::Input(_) | Error::Options(_) | Error::NeedsOption(_))
+            if needs_integers || choice == 0 =>
+        {
+            return;
+        }
         Err(error) => panic!("{error}"),
     };
 
@@ -39,7 +44,10 @@ pub fn check(data: &[u8]) {
     let mut writing = OutputOptions::default();
     writing.format = Some(OutputFormat::Text);
     writing.skip_gaps = true;
-    let lines = crate::unpack(&packed, &writing, limit).unwrap();
+    let lines = match crate::unpack(&packed, &writing, limit) {
+        Err(Error::NotInteger { .. }) if !needs_integers => return,
+        lines => lines.unwrap(),
+    };
 
     let is_all_cells = reading.header_lines.is_some() && reading.delimiter.is_none();
     let is_simple = text.iter().all(|&byte| (1..128).contains(&byte) && !b"#%=".contains(&byte));

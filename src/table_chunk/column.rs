@@ -86,7 +86,7 @@ impl Column {
                 return of_entries();
             }
             let column = Self::of_values(cells, parser.parse(cells)?, syntax);
-            let (kind, repeats) = (column.kind, has_distant_repeats(column.series().words));
+            let (kind, repeats) = (column.kind, has_distant_repeats(column.series()));
             Some(
                 repeats
                     .then(of_entries)

@@ -2,6 +2,7 @@
 
 use super::cells::Cells;
 use super::labels::Labels;
+use super::relate::{Role, Series};
 use super::{price, scatter};
 use crate::optimiser::lg::lg;
 
@@ -22,16 +23,18 @@ pub(super) fn is_long_and_repeated(cells: Cells) -> bool {
 }
 
 /// Whether long values come again so often that a list of the distinct ones is smaller.
-pub(super) fn has_distant_repeats(words: &[u64]) -> bool {
+pub(super) fn has_distant_repeats(Series { words, role, .. }: Series) -> bool {
     /// The bits that a list must save for each value, to make up for what differences would.
     const MARGIN: f32 = 2.0;
-    /// Values of fewer bits are left to the `dictionary` transform.
+    /// Values of fewer bits are left to the `dictionary` transform. Those that share an exponent need
+    /// more, as other columns may predict them, but not the numbers of their entries.
     const MIN_BITS: f32 = 10.0;
+    const MIN_BITS_OF_ONE_EXPONENT: f32 = 18.0;
 
     let window = &words[price::middle(words.len(), WINDOW)];
     let changes = window.windows(2).filter(|pair| pair[0] != pair[1]).count() as f32 + 1.0;
     let bits = price::bits(window) / changes;
-    if bits < MIN_BITS {
+    if bits < if role == Role::Numbers(None) { MIN_BITS } else { MIN_BITS_OF_ONE_EXPONENT } {
         return false;
     }
     // One bit for each hash, in a table too large for many collisions.

@@ -10,6 +10,7 @@ make_files() {
   seq 200 | paste - - >edges.txt
   { echo time,level && seq 200 | paste -d, - -; } >readings.csv
   printf 'tailnum,year,seats\nN10156,2004,55\nN102UW,1998,182\n' >planes.csv
+  printf 'pickup,fare\n2019-03-23 20:21:09,7.0\n2019-03-04 16:11:55,5.5\n' >trips.csv
   mkdir -p .local/share/{bash-completion/completions,man/man1}
 
   # Eleven chunks of 262,144 bytes, with a byte of the tenth changed.

@@ -160,3 +160,34 @@ fn every_layout_of_text() {
         ],
     );
 }
+
+#[test]
+fn every_part_of_a_table() {
+    assert_reached(
+        &[
+            each("table encoding *", 0..=4),
+            each("bytes coded *", 0..=1),
+            each("match code *", 0..=2),
+            each("column of kind *", 0..=6),
+            each("cells of notation *, numbered: false", 0..=3),
+            each("cells of notation *, numbered: true", 0..=1),
+            each("column base *", 0..=9),
+            each("term * rows up", 0..=1),
+            each("strings *", ["of one length", "with a terminator"]),
+            each("form with k *", 1..=3),
+            each("decimal with sign *", 0..=3),
+            each("power with bits *", [0, 1, 3]),
+            each("hexadecimal in case *", 0..=1),
+            each("time field *", 0..=10),
+            each("several *", ["asides", "exponents"]),
+        ],
+        &[
+            "no table",
+            "table as bytes",
+            "fixed widths",
+            "line ends within quotes",
+            "cell without a value",
+            "decimal with groups",
+        ],
+    );
+}

@@ -4,7 +4,7 @@ use std::panic::catch_unwind;
 
 use intpress::files::{self, Input, OutputFormat, OutputOptions};
 use intpress::internal::{Half, on_every_tier};
-use intpress::{Decoder, Integer, Limit, Number};
+use intpress::{Decoder, Error, Integer, Limit, Number};
 
 use crate::{Golden, lines, reference};
 
@@ -50,6 +50,11 @@ fn the_crate_gives_every_value_on_every_tier() {
     as_text.format = Some(OutputFormat::Text);
     as_text.skip_gaps = true;
     for golden in Golden::all() {
+        if golden.holder == "table" {
+            let refusal = intpress::decompress::<i64>(&golden.packed);
+            assert!(matches!(refusal, Err(Error::NotInteger { .. })), "{:?}", golden.path);
+            continue;
+        }
         if !golden.holder.starts_with('f') {
             golden.check_values(&written(&golden, &as_text));
         }

@@ -30,7 +30,7 @@ struct Golden {
     original: Digest,
     /// Of the values in decimal, one a line, without the gaps. A float is given as its bits.
     values: Digest,
-    /// A type that holds all the values, or `mixed`.
+    /// A type that holds all the values, `mixed`, or `table` for a text that has none.
     holder: String,
 }
 

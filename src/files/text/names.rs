@@ -61,14 +61,18 @@ impl ColumnNames {
         /// Enough rows to tell the delimiter.
         const SAMPLE: usize = 1 << 14;
 
-        let (mut text, options) = (Vec::new(), TextOptions::default());
+        let mut text = Vec::new();
         table.encoding = Encoding::Bytes;
         table.print(&mut text)?;
         let end = text.len().min(table.head.len() + SAMPLE);
         let start = table.head.iter().rposition(|&byte| is_line_end(byte)).map_or(0, |at| at + 1);
-        let options = TextOptions { header_lines: Some(count_lines(&text[..start])), ..options };
-        let sniffer = Sniffer::new(&text[..end], end == text.len(), &options);
+        // Without rows, only the header itself shows the delimiter.
         let width = table.width();
+        let options = TextOptions {
+            header_lines: (width > 0).then(|| count_lines(&text[..start])),
+            ..TextOptions::default()
+        };
+        let sniffer = Sniffer::new(&text[..end], end == text.len(), &options);
         let lines = Names::all(&sniffer.sample.syntax, &text[..start], width == 1);
         let fitting = lines.into_iter().filter(|line| line.names.len() == width || width == 0);
         // Units follow names, and the comment that is nearest to the data is most likely about it.

@@ -12,7 +12,7 @@ class Frame:
     flags: str
     values: list[int]
     holder: str
-    """A type that holds all the values, or `mixed`."""
+    """A type that holds all the values, `mixed`, or `table` for a text that has none."""
     saved_code: str = ""
     """The text of the file that `--code @code` reads."""
 

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 import arrays
 import floats
+import tables
 import texts
 import version2
 from case import Case, Frame
@@ -99,7 +100,7 @@ def main() -> None:
         for path in GOLDEN.glob("v2/*"):
             path.unlink()
     add_missing(command, [*arrays.cases(), *texts.cases()], 1)
-    add_missing(command, [*version2.cases(), *floats.cases()], 2)
+    add_missing(command, [*version2.cases(), *floats.cases(), *tables.cases()], 2)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 //! `format.md`: frames, chunks and the end mark.
 
 use super::fields::Bytes;
-use super::{Decoded, Seen, Type, float, npy, stream, text};
+use super::{Decoded, Seen, Type, float, npy, stream, table, text};
 
 pub fn crc(bytes: &[u8]) -> u32 {
     let mut state = !0_u32;
@@ -138,6 +138,8 @@ fn chunk(header: &Header, count: usize, body: &[u8], out: &mut Decoded) {
     out.seen.note_if(count > 1 << 18, "long chunk");
     if count == 0 && body.is_empty() {
         out.seen.note("empty frame");
+    } else if header.text && body.first() >= Some(&8) {
+        table::chunk(body, out);
     } else if header.text {
         text::chunk(body, count, out);
     } else if count == 0 {

@@ -1,10 +1,10 @@
 //! A slow, plain decoder of the whole format, which shows that the specification suffices.
 //!
-//! It was written from `docs/format.md`, `docs/format-chunk.md`, `docs/format-float.md` and
-//! `docs/format-text.md` alone, and follows their order and their names. It must use nothing but
-//! `std`. Change it only by following a change to those pages. It panics on a file that breaks any
-//! of their rules.
+//! It was written from the pages `docs/format*.md` alone, and follows their order and their names.
+//! It must use nothing but `std`. Change it only by following a change to those pages. It panics on
+//! a file that breaks any of their rules.
 
+mod cell;
 mod codebook;
 mod container;
 mod contexts;
@@ -16,6 +16,7 @@ mod npy;
 mod packed;
 mod pages;
 mod stream;
+mod table;
 mod text;
 mod tree;
 

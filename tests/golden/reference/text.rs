@@ -6,8 +6,8 @@ use super::fields::Bytes;
 use super::form::Form;
 use super::{Decoded, Seen, Type, stream};
 
-const U8: Type = Type { bytes: 1, signed: false };
-const U32: Type = Type { bytes: 4, signed: false };
+pub const U8: Type = Type { bytes: 1, signed: false };
+pub const U32: Type = Type { bytes: 4, signed: false };
 
 pub fn chunk(body: &[u8], count: usize, out: &mut Decoded) {
     let (input, seen) = (&mut Bytes(body), &mut out.seen);
@@ -101,7 +101,7 @@ fn lanes(input: &mut Bytes, count: usize, seen: &mut Seen) -> Vec<Lane> {
     lanes
 }
 
-fn list(input: &mut Bytes, seen: &mut Seen) -> VecDeque<u64> {
+pub fn list(input: &mut Bytes, seen: &mut Seen) -> VecDeque<u64> {
     let field = input.varint();
     let (n, of) = ((field / 8) as usize, Type::from_low_bits(field));
     seen.note_if(n > 0, &format!("list of {}", of.name()));
@@ -109,7 +109,7 @@ fn list(input: &mut Bytes, seen: &mut Seen) -> VecDeque<u64> {
 }
 
 /// A stream of `n` values.
-fn values(input: &mut Bytes, n: usize, of: Type, seen: &mut Seen) -> Vec<u64> {
+pub fn values(input: &mut Bytes, n: usize, of: Type, seen: &mut Seen) -> Vec<u64> {
     seen.note_if(n > 1 << 18, "stream of several strings");
     let mut values = Vec::new();
     while values.len() < n {
@@ -150,7 +150,7 @@ fn changes(input: &mut Bytes, cells: usize, seen: &mut Seen) -> HashMap<usize, u
     changes
 }
 
-fn encode(text: Vec<u8>, encoding: u8) -> Vec<u8> {
+pub fn encode(text: Vec<u8>, encoding: u8) -> Vec<u8> {
     if encoding == 0 {
         return text;
     }

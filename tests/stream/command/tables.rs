@@ -111,6 +111,7 @@ fn a_binary_column_gets_the_type_that_suits_it() {
 
 #[test]
 fn a_column_of_integers_is_taken_too() {
+    assert_eq!(packed("a,b\n").text("intpress decompress --column b a.ipz"), "");
     let folder = packed("# From To\n1 +20\n3 NA\n5\n7 8.0\n");
     assert_eq!(folder.text("intpress decompress --column to a.ipz"), "20\nNA\n\n8\n");
     folder.run("intpress decompress --column 2 --to raw a.ipz").says(1, "line 3, column 2");

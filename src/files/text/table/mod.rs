@@ -28,7 +28,7 @@ pub(super) struct TableDialect {
     pub(super) preface: Preface,
     /// The line that names the columns, without its line end.
     pub(super) header: Vec<u8>,
-    /// Whether the header is one only by its place, as all the rows are words too.
+    /// Whether the header may be data: it has numbers in it, or all the rows are words too.
     is_header_guessed: bool,
     /// Whether the user gave the delimiter, so that it holds for all the text.
     is_stated: bool,

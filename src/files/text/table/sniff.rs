@@ -241,6 +241,9 @@ impl TableDialect {
         let Head { length, names, is_guessed } = header::find(text, &sample, start, head);
         let syntax = sample.syntax;
         let header = names.map(|start| syntax.first_line(&text[start..length]).to_vec());
+        let starts_like_number = |name: &Vec<u8>| name.first().is_some_and(u8::is_ascii_digit);
+        let is_guessed = is_guessed
+            || header.iter().any(|line| syntax.names(line).iter().any(starts_like_number));
         let mut non_integer = first_non_integer(&text[length..], &syntax);
         non_integer.line += lines + count_lines(&text[..length]);
         let preface =
