@@ -210,6 +210,7 @@ fn pack_fields<F: Lane>(fields: &[[F; BLOCK]], widths: &[u8], out: &mut BitWrite
 
 /// A binary search for sixteen blocks at once, each in a 32-bit lane of its own.
 fn fit_widths(lengths: &[Bytes], most: u32, widest: u8, widths: &mut [u8]) {
+    const { assert!((BATCH / BLOCK).is_multiple_of(16)) };
     vectorised!(|tier| for (lengths, widths) in
         lengths.as_chunks().0.iter().zip(widths.chunks_mut(16))
     {

@@ -113,6 +113,7 @@ fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> 
     }
     // The best of many lags wins by chance, so it gets a look that is this many times as long. Then it
     // has to win by this share of the distance, also against the lag just short of it, or after it.
+    // On heavy-tailed noise that makes about three standard errors.
     const LONGER: usize = 8;
     const CHANCE: u32 = 32;
     let windows = (LONGER * windows).min(room / WINDOW + 1);

@@ -14,12 +14,15 @@ const STEP_BITS: f32 = 40.0;
 /// The most routes that are written in full. Tuned on the corpus: a fifth saves next to nothing.
 const MAX_CONTENDERS: usize = 4;
 
-/// Under this many bits per value, an estimate rests on one or two values of its sample. It may be off
-/// by several times as much.
+/// Under this many bits per value, an estimate rests on one or two values of its sample.
 const FEW_BITS: f32 = 0.125;
-const GUESS_ERROR: f32 = 4.0;
 
-/// Under one bit per value, it rests on a few dozen, and may be off by this share.
+/// Routes within this many bits per value of such an estimate are all written: what six more exceptions
+/// in the sample would add.
+const GUESS_ERROR: f32 = 0.5;
+
+/// Under one bit per value, an estimate rests on a few dozen exceptions. Two standard errors of their
+/// count are about this share.
 const SPARSE_ERROR: f32 = 0.3;
 
 /// A transform that can also follow another waits for that one if it saves this share of the bits.
@@ -54,12 +57,14 @@ struct Offer {
 /// The offers of one round.
 pub(in crate::chunk) struct Offers {
     offers: Vec<Offer>,
+    /// Routes that are written whatever the estimates say.
+    insisted: Vec<Route>,
     is_settled: bool,
 }
 
 impl Offers {
     pub(super) fn new() -> Self {
-        Self { offers: Vec::new(), is_settled: false }
+        Self { offers: Vec::new(), insisted: Vec::new(), is_settled: false }
     }
 
     /// Offers a route that is expected to leave so many bits per value.
@@ -70,6 +75,11 @@ impl Offers {
     /// The same, with the cost of what is expected to follow the route.
     pub(in crate::chunk) fn add_with(&mut self, Cost { bits, time }: Cost, route: Route) {
         self.offers.push(Offer { cost: Cost { bits, time: time + route.time }, route });
+    }
+
+    /// Has a route written beside the cheapest, since what it is worth cannot be estimated.
+    pub(in crate::chunk) fn insist(&mut self, route: Route) {
+        self.insisted.push(route);
     }
 
     /// Ends the round with a route that is right whatever else would be offered.
@@ -106,7 +116,13 @@ impl Offers {
     /// The cheapest route, and those that come so close that only writing them can tell.
     pub(super) fn contenders(mut self, study: &Study) -> Vec<Route> {
         if self.offers.len() == 1 {
-            return self.offers.pop().into_iter().map(|offer| offer.route).collect();
+            return self
+                .offers
+                .pop()
+                .into_iter()
+                .map(|offer| offer.route)
+                .chain(self.insisted)
+                .collect();
         }
         // Estimates are of the mean length, and say little about any other penalty.
         let is_linear = study.planner.penalty.is_linear();
@@ -115,7 +131,7 @@ impl Offers {
         };
         let margin = match study.effort().tie_margin {
             _ if !is_linear => f32::INFINITY,
-            _ if is_doubted(FEW_BITS) => FEW_BITS * GUESS_ERROR,
+            _ if is_doubted(FEW_BITS) => GUESS_ERROR,
             _ if is_doubted(1.0) => SPARSE_ERROR * study.bits(),
             share => share * study.bits(),
         };
@@ -138,6 +154,7 @@ impl Offers {
         {
             routes.push(Route::LEAF);
         }
+        routes.extend(self.insisted);
         routes
     }
 }

@@ -22,7 +22,7 @@ const FORECAST_MARGIN: f32 = 0.01;
 const SINGLES_MARGIN: f32 = 0.12;
 
 /// A list of more entries than this, far apart, takes several times as long to build as coding the values
-/// does. So its promise has to hold on a second sample of this size.
+/// does. So its promise has to hold on a second sample of this size. Tuned on the gaps of posting lists.
 const LONG_LIST: usize = 512;
 const SECOND_SAMPLE: usize = 1 << 14;
 

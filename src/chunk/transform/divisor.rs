@@ -81,7 +81,7 @@ impl Method for Divisor {
         );
         let is_sure = is_first && usual.share >= NEARLY_ALL;
         if is_sure && study.effort().is_thorough() {
-            offers.add(study.bits(), route);
+            offers.insist(route);
         } else if is_sure {
             offers.settle(route);
         } else {

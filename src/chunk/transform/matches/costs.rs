@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::found::Found;
 use super::index::BATCH;
-use super::literals::{BIT, Prices};
-use crate::chunk::transform::shared::tally::Tally;
+use super::prices::{BIT, Prices};
 use crate::kernel::{BLOCK, Scratch, Values};
 use crate::optimiser::lg::lg;
 
-/// A literal that occurs this often is priced by its own count, as a dictionary would code it.
+/// A literal that occurs this often is priced by its own count, as a dictionary would code it. Its entry
+/// there then adds at most about two bits to each use.
 const FAMILIAR: u32 = 8;
 
 /// Prices are sorted into this many grades of a bit each.
@@ -44,13 +44,16 @@ impl NumberCosts {
 
 /// The price of something that occurred `count` times out of `total`. What did not occur gets a chance.
 fn cost_of(count: u32, total: usize) -> u32 {
+    /// Half a count for each of the cells that are usually in play.
     const UNSEEN: f32 = 16.0;
     (BIT as f32 * lg((total as f32 + UNSEEN) / (count as f32 + 0.5))) as u32
 }
 
 /// What is known of each value, whatever the path.
 pub(super) struct Literals {
-    tally: Tally,
+    /// A hash of it, below `id_limit`. The few that collide share a count.
+    ids: Scratch<u32>,
+    id_limit: usize,
     /// The price that its size suggests.
     guesses: Scratch<u8>,
     /// For each group of values, the mean of those, in half bits.
@@ -70,15 +73,19 @@ impl Literals {
             2 * group.iter().map(|&guess| usize::from(guess)).sum::<usize>()
                 / (BIT as usize * group.len())
         };
-        Self {
-            tally: Tally::new(values, 1),
-            levels: guesses.chunks(BLOCK).map(level).collect(),
-            guesses,
-        }
+        let id_bits = (2 * values.len()).next_power_of_two().ilog2();
+        let id = |at| {
+            (values.get(at).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - id_bits)) as u32
+        };
+        let (ids, levels) = (
+            Scratch::collect((0..values.len()).map(id)),
+            guesses.chunks(BLOCK).map(level).collect(),
+        );
+        Self { ids, id_limit: 1 << id_bits, levels, guesses }
     }
 
     fn id(&self, at: usize) -> usize {
-        self.tally.ids[at] as usize
+        self.ids[at] as usize
     }
 
     fn grade(&self, at: usize) -> usize {
@@ -93,8 +100,9 @@ pub(super) struct Costs<'a> {
     /// The neighbours' distances, with their own costs.
     pub(super) near: Vec<(usize, u32)>,
     literals: &'a Literals,
-    /// By the id of a value, with zero for those that are not [`FAMILIAR`], and the least for those.
+    /// By the id of a value. Zero if it is not [`FAMILIAR`].
     by_id: Vec<u32>,
+    /// The least that such a value costs.
     unfamiliar: u32,
     /// What a group's level adds to the cost of each grade, since `classes` may follow.
     by_level: Vec<[i32; GRADES]>,
@@ -107,7 +115,7 @@ impl<'a> Costs<'a> {
         literals: &'a Literals,
         has_levels: bool,
     ) -> Self {
-        let (mut counts, mut grades) = (vec![0; literals.tally.id_limit()], [0; GRADES]);
+        let (mut counts, mut grades) = (vec![0; literals.id_limit], [0; GRADES]);
         let (mut by_level, mut start) = (vec![[0; GRADES]; 2 * GRADES], 0);
         let last = (literals.guesses.len() - found.end) as u32;
         for (&gap, &length) in found.gaps.iter().zip(&found.lengths).chain([(&last, &0)]) {
@@ -156,5 +164,17 @@ impl<'a> Costs<'a> {
             let surcharge = self.by_level[literals.levels[at / BLOCK]][literals.grade(at)];
             cost.saturating_add_signed(surcharge).max(1)
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_cost_about_their_information() {
+        let costs = NumberCosts::new(&mut (0..2048).map(|at| if at < 1024 { 3 } else { at }), 2048);
+        assert_eq!([3, 1500].map(|number| (costs.of(number) + BIT / 2) / BIT), [1, 11]);
+        assert!(costs.of(4) > costs.of(1500));
     }
 }

@@ -1,7 +1,7 @@
 //! A stream's matches, as they are stored.
 
 /// Three numbers for each match.
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(super) struct Found {
     /// How many literals come before it.
     pub(super) gaps: Vec<u32>,

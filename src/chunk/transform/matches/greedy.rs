@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::compare::Text;
 use super::found::Found;
 use super::index::{BATCH, Index};
-use super::literals::{BIT, Prices};
+use super::prices::{BIT, Prices};
 use crate::kernel::{BLOCK, Lane, Scratch, Tier, Values, vectorised, with_lane};
 
 /// The bits of a match's gap and length, and of its distance if that is the last one again, or that of a
@@ -20,7 +20,7 @@ const RUN: usize = 16;
 
 /// What a search came to.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
+pub(super) struct Savings {
     values: usize,
     matches: usize,
     /// The price of all the values as literals, and how much of it the matches save.
@@ -30,7 +30,7 @@ pub(super) struct Tally {
     saved_by_runs: u64,
 }
 
-impl Tally {
+impl Savings {
     pub(super) fn per_value(self) -> f32 {
         self.matches as f32 / self.values.max(1) as f32
     }
@@ -90,7 +90,7 @@ pub(super) struct Finder<'a> {
     near: &'a [usize],
     pub(super) index: Index<'a>,
     pub(super) found: Found,
-    pub(super) tally: Tally,
+    pub(super) savings: Savings,
     /// Where the search has got to.
     pub(super) at: usize,
 }
@@ -104,7 +104,7 @@ impl<'a> Finder<'a> {
             near,
             index,
             found: Found::default(),
-            tally: Tally::default(),
+            savings: Savings::default(),
             at: 0,
         }
     }
@@ -126,10 +126,10 @@ impl<'a> Finder<'a> {
                 Batch { start, text, distances: &distances[..len], totals: &totals[..=len] };
             self.parse(&batch, &self.starts(&batch));
             self.at = batch.end().max(self.found.end);
-            self.tally.price += batch.price(start..self.at);
-            self.tally.values += self.at - start;
+            self.savings.price += batch.price(start..batch.end());
+            self.savings.values += self.at - start;
         }
-        self.tally.matches = self.found.gaps.len();
+        self.savings.matches = self.found.gaps.len();
     }
 
     /// A bit for each position at which a match may begin: its key has occurred before, or it and the next
@@ -173,8 +173,8 @@ impl<'a> Finder<'a> {
         });
     }
 
-    /// The match at a position that saves most. With only its key to go by, that may save nothing, and
-    /// then the keys within it would mostly lead to the same one.
+    /// The match at a position that saves most. Without near distances, even one that saves nothing is
+    /// returned, so that the caller skips the keys inside it.
     #[inline(always)]
     fn best<T: Tier>(&self, tier: T, batch: &Batch, at: usize) -> Match {
         let far = batch.distances[at - batch.start] as usize;
@@ -223,10 +223,15 @@ impl<'a> Finder<'a> {
     fn take(&mut self, batch: &Batch, Match { start, end, distance, saving }: Match) {
         let length = end - start;
         self.found.push(start, length, distance);
-        self.tally.saved += saving;
+        self.savings.saved += saving;
+        if end > batch.end() {
+            // The values past the batch are skipped, and count at the price that the saving assumed.
+            self.savings.price +=
+                batch.price(start..end) * (end - batch.end()) as u64 / length as u64;
+        }
         let is_alike = |step| batch.text.low_byte(start + step) == batch.text.low_byte(start);
         if length >= RUN && [length / 4, length / 2, length - 1].into_iter().all(is_alike) {
-            self.tally.saved_by_runs += saving;
+            self.savings.saved_by_runs += saving;
         }
     }
 }
@@ -238,5 +243,25 @@ fn flag_pairs<L: Lane>(own: &[L], earlier: &[L], flags: &mut [u8]) {
     let (own, earlier, flags) = (&own[..=len], &earlier[..=len], &mut flags[..len]);
     for i in 0..len {
         flags[i] |= u8::from((own[i] == earlier[i]) & (own[i + 1] == earlier[i + 1]));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::optimiser::Survey;
+
+    #[test]
+    fn a_match_is_found_whole_across_batches_and_saves_its_literals() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut values: Vec<u32> = (0..8000).map(|_| rng.u32(..1 << 16)).collect();
+        values.copy_within(100..2100, 3000);
+        let values = Values::new(&values);
+        let prices = Prices::new(&Survey::new(values, usize::MAX));
+        let mut finder = Finder::new(&prices, &[], Index::new(values, 2, 2048));
+        finder.search(8000, 8000);
+        let Found { gaps, lengths, distances, .. } = finder.found;
+        assert_eq!([gaps, lengths, distances], [[3000], [2000], [2900]]);
+        assert!((finder.savings.share_saved() - 0.25).abs() < 0.01);
     }
 }

@@ -5,18 +5,19 @@ mod costs;
 mod found;
 mod greedy;
 mod index;
-mod literals;
 mod optimal;
+mod prices;
+mod probe;
 
 use found::Found;
-use greedy::{Finder, Tally};
+use greedy::{Finder, Savings};
 use index::{Index, key_len};
-use literals::Prices;
+use prices::Prices;
+use probe::Recurrence;
 
 use super::shared::COUNTS;
 use super::shared::prelude::*;
 use crate::chunk::stream::Geometry;
-use crate::optimiser::survey::positions;
 
 /// A shorter stream is searched only if there is time to spare.
 const SHORTEST: usize = 2048;
@@ -29,33 +30,16 @@ const MAX_SHARE: f32 = 0.75;
 /// and masks are like that, and differences would only multiply their distinct values.
 const PLATEAU_SHARE: f32 = 0.5;
 
-/// So they are if differences save less than this share. Phrases have few distinct differences, which
-/// therefore look like a gain, but each break between phrases would spoil two of them.
+/// They are also searched if differences save less than this share. Phrases have few distinct differences,
+/// which looks like a gain, but a match of differences is one value shorter. Tuned on made-up phrases.
 const SLIGHT_GAIN: f32 = 0.2;
-
-/// A probe searches stretches from all over the stream: this many, of this many values, but at most one
-/// part in [`PROBED_PART`] of it.
-const PROBES: usize = 8;
-const PROBE_LEN: usize = 384;
-const PROBED_PART: usize = 4;
-
-/// Between its stretches a quick probe indexes one position in this many, so it meets any long repeat.
-const ANCHOR_STEP: usize = PROBE_LEN - 64;
-
-/// A key that begins a match of this many values is taken to lie in a long copy.
-const COPY_LEN: usize = PROBE_LEN - ANCHOR_STEP;
-
-/// A quick probe is made only if this share of its keys recur, beyond those that do so by chance.
-const LEAST_RECURRING: f32 = 0.008;
-
-/// Those are counted this many times over, since their number is only a sample's. Both are tuned on the corpus.
-const CHANCE_MARGIN: f32 = 1.3;
 
 /// A full search takes longer than coding the values. It is made if a quick probe promises this share.
 const WORTH_A_SEARCH: f32 = 0.2;
 
-/// A probe knows few of the earlier phrases. So if it promises the first of these shares, the stream is
-/// searched in [`TRIAL_PARTS`], for as long as that has saved the second. Tuned on the corpus.
+/// A probe knows few of the earlier phrases, and so understates them. If it promises `WORTH_A_TRIAL`, the
+/// stream is searched in `TRIAL_PARTS`, and given up as soon as the parts so far have saved less than
+/// `WORTH_GOING_ON`. Tuned on the corpus.
 const WORTH_A_TRIAL: f32 = 0.015;
 const WORTH_GOING_ON: f32 = 0.05;
 const TRIAL_PARTS: usize = 8;
@@ -63,7 +47,7 @@ const TRIAL_PARTS: usize = 8;
 /// The estimates of the first round know nothing of the real cost of a match, and are off by up to this share.
 const THOROUGH_SLACK: f32 = 0.08;
 
-/// Copying the literals, and searching, take as long as this many matches for each value.
+/// The time per value of a stream that has no matches at all, as a share of the time of one match.
 const PASS: f32 = 0.06;
 
 /// The most distinct values in a sample, for a dictionary to follow a quick search.
@@ -78,8 +62,10 @@ const SHORT_KEY_BITS: f32 = 26.0;
 /// What a thorough search's numbers may take. Distances grow along a stream, and most gaps are empty.
 const NUMBERS: &[Kind] = &[Kind::Divisor, Kind::Runs, Kind::Pairs, Kind::Dictionary, Kind::Classes];
 
-/// The most slots in the hash table, which then fits the second cache.
-const MAX_SLOTS: usize = 1 << 16;
+/// The hash table has at most this many slots, so that it fits the second cache. A long stream gets one
+/// for each [`VALUES_PER_SLOT`] values, or its early keys would all be overwritten.
+const CACHED_SLOTS: usize = 1 << 16;
+const VALUES_PER_SLOT: usize = 4;
 
 pub(in crate::chunk) struct Matches;
 
@@ -111,7 +97,8 @@ impl Method for Matches {
             (study.bits(), study.survey().share < MAX_SHARE)
         };
         let is_quick = !is_thorough && !is_level;
-        if !is_worth_a_look || (is_quick && !keys_recur(study, bits)) {
+        let recurrence = (is_worth_a_look && is_quick).then(|| probe::recurrence(study, bits));
+        if !is_worth_a_look || recurrence == Some(Recurrence::None) {
             return;
         }
         let prices = Prices::new(study.survey());
@@ -119,22 +106,25 @@ impl Method for Matches {
         // In the first round, literals are priced as if a dictionary followed. In the second, what runs
         // of one value save is not the matches' own gain, as classes or contexts would have it too.
         let bits = if is_first { bits.min(prices.mean_bits()) } else { bits };
-        let saved = |tally: Tally| {
-            tally.share_saved() - if is_quick { tally.share_saved_by_runs() } else { 0.0 }
+        let saved = |savings: Savings| {
+            savings.share_saved() - if is_quick { savings.share_saved_by_runs() } else { 0.0 }
         };
         // Writing a close rival in full settles the matter better.
         let slack = if is_first && is_thorough { 1.0 - THOROUGH_SLACK } else { 1.0 };
-        let pays = |tally: Tally| {
-            let (share, time) = (saved(tally), (PASS + tally.per_value()) * Kind::Matches.time());
+        let pays = |savings: Savings| {
+            let (share, time) =
+                (saved(savings), (PASS + savings.per_value()) * Kind::Matches.time());
             share > 0.0
                 && (bits - share * prices.mean_bits().min(bits)) * slack < study.ceiling(time)
         };
-        let probe = probe(study, &prices, &near);
+        let probe = probe::savings(study, &prices, &near);
         // Each stretch of a probe cuts the long matches of a plateau short.
         let is_plateau = is_first
             && study.differences().best().share >= MAX_SHARE
             && probe.share_saved() > PLATEAU_SHARE;
-        let is_sure = is_plateau || (pays(probe) && (is_thorough || saved(probe) > WORTH_A_SEARCH));
+        let is_sure = is_plateau
+            || recurrence == Some(Recurrence::Copy)
+            || (pays(probe) && (is_thorough || saved(probe) > WORTH_A_SEARCH));
         if !is_sure && (!is_quick || saved(probe) < WORTH_A_TRIAL) {
             return;
         }
@@ -142,17 +132,17 @@ impl Method for Matches {
             Finder::new(&prices, &near, index(study, &prices, is_sure && is_quick, len));
         for part in 1..=TRIAL_PARTS {
             finder.search(len * part / TRIAL_PARTS, len);
-            if !is_sure && saved(finder.tally) < WORTH_GOING_ON {
+            if !is_sure && saved(finder.savings) < WORTH_GOING_ON {
                 return;
             }
         }
-        let Finder { found, tally, .. } = finder;
-        if !pays(tally) {
+        let Finder { found, savings, .. } = finder;
+        if !pays(savings) {
             return;
         }
-        let bits = bits.min(prices.mean_bits()) * (1.0 - tally.share_saved());
+        let bits = bits.min(prices.mean_bits()) * (1.0 - savings.share_saved());
         let bits = (bits * slack).max(bits.min(study.bits()));
-        let scale = PASS + tally.per_value();
+        let scale = PASS + savings.per_value();
         // A dictionary of a large vocabulary would take as long again as the search did.
         let has_vocabulary =
             study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
@@ -201,70 +191,11 @@ fn near(geometry: Geometry) -> Vec<usize> {
     }
 }
 
-/// The starts of a probe's stretches, each of [`PROBE_LEN`] values or the whole stream.
-fn stretches(study: &Study) -> Vec<usize> {
-    let count = match study.effort().is_thorough() {
-        true => 3 * PROBES,
-        false => PROBES.min(study.len() / (PROBED_PART * PROBE_LEN)),
-    };
-    let parts = positions((study.len() / PROBE_LEN).max(1), count);
-    let mut starts: Vec<usize> = parts.map(|part| part * PROBE_LEN).collect();
-    starts.dedup();
-    starts
-}
-
-/// Whether the keys in a few stretches recur more often than by chance. That is far quicker to tell than
-/// what matches save.
-fn keys_recur(study: &Study, value_bits: f32) -> bool {
-    /// Among few distinct values, pairs recur so often by chance that they hide the repeats.
-    const SHORTEST_KEY: usize = 3;
-
-    let starts = stretches(study);
-    let (key, probed) = (key_len(KEY_BITS, value_bits).max(SHORTEST_KEY), starts.len() * PROBE_LEN);
-    let (mut index, mut distances) = (Index::new(study.values(), key, probed), [0; PROBE_LEN]);
-    let (mut done, mut recurring, mut by_chance) = (0, 0, 0);
-    for start in starts {
-        index.insert_some(done..start, ANCHOR_STEP);
-        done = start + PROBE_LEN;
-        index.insert(start, &mut distances);
-        // One key from afar may belong to a copy of any length.
-        let is_copy = |(at, &distance): (usize, &u32)| {
-            let (at, back) = (start + at, distance as usize);
-            let own = at..study.len().min(at + COPY_LEN);
-            back > PROBE_LEN
-                && study.values().part(at - back..own.end - back).bytes()
-                    == study.values().part(own).bytes()
-        };
-        let own = distances.iter().filter(|&&distance| distance > 0).count();
-        if own > 0 && distances.iter().enumerate().any(is_copy) {
-            return true;
-        }
-        (recurring, by_chance) = (recurring + own, by_chance + index.chance_repeats(start..done));
-    }
-    recurring as f32 > CHANCE_MARGIN * by_chance as f32 + LEAST_RECURRING * probed as f32
-}
-
 /// For a search that will index about `indexed` positions.
 fn index<'a>(study: &Study<'a>, prices: &Prices, is_short: bool, indexed: usize) -> Index<'a> {
     let key_bits = if is_short || study.effort().is_thorough() { SHORT_KEY_BITS } else { KEY_BITS };
-    Index::new(study.values(), key_len(key_bits, prices.mean_bits()), MAX_SLOTS.min(indexed))
-}
-
-/// What matches save in a few stretches.
-fn probe(study: &Study, prices: &Prices, near: &[usize]) -> Tally {
-    let (starts, is_thorough) = (stretches(study), study.effort().is_thorough());
-    let indexed = if is_thorough { study.len() } else { starts.len() * PROBE_LEN };
-    let mut finder = Finder::new(prices, near, index(study, prices, false, indexed));
-    for start in starts {
-        match is_thorough {
-            true => finder.index.insert(finder.at, &mut Scratch::new(start - finder.at)),
-            false => finder.index.insert_some(finder.at..start, ANCHOR_STEP),
-        }
-        let end = study.len().min(start + PROBE_LEN);
-        finder.skip_to(start);
-        finder.search(end, end);
-    }
-    finder.tally
+    let slots = CACHED_SLOTS.max(study.len() / VALUES_PER_SLOT);
+    Index::new(study.values(), key_len(key_bits, prices.mean_bits()), slots.min(indexed))
 }
 
 /// The step that writes these matches, or with time to spare, the better ones that they lead to.
@@ -277,6 +208,9 @@ fn into_step(study: &Study, greedy: Found, prices: Prices, near: Vec<usize>) -> 
         let ([one, other], start) =
             (optimal::search(stream.values, &prices, &near, &greedy), writer.out.len());
         write(writer, stream, &one, NUMBERS, rest)?;
+        if other == one {
+            return Ok(());
+        }
         let (end, tail) = (writer.out.len(), writer.out.take_tail(start));
         write(writer, stream, &other, NUMBERS, rest)?;
         if writer.out.len() > end {
@@ -379,6 +313,7 @@ fn repeat<L: Lane>(values: &mut [L], from: usize, mut to: usize, length: usize) 
 mod tests {
     use fastrand::Rng;
 
+    use crate::Options;
     use crate::chunk::tests::{route, series};
 
     #[test]
@@ -400,5 +335,14 @@ mod tests {
         assert_eq!(route(&noise, &[]).transform, "none");
         noise.copy_within(1000..13_000, 27_000);
         assert_eq!(route(&noise, &[]).transform, "matches");
+    }
+
+    #[test]
+    fn a_long_chunk_finds_a_copy_that_begins_late_and_far_back() {
+        let mut rng = Rng::with_seed(1);
+        let mut values: Vec<u8> = (0..1 << 21).map(|_| rng.u8(..)).collect();
+        values.copy_within(..300_000, 1_700_000);
+        let packed = crate::compress(&values, &Options::default().with_chunk_len(1 << 21)).unwrap();
+        assert!(packed.len() < values.len() - 290_000, "{}", packed.len());
     }
 }

@@ -5,11 +5,11 @@ use super::compare::Text;
 use super::costs::{Costs, Literals};
 use super::found::Found;
 use super::index::{Index, key_len};
-use super::literals::Prices;
+use super::prices::Prices;
 use crate::kernel::{Scratch, Values, vectorised};
 
 /// The bits of the keys by which matches are looked up. Short keys recur so often that their latest
-/// occurrences hide the long matches further back, so each size has a chain of its own.
+/// occurrences hide the long matches further back, so each size has a chain of its own. Tuned on the corpus.
 const KEY_BITS: [f32; 2] = [18.0, 34.0];
 
 /// How many occurrences of each key are compared. Tuned on the corpus, like the next two.
@@ -145,5 +145,25 @@ impl Segment<'_> {
             done += if longest >= LONG { longest } else { 1 };
         });
         nodes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::optimiser::Survey;
+
+    #[test]
+    fn an_older_and_longer_match_beats_the_latest_and_spans_segments() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut values: Vec<u32> = (0..SEGMENT + 500).map(|_| rng.u32(..1 << 20)).collect();
+        values.copy_within(100..110, 5000);
+        values.copy_within(100..160, SEGMENT - 20);
+        let values = Values::new(&values);
+        let prices = Prices::new(&Survey::new(values, usize::MAX));
+        for found in search(values, &prices, &[], &Found::default()) {
+            assert_eq!(found.lengths, [10, 60]);
+            assert_eq!(found.distances, [4900, SEGMENT as u32 - 120]);
+        }
     }
 }

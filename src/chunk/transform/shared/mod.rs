@@ -4,7 +4,7 @@ pub(super) mod clusters;
 pub(super) mod entries;
 pub(super) mod exceptions;
 pub(super) mod least_squares;
-pub(super) mod tally;
+mod tally;
 
 /// What every transform's module needs.
 pub(super) mod prelude {

@@ -22,16 +22,16 @@ pub(super) struct Distinct {
     pub(super) id: u32,
 }
 
-pub(in crate::chunk) struct Tally {
+pub(super) struct Tally {
     /// In order of id.
     pub(super) distinct: Vec<Distinct>,
     /// The id of each of the stream's entries.
-    pub(in crate::chunk) ids: Scratch<u32>,
+    pub(super) ids: Scratch<u32>,
 }
 
 impl Tally {
     /// Of entries of `arity` values. A last value that lacks a neighbour is paired with itself.
-    pub(in crate::chunk) fn new(values: Values, arity: usize) -> Self {
+    pub(super) fn new(values: Values, arity: usize) -> Self {
         let origin = values.get(0) ^ values.width.sign();
         let (least, most) = values.extremes(origin);
         let side = (most - least).saturating_add(1);
@@ -44,7 +44,7 @@ impl Tally {
     }
 
     /// All ids are less than this.
-    pub(in crate::chunk) fn id_limit(&self) -> usize {
+    pub(super) fn id_limit(&self) -> usize {
         self.distinct.last().map_or(0, |last| last.id as usize + 1)
     }
 
