@@ -1,5 +1,7 @@
 //! Encodes a body: follows a [`Plan`] from step to step, and asks the planner where it runs out.
 
+use std::cell::Cell;
+
 use super::plan::{self, Choice, Effort, Open, Plan, Planner, Route};
 use super::read::{self, MAX_DEPTH};
 use super::stream::{Geometry, Sign, Stream};
@@ -127,26 +129,40 @@ impl Writer<'_> {
     fn cheapest(&mut self, stream: Stream, choice: Choice) -> Result<(), Fault> {
         let Choice { routes, mut leaf, geometry } = choice;
         let (stream, start) = (Stream { geometry, ..stream }, self.out.len());
-        let (mut best, time_taken) = (None, self.planner.time_taken);
-        for route @ Route { steps, open, time } in &routes {
+        let mut write = |writer: &mut Self, route: &Route| {
             if route.is_leaf() {
-                leaf::write(self, stream, leaf.take())?;
-            } else {
-                self.planner.time_taken = time_taken + time;
-                self.stream(stream, Plan { steps, ..Plan::open(*open) })?;
-                self.planner.time_taken = time_taken;
+                return leaf::write(writer, stream, leaf.take());
             }
-            if routes.len() == 1 {
-                return Ok(());
-            }
-            let price = self.price(start, stream.values)?;
-            let price = price * f64::from(1.0 + self.planner.toll(*time));
-            if best.as_ref().is_none_or(|(least, _)| price < *least) {
-                best = Some((price, self.out.take_tail(start)));
+            let time_taken = writer.planner.time_taken;
+            writer.planner.time_taken += route.time;
+            writer.stream(stream, Plan { steps: &route.steps, ..Plan::open(route.open) })?;
+            writer.planner.time_taken = time_taken;
+            Ok(())
+        };
+        if let [only] = &routes[..] {
+            return write(self, only.polish.as_ref().map_or(only, |polish| &polish.route));
+        }
+        let (least, mut best) = (Cell::new(f64::INFINITY), None);
+        let mut compare = |route: &Route| {
+            write(self, route)?;
+            let price =
+                self.price(start, stream.values)? * f64::from(1.0 + self.planner.toll(route.time));
+            if best.is_none() || price < least.get() {
+                least.set(price);
+                best = Some(self.out.take_tail(start));
             }
             self.out.truncate(start);
+            Ok(price)
+        };
+        let prices = routes.iter().map(&mut compare).collect::<Result<Vec<f64>, Fault>>()?;
+        for (route, price) in routes.iter().zip(prices) {
+            if let Some(polish) = &route.polish
+                && price * f64::from(1.0 - polish.gain) < least.get()
+            {
+                compare(&polish.route)?;
+            }
         }
-        best.inspect(|(_, tail)| self.out.restore(tail));
+        best.inspect(|tail| self.out.restore(tail));
         Ok(())
     }
 

@@ -20,7 +20,7 @@ pub(super) use effort::Effort;
 pub(super) use leaf::{Coding, Leaf};
 pub(super) use open::{Open, Round};
 pub(super) use price::{Offers, price_under_penalty};
-pub(super) use route::{Choice, Plan, Route, Step, step};
+pub(super) use route::{Choice, Plan, Polish, Route, Step, step};
 pub(super) use study::{Study, estimate};
 
 use super::Fault;

@@ -40,6 +40,14 @@ pub(in crate::chunk) struct Route {
     pub(in crate::chunk) open: Open,
     /// The nanoseconds per value that the steps add to decoding.
     pub(in crate::chunk) time: f32,
+    pub(in crate::chunk) polish: Option<Box<Polish>>,
+}
+
+/// A better form of a route, which takes so long to find that it is written only if it may win.
+pub(in crate::chunk) struct Polish {
+    pub(in crate::chunk) route: Route,
+    /// The greatest share of the plain route's bits that it is expected to save.
+    pub(in crate::chunk) gain: f32,
 }
 
 impl Route {
@@ -48,7 +56,7 @@ impl Route {
 
     /// A route with no steps yet.
     pub(in crate::chunk) const fn to(open: Open) -> Self {
-        Self { steps: Vec::new(), open, time: 0.0 }
+        Self { steps: Vec::new(), open, time: 0.0, polish: None }
     }
 
     /// Adds a step whose time is spent on every value.

@@ -109,6 +109,10 @@ impl<'a> Finder<'a> {
         }
     }
 
+    pub(super) fn into_found(self) -> Found {
+        self.found
+    }
+
     /// Goes on from a later position, as if a match had ended there.
     pub(super) fn skip_to(&mut self, at: usize) {
         (self.at, self.found.end) = (at, at);

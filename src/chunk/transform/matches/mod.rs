@@ -1,5 +1,6 @@
 //! Repeats of earlier stretches, as in Lempel–Ziv, and the *literals* between them.
 
+mod candidates;
 mod compare;
 mod costs;
 mod found;
@@ -9,14 +10,18 @@ mod optimal;
 mod prices;
 mod probe;
 
+use std::rc::Rc;
+
 use found::Found;
 use greedy::{Finder, Savings};
 use index::{Index, key_len};
+use optimal::Depth;
 use prices::Prices;
 use probe::Recurrence;
 
 use super::shared::COUNTS;
 use super::shared::prelude::*;
+use crate::chunk::plan::Polish;
 use crate::chunk::stream::Geometry;
 
 /// A shorter stream is searched only if there is time to spare.
@@ -58,6 +63,17 @@ const MAX_VOCABULARY: usize = 1024;
 /// which matches save much, and for a thorough search.
 const KEY_BITS: f32 = 36.0;
 const SHORT_KEY_BITS: f32 = 26.0;
+
+/// Beside the quick search, the cheapest path saves up to `PATH_GAIN` of all bits, and `MATCH_GAIN` of those
+/// that matches take, which is about `MATCH_BITS` for each. Measured on the corpus.
+const PATH_GAIN: f32 = 0.004;
+const MATCH_GAIN: f32 = 0.25;
+const MATCH_BITS: f32 = 20.0;
+
+/// It is sought deeply if matches take this share of the bits. Tuned on the corpus.
+const WORTH_DEPTH: f32 = 0.1;
+const SHALLOW: Depth = Depth { occurrences: 16, passes: 2 };
+const DEEP: Depth = Depth { occurrences: 48, passes: 3 };
 
 /// What a thorough search's numbers may take. Distances grow along a stream, and most gaps are empty.
 const NUMBERS: &[Kind] = &[Kind::Divisor, Kind::Runs, Kind::Pairs, Kind::Dictionary, Kind::Classes];
@@ -147,20 +163,26 @@ impl Method for Matches {
         let has_vocabulary =
             study.survey().histogram.values().len() > MAX_VOCABULARY && !is_thorough;
         let open = study.open.flattened().without(&[Kind::Matches]);
-        let route =
-            Route::to(if has_vocabulary { open.without(&[Kind::Dictionary]) } else { open });
-        offers.add(
-            bits,
-            route.via_scaled(Kind::Matches, scale, into_step(study, found, prices, near)),
-        );
+        let open = if has_vocabulary { open.without(&[Kind::Dictionary]) } else { open };
+        let (route, found) =
+            (|step| Route::to(open).via_scaled(Kind::Matches, scale, step), Rc::new(found));
+        let mut greedy = route(as_found(found.clone()));
+        if is_thorough {
+            let share = (MATCH_BITS * savings.per_value() / bits).min(1.0);
+            let depth = if share < WORTH_DEPTH { SHALLOW } else { DEEP };
+            let route = route(cheapest_path(found, prices, near, depth));
+            greedy.polish = Some(Box::new(Polish { route, gain: PATH_GAIN + MATCH_GAIN * share }));
+        }
+        offers.add(bits, greedy);
     }
 
     fn fit(study: &Study, _: usize) -> Result<Step, Fault> {
         let (prices, near) = (Prices::new(study.survey()), near(study.stream.geometry));
         let mut finder = Finder::new(&prices, &near, index(study, &prices, true, study.len()));
         finder.search(study.len(), study.len());
-        let Finder { found, .. } = finder;
-        Ok(into_step(study, found, prices, near))
+        let found = Rc::new(finder.into_found());
+        let is_thorough = study.effort().is_thorough();
+        Ok(if is_thorough { cheapest_path(found, prices, near, DEEP) } else { as_found(found) })
     }
 
     fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
@@ -198,15 +220,16 @@ fn index<'a>(study: &Study<'a>, prices: &Prices, is_short: bool, indexed: usize)
     Index::new(study.values(), key_len(key_bits, prices.mean_bits()), slots.min(indexed))
 }
 
-/// The step that writes these matches, or with time to spare, the better ones that they lead to.
-fn into_step(study: &Study, greedy: Found, prices: Prices, near: Vec<usize>) -> Step {
-    let is_thorough = study.effort().is_thorough();
+/// The step that writes these matches.
+fn as_found(found: Rc<Found>) -> Step {
+    step(move |writer, stream, rest| write(writer, stream, &found, COUNTS, rest))
+}
+
+/// The step that writes the better matches that these lead to.
+fn cheapest_path(greedy: Rc<Found>, prices: Prices, near: Vec<usize>, depth: Depth) -> Step {
     step(move |writer, stream, rest| {
-        if !is_thorough {
-            return write(writer, stream, &greedy, COUNTS, rest);
-        }
-        let ([one, other], start) =
-            (optimal::search(stream.values, &prices, &near, &greedy), writer.out.len());
+        let [one, other] = optimal::search(stream.values, &prices, &near, &greedy, depth);
+        let start = writer.out.len();
         write(writer, stream, &one, NUMBERS, rest)?;
         if other == one {
             return Ok(());

@@ -1,31 +1,24 @@
 //! The thorough search: the cheapest path through all the literals and matches on offer, priced by what
 //! an earlier search made of the stream.
 
+use super::candidates::{Candidates, LONG};
 use super::compare::Text;
 use super::costs::{Costs, Literals};
 use super::found::Found;
-use super::index::{Index, key_len};
 use super::prices::Prices;
-use crate::kernel::{Scratch, Values, vectorised};
-
-/// The bits of the keys by which matches are looked up. Short keys recur so often that their latest
-/// occurrences hide the long matches further back, so each size has a chain of its own. Tuned on the corpus.
-const KEY_BITS: [f32; 2] = [18.0, 34.0];
-
-/// How many occurrences of each key are compared. Tuned on the corpus, like the next two.
-const CANDIDATES: usize = 32;
-
-/// A match this long is taken without looking at the positions that it covers.
-const LONG: usize = 96;
-
-/// How often a path is sought, each time at the prices of the one before.
-const PASSES: usize = 3;
+use crate::kernel::{Values, vectorised};
 
 /// A path is settled after this many positions, which bounds its memory and its price.
 const SEGMENT: usize = 1 << 15;
 
-/// The most slots in a hash table.
-const MAX_SLOTS: usize = 1 << 20;
+/// How hard to search.
+#[derive(Clone, Copy)]
+pub(super) struct Depth {
+    /// How many occurrences of each key are compared.
+    pub(super) occurrences: usize,
+    /// How often a path is sought, each time at the prices of the one before.
+    pub(super) passes: usize,
+}
 
 /// Two paths, of which only writing them can tell the better: one that takes the literals to be alike all
 /// along the stream, and one that allows for quiet and busy stretches.
@@ -34,27 +27,23 @@ pub(super) fn search(
     prices: &Prices,
     near: &[usize],
     greedy: &Found,
+    depth: Depth,
 ) -> [Found; 2] {
-    let chains = KEY_BITS.map(|bits| {
-        let (key, mut distances) = (key_len(bits, prices.mean_bits()), Scratch::new(values.len()));
-        Index::new(values, key, MAX_SLOTS.min(4 * values.len())).insert(0, &mut distances);
-        distances
-    });
+    let candidates = Candidates::new(values, prices.mean_bits(), depth.occurrences);
     let literals = Literals::new(values, prices);
     let pass = |costs: Costs| {
         let mut found = Found::default();
         for start in (0..values.len()).step_by(SEGMENT) {
             let end = values.len().min(start + SEGMENT);
-            let literals = costs.literals(start..end);
-            let text = Text::new(values.part(0..end));
-            Segment { start, text, literals: &literals, chains: &chains, costs: &costs }
+            let (text, literals) = (Text::new(values.part(0..end)), costs.literals(start..end));
+            Segment { start, text, literals: &literals, candidates: &candidates, costs: &costs }
                 .parse(&mut found);
         }
         found
     };
     [false, true].map(|has_levels| {
         let after = |before: &Found| pass(Costs::new(before, near, &literals, has_levels));
-        (1..PASSES).fold(after(greedy), |found, _| after(&found))
+        (1..depth.passes).fold(after(greedy), |found, _| after(&found))
     })
 }
 
@@ -77,8 +66,7 @@ struct Segment<'a> {
     text: Text<'a>,
     /// The cost of each.
     literals: &'a [u32],
-    /// For each position of the stream, how far back its key last occurred, or zero.
-    chains: &'a [Scratch<u32>],
+    candidates: &'a Candidates,
     costs: &'a Costs<'a>,
 }
 
@@ -103,7 +91,7 @@ impl Segment<'_> {
         let (costs, len) = (self.costs, self.literals.len());
         let mut nodes = vec![Node { cost: u32::MAX, ..first }; len + 1];
         nodes[0] = first;
-        let (mut candidates, mut done) = (Vec::new(), 0);
+        let mut done = 0;
         vectorised!(|tier| while done < len {
             let (node, at) = (nodes[done], self.start + done);
             let gap = node.gap + 1;
@@ -113,34 +101,28 @@ impl Segment<'_> {
                 nodes[done + 1] = Node { cost, gap, ..node };
             }
 
-            candidates.clear();
-            candidates.push((node.distance as usize, costs.distances.of(0)));
-            candidates.extend(&costs.near);
-            for chain in self.chains {
-                let mut from = at;
-                for _ in 0..CANDIDATES {
-                    let Some(back @ 1..) = chain.get(from) else { break };
-                    from -= *back as usize;
-                    candidates.push((at - from, costs.distances.of((at - from) as u32)));
-                }
-            }
-            // They come cheapest first, more or less, so each is given only the lengths that are new.
-            let mut longest = 0;
-            for &(distance, cost) in &candidates {
-                if distance > at || !self.text.may_agree(at + longest, distance) {
-                    continue;
-                }
-                let (length, cost) =
-                    (self.text.ahead(tier, at, distance), node.cost + cost + costs.gaps.of(0));
+            // Matches come cheapest first, more or less, so each is given only the lengths that are new.
+            let (mut longest, repeat) = (0, (node.distance as usize, costs.distances.of(0)));
+            let mut offer = |length: usize, distance: usize, cost: u32, longest: usize| {
                 let shortest = if length >= LONG { length } else { longest + 1 };
-                for (end, length) in nodes[done..=done + length].iter_mut().zip(0..).skip(shortest)
-                {
-                    let cost = cost + costs.lengths.of(length);
+                for length in shortest..=length {
+                    let (end, length) = (&mut nodes[done + length], length as u32);
+                    let cost = node.cost + cost + costs.gaps.of(0) + costs.lengths.of(length);
                     if cost < end.cost {
                         *end = Node { cost, gap: 0, length, distance: distance as u32 };
                     }
                 }
-                longest = longest.max(length);
+                longest.max(length)
+            };
+            for &(distance, cost) in [&repeat].into_iter().chain(&costs.near) {
+                if distance <= at && self.text.may_agree(at + longest, distance) {
+                    longest = offer(self.text.ahead(tier, at, distance), distance, cost, longest);
+                }
+            }
+            for far in self.candidates.at(at) {
+                let (length, cost) =
+                    ((len - done).min(far.length as usize), costs.distances.of(far.distance));
+                longest = offer(length, far.distance as usize, cost, longest);
             }
             done += if longest >= LONG { longest } else { 1 };
         });
@@ -161,7 +143,9 @@ mod tests {
         values.copy_within(100..160, SEGMENT - 20);
         let values = Values::new(&values);
         let prices = Prices::new(&Survey::new(values, usize::MAX));
-        for found in search(values, &prices, &[], &Found::default()) {
+        for found in
+            search(values, &prices, &[], &Found::default(), Depth { occurrences: 4, passes: 2 })
+        {
             assert_eq!(found.lengths, [10, 60]);
             assert_eq!(found.distances, [4900, SEGMENT as u32 - 120]);
         }
