@@ -3,7 +3,7 @@
 use super::arena::Span;
 use super::decode::Columns;
 use super::layout::is_header;
-use super::{Body, Rows, Syntax};
+use super::{Body, Rows, Syntax, Value};
 use crate::chunk::Fault;
 
 /// The contents of a column's cells in one chunk.
@@ -50,7 +50,7 @@ impl CellList {
 
     /// Adds a column of some lines that were kept as they are. A line too short to reach it has a gap.
     fn push_lines(&mut self, text: &[u8], syntax: &Syntax, column: usize, header: &[u8]) {
-        let mut rows = Rows::new(text, syntax);
+        let (mut rows, takes_rest) = (Rows::new(text, syntax), takes_rest(syntax, column, header));
         while let Some(edges) = rows.next() {
             let cell = |index: usize| {
                 edges
@@ -63,7 +63,13 @@ impl CellList {
                 let is_filled = |index| !syntax.content(cell(index)).is_empty();
                 let has_extra_cells =
                     !syntax.has_open_end() && (syntax.width..cells).any(is_filled);
-                self.push(&syntax.content(cell(column)), has_extra_cells);
+                let wanted = match edges.get(column).filter(|_| takes_rest) {
+                    Some(&start) => {
+                        uncommented(&text[start as usize..edges[cells] as usize], syntax)
+                    }
+                    None => cell(column),
+                };
+                self.push(&syntax.content(wanted), has_extra_cells);
             }
             self.is_open = !matches!(line, [.., b'\n' | b'\r']);
             self.lines += u64::from(rows.inner_lines) + u64::from(!self.is_open);
@@ -91,6 +97,7 @@ impl Body<'_> {
         // Any cells past the last column are part of it.
         let last = syntax.width - 1;
         let stored = if syntax.has_open_end() { column.min(last) } else { column };
+        let takes_rest = takes_rest(syntax, column, header);
         let mut spans = vec![Span::default(); self.rows];
         let is_stored = stored < self.columns.len();
         let mut columns = Columns::decode(self, if is_stored { stored..stored + 1 } else { 0..0 })?;
@@ -105,7 +112,9 @@ impl Body<'_> {
         for (stop, lines) in asides.iter().chain([(self.rows, &[][..])]) {
             for (span, row) in spans[row..stop].iter().zip(row..) {
                 let mut cell = columns.arena.get(*span);
-                if syntax.has_open_end() && stored == last {
+                if takes_rest {
+                    cell = uncommented(cell, syntax);
+                } else if syntax.has_open_end() && stored == last {
                     cell = word(cell, syntax, column - last);
                 }
                 cells.push(&syntax.content(cell), false);
@@ -121,6 +130,22 @@ impl Body<'_> {
         }
         Ok(cells)
     }
+}
+
+/// Whether a column has all the words up to the end of a row, as the `header` names none after it.
+fn takes_rest(syntax: &Syntax, column: usize, header: &[u8]) -> bool {
+    syntax.has_open_end()
+        && column == syntax.width - 1
+        && syntax.names(header).len() == syntax.width
+}
+
+/// The words of a row's last column, or the first alone if it is a value and a comment follows it.
+fn uncommented<'a>(cells: &'a [u8], syntax: &Syntax) -> &'a [u8] {
+    if !cells.contains(&b'#') || word(cells, syntax, 1).trim_ascii() != b"#" {
+        return cells;
+    }
+    let first = word(cells, syntax, 0);
+    if Value::of(first) == Value::Text { cells } else { first }
 }
 
 /// One of the cells that share a row's last column.

@@ -29,6 +29,11 @@ pub(crate) enum Value {
 pub(crate) struct Conventions {
     pub(crate) has_decimal_comma: Option<bool>,
     pub(crate) is_day_first: Option<bool>,
+    /// Whether cells have shown both kinds of decimal point, or both orders of day and month.
+    mixes_points: bool,
+    mixes_orders: bool,
+    /// Whether a date has shown that one such as `24-01-15` does not start with its year.
+    is_year_last: bool,
 }
 
 impl Conventions {
@@ -54,12 +59,14 @@ impl Conventions {
         let has_comma = match (&with_point, &with_comma, self.has_decimal_comma) {
             // Several points make an address or a version more often than a number.
             (None, Some(_), None | Some(false)) if !text.contains(',') => return None,
+            (Some(_), Some(_), _) if self.mixes_points => return Some(Value::Ambiguous),
             (Some(_), Some(_), None) if text.contains(',') => return Some(Value::Ambiguous),
             (Some(_), Some(_), known) => known == Some(true),
             (None, None, _) => return None,
             (_, with_comma, _) => {
-                self.has_decimal_comma.get_or_insert(with_comma.is_some());
-                with_comma.is_some()
+                let shown = with_comma.is_some();
+                self.mixes_points |= *self.has_decimal_comma.get_or_insert(shown) != shown;
+                shown
             }
         };
         if has_comma { with_comma } else { with_point }.map(Value::Number)
@@ -73,16 +80,31 @@ impl Conventions {
         let is_day_first = Moment::is_day_first(content);
         let moment = match (usual, swapped, self.is_day_first) {
             _ if usual == swapped => usual,
-            (Some(_), Some(_), None) => return Some(Value::Ambiguous),
+            (Some(_), Some(_), known) if known.is_none() || self.mixes_orders => {
+                return Some(Value::Ambiguous);
+            }
             (Some(_), Some(_), Some(known)) if known == is_day_first => usual,
-            (Some(_), Some(_), Some(_)) => swapped,
+            (Some(_), Some(_), _) => swapped,
             _ => {
-                self.is_day_first.get_or_insert(is_day_first == usual.is_some());
+                let shown = is_day_first == usual.is_some();
+                self.mixes_orders |= *self.is_day_first.get_or_insert(shown) != shown;
                 usual.or(swapped)
             }
-        };
-        moment.map(Value::Time)
+        }?;
+        if !self.is_year_last && may_start_with_year(content) {
+            return Some(Value::Ambiguous);
+        }
+        self.is_year_last |= (1..=2).contains(&digits) && content.get(digits) == Some(&b'-');
+        Some(Value::Time(moment))
     }
+}
+
+/// Whether a date may be one of ISO 8601 without its century, as in `24-01-15`.
+fn may_start_with_year(date: &[u8]) -> bool {
+    let [_, _, b'-', m0, m1, b'-', d0, d1, ref rest @ ..] = *date else { return false };
+    (*b"01"..=*b"12").contains(&[m0, m1])
+        && (*b"01"..=*b"31").contains(&[d0, d1])
+        && !rest.first().is_some_and(u8::is_ascii_digit)
 }
 
 impl Value {

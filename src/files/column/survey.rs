@@ -19,6 +19,9 @@ pub(super) struct Survey {
     hexadecimal: u64,
     mixed_hexadecimal: u64,
     has_fraction: bool,
+    /// Whether a number has no point in it, and whether semicolons separate the cells.
+    has_pointless: bool,
+    has_semicolons: bool,
     /// Whether an integer is past `i64`.
     has_large: bool,
     has_date: bool,
@@ -40,9 +43,21 @@ pub(super) enum Holds {
 impl Survey {
     pub(super) fn add(&mut self, chunk: &Chunk) {
         chunk.cells.iter().for_each(|cell| self.add_cell(cell.content));
+        self.has_semicolons |= chunk.has_semicolons;
         if chunk.has_semicolons && self.ambiguous > 0 {
             self.conventions.has_decimal_comma.get_or_insert(true);
         }
+    }
+
+    /// Reads a cell's content as the column shows that it is meant.
+    pub(super) fn read(&mut self, content: &[u8]) -> Value {
+        let value = self.conventions.read(content);
+        // With semicolons, `999` and `1.234` are how a spreadsheet groups thousands.
+        let may_be_grouped = self.has_semicolons
+            && self.has_pointless
+            && self.conventions.has_decimal_comma.is_none()
+            && content.contains(&b'.');
+        if may_be_grouped && matches!(value, Value::Number(_)) { Value::Ambiguous } else { value }
     }
 
     fn add_cell(&mut self, content: &[u8]) {
@@ -63,6 +78,7 @@ impl Survey {
             Value::Gap => self.gaps += 1,
             Value::Number(number) => {
                 self.numbers += 1;
+                self.has_pointless = self.has_pointless || !content.contains(&b'.');
                 if !self.has_fraction && number.parse::<i64>().is_err() {
                     *if number.parse::<u64>().is_ok() {
                         &mut self.has_large
@@ -83,7 +99,8 @@ impl Survey {
             }
             Value::Ambiguous
                 if content.iter().filter(|byte| !byte.is_ascii_digit()).count() > 1
-                    && !content.contains(&b',') =>
+                    && !content.contains(&b',')
+                    && !matches!(Value::of(content), Value::Number(_)) =>
             {
                 (self.times, self.has_date) = (self.times + 1, true);
                 self.has_clock |= content.contains(&b':');

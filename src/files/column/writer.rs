@@ -78,8 +78,7 @@ impl<'a> Writer<'a> {
                             }
                             _ => None,
                         };
-                        let value =
-                            value.unwrap_or_else(|| self.survey.conventions.read(cell.content));
+                        let value = value.unwrap_or_else(|| self.survey.read(cell.content));
                         let bits = bits(&value, element.number, unit)
                             .map_err(|why| why.error(chunk, cell, element))?;
                         self.bytes.extend_from_slice(&bits.to_le_bytes()[..element.size()]);
@@ -258,7 +257,7 @@ impl Misfit {
         let what = match self {
             Self::Gap => return Error::Gap { line, column: chunk.chosen.index as u64 + 1 },
             Self::Ambiguous => {
-                "can be read in two ways, and no other cell shows which is meant".into()
+                "can be read in two ways, and the other cells do not settle which".into()
             }
             Self::NotNumber if is_time => "is not a time".into(),
             Self::NotNumber => "is not a number".into(),

@@ -186,6 +186,50 @@ fn a_name_is_not_used_where_cells_may_have_shifted() {
 }
 
 #[test]
+fn a_cell_with_two_readings_needs_a_column_that_settles_it() {
+    let column = |cells: &str| {
+        let rows: String = cells.split(' ').map(|cell| format!("0.5;{cell}\n")).collect();
+        packed(format!("a;b\n{rows}")).run("intpress decompress --column b --to raw a.ipz")
+    };
+    for (cells, doubtful) in [
+        ("1,5 -1.234 2.5", "-1.234"),
+        ("13/01/2024 01/02/2024 01/13/2024", "01/02/2024"),
+        ("24-01-15 24-01-16", "24-01-15"),
+        ("999 1.234 12.345", "1.234"),
+    ] {
+        column(cells).says(1, &format!("{doubtful:?} can be read in two ways"));
+    }
+    for (cells, first) in [
+        ("1.234 999 2.5", 1.234_f64.to_bits()),
+        ("1.234 999 2,5", 1234_f64.to_bits()),
+        ("1.234 2.345", 1.234_f64.to_bits()),
+        ("24-01-15 24-01-99", 16_459),
+        ("24-01-2015 25-01-2015", 16_459),
+    ] {
+        assert_eq!(words(&column(cells).says(0, "").stdout)[0], first, "{cells}");
+    }
+}
+
+#[test]
+fn no_row_below_the_header_is_left_out_in_silence() {
+    let table = |first: &str| format!("name,a,b,c\n{first}\n{}", "bo,2.5,1,2\n".repeat(5));
+    let found = packed(table("al,1.5,?,?")).text("intpress decompress --column a a.ipz");
+    assert_eq!(found, "1.5\n".to_owned() + &"2.5\n".repeat(5));
+    for first in ["al,?,?,?", "al"] {
+        let note = format!("line 2, {first:?}, is taken for a header");
+        packed(table(first)).run("intpress compress -f a").says(0, &note);
+    }
+}
+
+#[test]
+fn the_last_named_column_of_a_log_has_all_its_words() {
+    let rows = "12:00:01 WARN ok\n12:00:02 INFO disk 1 is full\n12:00:03 INFO 2.5 # high\n";
+    let folder = packed(format!("time level message\n{}12:00:04 INFO the end", rows.repeat(9)));
+    let found = folder.text("intpress decompress --column message a.ipz");
+    assert_eq!(found, "ok\ndisk 1 is full\n2.5\n".repeat(9) + "the end\n");
+}
+
+#[test]
 fn inspect_lists_the_columns() {
     let folder = packed(csv());
     let report = folder.json("intpress inspect --json a.ipz");

@@ -14,6 +14,8 @@ pub(super) struct Head {
     pub(super) names: Option<usize>,
     /// Whether that is taken for names only because it comes first.
     pub(super) is_guessed: bool,
+    /// Where the first line after the names starts that is taken for units, though it may be data.
+    pub(super) units: Option<usize>,
 }
 
 /// A line that may name the columns.
@@ -27,8 +29,8 @@ struct Candidate {
 pub(super) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<usize>) -> Head {
     let (syntax, has_values) = (&sample.syntax, sample.has_values());
     let text = &text[..length.unwrap_or(text.len().min(MAX_HEAD))];
-    let (mut rows, mut titles, mut best) = (Rows::new(text, syntax), 0, None::<Candidate>);
-    let (mut head, mut is_guessed) = (None, false);
+    let (mut rows, mut best) = (Rows::new(text, syntax), None::<Candidate>);
+    let (mut head, mut is_guessed, mut title_starts) = (None, false, Vec::new());
     while let Some(edges) = rows.next() {
         let (cells, at) = (edges.len() - 1, edges[0] as usize);
         let line = &text[at..edges[cells] as usize];
@@ -42,18 +44,17 @@ pub(super) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
             };
             let values = Vec::from_iter(edges.windows(2).map(content));
             let has_header = best.as_ref().is_some_and(|best| best.rank.0);
-            let fits = syntax.fits(cells);
             let is_data = match has_values.contains(&true) {
-                true => is_data(&values, &has_values, fits, has_header),
+                true => is_data(&values, &has_values, syntax, has_header),
                 // Words under words: only its place marks a header, and only in a table with delimiters.
                 false => has_header || syntax.width == 1 || syntax.delimiter == Syntax::BLANKS,
             };
             is_guessed = has_header && !has_values.contains(&true);
-            titles += 1;
-            if is_data || titles > MAX_TITLES {
+            if is_data || title_starts.len() == MAX_TITLES {
                 head = is_data.then_some(at);
                 break;
             }
+            title_starts.push(at);
         }
         let names = syntax.names(syntax.first_line(line));
         let filled = names.iter().filter(|name| !name.is_empty()).count();
@@ -69,19 +70,26 @@ pub(super) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
             best = Some(Candidate { start: at, rank });
         }
     }
+    let names = best.map(|best| best.start);
+    let units = names.and_then(|names| title_starts.into_iter().find(|&at| at > names));
     match length.or(head) {
-        Some(length) => Head { length, names: best.map(|best| best.start), is_guessed },
-        None => Head { length: start.min(text.len()), names: None, is_guessed: false },
+        Some(length) => Head { length, names, is_guessed, units },
+        None => Head { length: start.min(text.len()), names: None, is_guessed: false, units: None },
     }
 }
 
-/// Whether a line that `fits` the table, or not, is its first of data.
-fn is_data(cells: &[Value], has_values: &[bool], fits: bool, has_header: bool) -> bool {
+/// Whether a line is the table's first of data.
+fn is_data(cells: &[Value], has_values: &[bool], syntax: &Syntax, has_header: bool) -> bool {
+    let fits = syntax.fits(cells.len());
     let wanted = cells.iter().zip(has_values).filter(|(_, has)| **has || !fits);
     let wanted = Vec::from_iter(wanted.map(|(cell, _)| cell).filter(|cell| **cell != Value::Gap));
     let words = wanted.iter().filter(|cell| ***cell == Value::Text).count();
     if !fits {
         return words == 0 && !wanted.is_empty();
+    }
+    // A row of units has no value in it. Where blanks separate, a title in prose may have one.
+    if has_header && syntax.delimiter != Syntax::BLANKS && words < wanted.len() {
+        return true;
     }
     // Years or a count may name the columns, beside a name for a column of labels.
     let integer = |cell: &&Value| {

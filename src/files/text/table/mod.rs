@@ -28,8 +28,9 @@ pub(super) struct TableDialect {
     pub(super) preface: Preface,
     /// The line that names the columns, without its line end.
     pub(super) header: Vec<u8>,
-    /// Whether the header may be data: it has numbers in it, or all the rows are words too.
-    is_header_guessed: bool,
+    /// Where a line of the head starts that may be data: one below the names, or the names themselves
+    /// if they have numbers in them or all the rows are words too.
+    doubtful_line: Option<usize>,
     /// Whether the user gave the delimiter, so that it holds for all the text.
     is_stated: bool,
 }
@@ -46,7 +47,7 @@ impl TableDialect {
             head: 0,
             names: None,
         };
-        Self { preface, header: Vec::new(), is_header_guessed: false, is_stated: false }
+        Self { preface, header: Vec::new(), doubtful_line: None, is_stated: false }
     }
 
     /// Replaces `chunks` with those of a piece: one, unless other tables start within it.

@@ -53,16 +53,14 @@ impl ChunkNotes {
                 ),
             }
         });
-        let header = dialect.preface.names.filter(|_| dialect.is_header_guessed && lines == 0).map(
-            |start| {
-                let note = format!(
-                    "line {}, {}, is taken for a header; ",
-                    line(start),
-                    quote(&dialect.header)
-                );
-                Message::new(note).option(Field::HeaderLines).text(" says otherwise")
-            },
-        );
+        let header = dialect.doubtful_line.filter(|_| lines == 0).map(|start| {
+            let note = format!(
+                "line {}, {}, is taken for a header; ",
+                line(start),
+                quote(syntax.first_line(&text[start..dialect.preface.head]))
+            );
+            Message::new(note).option(Field::HeaderLines).text(" says otherwise")
+        });
         Self {
             line: line(findings.first_row),
             is_bytes: false,

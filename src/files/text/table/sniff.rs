@@ -238,7 +238,7 @@ impl TableDialect {
         let excerpt = excerpt(&text[start..]);
         let sample = best_sample(&excerpt, options.delimiter.or(declared).map(|given| given.0));
 
-        let Head { length, names, is_guessed } = header::find(text, &sample, start, head);
+        let Head { length, names, is_guessed, units } = header::find(text, &sample, start, head);
         let syntax = sample.syntax;
         let header = names.map(|start| syntax.first_line(&text[start..length]).to_vec());
         let starts_like_number = |name: &Vec<u8>| name.first().is_some_and(u8::is_ascii_digit);
@@ -251,7 +251,7 @@ impl TableDialect {
         Self {
             preface,
             header: header.unwrap_or_default(),
-            is_header_guessed: is_guessed,
+            doubtful_line: units.or(names.filter(|_| is_guessed)),
             is_stated: options.delimiter.is_some(),
         }
     }
