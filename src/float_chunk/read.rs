@@ -6,7 +6,7 @@ use super::bits::{self, DOUBLE, SINGLE, fraction_bits, with_float_lane};
 use super::corrections::{CountCorrections, correct};
 use super::fields::Fields;
 use super::list::CodedList;
-use super::scale::{BlockScales, Float, Scale};
+use super::scale::{BlockScales, Float, Scale, check_rounding};
 use super::split::Split;
 use super::{
     BLOCK, COUNT_CORRECTIONS, MAX_PARTS, NARROW, SCALED, STRAYS_IN_PLACE, STRAYS_LEFT_OUT,
@@ -18,6 +18,7 @@ use crate::kernel::{Buffer, Lane, Scratch, Values, Width, interleave};
 
 /// Decodes a whole body into the memory of exactly as many floats as were encoded.
 pub(crate) fn decode(body: &[u8], width: Width, memory: &mut [u8]) -> Result<(), Fault> {
+    check_rounding()?;
     let (size, count) = (width.bytes(), memory.len() / width.bytes());
     let decode_parts = |memory: &mut [u8]| {
         for_each_part(body, width, count, &mut |part, start| {

@@ -4,6 +4,7 @@
 //! never fuses them, so every CPU gets the same bits.
 
 use std::fmt::{self, Display};
+use std::hint::black_box;
 
 use super::BLOCK;
 use super::bits::ordered;
@@ -18,6 +19,17 @@ const ROUNDER: f64 = (3_u64 << 51) as f64;
 #[inline(always)]
 pub(super) fn nearest(number: f64) -> f64 {
     number + ROUNDER - ROUNDER
+}
+
+/// Fails unless this thread rounds to nearest. A program may have set another mode with `fesetround`,
+/// under which scales would give other floats, and no checksum would show it.
+pub(super) fn check_rounding() -> Result<(), Fault> {
+    let one_plus = |ulps: f64| black_box(1.0) + black_box(ulps * f64::EPSILON);
+    if one_plus(0.25) == 1.0 && one_plus(0.75) > 1.0 {
+        return Ok(());
+    }
+    let why = "floats need the default rounding mode, to nearest, and this thread has another";
+    Err(Fault::Refused(why.into()))
 }
 
 /// The bits of an `f32` or an `f64`, or a count that stands for one.

@@ -4,7 +4,7 @@ use super::bits::{self, SINGLE};
 use super::corrections::CountCorrections;
 use super::fields::put_number;
 use super::fit::{self, Model, Plan};
-use super::scale::{BlockScales, Float, Scale};
+use super::scale::{BlockScales, Float, Scale, check_rounding};
 use super::split::Split;
 use super::strays::Strays;
 use super::{
@@ -22,6 +22,7 @@ pub(crate) fn encode(
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
+    check_rounding()?;
     let (start, count) = (body.len(), floats.len());
     let plans = fit::plans(floats, position, options);
     let attempt =

@@ -4,6 +4,7 @@
 
 #include <intpress.h>
 
+#include <fenv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -271,6 +272,20 @@ static void floats_come_back_bit_for_bit(void) {
     CHECK(memcmp(halves, back, sizeof halves) == 0);
 }
 
+static void floats_refuse_another_rounding_mode(void) {
+    const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
+    const double tenths[] = {0.1, 0.2, 0.3};
+    double tenths_back[3];
+    size_t size, count;
+    OK(intpress_compress(INTPRESS_F64, tenths, 3, NULL, packed, ROOM, &size));
+    for (int i = 0; i < 3; i++) {
+        CHECK(fesetround(modes[i]) == 0);
+        FAILS(intpress_decompress(INTPRESS_F64, packed, size, tenths_back, 3, &count), OPTIONS, "rounding mode");
+        FAILS(intpress_compress(INTPRESS_F64, tenths, 3, NULL, back, 99, &count), OPTIONS, "rounding mode");
+    }
+    CHECK(fesetround(FE_TONEAREST) == 0);
+}
+
 /* It runs before any other call, since a pool that has started stays. */
 static void one_thread_starts_no_pool(void) {
     char line[100];
@@ -305,6 +320,7 @@ int main(int count, char **arguments) {
 
     one_thread_starts_no_pool();
     floats_come_back_bit_for_bit();
+    floats_refuse_another_rounding_mode();
     round_trip();
     every_type_comes_back_within_its_bound();
     no_values_need_no_buffer();
