@@ -49,7 +49,9 @@ impl<W: Write> ByteWriter<W> {
         let (content, options) = array.frame(options)?;
         container::check_options(&options)?;
         container::check_type(array.element.number, &options)?;
-        Ok(Self(BatchEncoder::new(writer, array.element, content, options)))
+        Ok(Self(
+            BatchEncoder::new(writer, array.element, content, options).with_count(array.count()),
+        ))
     }
 
     /// Ends the frame, flushes the writer and gives it back. Any bytes after the last whole value

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::{FailureLatch, FrameWriter, Memory, Pipeline};
 use crate::container::{self, Coded, Content, Element, Span};
-use crate::{Options, Result, chunk};
+use crate::{Error, Options, Result, chunk};
 
 /// Compresses the bytes of values into one frame, however they are split among calls.
 #[derive(Debug)]
@@ -13,6 +13,8 @@ pub(crate) struct BatchEncoder<W> {
     coder: BatchCoder,
     /// Bytes that do not yet fill a batch.
     pending: Memory,
+    /// How many values the frame's header promises, where the options' shape may not say so.
+    promised: Option<u64>,
     latch: FailureLatch,
 }
 
@@ -32,12 +34,18 @@ impl<W: Write> BatchEncoder<W> {
             writer: FrameWriter::new(writer, content).with_chunk_len(chunk_len),
             coder: BatchCoder { element, options, chunk_len, bodies: Vec::new(), position: 0 },
             pending: Memory::default(),
+            promised: None,
             latch: FailureLatch::default(),
         }
     }
 
+    /// Makes [`finish`](Self::finish) fail unless there were so many values.
+    pub(crate) fn with_count(self, promised: Option<u64>) -> Self {
+        Self { promised, ..self }
+    }
+
     pub(crate) fn write(&mut self, mut bytes: &[u8], kind: Bytes) -> Result<()> {
-        let Self { writer, coder, pending, latch } = self;
+        let Self { writer, coder, pending, latch, .. } = self;
         latch.guard(|| {
             while pending.len() + bytes.len() >= coder.chunk_len * coder.element.size() {
                 let batch = coder.batch_values() * coder.element.size();
@@ -72,7 +80,14 @@ impl<W: Write> BatchEncoder<W> {
             self.writer.push(&mut left_over)?;
         }
         let writer = self.writer.finish()?;
-        container::check_count(&self.coder.options, self.coder.position).map(|()| writer)
+        let count = self.coder.position;
+        container::check_count(&self.coder.options, count)?;
+        match self.promised {
+            Some(promised) if promised != count => Err(Error::Options(format!(
+                "the array's shape has {promised} values, but there are {count}"
+            ))),
+            _ => Ok(writer),
+        }
     }
 
     fn write_pending(&mut self) -> Result<()> {

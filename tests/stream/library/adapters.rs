@@ -73,6 +73,22 @@ fn a_flush_passes_on_the_whole_values() {
 }
 
 #[test]
+fn a_byte_writer_holds_an_array_to_its_shape_whatever_the_row_length() {
+    let array = Array::new(NumberType::U8.into(), &[3, 2]);
+    for options in [Options::default(), Options::default().with_row_length(2)] {
+        for count in [0, 5, 6, 7] {
+            let mut writer = ByteWriter::for_array(Vec::new(), &array, &options).unwrap();
+            writer.write_all(&vec![1; count]).unwrap();
+            let expected = format!("has 6 values, but there are {count}");
+            match writer.finish() {
+                Ok(_) => assert_eq!(count, 6),
+                Err(error) => assert!(count != 6 && error.to_string().ends_with(&expected)),
+            }
+        }
+    }
+}
+
+#[test]
 fn a_byte_reader_restores_any_file_and_reports_damage() {
     let array = Array::new(NumberType::U32.into(), &[50, 100]);
     let mut writer = ByteWriter::for_array(Vec::new(), &array, &short_chunks()).unwrap();
