@@ -70,6 +70,11 @@ impl InputOptions {
         if self.element.or(self.extension).is_none() && text::is_plain_text(sample) {
             return true;
         }
+        // Whoever gives `f64` for lines of decimals does not mean their characters.
+        let is_integer = self.element.is_none_or(|element| element.number.is_integer());
+        if !is_integer && text::is_plain_text(sample) && sample.contains(&b'\n') {
+            return true;
+        }
         match text::recognise(sample, sample.len() < detect::SAMPLE) {
             ContentGuess::Integers => true,
             ContentGuess::Text => self.element.or(self.extension).is_none(),

@@ -94,3 +94,12 @@ fn integers_of_a_text_become_floats_only_exactly() {
     folder.run("intpress decompress --to raw --type f32 a.ipz").says(1, "16777217, at position 2");
     folder.run("intpress compress --type f32 -c a").says(1, "--format raw");
 }
+
+#[test]
+fn lines_of_decimals_are_not_taken_for_raw_floats() {
+    let text = b"x\n1.5\n2.25\n-0.5\n";
+    let folder = Folder::with(&[("a", text)]);
+    folder.run("intpress compress --type f64 -c a").says(1, "this is text");
+    let raw = "intpress compress --type f64 --format raw -c a | intpress decompress";
+    assert_eq!(folder.ok(raw), text);
+}
