@@ -16,7 +16,8 @@ pub struct Info {
     pub number_type: Option<NumberType>,
     /// The integer type that they decode as, if they have a type and are not floats.
     pub integer_type: Option<IntegerType>,
-    /// How many values there are.
+    /// How many values there are. A chunk of a text that holds more than integers has none to
+    /// decode, and counts as its lines.
     pub count: u64,
     /// The length of each axis: that of an `.npy` file or a NumPy array, or what
     /// [`Options::with_shape`](crate::Options::with_shape) gave. Any other values are of one axis.

@@ -95,8 +95,8 @@ impl FromStr for Element {
         };
         let number: NumberType = name.parse().map_err(|_| {
             Error::Options(format!(
-                "{spec:?} is not a type: use u8, u16, u32, u64, i8, i16, i32, i64, f16, f32 or \
-                 f64, with be added for big-endian, as in u16be"
+                "{spec:?} is not a type: use u8, u16, u32, u64, i8, i16, i32, i64, f16, f32, f64, \
+                 bool, datetime64[UNIT] or timedelta64[UNIT], with be added for big-endian, as in u16be"
             ))
         })?;
         Ok(Self { number, big_endian: order.eq_ignore_ascii_case("be") && number.size() > 1 })

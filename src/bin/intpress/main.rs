@@ -40,7 +40,7 @@ Examples:
 Exit status: 0, or 1 for a failure, or 2 for wrong usage.
 INTPRESS_KERNEL=portable|avx2|avx512|neon forces the tier of the kernels.";
 
-/// Compresses files of integers: raw arrays, .npy files and text tables.
+/// Compresses files of numbers: raw arrays, .npy files and text tables.
 #[derive(Parser)]
 #[command(name = "intpress", version, propagate_version = true, after_help = EXAMPLES)]
 struct Arguments {

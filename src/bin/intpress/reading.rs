@@ -14,7 +14,7 @@ use crate::source::{self, Access, Source};
 #[command(next_help_heading = "Input")]
 #[group(id = "reading")]
 pub struct Arguments {
-    /// The type of raw values: u8 to u64, i8 to i64, f16 to f64, or big-endian as in u16be; in text, their bounds
+    /// The type of raw values: u8 to u64, i8 to i64, f16 to f64, bool, NumPy's times, or big-endian as in u16be; in text, their bounds
     #[arg(long = "type", value_name = "T")]
     element: Option<Element>,
     /// The kind of file [default: found from its first bytes]

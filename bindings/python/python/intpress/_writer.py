@@ -31,8 +31,8 @@ class Writer:
     array([2. , 0.5], dtype=float32)
 
     The file is whole only after `close`, and then has the bytes that `compress` gives for the
-    array, unless there was a `flush`. If an exception leaves the `with` block, the file is left
-    cut, which every reader reports.
+    array, if it has a shape and there was no `flush`. If an exception leaves the `with` block, the
+    file is left cut, which every reader reports.
 
     Args:
         file: A path, which is replaced, or a binary file object, which is left open.
