@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::ledger::{TRAILER_SIZE, end_checksum};
 use super::{Census, ChunkLocation, Content, Extent, Record, Walker};
+use crate::table_chunk::Body;
 use crate::{Error, Result, chunk};
 
 /// Random access to the chunks of any number of frames.
@@ -21,6 +22,8 @@ pub(crate) struct ChunkMap<R> {
     content: Option<Content>,
     entries: Vec<Entry>,
     complete: bool,
+    /// So many of the first chunks are known to hold nothing but their values.
+    passable: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +38,8 @@ impl<R: Read + Seek> ChunkMap<R> {
         let span = reader.stream_position()?..reader.seek(SeekFrom::End(0))?;
         // The buffer is for headers, between which the walk jumps.
         let reader = BufReader::with_capacity(256, reader);
-        let mut map = Self { reader, span, content: None, entries: Vec::new(), complete: false };
+        let mut map =
+            Self { reader, span, content: None, entries: Vec::new(), complete: false, passable: 0 };
         match map.scan() {
             Err(error) if map.entries.is_empty() || matches!(error, Error::Io(_)) => Err(error),
             _ => Ok(map),
@@ -70,7 +74,28 @@ impl<R: Read + Seek> ChunkMap<R> {
         if range.is_empty() {
             return Ok(0..0);
         }
-        Ok(self.chunk_at(start)..self.chunk_at(end - 1) + 1)
+        let chunks = self.chunk_at(start)..self.chunk_at(end - 1) + 1;
+        self.pass_over(chunks.start).map(|()| chunks)
+    }
+
+    /// Makes sure that the counts of the first so many chunks are of values. That takes one byte of each
+    /// chunk of a text, once.
+    fn pass_over(&mut self, chunks: usize) -> Result<()> {
+        while self.passable < chunks {
+            let Entry { location, extent } = self.entries[self.passable];
+            if location.element.is_none() && extent.length > 0 {
+                let (mut first, mut body) = ([0], Vec::new());
+                self.seek(location.offset + extent.header_size() as u64)?;
+                self.reader.read_exact(&mut first)?;
+                match Body::is_table(&first).then(|| self.fetch(self.passable, &mut body)) {
+                    Some(Ok(record)) => record.check_passable(&body)?,
+                    Some(Err(error @ Error::Io(_))) => return Err(error),
+                    _ => {}
+                }
+            }
+            self.passable += 1;
+        }
+        Ok(())
     }
 
     /// The number of the chunk that holds a value.

@@ -156,6 +156,13 @@ impl Record {
         })
     }
 
+    /// Fails if a body that is passed over holds more than integers, since the values after it then
+    /// have no known positions. Damage to it is of no concern.
+    pub(crate) fn check_passable(&self, body: &[u8]) -> Result<()> {
+        let is_table = self.location.element.is_none() && Body::is_table(body);
+        if is_table && self.verify(body).is_ok() { self.check_integers(body) } else { Ok(()) }
+    }
+
     /// Replaces `table` with that of a verified body of integers, reusing its memory.
     pub(crate) fn read_table(&self, body: &[u8], table: &mut Table) -> Result<()> {
         self.check_integers(body)?;

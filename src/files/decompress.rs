@@ -93,6 +93,8 @@ impl<'a> ChunkFinder<'_, 'a> {
             let carries_header = range.is_empty() && !job.bytes.is_empty();
             if self.options.selection.is_none() || !job.wanted.is_empty() || carries_header {
                 return Ok(true);
+            } else if !range.is_empty() {
+                record.check_passable(&job.body)?;
             }
             // The positions in later frames depend on this count, and no index will confirm it.
             if record.location.sole {
