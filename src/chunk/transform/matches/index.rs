@@ -78,17 +78,16 @@ impl<'a> Index<'a> {
         });
     }
 
-    /// How many keys of a range would have occurred before if their first two values changed places.
+    /// How many keys of a range would occur elsewhere if their first two values changed places.
     /// Keys that recur by chance do so as often either way, and true repeats do not.
     pub(super) fn chance_repeats(&self, range: Range<usize>) -> usize {
         let mut factors = FACTORS;
         factors.swap(0, 1);
         let (slots, entries) = self.entries(range, &factors);
         let latest = &*self.latest;
-        let recurs = |(&slot, &entry): (&u32, &u32)| {
-            let earlier = latest[slot as usize];
-            usize::from((apart(entry, earlier) > 0) & (earlier < entry))
-        };
+        // A later occurrence counts too, as it has overwritten any earlier one.
+        let recurs =
+            |(&slot, &entry): (&u32, &u32)| usize::from(apart(entry, latest[slot as usize]) > 0);
         slots.iter().zip(&*entries).map(recurs).sum()
     }
 
