@@ -355,6 +355,17 @@ fn raw_element(
             "this looks already compressed ({compressor}); decompress it first for a smaller result"
         ));
     }
+    // Bytes may well be all printable, but a wider value hardly ever is.
+    if let Some(element) = input_options.element.filter(|element| element.size() > 1)
+        && input_options.format.is_none()
+        && text::is_plain_text(sample)
+        && sample.contains(&b'\n')
+    {
+        let note = format!(
+            "this looks like text, but not of integers, so it is read as raw {element}; without "
+        );
+        report.notes.push(Message::new(note).option(Field::Element).text(", it is taken as text"));
+    }
     let extension = input_options.extension.filter(|&element| types.include(element));
     let (element, source) = match (input_options.element, extension) {
         (Some(element), _) => return Ok(element),

@@ -1,9 +1,10 @@
 //! The cells of one column of a body, without the other columns.
 
 use super::arena::Span;
+use super::column::CodedCells;
 use super::decode::Columns;
 use super::layout::is_header;
-use super::{Body, Rows, Syntax, Value};
+use super::{Body, ColumnKind, Rows, Syntax, Value};
 use crate::chunk::Fault;
 
 /// The contents of a column's cells in one chunk.
@@ -84,6 +85,18 @@ impl Body<'_> {
             return Ok(Vec::new());
         };
         Ok(syntax.first_line(&self.asides.text.decode()?[start..self.preface.head]).to_vec())
+    }
+
+    /// Whether some column of decimals has a comma for its point. No column is decoded for this.
+    pub(crate) fn has_decimal_commas(&self) -> Result<bool, Fault> {
+        for column in self.columns.iter().filter(|column| column.kind == ColumnKind::Decimal) {
+            if let CodedCells::Values(values, _) = &column.stored
+                && values.has_decimal_commas()?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The cells of one column, but for those of lines that are the `header` again.

@@ -77,14 +77,25 @@ impl<'a> CodedValues<'a> {
         })
     }
 
+    /// Whether any of its forms has a decimal comma.
+    pub(super) fn has_decimal_commas(&self) -> Result<bool, Fault> {
+        let forms = if self.tag == Decimal::TAG { self.read_forms()? } else { Vec::new() };
+        Ok(forms.iter().filter_map(|form| form.notation.as_ref()).any(Decimal::has_decimal_comma))
+    }
+
     /// The forms, and whether each has a value.
     fn decode_forms<N: Notation>(&self) -> Result<(Box<dyn AnyForms>, Vec<bool>), Fault> {
+        let forms = self.read_forms::<N>()?;
+        let has_value = forms.iter().map(|form| form.notation.is_some()).collect();
+        Ok((Box::new(forms), has_value))
+    }
+
+    fn read_forms<N: Notation>(&self) -> Result<Vec<Form<N>>, Fault> {
         let bytes = self.forms.decode()?;
         let mut reader = FieldReader(&bytes);
-        let forms: Vec<Form<N>> =
+        let forms =
             (0..self.form_count).map(|_| Form::read(&mut reader)).collect::<Result<_, _>>()?;
-        let has_value = forms.iter().map(|form| form.notation.is_some()).collect();
-        if reader.0.is_empty() { Ok((Box::new(forms), has_value)) } else { Err(MISMATCH) }
+        if reader.0.is_empty() { Ok(forms) } else { Err(MISMATCH) }
     }
 }
 

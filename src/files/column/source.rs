@@ -31,8 +31,18 @@ pub(super) struct Chunk<'a> {
     pub(super) chosen: &'a Chosen,
     /// The number of the chunk's first line.
     pub(super) first_line: u64,
-    /// Whether semicolons separate its cells, as they do where the comma is a decimal point.
-    pub(super) has_semicolons: bool,
+    pub(super) locale: Locale,
+}
+
+/// What a table as a whole says about its decimal point.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Locale {
+    #[default]
+    Unknown,
+    /// Semicolons separate its cells, as they do where the comma is a decimal point.
+    Semicolons,
+    /// They do, and some column has such a comma.
+    DecimalCommas,
 }
 
 #[derive(Default)]
@@ -42,7 +52,7 @@ struct Job<'a> {
     chosen: Arc<Chosen>,
     table: Table,
     cells: CellList,
-    has_semicolons: bool,
+    locale: Locale,
 }
 
 /// Shows the chunks to `visit` in order, until it says that it wants no more.
@@ -77,7 +87,7 @@ pub(super) fn for_each_chunk<'a>(
         if job.record.location.chunks_in_frame == 0 {
             (lines, is_open) = (0, false);
         }
-        let Job { cells, chosen, has_semicolons, .. } = job;
+        let Job { cells, chosen, locale, .. } = job;
         if is_done.load(Relaxed) {
             return Ok(());
         } else if is_open {
@@ -87,7 +97,7 @@ pub(super) fn for_each_chunk<'a>(
         if let Some(cell) = shifted {
             return Err(by_number(lines + cell.line + 1, "has more cells than the header"));
         }
-        let chunk = Chunk { cells, chosen, first_line: lines + 1, has_semicolons: *has_semicolons };
+        let chunk = Chunk { cells, chosen, first_line: lines + 1, locale: *locale };
         is_done.store(!visit(&chunk)?, Relaxed);
         (lines, is_open) = (lines + cells.lines, cells.is_open);
         Ok(())
@@ -119,6 +129,7 @@ impl Job<'_> {
     fn decode(&mut self) -> Result<()> {
         let (Chosen { index, header, .. }, location) = (&*self.chosen, self.record.location);
         self.record.verify(&self.body)?;
+        self.locale = Locale::Unknown;
         let Some(body) = self.record.table_body(&self.body)? else {
             self.record.read_table(&self.body, &mut self.table)?;
             self.cells = text::cells_of_integers(&self.table, *index)
@@ -135,7 +146,10 @@ impl Job<'_> {
         {
             return Err(by_number(body.preface.lines.saturating_add(1), "starts another table"));
         }
-        self.has_semicolons = syntax.delimiter == b';';
+        if syntax.delimiter == b';' {
+            let has_commas = body.has_decimal_commas().map_err(|fault| location.error(fault))?;
+            self.locale = if has_commas { Locale::DecimalCommas } else { Locale::Semicolons };
+        }
         self.cells = body.cells(syntax, *index, header).map_err(|fault| location.error(fault))?;
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What the cells of a column are, and so which type suits them.
 
-use super::source::Chunk;
+use super::source::{Chunk, Locale};
 use crate::NumberType;
 use crate::table_chunk::{Conventions, Value};
 
@@ -19,9 +19,9 @@ pub(super) struct Survey {
     hexadecimal: u64,
     mixed_hexadecimal: u64,
     has_fraction: bool,
-    /// Whether a number has no point in it, and whether semicolons separate the cells.
+    /// Whether a number has no point in it.
     has_pointless: bool,
-    has_semicolons: bool,
+    locale: Locale,
     /// Whether an integer is past `i64`.
     has_large: bool,
     has_date: bool,
@@ -43,8 +43,8 @@ pub(super) enum Holds {
 impl Survey {
     pub(super) fn add(&mut self, chunk: &Chunk) {
         chunk.cells.iter().for_each(|cell| self.add_cell(cell.content));
-        self.has_semicolons |= chunk.has_semicolons;
-        if chunk.has_semicolons && self.ambiguous > 0 {
+        self.locale = self.locale.max(chunk.locale);
+        if chunk.locale >= Locale::Semicolons && self.ambiguous > 0 {
             self.conventions.has_decimal_comma.get_or_insert(true);
         }
     }
@@ -52,11 +52,14 @@ impl Survey {
     /// Reads a cell's content as the column shows that it is meant.
     pub(super) fn read(&mut self, content: &[u8]) -> Value {
         let value = self.conventions.read(content);
-        // With semicolons, `999` and `1.234` are how a spreadsheet groups thousands.
-        let may_be_grouped = self.has_semicolons
-            && self.has_pointless
-            && self.conventions.has_decimal_comma.is_none()
-            && content.contains(&b'.');
+        // With semicolons, `1.234` beside `999` or `2,5` is how a spreadsheet groups thousands.
+        let is_doubted = match self.locale {
+            Locale::Unknown => false,
+            Locale::Semicolons => self.has_pointless,
+            Locale::DecimalCommas => true,
+        };
+        let may_be_grouped =
+            is_doubted && self.conventions.has_decimal_comma.is_none() && content.contains(&b'.');
         if may_be_grouped && matches!(value, Value::Number(_)) { Value::Ambiguous } else { value }
     }
 

@@ -57,6 +57,12 @@ struct Power {
     is_below_one: bool,
 }
 
+impl Decimal {
+    pub(in crate::table_chunk) fn has_decimal_comma(&self) -> bool {
+        self.point == b','
+    }
+}
+
 impl Notation for Decimal {
     const TAG: u8 = 1;
 

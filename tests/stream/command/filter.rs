@@ -42,6 +42,10 @@ fn any_bytes_come_back() {
         npy[..npy.len() - 3].to_vec(),
         of_objects,
         [&npy[..8], &noise].concat(),
+        b"name,price\n\"open,1.5\n".to_vec(),
+        [b"1\n2\n".repeat(9), noise.clone()].concat(),
+        b"\xff\xfea\0\n\0\0\xd8".to_vec(),
+        include_bytes!("filter.rs").to_vec(),
     ];
     for (index, input) in inputs.iter().enumerate() {
         let back = Folder::with(&[("in", input)]).ok("intpress < in > out && intpress -dc < out");

@@ -130,6 +130,12 @@ fn integers_are_never_given_for_a_text_that_holds_more() {
         let run = folder.run(&format!("intpress decompress {flags} a.ipz -o out"));
         run.says(1, "line 150002, column 1").says(1, "--column");
     }
+    // What follows such a chunk has no known position.
+    let later = packed(format!("1\n2\noops\n{}", good.repeat(8)).replacen('1', &good, 1));
+    for input in ["a.ipz", "< a.ipz", "- < <(cat a.ipz)"] {
+        let run = later.run(&format!("bash -c 'intpress decompress -c --range 1349000.. {input}'"));
+        run.says(1, "line 150003, column 1");
+    }
     let refusal = intpress::decompress::<i64>(&folder.read("a.ipz"));
     assert!(matches!(refusal, Err(Error::NotInteger { line: 150_002, column: 1, .. })));
     assert!(folder.text("intpress decompress --column n a.ipz") == format!("{good}1.5\n{good}"));
@@ -168,6 +174,9 @@ fn what_fits_nothing_costs_little_and_gets_a_note() {
         .run("intpress compress -f a")
         .says(0, r#"from line 2, column 2 ("zone") is read as text"#);
     packed("Words.\nMore words here.\n").run("intpress compress -f a").says(0, "coded as bytes");
+    packed(csv().replace('\u{eb}', "e"))
+        .run("intpress compress -f --type i64 a")
+        .says(0, "looks like text");
     let folder = packed("1,234\n5,678\n");
     folder.run("intpress compress -f a").says(0, "is ambiguous");
     folder.run("intpress decompress --column 1 --to raw a.ipz").says(1, "can be read in two ways");
@@ -199,6 +208,8 @@ fn a_cell_with_two_readings_needs_a_column_that_settles_it() {
     ] {
         column(cells).says(1, &format!("{doubtful:?} can be read in two ways"));
     }
+    let beside_commas = packed(format!("a;b\n{}", "0,5;1.234\n2,25;12.345\n".repeat(20)));
+    beside_commas.run("intpress decompress --column b --to raw a.ipz").says(1, "in two ways");
     for (cells, first) in [
         ("1.234 999 2.5", 1.234_f64.to_bits()),
         ("1.234 999 2,5", 1234_f64.to_bits()),

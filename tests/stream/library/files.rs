@@ -70,7 +70,7 @@ fn messages_name_the_librarys_options_and_no_flags() {
         (said(b"12x\n3\n", |it| it.strict = true), "give `header_lines = 1`; without `strict`"),
         (said(b"12x\n3\n", |_| {}), "is taken for a header; `header_lines` says otherwise"),
         (said(b"id,2019\n1,2\n", |_| {}), "`header_lines` says otherwise"),
-        (said(b"a,b\nx,1\ny,2\n", |it| it.column = "a".parse().ok()), "`column` takes one column"),
+        (said(b"a,b\nx,1\ny,2\n", |it| it.column = "a".parse().ok()), "without `column`, any"),
         (said(b"n,n\n1,2\n", |it| it.column = "n".parse().ok()), "give `column` a number"),
         (said(b"1234", |it| it.format = Some(InputFormat::Raw)), "`element` sets the type"),
         (said(&array, |it| it.element = "i8".parse().ok()), "but `element` says i8"),

@@ -227,7 +227,7 @@ def read_blocks(file: File) -> Iterator[NDArray[Any]]:
     [(200, 10), (100, 10)]
 
     The blocks of an array with a shape are whole slices of its first axis, or in Fortran order of
-    its last. Those of any other data are flat.
+    its last. Those of any other data are flat. The first frame settles that for any that follow it.
 
     Raises:
         IntpressError: If the data is foreign, cut or damaged, once all before that has been given.
