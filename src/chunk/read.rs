@@ -204,6 +204,24 @@ impl<'a> Reader<'a> {
         self.end().map(|()| true)
     }
 
+    /// If a stream has a named code for its values as they are, reads it and adds `offset` on the way.
+    /// Otherwise reads nothing, and returns false.
+    pub(super) fn named_with_offset<L: Lane>(
+        &mut self,
+        offset: L,
+        sink: &mut Sink<L>,
+    ) -> Result<bool, Fault> {
+        let mut ahead = self.input;
+        if self.report.is_some() || Tag::read(&mut ahead) != Ok(Tag::NAMED) || ahead.read(1) == 1 {
+            return Ok(false);
+        }
+        self.begin("", sink.own().len())?;
+        self.input = ahead;
+        let (_, book) = self.named_book(Width::new(L::BYTES))?;
+        kernel::decode(&book.with_offset(offset.wide()), &mut self.input, sink);
+        self.end().map(|()| true)
+    }
+
     fn begin(&mut self, role: &'static str, len: usize) -> Result<Tag, Fault> {
         let budget = self.budget.checked_sub(len).filter(|_| self.depth < MAX_DEPTH);
         self.budget = budget.ok_or(Fault::Malformed("it has too many streams"))?;

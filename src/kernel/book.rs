@@ -56,6 +56,8 @@ pub(crate) struct Book {
     /// How many bytes the largest value has, once the base is taken off.
     pub(super) bytes: usize,
     pub(super) widths: Table,
+    /// How many whole bytes even the narrowest offset has.
+    full_bytes: usize,
     /// One table for each byte of the buckets' first values, padded to a power of two.
     pub(super) firsts: Vec<Table>,
     /// The same for their last short offsets. Empty if all buckets are aligned, for then a value
@@ -108,12 +110,18 @@ impl Book {
             base,
             bytes,
             widths: Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
+            full_bytes: by_symbol().map(Bucket::width).min().unwrap_or(0) as usize / 8,
             firsts: planes(|bucket| bucket.first),
             last_shorts,
             reaches,
             tree,
             buckets,
         }
+    }
+
+    /// The same code, for values that are larger by `offset`.
+    pub(crate) fn with_offset(self, offset: u64) -> Self {
+        Self { base: self.width.plus(self.base, offset), ..self }
     }
 
     /// The buckets' count.
@@ -146,7 +154,8 @@ impl Book {
 
     /// What the symbols stand for, if the buckets are aligned.
     pub(super) fn lookup<L: Lane>(&self) -> Lookup<'_, L> {
-        Lookup { base: self.base(), planes: &self.firsts, widths: &self.widths }
+        let Self { firsts, widths, full_bytes, .. } = self;
+        Lookup { base: self.base(), planes: firsts, widths, full_bytes: *full_bytes }
     }
 }
 

@@ -120,7 +120,7 @@ impl Predictor {
                 next_refit = refits.into_iter().min().unwrap_or(length);
             }
             let Some(rest) = bytes.get_mut(step * size..) else { break };
-            with_tier!(|tier| strands.advance(tier, rest, length * size, step % self.channels));
+            strands.advance_within(rest, length * size, step % self.channels);
         }
     }
 }
@@ -146,7 +146,26 @@ impl<const PAIRED: bool> Strands<PAIRED> {
         }
     }
 
-    /// Takes every strand a tile further. Their tiles lie `stride` bytes apart.
+    /// Takes every strand a tile further. Their tiles lie `stride` bytes apart. Where some reach past the
+    /// end, all are worked on in a copy.
+    fn advance_within(&mut self, bytes: &mut [u8], stride: usize, phase: usize) {
+        let size = TILE * Self::SIZE;
+        if (STRANDS - 1) * stride + size <= bytes.len() {
+            return with_tier!(|tier| self.advance(tier, bytes, stride, phase));
+        }
+        let mut copy = Scratch::new(STRANDS * size);
+        for (tile, strand) in copy.chunks_mut(size).zip(bytes.chunks(stride)) {
+            let len = size.min(strand.len());
+            tile[..len].copy_from_slice(&strand[..len]);
+        }
+        self.advance_within(&mut copy, size, phase);
+        for (tile, strand) in copy.chunks(size).zip(bytes.chunks_mut(stride)) {
+            let len = size.min(strand.len());
+            strand[..len].copy_from_slice(&tile[..len]);
+        }
+    }
+
+    /// The same for whole tiles.
     fn advance<T: Tier>(&mut self, tier: T, bytes: &mut [u8], stride: usize, phase: usize) {
         let Self { order, centre, direction, wraps_as_bytes, .. } = *self;
         let (history, filters) = (&mut self.history, &self.filters[..]);
@@ -159,6 +178,7 @@ impl<const PAIRED: bool> Strands<PAIRED> {
                 filters,
                 order,
                 less_centre,
+                low_halves: tier.splat(std::hint::black_box(0xffff_u32)),
                 direction,
                 wraps_as_bytes,
                 latest,
@@ -166,22 +186,24 @@ impl<const PAIRED: bool> Strands<PAIRED> {
                 phase,
             };
             for start in (0..TILE * Self::SIZE).step_by(BLOCK) {
-                let mut rows = [tier.splat(0_u8); STRANDS];
+                let (tiles, mut rows) = (&mut bytes[start..], [tier.splat(0_u8); STRANDS]);
                 for (strand, row) in rows.iter_mut().enumerate() {
-                    *row = load_clipped(tier, bytes, start + strand * stride);
+                    *row = tier.load(&tiles[strand * stride..][..BLOCK].as_chunks().0[0]);
+                    tier.prefetch(tiles.as_ptr().wrapping_add(strand * stride + 2 * BLOCK));
                 }
                 rows = tier.transpose(rows);
                 for row in &mut rows {
                     let first = tile.step(*row);
                     *row = match PAIRED {
                         true => {
-                            pair(tier, first, tile.step(tier.shr_i32(*row, tier.splat(16_u32))))
+                            let second = tile.step(tier.shr_i32(*row, tier.splat(16_u32)));
+                            tile.pair(first, second)
                         }
                         false => first,
                     };
                 }
                 for (strand, &row) in tier.transpose(rows).iter().enumerate() {
-                    store_clipped(tier.bytes(row), bytes, start + strand * stride);
+                    tiles[strand * stride..][..BLOCK].copy_from_slice(&tier.bytes(row));
                 }
             }
         });
@@ -196,6 +218,8 @@ struct Tile<'a, T: Tier, const PAIRED: bool> {
     filters: &'a [Filters],
     order: usize,
     less_centre: T::Block,
+    /// A mask that is hidden from the compiler, which would make each step wait for a slow shuffle instead.
+    low_halves: T::Block,
     direction: Direction,
     wraps_as_bytes: bool,
     /// The last two rows of the history, for which the next step waits.
@@ -213,6 +237,13 @@ impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
             true => tier.mul_add_i16(tier.load(cast_ref(&weights[tap / 2])), row),
             false => tier.mul_i32(tier.load(cast_ref(&weights[tap])), row),
         }
+    }
+
+    /// The low 16 bits of each lane of `low`, under those of `high`.
+    #[inline(always)]
+    fn pair(&self, low: T::Block, high: T::Block) -> T::Block {
+        let tier = self.tier;
+        tier.or(tier.and(low, self.low_halves), tier.mul_i32(high, tier.splat(1_u32 << 16)))
     }
 
     /// Turns one value of each strand into its residual, or back.
@@ -257,7 +288,7 @@ impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
             tier.add::<u32>(input, tier.mul_i32(prediction, tier.splat(u32::MAX)))
         };
         if PAIRED {
-            centred = pair(tier, centred, latest[0]);
+            centred = self.pair(centred, latest[0]);
         } else if self.wraps_as_bytes {
             let raised = tier.mul_i32(centred, tier.splat(1_u32 << 24));
             centred = tier.shr_i32(raised, tier.splat(24_u32));
@@ -265,39 +296,5 @@ impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
         self.history[MAX_ORDER + now % TILE] = tier.bytes(centred);
         (self.latest, self.now) = ([centred, latest[0]], now + 1);
         output
-    }
-}
-
-/// The low 16 bits of each lane of `low`, under those of `high`.
-#[inline(always)]
-fn pair<T: Tier>(tier: T, low: T::Block, high: T::Block) -> T::Block {
-    tier.or(tier.and(low, tier.splat(0xffff_u32)), tier.mul_i32(high, tier.splat(1_u32 << 16)))
-}
-
-/// The block that starts at `at`, with zeros for any part past the end.
-#[inline(always)]
-fn load_clipped<T: Tier>(tier: T, bytes: &[u8], at: usize) -> T::Block {
-    #[cold]
-    fn padded(rest: &[u8]) -> Bytes {
-        let mut block = [0; BLOCK];
-        block[..rest.len()].copy_from_slice(rest);
-        block
-    }
-    match bytes.get(at..at + BLOCK) {
-        Some(block) => tier.load(&block.as_chunks().0[0]),
-        None => tier.load(&padded(bytes.get(at..).unwrap_or_default())),
-    }
-}
-
-/// Stores as much of a block, from `at` on, as there is room for.
-#[inline(always)]
-fn store_clipped(block: Bytes, bytes: &mut [u8], at: usize) {
-    #[cold]
-    fn clipped(block: Bytes, rest: &mut [u8]) {
-        rest.copy_from_slice(&block[..rest.len()]);
-    }
-    match bytes.get_mut(at..at + BLOCK) {
-        Some(whole) => whole.copy_from_slice(&block),
-        None => clipped(block, bytes.get_mut(at..).unwrap_or_default()),
     }
 }

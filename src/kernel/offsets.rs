@@ -111,6 +111,8 @@ pub(super) struct Lookup<'a, L> {
     /// A table for each byte of the number less the base: 1, 2, 4 or 8 of them.
     pub(super) planes: &'a [Table],
     pub(super) widths: &'a Table,
+    /// So many of the lowest bytes come whole from the stream, whatever the symbol.
+    pub(super) full_bytes: usize,
 }
 
 /// The blocks of a page in their own order.
@@ -176,13 +178,19 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
     (targets, out): (&[u32], &mut [[L; BLOCK]]),
 ) -> BitReader<'a> {
     vectorised!(tier, |tier| {
-        let (mut input, Lookup { base, planes: tables, widths: width_table }) = (input, lookup);
+        let Lookup { base, planes: tables, widths: width_table, full_bytes } = lookup;
+        let (mut input, full_bytes) = (input, if count == BLOCK { full_bytes } else { 0 });
         let tables = &tables.as_chunks::<BYTES>().0[0];
         for (symbols, &target) in symbols.iter().zip(targets) {
             let symbols = tier.load(symbols);
             let mut widths = widths(tier, width_table, symbols, count);
             let mut planes = tier.look_up_each(tables, symbols);
-            for plane in &mut planes {
+            for (byte, plane) in planes.iter_mut().enumerate() {
+                if const { BYTES > 1 } && byte < full_bytes {
+                    *plane = read_full_plane(tier, &mut input);
+                    widths = tier.sub(widths, tier.splat(8_u8));
+                    continue;
+                }
                 let Some(fields) = read_plane(tier, &mut widths, &mut input) else { break };
                 *plane = tier.or(*plane, fields);
             }
@@ -207,6 +215,19 @@ pub(super) fn read_plane<T: Tier>(
     input.skip(bits);
     *widths = tier.sub(*widths, now);
     Some(fields)
+}
+
+/// Reads a plane whose fields all have eight bits, which need no unpacking.
+#[inline(always)]
+fn read_full_plane<T: Tier>(tier: T, input: &mut BitReader) -> T::Block {
+    let (window, skip) = input.window();
+    let (own, mut words) = (window.as_chunks().0, [0; 8]);
+    for i in 0..words.len() {
+        words[i] =
+            u64::from_le_bytes(own[i]) >> skip | u64::from_le_bytes(own[i + 1]) << 1 << (63 - skip);
+    }
+    input.skip(8 * BLOCK);
+    tier.load(&bytemuck::cast(words))
 }
 
 /// Undoes [`to_planes`], where `bytes` is a power of two.
@@ -309,6 +330,6 @@ pub(super) fn look_up<T: Tier, L: Lane>(
     symbols: &[Bytes],
     out: &mut [L],
 ) {
-    let lookup = Lookup { base, planes, widths: &Table::ZERO };
+    let lookup = Lookup { base, planes, widths: &Table::ZERO, full_bytes: 0 };
     read(tier, lookup, symbols, &mut BitReader::empty(), out);
 }

@@ -16,7 +16,10 @@ pub(crate) fn accumulate<L: Lane>(values: &mut [L], lag: usize) {
         one_by_one(&mut values[..start + lag], lag, 0);
         let (blocks, _) = bytemuck::cast_slice_mut(&mut values[start..]).as_chunks_mut();
         let end = start + blocks.len() * BLOCK / L::BYTES;
-        by_doubling::<L>(blocks, stride);
+        match lag {
+            1 => by_doubling::<L, true>(blocks, stride),
+            _ => by_doubling::<L, false>(blocks, stride),
+        }
         one_by_one(values, lag, end);
     } else {
         let end = by_short_rows::<L>(bytemuck::cast_slice_mut(values), stride) / L::BYTES;
@@ -72,7 +75,9 @@ fn by_short_rows<L: Lane>(bytes: &mut [u8], stride: usize) -> usize {
 
 /// For a stride that is a power of two: sums of 2, 4, 8, … terms, until each lane covers a whole
 /// block's worth. Only the last addition then waits for the block before.
-fn by_doubling<L: Lane>(blocks: &mut [Bytes], stride: usize) {
+///
+/// `IS_SERIES` says that the stride is one value, so that no step needs a test.
+fn by_doubling<L: Lane, const IS_SERIES: bool>(blocks: &mut [Bytes], stride: usize) {
     vectorised!(|tier| {
         let mut before = [tier.splat(0_u8); 6];
         let mut total = tier.splat(0_u8);
@@ -80,7 +85,7 @@ fn by_doubling<L: Lane>(blocks: &mut [Bytes], stride: usize) {
             let mut sums = tier.load(block);
             macro_rules! double {
                 ($step:literal) => {
-                    if const { L::BYTES <= 1 << $step } && stride <= 1 << $step {
+                    if const { L::BYTES <= 1 << $step } && (IS_SERIES || stride <= 1 << $step) {
                         let shifted = tier.shift_in::<{ 1 << $step }>(before[$step], sums);
                         before[$step] = sums;
                         sums = tier.add::<L>(sums, shifted);

@@ -58,6 +58,10 @@ pub(crate) trait Tier: Copy {
         bytemuck::cast(block)
     }
 
+    /// Starts to bring the cache line of an address near. Any address will do.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
+
     /// `value` in every lane.
     fn splat<L: Lane>(self, value: L) -> Self::Block;
 

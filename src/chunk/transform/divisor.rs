@@ -98,10 +98,10 @@ impl Method for Divisor {
         let (offset, divisor, has_remainders) =
             (reader.signed()?, L::wrap(reader.unsigned(Width::new(L::BYTES))?), reader.flag());
         reader.name(if divisor == L::ONE { Kind::Offset } else { Kind::Divisor }.into());
-        let values = sink.own();
         if divisor == L::ONE && !has_remainders {
-            return read_offset(reader, values, offset);
+            return read_offset(reader, sink, offset);
         }
+        let values = sink.own();
         reader.stream("quotients", values)?;
         let remainders =
             reader.apart::<L>("remainders", if has_remainders { values.len() } else { 0 })?;
@@ -120,9 +120,12 @@ impl Method for Divisor {
     }
 }
 
-/// Adds the offset to each batch while that is in the nearest cache.
-fn read_offset<L: Lane>(reader: &mut Reader, values: &mut [L], offset: L) -> Result<(), Fault> {
-    let mut done = 0;
+/// Makes the offset part of a named code, or else adds it to each batch while that is in the nearest cache.
+fn read_offset<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>, offset: L) -> Result<(), Fault> {
+    if reader.named_with_offset(offset, sink)? {
+        return Ok(());
+    }
+    let (values, mut done) = (sink.own(), 0);
     let mut add = |values: &mut [L]| {
         let batch = &mut values[done..];
         vectorised!(|_| batch.iter_mut().for_each(|value| *value = value.plus(offset)));

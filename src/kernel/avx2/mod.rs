@@ -97,6 +97,12 @@ impl Tier for Avx2 {
     }
 
     #[inline(always)]
+    fn prefetch(self, address: *const u8) {
+        // SAFETY: every x86-64 CPU has the instruction, and it faults on no address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+
+    #[inline(always)]
     fn splat<L: Lane>(self, value: L) -> Block {
         // SAFETY: `self` proves the CPU features.
         let register = unsafe {

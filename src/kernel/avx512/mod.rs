@@ -77,6 +77,12 @@ impl Tier for Avx512 {
     }
 
     #[inline(always)]
+    fn prefetch(self, address: *const u8) {
+        // SAFETY: every x86-64 CPU has the instruction, and it faults on no address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+
+    #[inline(always)]
     fn splat<L: Lane>(self, value: L) -> __m512i {
         // SAFETY: `self` proves the CPU features.
         unsafe {
@@ -165,26 +171,24 @@ impl Tier for Avx512 {
 
     #[inline(always)]
     fn unpack(self, widths: __m512i, window: &Window, skip: usize) -> (__m512i, usize) {
+        const LANE_ENDS: [[u8; 8]; 8] = [[7, 15, 23, 31, 39, 47, 55, 63]; 8];
+        const EARLIER_LANES: u64 = u64::from_le_bytes([0xff, 1, 3, 7, 15, 31, 63, 127]);
         // SAFETY: `self` proves the CPU features.
         unsafe {
             // Each 64-bit lane makes eight fields. First, where they end within the lane's bits.
             let ends = _mm512_mullo_epi64(widths, self.splat(1_u8));
-            let lengths = _mm512_srli_epi64::<56>(ends);
-
-            // Then where the lane's bits begin in the window.
-            let zero = _mm512_setzero_si512();
-            let mut sums = lengths;
-            sums = _mm512_add_epi64(sums, _mm512_alignr_epi64::<7>(sums, zero));
-            sums = _mm512_add_epi64(sums, _mm512_alignr_epi64::<6>(sums, zero));
-            sums = _mm512_add_epi64(sums, _mm512_alignr_epi64::<4>(sums, zero));
-            let starts = _mm512_add_epi64(_mm512_sub_epi64(sums, lengths), self.splat(skip as u64));
-
+            // Then where its bits begin in the window: it collects the lengths of the lanes before it,
+            // and sums them. The first lane has none, and sums them all for the caller instead.
+            let lengths = _mm512_maskz_permutexvar_epi8(EARLIER_LANES, cast(LANE_ENDS), ends);
+            let sums = _mm512_sad_epu8(lengths, _mm512_setzero_si512());
+            let skip = self.splat(skip as u64);
+            let starts = _mm512_mask_add_epi64(skip, !1, sums, skip);
             let words = _mm512_srli_epi64::<6>(starts);
             let low = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 0)));
             let high = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 8)));
             let bits = _mm512_shrdv_epi64(low, high, starts);
             let bytes = _mm512_multishift_epi64_epi8(_mm512_slli_epi64::<8>(ends), bits);
-            (self.fields(widths, bytes), cast::<_, [u64; 8]>(sums)[7] as usize)
+            (self.fields(widths, bytes), cast::<_, [u64; 8]>(sums)[0] as usize)
         }
     }
 

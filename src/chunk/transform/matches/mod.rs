@@ -276,11 +276,11 @@ fn literals<L: Lane>(values: &[L], found: &Found) -> Scratch<L> {
 /// Most stretches are at most this long, and copying a fixed few too many is quicker than a call.
 const SHORT: usize = 16;
 
-/// Copies `count` values, and perhaps a few more.
+/// Copies `count` values, and perhaps a few more. Gaps tend to be longer than matches.
 #[inline(always)]
 fn copy_literals<L: Lane>(to: &mut [L], from: &[L], count: usize) {
-    match (to.first_chunk_mut::<SHORT>(), from.first_chunk()) {
-        (Some(to), Some(from)) if count <= SHORT => *to = *from,
+    match (to.first_chunk_mut::<{ 2 * SHORT }>(), from.first_chunk()) {
+        (Some(to), Some(from)) if count <= 2 * SHORT => *to = *from,
         _ => to[..count].copy_from_slice(&from[..count]),
     }
 }

@@ -29,11 +29,13 @@ pub(in crate::chunk) fn scatter<L: Copy>(
     exceptions: &[L],
     update: impl Fn(L, L) -> L,
 ) -> Result<(), Fault> {
-    let mut next: usize = 0;
+    // The sum cannot overflow, so each position waits for only one addition.
+    let mut next: u64 = 0;
     for (&gap, &exception) in gaps.iter().zip(exceptions) {
-        let position = next.saturating_add(gap as usize);
-        let value = values.get_mut(position).ok_or(PAST_THE_END)?;
-        (*value, next) = (update(*value, exception), position + 1);
+        next += u64::from(gap) + 1;
+        let value = usize::try_from(next - 1).ok().and_then(|position| values.get_mut(position));
+        let value = value.ok_or(PAST_THE_END)?;
+        *value = update(*value, exception);
     }
     Ok(())
 }
