@@ -57,7 +57,7 @@ pub(crate) struct Book {
     pub(super) bytes: usize,
     pub(super) widths: Table,
     /// How many whole bytes even the narrowest offset has.
-    full_bytes: usize,
+    pub(super) full_bytes: usize,
     /// One table for each byte of the buckets' first values, padded to a power of two.
     pub(super) firsts: Vec<Table>,
     /// The same for their last short offsets. Empty if all buckets are aligned, for then a value

@@ -7,7 +7,7 @@
 use super::bits::{MAX_SETS, Totals};
 use super::planes::load;
 use super::tier::{Bytes, Table, deinterleave, first_bits, interleave};
-use super::{BLOCK, BitReader, BitWriter, Lane, PAGE, Scratch, Tier, vectorised};
+use super::{BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
 #[inline(always)]
@@ -69,15 +69,16 @@ fn split_sized<T: Tier, L: Lane, const SIZE: usize>(
     }
 }
 
-/// Writes the low bits of `count` numbers, as many as `table` gives for each one's symbol. The
-/// numbers come as `bytes` planes a block.
+/// Writes the low bits of `count` numbers, as many as the book gives for each one's symbol. The
+/// numbers come as the book's count of planes for each block.
 pub(super) fn write<T: Tier>(
     tier: T,
-    table: &Table,
+    book: &Book,
     (symbols, count): (&[Bytes], usize),
-    (planes, bytes): (&[Bytes], usize),
+    planes: &[Bytes],
     out: &mut BitWriter,
 ) {
+    let Book { widths: ref table, bytes, full_bytes, .. } = *book;
     let mut totals = Scratch::<Totals>::new(1);
     let mut packed = Scratch::<[[[u64; 8]; 2]; MAX_SETS]>::new(1);
     vectorised!(tier, |tier| {
@@ -88,6 +89,12 @@ pub(super) fn write<T: Tier>(
             planes.chunks_exact(bytes).zip(&symbols[..count.div_ceil(BLOCK)]).enumerate()
         {
             let mut widths = widths(tier, table, tier.load(symbols), count - index * BLOCK);
+            let (full, planes) =
+                planes.split_at(if (index + 1) * BLOCK <= count { full_bytes } else { 0 });
+            for plane in full {
+                packed[held % MAX_SETS] = [bytemuck::cast(*plane), [u64::BITS.into(); 8]];
+                (held, widths) = (held + 1, tier.sub(widths, tier.splat(8_u8)));
+            }
             for plane in planes {
                 if tier.is_zero(widths) {
                     break;

@@ -125,7 +125,7 @@ pub(crate) fn write_offsets<L: Lane>(
     for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks(BATCH_BLOCKS)) {
         with_tier!(|tier| {
             offsets::to_planes(tier, batch, book.base(), &mut planes, book.bytes);
-            offsets::write(tier, &book.widths, (symbols, batch.len()), (&planes, book.bytes), out);
+            offsets::write(tier, book, (symbols, batch.len()), &planes, out);
         });
     }
 }
@@ -177,7 +177,7 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut 
         }
         prefixes::encode(tier, tree.subtree(page.len()), symbols, &mut room, out);
         if book.last_shorts.is_empty() {
-            offsets::write(tier, &book.widths, (symbols, page.len()), (&planes, bytes), out);
+            offsets::write(tier, book, (symbols, page.len()), &planes, out);
         } else {
             uneven::write(tier, book, symbols, page.len(), &mut planes, out);
         }

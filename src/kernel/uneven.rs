@@ -49,7 +49,7 @@ pub(super) fn write<T: Tier>(
             _ => to_words::<T, 8>,
         };
         let longs = to_words(tier, book, symbols, count, planes, &mut last_bits);
-        offsets::write(tier, &book.widths, (symbols, count), (planes, bytes), out);
+        offsets::write(tier, book, (symbols, count), planes, out);
         vectorised!(tier, |tier| {
             let mut words = [0; BLOCKS];
             for (word, bits) in words.iter_mut().zip(&last_bits[..longs.div_ceil(BLOCK)]) {

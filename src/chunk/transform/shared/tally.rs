@@ -2,7 +2,9 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use crate::kernel::{Lane, Scratch, Values, count_each, vectorised, with_lane};
+use crate::kernel::{
+    Lane, Scratch, Values, count_each, positions_other_than, vectorised, with_lane,
+};
 
 /// Entries are counted in an array if it has at most this many cells, and few more than the stream has
 /// entries. That fits the second cache.
@@ -67,12 +69,12 @@ impl Tally {
             ids = paired;
         }
         let counts = count_each(&ids, side.pow(arity as u32) as usize);
-        let distinct =
-            (0..).zip(&*counts).filter(|&(_, &count)| count > 0).map(|(id, &count): (u32, _)| {
-                let entry = if arity == 2 { [id / side, id % side] } else { [id; 2] };
-                Distinct { entry: entry.map(|own| values.width.plus(least, own.into())), count, id }
-            });
-        Self { distinct: distinct.collect(), ids }
+        let distinct = |&id: &u32| {
+            let entry = if arity == 2 { [id / side, id % side] } else { [id; 2] };
+            let entry = entry.map(|own| values.width.plus(least, own.into()));
+            Distinct { entry, count: counts[id as usize], id }
+        };
+        Self { distinct: positions_other_than(&counts, 0).iter().map(distinct).collect(), ids }
     }
 
     /// Ids count up in the order in which entries first occur.
