@@ -4,7 +4,7 @@ use super::arena::Span;
 use super::column::CodedCells;
 use super::decode::Columns;
 use super::layout::is_header;
-use super::{Body, ColumnKind, Rows, Syntax, Value};
+use super::{Body, ColumnKind, Conventions, Rows, Syntax, Value};
 use crate::chunk::Fault;
 
 /// The contents of a column's cells in one chunk.
@@ -88,7 +88,17 @@ impl Body<'_> {
     }
 
     /// Whether some column of decimals has a comma for its point. No column is decoded for this.
-    pub(crate) fn has_decimal_commas(&self) -> Result<bool, Fault> {
+    pub(crate) fn has_decimal_commas(&self, syntax: &Syntax) -> Result<bool, Fault> {
+        if self.rows == 0 {
+            let is_such = |cell: &[u8]| {
+                cell.contains(&b',')
+                    && Conventions::shown_by(&syntax.content(cell)).has_decimal_comma == Some(true)
+            };
+            let text = self.asides.text.decode()?;
+            return Ok(text
+                .split(|&byte| byte == syntax.delimiter || byte == b'\n' || byte == b'\r')
+                .any(is_such));
+        }
         for column in self.columns.iter().filter(|column| column.kind == ColumnKind::Decimal) {
             if let CodedCells::Values(values, _) = &column.stored
                 && values.has_decimal_commas()?

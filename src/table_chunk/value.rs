@@ -49,6 +49,13 @@ impl Conventions {
         self.number(content).or_else(|| self.time(content)).unwrap_or(Value::Text)
     }
 
+    /// What one cell's content shows by itself.
+    pub(super) fn shown_by(content: &[u8]) -> Self {
+        let mut conventions = Self::default();
+        conventions.read(content);
+        conventions
+    }
+
     fn number(&mut self, content: &[u8]) -> Option<Value> {
         let text = str::from_utf8(content).ok()?;
         let with_point = plain_number(text, '.', ",");

@@ -68,8 +68,9 @@ pub(super) fn for_each_chunk<'a>(
             let Some(record) = walker.next(&mut input.reader())? else { break };
             input.take(record.extent.length, &mut job.body)?;
             if record.location.element.is_some() {
+                let what = if record.extent == Extent::EMPTY { "empty" } else { "a binary array" };
                 let message = Message::new("").option(Field::Column);
-                return Err(message.text(" is for text, and this is a binary array").into_error());
+                return Err(message.text(format!(" is for text, and this is {what}")).into_error());
             } else if record.extent == Extent::EMPTY {
                 record.verify(&job.body)?;
                 continue;
@@ -147,7 +148,8 @@ impl Job<'_> {
             return Err(by_number(body.preface.lines.saturating_add(1), "starts another table"));
         }
         if syntax.delimiter == b';' {
-            let has_commas = body.has_decimal_commas().map_err(|fault| location.error(fault))?;
+            let has_commas =
+                body.has_decimal_commas(syntax).map_err(|fault| location.error(fault))?;
             self.locale = if has_commas { Locale::DecimalCommas } else { Locale::Semicolons };
         }
         self.cells = body.cells(syntax, *index, header).map_err(|fault| location.error(fault))?;

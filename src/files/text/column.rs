@@ -63,7 +63,7 @@ pub(super) fn no_such_column(wanted: &Column, names: &[String], widest: usize) -
     let known = match list(names.iter().map(|name| quote(name.as_bytes()))) {
         Some(list) => format!("the {} columns are {list}", names.len()),
         None if widest == 0 => "the text has no rows".to_owned(),
-        None => format!("no header names the columns, which go from 1 to {widest}"),
+        None => format!("no header names all the columns, which go from 1 to {widest}"),
     };
     let shown = wanted.index().map_or_else(|| format!("{:?}", wanted.0), |_| wanted.0.clone());
     Error::Input(format!("there is no column {shown}: {known}"))

@@ -208,8 +208,13 @@ fn a_cell_with_two_readings_needs_a_column_that_settles_it() {
     ] {
         column(cells).says(1, &format!("{doubtful:?} can be read in two ways"));
     }
-    let beside_commas = packed(format!("a;b\n{}", "0,5;1.234\n2,25;12.345\n".repeat(20)));
-    beside_commas.run("intpress decompress --column b --to raw a.ipz").says(1, "in two ways");
+    // The second table is so regular that it is coded as bytes.
+    for period in [40, 2] {
+        let row = |row: usize| format!("{},5;{}.{}\n", row * 7 % 31, row + 1, 100 + row * 37 % 900);
+        let rows: String = (0..40).map(|at| row(at % period)).collect();
+        let folder = packed(format!("a;b\n{rows}"));
+        folder.run("intpress decompress --column b --to raw a.ipz").says(1, "in two ways");
+    }
     for (cells, first) in [
         ("1.234 999 2.5", 1.234_f64.to_bits()),
         ("1.234 999 2,5", 1234_f64.to_bits()),
