@@ -78,8 +78,8 @@ impl<R: Read + Seek> ChunkMap<R> {
         self.pass_over(chunks.start).map(|()| chunks)
     }
 
-    /// Makes sure that the counts of the first so many chunks are of values. That takes one byte of each
-    /// chunk of a text, once.
+    /// Fails if one of the first so many chunks is of a text and counts lines, not values. The first byte of
+    /// each body tells, and is read only once.
     fn pass_over(&mut self, chunks: usize) -> Result<()> {
         while self.passable < chunks {
             let Entry { location, extent } = self.entries[self.passable];

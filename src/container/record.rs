@@ -157,7 +157,7 @@ impl Record {
     }
 
     /// Fails if a body that is passed over holds more than integers, since the values after it then
-    /// have no known positions. Damage to it is of no concern.
+    /// have no known positions. A damaged body is passed over on trust, so that what follows can be saved.
     pub(crate) fn check_passable(&self, body: &[u8]) -> Result<()> {
         let is_table = self.location.element.is_none() && Body::is_table(body);
         if is_table && self.verify(body).is_ok() { self.check_integers(body) } else { Ok(()) }

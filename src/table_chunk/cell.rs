@@ -1,5 +1,7 @@
 //! The cells of one column of a body, without the other columns.
 
+use std::borrow::Cow;
+
 use super::arena::Span;
 use super::column::CodedCells;
 use super::decode::Columns;
@@ -64,13 +66,11 @@ impl CellList {
                 let is_filled = |index| !syntax.content(cell(index)).is_empty();
                 let has_extra_cells =
                     !syntax.has_open_end() && (syntax.width..cells).any(is_filled);
-                let wanted = match edges.get(column).filter(|_| takes_rest) {
-                    Some(&start) => {
-                        uncommented(&text[start as usize..edges[cells] as usize], syntax)
-                    }
-                    None => cell(column),
+                let content = match edges.get(column).filter(|_| takes_rest) {
+                    Some(&start) => rest(&text[start as usize..edges[cells] as usize], syntax),
+                    None => syntax.content(cell(column)),
                 };
-                self.push(&syntax.content(wanted), has_extra_cells);
+                self.push(&content, has_extra_cells);
             }
             self.is_open = !matches!(line, [.., b'\n' | b'\r']);
             self.lines += u64::from(rows.inner_lines) + u64::from(!self.is_open);
@@ -134,13 +134,15 @@ impl Body<'_> {
         let (mut cells, mut row, mut head) = (CellList::default(), 0, self.preface.head);
         for (stop, lines) in asides.iter().chain([(self.rows, &[][..])]) {
             for (span, row) in spans[row..stop].iter().zip(row..) {
-                let mut cell = columns.arena.get(*span);
-                if takes_rest {
-                    cell = uncommented(cell, syntax);
+                let cell = columns.arena.get(*span);
+                let content = if takes_rest {
+                    rest(cell, syntax)
                 } else if syntax.has_open_end() && stored == last {
-                    cell = word(cell, syntax, column - last);
-                }
-                cells.push(&syntax.content(cell), false);
+                    syntax.content(word(cell, syntax, column - last))
+                } else {
+                    syntax.content(cell)
+                };
+                cells.push(&content, false);
                 cells.lines += 1 + inner_lines.get(row).map_or(0, |&lines| u64::from(lines as u32));
                 cells.is_open = false;
             }
@@ -162,13 +164,15 @@ fn takes_rest(syntax: &Syntax, column: usize, header: &[u8]) -> bool {
         && syntax.names(header).len() == syntax.width
 }
 
-/// The words of a row's last column, or the first alone if it is a value and a comment follows it.
-fn uncommented<'a>(cells: &'a [u8], syntax: &Syntax) -> &'a [u8] {
-    if !cells.contains(&b'#') || word(cells, syntax, 1).trim_ascii() != b"#" {
-        return cells;
+/// The words of a row's last column as they stand. It is the content of the first, if that is alone, or is
+/// a value with a comment after it.
+fn rest<'a>(cells: &'a [u8], syntax: &Syntax) -> Cow<'a, [u8]> {
+    let [first, second] = [0, 1].map(|index| word(cells, syntax, index).trim_ascii());
+    match second {
+        b"" => syntax.content(first),
+        b"#" if Value::of(first) != Value::Text => syntax.content(first),
+        _ => cells.trim_ascii().into(),
     }
-    let first = word(cells, syntax, 0);
-    if Value::of(first) == Value::Text { cells } else { first }
 }
 
 /// One of the cells that share a row's last column.

@@ -57,7 +57,7 @@ impl<'a> Planner<'a> {
     /// For a stream of `len` of a transform's parameters.
     pub(super) fn for_side(self, len: usize) -> Self {
         /// A stream that is shorter than one part in this many of its chunk is planned with less effort.
-        /// Tuned on the corpus, where the labels of classes are such.
+        /// Tuned on the corpus. The labels of `classes`, one for 64 values, are such a stream.
         const MINOR_PART: usize = 32;
         let is_minor = len * MINOR_PART < self.chunk_len;
         let effort = if is_minor { self.effort.for_minor_streams() } else { self.effort };

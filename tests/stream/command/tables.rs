@@ -57,6 +57,7 @@ fn however_a_table_is_saved_its_columns_are_the_same() {
         clean.trim_end().into(),
         clean.replace('\n', "\r").into(),
         format!("\u{feff}Trips, 2024\r\n,,,\r\n\r\n{}", clean.replace('\n', "\r\n")).into(),
+        format!("Station,Oslo,,\nHeight,94,m,\n{clean}").into(),
         format!("# made today\n{first}\n# again\ntime,zone,fare,count\n{second}\n\n").into(),
         ("sep=;\n".to_owned() + &table(|cells| comma(cells).join(";") + "\n")).into(),
         table(|cells| comma(cells).join(";") + ";\n").into(),
@@ -243,6 +244,9 @@ fn the_last_named_column_of_a_log_has_all_its_words() {
     let folder = packed(format!("time level message\n{}12:00:04 INFO the end", rows.repeat(9)));
     let found = folder.text("intpress decompress --column message a.ipz");
     assert_eq!(found, "ok\ndisk 1 is full\n2.5\n".repeat(9) + "the end\n");
+    let folder = packed("t say\n1.5 \"a b\"\n1.5 \"a\" or \"b\"\n2.5 ok\n2.5 ok\n2.5 ok\n");
+    let found = folder.text("intpress decompress --column say a.ipz");
+    assert_eq!(found, "a b\n\"a\" or \"b\"\nok\nok\nok\n");
 }
 
 #[test]

@@ -11,10 +11,10 @@ const KEY_BITS: [f32; 2] = [18.0, 34.0];
 /// A match this long is taken without looking at the positions that it covers. Tuned on the corpus.
 pub(super) const LONG: usize = 96;
 
-/// The most matches that a position keeps, which bounds the memory.
+/// The most matches that a position keeps, which bounds the memory. Chosen, not tuned.
 const MOST_KEPT: usize = 6;
 
-/// The most slots in a hash table.
+/// The most slots in a hash table: one for four values of the longest chunk.
 const MAX_SLOTS: usize = 1 << 20;
 
 #[derive(Clone, Copy)]

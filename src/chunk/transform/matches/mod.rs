@@ -276,7 +276,8 @@ fn literals<L: Lane>(values: &[L], found: &Found) -> Scratch<L> {
 /// Most stretches are at most this long, and copying a fixed few too many is quicker than a call.
 const SHORT: usize = 16;
 
-/// Copies `count` values, and perhaps a few more. Gaps tend to be longer than matches.
+/// Copies `count` values, and perhaps a few more. The fixed copy is twice that of a match, since gaps
+/// tend to be longer.
 #[inline(always)]
 fn copy_literals<L: Lane>(to: &mut [L], from: &[L], count: usize) {
     match (to.first_chunk_mut::<{ 2 * SHORT }>(), from.first_chunk()) {

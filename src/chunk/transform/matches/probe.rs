@@ -12,13 +12,13 @@ use crate::optimiser::survey::positions;
 const STRETCH: usize = 384;
 
 /// A quick probe has a stretch for each of so many values, and at least [`FEWEST_STRETCHES`], as long as
-/// they make at most one part in [`PROBED_PART`] of the stream. A copy that is twice as long cannot lie
-/// between two. Tuned on the corpus, for speed.
+/// they make at most one part in [`PROBED_PART`] of the stream. A copy of twice so many values always
+/// holds a stretch. Tuned on the corpus, for speed.
 const VALUES_PER_STRETCH: usize = 20_000;
 const FEWEST_STRETCHES: usize = 8;
 const PROBED_PART: usize = 4;
 
-/// A thorough probe has this many times as many.
+/// A thorough probe has this many times as many. Chosen, not tuned.
 const THOROUGH_FACTOR: usize = 3;
 
 /// Between its stretches a quick probe indexes one position in this many. A stretch that lies in a copy

@@ -45,7 +45,7 @@ pub(super) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
             let values = Vec::from_iter(edges.windows(2).map(content));
             let has_header = best.as_ref().is_some_and(|best| best.rank.0);
             let is_data = match has_values.contains(&true) {
-                true => is_data(&values, &has_values, syntax, has_header),
+                true => is_data(&values, &has_values, syntax, best.as_ref()),
                 // Words under words: only its place marks a header, and only in a table with delimiters.
                 false => has_header || syntax.width == 1 || syntax.delimiter == Syntax::BLANKS,
             };
@@ -78,8 +78,14 @@ pub(super) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
     }
 }
 
-/// Whether a line is the table's first of data.
-fn is_data(cells: &[Value], has_values: &[bool], syntax: &Syntax, has_header: bool) -> bool {
+/// Whether a line is the table's first of data, given the best `header` so far.
+fn is_data(
+    cells: &[Value],
+    has_values: &[bool],
+    syntax: &Syntax,
+    header: Option<&Candidate>,
+) -> bool {
+    let (has_header, names) = header.map_or((false, 0), |header| header.rank);
     let fits = syntax.fits(cells.len());
     let wanted = cells.iter().zip(has_values).filter(|(_, has)| **has || !fits);
     let wanted = Vec::from_iter(wanted.map(|(cell, _)| cell).filter(|cell| **cell != Value::Gap));
@@ -87,8 +93,10 @@ fn is_data(cells: &[Value], has_values: &[bool], syntax: &Syntax, has_header: bo
     if !fits {
         return words == 0 && !wanted.is_empty();
     }
-    // A row of units has no value in it. Where blanks separate, a title in prose may have one.
-    if has_header && syntax.delimiter != Syntax::BLANKS && words < wanted.len() {
+    // A row of units has no value in it. A title may have one, if it is prose or is padded to the table's
+    // width like the line above it.
+    let is_below_names = has_header && names + 1 >= syntax.width;
+    if is_below_names && syntax.delimiter != Syntax::BLANKS && words < wanted.len() {
         return true;
     }
     // Years or a count may name the columns, beside a name for a column of labels.
