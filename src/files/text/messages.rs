@@ -35,9 +35,10 @@ impl Dialect {
         let message = Message::new(format!("line {line}, column {label}: {} {what}", quote(cell)));
         match problem {
             Problem::NotInteger | Problem::OutOfRange => {
-                // Where the whole text can be kept, a column of it is no advice.
-                let way_out = self.way_out.clone().or_else(|| self.integer_columns(column));
-                message.advise(self.advice(at, cell)).advise(way_out)
+                // Where the whole text can be kept, a column is advice only to one who asked for one.
+                let wants_a_column = self.pick.is_some() || self.way_out.is_none();
+                let others = self.integer_columns(column).filter(|_| wants_a_column);
+                message.advise(self.advice(at, cell)).advise(others).advise(self.way_out.clone())
             }
             Problem::Unnamed => message.advise(Some(by_number())),
             Problem::Unclosed => message,
