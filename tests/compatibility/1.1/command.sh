@@ -17,11 +17,12 @@ intpress inspect --json --penalty exp:2 values.ipz |
   json 'all({"penalty", "longest"} <= set(each) for each in [it, *it["chunks"]])'
 
 # Tables.
-printf 'day,place,price\n2024-01-01,pier,1.50\n2024-01-02,town,2.25\n' >table
+echo day,place,price >table
+for n in {1..500}; do echo "2024-01-$((10 + n / 25)),pier,$((n * n % 89)).$((10 + n * n % 83))"; done >>table
 intpress compress -q table
 intpress decompress -c table.ipz | cmp - table
-[[ $(intpress decompress --column price table.ipz) == $'1.50\n2.25' ]]
-[[ $(intpress decompress --column 1 --to raw table.ipz | wc -c) == 16 ]]
+intpress decompress --column price table.ipz | cmp - <(tail -n +2 table | cut -d, -f3)
+[[ $(intpress decompress --column 1 --to raw table.ipz | wc -c) == 4000 ]]
 intpress inspect --json table.ipz |
   json '[(each["name"], each["share"] > 0) for each in it["columns"]][2] == ("price", True)'
 intpress inspect --json table.ipz | json 'it["columns"][2]["kind"] == "decimal"'
