@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::kernel::Scratch;
+
 /// The distinct values of a stream, in rising order, with running totals of their counts.
 #[derive(Clone, Debug)]
 pub(crate) struct Histogram {
@@ -24,7 +26,8 @@ impl Histogram {
     /// From sorted values, the counts of the values from `start` on, and more sorted values.
     pub(super) fn from_parts(below: &[u64], start: u64, counts: &[u32], above: &[u64]) -> Self {
         let room = below.len() + counts.len() + above.len() + 1;
-        let (mut values, mut before) = (vec![0; room], vec![0; room]);
+        let mut both = Scratch::new(2 * room);
+        let (values, before) = both.split_at_mut(room);
         let (mut distinct, mut total) = (0, 0);
         // Always written and kept only if new, since a branch on that would be mispredicted.
         let mut add = |value: u64, count: u32, is_new: bool| {
@@ -38,9 +41,7 @@ impl Histogram {
         (0..counts.len()).for_each(|at| add(start + at as u64, counts[at], counts[at] > 0));
         (0..above.len()).for_each(|at| add(above[at], 1, is_new(above, at)));
         before[distinct] = total;
-        values.truncate(distinct);
-        before.truncate(distinct + 1);
-        Self { values, before }
+        Self { values: values[..distinct].to_vec(), before: before[..=distinct].to_vec() }
     }
 
     /// The count and the index of the commonest of the distinct values at `indices`. Counts and

@@ -58,58 +58,65 @@ pub(in crate::chunk) struct Clusters {
     pub(in crate::chunk) gain: f32,
 }
 
-/// The slices up to `last`, from where the cluster before ends.
+/// Some neighbouring slices.
 #[derive(Clone, Copy)]
 struct Cluster {
+    first: usize,
     last: usize,
-    counts: [f32; CELLS],
     total: f32,
     bits: f32,
 }
 
-impl Cluster {
-    /// Only the first `used` cells may have counts.
-    fn new(last: usize, counts: [f32; CELLS], used: usize) -> Self {
+/// For each slice and for the end, how often each cell occurs in the slices before.
+struct Totals {
+    rows: Scratch<[f32; LANES]>,
+    /// The length of a row.
+    stride: usize,
+}
+
+impl Totals {
+    fn new(slices: &[u8], cells: &[u8]) -> Self {
+        let stride = usize::from(cells.iter().fold(0, |most, &cell| cell.max(most))) / LANES + 1;
+        let used = stride * LANES;
+        let place = |(&slice, &cell)| (u32::from(slice) + 1) * used as u32 + u32::from(cell);
+        let places = vectorised!(|_| Scratch::collect(slices.iter().zip(cells).map(place)));
+        let counts = count_each(&places, (SLICES + 1) * used);
+        let mut rows = Scratch::<[f32; LANES]>::new((SLICES + 1) * stride);
+        let (all, mut totals) = (rows.as_flattened_mut(), [0.0; CELLS]);
+        for (row, counts) in all.chunks_mut(used).zip(counts.chunks(used)) {
+            for ((own, total), &count) in row.iter_mut().zip(&mut totals).zip(counts) {
+                *total += count as i32 as f32;
+                *own = *total;
+            }
+        }
+        Self { rows, stride }
+    }
+
+    fn cluster(&self, first: usize, last: usize) -> Cluster {
+        let row = |slice: usize| &self.rows[slice * self.stride..][..self.stride];
         let [total, weighed] = vectorised!(|_| {
             let (mut totals, mut weighed) = ([0.0; LANES], [0.0; LANES]);
-            for counts in &counts.as_chunks::<LANES>().0[..used.div_ceil(LANES)] {
+            for (before, after) in row(first).iter().zip(row(last + 1)) {
                 for lane in 0..LANES {
                     // A sample looks more orderly than its source, for each cell in use.
-                    let bias = OVERFIT_BITS * counts[lane].min(1.0);
-                    totals[lane] += counts[lane];
-                    weighed[lane] += counts[lane] * lg(counts[lane].max(1.0)) - bias;
+                    let count = after[lane] - before[lane];
+                    totals[lane] += count;
+                    weighed[lane] += count * lg(count.max(1.0)) - OVERFIT_BITS * count.min(1.0);
                 }
             }
             [totals, weighed]
         })
         .map(|lanes| lanes.iter().sum::<f32>());
-        Self { last, counts, total, bits: total * lg(total.max(1.0)) - weighed }
-    }
-
-    fn merged(&self, next: &Self, used: usize) -> Self {
-        let mut counts = self.counts;
-        counts[..used].iter_mut().zip(&next.counts).for_each(|(count, next)| *count += next);
-        Self::new(next.last, counts, used)
+        Cluster { first, last, total, bits: total * lg(total.max(1.0)) - weighed }
     }
 }
 
 /// The best two or more clusters, for a sample with these slices and cells.
 pub(in crate::chunk) fn cluster(slices: &[u8], cells: &[u8], terms: Terms) -> Clusters {
-    let (sampled, used) =
-        (cells.len() as f32, usize::from(cells.iter().fold(0, |most, &cell| cell.max(most))) + 1);
-    let places = slices
-        .iter()
-        .zip(cells)
-        .map(|(&slice, &cell)| u32::from(slice) * used as u32 + u32::from(cell));
-    let counts = count_each(&vectorised!(|_| Scratch::collect(places)), SLICES * used);
-    let of_slice = |(slice, own): (usize, &[u32])| {
-        let mut counts = [0.0; CELLS];
-        counts.iter_mut().zip(own).for_each(|(count, &own)| *count = own as i32 as f32);
-        Cluster::new(slice, counts, used)
-    };
-    let mut clusters: Vec<_> = counts.chunks(used).enumerate().map(of_slice).collect();
-    let mut merges: Vec<_> =
-        clusters.windows(2).map(|pair| pair[0].merged(&pair[1], used)).collect();
+    let (sampled, totals) = (cells.len() as f32, Totals::new(slices, cells));
+    let merged = |pair: &[Cluster]| totals.cluster(pair[0].first, pair[1].last);
+    let mut clusters: Vec<_> = (0..SLICES).map(|slice| totals.cluster(slice, slice)).collect();
+    let mut merges: Vec<_> = clusters.windows(2).map(merged).collect();
     let per_value = |clusters: &[Cluster]| {
         let labelling = |cluster: &Cluster| cluster.total * lg(sampled / cluster.total.max(1.0));
         let bits: f32 =
@@ -128,7 +135,7 @@ pub(in crate::chunk) fn cluster(slices: &[u8], cells: &[u8], terms: Terms) -> Cl
         clusters.remove(at);
         clusters[at] = merges.remove(at);
         for at in at.saturating_sub(1)..merges.len().min(at + 1) {
-            merges[at] = clusters[at].merged(&clusters[at + 1], used);
+            merges[at] = merged(&clusters[at..]);
         }
     }
     Clusters { of_slice, gain: per_value(&clusters) - least }
