@@ -24,13 +24,34 @@ pub(crate) struct Exceptions<'a, L> {
     pub(crate) highs: &'a [L],
 }
 
-/// The binary digits in a number. Near a power of two above 2^24 it may say one more.
+/// The binary digits in each number. Near a power of two above 2^24 it may say one more.
 #[inline(always)]
-fn bit_length<L: Lane>(number: L) -> u8 {
-    // Every vector unit converts to floats, but few count leading zeros.
-    let of_half = |half: u32| ((half as i32 as f32).to_bits() >> 23).saturating_sub(126).min(32);
-    let (high, low) = ((number.wide() >> 32) as u32, number.wide() as u32);
-    (if high > 0 { 32 + of_half(high) } else { of_half(low) }) as u8
+fn bit_lengths<L: Lane>(numbers: &[L; BLOCK]) -> Bytes {
+    let mut lengths = [0; BLOCK];
+    if const { L::BYTES < 8 } {
+        lengths.iter_mut().zip(numbers).for_each(|(e, number)| *e = exponent(number.wide() as u32));
+        lengths.iter_mut().for_each(|e| *e = length_of(*e));
+        return lengths;
+    }
+    let mut halves = [[0; 2]; BLOCK];
+    let pairs = halves.as_flattened_mut().iter_mut().zip(bytemuck::cast_slice(numbers));
+    pairs.for_each(|(e, &half)| *e = exponent(half));
+    for (length, [low, high]) in lengths.iter_mut().zip(halves) {
+        *length = if high > 0 { 32 + length_of(high) } else { length_of(low) };
+    }
+    lengths
+}
+
+/// The biased exponent of a number as a float, or 255 from 2^31 on. Every vector unit converts to
+/// floats, but few count leading zeros.
+#[inline(always)]
+fn exponent(number: u32) -> u8 {
+    ((number as i32 as f32).to_bits() >> 23).min(255) as u8
+}
+
+#[inline(always)]
+fn length_of(exponent: u8) -> u8 {
+    exponent.saturating_sub(126).min(32)
 }
 
 impl<L: Lane> Packing<L> {
@@ -54,7 +75,7 @@ impl<L: Lane> Packing<L> {
         let (mut lengths, mut count) = ([[0; BLOCK]; BATCH / BLOCK], 0);
         let batches = values.chunks(BATCH).zip(widths.chunks_mut(BATCH / BLOCK));
         for ((batch, widths), start) in batches.zip((0..).step_by(BATCH)) {
-            let longest = self.measure(batch, lengths.as_flattened_mut());
+            let longest = self.measure(batch, &mut lengths);
             fit_widths(&lengths, most, longest.max(1), widths);
             if most > 0 {
                 count += list_exceptions(&lengths, widths, start, &mut positions[count..]);
@@ -64,14 +85,25 @@ impl<L: Lane> Packing<L> {
     }
 
     /// Gives the width that each value needs, and zeros after those. Returns the greatest.
-    fn measure(self, values: &[L], lengths: &mut [u8]) -> u8 {
-        let (is_centred, base) = (self.is_centred, self.base);
-        lengths[values.len()..].fill(0);
-        vectorised!(|_| lengths.iter_mut().zip(values).fold(0, |longest, (length, value)| {
-            let offset = value.minus(base);
-            *length = bit_length(if is_centred { offset.zigzag() } else { offset });
-            longest.max(*length)
-        }))
+    fn measure(self, values: &[L], lengths: &mut [Bytes]) -> u8 {
+        let (Self { base, is_centred }, (blocks, rest)) = (self, values.as_chunks());
+        let mut last = [base; BLOCK];
+        last[..rest.len()].copy_from_slice(rest);
+        let (lengths, unused) = lengths.split_at_mut(values.len().div_ceil(BLOCK));
+        unused.fill([0; BLOCK]);
+        vectorised!(|_| {
+            for (index, lengths) in lengths.iter_mut().enumerate() {
+                let mut offsets = [L::ZERO; BLOCK];
+                for (offset, value) in offsets.iter_mut().zip(blocks.get(index).unwrap_or(&last)) {
+                    *offset = value.minus(base);
+                }
+                if is_centred {
+                    offsets.iter_mut().for_each(|offset| *offset = offset.zigzag());
+                }
+                *lengths = bit_lengths(&offsets);
+            }
+            lengths.as_flattened().iter().fold(0, |longest, &length| length.max(longest))
+        })
     }
 
     /// Writes the low bits of the values. The last block is filled up.
@@ -196,13 +228,13 @@ fn pack_fields<F: Lane>(fields: &[[F; BLOCK]], widths: &[u8], out: &mut BitWrite
         let (words, mut len, mut planes) = (&mut *words, 0, [[0; BLOCK]; 8]);
         for (block, &width) in fields.iter().zip(widths) {
             offsets::split(tier, block, F::ZERO, &mut planes);
-            let mut left = usize::from(width);
-            for plane in &planes[..F::BYTES] {
-                let packed: [u64; 8] =
-                    bytemuck::cast(tier.pack_uniform(left.min(8), tier.load(plane)));
-                words[len..][..8].copy_from_slice(&packed);
-                (len, left) = (len + left.min(8), left.saturating_sub(8));
-            }
+            // All planes but a block's highest are whole bytes, which packing would leave as they are.
+            let whole = (usize::from(width) / 8).min(F::BYTES - 1);
+            let own: &mut [Bytes] = bytemuck::cast_slice_mut(&mut words[len..][..8 * F::BYTES]);
+            own[..F::BYTES - 1].copy_from_slice(&planes[..F::BYTES - 1]);
+            let highest = tier.load(&planes[whole]);
+            own[whole] = tier.bytes(tier.pack_uniform(usize::from(width) - 8 * whole, highest));
+            len += usize::from(width);
         }
         out.write_words(words, 64 * len);
     });
