@@ -105,11 +105,16 @@ impl Book {
                 Table::new(by_symbol().map(|bucket| 1 << (byte_length(bucket.last) - 1))),
             ),
         };
+        // An empty table is the quickest to look up.
+        let widths = match buckets.iter().all(|bucket| bucket.first == bucket.last) {
+            true => Table::ZERO,
+            false => Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
+        };
         Self {
             width,
             base,
             bytes,
-            widths: Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
+            widths,
             full_bytes: by_symbol().map(Bucket::width).min().unwrap_or(0) as usize / 8,
             firsts: planes(|bucket| bucket.first),
             last_shorts,

@@ -50,7 +50,9 @@ pub(crate) use packed::{Exceptions, Packing};
 pub(crate) use page::{
     Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
-pub(crate) use scan::{count_each, extremes, list_ones, positions_of, positions_other_than};
+pub(crate) use scan::{
+    count_each, count_low_bytes, extremes, list_ones, positions_of, positions_other_than,
+};
 pub(crate) use scratch::{Scratch, poison, release_scratch};
 pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
 pub(crate) use sums::{accumulate, accumulate_part};

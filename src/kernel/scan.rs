@@ -79,10 +79,25 @@ pub(crate) fn list_ones<T: Tier, const N: usize>(
     count
 }
 
+/// Among few cells, the next increment often waits for the last, so this many tallies take turns.
+const TALLIES: usize = 4;
+
+/// How often each byte is the lowest of `value - origin`.
+pub(crate) fn count_low_bytes<L: Lane>(values: &[L], origin: L) -> [u32; 256] {
+    let (mut tallies, (turns, rest)) = ([[0; 256]; TALLIES], values.as_chunks::<TALLIES>());
+    let cell = |value: &L| usize::from(value.wide() as u8);
+    for turn in turns {
+        tallies.iter_mut().zip(turn).for_each(|(tally, value)| tally[cell(value)] += 1);
+    }
+    rest.iter().for_each(|value| tallies[0][cell(value)] += 1);
+    let mut counts: [u32; 256] =
+        std::array::from_fn(|byte| tallies.iter().map(|tally| tally[byte]).sum());
+    counts.rotate_left(cell(&origin));
+    counts
+}
+
 /// How often each number below `cells` occurs.
 pub(crate) fn count_each(numbers: &[u32], cells: usize) -> Scratch<u32> {
-    /// Among few cells, the next increment often waits for the last, so this many tallies take turns.
-    const TALLIES: usize = 4;
     const FEW_CELLS: usize = 4096;
 
     let stride = if cells <= FEW_CELLS.min(numbers.len()) { cells } else { 0 };

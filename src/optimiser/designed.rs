@@ -92,6 +92,14 @@ pub(crate) fn design(survey: &Survey, detail: Detail) -> Design {
     best
 }
 
+/// Huffman's code for the values themselves, each in a bucket of its own. The survey must be exact, and
+/// fit a byte.
+pub(crate) fn value_by_value(survey: &Survey) -> Design {
+    let each = survey.histogram.iter().map(|(value, count)| (Bucket::around(value, 0, 0), count));
+    let root = u64::BITS - survey.range.leading_zeros();
+    with_prefixes(survey, survey.least, root, &each.collect::<Vec<_>>(), BUCKET_BITS)
+}
+
 /// The likelier anchor and another: the smallest value if the histogram has a sharp edge there, and
 /// otherwise either side of its peak.
 fn anchors(survey: &Survey) -> [u64; 2] {
@@ -149,7 +157,18 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         escape_bits = chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * scale;
         chosen.insert(0, (Bucket::around(0, root, 0), 1));
     }
+    Design { escape_bits, ..with_prefixes(survey, base, root, &chosen, bucket_bits) }
+}
 
+/// Gives prefixes to buckets that lie within `2^root` values. Each comes with its count in the sample, and
+/// costs `bucket_bits` of the sample.
+fn with_prefixes(
+    survey: &Survey,
+    base: u64,
+    root: u32,
+    chosen: &[(Bucket, u64)],
+    bucket_bits: f32,
+) -> Design {
     let counts = || chosen.iter().map(|&(_, count)| count);
     let lengths = huffman(counts());
     let offsets: u64 =
@@ -158,10 +177,10 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         counts().zip(&lengths).map(|(count, &length)| count * u64::from(length)).sum();
     // The base and the first bucket's width take about twice the bits of the root.
     let rest = offsets as f32 + bucket_bits * chosen.len() as f32;
-    let whole = |prefixes: f32| (prefixes + rest) * scale + 2.0 * root as f32;
+    let whole = |prefixes: f32| (prefixes + rest) * survey.scale() + 2.0 * root as f32;
     Design {
         base,
-        escape_bits,
+        escape_bits: 0.0,
         bits: whole(prefixes as f32),
         ideal_bits: whole(entropy_bits(counts().map(|count| count as f32))),
         buckets: chosen

@@ -44,6 +44,17 @@ impl Histogram {
         Self { values: values[..distinct].to_vec(), before: before[..=distinct].to_vec() }
     }
 
+    /// Whether the counts go up and down by more than chance.
+    pub(crate) fn is_ragged(&self) -> bool {
+        /// By chance, one count in 20 is two deviations off its neighbours' mean. Here one in this many is.
+        const PARTS: usize = 6;
+        let strays = self.before.windows(4).filter(|sums| {
+            let [left, own, right] = [0, 1, 2].map(|at| sums[at + 1] - sums[at]);
+            (left + right).abs_diff(2 * own).pow(2) > 4 * (left + 4 * own + right)
+        });
+        strays.count() * PARTS > self.values.len()
+    }
+
     /// The count and the index of the commonest of the distinct values at `indices`. Counts and
     /// indices must be under 2^32.
     pub(super) fn commonest(&self, indices: Range<usize>) -> (u64, usize) {

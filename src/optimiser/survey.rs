@@ -2,7 +2,7 @@
 
 use super::Histogram;
 use super::tally::tally;
-use crate::kernel::{Scratch, Values, Width, vectorised};
+use crate::kernel::{Lane, Scratch, Values, Width, count_low_bytes, vectorised, with_lane};
 
 /// At most `count` positions spread over `0..len`, one in each of as many equal parts. Where in its
 /// part each lies is irregular, so that no period in the data can hide. In parts of under two values, neighbours may coincide.
@@ -99,10 +99,35 @@ impl Survey {
         let (first, last) = extremes(origin);
         let (range, least) = (last - first, width.plus(first, origin));
         let histogram = tally(sample, width, least, width.sign() - first, range);
+        Self::of_histogram(histogram, width, (least, range), len)
+    }
+
+    fn of_histogram(
+        histogram: Histogram,
+        width: Width,
+        (least, range): (u64, u64),
+        len: usize,
+    ) -> Self {
         let (count, index) = histogram.commonest(0..histogram.values().len());
         let (mode, share) =
-            (width.plus(least, histogram.values()[index]), count as f32 / sample.len() as f32);
+            (width.plus(least, histogram.values()[index]), count as f32 / histogram.total() as f32);
         Self { width, least, range, histogram, len, mode, share }
+    }
+
+    /// The survey of the same values with every one counted.
+    pub(crate) fn completed(&self, values: Values) -> Self {
+        if !self.fits_a_byte() {
+            return Self::new(values, usize::MAX);
+        }
+        let counts =
+            with_lane!(self.width, |L| count_low_bytes(values.typed(), L::wrap(self.least)));
+        let histogram = Histogram::from_parts(&[], 0, &counts[..=self.range as usize], &[]);
+        Self::of_histogram(histogram, self.width, (self.least, self.range), self.len)
+    }
+
+    /// Whether the values less the least are bytes.
+    pub(crate) fn fits_a_byte(&self) -> bool {
+        self.range <= u8::MAX.into()
     }
 
     /// Whether every value was counted.
@@ -173,6 +198,30 @@ mod tests {
         assert!(all.len() == 1024 && all.is_sorted() && all[1023] < 1 << 18);
         assert!((0..16).all(|phase| all.iter().filter(|&at| at % 16 == phase).count() > 32));
         assert!(positions(5, 100).eq(0..5));
+    }
+
+    #[test]
+    fn a_completed_survey_is_that_of_all_values() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for spread in [1, 100, 255, 256, 5000] {
+            let values: Vec<i16> = (0..9999).map(|_| rng.i16(0..=spread) - 70).collect();
+            let values = Values::new::<u16>(bytemuck::cast_slice(&values));
+            let (completed, exact) =
+                (Survey::new(values, 100).completed(values), Survey::new(values, usize::MAX));
+            assert_eq!((completed.least, completed.mode), (exact.least, exact.mode));
+            assert!(completed.histogram.iter().eq(exact.histogram.iter()), "{spread}");
+        }
+    }
+
+    #[test]
+    fn a_bell_is_smooth_until_its_values_are_scattered() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut values: Vec<u8> = (0..4096).map(|_| rng.u8(..50) + rng.u8(..50)).collect();
+        let is_ragged =
+            |values: &[u8]| Survey::new(Values::new(values), 4096).histogram.is_ragged();
+        assert!(!is_ragged(&values));
+        values.iter_mut().for_each(|value| *value = (u32::from(*value) * 37 % 101) as u8);
+        assert!(is_ragged(&values));
     }
 
     #[test]

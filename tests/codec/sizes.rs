@@ -106,6 +106,23 @@ fn categories_with_large_codes() {
 }
 
 #[test]
+fn labels_that_are_numbered_in_no_order() {
+    // Zipf's law, with the ranks scattered over a range that passes zero.
+    for (labels, entropy) in [(61, 4.815), (101, 5.320), (151, 5.714)] {
+        let weight = |rank: i64| 1.0 / (rank + 1) as f64;
+        let total: f64 = (0..labels).map(weight).sum();
+        check(Level::Default, "", 1.015 * entropy, |random, _| {
+            let mut left = random.f64() * total;
+            let rank = (0..labels).find(|&rank| {
+                left -= weight(rank);
+                left < 0.0
+            });
+            rank.unwrap_or(0) * 37 % labels - 20
+        });
+    }
+}
+
+#[test]
 fn three_equal_symbols() {
     // One codeword for each would take 1.667 bits, and the entropy is 1.585.
     check(Level::Default, "pairs", 1.63, |random, _| random.i64(0..3));

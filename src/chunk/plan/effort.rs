@@ -27,6 +27,8 @@ pub(in crate::chunk) struct Effort {
     /// The values counted to design a codebook.
     pub(in crate::chunk) codebook_sample: usize,
     pub(in crate::chunk) detail: Detail,
+    /// Whether up to 256 labels are all counted, so that each can get a word of its own.
+    pub(super) codes_each_label: bool,
     /// Whether a long stream is tried with named codes.
     pub(super) fits_named_codes: bool,
     /// The most channels that are found unaided.
@@ -109,6 +111,7 @@ static FAST: Effort = Effort {
     tie_factor: 3,
     codebook_sample: 1280,
     detail: Detail { buckets: 32, least_saving: 0.002, parts: 8, attempts: 1 },
+    codes_each_label: false,
     fits_named_codes: false,
     longest_lag: 8,
     row_probes: 0,
@@ -125,6 +128,7 @@ static DEFAULT: Effort = Effort {
     tie_factor: 4,
     codebook_sample: 4096,
     detail: Detail { buckets: 64, least_saving: 0.0005, parts: 24, attempts: 1 },
+    codes_each_label: true,
     fits_named_codes: true,
     longest_lag: 64,
     row_probes: 16,

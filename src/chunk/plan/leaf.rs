@@ -4,7 +4,7 @@ use super::{Planner, Study};
 use crate::chunk::stream::Stream;
 use crate::codes::{Code, Codebook};
 use crate::kernel::Values;
-use crate::optimiser::designed::{Design, design};
+use crate::optimiser::designed::{Design, design, value_by_value};
 use crate::optimiser::{Histogram, Survey, named, penalised, shortlist};
 use crate::{CodeChoice, Penalty};
 
@@ -130,8 +130,16 @@ impl<'a> Planner<'a> {
         let may_offset = studied.is_some();
         let studied = studied.filter(|_| !self.effort.packs());
         let mut leaf = studied.unwrap_or_else(|| self.leaf(self.survey(values)));
-        if leaf.design.escape_bits > DEAR_ESCAPE * leaf.design.bits {
-            leaf = self.leaf(Survey::new(values, usize::MAX));
+        let tries_each = self.tries_each_value(&leaf.survey);
+        if !leaf.survey.is_exact()
+            && (tries_each || leaf.design.escape_bits > DEAR_ESCAPE * leaf.design.bits)
+        {
+            leaf = self.leaf(leaf.survey.completed(values));
+        }
+        if let Some(each) = tries_each.then(|| value_by_value(&leaf.survey))
+            && each.bits < leaf.design.bits
+        {
+            leaf.design = each;
         }
         let mut designed = f64::from(leaf.design.bits) / values.len() as f64;
         if !is_linear {
@@ -152,6 +160,17 @@ impl<'a> Planner<'a> {
             _ if stored <= designed => Coding::Stored,
             _ => Coding::Designed(leaf.design),
         }
+    }
+
+    /// Whether to count all values, and try a word for each. A sample and wide buckets suit a smooth
+    /// histogram, but lose up to 3% on labels that are numbered in no order.
+    fn tries_each_value(&self, survey: &Survey) -> bool {
+        /// A sample tells enough about fewer values than this.
+        const FEWEST: usize = 24;
+        self.effort.codes_each_label
+            && survey.fits_a_byte()
+            && survey.histogram.values().len() >= FEWEST
+            && survey.histogram.is_ragged()
     }
 
     /// Whether a stream that is known only from a sample looks as if a named code would suit it.
