@@ -25,10 +25,6 @@ const NAMED_GAIN: f64 = 0.0006;
 /// few hundredths of a bit.
 const MANY_BITS: f64 = 20.0;
 
-/// Below `Best`, named codes are not tried on a long stream whose routes already take more than this many
-/// nanoseconds per value. That allows for one difference or a divisor.
-const LATE: f32 = 0.06;
-
 /// A named code is compared again on a larger sample if it comes within this many bits per value of the
 /// designed one. That is about the error of the first sample, and three times that of the larger.
 const SAMPLE_ERROR: f64 = 0.005;
@@ -130,7 +126,7 @@ impl<'a> Planner<'a> {
         let may_offset = studied.is_some();
         let studied = studied.filter(|_| !self.effort.packs());
         let mut leaf = studied.unwrap_or_else(|| self.leaf(self.survey(values)));
-        let tries_each = self.tries_each_value(&leaf.survey);
+        let tries_each = self.tries_each_value(&leaf);
         if !leaf.survey.is_exact()
             && (tries_each || leaf.design.escape_bits > DEAR_ESCAPE * leaf.design.bits)
         {
@@ -164,13 +160,15 @@ impl<'a> Planner<'a> {
 
     /// Whether to count all values, and try a word for each. A sample and wide buckets suit a smooth
     /// histogram, but lose up to 3% on labels that are numbered in no order.
-    fn tries_each_value(&self, survey: &Survey) -> bool {
+    fn tries_each_value(&self, Leaf { survey, design }: &Leaf) -> bool {
         /// A sample tells enough about fewer values than this.
         const FEWEST: usize = 24;
+        /// One smooth peak takes fewer buckets than this.
+        const MANY_BUCKETS: usize = 40;
         self.effort.codes_each_label
             && survey.fits_a_byte()
             && survey.histogram.values().len() >= FEWEST
-            && survey.histogram.is_ragged()
+            && (design.buckets.len() >= MANY_BUCKETS || survey.histogram.is_ragged())
     }
 
     /// Whether a stream that is known only from a sample looks as if a named code would suit it.
@@ -189,7 +187,7 @@ impl<'a> Planner<'a> {
     ) -> Option<(Coding<'a>, f64)> {
         // A short stream's table is a large part of it.
         let is_short = survey.len <= self.effort.codebook_sample;
-        let is_late = self.time_taken > LATE && !self.effort.is_thorough();
+        let is_late = self.is_late() && !self.effort.is_thorough();
         let is_futile = self.penalty.is_linear() && (ceiling > MANY_BITS || is_late);
         if !is_short && (!self.effort.fits_named_codes || is_futile) {
             return None;

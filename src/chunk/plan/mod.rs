@@ -83,6 +83,13 @@ impl<'a> Planner<'a> {
         }))
     }
 
+    /// Whether the routes that led to the stream take longer than one difference or a divisor does.
+    pub(super) fn is_late(&self) -> bool {
+        /// In nanoseconds per value.
+        const LATE: f32 = 0.06;
+        self.time_taken > LATE
+    }
+
     /// The share of a stream's size that a route must save if it adds so many nanoseconds per value to
     /// decoding. The rate rises with the time taken, so that no array's routes add up to a slow one. A
     /// penalty other than the linear one is minimised at any cost in time.

@@ -19,6 +19,11 @@ const ROUNDING_BITS: f32 = 0.02;
 /// A list is built, to be priced exactly, if a sample falls short by at most this share.
 const FORECAST_MARGIN: f32 = 0.01;
 
+/// An entropy coder would be smaller by what whole bits lose. If that is more than this share, and the
+/// stream is otherwise quick to decode, only [`WAIVED_TIME`] of the time of pairs counts against them.
+const TOLERATED_LOSS: f32 = 0.02;
+const WAIVED_TIME: f32 = 0.2;
+
 pub(in crate::chunk) struct Pairs;
 
 impl Method for Pairs {
@@ -35,7 +40,9 @@ impl Method for Pairs {
     };
 
     fn propose(study: &Study, offers: &mut Offers) {
-        let (effort, ceiling) = (study.effort(), study.ceiling(Kind::Pairs.time()));
+        let loses_much = study.bits() > study.ideal_bits() * (1.0 + TOLERATED_LOSS);
+        let scale = if loses_much && !study.planner.is_late() { WAIVED_TIME } else { 1.0 };
+        let (effort, ceiling) = (study.effort(), study.ceiling(scale * Kind::Pairs.time()));
         let saves_rounding = study.ideal_bits() + ROUNDING_BITS < ceiling;
         let is_suited = study.survey().share < MAX_SHARE && study.bits() < MAX_BITS;
         if study.len() < effort.shortest_split
@@ -59,7 +66,7 @@ impl Method for Pairs {
             let route = Route::to(study.open.only(&[Kind::Runs, Kind::Pairs, Kind::Classes]));
             offers.add(
                 entries.bits() / study.len() as f32,
-                route.via(Kind::Pairs, entries.into_step(Kind::Pairs)),
+                route.via_scaled(Kind::Pairs, scale, entries.into_step(Kind::Pairs)),
             );
         }
     }
@@ -84,6 +91,7 @@ mod tests {
     #[test]
     fn it_is_taken_where_whole_bits_lose_much() {
         assert_eq!(route(&series(|rng, _| rng.i64(0..3)), &[]).transform, "pairs");
+        assert_eq!(route(&series(|rng, _| rng.i64(0..10)), &[]).transform, "pairs");
         assert_eq!(route(&series(|rng, _| rng.i64(0..4)), &[]).transform, "none");
     }
 }

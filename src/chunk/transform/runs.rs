@@ -63,9 +63,8 @@ fn of(common: u64) -> Step {
             let values = values.typed::<L>();
             Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
         });
-        // The gaps may have runs of their own, as those between regular steps do.
-        let open = rest.open.without(&[Kind::Runs]);
-        writer.stream(Stream::flat(others.values(), sign), Plan { open, ..rest })?;
+        // Both may have runs of their own: low counts are mostly ones, and regular steps have equal gaps.
+        writer.stream(Stream::flat(others.values(), sign), rest)?;
         writer.stream(
             Stream::flat(Values::new(&exceptions::gaps(&positions)), Sign::Unsigned),
             Plan::open(rest.open),
@@ -83,5 +82,14 @@ mod tests {
             |odds: u8| series(|rng, _| if rng.u8(..odds) == 0 { rng.i64(1..9) } else { 0 });
         assert_eq!(route(&sparse(20), &[]).transform.split('+').next(), Some("runs"));
         assert!(!route(&sparse(2), &[]).transform.contains("runs"));
+    }
+
+    #[test]
+    fn exceptions_that_are_mostly_equal_take_under_a_bit_too() {
+        // The entropy is 0.469 bits for where they are, and 0.029 for what they are.
+        let values =
+            series(|rng, _| if rng.u8(..10) > 0 { 0 } else { 1 + i64::from(rng.u8(..20) == 0) });
+        let bits = route(&values, &[]).streams[0].bits as f64 / values.len() as f64;
+        assert!(bits < 0.52, "{bits}");
     }
 }
