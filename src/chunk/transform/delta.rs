@@ -6,9 +6,16 @@ use super::shared::prelude::*;
 use crate::chunk::MAX_VALUES;
 use crate::chunk::plan::{Lags, Open};
 use crate::kernel::{accumulate, accumulate_part};
+use crate::optimiser::survey::position_list;
 
 /// How many of the best chains of differences are offered.
 const OFFERS: usize = 2;
+
+/// The most differences that may follow a chain of two, and the bits per value that each has to save.
+/// That is several times the error of their sample, of which [`FURTHER_SAMPLE`] is the size.
+const MOST_FURTHER: usize = 5;
+const FURTHER_GAIN: f32 = 0.5;
+const FURTHER_SAMPLE: usize = 192;
 
 pub(in crate::chunk) struct Delta;
 
@@ -35,6 +42,14 @@ impl Method for Delta {
             study.differences().chains.iter().take(OFFERS).filter(|chain| !chain.lags.is_empty())
         {
             offers.add(chain.bits, route(chain.lags, study.open.refining()));
+            if let [_, lag] = *chain.lags
+                && !study.effort().packs()
+                && let (count @ 1.., gain) = further(study, chain.lags, lag)
+            {
+                let route = route(chain.lags, study.open.refining());
+                let longer = (0..count).fold(route, |route, _| route.via(Kind::Delta, at_lag(lag)));
+                offers.add((chain.bits - gain).max(0.0), longer);
+            }
         }
     }
 
@@ -62,6 +77,40 @@ impl Method for Delta {
         let heads = load.values.min(lag as u64 * load.streams);
         load.headers(1) + load.side(heads, load.width) + rest.streams(load)
     }
+}
+
+/// How many more differences at `lag` pay after a chain, and the bits per value that they save. On a smooth
+/// curve of many digits, as simulations give, each saves more than a filter's short weights could.
+fn further(study: &Study, lags: Lags, lag: usize) -> (usize, f32) {
+    let (values, reach) = (study.values(), lags.reach() + MOST_FURTHER * lag);
+    if reach + FURTHER_SAMPLE > values.len() / 2 {
+        return (0, 0.0);
+    }
+    let mut positions = position_list(values.len() - reach, FURTHER_SAMPLE);
+    positions.iter_mut().for_each(|at| *at += reach as u32);
+    let before =
+        |by: usize| lags.residuals(values.width, &|back| values.gather(&positions, back + by));
+    // The oldest difference of each order so far, lowest order first.
+    let mut table = vec![before(0)];
+    let first = study.estimate(&table[0]);
+    let mut bits = first;
+    for count in 0..MOST_FURTHER {
+        let mut older = before((count + 1) * lag);
+        for newer in &mut table {
+            std::mem::swap(newer, &mut older);
+            older
+                .iter_mut()
+                .zip(&**newer)
+                .for_each(|(own, &other)| *own = values.width.minus(*own, other));
+        }
+        let next = study.estimate(&older);
+        if next > bits - FURTHER_GAIN {
+            return (count, first - bits);
+        }
+        bits = next;
+        table.push(older);
+    }
+    (MOST_FURTHER, first - bits)
 }
 
 /// A route that begins with these differences.
@@ -105,5 +154,15 @@ mod tests {
     fn a_ramp_and_a_parabola_end_in_constants() {
         assert_eq!(route(&series(|_, at| 5 + at), &[]).transform, "delta+constant");
         assert_eq!(route(&series(|_, at| at * at), &[]).transform, "delta+delta+constant");
+    }
+
+    #[test]
+    fn a_smooth_curve_gets_as_many_as_pay() {
+        assert_eq!(route(&series(|_, at| at.pow(3)), &[]).transform, "delta+delta+delta+constant");
+        // Each difference takes six or more of its 41 bits, until only the rounding is left.
+        let chirp =
+            series(|_, at| ((at as f64 / 20_000.0).exp() * 40.0).sin().mul_add(1e12, 0.5) as i64);
+        let bits = route(&chirp, &[]).streams[0].bits as f64 / chirp.len() as f64;
+        assert!(bits < 6.0, "{bits}");
     }
 }
