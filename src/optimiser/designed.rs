@@ -36,6 +36,12 @@ const SMALL_NODE: u64 = 12;
 /// How much dearer buckets are made, at least, each time that there are too many.
 const PRICE_STEP: f32 = 1.5;
 
+/// Or the surplus buckets give way to an escape, if they hold at most one part in this many of the values.
+const ESCAPING_PARTS: u64 = 4;
+
+/// The share that this has to save. Its buckets are finer, and fit a sample better than they do the stream.
+const ESCAPING_GAIN: f32 = 0.02;
+
 /// A codebook, and what it is expected to cost.
 #[derive(Clone)]
 pub(crate) struct Design {
@@ -141,10 +147,15 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         fullest,
         chosen: Vec::with_capacity(2 * detail.buckets),
     };
+    let mut escaping = Vec::new();
     loop {
         walk.best(0..histogram.values().len(), root);
         if walk.chosen.len() < detail.buckets {
             break;
+        }
+        // Strays of many sizes take a bucket for each, and dearer buckets would end in one for everything.
+        if let Some(kept) = with_escape(&walk.chosen, detail.buckets, root) {
+            escaping.push(with_prefixes(survey, base, root, &kept, bucket_bits));
         }
         walk.bucket_bits *= PRICE_STEP.max(walk.chosen.len() as f32 / (4 * detail.buckets) as f32);
         walk.chosen.clear();
@@ -157,7 +168,25 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         escape_bits = chosen.iter().map(|&(_, count)| count).min().unwrap_or(0) as f32 * scale;
         chosen.insert(0, (Bucket::around(0, root, 0), 1));
     }
-    Design { escape_bits, ..with_prefixes(survey, base, root, &chosen, bucket_bits) }
+    let last = Design { escape_bits, ..with_prefixes(survey, base, root, &chosen, bucket_bits) };
+    let best = escaping.into_iter().min_by(|a, b| a.bits.total_cmp(&b.bits));
+    best.filter(|best| best.bits < last.bits * (1.0 - ESCAPING_GAIN)).unwrap_or(last)
+}
+
+/// Only `most` buckets: an escape of `2^root` values, and those that save the most beside it. There are none
+/// if too many values would escape.
+fn with_escape(chosen: &[(Bucket, u64)], most: usize, root: u32) -> Option<Vec<(Bucket, u64)>> {
+    let mut order: Vec<usize> = (0..chosen.len()).collect();
+    let saving = |&at: &usize| chosen[at].1 * u64::from(root - chosen[at].0.width());
+    let surplus = chosen.len() + 1 - most;
+    order.select_nth_unstable_by_key(surplus, |at| (saving(at), *at));
+    let (dropped, kept) = order.split_at_mut(surplus);
+    let count = |some: &[usize]| some.iter().map(|&at| chosen[at].1).sum::<u64>();
+    (count(dropped) * ESCAPING_PARTS <= count(dropped) + count(kept)).then(|| {
+        kept.sort_unstable();
+        let escape = (Bucket::around(0, root, 0), count(dropped));
+        [escape].into_iter().chain(kept.iter().map(|&at| chosen[at])).collect()
+    })
 }
 
 /// Gives prefixes to buckets that lie within `2^root` values. Each comes with its count in the sample, and

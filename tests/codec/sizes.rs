@@ -123,6 +123,15 @@ fn labels_that_are_numbered_in_no_order() {
 }
 
 #[test]
+fn strays_of_every_size() {
+    // One value in 16 strays, and takes at most 64 bits and a prefix.
+    check(Level::Fast, "", 9.0, |random, _| match random.u8(..16) {
+        0 => random.i64(..) >> random.u32(..60),
+        _ => random.i64(-8..8),
+    });
+}
+
+#[test]
 fn three_equal_symbols() {
     // One codeword for each would take 1.667 bits, and the entropy is 1.585.
     check(Level::Default, "pairs", 1.63, |random, _| random.i64(0..3));
