@@ -46,11 +46,12 @@ impl Histogram {
 
     /// Whether the counts go up and down by more than chance.
     pub(crate) fn is_ragged(&self) -> bool {
-        /// By chance, one count in 20 is two deviations off its neighbours' mean. Here one in this many is.
-        const PARTS: usize = 6;
+        /// By chance, one count in 25 is a peak or a dip of two deviations. Here one in this many is.
+        const PARTS: usize = 7;
         let strays = self.before.windows(4).filter(|sums| {
             let [left, own, right] = [0, 1, 2].map(|at| sums[at + 1] - sums[at]);
-            (left + right).abs_diff(2 * own).pow(2) > 4 * (left + 4 * own + right)
+            (left < own) == (right < own)
+                && (left + right).abs_diff(2 * own).pow(2) > 4 * (left + 4 * own + right)
         });
         strays.count() * PARTS > self.values.len()
     }

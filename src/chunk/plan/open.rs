@@ -78,7 +78,7 @@ mod tests {
     #[test]
     fn the_first_round_ends_with_its_last_transform() {
         let open = Open::of([Kind::Divisor, Kind::Delta, Kind::Runs, Kind::Contexts].into_iter());
-        assert!(open.in_this_round().eq([Kind::Divisor, Kind::Delta]));
+        assert!(open.in_this_round().eq([Kind::Divisor, Kind::Delta, Kind::Runs]));
         assert_eq!(open.without(&[Kind::Delta]), open.refining());
         assert!(open.refining().in_this_round().eq([Kind::Divisor, Kind::Runs, Kind::Contexts]));
         assert!(open.flattened().in_this_round().eq([Kind::Divisor, Kind::Runs]));

@@ -118,7 +118,7 @@ pub(in crate::chunk) fn route(lags: Lags, open: Open) -> Route {
     lags.iter().fold(Route::to(open), |route, &lag| route.via(Kind::Delta, at_lag(lag)))
 }
 
-fn at_lag(lag: usize) -> Step {
+pub(super) fn at_lag(lag: usize) -> Step {
     step(move |writer, stream, rest| {
         let heads = lag.min(stream.values.len());
         writer.begin(Kind::Delta);

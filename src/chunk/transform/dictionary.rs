@@ -8,7 +8,7 @@ use crate::optimiser::Survey;
 const FEWEST: usize = 17;
 
 /// Values that hardly repeat are no use: at most this share of a sample may be distinct.
-const MAX_DISTINCT: f32 = 0.95;
+const MAX_DISTINCT: f32 = 0.99;
 
 /// Sorting by count breaks a list into runs that each rise, which widens its gaps by about this many
 /// bits. Measured on the corpus.
@@ -105,6 +105,8 @@ mod tests {
     fn it_is_taken_for_scattered_categories_only() {
         let scattered = series(|rng, _| fastrand::Rng::with_seed(rng.u64(..300)).i64(..));
         assert_eq!(route(&scattered, &[]).transform, "dictionary");
+        let keys = series(|rng, _| fastrand::Rng::with_seed(rng.u64(..24_000)).i64(..));
+        assert_eq!(route(&keys, &[]).transform.split('+').next(), Some("dictionary"));
         assert_eq!(route(&series(|rng, _| rng.i64(0..256)), &[]).transform, "none");
     }
 }

@@ -1,14 +1,28 @@
 //! Runs of the commonest value. A prefix code spends at least a bit on each value, so sparse data is
 //! coded as its *exceptions* and the gaps between them.
 
+use super::delta;
 use super::shared::exceptions;
 use super::shared::prelude::*;
+use crate::chunk::plan::Lags;
+use crate::optimiser::lg::entropy_bits;
+use crate::optimiser::survey::position_list;
 
 /// What whole-bit prefixes lose on an exception and its gap together. Measured on the corpus.
 const ROUNDING_BITS: f32 = 0.06;
 
 /// What the gaps' codebook takes, if it is a named one.
 const CODEBOOK_BITS: f32 = 24.0;
+
+/// Exceptions may have runs of their own if they are at most one part in this many of the values.
+const NESTING_PARTS: usize = 3;
+
+/// The shares that a mark for missing values may have. Fewer cost little, and more make ordinary runs.
+const MARKS: std::ops::Range<f32> = 0.02..0.7;
+
+/// The share of the bits that taking them out has to save. Marks that lie together cost less than this
+/// estimate can see.
+const MARKS_GAIN: f32 = 0.15;
 
 pub(in crate::chunk) struct Runs;
 
@@ -18,7 +32,7 @@ impl Method for Runs {
         parameter: None,
         about: "the values that differ from the commonest, and the gaps between them",
         tag: Tag(7),
-        rounds: &[Round::Refine],
+        rounds: &[Round::Shape, Round::Refine],
         keeps_words: false,
         is_final: false,
         splits: false,
@@ -26,6 +40,9 @@ impl Method for Runs {
     };
 
     fn propose(study: &Study, offers: &mut Offers) {
+        if study.round() == Round::Shape {
+            return propose_without_marks(study, offers);
+        }
         let survey = study.survey();
         if survey.share > study.effort().runs_min_share {
             let exceptions = 1.0 - survey.share;
@@ -53,6 +70,39 @@ impl Method for Runs {
     }
 }
 
+/// A series may mark its missing values with one that lies far off, as NumPy's times do. Each mark spoils
+/// two differences, unless the marks are taken out first.
+fn propose_without_marks(study: &Study, offers: &mut Offers) {
+    let (values, plain) = (study.values(), &study.differences().plain);
+    let is_extreme = plain.mode == plain.least || plain.mode == plain.value(plain.range);
+    if !MARKS.contains(&plain.share)
+        || !is_extreme
+        || study.len() < study.effort().shortest_split
+        || study.effort().packs()
+        || !study.open.has(Kind::Delta)
+        || !study.geometry().strides().is_empty()
+    {
+        return;
+    }
+    let all = position_list(values.len(), study.sample_size());
+    let is_known = |at: u32| values.get(at as usize) != plain.mode;
+    let known: Vec<u32> =
+        all.iter().copied().filter(|&at| at > 0 && is_known(at) && is_known(at - 1)).collect();
+    if known.is_empty() {
+        return;
+    }
+    let others = 1.0 - plain.share;
+    let steps = study.estimate(&Lags::one(1).at(values, &known));
+    let len = study.len() as f32;
+    let places = entropy_bits([plain.share * len, others * len]) / len;
+    let bits = others * (steps + ROUNDING_BITS) + places;
+    if bits < study.bits() * (1.0 - MARKS_GAIN) {
+        let route =
+            Route::to(study.open.flattened()).via_scaled(Kind::Runs, others, of(plain.mode));
+        offers.add(bits, route.via_scaled(Kind::Delta, others, delta::at_lag(1)));
+    }
+}
+
 fn of(common: u64) -> Step {
     step(move |writer, Stream { values, sign, .. }, rest| {
         let positions = exceptions::positions(values, common);
@@ -64,7 +114,10 @@ fn of(common: u64) -> Step {
             Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
         });
         // Both may have runs of their own: low counts are mostly ones, and regular steps have equal gaps.
-        writer.stream(Stream::flat(others.values(), sign), rest)?;
+        // Nested streams have to shrink, even where a sample misled.
+        let may_nest = NESTING_PARTS * positions.len() <= values.len() || !rest.steps.is_empty();
+        let open = if may_nest { rest.open } else { rest.open.without(&[Kind::Runs]) };
+        writer.stream(Stream::flat(others.values(), sign), Plan { open, ..rest })?;
         writer.stream(
             Stream::flat(Values::new(&exceptions::gaps(&positions)), Sign::Unsigned),
             Plan::open(rest.open),
@@ -82,6 +135,19 @@ mod tests {
             |odds: u8| series(|rng, _| if rng.u8(..odds) == 0 { rng.i64(1..9) } else { 0 });
         assert_eq!(route(&sparse(20), &[]).transform.split('+').next(), Some("runs"));
         assert!(!route(&sparse(2), &[]).transform.contains("runs"));
+    }
+
+    #[test]
+    fn marks_for_missing_values_are_taken_out_of_a_series() {
+        let mut time = 1_700_000_000;
+        let times = series(|rng, _| {
+            time += rng.i64(0..64);
+            if rng.u8(..5) == 0 { i64::MIN } else { time }
+        });
+        // The steps take 6.4 bits each, and the places 0.72 for each value.
+        let route = route(&times, &[]);
+        assert!(route.transform.starts_with("runs+delta"), "{}", route.transform);
+        assert!(route.streams[0].bits < 61 * times.len() as u64 / 10);
     }
 
     #[test]
