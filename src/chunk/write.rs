@@ -11,8 +11,11 @@ use super::{Fault, bound, leaf};
 use crate::kernel::{BitWriter, Values};
 use crate::{CodeChoice, Options};
 
+/// The most steps in a route.
+pub(super) const LONGEST_ROUTE: usize = 7;
+
 /// The planner adds nothing this deep. That leaves room for the longest route and its side streams.
-const DEEPEST_PLAN: usize = MAX_DEPTH - 8;
+const DEEPEST_PLAN: usize = MAX_DEPTH - LONGEST_ROUTE - 1;
 
 pub(super) fn chunk(
     values: Values,

@@ -36,10 +36,12 @@ const SMALL_NODE: u64 = 12;
 /// How much dearer buckets are made, at least, each time that there are too many.
 const PRICE_STEP: f32 = 1.5;
 
-/// Or the surplus buckets give way to an escape, if they hold at most one part in this many of the values.
+/// Surplus buckets may give way to an escape if they hold at most one part in this many of the values.
+/// Chosen, not tuned: it only spares the pricing of hopeless designs.
 const ESCAPING_PARTS: u64 = 4;
 
-/// The share that this has to save. Its buckets are finer, and fit a sample better than they do the stream.
+/// The share that a design with such an escape has to save over one with dearer buckets. Its own are finer,
+/// and fit a sample better than they do the stream. Tuned on the corpus.
 const ESCAPING_GAIN: f32 = 0.02;
 
 /// A codebook, and what it is expected to cost.
@@ -99,7 +101,7 @@ pub(crate) fn design(survey: &Survey, detail: Detail) -> Design {
 }
 
 /// Huffman's code for the values themselves, each in a bucket of its own. The survey must be exact, and
-/// fit a byte.
+/// fit a byte. No bucket lies in another, so there may be 256.
 pub(crate) fn value_by_value(survey: &Survey) -> Design {
     let each = survey.histogram.iter().map(|(value, count)| (Bucket::around(value, 0, 0), count));
     let root = u64::BITS - survey.range.leading_zeros();
@@ -153,7 +155,8 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         if walk.chosen.len() < detail.buckets {
             break;
         }
-        // Strays of many sizes take a bucket for each, and dearer buckets would end in one for everything.
+        // Strays of many sizes need a bucket for each size. If buckets only get dearer, the walk ends up with
+        // one for all values, so an escape for the strays is tried too.
         if let Some(kept) = with_escape(&walk.chosen, detail.buckets, root) {
             escaping.push(with_prefixes(survey, base, root, &kept, bucket_bits));
         }
@@ -174,19 +177,24 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
 }
 
 /// Only `most` buckets: an escape of `2^root` values, and those that save the most beside it. There are none
-/// if too many values would escape.
+/// if no values would escape, or too many.
 fn with_escape(chosen: &[(Bucket, u64)], most: usize, root: u32) -> Option<Vec<(Bucket, u64)>> {
     let mut order: Vec<usize> = (0..chosen.len()).collect();
     let saving = |&at: &usize| chosen[at].1 * u64::from(root - chosen[at].0.width());
     let surplus = chosen.len() + 1 - most;
     order.select_nth_unstable_by_key(surplus, |at| (saving(at), *at));
     let (dropped, kept) = order.split_at_mut(surplus);
-    let count = |some: &[usize]| some.iter().map(|&at| chosen[at].1).sum::<u64>();
-    (count(dropped) * ESCAPING_PARTS <= count(dropped) + count(kept)).then(|| {
-        kept.sort_unstable();
-        let escape = (Bucket::around(0, root, 0), count(dropped));
-        [escape].into_iter().chain(kept.iter().map(|&at| chosen[at])).collect()
-    })
+    kept.sort_unstable();
+    let mut buckets = vec![(Bucket::around(0, root, 0), 0)];
+    buckets.extend(kept.iter().map(|&at| chosen[at]));
+    for &(own, count) in dropped.iter().map(|&at| &chosen[at]) {
+        // A spike falls into the bucket around it, which comes just before, if that is kept.
+        let before = buckets.partition_point(|(bucket, _)| bucket.first <= own.first) - 1;
+        let heir = if buckets[before].0.last >= own.last { before } else { 0 };
+        buckets[heir].1 += count;
+    }
+    let total: u64 = chosen.iter().map(|&(_, count)| count).sum();
+    (1..=total / ESCAPING_PARTS).contains(&buckets[0].1).then_some(buckets)
 }
 
 /// Gives prefixes to buckets that lie within `2^root` values. Each comes with its count in the sample, and

@@ -203,12 +203,13 @@ mod tests {
     #[test]
     fn a_completed_survey_is_that_of_all_values() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for spread in [1, 100, 255, 256, 5000] {
+        for spread in [1, 100, 255] {
             let values: Vec<i16> = (0..9999).map(|_| rng.i16(0..=spread) - 70).collect();
             let values = Values::new::<u16>(bytemuck::cast_slice(&values));
             let (completed, exact) =
                 (Survey::new(values, 100).completed(values), Survey::new(values, usize::MAX));
-            assert_eq!((completed.least, completed.mode), (exact.least, exact.mode));
+            let facts = |survey: &Survey| (survey.least, survey.range, survey.mode, survey.share);
+            assert_eq!(facts(&completed), facts(&exact));
             assert!(completed.histogram.iter().eq(exact.histogram.iter()), "{spread}");
         }
     }

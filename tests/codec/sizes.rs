@@ -123,6 +123,20 @@ fn labels_that_are_numbered_in_no_order() {
 }
 
 #[test]
+fn every_byte_as_a_label() {
+    // Odd bytes are seven times as common as even ones, so the entropy is 7.544.
+    let mut random = Rng::with_seed(3);
+    let bytes: Vec<u8> =
+        (0..4 * COUNT).map(|_| random.u8(..) & !1 | u8::from(random.u8(..8) > 0)).collect();
+    let wide: Vec<i64> = bytes.iter().map(|&byte| i64::from(byte) - 100).collect();
+    for size in
+        [packed(&bytes, &Options::default()).len(), packed(&wide, &Options::default()).len()]
+    {
+        assert!(8.0 * size as f64 <= 7.62 * bytes.len() as f64, "{size}");
+    }
+}
+
+#[test]
 fn strays_of_every_size() {
     // One value in 16 strays, and takes at most 64 bits and a prefix.
     check(Level::Fast, "", 9.0, |random, _| match random.u8(..16) {

@@ -27,7 +27,7 @@ pub(in crate::chunk) struct Effort {
     /// The values counted to design a codebook.
     pub(in crate::chunk) codebook_sample: usize,
     pub(in crate::chunk) detail: Detail,
-    /// Whether up to 256 labels are all counted, so that each can get a word of its own.
+    /// Whether labels that span at most 256 values may all be counted, to give each a word of its own.
     pub(super) codes_each_label: bool,
     /// Whether a long stream is tried with named codes.
     pub(super) fits_named_codes: bool,
@@ -86,7 +86,7 @@ impl Effort {
         const SPARSE: usize = 4;
         /// A result of under a bit per value, with `len` clamped to this range, is mostly fields and
         /// tables, which estimates only roughly allow for.
-        const SMALL: std::ops::RangeInclusive<usize> = 256..=8192;
+        const SMALL: std::ops::RangeInclusive<usize> = 256..=16384;
         let is_unsure = bits < (len / SPARSE).max(len.clamp(*SMALL.start(), *SMALL.end()));
         self.lower.filter(|_| self.is_thorough() || is_unsure)
     }

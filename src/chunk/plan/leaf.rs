@@ -126,7 +126,7 @@ impl<'a> Planner<'a> {
         let may_offset = studied.is_some();
         let studied = studied.filter(|_| !self.effort.packs());
         let mut leaf = studied.unwrap_or_else(|| self.leaf(self.survey(values)));
-        let tries_each = self.tries_each_value(&leaf);
+        let tries_each = is_linear && self.tries_each_value(&leaf);
         if !leaf.survey.is_exact()
             && (tries_each || leaf.design.escape_bits > DEAR_ESCAPE * leaf.design.bits)
         {

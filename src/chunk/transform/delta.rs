@@ -5,17 +5,22 @@ use super::shared::SERIES;
 use super::shared::prelude::*;
 use crate::chunk::MAX_VALUES;
 use crate::chunk::plan::{Lags, Open};
+use crate::chunk::write::LONGEST_ROUTE;
 use crate::kernel::{accumulate, accumulate_part};
 use crate::optimiser::survey::position_list;
 
 /// How many of the best chains of differences are offered.
 const OFFERS: usize = 2;
 
-/// The most differences that may follow a chain of two, and the bits per value that each has to save.
-/// That is several times the error of their sample, of which [`FURTHER_SAMPLE`] is the size.
+/// The most differences that may follow a chain of two. With those it is as many as pco takes.
 const MOST_FURTHER: usize = 5;
-const FURTHER_GAIN: f32 = 0.5;
+const _: () = assert!(2 + MOST_FURTHER <= LONGEST_ROUTE);
+
+/// The values that further differences are judged by.
 const FURTHER_SAMPLE: usize = 192;
+
+/// The bits per value that each further difference has to save: about three times that sample's error.
+const FURTHER_GAIN: f32 = 0.5;
 
 pub(in crate::chunk) struct Delta;
 
@@ -42,7 +47,9 @@ impl Method for Delta {
             study.differences().chains.iter().take(OFFERS).filter(|chain| !chain.lags.is_empty())
         {
             offers.add(chain.bits, route(chain.lags, study.open.refining()));
+            // A lag that was found unaided may be the period of a tone, which a filter predicts better.
             if let [_, lag] = *chain.lags
+                && (lag == 1 || study.stream.geometry.strides().contains(&lag))
                 && !study.effort().packs()
                 && let (count @ 1.., gain) = further(study, chain.lags, lag)
             {
@@ -162,7 +169,8 @@ mod tests {
         // Each difference takes six or more of its 41 bits, until only the rounding is left.
         let chirp =
             series(|_, at| ((at as f64 / 20_000.0).exp() * 40.0).sin().mul_add(1e12, 0.5) as i64);
-        let bits = route(&chirp, &[]).streams[0].bits as f64 / chirp.len() as f64;
-        assert!(bits < 6.0, "{bits}");
+        let route = route(&chirp, &[]);
+        assert!(route.transform.starts_with(&["delta"; 6].join("+")), "{}", route.transform);
+        assert!(route.streams[0].bits < 6 * chirp.len());
     }
 }

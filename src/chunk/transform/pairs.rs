@@ -19,10 +19,12 @@ const ROUNDING_BITS: f32 = 0.02;
 /// A list is built, to be priced exactly, if a sample falls short by at most this share.
 const FORECAST_MARGIN: f32 = 0.01;
 
-/// An entropy coder would be smaller by what whole bits lose. If that is more than this share, and the
-/// stream is otherwise quick to decode, only [`WAIVED_TIME`] of the time of pairs counts against them.
+/// The share by which a stream may be larger than an entropy coder would make it, as pco does.
 const TOLERATED_LOSS: f32 = 0.02;
-const WAIVED_TIME: f32 = 0.2;
+
+/// Where whole bits lose more, pairs are charged only this share of their time, unless the stream is late.
+/// It is just enough to make their own indices late.
+const CHARGED_SHARE: f32 = 0.25;
 
 pub(in crate::chunk) struct Pairs;
 
@@ -41,7 +43,7 @@ impl Method for Pairs {
 
     fn propose(study: &Study, offers: &mut Offers) {
         let loses_much = study.bits() > study.ideal_bits() * (1.0 + TOLERATED_LOSS);
-        let scale = if loses_much && !study.planner.is_late() { WAIVED_TIME } else { 1.0 };
+        let scale = if loses_much && !study.planner.is_late() { CHARGED_SHARE } else { 1.0 };
         let (effort, ceiling) = (study.effort(), study.ceiling(scale * Kind::Pairs.time()));
         let saves_rounding = study.ideal_bits() + ROUNDING_BITS < ceiling;
         let is_suited = study.survey().share < MAX_SHARE && study.bits() < MAX_BITS;
@@ -91,7 +93,14 @@ mod tests {
     #[test]
     fn it_is_taken_where_whole_bits_lose_much() {
         assert_eq!(route(&series(|rng, _| rng.i64(0..3)), &[]).transform, "pairs");
-        assert_eq!(route(&series(|rng, _| rng.i64(0..10)), &[]).transform, "pairs");
         assert_eq!(route(&series(|rng, _| rng.i64(0..4)), &[]).transform, "none");
+    }
+
+    #[test]
+    fn a_loss_of_over_two_percent_is_worth_the_time() {
+        // A word for each of ten digits takes 3.4 bits, and the entropy is 3.322.
+        let mut rng = fastrand::Rng::with_seed(1);
+        let digits: Vec<i64> = (0..1 << 18).map(|_| rng.i64(0..10)).collect();
+        assert_eq!(route(&digits, &[]).transform, "pairs");
     }
 }

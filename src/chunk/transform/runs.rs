@@ -17,11 +17,12 @@ const CODEBOOK_BITS: f32 = 24.0;
 /// Exceptions may have runs of their own if they are at most one part in this many of the values.
 const NESTING_PARTS: usize = 3;
 
-/// The shares that a mark for missing values may have. Fewer cost little, and more make ordinary runs.
+/// The shares of a stream that a mark for missing values may have. Fewer marks cost little, and with more,
+/// few neighbours are both known. Chosen, not tuned.
 const MARKS: std::ops::Range<f32> = 0.02..0.7;
 
-/// The share of the bits that taking them out has to save. Marks that lie together cost less than this
-/// estimate can see.
+/// The share of the bits that taking marks out has to save. It is large, as the estimate does not see
+/// what the transforms after a plain difference would save. Chosen, not tuned.
 const MARKS_GAIN: f32 = 0.15;
 
 pub(in crate::chunk) struct Runs;
@@ -114,7 +115,8 @@ fn of(common: u64) -> Step {
             Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
         });
         // Both may have runs of their own: low counts are mostly ones, and regular steps have equal gaps.
-        // Nested streams have to shrink, even where a sample misled.
+        // Many exceptions get none, or a sample that misleads could nest long streams past the format's
+        // limit. Those that go on to differences are exempt, since marks are taken out only once.
         let may_nest = NESTING_PARTS * positions.len() <= values.len() || !rest.steps.is_empty();
         let open = if may_nest { rest.open } else { rest.open.without(&[Kind::Runs]) };
         writer.stream(Stream::flat(others.values(), sign), Plan { open, ..rest })?;
@@ -147,7 +149,7 @@ mod tests {
         // The steps take 6.4 bits each, and the places 0.72 for each value.
         let route = route(&times, &[]);
         assert!(route.transform.starts_with("runs+delta"), "{}", route.transform);
-        assert!(route.streams[0].bits < 61 * times.len() as u64 / 10);
+        assert!(route.streams[0].bits < 61 * times.len() / 10);
     }
 
     #[test]
