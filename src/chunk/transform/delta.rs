@@ -47,10 +47,11 @@ impl Method for Delta {
             study.differences().chains.iter().take(OFFERS).filter(|chain| !chain.lags.is_empty())
         {
             offers.add(chain.bits, route(chain.lags, study.open.refining()));
-            // A lag that was found unaided may be the period of a tone, which a filter predicts better.
+            // Further differences are a filter with fixed weights, so they are tried where filters are. A
+            // lag that was found unaided may be only the period of a tone.
             if let [_, lag] = *chain.lags
                 && (lag == 1 || study.stream.geometry.strides().contains(&lag))
-                && !study.effort().packs()
+                && study.open.has(Kind::Predict)
                 && let (count @ 1.., gain) = further(study, chain.lags, lag)
             {
                 let route = route(chain.lags, study.open.refining());
