@@ -98,9 +98,11 @@ mod tests {
 
     #[test]
     fn a_loss_of_over_two_percent_is_worth_the_time() {
-        // A word for each of ten digits takes 3.4 bits, and the entropy is 3.322.
-        let mut rng = fastrand::Rng::with_seed(1);
-        let digits: Vec<i64> = (0..1 << 18).map(|_| rng.i64(0..10)).collect();
-        assert_eq!(route(&digits, &[]).transform, "pairs");
+        // Words of one, two and two bits take 1.615 bits, and the entropy is 1.577.
+        let labels = series(|rng, _| match rng.u8(..200) {
+            0..77 => 0,
+            _ => rng.i64(1..3),
+        });
+        assert_eq!(route(&labels, &[]).transform, "pairs");
     }
 }
