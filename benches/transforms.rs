@@ -1,5 +1,7 @@
 //! Measures what each transform adds to decoding: the times in the planner's table, in
 //! `src/chunk/transform/mod.rs`. Each is forced on an image that suits it, beside the same values with none.
+//! `patches` and `runs` code only the exceptions, so they stand beside a constant. A stream has so few
+//! patches that their figure is mostly the fixed cost of two side streams.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -28,7 +30,7 @@ fn values(transform: &str) -> Vec<u16> {
             }
             phrase.u16(..256)
         }
-        "predict" | "neighbours" => {
+        "delta" | "predict" | "neighbours" => {
             (4000.0 * ((at % ROW) as f64 / 3.0).sin() + 5000.0) as u16 + rng.u16(..256)
         }
         _ => rng.u16(..256 >> (at / ROW / 8 % 4)),
@@ -36,8 +38,8 @@ fn values(transform: &str) -> Vec<u16> {
     (0..COUNT).map(value).collect()
 }
 
-/// The nanoseconds of the quickest decoding, and how many exceptions or matches there are, if any.
-fn measure(values: &[u16], spec: &str) -> (f64, Option<usize>) {
+/// The nanoseconds of the quickest decoding, and how many exceptions or matches there are.
+fn measure(values: &[u16], spec: &str) -> (f64, usize) {
     let options = Options::default().with_shape(&[ROW, ROW]).with_transform(spec.parse().unwrap());
     let (packed, mut back) = (intpress::compress(values, &options).unwrap(), vec![0_u16; COUNT]);
     let once = |_| {
@@ -47,8 +49,8 @@ fn measure(values: &[u16], spec: &str) -> (f64, Option<usize>) {
     };
     let time = (0..ROUNDS).map(once).fold(f64::MAX, f64::min);
     let chunk = inspect(&mut Input::from_bytes(&packed)).unwrap().chunks.remove(0);
-    let gaps = chunk.streams.iter().find(|stream| stream.role == "gaps" && spec != "packed");
-    (time, gaps.map(|gaps| gaps.values))
+    let gaps = chunk.streams.iter().find(|stream| stream.role == "gaps");
+    (time, gaps.map_or(0, |gaps| gaps.values))
 }
 
 fn main() {
@@ -57,14 +59,13 @@ fn main() {
         let needs_count =
             info.parameter.as_ref().is_some_and(|parameter| parameter.default.is_none());
         let spec = if needs_count { format!("{}:4", info.name) } else { info.name.into() };
-        let values = values(info.name);
-        let ((plain, _), (own, events)) = (measure(&values, "none"), measure(&values, &spec));
-        let per =
-            events.map_or("value", |_| if info.name == "matches" { "match" } else { "exception" });
-        println!(
-            "| {} | {:.2} | {per} |",
-            info.name,
-            (own - plain) / events.unwrap_or(COUNT) as f64
-        );
+        let image = values(info.name);
+        let (own, events) = measure(&image, &spec);
+        let ((base, _), count, per) = match info.name {
+            "patches" | "runs" => (measure(&values("constant"), "constant"), events, "exception"),
+            "matches" => (measure(&image, "none"), events, "match"),
+            _ => (measure(&image, "none"), COUNT, "value"),
+        };
+        println!("| {} | {:.2} | {per} |", info.name, (own - base) / count as f64);
     }
 }
