@@ -1,5 +1,5 @@
-//! A high-throughput streaming integer codec: lossless, checksummed, seekable, and decoded at
-//! billions of values a second on the CPU's widest vectors. Floats are coded as integers too.
+//! A high-throughput streaming integer codec: lossless, checksummed, seekable, and decoded at about
+//! a billion values a second on one core. Floats are coded as integers too.
 //!
 //! ```
 //! use intpress::{Level, Options};

@@ -10,7 +10,7 @@ use crate::{CodeChoice, Penalty, SpecError, Transform};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Packs bits, after differences or runs. Files are about a fifth larger than at `Fast`.
+    /// Packs bits, after differences or runs. Files are a fifth to a quarter larger than at `Fast`.
     Fastest = -1,
     /// Chooses from a small sample, among differences, runs and one codebook a stream.
     Fast = 0,

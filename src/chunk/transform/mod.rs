@@ -129,8 +129,8 @@ macro_rules! table {
 
 // In the order in which they make their offers, with their times in nanoseconds. The time of `runs` and
 // `patches` is per exception, that of `matches` per match, and the others' per value.
-// `cargo bench --bench transforms` measures them again. They are the same on every CPU, so that the bytes
-// are too. With AVX2, `runs` and `contexts` take about three times as long as this.
+// `cargo bench --bench transforms` measures them again. The planner uses these on every CPU, so that
+// all write the same bytes. Measured with AVX2, `runs` and `contexts` take about three times as long.
 table! {
     constant::Constant = 0.0,
     stored::Stored = 0.0,
