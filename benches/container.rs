@@ -64,7 +64,7 @@ fn one_value(criterion: &mut Criterion) {
             b.iter(|| {
                 at = (at + rng.u64(1 << 18..(COUNT - (1 << 18)) as u64)) % COUNT as u64;
                 let mut value = [0];
-                reader.read_range_into(at..=at, &mut value).map(|_| value).unwrap()
+                reader.read_into(at..=at, &mut value).map(|_| value).unwrap()
             })
         });
         drop(reader);

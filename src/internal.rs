@@ -52,7 +52,7 @@ impl<R: std::io::Read + std::io::Seek> RangeReader<R> {
     ///
     /// # Errors
     ///
-    /// As for [`SeekReader::read_range`](crate::SeekReader::read_range), and if the memory is not
+    /// As for [`SeekReader::read`](crate::SeekReader::read), and if the memory is not
     /// aligned.
     pub fn read_memory(&mut self, element: Element, start: u64, memory: &mut [u8]) -> Result<()> {
         element.check_alignment(memory)?;

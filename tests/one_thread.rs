@@ -15,7 +15,7 @@ fn make_every_kind_of_call() -> Result<()> {
     assert!(encoder.finish()? == packed);
     assert_eq!(intpress::decompress::<u32>(&packed)?, values);
     assert_eq!(Decoder::<_, u32>::new(&packed[..]).read_to_end(Limit::NONE)?, values);
-    assert_eq!(SeekReader::<_, u32>::new(Cursor::new(&packed))?.read_range(..)?, values);
+    assert_eq!(SeekReader::<_, u32>::new(Cursor::new(&packed))?.read(..)?, values);
     let mut raw = Vec::new();
     files::decompress(&mut Input::from_bytes(&packed), &Default::default(), &mut raw)?;
     files::compress(&mut Input::from_bytes(&raw), &Default::default(), &options, &mut Vec::new())?;

@@ -2,6 +2,7 @@
 
 use std::io::{Read, Seek};
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -21,7 +22,7 @@ use crate::{Number, Result};
 /// let packed = intpress::compress(&values, &Options::default())?;
 /// let mut reader = SeekReader::<_, u32>::new(Cursor::new(packed))?;
 /// assert_eq!(reader.count()?, 1_000_000);
-/// assert_eq!(reader.read_range(500_000..500_002)?, [500_000, 500_001]);
+/// assert_eq!(reader.read(500_000..500_002)?, [500_000, 500_001]);
 /// # Ok::<(), intpress::Error>(())
 /// ```
 #[derive(Debug)]
@@ -55,7 +56,7 @@ impl<R: Read + Seek, T: Number> SeekReader<R, T> {
     ///
     /// If the reader fails, the range does not lie within the values, or one of its chunks is
     /// damaged or of another type than `T`. Other ranges can still be read.
-    pub fn read_range(&mut self, range: impl Into<Selection>) -> Result<Vec<T>> {
+    pub fn read(&mut self, range: impl Into<Selection>) -> Result<Vec<T>> {
         let ranges = &mut self.ranges;
         let range = ranges.resolve(range.into())?;
         let mut chunks = ranges.map.chunks_of(&range)?;
@@ -79,13 +80,19 @@ impl<R: Read + Seek, T: Number> SeekReader<R, T> {
     ///
     /// # Errors
     ///
-    /// As for [`read_range`](Self::read_range), and if the range is longer than the buffer.
-    pub fn read_range_into(
-        &mut self,
-        range: impl Into<Selection>,
-        buffer: &mut [T],
-    ) -> Result<usize> {
+    /// As for [`read`](Self::read), and if the range is longer than the buffer.
+    pub fn read_into(&mut self, range: impl Into<Selection>, buffer: &mut [T]) -> Result<usize> {
         self.ranges.read_into(range.into(), T::NUMBER_TYPE, cast_slice_mut(buffer))
+    }
+
+    /// [`read`](Self::read) for a range `a..b`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    // Not generic, since programs written for release 1.0 may leave the argument's type to inference.
+    pub fn read_range(&mut self, range: Range<u64>) -> Result<Vec<T>> {
+        self.read(range)
     }
 }
 

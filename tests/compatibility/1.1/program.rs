@@ -39,8 +39,8 @@ fn arrays() -> intpress::Result<()> {
     assert_eq!(probe.into_decoder::<f64>().read_to_end(Limit::default())?, prices);
 
     let (mut reader, mut two) = (SeekReader::<_, f64>::new(Cursor::new(&packed))?, [0.0; 2]);
-    assert_eq!(reader.read_range(5998..)?, prices[5998..]);
-    assert_eq!((reader.read_range_into(..=1, &mut two)?, two), (2, [0.0, 0.01]));
+    assert_eq!(reader.read(5998..)?, prices[5998..]);
+    assert_eq!((reader.read_into(..=1, &mut two)?, two), (2, [0.0, 0.01]));
     assert_eq!(reader.into_inner().into_inner(), &packed);
     Ok(())
 }

@@ -173,26 +173,26 @@ fn a_reader_tells_the_type_count_and_shape_before_a_type_is_picked() {
 fn a_seek_reader_takes_any_range_and_the_callers_buffer() {
     let values = walk(100);
     let mut reader = SeekReader::<_, u32>::new(Cursor::new(pack_in_chunks(&values, 4))).unwrap();
-    assert_eq!(reader.read_range(..).unwrap(), values);
-    assert_eq!(reader.read_range(97..).unwrap(), values[97..]);
-    assert_eq!(reader.read_range(..3).unwrap(), values[..3]);
-    assert_eq!(reader.read_range(..=3).unwrap(), values[..=3]);
-    assert_eq!(reader.read_range(5..=99).unwrap(), values[5..]);
-    assert_eq!(reader.read_range((Bound::Excluded(5), Bound::Included(6))).unwrap(), [values[6]]);
-    assert!(matches!(reader.read_range(101..), Err(Error::OutOfRange { .. })));
-    assert!(matches!(reader.read_range(..=u64::MAX), Err(Error::OutOfRange { .. })));
+    assert_eq!(reader.read(..).unwrap(), values);
+    assert_eq!(reader.read(97..).unwrap(), values[97..]);
+    assert_eq!(reader.read(..3).unwrap(), values[..3]);
+    assert_eq!(reader.read(..=3).unwrap(), values[..=3]);
+    assert_eq!(reader.read(5..=99).unwrap(), values[5..]);
+    assert_eq!(reader.read((Bound::Excluded(5), Bound::Included(6))).unwrap(), [values[6]]);
+    assert!(matches!(reader.read(101..), Err(Error::OutOfRange { .. })));
+    assert!(matches!(reader.read(..=u64::MAX), Err(Error::OutOfRange { .. })));
 
     for (threads, start, end) in [(1, 0, 100), (3, 1, 99), (1, 5, 6), (1, 3, 5), (1, 8, 8)] {
         let mut buffer = [7; 101];
-        let count =
-            on_pool(threads, || reader.read_range_into(start as u64..end as u64, &mut buffer));
+        let count = on_pool(threads, || reader.read_into(start as u64..end as u64, &mut buffer));
         assert_eq!(buffer[..count.unwrap()], values[start..end]);
         assert!(buffer[end - start..].iter().all(|&value| value == 7));
     }
-    let cramped = reader.read_range_into(10.., &mut [0; 89]);
+    let cramped = reader.read_into(10.., &mut [0; 89]);
     assert!(matches!(cramped, Err(Error::BufferTooSmall { count: 90, capacity: 89, .. })));
     reader.get_mut().set_position(3);
     assert_eq!(reader.read_range(40..41).unwrap(), [values[40]]);
+    assert!(reader.read_range(Default::default()).unwrap().is_empty());
     assert_eq!(reader.into_inner().into_inner(), pack_in_chunks(&values, 4));
 }
 
