@@ -84,9 +84,17 @@ impl Predictor {
             // Predictions depend on the low 32 bits of the values alone.
             let mut low = vectorised!(|_| Scratch::collect(values.iter().map(|v| v.wide() as u32)));
             self.run::<false>(cast_slice_mut(&mut low), centre, direction, L::BYTES == 1);
-            vectorised!(|_| for (value, low) in values.iter_mut().zip(&*low) {
-                let change = low.wrapping_sub(value.wide() as u32).signed();
-                *value = value.plus(L::wrap(change as u64));
+            // The prediction is a signed 32-bit number, and its negative may not be one.
+            vectorised!(|_| for (value, &low) in values.iter_mut().zip(&*low) {
+                let widened = |prediction: u32| L::wrap(prediction.signed() as u64);
+                *value = match direction {
+                    Direction::Forward => {
+                        value.minus(widened((value.wide() as u32).wrapping_sub(low)))
+                    }
+                    Direction::Inverse => {
+                        value.plus(widened(low.wrapping_sub(value.wide() as u32)))
+                    }
+                };
             });
         }
     }

@@ -203,12 +203,15 @@ fn sums_match_a_plain_loop<L: Lane>(rng: &mut Rng) {
 }
 
 fn prediction_matches_a_plain_loop<L: Lane>(rng: &mut Rng) {
-    let values: Vec<L> = (0..rng.usize(1..5000)).map(|_| L::wrap(rng.u64(..))).collect();
+    // Values with only their high bits set make predictions of −2^31, which random ones never do.
+    let at_edges = rng.bool();
+    let low = if at_edges { L::BITS.min(32) - 1 } else { 0 };
+    let values: Vec<L> = (0..rng.usize(1..5000)).map(|_| L::wrap(rng.u64(..) << low)).collect();
     let (order, channels, span) = (4 * rng.usize(1..=8), rng.usize(1..=5), TILE * rng.usize(1..=9));
     let filters = values.len().div_ceil(span) * channels;
-    let shifts: Vec<u8> = (0..filters).map(|_| rng.u8(..32)).collect();
+    let shifts: Vec<u8> = (0..filters).map(|_| if at_edges { 0 } else { rng.u8(..32) }).collect();
     let weights: Vec<u16> = (0..filters * order).map(|_| rng.u16(..)).collect();
-    let centre = L::wrap(rng.u64(..));
+    let centre = L::wrap(if at_edges { 0 } else { rng.u64(..) });
     let strand = (values.len().div_ceil(16 * TILE) | 1) * TILE;
     let expected = (0..values.len()).map(|at| {
         let filter = at / span * channels + at % channels;
