@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::files::Message;
+use crate::message::Message;
 use crate::{IntegerType, NumberType, SpecError};
 
 /// The result of anything that compresses or decompresses.

@@ -6,10 +6,10 @@ pub use crate::files::compress::{Written, input_options, read_values};
 pub use crate::files::inspect::{
     ChunkSummary, ColumnSummary, FrameSummary, Summary, inspect, inspect_words,
 };
-pub use crate::files::message::{Field, Phrase, phrases};
 pub use crate::files::meter::compress_measuring;
 pub use crate::info::ArrayChunks;
 pub use crate::kernel::{on_every_tier, tier_name};
+pub use crate::message::{Field, Phrase, phrases};
 pub use crate::number::Half;
 pub use crate::plain::c_header::c_header;
 pub use crate::settings::{set_option, shape};

@@ -41,6 +41,7 @@ mod integer;
 #[doc(hidden)]
 pub mod internal;
 mod kernel;
+mod message;
 mod number;
 mod optimiser;
 mod options;
@@ -50,8 +51,7 @@ mod settings;
 mod spec;
 mod stage;
 mod stream;
-mod table_chunk;
-mod text_chunk;
+mod text;
 mod varint;
 
 pub use chunk::Transform;

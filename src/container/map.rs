@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::ledger::{TRAILER_SIZE, end_checksum};
 use super::{Census, ChunkLocation, Content, Extent, Record, Walker};
-use crate::table_chunk::Body;
+use crate::text::table::Body;
 use crate::{Error, Result, chunk};
 
 /// Random access to the chunks of any number of frames.

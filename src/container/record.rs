@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::{ChunkLocation, Element, Extent};
 use crate::integer::with_integer;
-use crate::table_chunk::Body;
-use crate::text_chunk::{DecodeCost, Table};
+use crate::text::integers::{DecodeCost, Table};
+use crate::text::table::Body;
 use crate::{Error, Integer, Number, NumberType, Result, kernel};
 
 /// What a chunk header claims. None of it is to be trusted before [`Record::verify`].

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 
 use super::array::ArraySplitter;
 use super::element::Types;
-use super::message::{Field, Message};
-use super::text::{self, Column, ContentGuess, Delimiter, Takes, TextOptions};
-use super::{InputFormat, detect, npy};
+use super::{InputFormat, detect, npy, text};
 use crate::container::{self, Content, Element};
+use crate::message::{Field, Message};
 use crate::stream::Input;
+use crate::text::sniff::{self, Column, ContentGuess, Delimiter, Takes, TextOptions};
 use crate::{Options, Result};
 
 /// What is known about a file to compress. Whatever is left out is found from its first bytes.
@@ -67,15 +67,15 @@ impl InputOptions {
 
     /// Whether a file that starts with `sample` is text, if no option says so.
     fn takes_for_text(&self, sample: &[u8], takes_any: bool) -> bool {
-        if self.element.or(self.extension).is_none() && text::is_plain_text(sample) {
+        if self.element.or(self.extension).is_none() && sniff::is_plain_text(sample) {
             return true;
         }
         // Whoever gives `f64` for lines of decimals does not mean their characters.
         let is_integer = self.element.is_none_or(|element| element.number.is_integer());
-        if !is_integer && text::is_plain_text(sample) && sample.contains(&b'\n') {
+        if !is_integer && sniff::is_plain_text(sample) && sample.contains(&b'\n') {
             return true;
         }
-        match text::recognise(sample, sample.len() < detect::SAMPLE) {
+        match sniff::recognise(sample, sample.len() < detect::SAMPLE) {
             ContentGuess::Integers => true,
             ContentGuess::Text => self.element.or(self.extension).is_none(),
             ContentGuess::Garbled => self.strict || (takes_any && self.extension.is_none()),
@@ -274,8 +274,8 @@ fn identify(
     let tells_nothing = |bytes: &[u8]| {
         let may_be_header = || {
             bytes.ends_with(b"\n")
-                && text::recognise(bytes, true) == ContentGuess::Text
-                && !(takes_any && text::has_rows(bytes))
+                && sniff::recognise(bytes, true) == ContentGuess::Text
+                && !(takes_any && sniff::has_rows(bytes))
         };
         npy::MAGIC.starts_with(bytes) || (input_options.format.is_none() && may_be_header())
     };
@@ -358,7 +358,7 @@ fn raw_element(
     // Bytes may well be all printable, but a wider value hardly ever is.
     if let Some(element) = input_options.element.filter(|element| element.size() > 1)
         && input_options.format.is_none()
-        && text::is_plain_text(sample)
+        && sniff::is_plain_text(sample)
         && sample.contains(&b'\n')
     {
         let note = format!(

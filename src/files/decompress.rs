@@ -3,10 +3,10 @@
 use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
-use super::message::{Field, Message};
 use super::render::{Job, Target};
 use super::{Array, Column, InputFormat, OutputFormat, column};
 use crate::container::{ChunkMap, Content, Element, Record, Walker};
+use crate::message::{Field, Message};
 use crate::stream::{Input, Pipeline, Selection};
 use crate::{Error, NumberType, Result};
 

@@ -1,12 +1,12 @@
 //! What compressed data holds, and how each chunk was coded.
 
-use super::text::ColumnNames;
 use super::{Array, InputFormat};
 use crate::chunk::{Description, Fault, StreamSummary, Words};
 use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
 use crate::stream::{Input, Piece};
-use crate::table_chunk::{Body, ColumnKind};
-use crate::text_chunk::Table;
+use crate::text::integers::Table;
+use crate::text::sniff::ColumnNames;
+use crate::text::table::{Body, ColumnKind};
 use crate::{Penalty, Result};
 
 /// What compressed data holds.

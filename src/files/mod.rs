@@ -34,7 +34,6 @@ mod detect;
 mod element;
 mod format;
 pub(crate) mod inspect;
-pub(crate) mod message;
 pub(crate) mod meter;
 mod npy;
 mod render;
@@ -43,9 +42,10 @@ mod text;
 pub use compress::{InputOptions, Report, compress};
 pub use decompress::{OutputOptions, decompress, decompress_seeking};
 pub use format::{InputFormat, OutputFormat};
-pub use message::Message;
+
 pub use npy::Array;
-pub use text::{Column, Delimiter};
 
 pub use crate::container::Element;
+pub use crate::message::Message;
 pub use crate::stream::{Input, Selection};
+pub use crate::text::sniff::{Column, Delimiter};

@@ -11,7 +11,7 @@ use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
-use crate::text_chunk::{Printer, Table};
+use crate::text::integers::{Printer, Table};
 use crate::{NumberType, Result, float_chunk};
 
 /// What a chunk is to become.

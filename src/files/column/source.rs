@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::container::{Extent, Record, Walker};
 use crate::files::Column;
-use crate::files::message::{Field, Message};
-use crate::files::text::{self, ColumnNames};
+use crate::message::{Field, Message};
 use crate::stream::{Input, Piece};
-use crate::table_chunk::{CellList, Syntax};
-use crate::text_chunk::Table;
+use crate::text::integers::Table;
+use crate::text::sniff::{self as text, ColumnNames};
+use crate::text::table::{CellList, Syntax};
 use crate::{Error, Result};
 
 /// Which column of a frame is wanted.

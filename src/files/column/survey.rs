@@ -2,7 +2,7 @@
 
 use super::source::{Chunk, Locale};
 use crate::NumberType;
-use crate::table_chunk::{Conventions, Value};
+use crate::text::table::{Conventions, Value};
 
 #[derive(Clone, Default)]
 pub(super) struct Survey {
@@ -66,7 +66,7 @@ impl Survey {
     fn add_cell(&mut self, content: &[u8]) {
         self.rows += 1;
         if content.len() > self.longest {
-            self.longest = self.longest.max(crate::files::text::decode(content).chars().count());
+            self.longest = self.longest.max(crate::text::sniff::decode(content).chars().count());
         }
         let value = self.conventions.read(content);
         let is_hexadecimal = || {

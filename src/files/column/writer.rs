@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::source::Chunk;
 use super::survey::{Holds, Survey, Unit};
 use crate::container::Element;
-use crate::files::message::{Field, Message};
-use crate::files::text::{self, quote};
 use crate::files::{Array, OutputFormat, OutputOptions, npy};
-use crate::table_chunk::{Cell, Conventions, Value, is_gap};
+use crate::message::{Field, Message};
+use crate::text::sniff::{self as text, quote};
+use crate::text::table::{Cell, Conventions, Value, is_gap};
 use crate::{Error, NumberType, Result};
 
 /// What each cell becomes.

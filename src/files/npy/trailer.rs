@@ -8,7 +8,7 @@ use std::io::Write;
 use super::MAGIC;
 use crate::container::{Coded, Content, Walker};
 use crate::stream::{FrameWriter, Input, Piece};
-use crate::text_chunk::Table;
+use crate::text::integers::Table;
 use crate::{Error, Options, Result, chunk};
 
 /// How many bytes go into a table: with their length before them, they fill one stream.

@@ -1,0 +1,5 @@
+//! All that concerns text.
+
+pub(crate) mod integers;
+pub(crate) mod sniff;
+pub(crate) mod table;

@@ -1,0 +1,97 @@
+//! What the user may say about a text.
+
+use std::str::FromStr;
+
+use crate::message::Message;
+use crate::{IntegerType, SpecError};
+
+/// How to read a text. Whatever is not said here is learnt from its start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TextOptions {
+    /// The only column to keep.
+    pub(crate) column: Option<Column>,
+    /// What separates the cells of a row.
+    pub(crate) delimiter: Option<Delimiter>,
+    /// How many lines come before the data.
+    pub(crate) header_lines: Option<u64>,
+    /// The type that must hold every value.
+    pub(crate) bounds: Option<IntegerType>,
+    pub(crate) takes: Takes,
+    /// How to have any text taken, if only integers are and that can be done.
+    pub(crate) way_out: Option<Message>,
+}
+
+/// What an input may hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Takes {
+    /// Anything but integers and gaps is an error.
+    #[default]
+    Integers,
+    AnyText,
+    /// It is known to be no table.
+    Bytes,
+}
+
+/// A column of a text. It is parsed from its name in any letter case, or its number from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Column(pub(crate) String);
+
+impl Column {
+    /// Its index, if it may be meant as a number.
+    pub(crate) fn index(&self) -> Option<usize> {
+        self.0.parse::<usize>().ok()?.checked_sub(1)
+    }
+}
+
+impl FromStr for Column {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.trim() {
+            "" => Err("a column is given by its name, or by its number from 1"),
+            "0" => Err("columns are numbered from 1"),
+            text => Ok(Self(text.to_owned())),
+        }
+        .map_err(SpecError::new)
+    }
+}
+
+/// What separates cells: one character, or, if that is the space, any run of spaces and tabs.
+///
+/// It is parsed from that character, `tab` or `space`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delimiter(pub(crate) u8);
+
+impl Delimiter {
+    pub(crate) const BLANKS: Self = Self(b' ');
+    pub(crate) const TAB: Self = Self(b'\t');
+    pub(crate) const COMMA: Self = Self(b',');
+    pub(crate) const SEMICOLON: Self = Self(b';');
+
+    /// Those found unaided. The later ones are less often part of a cell, so they win ties.
+    pub(crate) const USUAL: [Self; 5] =
+        [Self::BLANKS, Self::COMMA, Self(b'|'), Self::SEMICOLON, Self::TAB];
+
+    pub(crate) fn new(byte: u8) -> Option<Self> {
+        let is_taken = byte.is_ascii_alphanumeric() || b"+-.\"#%[]\r\n".contains(&byte);
+        (byte.is_ascii() && !is_taken).then_some(Self(byte))
+    }
+}
+
+impl FromStr for Delimiter {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.to_ascii_lowercase().as_bytes() {
+            b"tab" | br"\t" => Some(Self::TAB),
+            b"space" => Some(Self::BLANKS),
+            &[byte] => Self::new(byte),
+            _ => None,
+        }
+        .ok_or(
+            "a delimiter is `tab`, `space`, or one ASCII character \
+             that is no part of a number, a quote, a bracket or a comment",
+        )
+        .map_err(SpecError::new)
+    }
+}

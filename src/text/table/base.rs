@@ -1,0 +1,290 @@
+//! What a column's words are coded against: other columns, or its own earlier rows.
+
+use std::fmt;
+
+use super::values::keep_present;
+use crate::chunk::Fault;
+use crate::kernel::vectorised;
+use crate::text::integers::{FieldReader, put_number};
+
+/// The most terms in a sum.
+pub(super) const MAX_TERMS: usize = 6;
+
+/// The most keys that are told apart.
+const MAX_SLOTS: usize = 1 << 16;
+
+/// A column's word, as a part of a sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Term {
+    pub(super) column: usize,
+    pub(super) factor: i64,
+    /// Whether the word is that of the row above, as an opening price follows the last close.
+    pub(super) is_above: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) enum Base {
+    /// The words are coded as they are.
+    #[default]
+    Zero,
+
+    // These give a prediction, which is subtracted.
+    Sum(Vec<Term>),
+    Max([usize; 2]),
+    Min([usize; 2]),
+    /// The word of the last row that had the same word in this other column: the last price of the
+    /// same stock.
+    Keyed(usize),
+
+    // These are for entries, and have a code of their own for the next new one.
+    Fresh,
+    /// How many entries are newer.
+    Age,
+    /// With a code for the entry above.
+    Repeats,
+    /// With a code for the entry that followed the one above the last time.
+    Cycle,
+    /// With a code for the entry of the last row that had the same word in this other column.
+    Follows(usize),
+}
+
+/// What is known before a row's word.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    above: u64,
+    predicted: u64,
+    /// One more than the greatest word so far: the number that a new entry gets.
+    fresh: u64,
+}
+
+/// How a word and its context make a code.
+#[derive(Clone, Copy)]
+enum Coding {
+    Difference,
+    Fresh,
+    Age,
+    Guess,
+}
+
+impl Base {
+    /// The other columns whose words it needs.
+    pub(super) fn columns(&self) -> Vec<usize> {
+        match self {
+            Self::Sum(terms) => terms.iter().map(|term| term.column).collect(),
+            Self::Max(pair) | Self::Min(pair) => pair.to_vec(),
+            Self::Keyed(column) | Self::Follows(column) => vec![*column],
+            Self::Zero | Self::Fresh | Self::Age | Self::Repeats | Self::Cycle => Vec::new(),
+        }
+    }
+
+    /// Whether a row's code does not depend on the column's earlier rows.
+    pub(super) fn is_stateless(&self) -> bool {
+        matches!(self, Self::Zero | Self::Sum(_) | Self::Max(_) | Self::Min(_))
+    }
+
+    fn coding(&self) -> Coding {
+        match self {
+            Self::Fresh => Coding::Fresh,
+            Self::Age => Coding::Age,
+            Self::Repeats | Self::Cycle | Self::Follows(_) => Coding::Guess,
+            _ => Coding::Difference,
+        }
+    }
+
+    /// The codes of the rows that are present, given the words of all `columns`.
+    pub(super) fn apply(
+        &self,
+        words: &[u64],
+        presence: Option<&[bool]>,
+        columns: &[&[u64]],
+    ) -> Vec<u64> {
+        let mut codes = self.predict(words.len(), columns);
+        if self.is_stateless() {
+            codes.iter_mut().zip(words).for_each(|(code, word)| *code = word.wrapping_sub(*code));
+        } else {
+            let coding = self.coding();
+            self.walk(words.len(), columns, |row, Context { predicted, fresh, .. }| {
+                let word = words[row];
+                let is_old = u64::from(word != fresh);
+                codes[row] = match coding {
+                    Coding::Difference => word.wrapping_sub(predicted),
+                    Coding::Fresh => is_old * (word + 1),
+                    Coding::Age => fresh - word,
+                    Coding::Guess => u64::from(word != predicted) * (1 + is_old * (word + 1)),
+                };
+                word
+            });
+        }
+        keep_present(&mut codes, presence);
+        codes
+    }
+
+    /// Turns the codes of the rows that are present into the words of all rows.
+    pub(super) fn undo(
+        &self,
+        mut words: Vec<u64>,
+        presence: Option<&[bool]>,
+        columns: &[&[u64]],
+    ) -> Vec<u64> {
+        if let Some(presence) = presence {
+            let mut codes = words.into_iter();
+            words = presence
+                .iter()
+                .map(|&has| if has { codes.next().unwrap_or(0) } else { 0 })
+                .collect();
+        } else if *self == Self::Zero {
+            return words;
+        }
+        if self.is_stateless() {
+            let (predictions, mut above) = (self.predict(words.len(), columns), 0);
+            words
+                .iter_mut()
+                .zip(predictions)
+                .for_each(|(word, base)| *word = word.wrapping_add(base));
+            for (word, &has_value) in words.iter_mut().zip(presence.unwrap_or_default()) {
+                above = if has_value { *word } else { above };
+                *word = above;
+            }
+            return words;
+        }
+        let coding = self.coding();
+        self.walk(words.len(), columns, |row, Context { above, predicted, fresh }| {
+            let code = words[row];
+            let word = match coding {
+                Coding::Difference => code.wrapping_add(predicted),
+                Coding::Fresh => code.checked_sub(1).unwrap_or(fresh),
+                Coding::Age => fresh.wrapping_sub(code),
+                Coding::Guess => [predicted, fresh, code.wrapping_sub(2)][code.min(2) as usize],
+            };
+            words[row] = if presence.is_none_or(|presence| presence[row]) { word } else { above };
+            words[row]
+        });
+        words
+    }
+
+    /// Gives `step` the context of each row in turn. It returns the row's word.
+    #[inline(always)]
+    fn walk(&self, rows: usize, columns: &[&[u64]], mut step: impl FnMut(usize, Context) -> u64) {
+        let mut context = Context::default();
+        let mut advance = |row, context: &mut Context, predicted| {
+            context.above = step(row, Context { predicted, ..*context });
+            context.fresh = context.fresh.max(context.above.wrapping_add(1));
+        };
+        let keys = match *self {
+            Self::Keyed(column) | Self::Follows(column) => Some(columns[column]),
+            Self::Cycle => None,
+            _ => {
+                for row in 0..rows {
+                    let above = context.above;
+                    advance(row, &mut context, above);
+                }
+                return;
+            }
+        };
+        // A slot holds a word with its top bit flipped, so that zero can mean that it has none.
+        const FLIP: u64 = 1 << 63;
+        let mut slots = vec![0_u64; rows.next_power_of_two().min(MAX_SLOTS)];
+        let (mask, is_keyed) = (slots.len() - 1, matches!(self, Self::Keyed(_)));
+        for row in 0..rows {
+            let slot = &mut slots[keys.map_or(context.above, |keys| keys[row]) as usize & mask];
+            let otherwise = if is_keyed { context.above } else { context.fresh };
+            advance(row, &mut context, if *slot == 0 { otherwise } else { *slot ^ FLIP });
+            *slot = context.above ^ FLIP;
+        }
+    }
+
+    /// The predictions that other columns alone give, or zeros.
+    fn predict(&self, rows: usize, columns: &[&[u64]]) -> Vec<u64> {
+        let mut predictions = vec![0_u64; rows];
+        vectorised!(|_| match self {
+            Self::Max([a, b]) | Self::Min([a, b]) => {
+                let (pairs, is_max) =
+                    (columns[*a].iter().zip(columns[*b]), matches!(self, Self::Max(_)));
+                for (prediction, (&a, &b)) in predictions.iter_mut().zip(pairs) {
+                    *prediction = if (a.cast_signed() > b.cast_signed()) == is_max { a } else { b };
+                }
+            }
+            Self::Sum(terms) => {
+                for &Term { column, factor, is_above } in terms {
+                    for (sum, word) in
+                        predictions[is_above.into()..].iter_mut().zip(columns[column])
+                    {
+                        *sum = sum.wrapping_add(word.wrapping_mul(factor.cast_unsigned()));
+                    }
+                }
+            }
+            _ => {}
+        });
+        predictions
+    }
+
+    pub(super) fn write(&self, body: &mut Vec<u8>) {
+        body.push(match self {
+            Self::Zero => 0,
+            Self::Sum(_) => 1,
+            Self::Max(_) => 2,
+            Self::Min(_) => 3,
+            Self::Keyed(_) => 4,
+            Self::Fresh => 5,
+            Self::Age => 6,
+            Self::Repeats => 7,
+            Self::Cycle => 8,
+            Self::Follows(_) => 9,
+        });
+        let Self::Sum(terms) = self else {
+            return self.columns().into_iter().for_each(|column| put_number(column as u64, body));
+        };
+        put_number(terms.len() as u64, body);
+        for &Term { column, factor, is_above } in terms {
+            put_number(2 * column as u64 + u64::from(is_above), body);
+            put_number(((factor << 1) ^ (factor >> 63)).cast_unsigned(), body);
+        }
+    }
+
+    /// Reads the base of a column in a table of `width` columns.
+    pub(super) fn read(reader: &mut FieldReader, width: usize) -> Result<Self, Fault> {
+        let (tag, last) = (reader.byte()?, width - 1);
+        Ok(match tag {
+            0 => Self::Zero,
+            1 => {
+                let terms = (0..reader.count(MAX_TERMS)?).map(|_| {
+                    let (field, zigzag) = (reader.count(2 * last + 1)?, reader.number()?);
+                    let factor = (zigzag >> 1).cast_signed() ^ -(zigzag & 1).cast_signed();
+                    Ok(Term { column: field / 2, factor, is_above: field % 2 == 1 })
+                });
+                Self::Sum(terms.collect::<Result<_, Fault>>()?)
+            }
+            2 => Self::Max([reader.count(last)?, reader.count(last)?]),
+            3 => Self::Min([reader.count(last)?, reader.count(last)?]),
+            4 => Self::Keyed(reader.count(last)?),
+            5 => Self::Fresh,
+            6 => Self::Age,
+            7 => Self::Repeats,
+            8 => Self::Cycle,
+            9 => Self::Follows(reader.count(last)?),
+            _ => return Err(Fault::Unknown("base of a column")),
+        })
+    }
+}
+
+/// As `inspect` shows it, with columns counted from 1.
+impl fmt::Display for Base {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = match self {
+            Self::Zero => "zero",
+            Self::Sum(terms) if terms.len() > 1 => "sum",
+            Self::Sum(terms) if terms.iter().any(|term| term.is_above) => "above",
+            Self::Sum(_) => "beside",
+            Self::Max(_) => "max",
+            Self::Min(_) => "min",
+            Self::Keyed(_) => "keyed",
+            Self::Fresh => "fresh",
+            Self::Age => "age",
+            Self::Repeats => "repeats",
+            Self::Cycle => "cycle",
+            Self::Follows(_) => "follows",
+        };
+        f.write_str(name)?;
+        self.columns().iter().try_for_each(|column| write!(f, ":{}", column + 1))
+    }
+}

@@ -1,0 +1,217 @@
+//! How a cell is written: a prefix, a value in some notation with its padding, and a suffix.
+
+use std::ops::Range;
+
+use super::arena::{Arena, Span};
+use super::cells::Cells;
+use super::notation::{Batch, Guess, Notation, ROOM, Reading};
+use super::{first_bytes, load};
+use crate::chunk::Fault;
+use crate::kernel::BLOCK;
+use crate::text::integers::{FieldReader, put_number};
+
+/// A longer cell is not searched for a value, which bounds the time that a search takes.
+const MAX_SEARCHED: usize = 255;
+
+/// On which side of a value spaces bring it to its form's width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Padding {
+    None,
+    Before,
+    After,
+}
+
+/// Bytes that stand before or after a value.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Affix {
+    bytes: Vec<u8>,
+    /// The first eight of them, and their mask.
+    word: u64,
+    mask: u64,
+}
+
+impl Affix {
+    fn new(bytes: &[u8]) -> Self {
+        Self { bytes: bytes.to_vec(), word: load(bytes, 0), mask: first_bytes(bytes.len()) }
+    }
+
+    #[inline(always)]
+    fn is_at(&self, text: &[u8], at: usize) -> bool {
+        load(text, at) & self.mask == self.word
+            && (self.bytes.len() <= 8
+                || text.get(at..).is_some_and(|rest| rest.starts_with(&self.bytes)))
+    }
+
+    /// Writes it, and perhaps up to eight bytes more.
+    #[inline(always)]
+    fn put(&self, out: &mut [u8]) -> usize {
+        match self.bytes.len() {
+            ..=8 => out[..8].copy_from_slice(&self.word.to_le_bytes()),
+            length => out[..length].copy_from_slice(&self.bytes),
+        }
+        self.bytes.len()
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Form<N> {
+    prefix: Affix,
+    /// Without one, the cell is just the prefix: a gap, or something that fits no notation.
+    pub(super) notation: Option<N>,
+    padding: Padding,
+    width: u8,
+    suffix: Affix,
+}
+
+impl<N: Notation> Form<N> {
+    /// The form of a cell. If the column has `padding`, the spaces on that side of the value are taken
+    /// for it.
+    pub(super) fn of(text: &[u8], cell: Range<usize>, padding: Padding) -> Self {
+        let bytes = &text[cell.clone()];
+        let with_value = || {
+            let Guess { notation, start } =
+                N::guess(Some(bytes).filter(|_| bytes.len() <= MAX_SEARCHED)?)?;
+            let end = notation.parse(bytes, start)?.end;
+            let is_space = |byte: &&u8| **byte == b' ';
+            let (start, end) = match padding {
+                Padding::None => (start, end),
+                Padding::Before => {
+                    (start - bytes[..start].iter().rev().take_while(is_space).count(), end)
+                }
+                Padding::After => (start, end + bytes[end..].iter().take_while(is_space).count()),
+            };
+            let width = if padding == Padding::None { 0 } else { (end - start) as u8 };
+            let (prefix, suffix) = (Affix::new(&bytes[..start]), Affix::new(&bytes[end..]));
+            let form = Self { prefix, notation: Some(notation), padding, width, suffix };
+            // The value may seem to go on in the next cell.
+            form.parse(text, cell.clone()).map(|_| form)
+        };
+        with_value().unwrap_or_else(|| Self::literal(bytes))
+    }
+
+    fn literal(cell: &[u8]) -> Self {
+        let (prefix, suffix) = (Affix::new(cell), Affix::default());
+        Self { prefix, notation: None, padding: Padding::None, width: 0, suffix }
+    }
+
+    /// Whether there are letters around its value.
+    pub(super) fn has_letters(&self) -> bool {
+        self.prefix.bytes.iter().chain(&self.suffix.bytes).any(u8::is_ascii_alphabetic)
+    }
+
+    /// Reads a cell, if it has this form. The reading is `None` if the form has no value.
+    pub(super) fn parse(&self, text: &[u8], cell: Range<usize>) -> Option<Option<Reading>> {
+        let value = self.place_of_value(text, cell)?;
+        let Some(notation) = &self.notation else { return value.is_empty().then_some(None) };
+        notation.parse(text, value.start).filter(|reading| reading.end == value.end).map(Some)
+    }
+
+    /// Reads up to a block of cells, and returns the mask of those that have this form. It may pass
+    /// over some. A form without a value leaves the words and the exponents alone.
+    pub(super) fn parse_batch(
+        &self,
+        cells: Cells,
+        words: &mut [u64; BLOCK],
+        exponents: &mut [i16; BLOCK],
+    ) -> u64 {
+        let (text, mut starts, mut ends) = (cells.text, [0; BLOCK], [0; BLOCK]);
+        let Some(notation) = &self.notation else {
+            let has_form =
+                |cell| self.place_of_value(text, cell).is_some_and(|value| value.is_empty());
+            return cells
+                .ranges()
+                .zip(0..)
+                .fold(0, |mask, (cell, lane)| mask | u64::from(has_form(cell)) << lane);
+        };
+        let places = starts.iter_mut().zip(&mut ends).zip(cells.ranges());
+        match (self.padding, &self.prefix.bytes[..], &self.suffix.bytes[..]) {
+            // Nearly every column is like this.
+            (Padding::None, [], &[delimiter]) => places.for_each(|((start, end), cell)| {
+                let last = cell.end.wrapping_sub(1);
+                if text.get(last) == Some(&delimiter) && cell.start < last {
+                    (*start, *end) = (cell.start as u32, last as u32);
+                }
+            }),
+            _ => places.for_each(|((start, end), cell)| {
+                let value = self.place_of_value(text, cell).unwrap_or_default();
+                (*start, *end) = (value.start as u32, value.end as u32);
+            }),
+        }
+        notation.parse_batch(Batch { text, starts: &starts, ends: &ends, words, exponents })
+    }
+
+    /// What lies within a cell's prefix, padding and suffix, if those are this form's.
+    #[inline(always)]
+    fn place_of_value(&self, text: &[u8], cell: Range<usize>) -> Option<Range<usize>> {
+        let (start, end) =
+            (cell.start + self.prefix.bytes.len(), cell.end.checked_sub(self.suffix.bytes.len())?);
+        if start > end || !self.prefix.is_at(text, cell.start) || !self.suffix.is_at(text, end) {
+            return None;
+        }
+        let is_space = |byte: &&u8| **byte == b' ';
+        let value = match self.padding {
+            Padding::None => return Some(start..end),
+            Padding::Before => start + text[start..end].iter().take_while(is_space).count()..end,
+            Padding::After => {
+                start..end - text[start..end].iter().rev().take_while(is_space).count()
+            }
+        };
+        (end - start == value.len().max(self.width.into())).then_some(value)
+    }
+
+    #[inline(always)]
+    pub(super) fn print(&self, word: u64, exponent: i16, arena: &mut Arena) -> Result<Span, Fault> {
+        const UNPRINTABLE: Fault = Fault::Malformed("a value of its table does not suit its form");
+
+        let width = usize::from(self.width);
+        let out =
+            arena.room(self.prefix.bytes.len() + width + ROOM + self.suffix.bytes.len() + 8)?;
+        let mut at = self.prefix.put(out);
+        if let Some(notation) = &self.notation {
+            let room = out[at..].first_chunk_mut().ok_or(UNPRINTABLE)?;
+            let length = notation.print(word, exponent, room).ok_or(UNPRINTABLE)?;
+            if length < width {
+                pad(&mut out[at..at + width], length, self.padding);
+            }
+            at += length.max(width);
+            at += self.suffix.put(&mut out[at..]);
+        }
+        Ok(arena.keep(at))
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>) {
+        let kind = if self.notation.is_some() { 1 + self.padding as usize } else { 0 };
+        put_number((4 * self.prefix.bytes.len() + kind) as u64, out);
+        out.extend_from_slice(&self.prefix.bytes);
+        let Some(notation) = &self.notation else { return };
+        out.extend((self.padding != Padding::None).then_some(self.width));
+        notation.write(out);
+        put_number(self.suffix.bytes.len() as u64, out);
+        out.extend_from_slice(&self.suffix.bytes);
+    }
+
+    pub(super) fn read(reader: &mut FieldReader) -> Result<Self, Fault> {
+        let field = reader.count(usize::MAX)?;
+        let prefix = reader.bytes(field / 4)?;
+        let padding = match field % 4 {
+            0 => return Ok(Self::literal(prefix)),
+            1 => Padding::None,
+            2 => Padding::Before,
+            _ => Padding::After,
+        };
+        let width = if padding == Padding::None { 0 } else { reader.byte()? };
+        let (notation, suffix) = (Some(N::read(reader)?), Affix::new(reader.string()?));
+        Ok(Self { prefix: Affix::new(prefix), notation, padding, width, suffix })
+    }
+}
+
+/// Fills a field whose first `length` bytes are a value with spaces.
+fn pad(field: &mut [u8], length: usize, padding: Padding) {
+    if padding == Padding::Before {
+        let spaces = field.len() - length;
+        field.copy_within(..length, spaces);
+        field[..spaces].fill(b' ');
+    } else {
+        field[length..].fill(b' ');
+    }
+}

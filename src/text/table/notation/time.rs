@@ -1,0 +1,329 @@
+//! Dates and times, as seconds since 1970 and a pattern. A zone is part of the form's suffix.
+
+use super::calendar::Date;
+use super::time_template::Template;
+use super::{
+    Batch, Guess, IMPOSSIBLE, Notation, POWERS, ROOM, Reading, byte_at, parse_each, put_digits,
+    time_pattern,
+};
+use crate::chunk::Fault;
+use crate::text::integers::{FieldReader, QUADS, ShortBytes};
+use crate::text::table::{first_bytes, load};
+
+const DAY: i64 = 86_400;
+
+/// The most steps in a pattern, the most bytes after one, and the most digits of a second.
+const MAX_STEPS: usize = 8;
+pub(super) const MAX_LITERAL: usize = 8;
+pub(super) const MAX_DECIMALS: u8 = 9;
+
+/// Two digits below this stand for a year from 2000, as in POSIX.
+const PIVOT_YEAR: u32 = 69;
+
+pub(super) const MONTHS: [&[u8; 3]; 12] = [
+    b"Jan", b"Feb", b"Mar", b"Apr", b"May", b"Jun", b"Jul", b"Aug", b"Sep", b"Oct", b"Nov", b"Dec",
+];
+
+/// A part of a time, in the order of their numbers in the format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Field {
+    Year,
+    Month,
+    Day,
+    Hour,
+    Minute,
+    Second,
+    ShortYear,
+    /// From 1 to 12.
+    ClockHour,
+    Fraction,
+    /// `Jan` if its width is 0, and else `JAN`.
+    MonthName,
+    /// `AM` or `PM` if its width is 0, and else `am` or `pm`.
+    HalfDay,
+}
+
+impl Field {
+    const ALL: [Self; 11] = {
+        use Field::*;
+        [Year, Month, Day, Hour, Minute, Second, ShortYear, ClockHour, Fraction, MonthName, HalfDay]
+    };
+}
+
+/// A value for each [`Field`].
+pub(super) type Fields = [u32; Field::ALL.len()];
+
+/// The values of the fields that a pattern lacks.
+pub(super) const EPOCH: Fields = [1970, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0];
+
+/// A field, and the bytes that follow it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Step {
+    pub(super) field: Field,
+    /// Its fewest digits.
+    pub(super) width: u8,
+    pub(super) then: ShortBytes,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::text::table) struct Time {
+    steps: Vec<Step>,
+    /// One bit for each field that the pattern has.
+    fields: u16,
+    /// The digits of its fraction.
+    decimals: u8,
+}
+
+impl Time {
+    pub(super) fn new(steps: Vec<Step>) -> Self {
+        let fields = steps.iter().fold(0, |fields, step| fields | 1 << step.field as u8);
+        let fraction = steps.iter().find(|step| step.field == Field::Fraction);
+        Self { decimals: fraction.map_or(0, |step| step.width), steps, fields }
+    }
+
+    #[inline(always)]
+    fn has(&self, field: Field) -> bool {
+        self.fields >> field as u8 & 1 == 1
+    }
+
+    /// The seconds since 1970, the fraction's digits, and where the text ends.
+    #[inline(always)]
+    fn take(&self, text: &[u8], mut at: usize) -> Option<(i64, u32, usize)> {
+        use Field::*;
+        let mut values = EPOCH;
+        for &Step { field, width, then } in &self.steps {
+            let (value, length) = match field {
+                MonthName => {
+                    let name = load(text, at) & first_bytes(3);
+                    ((1..=12).find(|&month| month_name(month, width) == name)?, 3)
+                }
+                HalfDay => {
+                    let name = load(text, at) & first_bytes(2);
+                    ((0..2).find(|&half| half_day(half, width) == name)?, 2)
+                }
+                _ => take_field(text, at, width.into(), field != Fraction)?,
+            };
+            values[field as usize] = value;
+            at += length;
+            if (load(text, at) ^ then.word) & first_bytes(then.length.into()) != 0 {
+                return None;
+            }
+            at += usize::from(then.length);
+        }
+        self.seconds(values).map(|seconds| (seconds, values[Fraction as usize], at))
+    }
+
+    /// The seconds since 1970 that the values of the fields make, if they are possible.
+    #[inline(always)]
+    fn seconds(&self, values: Fields) -> Option<i64> {
+        use Field::*;
+        let [mut year, mut month, day, mut hour, minute, second, ..] = values;
+        if self.has(ShortYear) {
+            year = values[ShortYear as usize];
+            year += if year < PIVOT_YEAR { 2000 } else { 1900 };
+        }
+        if self.has(MonthName) {
+            month = values[MonthName as usize];
+        }
+        if self.has(ClockHour) {
+            hour = Some(values[ClockHour as usize]).filter(|hour| (1..=12).contains(hour))?;
+            hour = hour % 12 + 12 * values[HalfDay as usize];
+        }
+        let days = Date { year, month, day }.days()?;
+        let seconds = days * DAY + i64::from(3600 * hour + 60 * minute + second);
+        ((hour < 24) & (minute < 60) & (second < 60)).then_some(seconds)
+    }
+
+    #[inline(always)]
+    fn reading(&self, seconds: i64, fraction: u32, end: usize) -> Option<Reading> {
+        let unit = POWERS[usize::from(self.decimals)].cast_signed();
+        let word = seconds.checked_mul(unit)?.checked_add(fraction.into())?.cast_unsigned();
+        Some(Reading { word, exponent: -i16::from(self.decimals), end })
+    }
+}
+
+/// The value and the length of a field of `width` digits. One digit may be two, if it `is_open`.
+#[inline(always)]
+fn take_field(text: &[u8], at: usize, width: usize, is_open: bool) -> Option<(u32, usize)> {
+    let digit = |offset| u32::from(byte_at(text, at + offset).wrapping_sub(b'0'));
+    let (first, second) = (digit(0), digit(1));
+    match width {
+        2 => ((first < 10) & (second < 10)).then_some((10 * first + second, 2)),
+        1 if is_open && second < 10 => (1..10).contains(&first).then_some((10 * first + second, 2)),
+        _ => {
+            let append = |value: u32, digit: u32| (digit < 10).then(|| 10 * value + digit);
+            (0..width).map(digit).try_fold(0, append).map(|value| (value, width))
+        }
+    }
+}
+
+#[inline(always)]
+fn month_name(month: u32, upper_case: u8) -> u64 {
+    let &[first, second, third] = MONTHS[month as usize - 1];
+    let case = if upper_case == 0 { 0 } else { 0x20 };
+    u32::from_le_bytes([first, second ^ case, third ^ case, 0]).into()
+}
+
+#[inline(always)]
+fn half_day(half: u32, lower_case: u8) -> u64 {
+    let name = u16::from_le_bytes(if half == 0 { *b"AM" } else { *b"PM" });
+    (name | if lower_case == 0 { 0 } else { 0x2020 }).into()
+}
+
+impl Notation for Time {
+    const TAG: u8 = 3;
+
+    fn guess(cell: &[u8]) -> Option<Guess<Self>> {
+        time_pattern::guess(cell, false).or_else(|| time_pattern::guess(cell, true))
+    }
+
+    #[inline(always)]
+    fn parse(&self, text: &[u8], start: usize) -> Option<Reading> {
+        let (seconds, fraction, end) = self.take(text, start)?;
+        self.reading(seconds, fraction, end)
+    }
+
+    fn parse_batch(&self, batch: Batch) -> u64 {
+        let Some(template) = Template::of(&self.steps) else {
+            return parse_each(batch, |text, start| self.parse(text, start));
+        };
+        parse_each(batch, |text, start| {
+            let values = template.read(text.get(start..)?.first_chunk()?)?;
+            self.reading(
+                self.seconds(values)?,
+                values[Field::Fraction as usize],
+                start + template.length,
+            )
+        })
+    }
+
+    #[inline(always)]
+    fn print(&self, word: u64, exponent: i16, out: &mut [u8; ROOM]) -> Option<usize> {
+        let scale =
+            u8::try_from(-i32::from(exponent)).ok().filter(|&scale| scale <= MAX_DECIMALS)?;
+        let (mut seconds, mut fraction) = (word.cast_signed(), 0);
+        if scale > 0 {
+            let unit = POWERS[usize::from(scale)].cast_signed();
+            (seconds, fraction) = (seconds.div_euclid(unit), seconds.rem_euclid(unit) as u32);
+        }
+        if scale != self.decimals {
+            fraction /= POWERS[usize::from(scale.checked_sub(self.decimals)?)] as u32;
+        }
+        let Date { year, month, day } = Date::from_days(seconds.div_euclid(DAY))?;
+        let clock = seconds.rem_euclid(DAY) as u32;
+        let (hour, minute, second) = (clock / 3600, clock / 60 % 60, clock % 60);
+        let values = [year, month, day, hour, minute, second, year % 100, (hour + 11) % 12 + 1];
+
+        let mut at = 0;
+        for &Step { field, width, then } in &self.steps {
+            let mut store = |word: u64, length: usize| {
+                out[at..at + 8].copy_from_slice(&word.to_le_bytes());
+                length
+            };
+            at += if let Some(&value) = values.get(field as usize) {
+                let digits = QUADS[value as usize];
+                let skipped = (digits.trailing_zeros() as usize / 8).min(4 - usize::from(width));
+                store(((digits | 0x3030_3030) >> (8 * skipped)).into(), 4 - skipped)
+            } else if field == Field::MonthName {
+                store(month_name(month, width), 3)
+            } else if field == Field::HalfDay {
+                store(half_day(hour / 12, width), 2)
+            } else if width == MAX_DECIMALS {
+                out[at] = b'0' + (fraction / 100_000_000) as u8;
+                1 + put_digits(fraction % 100_000_000, 8, &mut out[at + 1..])
+            } else {
+                put_digits(fraction, width.into(), &mut out[at..])
+            };
+            out[at..at + 8].copy_from_slice(&then.word.to_le_bytes());
+            at += usize::from(then.length);
+        }
+        Some(at)
+    }
+
+    fn is_unsigned(&self) -> bool {
+        false
+    }
+
+    fn write(&self, out: &mut Vec<u8>) {
+        out.push(self.steps.len() as u8);
+        for Step { field, width, then } in &self.steps {
+            out.extend([*field as u8 | width << 4, then.length]);
+            out.extend(&then.word.to_le_bytes()[..then.length.into()]);
+        }
+    }
+
+    fn read(reader: &mut FieldReader) -> Result<Self, Fault> {
+        let steps = (0..reader.count(MAX_STEPS)?).map(|_| {
+            let byte = reader.byte()?;
+            let field = *Field::ALL.get(usize::from(byte & 15)).ok_or(IMPOSSIBLE)?;
+            let widths = match field {
+                Field::Fraction => 1..=MAX_DECIMALS,
+                Field::MonthName | Field::HalfDay => 0..=1,
+                _ => 1..=4,
+            };
+            let then = ShortBytes::new(reader.string()?).filter(|_| widths.contains(&(byte >> 4)));
+            Ok(Step { field, width: byte >> 4, then: then.ok_or(IMPOSSIBLE)? })
+        });
+        let time = Self::new(steps.collect::<Result<_, Fault>>()?);
+        let has_no_field_twice = time.fields.count_ones() as usize == time.steps.len();
+        has_no_field_twice.then_some(time).ok_or(IMPOSSIBLE)
+    }
+}
+
+/// What the text of a date or a time stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Moment {
+    /// Since 1970 in UTC, or without a date, since midnight.
+    pub(crate) seconds: i64,
+    pub(crate) nanoseconds: u32,
+    /// How many digits its fraction has.
+    pub(crate) decimals: u8,
+    pub(crate) has_date: bool,
+    pub(crate) has_clock: bool,
+}
+
+impl Moment {
+    /// Reads a text that is a time and nothing else, but for a zone. Where both orders of day and
+    /// month are in use for its punctuation, `is_swapped` takes the rarer.
+    pub(in crate::text::table) fn read(text: &[u8], is_swapped: bool) -> Option<Self> {
+        let Guess { notation: time, start: 0 } = time_pattern::guess(text, is_swapped)? else {
+            return None;
+        };
+        let (seconds, fraction, end) = time.take(text, 0)?;
+        let has_date = time.has(Field::Year) || time.has(Field::ShortYear);
+        let has_clock = time.has(Field::Minute);
+        let offset = match text[end..].trim_ascii_start() {
+            [] => 0,
+            _ if !has_date || !has_clock => return None,
+            b"Z" | b"UTC" | b"GMT" => 0,
+            &[sign @ (b'+' | b'-'), ref zone @ ..] => {
+                let minutes = match zone.len() {
+                    2 => 0,
+                    4 => take_field(zone, 2, 2, false)?.0,
+                    5 if zone[2] == b':' => take_field(zone, 3, 2, false)?.0,
+                    _ => return None,
+                };
+                let offset = i64::from(3600 * take_field(zone, 0, 2, false)?.0 + 60 * minutes);
+                if sign == b'-' { -offset } else { offset }
+            }
+            _ => return None,
+        };
+        let nanoseconds = fraction * POWERS[usize::from(MAX_DECIMALS - time.decimals)] as u32;
+        let moment = Self {
+            seconds: seconds - offset,
+            nanoseconds,
+            decimals: time.decimals,
+            has_date,
+            has_clock,
+        };
+        // A day without its year is no point in time.
+        (has_date || !time.has(Field::Day)).then_some(moment)
+    }
+
+    /// Whether a text has its day before its month, as this is read unless it is swapped.
+    pub(in crate::text::table) fn is_day_first(text: &[u8]) -> bool {
+        time_pattern::is_day_first(
+            text.iter().find(|byte| !byte.is_ascii_digit()).map_or(0, |&byte| byte),
+        )
+    }
+}
