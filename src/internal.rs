@@ -14,6 +14,8 @@ pub use crate::number::Half;
 pub use crate::plain::c_header::c_header;
 pub use crate::settings::{set_option, shape};
 pub use crate::stream::{RangeReader, set_max_threads};
+pub use crate::verify::{Fallbacks, for_storage, verifies};
+pub use crate::wire::{unzigzag, zigzag};
 
 use crate::files::{Array, Element};
 use crate::{Decoder, Number, Result, stream};

@@ -52,7 +52,8 @@ mod spec;
 mod stage;
 mod stream;
 mod text;
-mod varint;
+mod verify;
+mod wire;
 
 pub use chunk::Transform;
 pub use codes::{Code, CodeChoice, Codebook, Family};

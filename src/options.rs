@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use crate::verify::Fallbacks;
 use crate::{CodeChoice, Penalty, SpecError, Transform};
 
 /// How hard the encoder looks for a small encoding. It is parsed from, and shown as, `fastest`,
@@ -65,6 +66,10 @@ pub struct Options {
     pub(crate) shape: Option<Vec<usize>>,
     pub(crate) chunk_len: Option<usize>,
     pub(crate) format_version: Option<u32>,
+    pub(crate) verify: Option<bool>,
+    /// Whether verification is on by default at [`Level::Default`] too.
+    pub(crate) is_for_storage: bool,
+    pub(crate) fallbacks: Option<Fallbacks>,
 }
 
 impl Options {
@@ -145,6 +150,17 @@ impl Options {
     #[must_use]
     pub fn with_format_version(mut self, version: u32) -> Self {
         self.format_version = Some(version);
+        self
+    }
+
+    /// Decodes each chunk as soon as it is coded, and compares it with the input. A chunk that
+    /// differs is written without transforms and checked again; if it still differs, the call fails.
+    ///
+    /// Checksums cover the compressed bytes, so only this catches a fault in the encoder. It does
+    /// not change the bytes. By default it is on at [`Level::Best`] alone.
+    #[must_use]
+    pub fn with_verify(mut self, verify: bool) -> Self {
+        self.verify = Some(verify);
         self
     }
 

@@ -18,14 +18,24 @@ pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), 
         "shape" => options.shape = Some(shape(value)?),
         "chunk_len" => options.chunk_len = Some(spec::number(name, Some(value))?),
         "format_version" => options.format_version = Some(spec::number(name, Some(value))?),
+        "verify" => options.verify = Some(switch(name, value)?),
         _ => {
             return Err(SpecError::new(format!(
                 "{name:?} is not an option: use level, code, penalty, transform, row_length, \
-                 shape, chunk_len or format_version"
+                 shape, chunk_len, format_version or verify"
             )));
         }
     }
     Ok(())
+}
+
+/// Reads `true` or `1`, or `false` or `0`, in any case.
+fn switch(name: &str, value: &str) -> Result<bool, SpecError> {
+    match value.to_ascii_lowercase().as_str() {
+        "true" | "1" => Ok(true),
+        "false" | "0" => Ok(false),
+        _ => Err(SpecError::new(format!("{name} is true or false, not {value:?}"))),
+    }
 }
 
 /// Reads a shape: the lengths of its axes, with commas between them.

@@ -3,7 +3,8 @@
 use std::io::Read;
 
 use super::CountingReader;
-use crate::{Result, chunk, varint};
+use crate::wire::varint;
+use crate::{Result, chunk};
 
 /// How many values a chunk holds, and how many bytes its body has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,7 +4,8 @@ use std::io::Read;
 use std::ops::RangeInclusive;
 
 use super::CountingReader;
-use crate::{Error, IntegerType, NumberType, Options, Part, Result, TimeUnit, varint};
+use crate::wire::varint;
+use crate::{Error, IntegerType, NumberType, Options, Part, Result, TimeUnit};
 
 /// The type of an array's values, and the order of their bytes in the file that they came from.
 ///

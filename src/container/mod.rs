@@ -31,7 +31,8 @@ pub(crate) use walker::Walker;
 
 use std::io;
 
-use crate::{Error, Options, Result, chunk, kernel, varint};
+use crate::wire::varint;
+use crate::{Error, Options, Result, chunk, kernel};
 
 /// Fails if `INTPRESS_KERNEL` cannot be obeyed, even where there is no chunk for a kernel to code.
 pub(crate) fn check_tier() -> Result<()> {

@@ -1,7 +1,7 @@
 //! The plain fields of a body.
 
 use crate::chunk::Fault;
-use crate::varint;
+use crate::wire::varint;
 
 pub(super) fn put_number(number: u64, body: &mut Vec<u8>) {
     body.extend(varint::bytes(number));

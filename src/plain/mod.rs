@@ -41,15 +41,8 @@ pub use coder::{Coder, Unary};
 pub use error::Error;
 pub use values::Values;
 
+use crate::wire::{unzigzag, zigzag};
+
 /// The most bits in one codeword. Only a unary prefix grows this long; a value that would need more
 /// is refused before any of its bits is written.
 pub const LONGEST_WORD: u64 = 1 << 24;
-
-/// Numbers the signed values in the order 0, −1, 1, −2, 2, ….
-fn zigzag(value: i64) -> u64 {
-    (value << 1 ^ value >> 63) as u64
-}
-
-fn unzigzag(number: u64) -> i64 {
-    (number >> 1) as i64 ^ -((number & 1) as i64)
-}

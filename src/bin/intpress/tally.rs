@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use intpress::design::Weights;
+use intpress::internal::zigzag;
 
 use crate::failure::{Failure, Outcome};
 use crate::{reading, source};
@@ -16,15 +17,6 @@ pub struct Tally {
     /// Each distinct value with its count, in rising order.
     pub counts: Vec<(i128, u64)>,
     pub is_signed: bool,
-}
-
-/// Numbers the signed values in the order 0, −1, 1, −2, 2, ….
-pub fn zigzag(value: i64) -> u64 {
-    (value << 1 ^ value >> 63) as u64
-}
-
-pub fn unzigzag(number: u64) -> i64 {
-    (number >> 1) as i64 ^ -((number & 1) as i64)
 }
 
 impl Tally {

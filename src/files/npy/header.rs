@@ -6,7 +6,8 @@ use crate::container::Element;
 use crate::files::Message;
 use crate::files::element::Types;
 use crate::stream::Input;
-use crate::{Error, Result, varint};
+use crate::wire::varint;
+use crate::{Error, Result};
 
 pub(in crate::files) const MAGIC: &[u8] = b"\x93NUMPY";
 

@@ -1,7 +1,8 @@
 //! The fields that a body is made of: numbers, strings of bytes, and coded streams.
 
 use crate::chunk::{self, Fault};
-use crate::{Integer, Options, varint};
+use crate::wire::varint;
+use crate::{Integer, Options};
 
 pub(crate) fn put_number(number: u64, body: &mut Vec<u8>) {
     body.extend(varint::bytes(number));

@@ -2,12 +2,12 @@
 
 use std::io::{BufRead, Cursor, Read, Write};
 
+use intpress::internal::unzigzag;
 use intpress::plain::bitstream_io::{BigEndian, BitRead, BitReader};
 use intpress::plain::{self, Coder, LONGEST_WORD};
 
 use super::{Input, Output, Stream, failure, words};
 use crate::failure::{Failure, Outcome};
-use crate::tally::unzigzag;
 
 pub(super) fn run(
     stream: &Stream,

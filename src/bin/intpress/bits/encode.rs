@@ -3,12 +3,12 @@
 use std::io::{self, BufWriter, Seek, Write};
 use std::num::NonZeroU64;
 
+use intpress::internal::zigzag;
 use intpress::plain::Coder;
 use intpress::plain::bitstream_io::{BigEndian, BitWrite, BitWriter};
 
 use super::{Input, Output, Stream, failure, words};
 use crate::failure::{Failure, Outcome};
-use crate::tally::zigzag;
 
 const LONGEST_NUMBER: usize = 1 << 10;
 /// A stream that waits for its count moves from memory to a temporary file at this size.
