@@ -6,16 +6,17 @@ use std::ptr::NonNull;
 use std::{mem, slice};
 
 use intpress::files::Array;
+use intpress::internal::{Fallbacks, for_storage};
 use intpress::{Limit, Options};
 
-use crate::Result;
 use crate::parameters::{Layout, Number, Parameters};
+use crate::{Result, host};
 
 /// The most bytes that a chunk may decode to, unless its layout says more: HDF5 1's own limit.
 const MAX_BYTES: u64 = 1 << 32;
 
 /// Compresses a chunk as the array that its layout describes, or as bytes if it has another size.
-pub fn compress(chunk: &[u8], parameters: &Parameters) -> Result<Buffer> {
+pub fn compress(chunk: &[u8], parameters: &Parameters, capacity: usize) -> Result<Buffer> {
     let length = chunk.len() as u64;
     // What could not be read back is not written.
     check_length(length, parameters)?;
@@ -23,17 +24,22 @@ pub fn compress(chunk: &[u8], parameters: &Parameters) -> Result<Buffer> {
         Some(array) if bytes(&array) == length => array,
         _ => Array::new(Number::BYTE.try_into()?, &[length]),
     };
-    let frame = array.compress(chunk, &Options::default().with_level(parameters.level()))?;
-    let mut buffer = Buffer::zeroed(frame.len())?;
+    let fallbacks = Fallbacks::default();
+    let options = for_storage(Options::default().with_level(parameters.level()));
+    let frame = array.compress(chunk, &fallbacks.watch(options))?;
+    if let Some(warning) = fallbacks.take_warning() {
+        host::warn(&warning);
+    }
+    let mut buffer = Buffer::zeroed(frame.len(), capacity)?;
     buffer.copy_from_slice(&frame);
     Ok(buffer)
 }
 
 /// Gives back the bytes that were compressed. The frame says what type they were taken for.
-pub fn decompress(frame: &[u8], parameters: &Parameters) -> Result<Buffer> {
+pub fn decompress(frame: &[u8], parameters: &Parameters, capacity: usize) -> Result<Buffer> {
     let array = Array::of(frame, Limit::default())?;
     check_length(bytes(&array), parameters)?;
-    let mut buffer = Buffer::zeroed(bytes(&array).try_into()?)?;
+    let mut buffer = Buffer::zeroed(bytes(&array).try_into()?, capacity)?;
     array.decompress_into(frame, &mut buffer)?;
     Ok(buffer)
 }
@@ -60,13 +66,21 @@ fn bytes(array: &Array) -> u64 {
 pub struct Buffer {
     start: NonNull<u8>,
     length: usize,
+    capacity: usize,
 }
 
 impl Buffer {
-    fn zeroed(length: usize) -> Result<Self> {
+    /// So many bytes, in an allocation of at least `capacity`.
+    fn zeroed(length: usize, capacity: usize) -> Result<Self> {
+        let capacity = capacity.max(length);
         // SAFETY: `calloc` takes any size, and gives null if it cannot serve it.
-        let start = NonNull::new(unsafe { libc::calloc(length, 1) }.cast());
-        Ok(Self { start: start.ok_or_else(|| format!("no memory for {length} bytes"))?, length })
+        let start = NonNull::new(unsafe { libc::calloc(capacity, 1) }.cast());
+        let start = start.ok_or_else(|| format!("no memory for {capacity} bytes"))?;
+        Ok(Self { start, length, capacity })
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.capacity
     }
 
     pub fn into_raw(self) -> *mut c_void {

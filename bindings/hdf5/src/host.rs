@@ -118,9 +118,15 @@ impl Hdf5 {
 
 /// Puts a message on the error stack of the calling library, or failing that on standard error.
 pub fn report(callback: &'static CStr, message: &str) {
-    if Hdf5::of_caller().ok().and_then(|hdf5| hdf5.push_error(callback, message)).is_none() {
-        let _ = writeln!(io::stderr(), "{message}");
+    let line = format!("intpress: {message}");
+    if Hdf5::of_caller().ok().and_then(|hdf5| hdf5.push_error(callback, &line)).is_none() {
+        warn(message);
     }
+}
+
+/// Prints a message about a call that will succeed, after which HDF5 shows no error stack.
+pub fn warn(message: &str) {
+    let _ = writeln!(io::stderr(), "intpress: {message}");
 }
 
 /// Keeps the library that holds `address` from ever being unloaded.

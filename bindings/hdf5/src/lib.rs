@@ -11,7 +11,7 @@ mod dataset;
 mod host;
 mod parameters;
 
-use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
+use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::slice;
 
@@ -75,15 +75,15 @@ pub extern "C" fn H5PLget_plugin_info() -> &'static FilterClass {
 
 /// Completes the filter's parameters in the creation properties of a new dataset.
 extern "C" fn set_local(properties: Id, datatype: Id, _dataspace: Id) -> c_int {
-    let outcome = guard(c"set_local", || {
-        let hdf5 = Hdf5::of_caller()?;
-        dataset::describe(&hdf5, properties, datatype)
-    });
-    outcome.map_or(-1, |()| 0)
+    let outcome = guard(|| dataset::describe(&Hdf5::of_caller()?, properties, datatype));
+    outcome.inspect_err(|error| host::report(c"set_local", &error.to_string())).map_or(-1, |()| 0)
 }
 
 /// Replaces a chunk by its compressed or decompressed form. Returns the new length, or 0 for a
 /// failure, which leaves the buffer as it was.
+///
+/// `capacity` never shrinks. When HDF5 copies chunks of references or of data of variable length,
+/// it goes on to use the new buffer as if it were as large as the old.
 ///
 /// # Safety
 ///
@@ -96,20 +96,26 @@ unsafe extern "C" fn filter(
     capacity: &mut usize,
     buffer: &mut *mut c_void,
 ) -> usize {
+    const H5Z_FLAG_OPTIONAL: c_uint = 0x1;
     const H5Z_FLAG_REVERSE: c_uint = 0x100;
 
     // SAFETY: The caller vouches for both, and neither is used once the buffer is freed.
     let (values, input) = unsafe { (items(values, count), items(buffer.cast::<u8>(), length)) };
-    let output = guard(c"filter", || match flags & H5Z_FLAG_REVERSE {
-        0 => chunk::compress(input, &Parameters::read(values)?),
-        _ => chunk::decompress(input, &Parameters::read(values)?),
+    let output = guard(|| match flags & H5Z_FLAG_REVERSE {
+        0 => chunk::compress(input, &Parameters::read(values)?, *capacity),
+        _ => chunk::decompress(input, &Parameters::read(values)?, *capacity),
     });
-    let Some(output) = output else { return 0 };
+    let output = output.inspect_err(|error| match flags & (H5Z_FLAG_OPTIONAL | H5Z_FLAG_REVERSE) {
+        H5Z_FLAG_OPTIONAL => host::warn(&format!("a chunk is stored uncompressed: {error}")),
+        _ => host::report(c"filter", &error.to_string()),
+    });
+    let Ok(output) = output else { return 0 };
     // SAFETY: HDF5 has handed the buffer over, and takes the new one in its place.
     unsafe { libc::free(*buffer) };
-    *capacity = output.len();
+    let length = output.len();
+    *capacity = output.capacity();
     *buffer = output.into_raw();
-    *capacity
+    length
 }
 
 /// # Safety
@@ -120,10 +126,8 @@ unsafe fn items<'a, T>(start: *const T, count: usize) -> &'a [T] {
     if count == 0 { &[] } else { unsafe { slice::from_raw_parts(start, count) } }
 }
 
-/// Runs the body of a callback. An error or a panic goes onto HDF5's error stack, and no further.
-fn guard<T>(callback: &'static CStr, body: impl FnOnce() -> Result<T>) -> Option<T> {
+/// Runs the body of a callback, and makes an error of a panic.
+fn guard<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     // Nothing that the body changes is looked at after a panic.
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    let outcome = outcome.unwrap_or_else(|_| Err("internal error".into()));
-    outcome.inspect_err(|error| host::report(callback, &format!("intpress: {error}"))).ok()
+    panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| Err("internal error".into()))
 }

@@ -8,7 +8,8 @@ use crate::Result;
 pub struct Parameters {
     /// The user's choice: an index into [`LEVELS`].
     pub level: u32,
-    /// There is none until the dataset is created, nor ever for a datatype of variable length.
+    /// There is none until the dataset is created, nor where HDF5 does not ask the filter then, as
+    /// up to 2.0 for a datatype of variable length.
     pub layout: Option<Layout>,
 }
 

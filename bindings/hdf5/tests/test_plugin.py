@@ -20,6 +20,11 @@ def run(*line: str | Path, given: bytes = b"", **environment: str) -> bytes:
     return subprocess.check_output(line, input=given, env=os.environ | environment, timeout=120)
 
 
+def system_library() -> str:
+    """The HDF5 that the tools use."""
+    return re.search(r"/\S*libhdf5\S*", run("ldd", shutil.which("h5dump")).decode())[0]
+
+
 def stored_array(dataset: h5py.Dataset) -> np.ndarray:
     """The first chunk, as the command reads it."""
     skipped, frame = dataset.id.read_direct_chunk((0,) * dataset.ndim)
@@ -32,6 +37,12 @@ def store(path: Path, data: np.ndarray, **options) -> h5py.Dataset:
     with h5py.File(path, "w") as file:
         file.create_dataset("a", data=data, **{"compression": INTPRESS} | options)
     return h5py.File(path)["a"]
+
+
+@pytest.fixture(autouse=True)
+def _no_chunk_falls_back(capfd):
+    yield
+    assert "failed verification" not in capfd.readouterr().err
 
 
 @pytest.fixture
@@ -107,6 +118,81 @@ def test_other_datatypes_come_back(path, dtype, stored_as, row):
 def test_strings_of_variable_length_come_back(path):
     words = np.array([b"word" * length for length in range(100)], h5py.string_dtype())
     assert list(store(path, words)[:]) == list(words)
+
+
+WRITE_A_BAD_LEVEL = """
+import ctypes, sys
+from ctypes import c_int64 as Id
+
+hdf5 = ctypes.CDLL(sys.argv[1])
+hdf5.H5open()
+for name in ["H5Fcreate", "H5Pcreate", "H5Screate_simple", "H5Dcreate2", "H5Tcopy"]:
+    getattr(hdf5, name).restype = Id
+none, shape, optional = Id(0), (ctypes.c_uint64 * 1)(1), 1
+string = Id(hdf5.H5Tcopy(Id.in_dll(hdf5, "H5T_C_S1_g")))
+hdf5.H5Tset_size(string, ctypes.c_size_t(-1))
+file = Id(hdf5.H5Fcreate(sys.argv[2].encode(), 2, none, none))
+properties = Id(hdf5.H5Pcreate(Id.in_dll(hdf5, "H5P_CLS_DATASET_CREATE_ID_g")))
+hdf5.H5Pset_chunk(properties, 1, shape)
+hdf5.H5Pset_filter(properties, 47900, optional, ctypes.c_size_t(1), (ctypes.c_uint * 1)(9))
+space = Id(hdf5.H5Screate_simple(1, shape, None))
+dataset = Id(hdf5.H5Dcreate2(file, b"a", string, space, none, properties, none))
+if dataset.value >= 0:
+    assert hdf5.H5Dwrite(dataset, string, none, none, none, (ctypes.c_char_p * 1)(b"word")) >= 0
+print(dataset.value >= 0, end="")
+hdf5.H5close()
+"""
+
+
+def test_a_bad_level_for_strings_is_never_passed_over_in_silence(path, capfd):
+    """Up to 2.0, HDF5 calls no filter when it creates these, and ignores one that fails later."""
+    is_created = run(sys.executable, "-c", WRITE_A_BAD_LEVEL, system_library(), path) == b"True"
+    said = capfd.readouterr().err
+    assert "9 is not a level" in said
+    if is_created:
+        assert "stored uncompressed" in said
+        assert list(h5py.File(path)["a"]) == [b"word"]
+
+
+def store_indirect_data(path: Path) -> None:
+    """Datasets that HDF5 decodes and converts as it copies them, each in several chunks."""
+    with h5py.File(path, "w") as file:
+        target = file.create_dataset("target", data=range(9))
+        strings = np.array([b"word%d" % n for n in range(600)], h5py.string_dtype())
+        datasets = {
+            "strings": strings,
+            "lists": np.array([np.arange(n % 5) for n in range(600)], h5py.vlen_dtype("i8")),
+            "records": np.array(list(enumerate(strings)), [("n", "u2"), ("s", strings.dtype)]),
+            "references": np.array([target.ref] * 600, h5py.ref_dtype),
+        }
+        for name, data in datasets.items():
+            file.create_dataset(f"all/{name}", data=data, chunks=(200,), compression=INTPRESS)
+
+
+COPY_WITH_H5PY = """
+import sys, h5py
+with h5py.File(sys.argv[1]) as source, h5py.File(sys.argv[2], "w") as copy:
+    source.copy("all", copy, expand_refs=True)
+"""
+
+
+@pytest.mark.parametrize("tool", ["h5copy", "h5repack", "h5py"])
+def test_copying_strings_and_references_stays_within_its_buffers(path, tmp_path, tool):
+    store_indirect_data(path)
+    copied = tmp_path / "b.h5"
+    valgrind = ["valgrind", "--quiet", "--error-exitcode=1"]
+    lines = {
+        "h5copy": [*valgrind, "h5copy", "-fref", "-sall", "-dall", "-i", path, "-o", copied],
+        "h5repack": [*valgrind, "h5repack", path, copied],
+        # Python is too slow under valgrind.
+        "h5py": [sys.executable, "-c", COPY_WITH_H5PY, path, copied],
+    }
+    run(*lines[tool])
+    source, copy = h5py.File(path)["all"], h5py.File(copied)["all"]
+    for name in "strings", "lists", "records":
+        assert repr(copy[name][:].tolist()) == repr(source[name][:].tolist())
+        assert copy[name].id.get_chunk_info(2).filter_mask == 0
+    assert all(list(copy[each]) == list(range(9)) for each in copy["references"][::50])
 
 
 @pytest.mark.parametrize(
@@ -224,8 +310,7 @@ other.H5close()
 
 
 def test_one_process_can_hold_two_hdf5_libraries(tmp_path):
-    linked = run("ldd", shutil.which("h5dump")).decode()
-    run(sys.executable, "-c", WITH_TWO_LIBRARIES, re.search(r"/\S*libhdf5\S*", linked)[0], tmp_path)
+    run(sys.executable, "-c", WITH_TWO_LIBRARIES, system_library(), tmp_path)
     for name, expected in {"h5py": ("u2", (5, 2)), "other": ("i4", (3, 4))}.items():
         for turn in range(2):
             chunk = stored_array(h5py.File(tmp_path / f"{name}{turn}")["a"])
