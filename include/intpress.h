@@ -192,7 +192,8 @@ const char *intpress_version(void);
 /**
  * The most bytes that `intpress_compress` writes for `count` values under these options.
  *
- * It is 0 if an argument is invalid, or if no buffer could be that large.
+ * It is 0 if an argument is invalid, if the options conflict with each other or with the type, or
+ * if no buffer could be that large.
  */
 size_t intpress_compress_bound(intpress_type type, size_t count, const intpress_options *options);
 
@@ -312,6 +313,9 @@ intpress_status intpress_options_new(intpress_options **options);
 /**
  * Sets one option. On an error, the options stay as they were.
  *
+ * A value that is never valid is refused here. Options may be set in any order, so two that
+ * conflict are refused only where they are used.
+ *
  *   name              value, for example
  *   "level"           "fastest", "fast", "default" or "best"
  *   "code"            "auto", "golomb:14", "named"
@@ -321,6 +325,7 @@ intpress_status intpress_options_new(intpress_options **options);
  *   "shape"           "64,217,181", slowest axis first
  *   "chunk_len"       "4096", the most values in a chunk
  *   "format_version"  "1", to write only what release 1.0 reads
+ *   "verify"          "true" or "false": decode and compare each chunk, as "best" does by default
  */
 intpress_status intpress_options_set(intpress_options *options,
                                      const char *name,

@@ -39,18 +39,27 @@ pub(super) fn check(options: &Options) -> Result<()> {
         _ if options.shape.is_some() && options.row_length.is_some() => {
             "a shape gives the length of the rows, so leave out the row length".into()
         }
-        _ => return Ok(()),
+        _ => match &options.shape {
+            Some(shape) if count_of(shape).is_none() => {
+                format!("the shape {shape:?} has 2^64 or more values")
+            }
+            _ => return Ok(()),
+        },
     }))
+}
+
+/// How many values a shape has, unless that overflows.
+fn count_of(shape: &[usize]) -> Option<u64> {
+    shape.iter().fold(1_u128, |all, &length| all.saturating_mul(length as u128)).try_into().ok()
 }
 
 /// Fails if the options give a shape that does not have `count` values.
 pub(crate) fn check_count(options: &Options, count: u64) -> Result<()> {
     let Some(shape) = &options.shape else { return Ok(()) };
-    let product = shape.iter().fold(1_u128, |all, &length| all.saturating_mul(length as u128));
-    let has = match u64::try_from(product) {
-        Ok(product) if product == count => return Ok(()),
-        Ok(product) => product.to_string(),
-        Err(_) => "2^64 or more".into(),
+    let has = match count_of(shape) {
+        Some(product) if product == count => return Ok(()),
+        Some(product) => product.to_string(),
+        None => "2^64 or more".into(),
     };
     Err(Error::Options(format!("the shape {shape:?} has {has} values, but there are {count}")))
 }

@@ -12,7 +12,8 @@ use super::types::{self, INTPRESS_UNTYPED, Type, with_type};
 
 /// The most bytes that `intpress_compress` writes for `count` values under these options.
 ///
-/// It is 0 if an argument is invalid, or if no buffer could be that large.
+/// It is 0 if an argument is invalid, if the options conflict with each other or with the type, or
+/// if no buffer could be that large.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn intpress_compress_bound(
     r#type: Type,
@@ -22,7 +23,7 @@ pub unsafe extern "C" fn intpress_compress_bound(
     let mut bound = 0;
     guard(|| {
         // SAFETY: the caller vouches for the handle.
-        let options = unsafe { options::or_default(options) }?;
+        let options = unsafe { options::for_type(options, types::of(r#type)?) }?;
         let bytes = with_type!(r#type, T => intpress::compress_bound::<T>(count, &options));
         if bytes > isize::MAX as usize {
             return Err(Failure::argument(format!("no buffer is large enough for {count} values")));
@@ -49,8 +50,9 @@ pub unsafe extern "C" fn intpress_compress(
 ) -> Status {
     guard(|| {
         // SAFETY: the caller vouches for the pointers.
-        let (size, options) =
-            unsafe { (pointers::result("size", size, 0)?, options::or_default(options)?) };
+        let (size, options) = unsafe {
+            (pointers::result("size", size, 0)?, options::for_type(options, types::of(r#type)?)?)
+        };
         let frame = with_type!(r#type, T => {
             // SAFETY: the caller vouches for the values.
             intpress::compress::<T>(unsafe { pointers::input("values", values, count) }?, &options)?
@@ -86,12 +88,14 @@ pub unsafe extern "C" fn intpress_info(
         // SAFETY: the caller vouches for the pointers.
         let (number, count, packed) = unsafe {
             (
-                pointers::result("type", r#type, INTPRESS_UNTYPED)?,
-                pointers::result("count", count, 0)?,
-                pointers::input("packed", packed, size)?,
+                pointers::result("type", r#type, INTPRESS_UNTYPED),
+                pointers::result("count", count, 0),
+                pointers::input("packed", packed, size),
             )
         };
-        let info = intpress::info(packed)?;
+        // Each result is blank by now, even if the other's pointer is bad.
+        let (number, count) = (number?, count?);
+        let info = intpress::info(packed?)?;
         (*number, *count) = (types::number(info.number_type), info.count);
         Ok(())
     })

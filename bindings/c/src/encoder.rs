@@ -3,7 +3,6 @@
 use std::ffi::{c_int, c_void};
 use std::io::{self, Write};
 
-use intpress::internal::{check_options, check_type};
 use intpress::{Encoder, Number};
 
 use super::options::{self, OptionsHandle};
@@ -33,9 +32,7 @@ pub unsafe extern "C" fn intpress_encoder_new(
 ) -> Status {
     let make = || {
         // SAFETY: the caller vouches for the handle.
-        let options = unsafe { options::or_default(options) }?;
-        check_options(&options)?;
-        check_type(types::of(r#type)?, &options)?;
+        let options = unsafe { options::for_type(options, types::of(r#type)?) }?;
         let writer =
             CallbackWriter { write: write.ok_or_else(|| pointers::null("write"))?, context };
         Ok(EncoderHandle(Some(with_type!(r#type, T => {

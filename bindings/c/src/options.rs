@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::ffi::c_char;
 
-use intpress::Options;
-use intpress::internal::set_option;
+use intpress::internal::{check_options, check_type, set_option};
+use intpress::{NumberType, Options};
 
 use super::pointers;
 use super::status::{Outcome, Status, guard};
@@ -22,6 +22,9 @@ pub unsafe extern "C" fn intpress_options_new(options: *mut *mut OptionsHandle) 
 
 /// Sets one option. On an error, the options stay as they were.
 ///
+/// A value that is never valid is refused here. Options may be set in any order, so two that
+/// conflict are refused only where they are used.
+///
 ///   name              value, for example
 ///   "level"           "fastest", "fast", "default" or "best"
 ///   "code"            "auto", "golomb:14", "named"
@@ -31,6 +34,7 @@ pub unsafe extern "C" fn intpress_options_new(options: *mut *mut OptionsHandle) 
 ///   "shape"           "64,217,181", slowest axis first
 ///   "chunk_len"       "4096", the most values in a chunk
 ///   "format_version"  "1", to write only what release 1.0 reads
+///   "verify"          "true" or "false": decode and compare each chunk, as "best" does by default
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn intpress_options_set(
     options: *mut OptionsHandle,
@@ -43,6 +47,9 @@ pub unsafe extern "C" fn intpress_options_set(
             let options = pointers::handle("options", options)?;
             (options, pointers::string("name", name)?, pointers::string("value", value)?)
         };
+        let mut alone = Options::default();
+        set_option(&mut alone, name, value)?;
+        check_options(&alone)?;
         Ok(set_option(&mut options.0, name, value)?)
     })
 }
@@ -54,12 +61,19 @@ pub unsafe extern "C" fn intpress_options_free(options: *mut OptionsHandle) {
     unsafe { pointers::destroy(options) }
 }
 
-/// The options behind a handle, which must be null or stay alive and unchanged for `'a`.
-pub(super) unsafe fn or_default<'a>(options: *const OptionsHandle) -> Outcome<Cow<'a, Options>> {
+/// The options behind a handle, if they can be obeyed for this type. The handle must be null, or
+/// stay alive and unchanged for `'a`.
+pub(super) unsafe fn for_type<'a>(
+    options: *const OptionsHandle,
+    number: NumberType,
+) -> Outcome<Cow<'a, Options>> {
     if options.is_null() {
         return Ok(Cow::default());
     }
     pointers::check("options", options, 1)?;
     // SAFETY: what `check` could not see, the caller has promised.
-    Ok(Cow::Borrowed(unsafe { &(*options).0 }))
+    let options = unsafe { &(*options).0 };
+    check_options(options)?;
+    check_type(number, options)?;
+    Ok(Cow::Borrowed(options))
 }

@@ -177,6 +177,115 @@ static void bad_options_are_named(void) {
     intpress_options_free(options);
 }
 
+static void a_value_that_is_never_valid_is_refused_at_once(void) {
+    const char *bad[][3] = {
+        {"chunk_len", "0", "not 0"},
+        {"chunk_len", "1023", "not 1023"},
+        {"chunk_len", "4194305", "not 4194305"},
+        {"row_length", "0", "length of 0"},
+        {"format_version", "0", "version 0"},
+        {"format_version", "99", "version 99"},
+        {"shape", "", "not a shape"},
+        {"shape", "4294967296,4294967296", "2^64 or more"},
+        {"verify", "perhaps", "true or false"},
+    };
+    intpress_options *options;
+    size_t size;
+    OK(intpress_options_new(&options));
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+        FAILS(intpress_options_set(options, bad[i][0], bad[i][1]), OPTIONS, bad[i][2]);
+    }
+    OK(intpress_compress(INTPRESS_U32, values, COUNT, options, stream.bytes, ROOM, &size));
+    CHECK(size == packed_size && memcmp(stream.bytes, packed, size) == 0);
+    intpress_options_free(options);
+}
+
+static void options_that_conflict_have_no_bound(void) {
+    intpress_options *options;
+    OK(intpress_options_new(&options));
+    OK(intpress_options_set(options, "format_version", "1"));
+    CHECK(intpress_compress_bound(INTPRESS_U32, 1, options) > 0);
+    CHECK(intpress_compress_bound(INTPRESS_F32, 1, options) == 0);
+    OK(intpress_options_set(options, "chunk_len", "1000000"));
+    CHECK(intpress_compress_bound(INTPRESS_U32, 1, options) == 0);
+    CHECK(strstr(intpress_last_error(), "version 1") != NULL);
+    OK(intpress_options_set(options, "format_version", "2"));
+    CHECK(intpress_compress_bound(INTPRESS_F32, 1, options) > 0);
+    intpress_options_free(options);
+}
+
+/* Takes the words that follow "use" in the last error, and counts those that `is_known`. */
+static int count_advice(int (*is_known)(const char *)) {
+    char advice[500];
+    int count = 0;
+    snprintf(advice, sizeof advice, "%s", strstr(intpress_last_error(), ": use ") + 6);
+    for (char *word = strtok(advice, ", "); word; word = strtok(NULL, ", ")) {
+        if (strcmp(word, "or") == 0 || strcmp(word, "to") == 0) continue;
+        CHECK(is_known(word));
+        count++;
+    }
+    return count;
+}
+
+static intpress_status set_alone(const char *name, const char *value) {
+    intpress_options *options;
+    OK(intpress_options_new(&options));
+    intpress_status status = intpress_options_set(options, name, value);
+    intpress_options_free(options);
+    return status;
+}
+
+static int is_option(const char *word) {
+    return set_alone(word, "?") != INTPRESS_OK && !strstr(intpress_last_error(), "not an option");
+}
+
+static int is_level(const char *word) { return set_alone("level", word) == INTPRESS_OK; }
+static int is_version(const char *word) { return set_alone("format_version", word) == INTPRESS_OK; }
+
+static void the_advice_on_options_works(void) {
+    FAILS(set_alone("speed", "fast"), OPTIONS, "use");
+    CHECK(count_advice(is_option) >= 9);
+    FAILS(set_alone("level", "9"), OPTIONS, "use");
+    CHECK(count_advice(is_level) == 4);
+    FAILS(set_alone("format_version", "99"), OPTIONS, "use");
+    CHECK(count_advice(is_version) >= 2);
+}
+
+static void verifying_changes_no_byte(void) {
+    const char *switches[] = {"true", "false"};
+    intpress_options *options;
+    size_t size;
+    OK(intpress_options_new(&options));
+    for (int i = 0; i < 2; i++) {
+        OK(intpress_options_set(options, "verify", switches[i]));
+        OK(intpress_compress(INTPRESS_U32, values, COUNT, options, stream.bytes, ROOM, &size));
+        CHECK(size == packed_size && memcmp(stream.bytes, packed, size) == 0);
+    }
+    intpress_options_free(options);
+}
+
+/* The call fails, and sets the result to 0. */
+#define BLANKS(call, result) (result = 7, CHECK((call) != INTPRESS_OK && result == 0))
+
+static void every_result_is_0_after_a_failure(void) {
+    const intpress_type u32 = INTPRESS_U32;
+    intpress_type type;
+    uint64_t total;
+    size_t size;
+    BLANKS(intpress_info(packed, packed_size, NULL, &total), total);
+    BLANKS(intpress_info(packed, packed_size, &type, NULL), type);
+    BLANKS(intpress_info(NULL, 9, &type, &total), total);
+    BLANKS(intpress_info(packed, 9, &type, &total), total);
+    BLANKS(intpress_info(packed, 9, &type, &total), type);
+    BLANKS(intpress_compress(99, values, 1, NULL, back, 99, &size), size);
+    BLANKS(intpress_compress(u32, NULL, 1, NULL, back, 99, &size), size);
+    BLANKS(intpress_compress(u32, values, 1, NULL, NULL, 99, &size), size);
+    BLANKS(intpress_decompress(99, packed, packed_size, back, COUNT, &size), size);
+    BLANKS(intpress_decompress(u32, NULL, 9, back, COUNT, &size), size);
+    BLANKS(intpress_decompress(u32, packed, packed_size, NULL, COUNT, &size), size);
+    BLANKS(intpress_decoder_read(NULL, back, 1, &size), size);
+}
+
 static void a_stream_has_the_same_bytes(void) {
     intpress_encoder *encoder;
     stream.written = stream.read = 0;
@@ -328,6 +437,11 @@ int main(int count, char **arguments) {
     bad_data_is_named();
     bad_arguments_are_named();
     bad_options_are_named();
+    a_value_that_is_never_valid_is_refused_at_once();
+    options_that_conflict_have_no_bound();
+    the_advice_on_options_works();
+    verifying_changes_no_byte();
+    every_result_is_0_after_a_failure();
     a_stream_has_the_same_bytes();
     flushed_values_arrive_and_an_unfinished_frame_is_cut();
     a_failing_callback_fails_the_stream();
