@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use crate::container::{Census, ChunkMap, Content};
+use crate::container::{Census, ChunkMap, Content, Record};
 use crate::files::Array;
 use crate::stream::{self, ChunkReader, Memory};
 use crate::{ByteReader, Decoder, Error, IntegerType, Limit, Number, NumberType, Result};
@@ -98,10 +98,7 @@ impl<R: Read> Probe<R> {
         let record = record.ok_or(Error::Truncated { offset: 0, intact: 0 })?;
         record.verify(&body)?;
         let first = chunks.walker.content().cloned();
-        let array = match record.location.sole {
-            true => Some(Array::of_frames(first.as_ref(), record.extent.count as u64)),
-            false => first.as_ref().and_then(Array::stated_in),
-        };
+        let array = array_of(first.as_ref(), &record);
         chunks.held = Some((record, body));
         Ok(Self { chunks, first, array })
     }
@@ -133,35 +130,45 @@ impl<R: Read> Probe<R> {
     }
 }
 
-/// Decodes a stream a chunk at a time, as the array that its first frame says.
+/// A frame's array, if its header or its first chunk tells the count.
+fn array_of(content: Option<&Content>, first: &Record) -> Option<Array> {
+    match first.location.sole {
+        true => Some(Array::of_frames(content, first.extent.count as u64)),
+        false => content.and_then(Array::stated_in),
+    }
+}
+
+/// Decodes a stream a chunk at a time, and each frame as its own array.
 #[derive(Debug)]
 pub struct ArrayChunks<R> {
     chunks: ChunkReader<R>,
-    /// Its shape is empty of values if only the end tells the count.
-    pub array: Array,
     body: Vec<u8>,
     memory: Memory,
 }
 
 impl<R: Read> ArrayChunks<R> {
-    /// Takes over from a probe.
-    pub fn new(Probe { chunks, first, array }: Probe<R>) -> Self {
-        let array = array.unwrap_or_else(|| Array::of_frames(first.as_ref(), 0));
-        Self { chunks, array, body: Vec::new(), memory: Memory::default() }
+    /// Reads nothing yet.
+    pub fn new(reader: R) -> Self {
+        Self { chunks: ChunkReader::new(reader), body: Vec::new(), memory: Memory::default() }
     }
 
-    /// The memory of the next chunk's values, as the array's element.
+    /// The frame's array, if the next chunk begins a frame, and the memory of that chunk's values.
+    /// The array's shape is empty of values if only the frame's end tells the count.
     ///
     /// # Errors
     ///
     /// As for [`Decoder::read`]. No call may follow one that fails.
-    pub fn next_chunk(&mut self) -> Result<Option<&[u8]>> {
+    pub fn next_chunk(&mut self) -> Result<Option<(Option<Array>, &[u8])>> {
         let Some(record) = self.chunks.next(&mut self.body)? else { return Ok(None) };
         record.verify(&self.body)?;
-        let element = self.array.element;
+        let content = self.chunks.walker.content();
+        let flat = Array::of_frames(content, 0);
+        let element = flat.element;
+        let array = (record.location.chunks_in_frame == 0)
+            .then(|| array_of(content, &record).unwrap_or(flat));
         let memory = self.memory.resize(record.extent.count * element.size());
         record.decode_as(element.number, &self.body, memory)?;
         element.reorder(memory);
-        Ok(Some(memory))
+        Ok(Some((array, memory)))
     }
 }

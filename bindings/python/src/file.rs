@@ -1,5 +1,5 @@
 //! Python's binary file objects as readers and writers. An exception that one raises travels inside
-//! the [`io::Error`], and is raised again as it was.
+//! the [`io::Error`], and is raised again as it was. What is read comes through a class of `_files.py`.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
@@ -18,13 +18,8 @@ impl File {
 
 impl Read for File {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let bytes: Option<PyBackedBytes> = self.call(|file| {
-            // Unlike `read`, this gives what a pipe has without waiting for the rest.
-            let method =
-                if file.hasattr("peek")? && file.hasattr("read1")? { "read1" } else { "read" };
-            Ok(file.call_method1(method, (buffer.len(),))?.extract()?)
-        })?;
-        let bytes = bytes.ok_or(ErrorKind::WouldBlock)?;
+        let bytes: PyBackedBytes =
+            self.call(|file| Ok(file.call_method1("read", (buffer.len(),))?.extract()?))?;
         let room = buffer.get_mut(..bytes.len());
         room.ok_or(io::Error::other("the file gave more bytes than were asked for"))?
             .copy_from_slice(&bytes);
@@ -39,9 +34,8 @@ impl Seek for File {
                 SeekFrom::Start(offset) => file.call_method1("seek", (offset, 0)),
                 SeekFrom::Current(offset) => file.call_method1("seek", (offset, 1)),
                 SeekFrom::End(offset) => file.call_method1("seek", (offset, 2)),
-            }?;
-            // Not every `seek` returns the position.
-            file.call_method0("tell")?.extract()
+            }?
+            .extract()
         })
     }
 }

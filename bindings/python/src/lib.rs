@@ -5,13 +5,14 @@ mod file;
 mod streams;
 
 use std::collections::BTreeMap;
+use std::ffi::CString;
 use std::io::ErrorKind;
 
 use intpress::files::Array;
-use intpress::internal::set_option;
+use intpress::internal::{self, Fallbacks, set_option};
 use intpress::{Error, Limit, Options};
 use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeWarning, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(
@@ -35,9 +36,13 @@ fn compress(
     layout: Layout,
     settings: Settings,
     threads: usize,
+    for_storage: bool,
 ) -> PyResult<Vec<u8>> {
-    let (array, options, memory) = (array(layout)?, options(&settings)?, buffer::bytes(&memory)?);
-    run(py, threads, || array.compress(memory, &options))
+    let (array, memory, fallbacks) =
+        (array(layout)?, buffer::bytes(&memory)?, Fallbacks::default());
+    let options = fallbacks.watch(options(&settings, for_storage)?);
+    let frame = run(py, threads, || array.compress(memory, &options))?;
+    warn(py, &fallbacks, 3).map(|()| frame)
 }
 
 /// The layout of the array that compressed data stands for. `limit` bounds what a text holds
@@ -80,13 +85,19 @@ fn run<V: Send>(
     py.detach(|| intpress::with_max_threads(threads, work)).map_err(exception)
 }
 
-fn options(settings: &Settings) -> PyResult<Options> {
+/// Warns of the chunks that have fallen back, at the line of Python that is so far up the stack.
+fn warn(py: Python, fallbacks: &Fallbacks, stack_level: i32) -> PyResult<()> {
+    let Some(warning) = fallbacks.take_warning() else { return Ok(()) };
+    PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &CString::new(warning)?, stack_level)
+}
+
+fn options(settings: &Settings, for_storage: bool) -> PyResult<Options> {
     let mut options = Options::default();
     for (name, value) in settings {
         set_option(&mut options, name, value)
             .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
     }
-    Ok(options)
+    Ok(if for_storage { internal::for_storage(options) } else { options })
 }
 
 fn layout_of(array: Array) -> Layout {

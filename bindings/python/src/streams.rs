@@ -2,47 +2,57 @@
 
 use std::io::Write;
 
-use intpress::internal::{ArrayChunks, RangeReader, check_options, check_type};
-use intpress::{ByteWriter, Error, Probe};
+use intpress::internal::{ArrayChunks, Fallbacks, RangeReader, check_options, check_type};
+use intpress::{ByteWriter, Error};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::file::File;
-use crate::{Layout, Settings, array, buffer, exception, layout_of, options, run};
+use crate::{Layout, Settings, array, buffer, exception, layout_of, options, run, warn};
 
 /// Compresses the memory of an array, piece by piece.
 #[pyclass]
-pub(crate) struct Writer(Option<ByteWriter<File>>);
+pub(crate) struct Writer {
+    writer: Option<ByteWriter<File>>,
+    fallbacks: Fallbacks,
+}
 
 #[pymethods]
 impl Writer {
     /// Unless the array `is_shaped`, only the type of its layout counts.
     #[new]
     fn new(file: Py<PyAny>, layout: Layout, is_shaped: bool, settings: Settings) -> PyResult<Self> {
-        let (array, options) = (array(layout)?, options(&settings)?);
+        let (array, fallbacks) = (array(layout)?, Fallbacks::default());
+        let options = fallbacks.watch(options(&settings, true)?);
         check_options(&options).map_err(exception)?;
         check_type(array.element.number_type(), &options).map_err(exception)?;
-        Ok(Self(Some(match is_shaped {
+        let writer = match is_shaped {
             true => ByteWriter::for_array(File(file), &array, &options).map_err(exception)?,
             false => ByteWriter::new(File(file), array.element, &options),
-        })))
+        };
+        Ok(Self { writer: Some(writer), fallbacks })
     }
 
     fn write(&mut self, py: Python, memory: PyBuffer<u8>, threads: usize) -> PyResult<()> {
-        let (writer, memory) = (self.0.as_mut().ok_or_else(closed)?, buffer::bytes(&memory)?);
+        let (writer, memory) = (self.writer.as_mut().ok_or_else(closed)?, buffer::bytes(&memory)?);
         run(py, threads, || writer.write_all(memory).map_err(unwrapped))
     }
 
     fn flush(&mut self, py: Python, threads: usize) -> PyResult<()> {
-        let writer = self.0.as_mut().ok_or_else(closed)?;
+        let writer = self.writer.as_mut().ok_or_else(closed)?;
         run(py, threads, || writer.flush().map_err(unwrapped))
     }
 
     fn finish(&mut self, py: Python, threads: usize) -> PyResult<()> {
-        let writer = self.0.take().ok_or_else(closed)?;
+        let writer = self.writer.take().ok_or_else(closed)?;
         run(py, threads, || writer.finish()).map(drop)
+    }
+
+    /// Warns of the chunks that have fallen back since the last call.
+    fn warn(&self, py: Python) -> PyResult<()> {
+        warn(py, &self.fallbacks, 2)
     }
 }
 
@@ -91,16 +101,16 @@ pub(crate) struct Chunks(ArrayChunks<File>);
 #[pymethods]
 impl Chunks {
     #[new]
-    fn new(py: Python, file: Py<PyAny>) -> PyResult<Self> {
-        run(py, 1, || Probe::new(File(file))).map(ArrayChunks::new).map(Self)
+    fn new(file: Py<PyAny>) -> Self {
+        Self(ArrayChunks::new(File(file)))
     }
 
-    fn layout(&self) -> Layout {
-        layout_of(self.0.array.clone())
-    }
-
-    /// The memory of the next chunk's values, unless the file has ended.
-    fn next_chunk<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyByteArray>>> {
-        Ok(run(py, 1, || self.0.next_chunk())?.map(|memory| PyByteArray::new(py, memory)))
+    /// The layout of the frame, if the next chunk begins one, and the memory of that chunk's values.
+    fn next_chunk<'py>(
+        &mut self,
+        py: Python<'py>,
+    ) -> PyResult<Option<(Option<Layout>, Bound<'py, PyByteArray>)>> {
+        let chunk = run(py, 1, || self.0.next_chunk())?;
+        Ok(chunk.map(|(array, memory)| (array.map(layout_of), PyByteArray::new(py, memory))))
     }
 }

@@ -31,7 +31,7 @@ def fresh_python() -> Callable[..., str]:
     """Runs a program in a new interpreter, and gives what it prints."""
 
     def run(program: str, *arguments: str | Path, **environment: str) -> str:
-        line = [sys.executable, "-I", "-c", program, *arguments]
+        line = [sys.executable, "-I", "-Werror::RuntimeWarning", "-c", program, *arguments]
         return subprocess.check_output(line, env=os.environ | environment, text=True, timeout=120)
 
     return run

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import pickle
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -39,6 +40,7 @@ def client() -> Iterator[Client]:
         LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **place) as cluster,
         Client(cluster) as client,
     ):
+        client.run(warnings.filterwarnings, "error", ".*failed verification")
         yield client
 
 
@@ -110,9 +112,19 @@ def test_any_dtype_of_a_fixed_size_comes_back(
 
 @pytest.mark.filterwarnings("ignore:The data type")
 @pytest.mark.parametrize("storage", FORMATS.values(), ids=FORMATS)
-def test_records_come_back(image: np.ndarray, storage: dict) -> None:
-    expected = image[:5, :7].astype("i4,u1")
-    np.testing.assert_array_equal(zarr.create_array({}, data=expected, **storage)[:], expected)
+@pytest.mark.parametrize(
+    "dtype", ["i4,u1", [("n", ">i4"), ("v", ">f4")], "<u2,>f8,>U3,>c8", [("only", ">i2")]], ids=str
+)
+def test_records_come_back_whoever_writes_and_reads(
+    image: np.ndarray, storage: dict, dtype: object
+) -> None:
+    expected, store = (image[:250, :310] % 900).astype(dtype), {}
+    created = zarr.create_array(store, data=expected, chunks=(200, 300), **storage)
+    opened = zarr.open_array(store)
+    created[1, :9] = expected[1, :9] = expected[7, :9]
+    opened[2, :9] = expected[2, :9] = expected[8, :9]
+    np.testing.assert_array_equal(created[:], expected)
+    np.testing.assert_array_equal(opened[:], expected)
 
 
 @pytest.mark.filterwarnings("ignore:The data type")
@@ -129,7 +141,7 @@ def test_a_dtype_of_no_fixed_size_is_refused_at_creation(storage: dict, dtype: o
         (intpress.compress(np.ones((2, 3), "i2"))[:-1], "truncated"),
         (intpress.compress(np.ones((2, 3), "u2")), "u16, not i16"),
         (intpress.compress(np.ones((3, 2), "i2")), "has shape"),
-        (intpress.compress(np.ones((9, 9), "i2")), "past the limit"),
+        (intpress.compress(np.ones((9, 9), "i2")), "past the limit of 48, which is all"),
     ],
     ids=["cut", "type", "shape", "size"],
 )
@@ -151,7 +163,7 @@ def test_numcodecs_gets_the_same_memory_back(image: np.ndarray, order: str) -> N
 
 def test_numcodecs_limits_a_chunk_only_by_out(monkeypatch: pytest.MonkeyPatch) -> None:
     huge = intpress.compress(np.zeros(1 << 17, np.uint64)) * 4097
-    with pytest.raises(intpress.IntpressError, match="past the limit of 8"):
+    with pytest.raises(intpress.IntpressError, match="past the limit of 8, which is all"):
         Intpress().decode(huge, out=bytearray(8))
     # Memory that is never written costs nothing.
     monkeypatch.setattr(intpress._native, "decompress_into", lambda *_: None)

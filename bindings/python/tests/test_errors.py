@@ -18,16 +18,12 @@ def test_other_dtypes_are_refused(dtype: str) -> None:
         intpress.compress(np.zeros(3, dtype))
 
 
-def test_a_mask_is_not_dropped() -> None:
-    with pytest.raises(TypeError, match="mask"):
-        intpress.compress(np.ma.masked_equal(VALUES, 4))
-
-
 @pytest.mark.parametrize(
     ("options", "kind", "message"),
     [
         ({"speed": "fast"}, TypeError, "speed"),
         ({"level": 3}, TypeError, "level must be a string"),
+        ({"verify": "no"}, TypeError, "True, False or None"),
         ({"level": "ultra"}, ValueError, "fast, default or best"),
         ({"code": "golomb:0"}, ValueError, "^code: "),
         ({"penalty": "exp"}, ValueError, "^penalty: "),
@@ -70,10 +66,19 @@ def test_another_dtype_is_refused() -> None:
 
 
 def test_the_limit_can_be_moved() -> None:
-    with pytest.raises(intpress.IntpressError, match="400 bytes, past the limit of 399"):
+    with pytest.raises(intpress.IntpressError, match="400 bytes, past the limit of 399; pass a"):
         intpress.decompress(DATA, limit=399)
     assert intpress.decompress(DATA, limit=400).size == 100
     assert intpress.decompress(DATA, limit=None).size == 100
+
+
+def test_version_1_names_two_ways_to_store_floats() -> None:
+    floats = VALUES / 4
+    with pytest.raises(ValueError, match="use version 2, or give their bits as i64"):
+        intpress.compress(floats, format_version=1)
+    for array, version in (floats, 2), (floats.view("i8"), 1):
+        data = intpress.compress(array, format_version=version)
+        assert intpress.decompress(data).tobytes() == floats.tobytes()
 
 
 def test_the_default_limit_is_4_gib() -> None:

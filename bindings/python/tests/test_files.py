@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import intpress
-from intpress import _reader
+from intpress import _files, _reader
 
 VOLUME = (np.arange(6 * 50 * 40) % 977 / 10).reshape(6, 50, 40)
 KEYS = [
@@ -51,13 +51,14 @@ def test_a_writer_refuses_what_would_be_lost(tmp_path: Path) -> None:
     assert path.read_bytes() == b"precious"
 
     writer = intpress.Writer(path, "f8", (3, 2))
-    with pytest.raises(TypeError, match="cannot hold"):
+    with pytest.raises(TypeError, match="cannot hold every int64; convert with astype"):
         writer.write([2**53 + 1])
     with pytest.raises(ValueError, match="no part"):
         writer.write(np.ones((2, 3)))
     with pytest.raises(ValueError, match="overfill"):
         writer.write(np.ones(7))
-    writer.write(np.int16([1, 2]))
+    writer.write(np.int16([1]))
+    writer.write(np.int64([2]).astype("f8"))
     with pytest.raises(ValueError, match="has 6 values, but there are 2"):
         writer.close()
     assert intpress.decompress(path.read_bytes()).tolist() == [1, 2]
@@ -110,6 +111,60 @@ def test_blocks_are_whole_slices(order: str, axis: int) -> None:
     blocks = list(intpress.read_blocks(file))
     assert len(blocks) > 5
     np.testing.assert_array_equal(np.concatenate(blocks, axis), array)
+
+
+@pytest.mark.parametrize("chunk_len", ["1024", "65536"])
+def test_each_frame_has_its_own_shape(command: Callable[..., bytes], chunk_len: str) -> None:
+    rows, saved = np.arange(3600).reshape(1200, 3), io.BytesIO()
+    batches = [np.asfortranarray(batch) for batch in np.split(rows, [400])]
+    batches += [rows.reshape(36, 100), VOLUME.astype(">f4", order="F"), rows.ravel()]
+    for batch in batches:
+        np.save(saved, batch)
+    data = command("--chunk-len", chunk_len, given=saved.getvalue())
+    blocks = intpress.read_blocks(io.BytesIO(data))
+    for batch in batches:
+        axis, own = -1 if np.isfortran(batch) else 0, []
+        while sum(block.size for block in own) < batch.size:
+            own.append(next(blocks))
+        assert {block.dtype for block in own} == {batch.dtype}
+        np.testing.assert_array_equal(np.concatenate(own, axis), batch)
+    assert list(blocks) == []
+
+
+def test_a_frame_that_ends_within_a_slice_does_not_shift_the_next() -> None:
+    file = io.BytesIO()
+    with pytest.raises(ValueError, match="there are 4"), intpress.Writer(file, "i8", (2, 3)) as out:  # noqa: PT012
+        out.write([1, 2])
+        out.flush()
+        out.write([3, 4])
+    blocks = intpress.read_blocks(io.BytesIO(file.getvalue() + intpress.compress([[5, 6]])))
+    assert [block.tolist() for block in blocks] == [[[1, 2, 3]], [4], [[5, 6]]]
+
+
+@pytest.mark.parametrize("buffering", [0, -1])
+def test_a_non_blocking_pipe_is_waited_for(buffering: int, monkeypatch: pytest.MonkeyPatch) -> None:
+    source, sink = os.pipe()
+    os.set_blocking(source, False)
+    first, second = intpress.compress([1, 2]), intpress.compress([3, 4])
+    pieces, wait = [first, second[:5], second[5:]], _files.Stream._wait
+
+    def feed_and_wait(stream: _files.Stream) -> None:
+        os.write(sink, pieces.pop(0)) if pieces else os.close(sink)
+        wait(stream)
+
+    # Each piece comes only once the reader has found the pipe empty.
+    monkeypatch.setattr(_files.Stream, "_wait", feed_and_wait)
+    with open(source, "rb", buffering) as file:
+        assert [block.tolist() for block in intpress.read_blocks(file)] == [[1, 2], [3, 4]]
+
+
+def test_a_file_that_has_nothing_yet_and_cannot_be_waited_for_raises() -> None:
+    class Idle(io.RawIOBase):
+        def read(self, _: int = -1) -> None:
+            return None
+
+    with pytest.raises(BlockingIOError, match="no bytes yet"):
+        next(intpress.read_blocks(Idle()))
 
 
 @pytest.mark.parametrize("order", "CF")

@@ -1,9 +1,11 @@
 """No copy, no hold on the GIL, and no trouble with threads or forks."""
 
+import importlib.metadata
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -56,7 +58,7 @@ def test_the_gil_is_released(image: np.ndarray, name: str) -> None:
     # The native functions are called bare, since NumPy might release the GIL in their stead.
     data, layout = intpress.compress(image), ("u16", list(image.shape), False)
     memory = memoryview(image).cast("B")
-    arguments = (memory, layout, {}) if name == "compress" else (data, memory, layout)
+    arguments = (memory, layout, {}, 0, False) if name == "compress" else (data, memory, layout, 0)
     gate, ran = threading.Lock(), []
     gate.acquire()
     other = threading.Thread(target=lambda: ran.append(gate.acquire()))
@@ -69,7 +71,7 @@ def test_the_gil_is_released(image: np.ndarray, name: str) -> None:
         gate.release()
         for _ in range(200):
             if not ran:
-                getattr(intpress._native, name)(*arguments, 0)
+                getattr(intpress._native, name)(*arguments)
         assert ran
     finally:
         sys.setswitchinterval(interval)
@@ -86,3 +88,9 @@ def test_threads_may_share_the_codec(image: np.ndarray) -> None:
 @pytest.mark.skipif(sys.platform == "win32", reason="it forks")
 def test_a_forked_child_works(fresh_python: Callable[..., str]) -> None:
     assert fresh_python(FORK, RAYON_NUM_THREADS="2") == "True True\n0 True\n"
+
+
+@pytest.mark.parametrize("name", ["LICENSE-APACHE", "LICENSE-MIT"])
+def test_the_wheel_has_the_licences(name: str) -> None:
+    packed = importlib.metadata.distribution("intpress").read_text(f"licenses/{name}")
+    assert packed == (Path(__file__).parents[3] / name).read_text()

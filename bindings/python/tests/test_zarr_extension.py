@@ -35,6 +35,7 @@ def example(language: str) -> str:
         {"code": "golomb:14", "penalty": "exp:1.1", "transform": "delta"},
         {"chunk_len": np.int64(1024), "format_version": 1},
         {"chunk_len": 2**22, "format_version": 2},
+        {"verify": np.False_},
     ],
 )
 def test_what_is_written_satisfies_the_schema(tmp_path: Path, options: dict) -> None:
@@ -52,6 +53,7 @@ def test_what_is_written_satisfies_the_schema(tmp_path: Path, options: dict) -> 
         {"chunk_len": 2**22 + 1},
         {"format_version": 3},
         {"row_length": 3},
+        {"verify": "no"},
     ],
 )
 def test_what_the_schema_refuses_the_codec_does_too(options: dict) -> None:

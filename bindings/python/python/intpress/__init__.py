@@ -17,7 +17,15 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from intpress import _native
-from intpress._arrays import dtype_of, element_of, memory_of, settings_of, thread_limit, unmasked
+from intpress._arrays import (
+    compress_array,
+    dtype_of,
+    element_of,
+    memory_of,
+    settings_of,
+    thread_limit,
+)
+from intpress._exact import exact_array
 from intpress._native import IntpressError, __version__, release_scratch
 from intpress._reader import Info, Reader, bytes_of, info, read_blocks
 from intpress._writer import Writer
@@ -51,6 +59,7 @@ def compress(
     row_length: int | None = None,
     chunk_len: int | None = None,
     format_version: int | None = None,
+    verify: bool | None = None,
     threads: int | None = None,
 ) -> bytes:
     """Compresses an array into the `.ipz` that the command makes of its `.npy` file.
@@ -60,7 +69,8 @@ def compress(
 
     Args:
         array: Integers or floats of up to 64 bits, bool, datetime64 or timedelta64, of any shape,
-            strides and byte order. Every bit comes back.
+            strides and byte order. Every bit comes back. A list, a table or a column is taken
+            if NumPy makes such an array of it without changing a value.
         level: "fastest", "fast", "default" or "best".
         code: A code to force, such as "golomb:14".
         penalty: What the code is to minimise, such as "exp:1.1".
@@ -68,21 +78,21 @@ def compress(
         row_length: The width of an image or a table, if the shape does not tell it.
         chunk_len: The most values in a chunk, from 1024 to 2**22. The default is 2**18.
         format_version: 1, to write only what release 1.0 reads, which is integers.
+        verify: Whether to decode each chunk as it is written, and compare. By default only "best"
+            does. A chunk that differs is written without transforms, with a RuntimeWarning.
         threads: The most threads to use, or None for all cores. With 1, no pool is started.
 
     Raises:
-        TypeError: If the array is of another dtype, or an option is unknown.
+        TypeError: If the array is of another dtype, a value is masked, null or would be rounded, or
+            an option is unknown.
         ValueError: If an option cannot be obeyed.
     """
-    values = unmasked(array)
-    fortran_order = values.flags.f_contiguous and not values.flags.c_contiguous
-    layout = element_of(values.dtype), list(values.shape), fortran_order
     settings = settings_of(
         {"level": level, "code": code, "penalty": penalty, "transform": transform},
         {"row_length": row_length, "chunk_len": chunk_len, "format_version": format_version},
+        verify,
     )
-    memory = memory_of(values, fortran_order)
-    return _native.compress(memory, layout, settings, thread_limit(threads))
+    return compress_array(exact_array(array), settings, threads, for_storage=False)
 
 
 def decompress(

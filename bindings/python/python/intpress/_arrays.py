@@ -4,7 +4,9 @@ import operator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+from intpress import _native
 
 
 def is_supported(dtype: np.dtype[Any]) -> bool:
@@ -29,25 +31,34 @@ def dtype_of(element: str) -> np.dtype[Any]:
     return np.dtype(spelling).newbyteorder("=" if name == element else ">")
 
 
-def unmasked(array: ArrayLike) -> NDArray[Any]:
-    """The array, unless that would lose its mask."""
-    if isinstance(array, np.ma.MaskedArray):
-        raise TypeError("the mask would be lost: use array.filled(), or array.data")
-    return np.asarray(array)
-
-
 def memory_of(array: NDArray[Any], fortran_order: bool = False) -> NDArray[np.uint8]:
     """The array's bytes in that order: a view if they lie so, and else a copy."""
     return array.ravel("F" if fortran_order else "C").view(np.uint8)
 
 
-def settings_of(specs: dict[str, str], numbers: dict[str, int | None]) -> dict[str, str]:
+def settings_of(
+    specs: dict[str, str], numbers: dict[str, int | None], verify: bool | None = None
+) -> dict[str, str]:
     """The options that are set, as text."""
     for name, value in specs.items():
         if not isinstance(value, str):
             raise TypeError(f"{name} must be a string, not {value!r}")
+    if verify is not None:
+        if not isinstance(verify, bool | np.bool_):
+            raise TypeError(f"verify must be True, False or None, not {verify!r}")
+        specs = specs | {"verify": str(verify)}
     given = {name: number for name, number in numbers.items() if number is not None}
     return specs | {name: str(operator.index(number)) for name, number in given.items()}
+
+
+def compress_array(
+    array: NDArray[Any], settings: dict[str, str], threads: int | None, *, for_storage: bool
+) -> bytes:
+    """Compresses in the order of the memory. What is for storage is verified at more levels."""
+    fortran_order = array.flags.f_contiguous and not array.flags.c_contiguous
+    layout = element_of(array.dtype), list(array.shape), fortran_order
+    memory = memory_of(array, fortran_order)
+    return _native.compress(memory, layout, settings, thread_limit(threads), for_storage)
 
 
 def thread_limit(threads: int | None) -> int:

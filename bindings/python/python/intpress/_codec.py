@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import intpress
-from intpress._arrays import is_supported
+from intpress._arrays import compress_array, is_supported, settings_of
+from intpress._exact import exact_array
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,7 @@ class Settings:
     transform: str = "auto"
     chunk_len: int | None = None
     format_version: int | None = None
+    verify: bool | None = None
 
     def __post_init__(self) -> None:
         # Metadata travels, to other machines and from strangers, so it must not name a file.
@@ -30,24 +32,32 @@ class Settings:
         self._compress(np.empty(0, np.uint8))
 
     def _configuration(self) -> dict[str, Any]:
-        """The options as JSON. Those that are unset are left out, as release 1.0 refuses them."""
-        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
-        return {
-            name: value if isinstance(value, str) else operator.index(value)
-            for name, value in given.items()
-            if value is not None
-        }
+        """The options as JSON. Those that are unset are left out, as older releases refuse them."""
+        numbers = {name: operator.index(n) for name, n in self._numbers().items() if n is not None}
+        switches = {} if self.verify is None else {"verify": bool(self.verify)}
+        return self._specs() | numbers | switches
+
+    def _specs(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in ("level", "code", "penalty", "transform")}
+
+    def _numbers(self) -> dict[str, int | None]:
+        return {"chunk_len": self.chunk_len, "format_version": self.format_version}
 
     def _compress(self, array: NDArray[Any]) -> bytes:
-        return intpress.compress(
-            _as_numbers(array, only_integers=self.format_version == 1),
-            level=self.level,
-            code=self.code,
-            penalty=self.penalty,
-            transform=self.transform,
-            chunk_len=self.chunk_len,
-            format_version=self.format_version,
-        )
+        numbers = _as_numbers(exact_array(array), only_integers=self.format_version == 1)
+        settings = settings_of(self._specs(), self._numbers(), self.verify)
+        return compress_array(numbers, settings, None, for_storage=True)
+
+
+def decompress_chunk(data: NDArray[np.uint8], limit: int | None) -> NDArray[Any]:
+    """`intpress.decompress`, without the advice on a limit, which no user of a codec can set."""
+    try:
+        return intpress.decompress(data, limit=limit)
+    except intpress.IntpressError as error:
+        fact, _, advice = str(error).partition("; ")
+        if "limit" not in advice:
+            raise
+        raise intpress.IntpressError(f"{fact}, which is all that this chunk can hold") from None
 
 
 def check_dtype(dtype: np.dtype[Any]) -> None:

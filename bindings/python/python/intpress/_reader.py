@@ -2,25 +2,25 @@
 
 import contextlib
 import dataclasses
-import io
 import math
 import operator
 import os
 import threading
+import weakref
 from collections.abc import Iterator
 from types import EllipsisType
-from typing import IO, TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from intpress import _native
 from intpress._arrays import dtype_of, element_of, memory_of, thread_limit
+from intpress._files import Cursor, File, Stream, opened
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-File: TypeAlias = str | os.PathLike[str] | IO[bytes]
 Index: TypeAlias = SupportsIndex | slice | EllipsisType
 
 # The most values that are decoded for the sake of some among them: four default chunks.
@@ -56,15 +56,6 @@ def _info_of(layout: tuple[str, list[int], bool]) -> Info:
     return Info(dtype_of(element), tuple(shape), "F" if fortran_order else "C")
 
 
-def _opened(file: File, stack: contextlib.ExitStack) -> IO[bytes]:
-    """The file as an object. If it had to be opened, the stack will close it."""
-    if isinstance(file, str | os.PathLike):
-        return stack.enter_context(open(file, "rb", buffering=0))
-    if isinstance(file, io.TextIOBase) or not hasattr(file, "read"):
-        raise TypeError(f"file must be a path or a binary file object, not {type(file)}")
-    return file
-
-
 def info(source: "File | Buffer") -> Info:
     """Finds the dtype, shape and order of compressed data, without decoding it.
 
@@ -82,9 +73,10 @@ def info(source: "File | Buffer") -> Info:
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         return _info_of(_native.layout(bytes_of(source), None))
     with contextlib.ExitStack() as stack:
-        file = _opened(source, stack)  # type: ignore[arg-type]
-        stack.callback(file.seek, file.tell())
-        return _info_of(_native.Ranges(file).layout())
+        file = opened(source, stack)  # type: ignore[arg-type]
+        start = file.tell()
+        stack.callback(file.seek, start)
+        return _info_of(_native.Ranges(Cursor(file, start)).layout())
 
 
 def bytes_of(data: object) -> memoryview:
@@ -102,7 +94,8 @@ class Reader:
     ...     array[1:, -1]
     array([ 7, 11])
 
-    An index may have integers, slices with any step, and `...`. Threads may share a reader.
+    An index may have integers, slices with any step, and `...`. Threads may share a reader, and
+    so may forked processes.
 
     Args:
         file: A path, or a binary file object that can seek. Its data runs from its position to its
@@ -119,12 +112,16 @@ class Reader:
     ) -> None:
         self._threads, self._lock = thread_limit(threads), threading.Lock()
         with contextlib.ExitStack() as stack:
-            ranges = _native.Ranges(_opened(file, stack))
+            self._file = opened(file, stack)
+            self._start = self._file.tell()
+            ranges = _native.Ranges(Cursor(self._file, self._start))
             found = _info_of(ranges.layout())
             self.dtype = found.dtype if dtype is None else np.dtype(dtype)
             self._element = element_of(self.dtype)
             self._opened = stack.pop_all()
         self._ranges: _native.Ranges | None = ranges
+        self._is_closed = False
+        _READERS.add(self)
         self.shape, self.order, self.ndim, self.size = (
             found.shape,
             found.order,
@@ -161,7 +158,7 @@ class Reader:
     def close(self) -> None:
         """Closes the file, if it was given as a path."""
         with self._lock, self._opened:
-            self._ranges = None
+            self._ranges, self._is_closed = None, True
 
     def __enter__(self) -> Self:
         return self
@@ -193,9 +190,24 @@ class Reader:
 
     def _read(self, start: int, out: NDArray[Any]) -> None:
         with self._lock:
-            if self._ranges is None:
+            if self._is_closed:
                 raise ValueError("the reader is closed")
+            self._ranges = self._ranges or _native.Ranges(Cursor(self._file, self._start))
             self._ranges.read_into(self._element, start, memory_of(out), self._threads)
+
+
+_READERS: weakref.WeakSet[Reader] = weakref.WeakSet()
+
+
+def _reset_busy_readers() -> None:
+    """A forked child lacks the threads that were reading, so their calls never end there."""
+    for reader in _READERS:
+        if reader._lock.locked():
+            reader._lock, reader._ranges = threading.Lock(), None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_reset_busy_readers)
 
 
 def _picks(key: tuple[Index, ...], shape: tuple[int, ...]) -> list[int | range]:
@@ -227,30 +239,37 @@ def read_blocks(file: File) -> Iterator[NDArray[Any]]:
     [(200, 10), (100, 10)]
 
     The blocks of an array with a shape are whole slices of its first axis, or in Fortran order of
-    its last. Those of any other data are flat. The first frame settles that for any that follow it.
+    its last. Those of any other data are flat. Each frame has its own dtype, shape and order.
+    A non-blocking file is waited for.
 
     Raises:
         IntpressError: If the data is foreign, cut or damaged, once all before that has been given.
     """
     with contextlib.ExitStack() as stack:
-        chunks = _native.Chunks(_opened(file, stack))
-        found = _info_of(chunks.layout())
-        is_fortran = found.order == "F"
-        inner = found.shape[:-1] if is_fortran else found.shape[1:]
-        if not found.size:
-            inner = ()
-        shape = (*inner, -1) if is_fortran else (-1, *inner)
-        slice_bytes, pending = math.prod(inner) * found.dtype.itemsize, bytearray()
-        while (memory := chunks.next_chunk()) is not None:
+        chunks = _native.Chunks(Stream(opened(file, stack)))
+        dtype, pending = np.dtype(np.uint8), bytearray()
+        while (chunk := chunks.next_chunk()) is not None:
+            layout, memory = chunk
+            if layout is not None:
+                # A frame that falls short of its shape may end within a slice.
+                if pending:
+                    yield np.frombuffer(pending, dtype)
+                frame, pending = _info_of(layout), bytearray()
+                dtype, shape = frame.dtype, _block_shape(frame)
+                slice_bytes = -math.prod(shape) * dtype.itemsize
             if pending:
                 pending += memory
             else:
                 pending = memory
             if whole := len(pending) - len(pending) % slice_bytes:
-                block, pending = (
-                    np.frombuffer(memoryview(pending)[:whole], found.dtype),
-                    pending[whole:],
-                )
-                yield block.reshape(shape, order=found.order)
+                block, pending = np.frombuffer(memoryview(pending)[:whole], dtype), pending[whole:]
+                yield block.reshape(shape, order=frame.order)
         if pending:
-            yield np.frombuffer(pending, found.dtype)
+            yield np.frombuffer(pending, dtype)
+
+
+def _block_shape(frame: Info) -> tuple[int, ...]:
+    """The frame's shape, with -1 for its slowest axis."""
+    if not frame.size:
+        return (-1,)
+    return (*frame.shape[:-1], -1) if frame.order == "F" else (-1, *frame.shape[1:])

@@ -13,7 +13,7 @@ from zarr.core.buffer import Buffer, NDBuffer
 from zarr.core.common import JSON, parse_named_configuration
 
 import intpress
-from intpress._codec import Settings, check_dtype, word_of
+from intpress._codec import Settings, check_dtype, decompress_chunk, word_of
 
 __all__ = ["IntpressCodec"]
 
@@ -29,8 +29,9 @@ class IntpressCodec(Settings, ArrayBytesCodec):
     ...     {}, shape=(100, 100), dtype="uint16", serializer=IntpressCodec(), compressors=None
     ... )
 
-    It takes `level`, `code`, `penalty`, `transform`, `chunk_len` and `format_version`, as
-    `intpress.compress` does. A dtype that it refuses is stored as the numbers that hold its bits.
+    It takes `level`, `code`, `penalty`, `transform`, `chunk_len`, `format_version` and `verify`, as
+    `intpress.compress` does, but verifies at the level "default" too. A dtype that it refuses is
+    stored as the numbers that hold its bits.
     """
 
     is_fixed_size = False
@@ -59,6 +60,7 @@ class IntpressCodec(Settings, ArrayBytesCodec):
                 f"a filter made {array.size} values of a chunk of shape "
                 f"{spec.shape}, and so the chunk could not be read back"
             )
+        array = array.astype(_as_stored(array.dtype), copy=False)
         word = word_of(array.dtype)
         words = array.itemsize // word.itemsize
         if words > 1 and (array.itemsize != dtype.itemsize or not _alike(word, dtype)):
@@ -68,7 +70,7 @@ class IntpressCodec(Settings, ArrayBytesCodec):
         return spec.prototype.buffer.from_bytes(self._compress(array))
 
     def _decode_sync(self, data: Buffer, spec: ArraySpec) -> NDBuffer:
-        array = intpress.decompress(data.as_numpy_array(), limit=_most_bytes(spec))
+        array = decompress_chunk(data.as_numpy_array(), _most_bytes(spec))
         return spec.prototype.nd_buffer.from_numpy_array(_as_chunk(array, spec))
 
     async def _encode_single(self, chunk: NDBuffer, spec: ArraySpec) -> Buffer:
@@ -81,6 +83,11 @@ class IntpressCodec(Settings, ArrayBytesCodec):
 def _most_bytes(spec: ArraySpec) -> int:
     """The size of a chunk, if a filter has made each value as wide as the widest integer."""
     return math.prod(spec.shape) * max(spec.dtype.to_native_dtype().itemsize, 8)
+
+
+def _as_stored(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Records are stored little-endian: neither their bytes nor Zarr's metadata keep an order."""
+    return dtype.newbyteorder("<") if dtype.names else dtype
 
 
 def _alike(word: np.dtype[Any], dtype: np.dtype[Any]) -> bool:
@@ -100,7 +107,7 @@ def _as_chunk(array: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
     if _alike(word_of(array.dtype), dtype) and array.shape in [expected, (count * words,)]:
         if word_of(array.dtype) != word_of(dtype):
             dtype = dtype.newbyteorder()
-        return array.view(dtype).reshape(spec.shape)
+        return array.view(_as_stored(dtype)).astype(dtype, copy=False).reshape(spec.shape)
     if array.shape == (count,) or (array.shape == spec.shape and dtype.kind not in "iu"):
         return array.reshape(spec.shape)
     if array.shape == spec.shape:
