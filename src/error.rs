@@ -162,6 +162,10 @@ pub enum Error {
     /// A file cannot be read or written with the options of [`files`](crate::files) as they are.
     /// The message names one that may help.
     NeedsOption(Message),
+
+    /// A chunk does not decode to its input, even without transforms. That is a bug in this crate,
+    /// which [`Options::with_verify`](crate::Options::with_verify) has caught.
+    Unverified(String),
 }
 
 impl fmt::Display for Error {
@@ -218,7 +222,9 @@ impl fmt::Display for Error {
             Self::OutOfRange { start, end, count } => {
                 write!(f, "the range {start}..{end} does not lie within the {count} values")
             }
-            Self::Options(message) | Self::Input(message) => f.write_str(message),
+            Self::Options(message) | Self::Input(message) | Self::Unverified(message) => {
+                f.write_str(message)
+            }
             Self::NeedsOption(message) => message.fmt(f),
         }
     }

@@ -36,6 +36,7 @@ pub mod design;
 mod error;
 pub mod files;
 mod float_chunk;
+mod float_mode;
 mod info;
 mod integer;
 #[doc(hidden)]

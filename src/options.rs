@@ -70,6 +70,8 @@ pub struct Options {
     /// Whether verification is on by default at [`Level::Default`] too.
     pub(crate) is_for_storage: bool,
     pub(crate) fallbacks: Option<Fallbacks>,
+    /// Whether the chunk has failed verification, and is being written again as plainly as can be.
+    pub(crate) is_fallback: bool,
 }
 
 impl Options {
@@ -162,6 +164,19 @@ impl Options {
     pub fn with_verify(mut self, verify: bool) -> Self {
         self.verify = Some(verify);
         self
+    }
+
+    /// The options for a chunk that has failed verification.
+    pub(crate) fn into_fallback(self) -> Self {
+        let transform = "none".parse().unwrap_or_default();
+        Self { transform, is_fallback: true, ..self }
+    }
+
+    /// The options for a list that is not the user's values, on which the user forces nothing.
+    pub(crate) fn for_side_lists(&self) -> Self {
+        let own =
+            Self { level: self.level, format_version: self.format_version, ..Self::default() };
+        if self.is_fallback { own.into_fallback() } else { own }
     }
 
     pub(crate) fn format_version(&self) -> u32 {

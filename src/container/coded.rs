@@ -1,7 +1,8 @@
 //! A chunk between the encoder and its frame.
 
 use super::{Extent, body};
-use crate::{Error, NumberType, Options, Result};
+use crate::kernel::Scratch;
+use crate::{Error, NumberType, Options, Result, verify};
 
 /// Consecutive values of an array, and where in it they lie.
 #[derive(Clone, Copy)]
@@ -36,8 +37,19 @@ impl Span<'_> {
     /// Appends the body of a span that is one chunk. Every array chunk is encoded here.
     pub(crate) fn encode(self, options: &Options, body: &mut Vec<u8>) -> Result<()> {
         let start = body.len();
-        body::encode(self, options, body)?;
+        verify::encode(
+            options,
+            format_args!("value {}", self.position),
+            body,
+            &|options, body| Ok(body::encode(self, options, body)?),
+            &|body, ()| self.is_given_by(body),
+        )?;
         check_length(body.len() - start, self.position)
+    }
+
+    fn is_given_by(self, body: &[u8]) -> bool {
+        let mut decoded = Scratch::<u8>::new(self.bytes.len());
+        body::decode(body, self.number, &mut decoded).is_ok() && *decoded == *self.bytes
     }
 }
 

@@ -52,7 +52,12 @@ pub(super) fn compress(
                 true => *fault = piece.parse_up_to_fault(table)?,
                 false => piece.parse(table)?,
             }
-            coded.fill(|body| Ok(table.encode(options, body).map(|()| table.words.len())?))
+            let (text, line) =
+                (piece.dialect.pick.is_none().then_some(&*piece.text), piece.lines + 1);
+            coded.fill(|body| {
+                table.encode_verified(text, format_args!("line {line}"), options, body)?;
+                Ok(table.words.len())
+            })
         },
         |job| {
             if !job.tables.is_empty() {

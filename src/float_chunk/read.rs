@@ -12,13 +12,16 @@ use super::{
     BLOCK, COUNT_CORRECTIONS, MAX_PARTS, NARROW, SCALED, STRAYS_IN_PLACE, STRAYS_LEFT_OUT,
     VALUE_CORRECTIONS, strays,
 };
-use crate::Penalty;
 use crate::chunk::{Description, Fault, StreamSummary};
 use crate::kernel::{Buffer, Lane, Scratch, Values, Width, interleave};
+use crate::{Penalty, float_mode};
 
 /// Decodes a whole body into the memory of exactly as many floats as were encoded.
 pub(crate) fn decode(body: &[u8], width: Width, memory: &mut [u8]) -> Result<(), Fault> {
-    check_rounding()?;
+    float_mode::with_default(|| check_rounding().and_then(|()| decode_body(body, width, memory)))
+}
+
+fn decode_body(body: &[u8], width: Width, memory: &mut [u8]) -> Result<(), Fault> {
     let (size, count) = (width.bytes(), memory.len() / width.bytes());
     let decode_parts = |memory: &mut [u8]| {
         for_each_part(body, width, count, &mut |part, start| {

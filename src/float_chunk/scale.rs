@@ -4,12 +4,12 @@
 //! never fuses them, so every CPU gets the same bits.
 
 use std::fmt::{self, Display};
-use std::hint::black_box;
 
 use super::BLOCK;
 use super::bits::ordered;
 use super::fields::{Fields, put_real};
 use crate::chunk::Fault;
+use crate::float_mode;
 use crate::kernel::{Lane, Scratch, vectorised};
 
 /// Adding this to a number below 2^51 rounds it, and leaves it in the low bits of the sum.
@@ -21,11 +21,9 @@ pub(super) fn nearest(number: f64) -> f64 {
     number + ROUNDER - ROUNDER
 }
 
-/// Fails unless this thread rounds to nearest. A program may have set another mode with `fesetround`,
-/// under which scales would give other floats, and no checksum would show it.
+/// Fails on a CPU whose rounding mode [`float_mode`] cannot set, if the program has changed it.
 pub(super) fn check_rounding() -> Result<(), Fault> {
-    let one_plus = |ulps: f64| black_box(1.0) + black_box(ulps * f64::EPSILON);
-    if one_plus(0.25) == 1.0 && one_plus(0.75) > 1.0 {
+    if float_mode::rounds_to_nearest() {
         return Ok(());
     }
     let why = "floats need the default rounding mode, to nearest, and this thread has another";

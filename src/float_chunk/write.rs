@@ -24,16 +24,18 @@ pub(crate) fn encode(
 ) -> Result<(), Fault> {
     check_rounding()?;
     let (start, count) = (body.len(), floats.len());
-    let plans = fit::plans(floats, position, options);
-    let attempt =
-        |index: usize, body: &mut Vec<u8>| write_plan(floats, &plans[index], options, body);
-    shortest(plans.len(), body, &attempt)?;
-    if body.len() - start > bound(floats.width, count, options) {
+    if !options.is_fallback {
+        let plans = fit::plans(floats, position, options);
+        let attempt =
+            |index: usize, body: &mut Vec<u8>| write_plan(floats, &plans[index], options, body);
+        shortest(plans.len(), body, &attempt)?;
+        if body.len() - start <= bound(floats.width, count, options) {
+            return Ok(());
+        }
         body.truncate(start);
-        body.extend([0, 0]);
-        list::write_wide(bits::to_integers(floats, 0).values(), options, body)?;
     }
-    Ok(())
+    body.extend([0, 0]);
+    list::write_wide(bits::to_integers(floats, 0).values(), options, body)
 }
 
 /// The most bytes that [`encode`] writes for `count` floats.
@@ -100,11 +102,6 @@ fn of_column(options: &Options, columns: usize) -> Options {
     own
 }
 
-/// The options for a list that is not the user's values, on which nothing is forced.
-fn of_side(options: &Options) -> Options {
-    Options::default().with_level(options.level)
-}
-
 fn write_part(
     floats: Values,
     model: &Model,
@@ -131,8 +128,8 @@ fn write_part(
         let flags = body.len();
         body.push(ways[way]);
         put_number(strays.len() as u64, body);
-        list::write(Values::new(&strays.skips()), &of_side(options), body)?;
-        list::write(strays.values(floats).values(), &of_side(options), body)?;
+        list::write(Values::new(&strays.skips()), &options.for_side_lists(), body)?;
+        list::write(strays.values(floats).values(), &options.for_side_lists(), body)?;
         if ways[way] == STRAYS_LEFT_OUT {
             let flat = Options { shape: None, row_length: None, ..options.clone() };
             return write_others(strays.left_out(floats).values(), model, &flat, flags, body);
@@ -212,11 +209,11 @@ fn write_counts<F: Float>(
         own_flags |= COUNT_CORRECTIONS;
         put_number(least.zigzag().wide(), body);
         put_number(table.len() as u64, body);
-        list::write(Values::new(&table), &of_side(options), body)?;
+        list::write(Values::new(&table), &options.for_side_lists(), body)?;
     }
     if quantised.misses > 0 {
         own_flags |= VALUE_CORRECTIONS;
-        list::write(Values::new(&quantised.corrections), &of_side(options), body)?;
+        list::write(Values::new(&quantised.corrections), &options.for_side_lists(), body)?;
     }
     Ok(Scaled { own_flags, correction_bytes: body.len() - start })
 }

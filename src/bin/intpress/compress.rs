@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use intpress::internal::{self, Words, Written};
+use intpress::internal::{self, Fallbacks, Words, Written};
 use intpress::{CodeChoice, Level, Options, Penalty, Transform};
 
 use crate::failure::{Failure, Outcome, say};
@@ -84,6 +84,14 @@ pub struct Coding {
     /// Write only what this version of the format has; release 1.0 reads 1 [default: 2]
     #[arg(long, value_name = "N")]
     format_version: Option<u32>,
+    /// Decode each chunk as it is written, and compare [default: on, but for --fast and --fastest]
+    ///
+    /// A chunk that differs is written without transforms, with a warning.
+    #[arg(long, overrides_with = "no_verify")]
+    verify: bool,
+    /// Leave that check out, to save time
+    #[arg(long, overrides_with = "verify")]
+    no_verify: bool,
 }
 
 /// Under this name, clap takes the lengths for one value, and not for a flag that may be repeated.
@@ -125,7 +133,10 @@ impl Coding {
         if let Some(version) = self.format_version {
             options = options.with_format_version(version);
         }
-        options
+        if self.verify || self.no_verify {
+            options = options.with_verify(self.verify);
+        }
+        internal::for_storage(options)
     }
 }
 
@@ -164,7 +175,9 @@ impl Conversion for Arguments {
                 "compressed data is not written to a terminal; redirect it, use -o, or force it with -f",
             ));
         }
-        let (mut reading, options) = (self.reading.of(source), self.coding.options());
+        let fallbacks = Fallbacks::default();
+        let (mut reading, options) =
+            (self.reading.of(source), fallbacks.watch(self.coding.options()));
         reading.strict = self.strict;
         let (no_mmap, flush_after) = (self.reading.no_mmap, self.flush_after);
         let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
@@ -176,6 +189,10 @@ impl Conversion for Arguments {
             let out = &mut source.guard(&mut *sink);
             Ok(internal::compress_measuring(input, &reading, &options, out, words.as_mut()))
         })?;
+        // This is the fault of intpress, and so is told even with -q.
+        if let Some(warning) = fallbacks.take_warning() {
+            say(format_args!("{}: warning: {warning}", source.name()));
+        }
         match &result {
             // The pending signal ends the process as soon as the deferral is dropped.
             Err(error) if signals::is_pending() && !live::is_interruption(error) => {

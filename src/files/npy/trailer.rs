@@ -41,7 +41,10 @@ pub(in crate::files) fn compress<'a>(
         },
         |Job { piece, table, coded }| {
             piece[..].clone_into(&mut table.head);
-            coded.fill(|body| Ok(table.encode(options, body).map(|()| 0)?))
+            coded.fill(|body| {
+                let start = format_args!("the end of the arrays");
+                table.encode_verified(Some(piece), start, options, body).map(|()| 0)
+            })
         },
         |job| writer.push(&mut job.coded),
     );

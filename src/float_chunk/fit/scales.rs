@@ -88,7 +88,9 @@ impl Fitter<'_> {
 
         let (step, values) = (scale.step(), &self.sample.values);
         let is_tame = |real: f64| MAGNITUDES.contains(&real.abs());
-        if !is_tame(step) || !(scale.offset == 0.0 || is_tame(scale.offset)) {
+        // Where subnormals are flushed, they compare equal to zero.
+        let is_zero = |real: f64| real.abs().to_bits() == 0;
+        if !is_tame(step) || !(is_zero(scale.offset) || is_tame(scale.offset)) {
             return Fit { scale, gain: 0.0, cost: f32::MAX };
         }
         let (inverse, limit) = (1.0 / step, count_limit(self.width));

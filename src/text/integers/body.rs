@@ -1,20 +1,44 @@
 //! A table to the body of a chunk and back.
 
+use std::fmt::Arguments;
+
 use super::fields::{CodedStream, FieldReader, put_number, put_stream};
 use super::lanes::{self, Lanes};
 use super::{Encoding, Form, FormChange, Layout, LineColumn, MAX_CELLS, MAX_TEXT, Table};
-use crate::Options;
 use crate::chunk::{Description, Fault};
+use crate::{Options, verify};
 
 impl Table {
+    /// [`encode`](Self::encode), with any verification against the `text` that the table was read
+    /// from, whose `start` is for a message. One column of a text has no text but its own.
+    pub(crate) fn encode_verified(
+        &self,
+        text: Option<&[u8]>,
+        start: Arguments,
+        options: &Options,
+        body: &mut Vec<u8>,
+    ) -> crate::Result<()> {
+        let printed = |table: &Self| {
+            let mut printed = Vec::with_capacity(text.map_or(0, <[u8]>::len));
+            table.print_text(&mut printed).ok().map(|()| (table.encoding, printed))
+        };
+        let is_right = |body: &[u8], &(): &()| {
+            let decoded = Self::decode(body, self.words.len(), Vec::new());
+            decoded.ok().and_then(|table| printed(&table)).is_some_and(|back| match text {
+                Some(text) => back.0 == self.encoding && back.1 == text,
+                None => Some(back) == printed(self),
+            })
+        };
+        let write = |options: &Options, body: &mut Vec<u8>| Ok(self.encode(options, body)?);
+        verify::encode(options, start, body, &write, &is_right)
+    }
+
     /// Appends the table's body, which does not record the count of its values.
     ///
     /// A code or transform that `options` force applies to the values, and not to the layout.
     pub(crate) fn encode(&self, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
         let Layout { forms, cells, changes } = &self.layout;
-        let layout_options = Options::default()
-            .with_level(options.level)
-            .with_format_version(options.format_version());
+        let layout_options = options.for_side_lists();
 
         body.push(self.encoding as u8);
         if !self.words.is_empty() {

@@ -29,7 +29,8 @@ impl Table {
         }
     }
 
-    fn print_text(&self, text: &mut Vec<u8>) -> Result<(), Fault> {
+    /// Appends its text, before that is turned into its encoding.
+    pub(crate) fn print_text(&self, text: &mut Vec<u8>) -> Result<(), Fault> {
         let limit = text.len() + MAX_TEXT;
         let check = |printer: &Printer| match printer.length() {
             length if length <= limit => Ok(()),

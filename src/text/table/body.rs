@@ -53,7 +53,7 @@ impl Preface {
 pub(crate) struct Body<'a> {
     pub(crate) preface: Preface,
     /// The bytes of its text.
-    pub(super) length: usize,
+    pub(crate) length: usize,
     pub(super) rows: usize,
     pub(super) asides: CodedAsides<'a>,
     /// How many line ends each row has within quotes, unless none has any.

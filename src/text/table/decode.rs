@@ -186,7 +186,8 @@ impl Body<'_> {
         self.preface.encoding.write(&text, file)
     }
 
-    fn print_text(&self, text: &mut Vec<u8>) -> Result<(), Fault> {
+    /// Appends its text, before that is turned into its encoding.
+    pub(crate) fn print_text(&self, text: &mut Vec<u8>) -> Result<(), Fault> {
         if self.rows == 0 {
             return self.asides.text.append(text);
         }

@@ -6,9 +6,9 @@ use super::cells::Cells;
 use super::column::{Choices, Column};
 use super::layout::Layout;
 use super::{Body, ColumnKind, MAX_FORMS, Preface, Syntax, Value, bytes, price, relate};
-use crate::Options;
 use crate::chunk::Fault;
 use crate::text::integers::{put_list, put_number};
+use crate::{Options, verify};
 
 /// A sample of a text that is coded as bytes, to see whether all of it need be.
 struct Trial {
@@ -58,12 +58,33 @@ pub(crate) struct Stray {
 }
 
 impl Source<'_> {
+    /// [`encode`](Self::encode), with any verification.
+    pub(crate) fn encode_verified(
+        &self,
+        options: &Options,
+        body: &mut Vec<u8>,
+    ) -> crate::Result<Findings> {
+        let is_right = |body: &[u8], findings: &Findings| {
+            let mut back = Vec::new();
+            findings.length == 0
+                || Body::read(body).is_ok_and(|body| {
+                    body.preface.encoding == self.preface.encoding
+                        && body.print_text(&mut back).is_ok()
+                        && back == self.text[..findings.length]
+                })
+        };
+        let write = |options: &Options, body: &mut Vec<u8>| Ok(self.encode(options, body)?);
+        let line = self.preface.lines + 1;
+        verify::encode(options, format_args!("line {line}"), body, &write, &is_right)
+    }
+
     /// Appends the body. A code or a transform that `options` force applies to the columns' words.
     pub(crate) fn encode(&self, options: &Options, body: &mut Vec<u8>) -> Result<Findings, Fault> {
         let layout = self.preface.syntax.as_ref().and_then(|syntax| Layout::new(self, syntax));
         let length = layout.as_ref().map_or(self.text.len(), |layout| layout.length);
         let own = Source { text: &self.text[..length], ..self.clone() };
-        let findings = own.write(layout.filter(|layout| layout.rows > 0), options, body)?;
+        let table = layout.filter(|layout| layout.rows > 0 && !options.is_fallback);
+        let findings = own.write(table, options, body)?;
         Ok(Findings { length, ..findings })
     }
 
@@ -73,7 +94,7 @@ impl Source<'_> {
         options: &Options,
         body: &mut Vec<u8>,
     ) -> Result<Findings, Fault> {
-        let layout = Options::default().with_level(options.level);
+        let layout = options.for_side_lists();
         let is_forced = !options.transform.is_auto()
             || options.code != layout.code
             || !options.penalty.is_linear();

@@ -381,7 +381,7 @@ static void floats_come_back_bit_for_bit(void) {
     CHECK(memcmp(halves, back, sizeof halves) == 0);
 }
 
-static void floats_refuse_another_rounding_mode(void) {
+static void floats_ignore_the_rounding_mode(void) {
     const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
     const double tenths[] = {0.1, 0.2, 0.3};
     double tenths_back[3];
@@ -389,8 +389,11 @@ static void floats_refuse_another_rounding_mode(void) {
     OK(intpress_compress(INTPRESS_F64, tenths, 3, NULL, packed, ROOM, &size));
     for (int i = 0; i < 3; i++) {
         CHECK(fesetround(modes[i]) == 0);
-        FAILS(intpress_decompress(INTPRESS_F64, packed, size, tenths_back, 3, &count), OPTIONS, "rounding mode");
-        FAILS(intpress_compress(INTPRESS_F64, tenths, 3, NULL, back, 99, &count), OPTIONS, "rounding mode");
+        OK(intpress_decompress(INTPRESS_F64, packed, size, tenths_back, 3, &count));
+        CHECK(memcmp(tenths, tenths_back, sizeof tenths) == 0);
+        OK(intpress_compress(INTPRESS_F64, tenths, 3, NULL, back, 99, &count));
+        CHECK(count == size && memcmp(back, packed, size) == 0);
+        CHECK(fegetround() == modes[i]);
     }
     CHECK(fesetround(FE_TONEAREST) == 0);
 }
@@ -429,7 +432,7 @@ int main(int count, char **arguments) {
 
     one_thread_starts_no_pool();
     floats_come_back_bit_for_bit();
-    floats_refuse_another_rounding_mode();
+    floats_ignore_the_rounding_mode();
     round_trip();
     every_type_comes_back_within_its_bound();
     no_values_need_no_buffer();

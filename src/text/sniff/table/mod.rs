@@ -69,7 +69,7 @@ impl TableDialect {
             let source = Source { text, preface, header: &dialect.header, may_end_early };
             let (mut coded, mut findings, start) = (Coded::default(), Findings::default(), lines);
             coded.fill(|body| {
-                findings = source.encode(options, body)?;
+                findings = source.encode_verified(options, body)?;
                 lines += count_lines(&text[..findings.length]);
                 // Never zero, so that no reader of a range of values passes the chunk without a word.
                 Ok((lines - start).clamp(1, MAX_ROWS as u64) as usize)
