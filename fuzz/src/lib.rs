@@ -9,6 +9,11 @@ pub mod npy;
 pub mod plain;
 pub mod repaired;
 pub mod round_trip;
+#[path = "../../tests/codec/signals.rs"]
+mod signals;
+#[path = "../../tests/codec/sources.rs"]
+#[allow(dead_code, reason = "the tests use the rest")]
+mod sources;
 pub mod table;
 pub mod table_body;
 pub mod text;
@@ -46,7 +51,8 @@ fn pack(input: Input, reading: &InputOptions) -> Result<Vec<u8>> {
 
 fn pack_at(level: Level, mut input: Input, reading: &InputOptions) -> Result<Vec<u8>> {
     use_one_thread();
-    let (options, mut packed) = (Options::default().with_level(level), Vec::new());
+    let (options, mut packed) =
+        (Options::default().with_level(level).with_verify(true), Vec::new());
     files::compress(&mut input, reading, &options, &mut packed).map(|_| packed)
 }
 

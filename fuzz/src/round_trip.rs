@@ -1,10 +1,14 @@
 //! Any values under any options come back, and every tier writes the same bytes.
 //!
-//! The first six bytes of the input choose the type, the options, and how the rest become values.
+//! The first seven bytes of the input choose the type, the options, and how the rest become values:
+//! as they are, or as the recipe of a signal with runs and spikes at powers of two.
 
 use bytemuck::Pod;
 use intpress::internal::{self, on_every_tier};
 use intpress::{Error, Integer, Level, Options};
+
+use crate::signals::signal;
+use crate::sources::KINDS;
 
 const CODES: &str = "auto designed named unary golomb golomb:14 rice rice:0 exp-golomb gamma delta \
                      omega levenshtein code code:-1 code:2 yokoo";
@@ -30,14 +34,19 @@ pub fn check(data: &[u8]) {
 
 /// The frame, unless the options do not suit the values.
 pub(crate) fn compress_and_check(data: &[u8]) -> Option<Vec<u8>> {
-    let (&[kind, code, transform, penalty, pattern, layout], bytes) = data.split_first_chunk()?;
+    let (&[kind, code, transform, penalty, pattern, layout, source], bytes) =
+        data.split_first_chunk()?;
     // The upper half of each byte leaves the choice to the encoder, as most users do.
     let place = |byte: u8, count: usize| if byte < 128 { usize::from(byte) % count } else { 0 };
     let pick = |specs: &'static str, byte: u8| {
         let specs = Vec::from_iter(specs.split(' '));
         specs[place(byte, specs.len())]
     };
-    let (transforms, mut words) = (transforms(), words(bytes, pattern));
+    let transforms = transforms();
+    let mut words = match KINDS.get(usize::from(source % 32)) {
+        Some(kind) => signal_words(kind, bytes, pattern),
+        None => words(bytes, pattern),
+    };
     let mut options = Options::default()
         .with_level(LEVELS[usize::from(kind / 8) % LEVELS.len()])
         .with_code(pick(CODES, code).parse().unwrap())
@@ -84,6 +93,25 @@ fn words(bytes: &[u8], pattern: u8) -> Vec<u64> {
     words.iter().map(|word| word.wrapping_mul(scale)).collect()
 }
 
+/// A signal of some kind. The first bytes seed it, and each four of the rest lay a run over it.
+fn signal_words(kind: &'static str, bytes: &[u8], pattern: u8) -> Vec<u64> {
+    let Some((&[power, seed @ ..], runs)) = bytes.split_first_chunk::<5>() else {
+        return Vec::new();
+    };
+    let mut rng = fastrand::Rng::with_seed(u32::from_le_bytes(seed).into());
+    let len = [64, 300, 2000, 9000][usize::from(pattern & 3)];
+    let mut values = signal(kind, &mut rng, len, u32::from(power % 64)).values;
+    let len = values.len();
+    for &[place, run, power, style] in runs.as_chunks().0.iter().take(usize::from(pattern >> 4)) {
+        let edge = (1_i64 << (power % 64)).wrapping_mul(if power < 128 { 1 } else { -1 });
+        let edge = edge.wrapping_add(i64::from(style % 3) - 1);
+        for value in values[usize::from(place) * len / 256..].iter_mut().take(run.into()) {
+            *value = if style < 128 { edge } else { value.wrapping_add(edge) };
+        }
+    }
+    values.into_iter().map(i64::cast_unsigned).collect()
+}
+
 fn round_trip<T: Integer + Pod>(words: &[u64], options: &Options) -> Option<Vec<u8>> {
     crate::use_one_thread();
     let truncate = |word: &u64| bytemuck::pod_read_unaligned(&word.to_le_bytes()[..size_of::<T>()]);
@@ -104,6 +132,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let mut seed = |code, transform| {
         let mut seed =
             vec![random.u8(..32), code, transform, 0, random.u8(..) & 0xdb, random.u8(..)];
+        seed.push(if random.bool() { 31 } else { random.u8(..) });
         // A forced transform needs the newest version of the format.
         seed[5] &= !u8::from(transform > 1);
         seed.extend((0..300).map(|_| random.u8(..) >> random.u8(..8)));

@@ -2,7 +2,9 @@
 
 mod codes;
 mod corpus;
+mod edges;
 mod robustness;
+mod signals;
 mod sizes;
 mod sources;
 
