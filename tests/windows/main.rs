@@ -199,6 +199,16 @@ fn wildcards_are_expanded_outside_quotes() {
 }
 
 #[test]
+fn a_name_that_exists_is_no_pattern() {
+    let folder = Folder::new();
+    for name in ["b[1].u32", "b1.u32"] {
+        fs::write(folder.path(name), [7, 0, 0, 0]).unwrap();
+    }
+    folder.ok("compress --rm b[1].u32", b"");
+    assert_eq!(folder.names(), ["a.u32", "b1.u32", "b[1].u32.ipz"]);
+}
+
+#[test]
 fn the_other_commands_write_their_files() {
     let folder = Folder::new();
     folder.ok("design --dist poisson:4 -o saved", b"");

@@ -2,7 +2,9 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsFd;
+use std::mem;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::ptr::{self, null_mut};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -41,11 +43,41 @@ pub fn unread(file: &File) -> u64 {
 }
 
 fn wait(stream: impl AsFd, event: PollFlags, timeout: Option<Timespec>) -> io::Result<bool> {
-    match poll(&mut [PollFd::new(&stream, event)], timeout.as_ref()) {
+    let ready = match cfg!(target_vendor = "apple") {
+        true => select(stream.as_fd(), event, timeout),
+        false => poll(&mut [PollFd::new(&stream, event)], timeout.as_ref()),
+    };
+    match ready {
         Ok(ready) => Ok(ready > 0),
         Err(Errno::INTR) => Ok(false),
         Err(error) => Err(error.into()),
     }
+}
+
+/// `poll` for one stream. That of macOS does not take devices, such as terminals and serial ports.
+#[allow(unsafe_code)]
+fn select(stream: BorrowedFd, event: PollFlags, timeout: Option<Timespec>) -> Result<usize, Errno> {
+    let descriptor = stream.as_raw_fd();
+    if descriptor as usize >= libc::FD_SETSIZE {
+        return Err(Errno::MFILE);
+    }
+    let mut timeout = timeout.map(|Timespec { tv_sec, tv_nsec }| libc::timeval {
+        tv_sec: tv_sec as _,
+        tv_usec: (tv_nsec / 1000) as _,
+    });
+    let timeout = timeout.as_mut().map_or(null_mut(), ptr::from_mut);
+    // SAFETY: Zeros are an empty set, which has room for the descriptor. Each pointer is null, or is
+    // to a local that outlives the call.
+    let ready = unsafe {
+        let mut set: libc::fd_set = mem::zeroed();
+        let set = &raw mut set;
+        libc::FD_SET(descriptor, set);
+        let (reads, writes) =
+            if event == PollFlags::IN { (set, null_mut()) } else { (null_mut(), set) };
+        libc::select(descriptor + 1, reads, writes, null_mut(), timeout)
+    };
+    let error = |_| Errno::from_io_error(&io::Error::last_os_error()).unwrap_or(Errno::IO);
+    usize::try_from(ready).map_err(error)
 }
 
 /// A stream that waits until it is ready, even if whoever shares it has made it non-blocking.
@@ -85,4 +117,19 @@ impl<S: AsFd + Write> Write for Blocking<S> {
 /// Standard output, for a report. It has to be flushed.
 pub fn stdout() -> impl Write {
     io::BufWriter::new(Blocking(io::stdout().lock()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn select_tells_which_end_of_a_pipe_is_ready() {
+        let (reader, mut writer) = io::pipe().unwrap();
+        let at_once = Some(Timespec::default());
+        assert_eq!(select(reader.as_fd(), PollFlags::IN, at_once), Ok(0));
+        assert_eq!(select(writer.as_fd(), PollFlags::OUT, at_once), Ok(1));
+        writer.write_all(b"x").unwrap();
+        assert_eq!(select(reader.as_fd(), PollFlags::IN, None), Ok(1));
+    }
 }
