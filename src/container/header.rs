@@ -138,12 +138,16 @@ impl Header {
         crc32fast::hash(&out[start..])
     }
 
-    /// Reads a header, unless the data ends where it would begin.
+    /// Reads a header, unless the data ends where it would begin. After a frame it may end in zeros,
+    /// as when tar has filled its last block.
     pub(super) fn read(cursor: &mut CountingReader<impl Read>) -> Result<Option<Self>> {
         let (part, offset, intact) = (Part::Header, cursor.offset, cursor.intact);
         let unknown = |feature| Error::Unsupported { part, offset, feature };
 
         let Some(first) = cursor.next()? else { return Ok(None) };
+        if first == 0 && offset > 0 && cursor.is_all_zeros()? {
+            return Ok(None);
+        }
         let [m0, m1, m2] = Self::MAGIC;
         if first != m0 || cursor.byte()? != m1 || cursor.byte()? != m2 {
             return Err(Error::Foreign { offset });

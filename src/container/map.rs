@@ -82,20 +82,31 @@ impl<R: Read + Seek> ChunkMap<R> {
     /// each body tells, and is read only once.
     fn pass_over(&mut self, chunks: usize) -> Result<()> {
         while self.passable < chunks {
-            let Entry { location, extent } = self.entries[self.passable];
-            if location.element.is_none() && extent.length > 0 {
-                let (mut first, mut body) = ([0], Vec::new());
-                self.seek(location.offset + extent.header_size() as u64)?;
-                self.reader.read_exact(&mut first)?;
-                match Body::is_table(&first).then(|| self.fetch(self.passable, &mut body)) {
-                    Some(Ok(record)) => record.check_passable(&body)?,
-                    Some(Err(error @ Error::Io(_))) => return Err(error),
-                    _ => {}
-                }
+            let mut body = Vec::new();
+            match self.is_table(self.passable)?.then(|| self.fetch(self.passable, &mut body)) {
+                Some(Ok(record)) => record.check_passable(&body)?,
+                Some(Err(error @ Error::Io(_))) => return Err(error),
+                _ => {}
             }
             self.passable += 1;
         }
         Ok(())
+    }
+
+    /// Whether the first byte of a chunk's body, which is not verified, says that it is of a text
+    /// that holds more than integers.
+    pub(crate) fn is_table(&mut self, number: usize) -> Result<bool> {
+        let (Entry { location, extent }, mut first) = (self.entries[number], [0]);
+        if location.element.is_some() || extent.length == 0 {
+            return Ok(false);
+        }
+        self.seek(location.offset + extent.header_size() as u64)?;
+        self.reader.read_exact(&mut first)?;
+        Ok(Body::is_table(&first))
+    }
+
+    pub(crate) fn location(&self, number: usize) -> ChunkLocation {
+        self.entries[number].location
     }
 
     /// The number of the chunk that holds a value.
@@ -150,7 +161,7 @@ impl<R: Read + Seek> ChunkMap<R> {
 
     /// Walks the chunks, up to the frame that the last index belongs to.
     fn scan(&mut self) -> Result<()> {
-        let index = self.read_index()?;
+        let indexes = self.read_indexes()?;
         self.entries.clear();
         self.seek(0)?;
         let mut walker = Walker::default();
@@ -158,7 +169,7 @@ impl<R: Read + Seek> ChunkMap<R> {
             if self.content.is_none() {
                 self.content = walker.content().cloned();
             }
-            if let Some(index) = index.as_ref().filter(|index| index.begins_at(&location)) {
+            if let Some(index) = indexes.iter().find(|index| index.begins_at(&location)) {
                 for &extent in &index.extents {
                     self.entries.push(Entry { location, extent });
                     location.advance(extent);
@@ -187,13 +198,38 @@ impl<R: Read + Seek> ChunkMap<R> {
         Ok(self.reader.seek_relative(extent.length as i64)?)
     }
 
-    /// Reads the last bytes, if they look like an end mark.
-    fn read_index(&mut self) -> io::Result<Option<Index>> {
+    /// Reads the last end mark. Zeros may follow it, and it may end in some itself, so there may seem
+    /// to be several.
+    fn read_indexes(&mut self) -> io::Result<Vec<Index>> {
+        /// All of its checksum, and all but one byte of its length.
+        const MOST_ZEROS: u64 = 7;
+        const BLOCK: usize = 4096;
+
+        let (mut block, mut end) = ([0; BLOCK], self.length());
+        // Most data does not end in zeros, so little is read at first.
+        let mut size = TRAILER_SIZE as u64;
+        while end > 0 {
+            let block = &mut block[..size.min(end) as usize];
+            end -= block.len() as u64;
+            self.seek(end)?;
+            self.reader.read_exact(block)?;
+            if let Some(last) = block.iter().rposition(|&byte| byte != 0) {
+                end += last as u64 + 1;
+                break;
+            }
+            size = BLOCK as u64;
+        }
+        let ends = end..=self.length().min(end + MOST_ZEROS);
+        ends.filter_map(|end| self.read_index(end).transpose()).collect()
+    }
+
+    /// Reads the bytes before `end`, if they look like an end mark.
+    fn read_index(&mut self, end: u64) -> io::Result<Option<Index>> {
         /// Bytes that are no end mark may claim any length. Past this one, the chunks are walked.
         const LONGEST: u64 = 1 << 24;
 
         let mut words = [[0; 4]; TRAILER_SIZE / 4];
-        let Some(trailer) = self.length().checked_sub(TRAILER_SIZE as u64) else { return Ok(None) };
+        let Some(trailer) = end.checked_sub(TRAILER_SIZE as u64) else { return Ok(None) };
         self.seek(trailer)?;
         self.reader.read_exact(words.as_flattened_mut())?;
         let [digest, length, checksum] = words;

@@ -24,7 +24,7 @@ pub(crate) use extent::Extent;
 pub use header::Element;
 pub(crate) use header::{Content, Header};
 pub(crate) use ledger::{Ledger, framing_bound};
-use location::ChunkLocation;
+pub(crate) use location::ChunkLocation;
 pub(crate) use map::ChunkMap;
 pub(crate) use record::Record;
 pub(crate) use walker::Walker;
@@ -77,6 +77,21 @@ impl<R: io::Read> CountingReader<'_, R> {
 
     fn byte(&mut self) -> Result<u8> {
         self.next()?.ok_or(Error::Truncated { offset: self.offset, intact: self.intact })
+    }
+
+    /// Reads to the end of the data, and says whether all that was left is zeros.
+    fn is_all_zeros(&mut self) -> Result<bool> {
+        let mut block = [0; 4096];
+        loop {
+            match self.reader.read(&mut block) {
+                Ok(0) => return Ok(true),
+                Ok(length) if block[..length].iter().any(|&byte| byte != 0) => return Ok(false),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                    return Err(error.into());
+                }
+                _ => {}
+            }
+        }
     }
 
     fn word(&mut self) -> Result<u32> {

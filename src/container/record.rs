@@ -3,6 +3,8 @@
 use std::io::Read;
 use std::ops::Range;
 
+use crc32fast::Hasher;
+
 use super::{ChunkLocation, Element, Extent};
 use crate::integer::with_integer;
 use crate::text::integers::{DecodeCost, Table};
@@ -81,6 +83,21 @@ impl Record {
             return Err(self.location.damaged("fails its checksum"));
         }
         Ok(())
+    }
+
+    /// Whether a body would pass its checksum with another value in one of these bytes, which are
+    /// among its first.
+    pub(crate) fn is_mended_by_one_byte(&self, body: &[u8], mut bytes: Range<usize>) -> bool {
+        let (head, tail) = body.split_at(bytes.end);
+        let mut of_tail = Hasher::new();
+        of_tail.update(tail);
+        let mends = |at: usize, byte: u8| {
+            let mut all = Hasher::new();
+            [&head[..at], &[byte], &head[at + 1..]].iter().for_each(|part| all.update(part));
+            all.combine(&of_tail);
+            self.location.checksum(self.extent, all.finalize()) == self.checksum
+        };
+        bytes.any(|at| (0..=u8::MAX).any(|byte| mends(at, byte)))
     }
 
     /// Fails if the chunk is of an array that does not decode as the type asked for.

@@ -1,4 +1,4 @@
-//! Any file of integers into frames: first what it is, then its values.
+//! Any file into frames: first what it is, then its values.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -103,7 +103,8 @@ pub struct Report {
 ///
 /// # Errors
 ///
-/// If the input is not what `input_options` says or holds more than integers, or reading or writing fails.
+/// If the input is not what `input_options` says, or reading or writing fails. If a text holds more
+/// than integers, and is to be read [`strict`](InputOptions::strict)ly.
 /// If the options cannot be obeyed: a text takes no chunk length, and a shape has to fit the values.
 pub fn compress(
     input: &mut Input,

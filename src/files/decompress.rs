@@ -4,10 +4,11 @@ use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use super::render::{Job, Target};
-use super::{Array, Column, InputFormat, OutputFormat, column};
+use super::ruler::{Fetched, Unit};
+use super::{Array, Column, InputFormat, OutputFormat, column, excerpt};
 use crate::container::{ChunkMap, Content, Element, Record, Walker};
 use crate::message::{Field, Message};
-use crate::stream::{Input, Pipeline, Selection};
+use crate::stream::{Input, Piece, Pipeline, Selection};
 use crate::{Error, NumberType, Result};
 
 /// What to make of compressed data. By default, it is the original file.
@@ -16,7 +17,8 @@ use crate::{Error, NumberType, Result};
 pub struct OutputOptions {
     /// Write only the values, as this kind of file.
     pub format: Option<OutputFormat>,
-    /// Write only these values, by default as the kind of file that they came from.
+    /// Write only these values, by default as the kind of file that they came from. On its own, it
+    /// selects the lines of a text that holds more than integers, and the bytes of an archive.
     pub selection: Option<Selection>,
     /// The type and byte order of raw or `.npy` output. An array's values keep their type. Those
     /// of a text take any that holds them, by default `i64`.
@@ -42,14 +44,43 @@ pub fn decompress(
     options: &OutputOptions,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
+    decompress_noting(input, options, out, &mut Unit::Values)
+}
+
+/// [`decompress`], which also notes in `unit` if it meets a chunk that has no values.
+///
+/// # Errors
+///
+/// As for that function.
+pub fn decompress_noting(
+    input: &mut Input,
+    options: &OutputOptions,
+    out: &mut (dyn Write + Send),
+    unit: &mut Unit,
+) -> Result<u64> {
     options.check()?;
     if let Some(column) = &options.column {
         return column::decompress(input, column, options, out);
     }
     let pipeline = input.pipeline();
-    let mut finder =
-        ChunkFinder { input, options, walker: Walker::default(), target: None, seen: 0 };
-    pipeline.run_sized(Job::memory, |job| finder.fill(job), Job::render, |job| job.write(out))?;
+    let walker = Walker::default();
+    let mut finder = ChunkFinder { input, options, walker, target: None, seen: 0, first: None };
+    pipeline.run_sized(
+        Job::memory,
+        |job| finder.fill(job),
+        Job::render,
+        |job| {
+            if *unit == Unit::Values && job.record.location.element.is_none() {
+                *unit = Unit::of_chunk(&job.record, &job.body);
+            }
+            job.write(out)
+        },
+    )?;
+    if let Some((record, body)) = &finder.first {
+        *unit = Unit::of_chunk(record, body);
+        let selection = options.selection.unwrap_or_default();
+        return excerpt::write(*unit, selection, &mut |body| finder.next_of_text(body), out);
+    }
 
     let Range { start, end } = options.selection.unwrap_or_default().within(finder.seen);
     if end > finder.seen {
@@ -67,6 +98,8 @@ struct ChunkFinder<'w, 'a> {
     target: Option<Target>,
     /// How many values the chunks so far hold.
     seen: u64,
+    /// The first chunk, if it shows that the selection is not of values.
+    first: Option<(Record, Vec<u8>)>,
 }
 
 impl<'a> ChunkFinder<'_, 'a> {
@@ -77,6 +110,13 @@ impl<'a> ChunkFinder<'_, 'a> {
             let Some(record) = self.walker.next(&mut self.input.reader())? else { break };
             self.input.take(record.extent.length, &mut job.body)?;
             record.check_length(job.body.len())?;
+            if self.target.is_none()
+                && self.options.may_select_text()
+                && Unit::of_chunk(&record, &job.body) != Unit::Values
+            {
+                self.first = Some((record, job.body.to_vec()));
+                break;
+            }
             self.seen = record.positions().end;
 
             let (content, count) =
@@ -103,6 +143,18 @@ impl<'a> ChunkFinder<'_, 'a> {
         }
         Ok(false)
     }
+
+    fn next_of_text(&mut self, body: &mut Vec<u8>) -> Result<Option<Fetched>> {
+        if let Some((record, first)) = self.first.take() {
+            *body = first;
+            return Ok(Some(Fetched::new(record, body)));
+        }
+        let Some(record) = self.walker.next(&mut self.input.reader())? else { return Ok(None) };
+        let mut piece = Piece::default();
+        self.input.take(record.extent.length, &mut piece)?;
+        piece[..].clone_into(body);
+        Ok(Some(Fetched::new(record, body)))
+    }
 }
 
 /// Writes the values of data that can be read at random, and returns how many there were. Without a
@@ -126,6 +178,16 @@ pub fn decompress_seeking(
         return decompress(&mut Input::from_reader(file), options, out);
     }
     let mut map = ChunkMap::new(file)?;
+    if options.may_select_text()
+        && let unit @ (Unit::Lines | Unit::Bytes) = Unit::of(&mut map)?
+    {
+        let mut numbers = map.chunks();
+        let next = &mut |body: &mut Vec<u8>| match numbers.next() {
+            Some(number) => Fetched::from_map(&mut map, number, body).map(Some),
+            None => map.count().map(|_| None),
+        };
+        return excerpt::write(unit, options.selection.unwrap_or_default(), next, out);
+    }
     let range = match options.selection.unwrap_or_default() {
         Selection { start, end: Some(end) } => start..end,
         open => open.within(map.count()?),
@@ -171,6 +233,11 @@ impl OutputOptions {
 
     fn is_original(&self) -> bool {
         self.format.is_none() && self.selection.is_none() && self.column.is_none()
+    }
+
+    /// Whether there is a selection, and nothing else that asks for values.
+    fn may_select_text(&self) -> bool {
+        self.selection.is_some() && self.format.is_none() && !self.skip_gaps
     }
 
     pub(super) fn is_binary(&self) -> bool {

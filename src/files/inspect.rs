@@ -1,5 +1,6 @@
 //! What compressed data holds, and how each chunk was coded.
 
+use super::ruler::Unit;
 use super::{Array, InputFormat};
 use crate::chunk::{Description, Fault, StreamSummary, Words};
 use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
@@ -128,11 +129,17 @@ pub fn inspect(input: &mut Input) -> Result<Summary> {
 pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summary> {
     let (mut walker, mut body) = (Walker::default(), Piece::default());
     let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
+    let mut counts_bytes = None;
     while let Some(record) = { walker.next(&mut input.reader())? } {
         let Record { location, extent, .. } = record;
         input.take(extent.length, &mut body)?;
         record.verify(&body)?;
-        summary.values = record.positions().end;
+        // The values of an archive are its bytes, as for a range.
+        let counts_bytes =
+            *counts_bytes.get_or_insert(Unit::of_chunk(&record, &body) == Unit::Bytes);
+        let table = if counts_bytes { record.table_body(&body)? } else { None };
+        let values = table.map_or(extent.count, |table| table.length);
+        summary.values += values as u64;
         if location.chunks_in_frame == 0 {
             if summary.frames.is_empty() {
                 first = walker.content().cloned();
@@ -156,7 +163,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         if extent != Extent::EMPTY {
             let Description { transform, codes, streams, words } =
                 describe(&record, &body, penalty).map_err(|fault| location.error(fault))?;
-            let (offset, values, bytes) = (location.offset, extent.count, extent.size());
+            let (offset, bytes) = (location.offset, extent.size());
             summary.chunks.push(ChunkSummary {
                 offset,
                 values,

@@ -29,14 +29,17 @@ mod array;
 pub(crate) mod bytes;
 mod column;
 pub(crate) mod compress;
-mod decompress;
+pub(crate) mod decompress;
 mod detect;
 mod element;
+mod excerpt;
 mod format;
 pub(crate) mod inspect;
+pub(crate) mod intact;
 pub(crate) mod meter;
 mod npy;
 mod render;
+pub(crate) mod ruler;
 mod text;
 
 pub use compress::{InputOptions, Report, compress};

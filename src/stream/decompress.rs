@@ -150,7 +150,7 @@ fn decode_chunks<S: Send>(
     let pipeline = admitted.or_else(|error| unless_damaged(&chunks, error))?;
     let jobs = share_out(&chunks, buffer, slots_per_value);
     pipeline.for_each(jobs, |(FoundChunk { record, body }, slots)| {
-        let copy = packed.shared.then(|| snapshot(&[], body));
+        let copy = packed.shared.then(|| snapshot(&[], body[..].into()));
         let body = copy.as_deref().unwrap_or(body);
         record.verify(body).and_then(|()| decode(record, body, slots))
     })?;

@@ -1,7 +1,6 @@
 //! The bytes of a file, cut into pieces without regard to whether they are mapped or read.
 
 use std::cell::OnceCell;
-use std::hint::black_box;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,7 +10,7 @@ use std::{fmt, mem};
 
 use super::piece::{Bytes, Piece};
 use super::pipe::Stop;
-use super::{Pipeline, lock, pipe};
+use super::{Pipeline, SharedBytes, lock, pipe};
 
 /// The bytes of a file to compress or decompress: in memory, or from a reader or a pipe.
 pub struct Input<'a> {
@@ -34,7 +33,7 @@ enum Origin<'a> {
     /// at, and else into the piece that takes it.
     Shared {
         seen: Vec<u8>,
-        unseen: &'a [u8],
+        unseen: SharedBytes<'a>,
     },
     Reader(Lookahead<'a>),
 }
@@ -61,18 +60,28 @@ impl fmt::Debug for Input<'_> {
     }
 }
 
+/// Every byte of the result is one that the memory held at some time.
+#[doc(hidden)]
+impl<'a> From<SharedBytes<'a>> for Input<'a> {
+    fn from(unseen: SharedBytes<'a>) -> Self {
+        Self::new(Origin::Shared { seen: Vec::new(), unseen }, None)
+    }
+}
+
 impl<'a> Input<'a> {
     /// Bytes in memory, which are never copied.
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
         Self::new(Origin::Memory(bytes), None)
     }
 
-    /// Bytes in memory that another thread or process may write to, such as a mapped file.
+    /// Bytes in memory that are each read once, into a copy from which all the work is done.
     ///
-    /// Each is read once, into a copy from which all the work is done. So every byte of the result
-    /// is one that the memory held at some time, and what is decoded is what was checksummed.
+    /// This limits the harm if another process writes to a mapped file: what is decoded is what was
+    /// checksummed. But a slice whose bytes change is undefined behaviour in Rust, and a file that
+    /// shrinks under its map raises SIGBUS. Use [`from_reader`](Self::from_reader) for a file that
+    /// may change.
     pub fn from_shared(bytes: &'a [u8]) -> Self {
-        Self::new(Origin::Shared { seen: Vec::new(), unseen: bytes }, None)
+        SharedBytes::from(bytes).into()
     }
 
     /// A reader that does not keep its caller waiting, such as a regular file.
@@ -84,8 +93,8 @@ impl<'a> Input<'a> {
     ///
     /// A thread of its own reads ahead, or the caller's if none can be started.
     pub fn from_pipe(pipe: impl Read + Send + 'static, delay: Option<Duration>) -> Self {
-        let stop = Stop::default();
-        let reader = Lookahead::new(pipe::open(pipe, delay, stop.clone()));
+        let (reader, stop) = pipe::open(pipe, delay);
+        let reader = Lookahead::new(reader);
         Self { live: delay.is_some(), ..Self::new(Origin::Reader(reader), Some(stop)) }
     }
 
@@ -127,12 +136,11 @@ impl<'a> Input<'a> {
         let (bytes, stalled) = match &mut self.origin {
             Origin::Memory(bytes) => (*bytes, false),
             Origin::Shared { seen, unseen } => {
-                let more;
-                (more, *unseen) =
-                    unseen.split_at(length.saturating_sub(seen.len()).min(unseen.len()));
-                seen.extend_from_slice(more);
-                // As in `snapshot`, the copy must not be optimised away.
-                (black_box(&seen[..]), false)
+                let (start, more) =
+                    (seen.len(), unseen.split_off(length.saturating_sub(seen.len())));
+                seen.resize(start + more.len(), 0);
+                more.copy_to(&mut seen[start..]);
+                (&seen[..], false)
             }
             Origin::Reader(ahead) => {
                 while ahead.unread.len() < length && ahead.flow == Flow::Flowing {
@@ -199,8 +207,7 @@ impl<'a> Input<'a> {
             Origin::Shared { seen, unseen } => {
                 piece.buffer.clear();
                 piece.buffer.extend(seen.drain(..length.min(seen.len())));
-                let rest;
-                (rest, *unseen) = unseen.split_at(length - piece.buffer.len());
+                let rest = unseen.split_off(length - piece.buffer.len());
                 piece.bytes = Bytes::Shared { rest, copy: OnceCell::new() };
             }
             Origin::Reader(ahead) => ahead.hand_over(length, piece),

@@ -16,6 +16,7 @@ mod pipeline;
 mod ranges;
 mod seek;
 mod selection;
+mod shared;
 mod writer;
 
 pub(crate) use batches::{BatchEncoder, Bytes};
@@ -35,6 +36,7 @@ pub use pipeline::threads::{release_scratch, set_max_threads, with_max_threads};
 pub use ranges::RangeReader;
 pub use seek::SeekReader;
 pub use selection::Selection;
+pub use shared::SharedBytes;
 pub(crate) use writer::FrameWriter;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

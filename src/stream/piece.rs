@@ -1,9 +1,9 @@
 //! Bytes taken from an input, for a worker.
 
 use std::cell::OnceCell;
-use std::hint::black_box;
 use std::ops::{Deref, Range};
 
+use super::SharedBytes;
 use crate::kernel::Scratch;
 
 /// Bytes taken from an input. A piece serves again and again, for the sake of its buffer.
@@ -23,7 +23,7 @@ pub(super) enum Bytes<'a> {
     /// The whole buffer, and then memory that may change. They are copied when they are first
     /// looked at, and so by the worker whose cache they are wanted in.
     Shared {
-        rest: &'a [u8],
+        rest: SharedBytes<'a>,
         copy: OnceCell<Scratch<u8>>,
     },
 }
@@ -62,24 +62,16 @@ impl Deref for Piece<'_> {
         match &self.bytes {
             Bytes::Borrowed(bytes) => bytes,
             Bytes::Buffered(range) => &self.buffer[range.clone()],
-            Bytes::Shared { rest, copy } => copy.get_or_init(|| snapshot(&self.buffer, rest)),
+            Bytes::Shared { rest, copy } => copy.get_or_init(|| snapshot(&self.buffer, *rest)),
         }
     }
 }
 
 /// A copy of `head` and then of `shared`, which someone else may be writing to.
-pub(super) fn snapshot(head: &[u8], shared: &[u8]) -> Scratch<u8> {
-    /// How many bytes are copied at a time. On an AMD EPYC, glibc takes a slower way for a block as
-    /// large as the second cache: copying, checking and decoding a mapped chunk of 1 MiB of noise
-    /// was a fifth faster in such steps. It is a multiple of every value's size, so none is torn.
-    const STEP: usize = 128 << 10;
-
+pub(super) fn snapshot(head: &[u8], shared: SharedBytes) -> Scratch<u8> {
     let mut copy = Scratch::new(head.len() + shared.len());
     let (front, back) = copy.split_at_mut(head.len());
     front.copy_from_slice(head);
-    for (to, from) in back.chunks_mut(STEP).zip(shared.chunks(STEP)) {
-        to.copy_from_slice(from);
-    }
-    // The compiler takes a slice to be constant, and could otherwise read it in place of the copy.
-    black_box(copy)
+    shared.copy_to(back);
+    copy
 }

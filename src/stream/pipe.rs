@@ -1,11 +1,12 @@
 //! A pipe, read by a thread of its own, so that waiting for it can be cut short.
 
-use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::{mem, panic, thread};
+
+use crossbeam_channel::{Receiver, Sender, at, bounded, never, select_biased};
 
 use super::lock;
 
@@ -22,37 +23,14 @@ struct Block {
     unread: Range<usize>,
 }
 
-/// The blocks on their way between the pipe's thread and its reader.
-#[derive(Default)]
-struct Exchange {
-    state: Mutex<State>,
-    changed: Condvar,
-}
-
-#[derive(Default)]
-struct State {
-    filled: VecDeque<io::Result<Block>>,
-    spares: Vec<Vec<u8>>,
-    /// Whether no more blocks will be filled.
-    ended: bool,
-    /// Whether no more blocks are wanted.
-    stopped: bool,
-}
-
-impl Exchange {
-    fn update(&self, change: impl FnOnce(&mut State)) {
-        change(&mut lock(&self.state));
-        self.changed.notify_all();
-    }
-}
-
 /// Lets a run that has failed wake the thread that waits for its pipe.
-#[derive(Clone, Default)]
-pub(super) struct Stop(Arc<Exchange>);
+#[derive(Clone)]
+pub(super) struct Stop(Sender<()>);
 
 impl Stop {
     pub(super) fn raise(&self) {
-        self.0.update(|state| state.stopped = true);
+        // If that fails, it has been raised already, or nobody reads any more.
+        let _ = self.0.try_send(());
     }
 }
 
@@ -60,18 +38,22 @@ impl Stop {
 pub(super) fn open<R: Read + Send + 'static>(
     pipe: R,
     delay: Option<Duration>,
-    Stop(exchange): Stop,
-) -> Box<dyn Read + Send> {
-    lock(&exchange.state).spares = vec![Vec::new(); BLOCKS - 1];
+) -> (Box<dyn Read + Send>, Stop) {
+    let ((stop, stopped), (give_back, spares), (pass_on, filled)) =
+        (bounded(1), bounded(BLOCKS), bounded(BLOCKS));
     // The thread only shares the pipe, so that it is not lost with one that cannot start.
     let pipe = Arc::new(Mutex::new(pipe));
-    let (its_pipe, its_exchange) = (Arc::clone(&pipe), Arc::clone(&exchange));
-    let read_ahead = move || fill_blocks(&mut *lock(&its_pipe), &its_exchange);
+    let its_pipe = Arc::clone(&pipe);
+    let read_ahead = move || fill_blocks(&mut *lock(&its_pipe), &spares, &pass_on);
     // Nobody joins the thread: it may be in a read that never returns.
-    match thread::Builder::new().spawn(read_ahead) {
-        Ok(_) => Box::new(ReadAhead { exchange, block: Block::default(), delay, deadline: None }),
+    let reader: Box<dyn Read + Send> = match thread::Builder::new().spawn(read_ahead) {
+        Ok(_) => {
+            let block = Block::default();
+            Box::new(ReadAhead { filled, give_back, stopped, block, delay, deadline: None })
+        }
         Err(_) => Box::new(Direct { pipe, live: delay.is_some(), has_given: false }),
-    }
+    };
+    (reader, Stop(stop))
 }
 
 /// A pipe that is read on the calling thread. Any read may then wait for ever, so a live one stalls
@@ -95,7 +77,9 @@ impl<R: Read> Read for Direct<R> {
 
 /// A pipe that a thread reads ahead. It fails once its [`Stop`] is raised.
 struct ReadAhead {
-    exchange: Arc<Exchange>,
+    filled: Receiver<io::Result<Block>>,
+    give_back: Sender<Vec<u8>>,
+    stopped: Receiver<()>,
     block: Block,
     delay: Option<Duration>,
     /// When the first byte since the last stall will have waited for `delay`.
@@ -105,26 +89,18 @@ struct ReadAhead {
 impl ReadAhead {
     /// Waits for the next block, up to the deadline. There is none at the end of the pipe.
     fn next_block(&mut self) -> io::Result<Option<Block>> {
-        let Exchange { state, changed } = &*self.exchange;
-        let is_idle = |state: &mut State| state.filled.is_empty() && !state.ended && !state.stopped;
-        let mut state = match self.deadline {
-            None => {
-                changed.wait_while(lock(state), is_idle).unwrap_or_else(PoisonError::into_inner)
+        select_biased! {
+            recv(self.stopped) -> _ => {
+                // A channel without a sender is always ready, so later calls fail too.
+                self.stopped = bounded(0).1;
+                Err(io::Error::other("the run has failed"))
             }
-            Some(deadline) => {
-                let left = deadline.saturating_duration_since(Instant::now());
-                let woken = changed.wait_timeout_while(lock(state), left, is_idle);
-                woken.unwrap_or_else(PoisonError::into_inner).0
+            recv(self.filled) -> block => block.ok().transpose(),
+            recv(self.deadline.map_or_else(never, at)) -> _ => {
+                self.deadline = None;
+                Err(ErrorKind::WouldBlock.into())
             }
-        };
-        if state.stopped {
-            return Err(io::Error::other("the run has failed"));
         }
-        if is_idle(&mut state) {
-            self.deadline = None;
-            return Err(ErrorKind::WouldBlock.into());
-        }
-        state.filled.pop_front().transpose()
     }
 }
 
@@ -133,7 +109,8 @@ impl Read for ReadAhead {
         if self.block.unread.is_empty() {
             let Some(next) = self.next_block()? else { return Ok(0) };
             let spare = mem::replace(&mut self.block, next).bytes;
-            self.exchange.update(|state| state.spares.push(spare));
+            // The thread has ended if the pipe has.
+            let _ = self.give_back.send(spare);
             self.deadline = self.deadline.or_else(|| Instant::now().checked_add(self.delay?));
         }
         let Block { bytes, unread } = &mut self.block;
@@ -143,33 +120,24 @@ impl Read for ReadAhead {
     }
 }
 
-impl Drop for ReadAhead {
-    fn drop(&mut self) {
-        self.exchange.update(|state| state.stopped = true);
-    }
-}
-
-/// Fills blocks until the pipe ends or fails, or no more are wanted.
-fn fill_blocks(pipe: &mut dyn Read, exchange: &Exchange) {
-    let next_spare = || {
-        let is_idle = |state: &mut State| state.spares.is_empty() && !state.stopped;
-        let woken = exchange.changed.wait_while(lock(&exchange.state), is_idle);
-        let mut state = woken.unwrap_or_else(PoisonError::into_inner);
-        state.spares.pop().filter(|_| !state.stopped)
-    };
-    while let Some(mut bytes) = next_spare() {
+/// Fills blocks until the pipe ends or fails, or its reader is dropped.
+fn fill_blocks(
+    pipe: &mut dyn Read,
+    spares: &Receiver<Vec<u8>>,
+    filled: &Sender<io::Result<Block>>,
+) {
+    // The reader starts with one block of its own.
+    for mut bytes in vec![Vec::new(); BLOCKS - 1].into_iter().chain(spares) {
         bytes.resize(BLOCK_SIZE, 0);
         // A panic must look neither like the end of the pipe, nor like a pipe that is silent.
         let read = panic::AssertUnwindSafe(|| read_patiently(pipe, &mut bytes));
         let read = panic::catch_unwind(read)
             .unwrap_or_else(|_| Err(io::Error::other("the reader panicked")));
-        let is_last = !matches!(read, Ok(1..));
-        let block = read.map(|length| (length > 0).then_some(Block { bytes, unread: 0..length }));
-        exchange.update(|state| {
-            state.filled.extend(block.transpose());
-            state.ended = is_last;
-        });
-        if is_last {
+        let (is_last, block) = match read {
+            Ok(0) => return,
+            read => (read.is_err(), read.map(|length| Block { bytes, unread: 0..length })),
+        };
+        if filled.send(block).is_err() || is_last {
             return;
         }
     }

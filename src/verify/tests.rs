@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::{Fallbacks, for_storage, verifies};
 use crate::files::{self, Array, Input, InputFormat, InputOptions, OutputOptions};
-use crate::{Error, IntegerType, Level, NumberType, Options, Result, internal, with_max_threads};
+use crate::{Error, Level, NumberType, Options, Result, internal, with_max_threads};
 
 thread_local! {
     /// Bit *k* says whether to spoil the body that comes after *k* others.
@@ -33,7 +33,8 @@ fn samples() -> Vec<(Vec<u8>, InputOptions, u32)> {
     one_column.column = "1".parse().ok();
     let mut archive = text(|value| format!("{value:x} "));
     archive[257..265].copy_from_slice(b"ustar\x0000");
-    let mut npy = Array::new(IntegerType::U8.into(), &[1]).header();
+    let one_byte = Array::new(NumberType::U8.into(), &[1]).compress(&[7], &Options::default());
+    let mut npy = unpack(&one_byte.unwrap()).unwrap();
     npy.extend(&archive);
     let hundredths = walk.iter().flat_map(|&value| (value as f64 / 100.0).to_le_bytes());
     vec![

@@ -4,13 +4,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use intpress::Error;
 use intpress::files::{Column, Element, OutputOptions, Selection};
+use intpress::internal::{self, Unit};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Conversion};
 use crate::flags::Format;
 use crate::messages;
+use crate::salvage::{self, Evidence};
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 use crate::system::pipes::{self, Blocking};
@@ -33,6 +34,9 @@ pub struct Arguments {
     #[arg(long, value_enum, value_name = "FORMAT", help_heading = "Values")]
     to: Option<Format>,
     /// Write only the values from A up to but without B, counted from 0; either may be left out
+    ///
+    /// Without --to, it counts the lines of a text that holds more than integers, and the bytes of
+    /// an archive. Damage outside the range does not matter.
     #[arg(long, value_name = "A..B", help_heading = "Values")]
     range: Option<Selection>,
     /// Write only this column of a text, by name or by number from 1; as text, unless --to says otherwise
@@ -101,7 +105,9 @@ impl Conversion for Arguments {
         let needs_count =
             self.to == Some(Format::Npy) || (self.to == Some(Format::Raw) && self.column.is_some());
         let values = if source.metadata.is_file() && (needs_count || self.range.is_some()) {
-            intpress::files::decompress_seeking(&source.file, &writing, sink)?
+            let evidence = Evidence::File(source, (&source.file).stream_position()?);
+            intpress::files::decompress_seeking(&source.file, &writing, sink)
+                .map_err(|error| salvage::advise(error, &writing, &evidence))?
         } else if needs_count {
             // An .npy header holds the count, which is known only at the end of a pipe.
             intpress::files::decompress_seeking(spool(source)?, &writing, sink)?
@@ -142,18 +148,10 @@ pub fn stream(
     writing: &OutputOptions,
     out: &mut (dyn io::Write + Send),
 ) -> Outcome<u64> {
-    let (result, _) =
-        source.read(access, |input| Ok(intpress::files::decompress(input, writing, out)))?;
-    result.map_err(|error| match error {
-        _ if writing.selection.is_some() || writing.column.is_some() => error.into(),
-        Error::Damaged { intact: intact @ 1.., .. } => {
-            Failure::new(format!("{error}; values 0..{intact} can be read with --range"))
-        }
-        // A live log whose writer was killed, or is still running, ends like this.
-        Error::Truncated { intact: intact @ 1.., .. } => Failure::new(format!(
-            "{error}; values 0..{intact} can be read with --range, \
-             and `decompress -c` writes the original as far as it goes"
-        )),
-        error => error.into(),
-    })
+    let start = source.metadata.is_file().then(|| (&source.file).stream_position()).transpose()?;
+    let mut unit = Unit::Values;
+    let (result, _) = source
+        .read(access, |input| Ok(internal::decompress_noting(input, writing, out, &mut unit)))?;
+    let evidence = start.map_or(Evidence::Pipe(unit), |start| Evidence::File(source, start));
+    result.map_err(|error| salvage::advise(error, writing, &evidence))
 }

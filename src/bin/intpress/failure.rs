@@ -1,12 +1,13 @@
 //! How a command ends badly: its message, and its exit status.
 
 use std::error::Error;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use crate::flags;
 use crate::system::pipes::Blocking;
+use crate::{flags, messages};
 
 /// What a command, or a step of one, comes to.
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -31,6 +32,20 @@ impl Failure {
 
     pub fn usage(message: impl Display) -> Self {
         Self::Usage(message.to_string())
+    }
+
+    /// Lets clap print its help or its error and exit, unless it would echo a control character.
+    pub fn of_arguments(error: clap::Error) -> Self {
+        let is_plain = |word: OsString| !word.to_string_lossy().contains(char::is_control);
+        if !error.use_stderr() || std::env::args_os().all(is_plain) {
+            error.exit();
+        }
+        // Its own rendering cannot tell the user's escape sequences from its colours.
+        let details = error.context().map(|(_, value)| value.to_string()).take(2);
+        let cause = error.source().map(ToString::to_string);
+        let parts =
+            Vec::from_iter([error.kind().to_string()].into_iter().chain(details).chain(cause));
+        Self::Usage(parts.join(": "))
     }
 
     /// Puts the name of a file before the message.
@@ -72,5 +87,6 @@ impl<E: Error + 'static> From<E> for Failure {
 
 /// Prints a message on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn say(message: impl Display) {
-    let _ = Blocking(io::stderr().lock()).write_all(format!("intpress: {message}\n").as_bytes());
+    let line = format!("intpress: {}\n", messages::escaped(message));
+    let _ = Blocking(io::stderr().lock()).write_all(line.as_bytes());
 }

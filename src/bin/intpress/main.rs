@@ -15,6 +15,7 @@ mod live;
 mod manual;
 mod messages;
 mod reading;
+mod salvage;
 mod saving;
 mod sink;
 mod source;
@@ -28,7 +29,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, value_parser};
 
-use failure::Outcome;
+use failure::{Failure, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,7 +73,8 @@ enum Command {
 }
 
 fn run() -> Outcome {
-    let matches = Arguments::command().get_matches_from(system::process::arguments());
+    let matches = Arguments::command().try_get_matches_from(system::process::arguments());
+    let matches = matches.map_err(Failure::of_arguments)?;
     filter::refuse_flags_before_command(&matches)?;
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     system::process::prepare();

@@ -95,6 +95,18 @@ impl Progress {
     }
 }
 
+/// A user's text, with the characters escaped that would steer a terminal or break an SVG.
+pub fn escaped(text: impl Display) -> String {
+    let mut escaped = String::new();
+    for character in text.to_string().chars() {
+        match character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
+            true => escaped.extend(character.escape_default()),
+            false => escaped.push(character),
+        }
+    }
+    escaped
+}
+
 /// A count of values, in words.
 pub fn values(count: u64) -> String {
     format!("{count} value{}", if count == 1 { "" } else { "s" })

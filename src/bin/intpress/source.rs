@@ -40,7 +40,7 @@ pub fn is_dash(path: &Path) -> bool {
 
 /// What messages call a FILE argument.
 pub fn name_of(path: &Path) -> String {
-    if is_dash(path) { "standard input".into() } else { path.display().to_string() }
+    if is_dash(path) { "standard input".into() } else { messages::escaped(path.display()) }
 }
 
 impl Source {
@@ -87,7 +87,7 @@ impl Source {
         let mapping = mappable.then(|| Mapping::new(&self.file)).flatten();
 
         let input = match &mapping {
-            Some(mapping) => Input::from_shared(mapping.bytes()),
+            Some(mapping) => mapping.bytes().into(),
             None => self.unmapped(access.flush_after)?,
         };
         let mut release = mapping.as_ref().map(Mapping::releaser);

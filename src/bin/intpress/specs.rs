@@ -6,6 +6,8 @@ use std::sync::Arc;
 use intpress::design::{Design, Weights};
 use intpress::{Code, CodeChoice, Codebook};
 
+use crate::messages;
+
 /// A named or a saved code.
 #[derive(Clone)]
 pub struct OneCode {
@@ -20,7 +22,9 @@ impl OneCode {
     pub fn with_buckets(spec: &str) -> Result<Self, String> {
         match spec.parse::<CodeChoice>().map_err(|error| error.to_string())? {
             CodeChoice::Fixed(code) => Ok(code.into()),
-            CodeChoice::Saved(codebook) => Ok(Self { spec: spec.into(), named: None, codebook }),
+            CodeChoice::Saved(codebook) => {
+                Ok(Self { spec: messages::escaped(spec), named: None, codebook })
+            }
             _ => Err("give one code, such as gamma, golomb:14 or @FILE".into()),
         }
     }

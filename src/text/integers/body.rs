@@ -78,6 +78,11 @@ impl Table {
         Ok(Self { encoding, first_gap, head, layout, words })
     }
 
+    /// Whether the body of `count` values has cells without one.
+    pub(crate) fn has_gaps(body: &[u8], count: usize) -> bool {
+        BodyFields::read(body, count).is_ok_and(|fields| fields.gaps > 0)
+    }
+
     /// Says how the `count` values in a body were coded.
     pub(crate) fn describe(
         body: &[u8],

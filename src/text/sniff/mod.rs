@@ -59,7 +59,7 @@ fn line_end(text: &[u8], at: usize) -> usize {
 }
 
 /// Where the line after the one that `at` lies in starts, or else the end of the text.
-fn next_line(text: &[u8], at: usize) -> usize {
+pub(crate) fn next_line(text: &[u8], at: usize) -> usize {
     let end = line_end(text, at);
     text.len().min(end + 1 + usize::from(text[end..].starts_with(b"\r\n")))
 }

@@ -59,7 +59,7 @@ pub fn decode(file: &[u8]) -> Decoded {
     let mut input = Bytes(file);
     let mut decoded = Decoded::default();
     container::frame(&mut input, &mut decoded);
-    while !input.is_empty() {
+    while input.0.iter().any(|&byte| byte != 0) {
         decoded.seen.note("concatenated frames");
         container::frame(&mut input, &mut decoded);
     }

@@ -53,7 +53,9 @@ fn the_message_says_what_can_be_saved_and_it_can() {
     let place = format!("intpress: a.ipz: chunk 2 (byte {})", chunks[2].whole.start);
     assert_eq!(
         run.stderr,
-        format!("{place} fails its checksum; values 0..20 can be read with --range\n")
+        format!(
+            "{place} fails its checksum; values 0..20 can be read with --range, and so can 30..50\n"
+        )
     );
     assert_eq!(run.stdout, raw(&values[..20]));
     for way in ["intpress decompress a.ipz", "cat a.ipz | intpress decompress"] {

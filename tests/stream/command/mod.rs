@@ -1,3 +1,4 @@
+mod advice;
 mod arrays;
 mod changing;
 mod coding;
@@ -10,6 +11,7 @@ mod npy;
 mod pipes;
 mod resources;
 mod safety;
+mod salvage;
 mod systems;
 mod tables;
 mod terminal;

@@ -127,14 +127,17 @@ fn a_column_of_integers_is_taken_too() {
 fn integers_are_never_given_for_a_text_that_holds_more() {
     let good = lines(walk(150_000));
     let folder = packed(format!("n\n{good}1.5\n{good}"));
-    for flags in ["--to text", "--to npy", "--range 149990..150010", "--to raw --skip-gaps"] {
+    for flags in
+        ["--to text", "--to npy", "--to text --range 149990..150010", "--to raw --skip-gaps"]
+    {
         let run = folder.run(&format!("intpress decompress {flags} a.ipz -o out"));
         run.says(1, "line 150002, column 1").says(1, "--column");
     }
     // What follows such a chunk has no known position.
     let later = packed(format!("1\n2\noops\n{}", good.repeat(8)).replacen('1', &good, 1));
     for input in ["a.ipz", "< a.ipz", "- < <(cat a.ipz)"] {
-        let run = later.run(&format!("bash -c 'intpress decompress -c --range 1349000.. {input}'"));
+        let run = later
+            .run(&format!("bash -c 'intpress decompress --to text --range 1349000.. {input}'"));
         run.says(1, "line 150003, column 1");
     }
     let refusal = intpress::decompress::<i64>(&folder.read("a.ipz"));

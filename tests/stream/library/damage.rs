@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use intpress::{Error, Part, SeekReader, decompress, decompress_into, info};
+use intpress::{ByteReader, Error, Part, SeekReader, decompress, decompress_into, info};
 
 use super::drain;
 use crate::{frames, pack, pack_in_chunks, walk};
@@ -94,6 +94,26 @@ fn the_error_names_the_first_damaged_chunk() {
 fn foreign_bytes_are_reported_before_or_after_a_frame() {
     assert!(matches!(decompress::<u8>(b"plain text"), Err(Error::Foreign { offset: 0, .. })));
     let packed = pack(&[1_u8]);
-    let error = decompress::<u8>(&[&packed[..], &[0]].concat()).unwrap_err();
-    assert!(matches!(error, Error::Foreign { offset, .. } if offset == packed.len() as u64));
+    for rest in [&[1][..], &[0, 0, 1], &[&[0][..], &packed].concat()] {
+        let error = decompress::<u8>(&[&packed[..], rest].concat()).unwrap_err();
+        assert!(matches!(error, Error::Foreign { offset, .. } if offset == packed.len() as u64));
+    }
+    assert!(matches!(decompress::<u8>(&[0; 100]), Err(Error::Foreign { offset: 0, .. })));
+}
+
+#[test]
+fn every_reader_passes_over_zeros_at_the_end() {
+    for ((packed, values), zeros) in samples().into_iter().zip([1, 7, 512, 10_240]) {
+        let padded = [packed, vec![0; zeros]].concat();
+        assert_eq!(decompress::<u32>(&padded).unwrap(), values);
+        assert_eq!(info(&padded).unwrap().count, values.len() as u64);
+        let (given, end) = drain(&padded[..], 7);
+        assert!(end.is_ok() && given == values);
+        assert_eq!(
+            SeekReader::<_, u32>::new(Cursor::new(&padded)).unwrap().read(..).unwrap(),
+            values
+        );
+        let copied = std::io::copy(&mut ByteReader::new(&padded[..]), &mut std::io::sink());
+        assert_eq!(copied.unwrap(), 4 * values.len() as u64);
+    }
 }

@@ -12,6 +12,7 @@ use log::Log;
 use staging::Staging;
 
 use crate::failure::{Failure, Outcome};
+use crate::messages;
 use crate::source::Source;
 use crate::system::Readers;
 use crate::system::files::{self, Identity, Metadata};
@@ -57,7 +58,7 @@ impl Sink {
         write_mode: WriteMode,
         protected: impl Fn(Identity) -> bool,
     ) -> Outcome<Self> {
-        let name = path.map_or("standard output".into(), |path| path.display().to_string());
+        let name = path.map_or("standard output".into(), |path| messages::escaped(path.display()));
         let cannot = |error| cannot_write(&name, error);
         let stdout = pipes::duplicate(io::stdout()).map_err(cannot)?;
         let of_stdout = Metadata::of(&stdout).map_err(cannot)?;

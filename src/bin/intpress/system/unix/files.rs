@@ -91,11 +91,16 @@ pub fn copy_attributes(Metadata(from): &Metadata, to: &File) {
 
 /// Forces a file to the disk, if its file system has a way to.
 pub fn sync(file: &File) -> io::Result<()> {
-    let no_way = [libc::EINVAL, libc::ENOTSUP, libc::ENOSYS].map(Some);
-    match file.sync_all() {
-        Err(error) if no_way.contains(&error.raw_os_error()) => Ok(()),
-        result => result,
+    let is_unsupported = |error: &io::Error| {
+        let codes = [libc::EINVAL, libc::ENOTSUP, libc::ENOSYS, libc::ENOTTY];
+        codes.map(Some).contains(&error.raw_os_error())
+    };
+    let mut result = file.sync_all();
+    // On macOS that is `F_FULLFSYNC`, which some file systems lack although they have `fsync`.
+    if cfg!(target_vendor = "apple") && result.as_ref().is_err_and(is_unsupported) {
+        result = rustix::fs::fsync(file).map_err(io::Error::from);
     }
+    result.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Forces the names in a folder to the disk, if the folder can be opened and synced.

@@ -24,11 +24,11 @@ pub struct Watch(());
 impl Watch {
     /// # Safety
     ///
-    /// `map` must be the whole of a read-only map, whose readers can bear its bytes changing. It
+    /// The bytes must be the whole of a read-only map, whose readers can bear its bytes changing. It
     /// must be dropped together with the watch.
-    pub unsafe fn new(map: &[u8]) -> Self {
-        START.store(map.as_ptr().expose_provenance(), SeqCst);
-        LENGTH.store(map.len(), SeqCst);
+    pub unsafe fn new(start: *const u8, length: usize) -> Self {
+        START.store(start.expose_provenance(), SeqCst);
+        LENGTH.store(length, SeqCst);
         // SAFETY: Zeros are a valid `sigaction`, and `handle` makes only system calls.
         unsafe {
             let mut action: libc::sigaction = mem::zeroed();

@@ -4,12 +4,14 @@
 
 use std::fs::File;
 
-use memmap2::{Advice, Mmap, UncheckedAdvice};
+use intpress::internal::SharedBytes;
+use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 
 use super::lost_pages::{self, Watch};
 use super::process::address_space;
 
-pub struct Mapping(Mmap, Watch);
+/// No program can keep another from changing a file, so no slice of the map is ever made.
+pub struct Mapping(MmapRaw, Watch);
 
 impl Mapping {
     /// Pages are released this many bytes at a time, since each release interrupts every thread.
@@ -23,19 +25,16 @@ impl Mapping {
         {
             return None;
         }
-        // SAFETY: The map is only read. No program can keep another from changing a file under its
-        // map, so `Input::from_shared` reads each byte once, into a copy. Truncation raises SIGBUS,
-        // which the watch turns into an error.
-        let map = unsafe { Mmap::map(file) }.ok()?;
+        let map = MmapOptions::new().map_raw_read_only(file).ok()?;
         let _ = map.advise(Advice::Sequential);
         // SAFETY: This is the whole map, and nothing reads it once the two are being dropped.
-        let watch = unsafe { Watch::new(&map) };
+        let watch = unsafe { Watch::new(map.as_ptr(), map.len()) };
         Some(Self(map, watch))
     }
 
-    /// They may change at any time, and so are only for `Input::from_shared`.
-    pub fn bytes(&self) -> &[u8] {
-        &self.0
+    pub fn bytes(&self) -> SharedBytes<'_> {
+        // SAFETY: The map lasts as long as `self`. If the file shrinks, the watch keeps it readable.
+        unsafe { SharedBytes::new(self.0.as_ptr(), self.0.len()) }
     }
 
     /// A function to be told how many bytes are done with, which stop counting as resident.

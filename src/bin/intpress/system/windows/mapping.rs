@@ -5,6 +5,8 @@
 
 use std::fs::File;
 
+use intpress::internal::SharedBytes;
+
 /// There is no value of this type.
 pub enum Mapping {}
 
@@ -13,7 +15,7 @@ impl Mapping {
         None
     }
 
-    pub fn bytes(&self) -> &[u8] {
+    pub fn bytes(&self) -> SharedBytes<'_> {
         match *self {}
     }
 
