@@ -32,6 +32,7 @@ pub enum Field {
     Strict,
     OutputFormat,
     TextOnly,
+    Strings,
 }
 
 /// The parts of a message, for an interface that has other names for the options.
@@ -94,6 +95,7 @@ impl fmt::Display for Message {
             Field::HeaderLines => "header_lines",
             Field::Strict => "strict",
             Field::TextOnly => "text_only",
+            Field::Strings => "strings",
         };
         self.0.iter().try_for_each(|phrase| match phrase {
             Phrase::Text(text) => f.write_str(text),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::render::{Job, Target};
 use super::ruler::{Fetched, Unit};
-use super::{Array, Column, InputFormat, OutputFormat, column, excerpt};
+use super::{Array, Column, Delimiter, InputFormat, OutputFormat, column, excerpt};
 use crate::container::{ChunkMap, Content, Element, Record, Walker};
 use crate::message::{Field, Message};
 use crate::stream::{Input, Piece, Pipeline, Selection};
@@ -30,6 +30,12 @@ pub struct OutputOptions {
     pub skip_gaps: bool,
     /// Refuse to write anything but text, as is wise for a terminal.
     pub text_only: bool,
+    /// Give the cells of the `column` as the strings that they are, whatever they look like.
+    pub strings: bool,
+    /// What separates the cells that the `column` is taken from, in place of what is found.
+    pub delimiter: Option<Delimiter>,
+    /// How many lines come before the rows that the `column` is taken from, in place of what is found.
+    pub header_lines: Option<u64>,
 }
 
 /// Decompresses the input front to back, and returns how many values were written.
@@ -221,6 +227,13 @@ impl OutputOptions {
         };
         let why = if self.column.is_some() && !self.element.is_none_or(is_float_or_integer) {
             "a column is read as an integer type, f32 or f64; times get their type unasked"
+        } else if self.column.is_none()
+            && (self.strings || self.delimiter.is_some() || self.header_lines.is_some())
+        {
+            "strings, a delimiter and header lines are for a column"
+        } else if self.strings && (self.element.is_some() || self.format == Some(OutputFormat::Raw))
+        {
+            "strings have no element and no raw form"
         } else if self.element.is_some() && !self.is_binary() {
             "an element is for the raw and npy formats"
         } else if self.skip_gaps && self.is_original() {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::ruler::{Fetched, Ruler, Unit};
 use crate::stream::Selection;
-use crate::text::sniff::next_line;
+use crate::text::next_line;
 use crate::{Error, Result};
 
 /// Writes the selected part of the chunks that `next` reads, and returns how many lines or bytes

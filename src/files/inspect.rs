@@ -5,10 +5,14 @@ use super::{Array, InputFormat};
 use crate::chunk::{Description, Fault, StreamSummary, Words};
 use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
 use crate::stream::{Input, Piece};
+use crate::text::column::{Chunk, Opening};
 use crate::text::integers::Table;
-use crate::text::sniff::ColumnNames;
 use crate::text::table::{Body, ColumnKind};
 use crate::{Penalty, Result};
+
+/// Names are not looked for in a layout that a [`Limit`](crate::Limit) would count as more bytes, which may
+/// take seconds to decode.
+const MAX_LAYOUT: usize = 1 << 20;
 
 /// What compressed data holds.
 #[derive(Clone, Debug, Default)]
@@ -54,8 +58,13 @@ impl Summary {
         Some(all)
     }
 
-    /// Adds what a verified chunk of text says about the columns.
-    fn add_columns(&mut self, record: &Record, body: &[u8]) -> Result<()> {
+    /// Adds what a verified chunk of text says about the columns, whose names are in the `opening`.
+    fn add_columns(
+        &mut self,
+        record: &Record,
+        body: &[u8],
+        opening: Option<&Opening>,
+    ) -> Result<()> {
         let sizes = match record.table_body(body)? {
             Some(table) => Vec::from_iter(table.column_sizes()),
             None => {
@@ -64,9 +73,7 @@ impl Summary {
                 Vec::from_iter(lanes.into_iter().map(|bytes| (ColumnKind::Integer, bytes)))
             }
         };
-        let is_first = self.columns.is_empty() && self.chunks.is_empty();
-        let ColumnNames { names, width, .. } =
-            if is_first { ColumnNames::if_cheap(record, body)? } else { ColumnNames::default() };
+        let (names, width) = opening.map(Opening::names).unwrap_or_default();
         let count = self.columns.len().max(sizes.len()).max(width);
         self.columns.resize_with(count, ColumnSummary::default);
         for (column, name) in self.columns.iter_mut().zip(names) {
@@ -128,6 +135,7 @@ pub fn inspect(input: &mut Input) -> Result<Summary> {
 /// As for [`inspect`].
 pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summary> {
     let (mut walker, mut body) = (Walker::default(), Piece::default());
+    let mut opening = Some(Opening::default());
     let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
     let mut counts_bytes = None;
     while let Some(record) = { walker.next(&mut input.reader())? } {
@@ -157,8 +165,17 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
             });
             summary.frames.extend(array.copied().or(own));
         }
-        if location.element.is_none() && extent.count > 0 {
-            summary.add_columns(&record, &body)?;
+        if location.element.is_none() && extent != Extent::EMPTY {
+            let is_early =
+                opening.as_ref().is_some_and(|it| summary.chunks.len() < 2 && !it.has_rows());
+            opening = opening.filter(|_| is_early && record.cost(&body).layout <= MAX_LAYOUT);
+            if let Some(opening) = &mut opening {
+                let chunk = Chunk { body: &body, count: extent.count };
+                opening.push(chunk, location.sole).map_err(|fault| location.error(fault))?;
+            }
+            if extent.count > 0 {
+                summary.add_columns(&record, &body, opening.as_ref())?;
+            }
         }
         if extent != Extent::EMPTY {
             let Description { transform, codes, streams, words } =

@@ -4,8 +4,9 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 
 use crate::container::{ChunkLocation, ChunkMap, Content, Record};
-use crate::text::integers::{Encoding, FieldReader, Table, count_lines};
+use crate::text::integers::{FieldReader, Table};
 use crate::text::table::{Body, MAX_ROWS, Preface};
+use crate::text::{Encoding, count_lines};
 use crate::{Error, Result};
 
 /// What a damaged chunk counts as if nothing tells its size. No true position is so far on, so none
@@ -182,7 +183,9 @@ impl Ruler {
         let (mut text, mut integers) = (Vec::new(), Table::default());
         let printed = match (record.table_body(body)?, self.unit) {
             (Some(table), Unit::Bytes) => table.print(&mut text).map(|()| Encoding::Bytes),
-            (Some(table), _) => table.print_text(&mut text).map(|()| table.preface.encoding),
+            (Some(table), _) => {
+                table.print_text(usize::MAX, &mut text).map(|()| table.preface.encoding)
+            }
             (None, unit) => {
                 record.read_table(body, &mut integers)?;
                 match unit {

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use intpress::files::{Column, Element, OutputOptions, Selection};
+use intpress::Error;
+use intpress::files::{Column, Delimiter, Element, OutputOptions, Selection};
 use intpress::internal::{self, Unit};
 
 use crate::failure::{Failure, Outcome};
@@ -42,15 +43,41 @@ pub struct Arguments {
     /// Write only this column of a text, by name or by number from 1; as text, unless --to says otherwise
     #[arg(long, value_name = "NAME|N", help_heading = "Values")]
     column: Option<Column>,
-    /// The type of raw or npy output [default: the values' own; for a text, i64 or what suits the column]
-    #[arg(long = "type", value_name = "T", requires = "to", help_heading = "Values")]
-    element: Option<Element>,
+    /// The type of raw or npy output, or `str` for a column's cells as they are
+    /// [default: the values' own; for a text, i64 or what suits the column]
+    #[arg(long = "type", value_name = "T", help_heading = "Values")]
+    element: Option<Type>,
+    /// What separates the cells that --column is taken from: one character, `tab` or `space`
+    #[arg(long, value_name = "C", requires = "column", help_heading = "Values")]
+    delimiter: Option<Delimiter>,
+    /// How many lines come before the rows that --column is taken from
+    #[arg(long, value_name = "N", requires = "column", help_heading = "Values")]
+    header_lines: Option<u64>,
     /// Leave out the missing cells of a text, rather than stop at the first
     #[arg(long, help_heading = "Values")]
     skip_gaps: bool,
     /// Read files instead of mapping them into memory
     #[arg(long)]
     no_mmap: bool,
+}
+
+/// The value of `--type`.
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Strings,
+    Binary(Element),
+}
+
+impl std::str::FromStr for Type {
+    type Err = Error;
+
+    fn from_str(spec: &str) -> Result<Self, Error> {
+        if spec.eq_ignore_ascii_case("str") {
+            Ok(Self::Strings)
+        } else {
+            spec.parse().map(Self::Binary)
+        }
+    }
 }
 
 impl Arguments {
@@ -60,8 +87,20 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    if arguments.element.is_some() && arguments.to == Some(Format::Text) {
-        return Err(Failure::usage("--type is for --to raw and --to npy; text has no type"));
+    let misuse = match (arguments.element, arguments.to) {
+        (Some(Type::Strings), _) if arguments.column.is_none() => {
+            Some("--type str is for --column")
+        }
+        (Some(Type::Strings), Some(Format::Raw)) => {
+            Some("strings have no raw form; give --to text or npy")
+        }
+        (Some(Type::Binary(_)), None | Some(Format::Text)) => {
+            Some("--type is for --to raw and --to npy; text has no type")
+        }
+        _ => None,
+    };
+    if let Some(why) = misuse {
+        return Err(Failure::usage(why));
     }
     if arguments.skip_gaps && arguments.lossy_flag().is_none() {
         return Err(Failure::usage(
@@ -98,13 +137,19 @@ impl Conversion for Arguments {
         writing.format = self.to.map(Format::output);
         writing.selection = self.range;
         writing.column = self.column.clone();
-        writing.element = self.element;
+        (writing.delimiter, writing.header_lines) = (self.delimiter, self.header_lines);
+        match self.element {
+            Some(Type::Binary(element)) => writing.element = Some(element),
+            other => writing.strings = other.is_some(),
+        }
         writing.skip_gaps = self.skip_gaps;
         writing.text_only = sink.is_terminal() && !self.files.force;
         // The type of a column, like the count, is known only at the end.
         let needs_count =
             self.to == Some(Format::Npy) || (self.to == Some(Format::Raw) && self.column.is_some());
-        let values = if source.metadata.is_file() && (needs_count || self.range.is_some()) {
+        let values = if source.metadata.is_file()
+            && (needs_count || self.range.is_some() || self.column.is_some())
+        {
             let evidence = Evidence::File(source, (&source.file).stream_position()?);
             intpress::files::decompress_seeking(&source.file, &writing, sink)
                 .map_err(|error| salvage::advise(error, &writing, &evidence))?

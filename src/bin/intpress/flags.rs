@@ -58,6 +58,7 @@ pub fn reword(message: &Message) -> String {
         text += match field {
             Field::InputFormat => "--format",
             Field::Element => "--type",
+            Field::Strings => "--type str",
             Field::Column => "--column",
             Field::Delimiter => "--delimiter",
             Field::HeaderLines => "--header-lines",

@@ -1,23 +1,19 @@
-//! One column of a compressed text, as text or as binary values.
-//!
-//! Workers decode each chunk's cells. They are then read as values in order, since what one cell
-//! shows, such as a decimal comma, settles how later ones are meant.
+//! One column of a compressed text, as text or as binary values. [`crate::text::column`] says what
+//! its cells are and what they mean; here they are read from frames and written to a file.
 
 mod source;
-mod survey;
+mod target;
 mod writer;
 
 use std::io::{Read, Seek, SeekFrom, Write};
 
-use super::{Column, Message};
-use super::{OutputFormat, OutputOptions};
+use super::{Column, Message, OutputFormat, OutputOptions};
 use crate::Result;
 use crate::stream::Input;
-use survey::Survey;
+use source::Source;
 use writer::Writer;
 
-/// Writes a column front to back, and returns how many cells that took. The first chunk settles the
-/// type of binary values.
+/// Writes a column front to back, and returns how many cells that took.
 pub(super) fn decompress(
     input: &mut Input,
     column: &Column,
@@ -29,29 +25,30 @@ pub(super) fn decompress(
                    tell in advance; use `decompress_seeking`";
         return Err(Message::new(why).into_error());
     }
-    write(input, column, Writer::new(options, None, out))
+    let source = Source::open(input, column, options, true)?;
+    let mut writer = Writer::new(options, source.heading(), false, out);
+    source.for_each_part(&mut |part, is_live| writer.push(part, is_live))?;
+    writer.finish()
 }
 
-/// The same, but binary values get the type that suits all of the column, which is read twice.
+/// The same, but a column that is too long to be held until its meaning is known is read twice.
 pub(super) fn decompress_seeking(
     mut file: impl Read + Seek + Send,
     column: &Column,
     options: &OutputOptions,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
-    let mut survey = None;
-    if options.is_binary() {
-        let (start, survey) = (file.stream_position()?, survey.insert(Survey::default()));
-        source::for_each_chunk(&mut Input::from_reader(&mut file), column, &mut |chunk| {
-            survey.add(chunk);
-            Ok(true)
-        })?;
+    let start = file.stream_position()?;
+    let mut input = Input::from_reader(&mut file);
+    let source = Source::open(&mut input, column, options, false)?;
+    let mut writer = Writer::new(options, source.heading(), true, out);
+    source.for_each_part(&mut |part, is_live| writer.push(part, is_live))?;
+    drop(input);
+    if writer.rewind() {
         file.seek(SeekFrom::Start(start))?;
+        let mut input = Input::from_reader(file);
+        let source = Source::open(&mut input, column, options, false)?;
+        source.for_each_part(&mut |part, is_live| writer.push(part, is_live))?;
     }
-    write(&mut Input::from_reader(file), column, Writer::new(options, survey, out))
-}
-
-fn write(input: &mut Input, column: &Column, mut writer: Writer) -> Result<u64> {
-    source::for_each_chunk(input, column, &mut |chunk| writer.write(chunk))?;
     writer.finish()
 }

@@ -1,170 +1,213 @@
-//! The cells of one column, chunk by chunk.
+//! The parts of a column, from the chunks of any number of frames.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::container::{Extent, Record, Walker};
-use crate::files::Column;
+use crate::files::{Column, OutputOptions};
 use crate::message::{Field, Message};
 use crate::stream::{Input, Piece};
-use crate::text::integers::Table;
-use crate::text::sniff::{self as text, ColumnNames};
-use crate::text::table::{CellList, Syntax};
+use crate::text::column::{CellList, Chunk, Heading, Opening, Part, Reader, Sequence, Stated};
 use crate::{Error, Result};
 
-/// Which column of a frame is wanted.
-#[derive(Default)]
-pub(super) struct Chosen {
-    pub(super) index: usize,
-    /// Its number and its name, for messages.
-    pub(super) label: String,
-    is_by_name: bool,
-    /// The line that names the columns, which is no data if it comes again.
-    header: Vec<u8>,
-    /// That of the table that the name was found in, unless it is one of integers.
-    syntax: Option<Syntax>,
+/// A part, and the means to print its cells if it has only their words.
+pub(super) struct Loaded {
+    pub(super) part: Part,
+    job: Option<Job<'static>>,
 }
 
-/// The part of the column that is in one chunk.
-pub(super) struct Chunk<'a> {
-    pub(super) cells: &'a CellList,
-    pub(super) chosen: &'a Chosen,
-    /// The number of the chunk's first line.
-    pub(super) first_line: u64,
-    pub(super) locale: Locale,
-}
-
-/// What a table as a whole says about its decimal point.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Locale {
-    #[default]
-    Unknown,
-    /// Semicolons separate its cells, as they do where the comma is a decimal point.
-    Semicolons,
-    /// They do, and some column has such a comma.
-    DecimalCommas,
+impl Loaded {
+    pub(super) fn into_cells(self) -> Result<CellList> {
+        match self.job {
+            Some(mut job) => job.read(false).map(|()| job.part.cells),
+            None => Ok(self.part.cells),
+        }
+    }
 }
 
 #[derive(Default)]
 struct Job<'a> {
     record: Record,
     body: Piece<'a>,
-    chosen: Arc<Chosen>,
-    table: Table,
-    cells: CellList,
-    locale: Locale,
+    /// How many bytes of its text come before the rows.
+    skip: usize,
+    reader: Reader,
+    part: Part,
 }
 
-/// Shows the chunks to `visit` in order, until it says that it wants no more.
-pub(super) fn for_each_chunk<'a>(
-    input: &mut Input<'a>,
-    column: &Column,
-    visit: &mut (dyn FnMut(&Chunk) -> Result<bool> + Send),
-) -> Result<()> {
-    let (pipeline, is_done) = (input.pipeline(), AtomicBool::new(false));
-    let (mut walker, mut chosen) = (Walker::default(), Arc::default());
-    let fill = |job: &mut Job<'a>| {
-        while !is_done.load(Relaxed) {
-            let Some(record) = walker.next(&mut input.reader())? else { break };
-            input.take(record.extent.length, &mut job.body)?;
+impl<'a> Job<'a> {
+    /// Takes the next chunk that holds anything, if there is one.
+    fn fetch(&mut self, walker: &mut Walker, input: &mut Input<'a>) -> Result<bool> {
+        while let Some(record) = { walker.next(&mut input.reader())? } {
+            input.take(record.extent.length, &mut self.body)?;
             if record.location.element.is_some() {
                 let what = if record.extent == Extent::EMPTY { "empty" } else { "a binary array" };
                 let message = Message::new("").option(Field::Column);
                 return Err(message.text(format!(" is for text, and this is {what}")).into_error());
-            } else if record.extent == Extent::EMPTY {
-                record.verify(&job.body)?;
-                continue;
-            } else if record.location.chunks_in_frame == 0 {
-                record.verify(&job.body)?;
-                chosen = Arc::new(Chosen::of(column, &record, &job.body)?);
+            } else if record.extent != Extent::EMPTY {
+                (self.record, self.skip) = (record, 0);
+                return Ok(true);
             }
-            (job.record, job.chosen) = (record, Arc::clone(&chosen));
-            return Ok(true);
+            record.verify(&self.body)?;
         }
         Ok(false)
-    };
-    let (mut lines, mut is_open) = (0, false);
-    let drain = |job: &mut Job| {
-        if job.record.location.chunks_in_frame == 0 {
-            (lines, is_open) = (0, false);
-        }
-        let Job { cells, chosen, locale, .. } = job;
-        if is_done.load(Relaxed) {
-            return Ok(());
-        } else if is_open {
-            return Err(no_columns(lines + 1, "is too long for a chunk"));
-        }
-        let shifted = cells.iter().find(|cell| cell.has_extra_cells && chosen.is_by_name);
-        if let Some(cell) = shifted {
-            return Err(by_number(lines + cell.line + 1, "has more cells than the header"));
-        }
-        let chunk = Chunk { cells, chosen, first_line: lines + 1, locale: *locale };
-        is_done.store(!visit(&chunk)?, Relaxed);
-        (lines, is_open) = (lines + cells.lines, cells.is_open);
-        Ok(())
-    };
-    let memory = |job: &Job| {
-        let cost = job.record.cost(&job.body);
-        job.record.extent.length + cost.memory + cost.text_memory
-    };
-    let run = pipeline.run_sized(memory, fill, Job::decode, drain);
-    // Chunks past the last that is wanted may have been begun, and are of no concern.
-    if is_done.into_inner() { Ok(()) } else { run }
-}
+    }
 
-/// The error where a column's name says nothing about a line.
-fn by_number(line: u64, why: &str) -> Error {
-    let message = Message::new(format!(
-        "line {line} {why}, so the names may not line up with the cells; give "
-    ));
-    message.option(Field::Column).text(" a number instead").into_error()
-}
-
-fn no_columns(line: u64, why: &str) -> Error {
-    Error::Input(format!(
-        "line {line} {why}, so it has no columns; decompress the whole text instead"
-    ))
-}
-
-impl Job<'_> {
-    fn decode(&mut self) -> Result<()> {
-        let (Chosen { index, header, .. }, location) = (&*self.chosen, self.record.location);
+    fn check(&self) -> Result<()> {
         self.record.verify(&self.body)?;
-        self.locale = Locale::Unknown;
-        let Some(body) = self.record.table_body(&self.body)? else {
-            self.record.read_table(&self.body, &mut self.table)?;
-            self.cells = text::cells_of_integers(&self.table, *index)
-                .map_err(|fault| location.error(fault))?;
-            return Ok(());
-        };
-        let Some(syntax) = &body.preface.syntax else {
-            return Err(no_columns(body.preface.lines.saturating_add(1), "is not text"));
-        };
-        let is_same = self.chosen.syntax.as_ref().is_none_or(|first| first == syntax);
-        if self.chosen.is_by_name
-            && location.chunks_in_frame > 0
-            && (body.preface.head > 0 || !is_same)
-        {
-            return Err(by_number(body.preface.lines.saturating_add(1), "starts another table"));
+        match self.record.table_body(&self.body)?.filter(|body| body.preface.syntax.is_none()) {
+            Some(body) => Err(Error::Input(format!(
+                "line {} is not text, so it has no columns; decompress the whole text instead",
+                body.preface.lines.saturating_add(1)
+            ))),
+            None => Ok(()),
         }
-        if syntax.delimiter == b';' {
-            let has_commas =
-                body.has_decimal_commas(syntax).map_err(|fault| location.error(fault))?;
-            self.locale = if has_commas { Locale::DecimalCommas } else { Locale::Semicolons };
-        }
-        self.cells = body.cells(syntax, *index, header).map_err(|fault| location.error(fault))?;
+    }
+
+    fn chunk(&self) -> Chunk<'_> {
+        Chunk { body: &self.body, count: self.record.extent.count }
+    }
+
+    fn read(&mut self, as_words: bool) -> Result<()> {
+        let mut reader = self.reader.clone();
+        let part = reader.read(self.chunk(), self.skip, as_words);
+        (self.part, self.reader) =
+            (part.map_err(|fault| self.record.location.error(fault))?, reader);
         Ok(())
+    }
+
+    /// Whether it is one of the short chunks that a live log is written in.
+    fn is_live(&self) -> bool {
+        const SHORT: usize = 1 << 14;
+        !self.record.location.sole && self.record.extent.length < SHORT
     }
 }
 
-impl Chosen {
-    /// Finds a column by the first chunk of a frame.
-    fn of(column: &Column, record: &Record, body: &[u8]) -> Result<Self> {
-        let syntax = record.table_body(body)?.map(|body| body.preface.syntax);
-        let syntax =
-            syntax.map(|syntax| syntax.ok_or_else(|| no_columns(1, "is not text"))).transpose()?;
-        let names = ColumnNames::of(record, body)?;
-        let (index, is_by_name) = names.find(column)?;
-        Ok(Self { index, label: names.label(index), is_by_name, header: names.header, syntax })
+pub(super) struct Source<'i, 'a> {
+    input: &'i mut Input<'a>,
+    walker: Walker,
+    /// The chunks that were read to find the column.
+    first: VecDeque<Job<'a>>,
+    /// What stopped that, and is reported once they have been given out.
+    fault: Option<Error>,
+    reader: Reader,
+    as_words: bool,
+    may_be_live: bool,
+}
+
+impl<'i, 'a> Source<'i, 'a> {
+    /// Reads enough of the text to find a column; or, if it `may_be_live`, what has come of it.
+    pub(super) fn open(
+        input: &'i mut Input<'a>,
+        column: &Column,
+        options: &OutputOptions,
+        may_be_live: bool,
+    ) -> Result<Self> {
+        /// A bound for chunks that hold next to nothing.
+        const MAX_CHUNKS: usize = 1 << 16;
+
+        let may_be_live = may_be_live && input.remaining().is_none();
+        let (mut walker, mut opening, mut first) =
+            (Walker::default(), Opening::default(), VecDeque::new());
+        let mut read = || {
+            let mut job = Job::default();
+            while opening.is_short() && first.len() < MAX_CHUNKS && job.fetch(&mut walker, input)? {
+                job.check()?;
+                let start = opening.push(job.chunk(), job.record.location.sole);
+                job.skip = start.map_err(|fault| job.record.location.error(fault))?;
+                let is_enough = may_be_live && job.is_live() && opening.has_rows();
+                first.push_back(std::mem::take(&mut job));
+                if is_enough {
+                    break;
+                }
+            }
+            Ok(())
+        };
+        let fault = read().err();
+        let stated = Stated { delimiter: options.delimiter, header_lines: options.header_lines };
+        let (heading, fault) = match (opening.heading(column, stated), fault) {
+            (Err(_), Some(fault)) => return Err(fault),
+            (heading, fault) => (Arc::new(heading?), fault),
+        };
+        first.iter_mut().for_each(|job| job.skip = heading.start.saturating_sub(job.skip));
+        let is_binary = options.is_binary();
+        let as_words = is_binary && !options.strings && options.element.is_none();
+        Ok(Self {
+            input,
+            walker,
+            first,
+            fault,
+            reader: Reader { heading, is_binary },
+            as_words,
+            may_be_live,
+        })
+    }
+
+    pub(super) fn heading(&self) -> Arc<Heading> {
+        Arc::clone(&self.reader.heading)
+    }
+
+    /// Shows the parts to `visit` in order, and whether someone may be waiting for each, until it says
+    /// that it wants no more.
+    pub(super) fn for_each_part(
+        self,
+        visit: &mut (dyn FnMut(Loaded, bool) -> Result<bool> + Send),
+    ) -> Result<()> {
+        let Self { input, mut walker, mut first, mut fault, reader, as_words, may_be_live } = self;
+        let (pipeline, is_done) = (input.pipeline(), AtomicBool::new(false));
+        let fill = |job: &mut Job<'a>| {
+            match first.pop_front() {
+                _ if is_done.load(Relaxed) => return Ok(false),
+                Some(early) => *job = early,
+                None if fault.take().map_or_else(|| job.fetch(&mut walker, input), Err)? => {}
+                None => return Ok(false),
+            }
+            job.reader = reader.clone();
+            Ok(true)
+        };
+        // A worker takes it that its chunk starts with a row. If not, the chunk is read again, as text.
+        let mut sequence = Sequence::new(reader.clone());
+        let drain = |job: &mut Job| {
+            if is_done.load(Relaxed) {
+                return Ok(());
+            }
+            let part = if sequence.is_at_row(&reader) {
+                sequence.reader = job.reader.clone();
+                sequence.place(std::mem::take(&mut job.part))?
+            } else {
+                sequence.push(job.chunk()).map_err(|fault| job.record.location.error(fault))?;
+                sequence.join(false)?
+            };
+            let copy = part.times.is_some().then(|| {
+                let mut copy = Job {
+                    record: job.record,
+                    skip: job.skip,
+                    reader: reader.clone(),
+                    ..Job::default()
+                };
+                copy.body.fill(|bytes| bytes.extend_from_slice(&job.body));
+                copy
+            });
+            is_done
+                .store(!visit(Loaded { part, job: copy }, may_be_live && job.is_live())?, Relaxed);
+            Ok(())
+        };
+        let memory = |job: &Job| {
+            let cost = job.record.cost(&job.body);
+            job.record.extent.length + cost.memory + cost.text_memory
+        };
+        let run = pipeline.run_sized(
+            memory,
+            fill,
+            |job| job.check().and_then(|()| job.read(as_words)),
+            drain,
+        );
+        // Chunks past the last that is wanted may have been begun, and are of no concern.
+        if !is_done.into_inner() {
+            run?;
+            visit(Loaded { part: sequence.join(true)?, job: None }, false)?;
+        }
+        Ok(())
     }
 }

@@ -1,51 +1,25 @@
 //! A table of integers, seen column by column.
 
 use super::body::BodyFields;
-use super::{MAX_TEXT, Table};
+use super::{Notation, Table};
 use crate::chunk::Fault;
 
-/// More bytes than any word for a gap has.
-const MAX_GAP: usize = 8;
-
-/// Is given a row's value in some column, the bytes that a gap there starts with, and those that end
-/// the row.
-type RowVisitor<'a> = dyn FnMut(Option<i128>, &[u8], &[u8]) + 'a;
-
 impl Table {
-    /// The most cells in a row.
-    pub(crate) fn width(&self) -> usize {
-        let mut width = 0;
-        self.layout.for_each_run(|run| width = width.max(run.column + run.width()));
-        width
+    /// What separates the cells of its rows, if any has several. A space stands for any blanks.
+    pub(crate) fn delimiter(&self) -> Option<u8> {
+        let within_rows = || self.layout.forms.iter().filter(|form| !form.style.ends_row);
+        // The bytes of a gap, or of a number that no spelling gives, lie in the suffix too.
+        let suffixes = within_rows()
+            .filter(|form| form.has_value() && form.style.spelling.notation != Notation::Verbatim);
+        let is_mark = |byte: &u8| !byte.is_ascii_whitespace() && !b".0\"[]".contains(byte);
+        let mark = suffixes.clone().find_map(|form| form.suffix.iter().copied().find(is_mark));
+        let has_tabs = within_rows().all(|form| form.suffix.contains(&b'\t'));
+        mark.or(suffixes.map(|_| if has_tabs { b'\t' } else { b' ' }).next())
     }
 
-    /// Shows one column of each row to `visit`. A row that is too short to reach it has an empty gap.
-    pub(crate) fn try_for_each_row(
-        &self,
-        column: usize,
-        visit: &mut RowVisitor,
-    ) -> Result<(), Fault> {
-        let (mut value, mut gap, mut length) = (None, Vec::new(), 0);
-        self.layout.try_for_each_run(|run| {
-            let width = run.width();
-            for start in (0..run.repeats * run.forms.len()).step_by(width) {
-                if let Some(place) = column.checked_sub(run.column).filter(|&place| place < width) {
-                    let form = run.forms[place % run.forms.len()];
-                    let word = self.words[run.values.clone()].get(start + place);
-                    value = word.map(|&word| form.style.spelling.value(word));
-                    gap.extend(form.suffix.iter().take(if value.is_none() { MAX_GAP } else { 0 }));
-                }
-                if let Some(last) = run.forms.last().filter(|form| form.style.ends_row) {
-                    length += last.suffix.len();
-                    if length > MAX_TEXT {
-                        return Err(Fault::Malformed("its text is longer than a chunk's may be"));
-                    }
-                    visit(value.take(), &gap, &last.suffix);
-                    gap.clear();
-                }
-            }
-            Ok(())
-        })
+    /// Whether commas group the thousands of some value.
+    pub(crate) fn has_groups(&self) -> bool {
+        self.layout.forms.iter().any(|form| form.style.spelling.notation == Notation::Grouped)
     }
 
     /// The bytes of each lane in a body of `count` values. The last takes all further columns too.

@@ -15,24 +15,21 @@ mod body;
 mod column;
 mod cost;
 mod digits;
-mod encoding;
 mod fields;
 mod form;
 mod lanes;
 mod layout;
-mod lines;
 mod list;
 mod plan;
 mod print;
 mod spelling;
 
+pub(crate) use super::Encoding;
 pub(crate) use cost::DecodeCost;
 pub(crate) use digits::{Printer, QUADS, ShortBytes};
-pub(crate) use encoding::Encoding;
 pub(crate) use fields::{CodedStream, FieldReader, put_number, put_stream};
 pub(crate) use form::{Form, Padding, Style};
 pub(crate) use layout::{FormChange, PerColumn};
-pub(crate) use lines::{count_lines, count_pairs};
 pub(crate) use list::{CodedList, write as put_list};
 pub(crate) use spelling::{Notation, Spelling};
 

@@ -6,8 +6,8 @@ use super::messages::{by_number, list, quote};
 use super::sample::{Row, Sample};
 use super::scanner::Scanner;
 use super::{Column, Delimiter, Dialect, next_line};
+use crate::Result;
 use crate::message::Message;
-use crate::{Error, Result};
 
 /// Sets the dialect to keep only `wanted`, given the lines of the header and the rows of data.
 pub(crate) fn pick(
@@ -37,7 +37,7 @@ pub(crate) fn pick(
         Some(read(row))
     };
     let Some(line) = in_header.cloned().or_else(in_data) else {
-        return Err(no_such_column(wanted, &dialect.names, widest));
+        return Err(wanted.missing(&dialect.names, widest));
     };
 
     let has_blanks = sample.syntax.delimiter == Delimiter::BLANKS;
@@ -57,16 +57,6 @@ pub(crate) fn pick(
     let most_cells = if may_trail { usize::MAX } else { line.names.len() };
     (dialect.pick, dialect.names) = (Some(ChosenColumn { column, most_cells }), line.names);
     Ok(())
-}
-
-pub(crate) fn no_such_column(wanted: &Column, names: &[String], widest: usize) -> Error {
-    let known = match list(names.iter().map(|name| quote(name.as_bytes()))) {
-        Some(list) => format!("the {} columns are {list}", names.len()),
-        None if widest == 0 => "the text has no rows".to_owned(),
-        None => format!("no header names all the columns, which go from 1 to {widest}"),
-    };
-    let shown = wanted.index().map_or_else(|| format!("{:?}", wanted.0), |_| wanted.0.clone());
-    Error::Input(format!("there is no column {shown}: {known}"))
 }
 
 /// A note, if the last line of `text` looks like a row of totals, which a column would take in.

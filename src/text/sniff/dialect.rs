@@ -7,6 +7,7 @@ use super::syntax::Syntax;
 use crate::IntegerType;
 use crate::message::Message;
 use crate::text::integers::Encoding;
+use crate::text::range_of;
 
 #[derive(Clone)]
 pub(crate) struct Dialect {
@@ -69,15 +70,5 @@ impl Dialect {
     /// The values that a cell may hold.
     pub(crate) fn range(&self) -> RangeInclusive<i128> {
         self.bounds.map_or(i64::MIN.into()..=u64::MAX.into(), range_of)
-    }
-}
-
-/// The values of a type.
-pub(crate) fn range_of(integer: IntegerType) -> RangeInclusive<i128> {
-    let bits = 8 * integer.size();
-    if integer.is_signed() {
-        -(1 << (bits - 1))..=(1 << (bits - 1)) - 1
-    } else {
-        0..=(1 << bits) - 1
     }
 }

@@ -10,7 +10,6 @@ mod cut;
 mod dialect;
 mod header;
 mod messages;
-mod names;
 mod number;
 mod options;
 mod piece;
@@ -19,7 +18,7 @@ mod sample;
 mod scanner;
 mod sniffer;
 mod splitter;
-mod syntax;
+pub(crate) mod syntax;
 pub(crate) mod table;
 mod template;
 #[cfg(test)]
@@ -31,14 +30,10 @@ pub use options::{Column, Delimiter};
 pub(crate) use options::{Takes, TextOptions};
 pub(crate) use recognise::{ContentGuess, is_plain_text, recognise};
 
-pub(crate) use dialect::range_of;
-pub(crate) use messages::quote;
-pub(crate) use names::{ColumnNames, cells_of_integers};
-pub(crate) use number::whole_number;
-pub(crate) use table::has_rows;
-pub(crate) use unicode::decode;
+pub(crate) use messages::{label, quote};
+pub(crate) use table::{after_comments, has_rows};
 
-use crate::text::integers::{count_lines, count_pairs};
+use crate::text::{count_lines, count_pairs, is_line_end, line_end, next_line};
 use dialect::Dialect;
 pub(crate) use piece::TextPiece;
 pub(crate) use splitter::{InputState, Splitter};
@@ -47,19 +42,4 @@ pub(crate) use splitter::{InputState, Splitter};
 const PIECE: usize = 2 * crate::chunk::MAX_VALUES;
 
 /// The most bytes in what cannot be cut: the header, a comment, or a row to take a column from.
-const MAX_UNCUT: usize = 4 << 20;
-
-fn is_line_end(byte: u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
-}
-
-/// Where the line that `at` lies in ends, before its line end.
-fn line_end(text: &[u8], at: usize) -> usize {
-    text[at..].iter().position(|&byte| is_line_end(byte)).map_or(text.len(), |length| at + length)
-}
-
-/// Where the line after the one that `at` lies in starts, or else the end of the text.
-pub(crate) fn next_line(text: &[u8], at: usize) -> usize {
-    let end = line_end(text, at);
-    text.len().min(end + 1 + usize::from(text[end..].starts_with(b"\r\n")))
-}
+pub(crate) const MAX_UNCUT: usize = 4 << 20;

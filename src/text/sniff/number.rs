@@ -1,7 +1,7 @@
 //! What the text of one cell stands for.
 
 use crate::text::integers::{Notation, Spelling};
-pub(crate) use crate::text::table::is_gap;
+pub(crate) use crate::text::value::is_gap;
 
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +20,6 @@ pub(crate) struct Number {
     pub(crate) spelling: Spelling,
     /// How many bytes a spelling has to account for: all but the `.0` after a decimal.
     pub(crate) length: usize,
-}
-
-/// The value of a cell that is a whole number in any spelling, such as `5.0`.
-pub(crate) fn whole_number(cell: &[u8]) -> Option<i128> {
-    if let Parsed::Whole(number) = read(cell, false) { Some(number.value) } else { None }
 }
 
 /// Reads a cell. With `thousands`, commas may group its digits.

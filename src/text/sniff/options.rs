@@ -2,8 +2,9 @@
 
 use std::str::FromStr;
 
+use super::messages::{by_number, list, quote};
 use crate::message::Message;
-use crate::{IntegerType, SpecError};
+use crate::{Error, IntegerType, SpecError};
 
 /// How to read a text. Whatever is not said here is learnt from its start.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +41,33 @@ impl Column {
     /// Its index, if it may be meant as a number.
     pub(crate) fn index(&self) -> Option<usize> {
         self.0.parse::<usize>().ok()?.checked_sub(1)
+    }
+
+    /// Its index, if some of the names are its own: in just that letter case, or else in any.
+    pub(crate) fn find(&self, names: &[String]) -> Option<Result<usize, Error>> {
+        let columns = |matches: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..names.len()).filter(|&column| matches(&names[column])).collect()
+        };
+        let (exact, lower) = (columns(&|name| name == self.0), self.0.to_lowercase());
+        let columns =
+            if exact.is_empty() { columns(&|name| name.to_lowercase() == lower) } else { exact };
+        if let [only] = columns[..] {
+            return Some(Ok(only));
+        }
+        let numbers = list(columns.iter().map(|column| (column + 1).to_string()))?;
+        let why = Message::new(format!("columns {numbers} are all called {:?}", self.0));
+        Some(Err(why.advise(Some(by_number())).into_error()))
+    }
+
+    /// The error if it is none of the columns, which have these names and are at most `widest`.
+    pub(crate) fn missing(&self, names: &[String], widest: usize) -> Error {
+        let known = match list(names.iter().map(|name| quote(name.as_bytes()))) {
+            Some(list) => format!("the {} columns are {list}", names.len()),
+            None if widest == 0 => "the text has no rows".to_owned(),
+            None => format!("no header names all the columns, which go from 1 to {widest}"),
+        };
+        let shown = self.index().map_or_else(|| format!("{:?}", self.0), |_| self.0.clone());
+        Error::Input(format!("there is no column {shown}: {known}"))
     }
 }
 

@@ -96,7 +96,7 @@ impl<'a> Sniffer<'a> {
             names: names.map(|line| line.names.clone()).unwrap_or_default(),
             integer_columns: find_integer_columns(rows, widest),
             sampled_lines: count_lines(text),
-            header_line: super::names::last_line(&text[..header]).to_vec(),
+            header_line: last_line(&text[..header]).to_vec(),
             way_out: self.options.way_out.clone(),
             note: self.note_on_header(above, widest),
         };
@@ -191,4 +191,11 @@ fn find_integer_columns(rows: &[Row], widest: usize) -> Vec<usize> {
         }
     }
     (0..widest).filter(|&column| verdicts[column] == Some(true)).collect()
+}
+
+/// The last line of a text that is not blank, without a byte-order mark or a line end.
+fn last_line(text: &[u8]) -> &[u8] {
+    let line =
+        text.trim_ascii_end().rsplit(|&byte| super::is_line_end(byte)).next().unwrap_or_default();
+    &line[after_bom(line, 0)..]
 }

@@ -119,7 +119,11 @@ impl Splitter {
         let is_last = is_all
             && state == InputState::Ended
             && table::within_rows(&self.text).len() == self.text.len();
-        let Some(end) = is_last.then_some(self.text.len()).or_else(|| table.cut(&self.text, head))
+        let stated_head =
+            Some(head).filter(|&head| head > 0 && self.options.header_lines.is_some());
+        let Some(end) = stated_head
+            .or(is_last.then_some(self.text.len()))
+            .or_else(|| table.cut(&self.text, head))
         else {
             return false;
         };
@@ -160,7 +164,10 @@ impl Splitter {
         piece: &mut TextPiece,
     ) -> Result<bool> {
         let Some(dialect) = self.sniff(state)? else { return Ok(false) };
-        let Some(cut) = self.find_cut(&dialect, state)? else { return Ok(false) };
+        let Some(mut cut) = self.find_cut(&dialect, state)? else { return Ok(false) };
+        if self.start.at > 0 && self.options.header_lines > Some(1) && dialect.pick.is_none() {
+            cut = self.start;
+        }
 
         self.give(cut.at, piece);
         if dialect.pick.is_some() && state == InputState::Ended && self.text.is_empty() {

@@ -1,6 +1,6 @@
 //! Character encodings: telling which one a file is in, and bringing it to one byte a digit.
 
-use std::borrow::Cow;
+pub(crate) use crate::text::decode;
 
 use crate::text::integers::Encoding;
 
@@ -53,13 +53,4 @@ pub(crate) fn narrow(encoding: Encoding, raw: &mut Vec<u8>, text: &mut Vec<u8>) 
     };
     raw.drain(..at);
     is_valid
-}
-
-/// Reads a name as UTF-8, or failing that as Latin-1, which most of the commonest code page agrees
-/// with.
-pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
-    }
 }

@@ -13,7 +13,7 @@ pub(super) struct Aside {
 }
 
 #[derive(Default)]
-pub(super) struct Asides {
+pub(crate) struct Asides {
     /// In rising order of their rows.
     pub(super) list: Vec<Aside>,
     pub(super) text: Vec<u8>,
@@ -30,7 +30,7 @@ impl Asides {
     }
 
     /// Each aside's row and text.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (usize, &[u8])> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, &[u8])> {
         let mut text = &self.text[..];
         self.list
             .iter()

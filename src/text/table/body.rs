@@ -54,7 +54,7 @@ pub(crate) struct Body<'a> {
     pub(crate) preface: Preface,
     /// The bytes of its text.
     pub(crate) length: usize,
-    pub(super) rows: usize,
+    pub(crate) rows: usize,
     pub(super) asides: CodedAsides<'a>,
     /// How many line ends each row has within quotes, unless none has any.
     pub(super) inner_lines: CodedList<'a>,

@@ -17,7 +17,7 @@ const MIN_BATCH_ROWS: usize = 16;
 /// Some columns of a body, decoded.
 pub(super) struct Columns {
     /// The words of every column that is wanted or needed.
-    words: Vec<Vec<u64>>,
+    pub(super) words: Vec<Vec<u64>>,
     /// For each wanted column.
     texts: Vec<Option<Text>>,
     pub(super) arena: Arena,
@@ -179,27 +179,31 @@ impl Body<'_> {
     /// Appends the bytes that the body was made from.
     pub(crate) fn print(&self, file: &mut Vec<u8>) -> Result<(), Fault> {
         if self.preface.encoding == Encoding::Bytes {
-            return self.print_text(file);
+            return self.print_text(usize::MAX, file);
         }
         let mut text = Vec::new();
-        self.print_text(&mut text)?;
+        self.print_text(usize::MAX, &mut text)?;
         self.preface.encoding.write(&text, file)
     }
 
-    /// Appends its text, before that is turned into its encoding.
-    pub(crate) fn print_text(&self, text: &mut Vec<u8>) -> Result<(), Fault> {
+    /// The same, but in UTF-8 if its encoding is wide. It may stop once it has printed `enough` bytes.
+    pub(crate) fn print_text(&self, enough: usize, text: &mut Vec<u8>) -> Result<(), Fault> {
         if self.rows == 0 {
             return self.asides.text.append(text);
         }
         let start = text.len();
-        text.resize(start + self.length + SHORT, 0);
-        let result = self.print_rows(&mut text[start..]);
-        text.truncate(start + if result.is_ok() { self.length } else { 0 });
-        result
+        match start {
+            // The system gives zeros without touching them.
+            0 if text.capacity() == 0 => *text = vec![0; self.length + SHORT],
+            _ => text.resize(start + self.length + SHORT, 0),
+        }
+        let result = self.print_rows(enough, &mut text[start..]);
+        text.truncate(start + *result.as_ref().unwrap_or(&0));
+        result.map(drop)
     }
 
-    /// Fills all but the last [`SHORT`] bytes of `text`.
-    fn print_rows(&self, text: &mut [u8]) -> Result<(), Fault> {
+    /// Fills all but the last [`SHORT`] bytes of `text`, or `enough` of them, and returns how many.
+    fn print_rows(&self, enough: usize, text: &mut [u8]) -> Result<usize, Fault> {
         let (asides, width) = (self.asides.decode(self.rows)?, self.columns.len());
         // Only the reader of one column needs these, but a body that passes a test is whole.
         self.inner_lines.words()?;
@@ -217,10 +221,13 @@ impl Body<'_> {
                 }
                 at = columns.arena.join(spans, text, at)?;
                 row += rows;
+                if at >= enough {
+                    return Ok(at);
+                }
             }
             text.get_mut(at..at + lines.len()).ok_or(TOO_LONG)?.copy_from_slice(lines);
             at += lines.len();
         }
-        if at == self.length { Ok(()) } else { Err(TOO_LONG) }
+        if at == self.length { Ok(at) } else { Err(TOO_LONG) }
     }
 }

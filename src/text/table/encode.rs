@@ -69,7 +69,7 @@ impl Source<'_> {
             findings.length == 0
                 || Body::read(body).is_ok_and(|body| {
                     body.preface.encoding == self.preface.encoding
-                        && body.print_text(&mut back).is_ok()
+                        && body.print_text(usize::MAX, &mut back).is_ok()
                         && back == self.text[..findings.length]
                 })
         };
@@ -194,7 +194,7 @@ impl Source<'_> {
                 .map(|edges| edges[0] as usize..edges[1] as usize);
             let is_other = |cell: &Range<usize>| {
                 let content = syntax.content(&self.text[cell.clone()]);
-                Value::of(&content) == Value::Text && Value::hexadecimal(&content).is_none()
+                Value::of(&content) == Value::Text && !content.iter().all(u8::is_ascii_hexdigit)
             };
             let bytes = column.first_other.clone().or(open.filter(is_other))?;
             Some(Stray { bytes, column: Some(index) })

@@ -64,6 +64,11 @@ pub(super) struct Form<N> {
 }
 
 impl<N: Notation> Form<N> {
+    /// The prefix and the suffix.
+    pub(super) fn literals(&self) -> Vec<u8> {
+        [&self.prefix.bytes[..], &self.suffix.bytes].concat()
+    }
+
     /// The form of a cell. If the column has `padding`, the spaces on that side of the value are taken
     /// for it.
     pub(super) fn of(text: &[u8], cell: Range<usize>, padding: Padding) -> Self {

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::asides::Asides;
 use super::{MAX_CELLS, MAX_ROWS, Rows, Source, Syntax};
+use crate::text::Row;
 
 /// This many lines that fit no row, one after another, are taken for the start of another table.
-const MAX_MISFITS: usize = 256;
+pub(crate) const MAX_MISFITS: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Layout {
@@ -35,7 +36,7 @@ impl Layout {
         layout.asides.push(0, &text[..head]);
         // The lines since the last row, and how many of them fit none.
         let (mut done, mut misfits, mut first_misfit) = (head, 0, 0..0);
-        while let Some(row) = rows.next() {
+        while let Some(Row { edges: row, inner_lines, .. }) = rows.next() {
             let cells = row.len() - 1;
             let bytes = head + row[0] as usize..head + row[cells] as usize;
             let line = &text[bytes.clone()];
@@ -64,9 +65,9 @@ impl Layout {
                 column.push(head as u32 + edge);
             }
             layout.edges[width].push(bytes.end as u32);
-            if rows.inner_lines > 0 {
+            if inner_lines > 0 {
                 layout.inner_lines.resize(layout.rows, 0);
-                layout.inner_lines.push(rows.inner_lines.into());
+                layout.inner_lines.push(inner_lines.into());
             }
             layout.rows += 1;
             if layout.rows > most_rows {
@@ -88,7 +89,7 @@ impl Layout {
 
 /// Whether a line is the `header` again, as where files have been joined.
 #[inline]
-pub(super) fn is_header(line: &[u8], header: &[u8]) -> bool {
+pub(crate) fn is_header(line: &[u8], header: &[u8]) -> bool {
     let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
     line.first() == header.first() && line.trim_ascii_end() == header
 }

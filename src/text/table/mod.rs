@@ -17,12 +17,12 @@ mod asides;
 mod base;
 mod body;
 mod bytes;
-mod cell;
 mod cells;
 mod column;
 mod decode;
 mod describe;
 mod encode;
+mod extract;
 mod form;
 mod labels;
 mod layout;
@@ -32,23 +32,19 @@ mod price;
 mod printer;
 mod relate;
 mod repeats;
-mod rows;
 mod scale;
 mod strings;
-mod syntax;
 #[cfg(test)]
 mod tests;
-mod value;
 mod values;
 
+pub(crate) use super::Rows;
+pub(crate) use super::Syntax;
+pub(crate) use super::value::{Value, is_gap};
 pub(crate) use body::{Body, Preface};
-pub(crate) use cell::{Cell, CellList};
 pub(crate) use column::ColumnKind;
 pub(crate) use encode::{Findings, Source};
-pub(crate) use notation::time::Moment;
-pub(crate) use rows::Rows;
-pub(crate) use syntax::Syntax;
-pub(crate) use value::{Conventions, Value, is_gap};
+pub(crate) use layout::{MAX_MISFITS, is_header};
 
 /// The most rows in a chunk, so that each list of a column is one array chunk.
 pub(crate) const MAX_ROWS: usize = crate::chunk::MAX_VALUES;
@@ -60,7 +56,7 @@ pub(crate) const MAX_WIDTH: usize = 1 << 14;
 const MAX_CELLS: usize = 1 << 22;
 
 /// The most bytes that a chunk's text may take, before it is turned into its encoding.
-const MAX_TEXT: usize = 16 << 20;
+pub(crate) const MAX_TEXT: usize = 16 << 20;
 
 /// The most forms in a chunk.
 const MAX_FORMS: usize = 1 << 18;

@@ -43,12 +43,8 @@ impl<'a> CodedValues<'a> {
     }
 
     pub(super) fn decode(&self) -> Result<Printer, Fault> {
-        let (forms, has_value) = match self.tag {
-            Decimal::TAG => self.decode_forms::<Decimal>(),
-            Hex::TAG => self.decode_forms::<Hex>(),
-            Time::TAG => self.decode_forms::<Time>(),
-            _ => Err(Fault::Unknown("notation")),
-        }?;
+        let forms = self.decode_forms()?;
+        let has_value = forms.have_values();
         let choices = self.choices.words()?;
         if choices.iter().any(|&choice| choice >= has_value.len() as u64) {
             return Err(MISMATCH);
@@ -77,17 +73,20 @@ impl<'a> CodedValues<'a> {
         })
     }
 
-    /// Whether any of its forms has a decimal comma.
-    pub(super) fn has_decimal_commas(&self) -> Result<bool, Fault> {
-        let forms = if self.tag == Decimal::TAG { self.read_forms()? } else { Vec::new() };
-        Ok(forms.iter().filter_map(|form| form.notation.as_ref()).any(Decimal::has_decimal_comma))
+    /// The digits of a second in its words, if they are times that all have one form and one exponent.
+    pub(super) fn time_scale(&self) -> Option<u32> {
+        let is_uniform = self.tag == Time::TAG && self.form_count == 1 && self.exponents.count == 0;
+        let has_value = || self.decode_forms().is_ok_and(|forms| forms.have_values()[0]);
+        u32::try_from(-i32::from(self.least_exponent)).ok().filter(|_| is_uniform && has_value())
     }
 
-    /// The forms, and whether each has a value.
-    fn decode_forms<N: Notation>(&self) -> Result<(Box<dyn AnyForms>, Vec<bool>), Fault> {
-        let forms = self.read_forms::<N>()?;
-        let has_value = forms.iter().map(|form| form.notation.is_some()).collect();
-        Ok((Box::new(forms), has_value))
+    pub(super) fn decode_forms(&self) -> Result<Box<dyn AnyForms>, Fault> {
+        Ok(match self.tag {
+            Decimal::TAG => Box::new(self.read_forms::<Decimal>()?),
+            Hex::TAG => Box::new(self.read_forms::<Hex>()?),
+            Time::TAG => Box::new(self.read_forms::<Time>()?),
+            _ => return Err(Fault::Unknown("notation")),
+        })
     }
 
     fn read_forms<N: Notation>(&self) -> Result<Vec<Form<N>>, Fault> {
@@ -113,7 +112,7 @@ pub(super) struct Printer {
 }
 
 /// Each cell's form and exponent. An empty list stands for the first form, or the least exponent.
-struct Spelling {
+pub(super) struct Spelling {
     choices: Vec<u32>,
     exponents: Vec<i16>,
     least_exponent: i16,
@@ -135,11 +134,24 @@ impl Printer {
 }
 
 /// The forms of a column, whatever their notation.
-trait AnyForms {
+pub(super) trait AnyForms {
+    fn have_values(&self) -> Vec<bool>;
+
+    /// Whether `test` holds for the prefix and the suffix of each form together.
+    fn all_literals(&self, test: fn(&[u8]) -> bool) -> bool;
+
     fn print(&self, spelling: &Spelling, run: Run, arena: &mut Arena) -> Result<(), Fault>;
 }
 
 impl<N: Notation> AnyForms for Vec<Form<N>> {
+    fn have_values(&self) -> Vec<bool> {
+        self.iter().map(|form| form.notation.is_some()).collect()
+    }
+
+    fn all_literals(&self, test: fn(&[u8]) -> bool) -> bool {
+        self.iter().all(|form| test(&form.literals()))
+    }
+
     fn print(&self, spelling: &Spelling, run: Run, arena: &mut Arena) -> Result<(), Fault> {
         let Spelling { choices, exponents, least_exponent } = spelling;
         let cells = run.words.iter().zip(run.spans.chunks_mut(run.stride));

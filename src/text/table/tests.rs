@@ -8,7 +8,7 @@ use super::notation::decimal::Decimal;
 use super::notation::hex::Hex;
 use super::notation::time::Time;
 use super::notation::{Batch, Guess, Notation, ROOM};
-use super::{Body, ColumnKind, Conventions, Preface, Rows, Source, Syntax, Value};
+use super::{Body, ColumnKind, Preface, Rows, Source, Syntax};
 use crate::Options;
 use crate::kernel::{BLOCK, on_every_tier};
 use crate::text::integers::{Encoding, FieldReader, LineColumn};
@@ -32,7 +32,7 @@ fn columns(mut row: impl FnMut(&mut Rng, usize) -> String) -> Vec<(ColumnKind, f
     let mut rng = Rng::with_seed(1);
     let text: String = (0..ROWS).map(|number| row(&mut rng, number) + "\n").collect();
     let syntax = Syntax::new(b',', 0);
-    let width = Rows::new(text.as_bytes(), &syntax).next().unwrap().len() - 1;
+    let width = Rows::new(text.as_bytes(), &syntax).next().unwrap().len();
     let body = encode(text.as_bytes(), Syntax::new(b',', width));
     let bits = |(kind, bytes)| (kind, 8.0 * bytes as f32 / ROWS as f32);
     Body::read(&body).unwrap().column_sizes().map(bits).collect()
@@ -238,7 +238,7 @@ fn a_stray_cell_or_line_costs_its_own_bytes() {
 fn rows_end_where_their_quotes_do() {
     let cells = |text: &'static str, syntax: Syntax| {
         let (mut rows, mut lines) = (Rows::new(text.as_bytes(), &syntax), Vec::new());
-        while let Some(edges) = rows.next() {
+        while let Some(crate::text::Row { edges, .. }) = rows.next() {
             let cell = |pair: &[u32]| {
                 String::from_utf8(
                     syntax.content(&text.as_bytes()[pair[0] as usize..pair[1] as usize]).to_vec(),
@@ -257,38 +257,6 @@ fn rows_end_where_their_quotes_do() {
         cells("a bc 12  3\nd        4\nlonger 5 6\n", fixed),
         ["a bc|12|3", "d||4", "longer|5|6"]
     );
-}
-
-#[test]
-fn a_column_settles_how_its_ambiguous_cells_are_read() {
-    let read = |cells: &[&str]| {
-        let mut conventions = Conventions::default();
-        match cells.iter().map(|cell| conventions.read(cell.as_bytes())).last().unwrap() {
-            Value::Number(number) => number,
-            Value::Time(moment) => format!("{}.{:09}", moment.seconds, moment.nanoseconds),
-            other => format!("{other:?}"),
-        }
-    };
-    for (cells, expected) in [
-        (&["1,234"][..], "Ambiguous"),
-        (&["0,5", "1,234"], "1.234"),
-        (&["2.5", "1,234"], "1234"),
-        (&["1.234"], "1.234"),
-        (&["1.000,5", "1.234"], "1234"),
-        (&["\u{2212}1\u{a0}234,5"], "-1234.5"),
-        (&["0.15D+03"], "0.15e+03"),
-        (&["192.168.100.200"], "Text"),
-        (&["01/02/1970"], "Ambiguous"),
-        (&["13/02/1970", "02/01/1970"], "86400.000000000"),
-        (&["02/13/1970", "01/02/1970"], "86400.000000000"),
-        (&["1970-01-01T01:00:01.5+01:00"], "1.500000000"),
-        (&["Jan 2, 1970 12:00 AM"], "86400.000000000"),
-        (&["Dec 24 06:00:01"], "Text"),
-        (&["0x1F"], "Hexadecimal(31)"),
-        (&["n/a"], "Gap"),
-    ] {
-        assert_eq!(read(cells), expected, "{cells:?}");
-    }
 }
 
 #[test]
@@ -322,6 +290,8 @@ fn any_bytes_come_back_and_no_change_to_a_body_makes_the_decoder_panic() {
         changed[bit / 8] ^= 1 << (bit % 8);
         let Ok(body) = Body::read(&changed) else { continue };
         let _ = body.print(&mut Vec::new());
-        let _ = body.preface.syntax.as_ref().map(|syntax| body.cells(syntax, bit % 6, &[]));
+        let _ = body
+            .extract(bit % 6)
+            .map(|it| it.map(|mut it| it.all_cells(0..body.rows, |_, _| true)));
     }
 }

@@ -114,8 +114,10 @@ fn a_binary_column_gets_the_type_that_suits_it() {
 fn a_column_of_integers_is_taken_too() {
     assert_eq!(packed("a,b\n").text("intpress decompress --column b a.ipz"), "");
     let folder = packed("# From To\n1 +20\n3 NA\n5\n7 8.0\n");
-    assert_eq!(folder.text("intpress decompress --column to a.ipz"), "20\nNA\n\n8\n");
-    folder.run("intpress decompress --column 2 --to raw a.ipz").says(1, "line 3, column 2");
+    assert_eq!(folder.text("intpress decompress --column to a.ipz"), "+20\nNA\n\n8.0\n");
+    folder
+        .run("intpress decompress --column 2 --to raw --type i64 a.ipz")
+        .says(1, "line 3, column 2");
     let columns = &folder.json("intpress inspect --json a.ipz")["columns"];
     assert_eq!((&columns[1]["name"], &columns[1]["kind"]), (&"To".into(), &"integer".into()));
     folder
@@ -205,12 +207,12 @@ fn a_cell_with_two_readings_needs_a_column_that_settles_it() {
         packed(format!("a;b\n{rows}")).run("intpress decompress --column b --to raw a.ipz")
     };
     for (cells, doubtful) in [
-        ("1,5 -1.234 2.5", "-1.234"),
-        ("13/01/2024 01/02/2024 01/13/2024", "01/02/2024"),
+        ("1,5 -1.234 2.5", "2.5"),
+        ("13/01/2024 01/02/2024 01/13/2024", "01/13/2024"),
         ("24-01-15 24-01-16", "24-01-15"),
         ("999 1.234 12.345", "1.234"),
     ] {
-        column(cells).says(1, &format!("{doubtful:?} can be read in two ways"));
+        column(cells).says(1, &format!("{doubtful:?} can"));
     }
     // The second table is so regular that it is coded as bytes.
     for period in [40, 2] {
@@ -289,9 +291,8 @@ fn long_texts_and_broken_ones_come_back() {
     let wide =
         Vec::from_iter("\u{feff}a,b\n1.5,\u{20ac}\n".encode_utf16().flat_map(u16::to_be_bytes));
     let long_line = "1,2\n".repeat(300) + &"\u{20ac}".repeat(1_500_000);
-    for text in
-        [[&wide[..], b"\xdc\0", &wide].concat(), [&wide[..], b"3"].concat(), long_line.into()]
-    {
+    assert!(packed(&long_line).text("intpress decompress --column 1 a.ipz").len() == 4_500_601);
+    for text in [[&wide[..], b"\xdc\0", &wide].concat(), [&wide[..], b"3"].concat()] {
         let folder = Folder::with(&[("a", &text)]);
         folder.ok("intpress compress -q --format text a && intpress decompress -c a.ipz | cmp - a");
         folder.run("intpress decompress --column 1 a.ipz").says(1, "has no columns");
@@ -339,4 +340,97 @@ fn the_reference_corpus_has_tables_that_come_back_far_smaller_than_from_xz() {
     });
     let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
     assert!(mean < 0.6 && ratios.iter().all(|&ratio| ratio < 1.0), "{ratios:?}");
+}
+
+#[test]
+fn the_advice_about_a_column_works() {
+    let codes = "id,x\n0,495\n1,03820\n2,7A\n";
+    let lost = "name,x\nann,lost\nbo,1.5\ncy,2.5\ndi,3\n";
+    let padded = "x\n".to_owned() + &"ok\n".repeat(9999) + &"z".repeat(10_000);
+    for (text, flags, advice, mended, expected) in [
+        (codes, "x --to npy", "--type str", "x --to npy --type str", &b"4\0\0\09\0\0\05\0"[..]),
+        (codes, "x --to raw", "--to text with --type str", "x --to text --type str", b"03820\n7A"),
+        (
+            codes,
+            "x --to raw --type i16",
+            "\"7A\"",
+            "x --to raw --type i16 --range ..1",
+            b"\xef\x01",
+        ),
+        (lost, "x", "--header-lines 1 if it is a row", "x --header-lines 1", b"lost\n1.5\n"),
+        (
+            lost,
+            "x",
+            "or else --header-lines 2",
+            "x --header-lines 2 --to raw",
+            &1.5_f64.to_le_bytes(),
+        ),
+        (
+            lost,
+            "1 --header-lines 1 --to raw",
+            "--to text or npy",
+            "1 --header-lines 1 --to npy",
+            b"<U3",
+        ),
+        (
+            "x\n1.5\n",
+            "x --to raw --type u8",
+            "--type f64",
+            "x --to raw --type f64",
+            &1.5_f64.to_le_bytes(),
+        ),
+        ("x,x\n1,2.5\n", "x", "give --column a number", "2", b"2.5\n"),
+        (
+            "x\n1\nNA\n",
+            "x --to raw --type u8",
+            "--skip-gaps",
+            "x --to raw --type u8 --skip-gaps",
+            b"\x01",
+        ),
+        ("a:x\n1:2.5\n", "x", "no column", "x --delimiter :", b"2.5\n"),
+        (&padded, "x --to npy", "past the limit of 268435456", "x --to text", b"ok\nzzz"),
+    ] {
+        let folder = packed(text);
+        folder.run(&format!("intpress decompress a.ipz --column {flags}")).says(1, advice);
+        let found = folder.ok(&format!("intpress decompress a.ipz --column {mended}"));
+        assert!(found.windows(expected.len()).any(|bytes| bytes == expected), "{mended}");
+    }
+    let folder = packed(codes);
+    folder.run("intpress decompress a.ipz --type str").says(2, "is for --column");
+    folder.run("intpress decompress a.ipz --column x --to raw --type str").says(2, "no raw form");
+}
+
+#[test]
+fn what_was_said_to_compress_holds_for_a_column() {
+    for (text, flags, name, expected) in [
+        ("name,x\nann,lost\nbo,1.5\ncy,2\n", "--header-lines 1", "x", "lost\n1.5\n2\n"),
+        ("t,x\nticks,furlongs\n1,1.5\n2,2\n", "--header-lines 2", "x", "1.5\n2\n"),
+        ("t,x\nticks,furlongs\n1,1\n2,2\n", "--header-lines 2", "x", "1\n2\n"),
+        ("2019,2020\n1,2\n", "--header-lines 1", "2", "2\n"),
+        ("ann,Oslo\nbo,Rome\n", "--header-lines 0", "2", "Oslo\nRome\n"),
+        ("a:x\n1:2\n", "--delimiter :", "x", "2\n"),
+        ("1,234\n5,678\n", "--delimiter space", "1", "1234\n5678\n"),
+        ("1,234\n5,678\n", "--delimiter ,", "2", "234\n678\n"),
+    ] {
+        let folder = Folder::with(&[("a", text.as_bytes())]);
+        folder
+            .ok(&format!("intpress compress {flags} a && intpress decompress -c a.ipz | cmp - a"));
+        assert_eq!(folder.text(&format!("intpress decompress --column {name} a.ipz")), expected);
+        if name == "x" {
+            assert_eq!(folder.json("intpress inspect --json a.ipz")["columns"][1]["name"], "x");
+        }
+    }
+}
+
+#[test]
+fn a_column_crosses_a_live_pipe_while_it_is_open() {
+    let folder = Folder::with(&[]);
+    let script = "intpress compress -q --flush-after 10ms | intpress decompress --column v";
+    let mut child = folder.command(script).spawn().unwrap();
+    for (sent, received) in [("t;v\n0:01;2,5\n", "2.5\n"), ("0:02;1.000\n", "1000\n")] {
+        send(&mut child, sent.as_bytes());
+        assert_eq!(receive(&mut child, received.len()), received.as_bytes());
+    }
+    send(&mut child, b"0:03;off\n");
+    Run::of(child).says(1, "the cells from line 4 on").says(1, "--type str");
 }

@@ -1,5 +1,6 @@
 mod adapters;
 mod chunks;
+mod columns;
 mod damage;
 mod files;
 mod floats;

@@ -1,6 +1,7 @@
 //! Where the data of any table starts, and which line before it names the columns.
 
 use super::sniff::Sample;
+use crate::text::Row;
 use crate::text::table::{Rows, Syntax, Value};
 
 /// The titles and the header lie within this many bytes, and this many lines that are no comments.
@@ -31,7 +32,7 @@ pub(crate) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
     let text = &text[..length.unwrap_or(text.len().min(MAX_HEAD))];
     let (mut rows, mut best) = (Rows::new(text, syntax), None::<Candidate>);
     let (mut head, mut is_guessed, mut title_starts) = (None, false, Vec::new());
-    while let Some(edges) = rows.next() {
+    while let Some(Row { edges, .. }) = rows.next() {
         let (cells, at) = (edges.len() - 1, edges[0] as usize);
         let line = &text[at..edges[cells] as usize];
         let is_remark = syntax.is_remark(line, cells);
@@ -43,9 +44,16 @@ pub(crate) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
                 Value::of(&syntax.content(&text[pair[0] as usize..pair[1] as usize]))
             };
             let values = Vec::from_iter(edges.windows(2).map(content));
+            let integer = |pair: &[u32]| {
+                str::from_utf8(&syntax.content(&text[pair[0] as usize..pair[1] as usize]))
+                    .ok()?
+                    .parse()
+                    .ok()
+            };
+            let integers = Vec::from_iter(edges.windows(2).map(integer));
             let has_header = best.as_ref().is_some_and(|best| best.rank.0);
             let is_data = match has_values.contains(&true) {
-                true => is_data(&values, &has_values, syntax, best.as_ref()),
+                true => is_data(&values, &integers, &has_values, syntax, best.as_ref()),
                 // Words under words: only its place marks a header, and only in a table with delimiters.
                 false => has_header || syntax.width == 1 || syntax.delimiter == Syntax::BLANKS,
             };
@@ -81,6 +89,7 @@ pub(crate) fn find(text: &[u8], sample: &Sample, start: usize, length: Option<us
 /// Whether a line is the table's first of data, given the best `header` so far.
 fn is_data(
     cells: &[Value],
+    integers: &[Option<i64>],
     has_values: &[bool],
     syntax: &Syntax,
     header: Option<&Candidate>,
@@ -100,10 +109,9 @@ fn is_data(
         return true;
     }
     // Years or a count may name the columns, beside a name for a column of labels.
-    let integer = |cell: &&Value| {
-        if let Value::Number(digits) = cell { digits.parse::<i64>().ok() } else { None }
-    };
-    let numbers = Vec::from_iter(wanted.iter().filter_map(integer));
+    let numbers =
+        integers.iter().zip(has_values).filter_map(|(integer, has)| integer.filter(|_| *has));
+    let numbers = Vec::from_iter(numbers);
     let is_count = numbers.len() >= 3
         && numbers.len() + words == wanted.len()
         && numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))

@@ -6,8 +6,7 @@ mod sniff;
 
 use notes::ChunkNotes;
 pub(crate) use notes::Notes;
-pub(crate) use notes::names;
-pub(crate) use sniff::has_rows;
+pub(crate) use sniff::{after_comments, has_rows};
 
 use std::borrow::Cow;
 
@@ -161,8 +160,8 @@ fn last_row_end(text: &[u8], syntax: &Syntax) -> Option<usize> {
     let mut tail = text[start..end].to_vec();
     tail.push(b'"');
     let (mut rows, mut last) = (Rows::new(&tail, syntax), 0);
-    while let Some(&[.., edge]) = rows.next() {
-        last = if edge as usize == tail.len() { last } else { edge as usize };
+    while let Some(end) = rows.next().map(|row| row.range().end) {
+        last = if end == tail.len() { last } else { end };
     }
     Some(start + last).filter(|&cut| cut > 0).or((text.len() > LOOK_BACK).then_some(end))
 }

@@ -4,8 +4,7 @@ use super::TableDialect;
 use crate::message::{Field, Message};
 use crate::text::sniff::count_lines;
 use crate::text::sniff::messages::{label, list, quote};
-use crate::text::sniff::unicode;
-use crate::text::table::{ColumnKind, Findings, Syntax};
+use crate::text::table::{ColumnKind, Findings};
 
 /// Columns that turn to text are reported for this many chunks.
 const MAX_COLUMN_NOTES: usize = 3;
@@ -33,9 +32,13 @@ impl ChunkNotes {
         let line = |at: usize| lines + count_lines(&text[..at]) + 1;
         let Some(syntax) = dialect.preface.syntax.as_ref().filter(|_| !findings.kinds.is_empty())
         else {
-            return Self { line: line(0), is_bytes: true, ..Self::default() };
+            return Self {
+                line: line(0),
+                is_bytes: lines > 0 || findings.length > dialect.preface.head,
+                ..Self::default()
+            };
         };
-        let names = names(syntax, &dialect.header);
+        let names = syntax.names(&dialect.header);
         let is_text =
             |(_, kind): &(usize, &ColumnKind)| matches!(kind, ColumnKind::Label | ColumnKind::Text);
         let text_columns = findings.kinds.iter().enumerate().filter(is_text);
@@ -69,11 +72,6 @@ impl ChunkNotes {
             header,
         }
     }
-}
-
-/// The names in a header line.
-pub(crate) fn names(syntax: &Syntax, header: &[u8]) -> Vec<String> {
-    syntax.names(header).iter().map(|name| unicode::decode(name).trim().to_owned()).collect()
 }
 
 /// The notes on a whole text, in which each kind of thing is reported once.

@@ -1,14 +1,14 @@
 //! Finds the delimiter and the columns of any table, from a few stretches of its lines.
 
-use std::ops::Range;
-
 use super::TableDialect;
 use super::header::{self, Head};
+use crate::text::Row;
 use crate::text::integers::{Encoding, LineColumn};
 use crate::text::sniff::number::{self, Parsed};
 use crate::text::sniff::sniffer::declared_delimiter;
 use crate::text::sniff::{TextOptions, count_lines, is_line_end, next_line};
 use crate::text::table::{MAX_WIDTH, Preface, Rows, Syntax, Value};
+use std::ops::Range;
 
 /// The lines of a sample come from this many places, so that no preamble makes up all of them.
 const PLACES: usize = 4;
@@ -39,7 +39,7 @@ pub(crate) struct Sample<'a> {
 impl<'a> Sample<'a> {
     fn new(text: &'a [u8], syntax: Syntax) -> Self {
         let (mut reader, mut rows) = (Rows::new(text, &syntax), Vec::new());
-        while let Some(edges) = reader.next() {
+        while let Some(Row { edges, .. }) = reader.next() {
             let cells =
                 Vec::from_iter(edges.windows(2).map(|pair| pair[0] as usize..pair[1] as usize));
             if !syntax.is_remark(&text[cells[0].start..cells[cells.len() - 1].end], cells.len()) {
@@ -94,6 +94,12 @@ impl<'a> Sample<'a> {
         (0..balances.len())
             .map(|column| balances[column] > 0 || (is_short && has_value(column)))
             .collect()
+    }
+
+    /// Whether nearly all rows have the table's width, and do not all start with an empty cell.
+    fn is_even(&self) -> bool {
+        let is_indented = self.regular().all(|row| self.value(&row[0]) == Value::Gap);
+        8 * self.regular().count() >= 7 * self.rows.len() && !is_indented
     }
 
     /// Whether every row ends in an empty cell.
@@ -168,6 +174,16 @@ impl<'a> Sample<'a> {
     }
 }
 
+/// Where the whole lines of comment end that start at `at`.
+pub(crate) fn after_comments(text: &[u8], mut at: usize) -> usize {
+    while matches!(text[at..], [b'#' | b'%', b' ' | b'#' | b'%', ..])
+        && is_line_end(text[next_line(text, at) - 1])
+    {
+        at = next_line(text, at);
+    }
+    at
+}
+
 /// Whole lines from several places of a text. A last line without an end is left out, if there are others.
 fn excerpt(text: &[u8]) -> Vec<u8> {
     /// The most bytes from one place, give or take a line.
@@ -178,11 +194,8 @@ fn excerpt(text: &[u8]) -> Vec<u8> {
 
     let text =
         &text[..text.iter().rposition(|&byte| is_line_end(byte)).map_or(text.len(), |at| at + 1)];
-    let mut first = 0;
-    while matches!(text[first..], [b'#' | b'%', b' ' | b'#' | b'%', ..]) {
-        first = next_line(text, first);
-    }
-    let (mut lines, mut done) = (Vec::new(), 0);
+    let first = after_comments(text, 0);
+    let (mut lines, mut done) = (Vec::new(), first);
     for place in 0..PLACES {
         let wanted = first + place * (REACH.min(text.len() - first) / PLACES);
         let start = if wanted <= done { done } else { next_line(text, wanted) };
@@ -208,7 +221,12 @@ fn best_sample(lines: &[u8], delimiter: Option<u8>) -> Sample<'_> {
             let sample = Sample::with_delimiter(lines, delimiter);
             Some((sample.score()? + ORDER_WEIGHT * f32::from(place), sample))
         });
-    let best = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, sample)| sample);
+    let mut scored = Vec::from_iter(scored);
+    // Tabs that cut the rows evenly are the delimiter, whatever the spaces between them would give.
+    if scored.last().is_some_and(|(_, it)| it.syntax.delimiter == b'\t' && it.is_even()) {
+        scored.retain(|(_, sample)| sample.syntax.delimiter != Syntax::BLANKS);
+    }
+    let best = scored.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, sample)| sample);
     let sample =
         best.unwrap_or_else(|| Sample::with_delimiter(lines, delimiter.unwrap_or(Syntax::NONE)));
     match sample.syntax.delimiter {
@@ -241,7 +259,8 @@ impl TableDialect {
         let Head { length, names, is_guessed, units } = header::find(text, &sample, start, head);
         let syntax = sample.syntax;
         let header = names.map(|start| syntax.first_line(&text[start..length]).to_vec());
-        let starts_like_number = |name: &Vec<u8>| name.first().is_some_and(u8::is_ascii_digit);
+        let starts_like_number =
+            |name: &String| name.starts_with(|each: char| each.is_ascii_digit());
         let is_guessed = is_guessed
             || header.iter().any(|line| syntax.names(line).iter().any(starts_like_number));
         let mut non_integer = first_non_integer(&text[length..], &syntax);
@@ -264,7 +283,7 @@ fn first_non_integer(text: &[u8], syntax: &Syntax) -> LineColumn {
 
     let text = &text[..text.len().min(SEARCHED)];
     let (mut rows, mut line) = (Rows::new(text, syntax), 1);
-    while let Some(edges) = rows.next() {
+    while let Some(Row { edges, inner_lines, .. }) = rows.next() {
         let is_other = |pair: &[u32]| match number::read(
             syntax.content(&text[pair[0] as usize..pair[1] as usize]).trim_ascii(),
             false,
@@ -280,7 +299,7 @@ fn first_non_integer(text: &[u8], syntax: &Syntax) -> LineColumn {
         {
             return LineColumn { line, column: column as u64 + 1 };
         }
-        line += 1 + u64::from(rows.inner_lines);
+        line += 1 + u64::from(inner_lines);
     }
     LineColumn { line: 1, column: 1 }
 }

@@ -57,12 +57,6 @@ struct Power {
     is_below_one: bool,
 }
 
-impl Decimal {
-    pub(in crate::text::table) fn has_decimal_comma(&self) -> bool {
-        self.point == b','
-    }
-}
-
 impl Notation for Decimal {
     const TAG: u8 = 1;
 

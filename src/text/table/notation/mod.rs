@@ -1,6 +1,5 @@
 //! The ways in which a value may be spelt, one file for each.
 
-pub(super) mod calendar;
 pub(super) mod decimal;
 pub(super) mod hex;
 mod plain;

@@ -1,6 +1,5 @@
 //! Dates and times, as seconds since 1970 and a pattern. A zone is part of the form's suffix.
 
-use super::calendar::Date;
 use super::time_template::Template;
 use super::{
     Batch, Guess, IMPOSSIBLE, Notation, POWERS, ROOM, Reading, byte_at, parse_each, put_digits,
@@ -9,16 +8,12 @@ use super::{
 use crate::chunk::Fault;
 use crate::text::integers::{FieldReader, QUADS, ShortBytes};
 use crate::text::table::{first_bytes, load};
-
-const DAY: i64 = 86_400;
+use crate::text::value::{DAY, Date};
 
 /// The most steps in a pattern, the most bytes after one, and the most digits of a second.
 const MAX_STEPS: usize = 8;
 pub(super) const MAX_LITERAL: usize = 8;
 pub(super) const MAX_DECIMALS: u8 = 9;
-
-/// Two digits below this stand for a year from 2000, as in POSIX.
-const PIVOT_YEAR: u32 = 69;
 
 pub(super) const MONTHS: [&[u8; 3]; 12] = [
     b"Jan", b"Feb", b"Mar", b"Apr", b"May", b"Jun", b"Jul", b"Aug", b"Sep", b"Oct", b"Nov", b"Dec",
@@ -119,8 +114,7 @@ impl Time {
         use Field::*;
         let [mut year, mut month, day, mut hour, minute, second, ..] = values;
         if self.has(ShortYear) {
-            year = values[ShortYear as usize];
-            year += if year < PIVOT_YEAR { 2000 } else { 1900 };
+            year = Date::full_year(values[ShortYear as usize]);
         }
         if self.has(MonthName) {
             month = values[MonthName as usize];
@@ -267,63 +261,5 @@ impl Notation for Time {
         let time = Self::new(steps.collect::<Result<_, Fault>>()?);
         let has_no_field_twice = time.fields.count_ones() as usize == time.steps.len();
         has_no_field_twice.then_some(time).ok_or(IMPOSSIBLE)
-    }
-}
-
-/// What the text of a date or a time stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Moment {
-    /// Since 1970 in UTC, or without a date, since midnight.
-    pub(crate) seconds: i64,
-    pub(crate) nanoseconds: u32,
-    /// How many digits its fraction has.
-    pub(crate) decimals: u8,
-    pub(crate) has_date: bool,
-    pub(crate) has_clock: bool,
-}
-
-impl Moment {
-    /// Reads a text that is a time and nothing else, but for a zone. Where both orders of day and
-    /// month are in use for its punctuation, `is_swapped` takes the rarer.
-    pub(in crate::text::table) fn read(text: &[u8], is_swapped: bool) -> Option<Self> {
-        let Guess { notation: time, start: 0 } = time_pattern::guess(text, is_swapped)? else {
-            return None;
-        };
-        let (seconds, fraction, end) = time.take(text, 0)?;
-        let has_date = time.has(Field::Year) || time.has(Field::ShortYear);
-        let has_clock = time.has(Field::Minute);
-        let offset = match text[end..].trim_ascii_start() {
-            [] => 0,
-            _ if !has_date || !has_clock => return None,
-            b"Z" | b"UTC" | b"GMT" => 0,
-            &[sign @ (b'+' | b'-'), ref zone @ ..] => {
-                let minutes = match zone.len() {
-                    2 => 0,
-                    4 => take_field(zone, 2, 2, false)?.0,
-                    5 if zone[2] == b':' => take_field(zone, 3, 2, false)?.0,
-                    _ => return None,
-                };
-                let offset = i64::from(3600 * take_field(zone, 0, 2, false)?.0 + 60 * minutes);
-                if sign == b'-' { -offset } else { offset }
-            }
-            _ => return None,
-        };
-        let nanoseconds = fraction * POWERS[usize::from(MAX_DECIMALS - time.decimals)] as u32;
-        let moment = Self {
-            seconds: seconds - offset,
-            nanoseconds,
-            decimals: time.decimals,
-            has_date,
-            has_clock,
-        };
-        // A day without its year is no point in time.
-        (has_date || !time.has(Field::Day)).then_some(moment)
-    }
-
-    /// Whether a text has its day before its month, as this is read unless it is swapped.
-    pub(in crate::text::table) fn is_day_first(text: &[u8]) -> bool {
-        time_pattern::is_day_first(
-            text.iter().find(|byte| !byte.is_ascii_digit()).map_or(0, |&byte| byte),
-        )
     }
 }

@@ -8,7 +8,7 @@ use crate::text::integers::ShortBytes;
 const MAX_START: usize = 40;
 
 /// Whether the day comes first in most dates such as `01/02/2003` with this separator.
-pub(super) fn is_day_first(separator: u8) -> bool {
+fn is_day_first(separator: u8) -> bool {
     separator != b'/'
 }
 

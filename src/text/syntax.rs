@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{MAX_WIDTH, Rows};
+use super::table::{MAX_TEXT, MAX_WIDTH};
+use super::{Rows, decode};
 use crate::chunk::Fault;
 use crate::text::integers::{FieldReader, put_number};
 
@@ -16,6 +17,12 @@ pub(crate) struct Syntax {
     pub(crate) width: usize,
     /// If the columns have fixed widths, the offset in a line of each but the first.
     pub(crate) cuts: Vec<u32>,
+}
+
+impl Default for Syntax {
+    fn default() -> Self {
+        Self::new(Self::NONE, 1)
+    }
 }
 
 impl Syntax {
@@ -57,6 +64,7 @@ impl Syntax {
     }
 
     /// What a cell holds, without its delimiter, its padding and its quotes.
+    #[inline]
     pub(crate) fn content<'a>(&self, cell: &'a [u8]) -> Cow<'a, [u8]> {
         let cell = cell.strip_prefix(BYTE_ORDER_MARK).unwrap_or(cell);
         match cell.strip_suffix(&[self.delimiter]).unwrap_or(cell).trim_ascii() {
@@ -76,45 +84,43 @@ impl Syntax {
     /// The first row of a text, without a byte-order mark or a line end.
     pub(crate) fn first_line<'a>(&self, text: &'a [u8]) -> &'a [u8] {
         let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
-        let end = Rows::new(text, self).next().and_then(|edges| edges.last().copied());
-        text[..end.unwrap_or(0) as usize].trim_ascii_end()
+        let end = Rows::new(text, self).next().map(|row| row.range().end);
+        text[..end.unwrap_or(0)].trim_ascii_end()
     }
 
     /// The contents of the cells of a header line, which may be a comment. Names that are not
     /// aligned with columns of fixed width are told apart by their blanks.
-    pub(crate) fn names(&self, line: &[u8]) -> Vec<Vec<u8>> {
+    pub(crate) fn names(&self, line: &[u8]) -> Vec<String> {
         let mut line = line.to_vec();
         let is_comment =
             matches!(line[..], [b'#' | b'%', next, ..] if next != self.delimiter || next == b' ');
         if is_comment {
             line.iter_mut().take_while(|byte| b"#%".contains(byte)).for_each(|byte| *byte = b' ');
         }
-        let split = |syntax: &Self| -> Vec<Vec<u8>> {
+        let split = |syntax: &Self| -> Vec<String> {
             let mut rows = Rows::new(&line, syntax);
-            let cells = rows.next().unwrap_or_default().windows(2);
-            cells
-                .map(|edges| self.content(&line[edges[0] as usize..edges[1] as usize]).to_vec())
-                .collect()
+            let Some(row) = rows.next() else { return Vec::new() };
+            (0..row.len()).map(|index| decode(&row.content(index)).trim().to_owned()).collect()
         };
         let by_blanks = split(&Self::new(self.delimiter, self.width));
         if by_blanks.len() == self.width { by_blanks } else { split(self) }
     }
 
-    pub(super) fn write(syntax: Option<&Self>, body: &mut Vec<u8>) {
+    pub(crate) fn write(syntax: Option<&Self>, body: &mut Vec<u8>) {
         let Some(Self { delimiter, width, cuts }) = syntax else { return body.push(0) };
         put_number((2 * width + usize::from(!cuts.is_empty())) as u64, body);
         body.push(*delimiter);
         cuts.iter().for_each(|&cut| put_number(cut.into(), body));
     }
 
-    pub(super) fn read(reader: &mut FieldReader) -> Result<Option<Self>, Fault> {
+    pub(crate) fn read(reader: &mut FieldReader) -> Result<Option<Self>, Fault> {
         let field = reader.count(2 * MAX_WIDTH + 1)?;
         if field == 0 {
             return Ok(None);
         }
         let (width, is_fixed, delimiter) = (field / 2, field % 2 == 1, reader.byte()?);
         let cuts = (1..if is_fixed { width } else { 0 })
-            .map(|_| reader.count(super::MAX_TEXT).map(|cut| cut as u32))
+            .map(|_| reader.count(MAX_TEXT).map(|cut| cut as u32))
             .collect::<Result<Vec<_>, _>>()?;
         if width == 0 || !cuts.is_sorted() || cuts.first() == Some(&0) {
             return Err(Fault::Malformed("its columns have no width"));

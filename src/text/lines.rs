@@ -1,4 +1,4 @@
-//! Counts lines, and other pairs of bytes, a vector at a time.
+//! Finds and counts lines.
 
 /// How many bytes of `text` are `wanted`, given the byte after each. After the last comes a zero.
 #[inline]
@@ -16,4 +16,20 @@ pub(crate) fn count_pairs(text: &[u8], wanted: impl Fn(u8, u8) -> bool) -> usize
 /// How many lines end in `text`, with LF, CRLF or CR.
 pub(crate) fn count_lines(text: &[u8]) -> u64 {
     count_pairs(text, |byte, next| (byte == b'\n') | (byte == b'\r') & (next != b'\n')) as u64
+}
+
+#[inline]
+pub(crate) fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+/// Where the line that `at` lies in ends, before its line end.
+pub(crate) fn line_end(text: &[u8], at: usize) -> usize {
+    text[at..].iter().position(|&byte| is_line_end(byte)).map_or(text.len(), |length| at + length)
+}
+
+/// Where the line after the one that `at` lies in starts, or else the end of the text.
+pub(crate) fn next_line(text: &[u8], at: usize) -> usize {
+    let end = line_end(text, at);
+    text.len().min(end + 1 + usize::from(text[end..].starts_with(b"\r\n")))
 }

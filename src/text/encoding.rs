@@ -1,5 +1,7 @@
 //! The character encodings that a table's text may be in.
 
+use std::borrow::Cow;
+
 use crate::chunk::Fault;
 
 /// How a table's text is turned into the bytes of its file.
@@ -53,5 +55,14 @@ impl Encoding {
             Self::Utf32Be => file.extend(utf32()?.flat_map(u32::to_be_bytes)),
         }
         Ok(())
+    }
+}
+
+/// Reads a name as UTF-8, or failing that as Latin-1, which most of the commonest code page agrees
+/// with.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => bytes.iter().copied().map(char::from).collect(),
     }
 }

@@ -3,6 +3,9 @@
 //! One pass with vectors finds the *marks*: the bytes that may end a cell or a line, and the quotes.
 //! Only those are then looked at.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use super::Syntax;
 use crate::kernel::{BLOCK, Tier, list_ones, vectorised};
 
@@ -17,8 +20,69 @@ pub(crate) struct Rows<'a> {
     next_stop: usize,
     /// Where the last row starts, and where each of its cells ends.
     edges: Vec<u32>,
-    /// How many line ends lie within the quotes of the last row.
+    inner_lines: u32,
+    has_open_quote: bool,
+}
+
+/// A line, or several if quotes join them. A cell includes the delimiter or the line end after it; blanks
+/// go with the cell that follows them.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    text: &'a [u8],
+    syntax: &'a Syntax,
+    /// Where it starts, and then where each of its cells ends.
+    pub(crate) edges: &'a [u32],
+    /// How many line ends lie within its quotes.
     pub(crate) inner_lines: u32,
+    /// Whether a cell starts with a quote that more text might close.
+    pub(crate) has_open_quote: bool,
+}
+
+impl<'a> Row<'a> {
+    /// How many cells it has.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.edges.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.edges[0] as usize..self.edges[self.len()] as usize
+    }
+
+    #[inline]
+    pub(crate) fn line(&self) -> &'a [u8] {
+        &self.text[self.range()]
+    }
+
+    /// A cell with all its punctuation, or nothing if the row is too short.
+    #[inline]
+    pub(crate) fn cell(&self, index: usize) -> &'a [u8] {
+        match self.edges.get(index..) {
+            Some(&[start, end, ..]) => &self.text[start as usize..end as usize],
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn cells_from(&self, index: usize) -> &'a [u8] {
+        &self.text[self.edges[index] as usize..self.range().end]
+    }
+
+    #[inline]
+    pub(crate) fn content(&self, index: usize) -> Cow<'a, [u8]> {
+        self.syntax.content(self.cell(index))
+    }
+
+    /// Whether it has nothing but blanks and delimiters.
+    pub(crate) fn is_blank(&self) -> bool {
+        let line = &self.line()[super::sniff::syntax::after_bom(self.line(), 0)..];
+        line.iter().all(|&byte| byte <= b' ' || byte == self.syntax.delimiter)
+    }
+
+    #[inline]
+    pub(crate) fn is_remark(&self) -> bool {
+        self.syntax.is_remark(self.line(), self.len())
+    }
 }
 
 impl<'a> Rows<'a> {
@@ -34,25 +98,24 @@ impl<'a> Rows<'a> {
             next_stop: 0,
             edges: vec![0],
             inner_lines: 0,
+            has_open_quote: false,
         }
     }
 
     /// How many rows of the table's width there can be.
-    pub(super) fn most_rows(&self) -> usize {
+    pub(crate) fn most_rows(&self) -> usize {
         self.marks.len() / self.syntax.width
     }
 
-    /// Where the next row starts, and then where each of its cells ends. A cell includes the
-    /// delimiter or the line end after it; blanks go with the cell that follows them.
     #[inline]
-    pub(crate) fn next(&mut self) -> Option<&[u32]> {
+    pub(crate) fn next(&mut self) -> Option<Row<'_>> {
         let start = *self.edges.last()?;
         if start as usize == self.text.len() {
             return None;
         }
         self.edges.clear();
         self.edges.push(start);
-        self.inner_lines = 0;
+        (self.inner_lines, self.has_open_quote) = (0, false);
         let has_blanks = self.syntax.delimiter == Syntax::BLANKS;
         let end = self.pass_plain_row(has_blanks).unwrap_or_else(|| self.pass_any_row(has_blanks));
         if has_blanks {
@@ -60,7 +123,8 @@ impl<'a> Rows<'a> {
         } else {
             self.edges.push(end);
         }
-        Some(&self.edges)
+        let Self { text, syntax, inner_lines, has_open_quote, .. } = *self;
+        Some(Row { text, syntax, edges: &self.edges, inner_lines, has_open_quote })
     }
 
     /// Adds the edges within a row of the table's width that has no quote, and returns its end.
@@ -118,7 +182,7 @@ impl<'a> Rows<'a> {
                 [b'"', ref rest @ ..] => {
                     let after = rest.iter().find(|byte| !is_padding(byte)).unwrap_or(&b'\n');
                     if ![self.syntax.delimiter, b'\n', b'\r'].contains(after) {
-                        break;
+                        return first;
                     }
                     self.inner_lines += lines;
                     return next;
@@ -128,6 +192,7 @@ impl<'a> Rows<'a> {
                 _ => {}
             }
         }
+        self.has_open_quote = true;
         first
     }
 

@@ -2,6 +2,9 @@
 //!
 //! Both count in years that start in March, so that the leap day comes last, and in eras of 400 years.
 
+/// The seconds in a day.
+pub(crate) const DAY: i64 = 86_400;
+
 const DAYS_PER_ERA: u32 = 146_097;
 
 /// The days from 1 March of the year −400 to 1970. From there, all counts are positive.
@@ -11,16 +14,22 @@ const EPOCH: i64 = 719_468 + DAYS_PER_ERA as i64;
 const DAYS: std::ops::RangeInclusive<i64> = -719_528..=2_932_896;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::text::table) struct Date {
-    pub(super) year: u32,
-    pub(super) month: u32,
-    pub(super) day: u32,
+pub(crate) struct Date {
+    pub(crate) year: u32,
+    pub(crate) month: u32,
+    pub(crate) day: u32,
 }
 
 impl Date {
+    /// The year from 1969 to 2068 that two digits stand for, as in POSIX.
+    #[inline(always)]
+    pub(crate) fn full_year(short: u32) -> u32 {
+        short + if short < 69 { 2000 } else { 1900 }
+    }
+
     /// The days since 1970, if there is such a date. The year has at most four digits.
     #[inline(always)]
-    pub(super) fn days(self) -> Option<i64> {
+    pub(crate) fn days(self) -> Option<i64> {
         let Self { year, month, day } = self;
         if !(1..=12).contains(&month) || day == 0 || (day > 28 && day > self.month_length()) {
             return None;
@@ -32,7 +41,7 @@ impl Date {
 
     /// The date so many days after 1970, if its year has four digits.
     #[inline(always)]
-    pub(super) fn from_days(days: i64) -> Option<Self> {
+    pub(crate) fn from_days(days: i64) -> Option<Self> {
         let days = DAYS.contains(&days).then(|| (days + EPOCH) as u32)?;
         let (era, day) = (days / DAYS_PER_ERA, days % DAYS_PER_ERA);
         let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;

@@ -1,0 +1,89 @@
+//! The cells of a column that lie in one chunk.
+
+use super::Survey;
+
+/// The contents of some cells, each followed by a line feed.
+#[derive(Default)]
+pub(crate) struct CellList {
+    bytes: Vec<u8>,
+    places: Vec<Place>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    end: u32,
+    line: u32,
+}
+
+impl CellList {
+    #[inline]
+    pub(super) fn push(&mut self, content: &[u8], line: u64) {
+        self.bytes.extend_from_slice(content);
+        self.places.push(Place { end: self.bytes.len() as u32, line: line as u32 });
+        self.bytes.push(b'\n');
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    /// Each cell, and how many lines of its part come before its row.
+    #[inline]
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&[u8], u64)> {
+        let mut start = 0;
+        self.places.iter().map(move |&Place { end, line }| {
+            let start = std::mem::replace(&mut start, end as usize + 1);
+            (&self.bytes[start..end as usize], line.into())
+        })
+    }
+
+    /// All the cells, one a line, unless some cell holds a line end.
+    pub(crate) fn as_lines(&self) -> Option<&[u8]> {
+        let ends = crate::text::count_pairs(&self.bytes, |byte, _| crate::text::is_line_end(byte));
+        (ends == self.len()).then_some(&self.bytes)
+    }
+}
+
+/// Times that differ only in their digits, so that the first cell and the words tell them all.
+pub(crate) struct Times {
+    /// The first of them, in nanoseconds.
+    pub(super) first: i128,
+    pub(super) words: Vec<u64>,
+    /// The nanoseconds in a word's unit.
+    pub(super) tick: i64,
+}
+
+/// A row that has more or fewer cells than the table has columns.
+pub(super) struct OddRow {
+    /// Its index in its part.
+    pub(super) row: usize,
+    pub(super) line: u64,
+    pub(super) is_long: bool,
+}
+
+/// What a chunk holds of a column.
+#[derive(Default)]
+pub(crate) struct Part {
+    /// If there are `times`, only the first.
+    pub(crate) cells: CellList,
+    pub(crate) times: Option<Times>,
+    pub(crate) survey: Survey,
+    /// The number of its first line.
+    pub(crate) first_line: u64,
+    /// How many lines end in it.
+    pub(super) lines: u64,
+    pub(super) odd_rows: Vec<OddRow>,
+    /// The start of a row that goes on in the next chunk.
+    pub(super) rest: Vec<u8>,
+}
+
+impl Part {
+    pub(crate) fn rows(&self) -> usize {
+        self.times.as_ref().map_or(self.cells.len(), |times| times.words.len())
+    }
+
+    /// The bytes that it takes, roughly.
+    pub(crate) fn memory(&self) -> usize {
+        size_of::<Self>() + self.cells.bytes.len() + size_of::<Place>() * self.rows()
+    }
+}

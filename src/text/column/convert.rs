@@ -1,0 +1,112 @@
+//! A cell's bits, in the reading of its column.
+
+use std::str::FromStr;
+
+use super::{Meaning, Times};
+use crate::NumberType;
+use crate::text::range_of;
+use crate::text::value::{Numeral, Point, Stamp, is_gap};
+
+/// Why a cell has no value of a type.
+pub(crate) enum Misfit {
+    Gap,
+    NotNumber,
+    NotInteger,
+    OutOfRange,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Converter {
+    pub(crate) meaning: Meaning,
+    pub(crate) number: NumberType,
+    /// The nanoseconds in a unit of `number`, if that is a time.
+    pub(crate) unit: i64,
+}
+
+impl Converter {
+    /// A gap is NaN or NaT, where the type has one.
+    #[inline]
+    pub(crate) fn bits(&self, content: &[u8]) -> Result<u64, Misfit> {
+        let content = content.trim_ascii();
+        let is_time = matches!(self.number, NumberType::Datetime(_) | NumberType::Timedelta(_));
+        let bits = match (self.meaning, self.number) {
+            (Meaning::Times(order), _) if is_time => {
+                let nanoseconds = Stamp::parse(content).and_then(|stamp| stamp.nanoseconds(order));
+                nanoseconds.map(|all| time_bits((all / i128::from(self.unit)).try_into().ok()))
+            }
+            (Meaning::Numbers(point), NumberType::F32) => {
+                float::<f32>(content, point).map(|value| Ok(value?.to_bits().into()))
+            }
+            (Meaning::Numbers(point), NumberType::F64) => {
+                float::<f64>(content, point).map(|value| Ok(value?.to_bits()))
+            }
+            (Meaning::Numbers(point), _) => self.integer(content, point),
+            _ => None,
+        };
+        bits.unwrap_or_else(|| match self.number {
+            _ if !is_gap(content) => Err(Misfit::NotNumber),
+            NumberType::F32 => Ok(f32::NAN.to_bits().into()),
+            NumberType::F64 => Ok(f64::NAN.to_bits()),
+            _ if is_time => Ok(i64::MIN.cast_unsigned()),
+            _ => Err(Misfit::Gap),
+        })
+    }
+
+    /// The bits of each of some times, unless the type is no time or one of them does not fit it.
+    pub(crate) fn bits_of_times(&self, Times { first, words, tick }: &Times) -> Option<Vec<u64>> {
+        matches!(self.number, NumberType::Datetime(_)).then_some(())?;
+        let first = i64::try_from(first / i128::from(self.unit)).ok()?;
+        let (factor, divisor) = ((tick / self.unit).max(1), (self.unit / tick).max(1));
+        let mut bits = Vec::with_capacity(words.len());
+        for word in words {
+            let ticks = word.cast_signed().checked_sub(words[0].cast_signed())?;
+            let units = if divisor > 1 { ticks / divisor } else { ticks.checked_mul(factor)? };
+            bits.push(time_bits(first.checked_add(units)).ok()?);
+        }
+        Some(bits)
+    }
+
+    #[inline]
+    fn integer(&self, content: &[u8], point: Point) -> Option<Result<u64, Misfit>> {
+        let value = match str::from_utf8(content).ok()?.parse::<i64>() {
+            Ok(value) => Ok(value.into()),
+            Err(_) => Numeral::parse(content, point)?.whole_value().ok_or(Misfit::NotInteger),
+        };
+        let fits = |value: i128| range_of(self.number.bits_type()).contains(&value);
+        Some(value.and_then(|value| fits(value).then_some(value as u64).ok_or(Misfit::OutOfRange)))
+    }
+}
+
+/// The least `i64` is NaT.
+fn time_bits(units: Option<i64>) -> Result<u64, Misfit> {
+    units.filter(|&units| units != i64::MIN).map(i64::cast_unsigned).ok_or(Misfit::OutOfRange)
+}
+
+/// A decimal is rounded as any reader rounds it, but an integer must stay what it is.
+#[inline]
+fn float<F: FromStr + Into<f64> + Copy>(content: &[u8], point: Point) -> Option<Result<F, Misfit>> {
+    /// Every integer below this is an `f32`.
+    const EXACT: f64 = (1 << f32::MANTISSA_DIGITS) as f64;
+
+    let parse = |text: &[u8]| str::from_utf8(text).ok()?.parse::<F>().ok();
+    let plain = if point == Point::Dot { parse(content) } else { None };
+    if let Some(value) = plain.filter(|&value| value.into().abs() < EXACT) {
+        return Some(Ok(value));
+    }
+    let (numeral, mut text) = (Numeral::parse(content, point)?, Vec::new());
+    match numeral.hexadecimal() {
+        Some(value) => text = value.to_string().into(),
+        None if plain.is_some() && !numeral.is_integer() => {}
+        None => numeral.spell(&mut text),
+    }
+    text.iter_mut().filter(|byte| b"dD".contains(byte)).for_each(|fortran| *fortran = b'e');
+    let value = plain.or_else(|| parse(&text))?;
+    let is_changed = match (numeral.is_integer(), value.into()) {
+        (true, wide) => match str::from_utf8(&text).ok()?.parse::<i128>() {
+            Ok(integer) => integer != wide as i128,
+            Err(_) => true,
+        },
+        (false, wide) => wide.is_infinite() && !numeral.is_infinite(),
+    };
+    Some(if is_changed { Err(Misfit::OutOfRange) } else { Ok(value) })
+}

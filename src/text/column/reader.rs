@@ -1,0 +1,231 @@
+//! The cells of a column, chunk by chunk.
+//!
+//! [`Reader::scan`] defines them, on the text itself. Where a body's own rows are sure to be the ones
+//! that it would find, [`Reader::extract`] gives the same cells without decoding the other columns.
+
+use std::sync::Arc;
+
+use super::cells::OddRow;
+use super::{Chunk, Heading, Part, Survey, Times};
+use crate::chunk::Fault;
+use crate::message::{Field, Message};
+use crate::text::table::{Body, MAX_MISFITS};
+use crate::text::value::{Order, Stamp};
+use crate::text::{Rows, count_lines, is_line_end};
+use crate::{Error, Result};
+
+/// The most bytes in a row.
+const MAX_ROW: usize = 16 << 20;
+
+#[derive(Clone, Default)]
+pub(crate) struct Reader {
+    pub(crate) heading: Arc<Heading>,
+    /// Whether the cells are wanted as binary values, and not as text.
+    pub(crate) is_binary: bool,
+}
+
+impl Reader {
+    /// The part in a chunk, if a row starts after its first `skip` bytes. With `as_words`, times need
+    /// not be printed.
+    pub(crate) fn read(
+        &mut self,
+        chunk: Chunk,
+        skip: usize,
+        as_words: bool,
+    ) -> Result<Part, Fault> {
+        let mut reader = self.clone();
+        let extracted = chunk.table()?.map(|body| reader.extract(&body, skip, as_words));
+        if let Some(part) = extracted.transpose()?.flatten() {
+            *self = reader;
+            return Ok(self.survey(part));
+        }
+        let (mut text, mut part) = (Vec::new(), Part::default());
+        chunk.print(usize::MAX, &mut text)?;
+        let (head, rows) = text.split_at(skip.min(text.len()));
+        part.lines = count_lines(head);
+        let done = self.scan(rows, false, &mut part);
+        part.rest = rows[done..].to_vec();
+        Ok(self.survey(part))
+    }
+
+    fn survey(&self, mut part: Part) -> Part {
+        part.survey = Survey::of(&part.cells, !self.is_binary);
+        if let Some(times) = &part.times {
+            part.survey = part.survey.repeated(times.words.len() as u64);
+        }
+        part
+    }
+
+    /// Adds the rows of a text, and returns how many bytes they take. Unless the text `is_last`, a row
+    /// is left for later if what follows could change it.
+    fn scan(&mut self, text: &[u8], is_last: bool, part: &mut Part) -> usize {
+        let (first, mut done) = (Arc::clone(&self.heading), 0);
+        let text = first.without_brackets(text);
+        let mut rows = Rows::new(&text, &first.syntax);
+        while let Some(row) = rows.next() {
+            let is_ended = row.line().last().is_some_and(|&byte| is_line_end(byte));
+            if !is_last && (row.has_open_quote || !is_ended) {
+                break;
+            }
+            let heading = &*self.heading;
+            let is_row = heading.is_row(&row);
+            if is_row && let Some(next) = heading.renamed_by(&row) {
+                self.heading = Arc::new(next);
+            } else if is_row {
+                if heading.is_by_name && row.len() != heading.width {
+                    let (row, line, is_long) =
+                        (part.cells.len(), part.lines, heading.is_long(&row));
+                    part.odd_rows.extend(is_long.map(|is_long| OddRow { row, line, is_long }));
+                }
+                part.cells.push(&heading.cell(&row), part.lines);
+            }
+            part.lines += u64::from(row.inner_lines) + u64::from(is_ended);
+            done = row.range().end;
+        }
+        done
+    }
+
+    /// As [`read`](Self::read), from the body's own column; or nothing, if that leaves any doubt.
+    fn extract(&mut self, body: &Body, skip: usize, as_words: bool) -> Result<Option<Part>, Fault> {
+        // An odd quote may open a cell that ends in a later chunk, and a comment ends a row.
+        let is_closed = |literal: &[u8]| {
+            literal.iter().filter(|&&byte| byte == b'"').count() % 2 == 0
+                && !literal.windows(2).any(|pair| matches!(pair, b" #" | b"\t#"))
+        };
+        let heading = Arc::clone(&self.heading);
+        let is_alike = body.preface.syntax.as_ref() == Some(&heading.syntax)
+            && heading.width == heading.syntax.width
+            && !heading.has_brackets;
+        if !is_alike || !body.all_literals(is_closed)? {
+            return Ok(None);
+        }
+        let Some(mut column) = body.extract(heading.index)? else { return Ok(None) };
+        let (asides, mut part) = (std::mem::take(&mut column.asides), Part::default());
+        let (mut row, mut skip) = (0, skip);
+        let is_unbroken = asides.iter().all(|(row, _)| row == 0) && column.inner_lines.is_empty();
+        for (stop, lines) in asides.iter().chain([(body.rows, &[][..])]) {
+            let time_scale = column.time_scale.filter(|_| as_words && is_unbroken && row < stop);
+            let mut take = |rows, part: &mut Part| {
+                column.all_cells(rows, |cell, inner_lines| {
+                    let content = heading.syntax.content(cell);
+                    part.cells.push(&content, part.lines);
+                    part.lines += 1 + inner_lines;
+                    heading.is_whole_cell(&content)
+                })
+            };
+            let second = stop.min(row + 1);
+            if (row < stop && skip > 0) || !take(row..second, &mut part)? {
+                return Ok(None);
+            }
+            if let Some((first, tick)) = time_scale.and_then(|scale| steady_time(&part, scale)) {
+                part.lines += (stop - second) as u64;
+                part.times = Some(Times { first, words: column.take_words(), tick });
+                break;
+            } else if !take(second..stop, &mut part)? {
+                return Ok(None);
+            }
+            let (head, lines) = lines.split_at(skip.min(lines.len()));
+            (part.lines, skip, row) = (part.lines + count_lines(head), skip - head.len(), stop);
+            let done = self.scan(lines, false, &mut part);
+            part.rest.extend_from_slice(&lines[done..]);
+            if (done < lines.len() && stop < body.rows) || !Arc::ptr_eq(&heading, &self.heading) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(part))
+    }
+}
+
+/// The nanoseconds of a part's only cell and of its word's unit, if the words of all times that are
+/// written like it are sure to keep step with their meaning. That is so if the year comes first.
+fn steady_time(part: &Part, scale: u32) -> Option<(i128, i64)> {
+    let (content, _) = part.cells.iter().next().filter(|_| part.cells.len() == 1)?;
+    let is_like_iso = matches!(content, [_, _, _, _, b'-' | b'/', _, _, b'-' | b'/', ..])
+        && content[..4].iter().all(u8::is_ascii_digit)
+        && !content.iter().any(|byte| b"Mm".contains(byte));
+    let first = Stamp::parse(content).filter(|_| is_like_iso)?.nanoseconds(Order::Year)?;
+    Some((first, 10_i64.pow(9_u32.checked_sub(scale)?)))
+}
+
+/// Puts the parts of a column in order, and joins the rows that go from one chunk into the next.
+#[derive(Default)]
+pub(crate) struct Sequence {
+    pub(crate) reader: Reader,
+    /// Text that is not yet known to end a row, and how long it was when that was last tried.
+    rest: Vec<u8>,
+    tried: usize,
+    lines: u64,
+    rows: u64,
+    /// The latest run of short rows: their indexes, and the line of the first.
+    short_rows: (std::ops::Range<u64>, u64),
+}
+
+impl Sequence {
+    pub(crate) fn new(reader: Reader) -> Self {
+        Self { reader, ..Self::default() }
+    }
+
+    /// Whether the next chunk is one that `reader` can read without those before it.
+    pub(crate) fn is_at_row(&self, reader: &Reader) -> bool {
+        self.rest.is_empty() && Arc::ptr_eq(&self.reader.heading, &reader.heading)
+    }
+
+    /// Takes a chunk as text, for [`join`](Self::join).
+    pub(crate) fn push(&mut self, chunk: Chunk) -> Result<(), Fault> {
+        chunk.print(usize::MAX, &mut self.rest)
+    }
+
+    /// The part with the rows that the text so far completes.
+    pub(crate) fn join(&mut self, is_last: bool) -> Result<Part> {
+        /// A row that is longer is tried again only once it has doubled.
+        const SHORT_ROW: usize = 1 << 16;
+
+        let (mut text, mut part) = (std::mem::take(&mut self.rest), Part::default());
+        let is_due = |text: &[u8], tried| {
+            is_last || tried < SHORT_ROW || text.len() > MAX_ROW.min(2 * tried)
+        };
+        while !text.is_empty() && is_due(&text, self.tried) {
+            let is_all = text.len() <= MAX_ROW;
+            let done =
+                self.reader.scan(&text[..text.len().min(MAX_ROW)], is_last && is_all, &mut part);
+            if done == 0 && !is_all {
+                return Err(Error::Input(format!(
+                    "line {}: a row, or a quote that is never closed, goes on past the limit of \
+                     {MAX_ROW} bytes; decompress the whole text instead",
+                    self.lines + part.lines + 1
+                )));
+            }
+            text.drain(..done);
+            self.tried = if is_all { text.len() } else { 0 };
+            if is_all {
+                break;
+            }
+        }
+        let part = self.reader.survey(Part { rest: text, ..part });
+        self.place(part)
+    }
+
+    /// Gives the next part its place. Fails if its cells may not line up with the names.
+    pub(crate) fn place(&mut self, mut part: Part) -> Result<Part> {
+        part.first_line = self.lines + 1;
+        for OddRow { row, line, is_long } in std::mem::take(&mut part.odd_rows) {
+            let (row, line) = (self.rows + row as u64, part.first_line + line);
+            let (run, first_line) = &mut self.short_rows;
+            if run.end != row || run.is_empty() {
+                (run.start, *first_line) = (row, line);
+            }
+            run.end = row + 1;
+            let why = match is_long {
+                true => format!("line {line} has more cells than the header"),
+                false if run.end - run.start < MAX_MISFITS as u64 => continue,
+                false => format!("line {first_line} starts another table"),
+            };
+            let message =
+                Message::new(why + ", so the names may not line up with the cells; give ");
+            return Err(message.option(Field::Column).text(" a number instead").into_error());
+        }
+        self.rest = std::mem::take(&mut part.rest);
+        (self.lines, self.rows) = (self.lines + part.lines, self.rows + part.rows() as u64);
+        Ok(part)
+    }
+}
