@@ -153,6 +153,15 @@ pub enum Error {
         count: u64,
     },
 
+    /// The bytes of a [`Model`](crate::Model)'s block end before its values do.
+    #[non_exhaustive]
+    ShortBlock {
+        /// How many bytes there are.
+        len: usize,
+        /// How many values were asked for.
+        count: usize,
+    },
+
     /// The options, or `INTPRESS_KERNEL`, cannot be obeyed.
     Options(String),
 
@@ -217,11 +226,16 @@ impl fmt::Display for Error {
                 write!(f, "there are {count} values, but the buffer holds {capacity}")
             }
             Self::NoRoom { needed, capacity } => {
-                write!(f, "the frame takes {needed} bytes, but the buffer holds {capacity}")
+                write!(f, "the output takes {needed} bytes, but the buffer holds {capacity}")
             }
             Self::OutOfRange { start, end, count } => {
                 write!(f, "the range {start}..{end} does not lie within the {count} values")
             }
+            Self::ShortBlock { len, count } => write!(
+                f,
+                "the block ends at byte {len}, before its {count} values do: it is cut short or \
+                 damaged, or had another model or count"
+            ),
             Self::Options(message) | Self::Input(message) | Self::Unverified(message) => {
                 f.write_str(message)
             }
@@ -251,7 +265,7 @@ impl From<SpecError> for Error {
     }
 }
 
-/// A part of a frame.
+/// A part of a frame, or what a [`Model`](crate::Model) wrote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Part {
@@ -261,6 +275,10 @@ pub enum Part {
     Chunk(u64),
     /// The end mark, which holds the index.
     Index,
+    /// A saved model.
+    Model,
+    /// A block that a model wrote.
+    Block,
 }
 
 impl fmt::Display for Part {
@@ -269,6 +287,8 @@ impl fmt::Display for Part {
             Self::Header => f.write_str("the frame header"),
             Self::Chunk(number) => write!(f, "chunk {number}"),
             Self::Index => f.write_str("the index"),
+            Self::Model => f.write_str("the model"),
+            Self::Block => f.write_str("the block"),
         }
     }
 }
@@ -278,7 +298,9 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::Io(error) => error,
-            Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
+            Error::Truncated { .. } | Error::ShortBlock { .. } => {
+                Self::new(io::ErrorKind::UnexpectedEof, error)
+            }
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -17,6 +17,7 @@
 //! | learn their type, count and shape | [`info`], [`info_seeking`], [`Probe`] |
 //! | stream | [`Encoder`], [`Decoder`]; for bytes, [`ByteWriter`], [`ByteReader`] |
 //! | read a few values out of many | [`SeekReader`] |
+//! | code many small blocks, such as pages or posting lists | [`Model`] |
 //! | compress raw, `.npy` and text files, as the command does | [`files`] |
 //! | trade time for size, or force a choice | [`Options`] |
 //! | look at codewords | [`Code`], [`codes`] |
@@ -43,6 +44,7 @@ mod integer;
 pub mod internal;
 mod kernel;
 mod message;
+mod model;
 mod number;
 mod optimiser;
 mod options;
@@ -62,6 +64,7 @@ pub use error::{Error, Part, Result};
 pub use files::bytes::{ByteReader, ByteWriter};
 pub use info::{Info, Probe, info, info_seeking};
 pub use integer::{Integer, IntegerType};
+pub use model::Model;
 pub use number::{Number, NumberType, TimeUnit};
 pub use options::{Level, Options};
 pub use penalty::Penalty;
@@ -79,4 +82,6 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../docs/models.md")]
+    struct Models;
 }

@@ -5,6 +5,7 @@
 pub mod floats;
 pub mod frame;
 pub mod limits;
+pub mod model;
 pub mod npy;
 pub mod plain;
 pub mod repaired;
@@ -35,8 +36,9 @@ macro_rules! targets {
     };
 }
 
-pub const TARGETS: [Target; 10] =
-    targets![frame, repaired, limits, round_trip, floats, plain, text, table, table_body, npy];
+pub const TARGETS: [Target; 11] = targets![
+    frame, repaired, limits, round_trip, floats, plain, text, table, table_body, model, npy
+];
 
 /// Keeps all work on the calling thread, where the tier is chosen and a run can be repeated.
 fn use_one_thread() {

@@ -27,6 +27,7 @@ mod tests;
 mod write;
 
 pub(crate) use bits::half_to_f32;
+pub(crate) use fit::fit_scale;
 pub(crate) use read::{decode, describe};
 pub(crate) use write::{bound, encode};
 

@@ -7,6 +7,7 @@
 mod coverage;
 mod fresh;
 mod frozen;
+mod models;
 mod mutants;
 mod reference;
 mod version_1;

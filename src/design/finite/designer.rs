@@ -160,7 +160,9 @@ impl Designer {
             let toll = |group: &Group| Toll {
                 flat: Wide::ZERO,
                 tilted: group.weight,
-                limit: limit.saturating_sub(group.mean as u32),
+                limit: limit
+                    .saturating_sub(group.mean as u32)
+                    .min(self.max_length.unwrap_or(limit)),
             };
             let tolls: Vec<Toll> = groups.iter().map(toll).collect();
             if let Some(lengths) = self.limited(&tolls, 0.0)? {

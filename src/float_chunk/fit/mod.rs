@@ -14,7 +14,7 @@ use sample::View;
 
 use super::MAX_PARTS;
 use super::split::Split;
-use crate::kernel::Values;
+use crate::kernel::{Values, Width};
 use crate::{Level, Options};
 
 /// A way to write a chunk.
@@ -93,6 +93,15 @@ pub(super) fn plans(floats: Values, position: u64, options: &Options) -> Vec<Pla
         }
     }
     plans
+}
+
+/// The factor, divisor and offset of the one scale that suits some floats, if any does, and the width
+/// of the floats that its results are rounded to.
+pub(crate) fn fit_scale(floats: Values) -> Option<([f64; 3], Width)> {
+    let Model { scales, is_narrow, .. } =
+        Fitted::to(View { floats, stride: 1, is_probe: false }).model;
+    let width = if is_narrow { Width::new(4) } else { floats.width };
+    scales.first().map(|scale| ([scale.factor, scale.divisor, scale.offset], width))
 }
 
 struct Chunk<'a> {

@@ -58,6 +58,10 @@ impl<'a> Bits<'a> {
         Self { bytes, position: 0 }
     }
 
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
     pub fn bit(&mut self) -> bool {
         let byte = self.bytes.get(self.position / 8).expect("the bits end too soon");
         let bit = byte >> (self.position % 8) & 1;

@@ -11,6 +11,7 @@ mod contexts;
 mod fields;
 pub mod float;
 mod form;
+pub mod model;
 mod neighbours;
 mod npy;
 mod packed;
