@@ -42,7 +42,7 @@ def store(path: Path, data: np.ndarray, **options) -> h5py.Dataset:
 @pytest.fixture(autouse=True)
 def _no_chunk_falls_back(capfd):
     yield
-    assert "failed verification" not in capfd.readouterr().err
+    assert "verification" not in capfd.readouterr().err
 
 
 @pytest.fixture
