@@ -10,9 +10,9 @@ use std::hint::black_box;
 
 /// Calls `work` in the default mode, and then gives the thread its own mode back.
 pub(crate) fn with_default<V>(work: impl FnOnce() -> V) -> V {
-    struct Restore(control::Word);
+    struct OwnMode(control::Mode);
 
-    impl Drop for Restore {
+    impl Drop for OwnMode {
         fn drop(&mut self) {
             control::set(self.0);
         }
@@ -27,7 +27,7 @@ pub(crate) fn with_default<V>(work: impl FnOnce() -> V) -> V {
     let own = control::get();
     let _restore = (!control::is_default(own)).then(|| {
         control::set(control::DEFAULT);
-        Restore(own)
+        OwnMode(own)
     });
     call(work)
 }
@@ -44,30 +44,30 @@ pub(crate) fn rounds_to_nearest() -> bool {
 mod control {
     use std::arch::asm;
 
-    pub(super) type Word = u32;
+    pub(super) type Mode = u32;
 
     /// Rounding to nearest, no flushing, and every exception masked.
-    pub(super) const DEFAULT: Word = 0x1f80;
+    pub(super) const DEFAULT: Mode = 0x1f80;
 
     /// Rounding upwards, with subnormal results and operands taken as zero.
     #[cfg(test)]
-    pub(super) const ODD: Word = DEFAULT | 0xc040;
+    pub(super) const ODD: Mode = DEFAULT | 0xc040;
 
-    pub(super) fn is_default(word: Word) -> bool {
+    pub(super) fn is_default(word: Mode) -> bool {
         /// These only record which exceptions have happened.
-        const STATUS: Word = 0x3f;
+        const STATUS: Mode = 0x3f;
 
         word & !STATUS == DEFAULT
     }
 
-    pub(super) fn get() -> Word {
+    pub(super) fn get() -> Mode {
         let mut word = 0;
         // SAFETY: It only stores the register in `word`.
         unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags)) };
         word
     }
 
-    pub(super) fn set(word: Word) {
+    pub(super) fn set(word: Mode) {
         // SAFETY: The word is the mode that Rust assumes, or the one that the thread had before.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
     }
@@ -78,26 +78,26 @@ mod control {
 mod control {
     use std::arch::asm;
 
-    pub(super) type Word = u64;
+    pub(super) type Mode = u64;
 
-    pub(super) const DEFAULT: Word = 0;
+    pub(super) const DEFAULT: Mode = 0;
 
     /// Rounding upwards, with subnormals taken as zero.
     #[cfg(test)]
-    pub(super) const ODD: Word = 1 << 22 | 1 << 24;
+    pub(super) const ODD: Mode = 1 << 22 | 1 << 24;
 
-    pub(super) fn is_default(word: Word) -> bool {
+    pub(super) fn is_default(word: Mode) -> bool {
         word == DEFAULT
     }
 
-    pub(super) fn get() -> Word {
+    pub(super) fn get() -> Mode {
         let word;
         // SAFETY: It only reads the register.
         unsafe { asm!("mrs {}, fpcr", out(reg) word, options(nostack, preserves_flags)) };
         word
     }
 
-    pub(super) fn set(word: Word) {
+    pub(super) fn set(word: Mode) {
         // SAFETY: The word is the mode that Rust assumes, or the one that the thread had before.
         unsafe { asm!("msr fpcr, {}", in(reg) word, options(nostack, preserves_flags)) };
     }
@@ -106,19 +106,19 @@ mod control {
 /// WebAssembly has no modes. Those of other CPUs are left as they are.
 #[cfg(not(any(target_feature = "sse2", all(target_arch = "aarch64", target_feature = "neon"))))]
 mod control {
-    pub(super) type Word = bool;
+    pub(super) type Mode = bool;
 
-    pub(super) const DEFAULT: Word = true;
+    pub(super) const DEFAULT: Mode = true;
 
-    pub(super) fn is_default(word: Word) -> bool {
+    pub(super) fn is_default(word: Mode) -> bool {
         word
     }
 
-    pub(super) fn get() -> Word {
+    pub(super) fn get() -> Mode {
         DEFAULT
     }
 
-    pub(super) fn set(_: Word) {}
+    pub(super) fn set(_: Mode) {}
 }
 
 #[cfg(test)]

@@ -36,7 +36,7 @@ mod container;
 pub mod design;
 mod error;
 pub mod files;
-mod float_chunk;
+mod float;
 mod float_mode;
 mod info;
 mod integer;

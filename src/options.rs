@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
-use crate::verify::Fallbacks;
 use crate::{CodeChoice, Penalty, SpecError, Transform};
 
 /// How hard the encoder looks for a small encoding. It is parsed from, and shown as, `fastest`,
@@ -69,7 +70,8 @@ pub struct Options {
     pub(crate) verify: Option<bool>,
     /// Whether verification is on by default at [`Level::Default`] too.
     pub(crate) is_for_storage: bool,
-    pub(crate) fallbacks: Option<Fallbacks>,
+    /// Counts the chunks that fail verification and are written again.
+    pub(crate) fallbacks: Option<Arc<AtomicU64>>,
     /// Whether the chunk has failed verification, and is being written again as plainly as can be.
     pub(crate) is_fallback: bool,
 }

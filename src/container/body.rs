@@ -4,7 +4,7 @@ use super::Span;
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
 use crate::kernel::{Values, Width};
-use crate::{Error, NumberType, Options, Penalty, Result, float_chunk};
+use crate::{Error, NumberType, Options, Penalty, Result, float};
 
 /// Fails if the version of the format that the options ask for lacks the type.
 ///
@@ -30,7 +30,7 @@ pub(super) fn encode(span: Span, options: &Options, body: &mut Vec<u8>) -> Resul
         }
         None => {
             let floats = Values::of_bytes(bytes, Width::new(number.size()));
-            float_chunk::encode(floats, position, options, body)
+            float::encode(floats, position, options, body)
         }
     }
 }
@@ -41,7 +41,7 @@ pub(super) fn decode(body: &[u8], number: NumberType, values: &mut [u8]) -> Resu
         Some(integer) => {
             with_integer!(integer, T => chunk::decode::<T>(body, bytemuck::cast_slice_mut(values)))
         }
-        None => float_chunk::decode(body, Width::new(number.size()), values),
+        None => float::decode(body, Width::new(number.size()), values),
     }
 }
 
@@ -54,7 +54,7 @@ pub(crate) fn describe_body(
 ) -> Result<Description, Fault> {
     match number.integer_type() {
         Some(integer) => chunk::describe(body, integer, count, penalty),
-        None => float_chunk::describe(body, Width::new(number.size()), count, penalty),
+        None => float::describe(body, Width::new(number.size()), count, penalty),
     }
 }
 
@@ -63,6 +63,6 @@ pub(crate) fn body_bound(number: NumberType, count: usize, options: &Options) ->
     match number.integer_type() {
         _ if count == 0 => 0,
         Some(integer) => chunk::bound(integer, count, options),
-        None => float_chunk::bound(Width::new(number.size()), count, options),
+        None => float::bound(Width::new(number.size()), count, options),
     }
 }

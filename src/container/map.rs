@@ -20,14 +20,14 @@ pub(crate) struct ChunkMap<R> {
     span: Range<u64>,
     /// What the first frame holds.
     content: Option<Content>,
-    entries: Vec<Entry>,
+    entries: Vec<MappedChunk>,
     complete: bool,
     /// So many of the first chunks are known to hold nothing but their values.
     passable: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct MappedChunk {
     location: ChunkLocation,
     extent: Extent,
 }
@@ -96,7 +96,7 @@ impl<R: Read + Seek> ChunkMap<R> {
     /// Whether the first byte of a chunk's body, which is not verified, says that it is of a text
     /// that holds more than integers.
     pub(crate) fn is_table(&mut self, number: usize) -> Result<bool> {
-        let (Entry { location, extent }, mut first) = (self.entries[number], [0]);
+        let (MappedChunk { location, extent }, mut first) = (self.entries[number], [0]);
         if location.element.is_some() || extent.length == 0 {
             return Ok(false);
         }
@@ -111,7 +111,9 @@ impl<R: Read + Seek> ChunkMap<R> {
 
     /// The number of the chunk that holds a value.
     fn chunk_at(&self, position: u64) -> usize {
-        let end = |Entry { location, extent }: &Entry| location.position + extent.count as u64;
+        let end = |MappedChunk { location, extent }: &MappedChunk| {
+            location.position + extent.count as u64
+        };
         // Chunks are mostly of one length, and each step of a search would miss the cache.
         let guess = position / self.entries[0].extent.count.max(1) as u64;
         match usize::try_from(guess).ok().and_then(|guess| self.entries.get(guess)) {
@@ -129,7 +131,7 @@ impl<R: Read + Seek> ChunkMap<R> {
 
     /// Reads a chunk, which has yet to be verified.
     pub(crate) fn fetch(&mut self, number: usize, body: &mut Vec<u8>) -> Result<Record> {
-        let Entry { location, extent } = self.entries[number];
+        let MappedChunk { location, extent } = self.entries[number];
         self.seek(location.offset)?;
         // One read takes the header and the body. A length that is not yet verified costs no more
         // than the data has.
@@ -152,7 +154,7 @@ impl<R: Read + Seek> ChunkMap<R> {
     fn mapped(&self) -> u64 {
         self.entries
             .last()
-            .map_or(0, |Entry { location, extent }| location.position + extent.count as u64)
+            .map_or(0, |MappedChunk { location, extent }| location.position + extent.count as u64)
     }
 
     fn seek(&mut self, offset: u64) -> io::Result<()> {
@@ -171,14 +173,14 @@ impl<R: Read + Seek> ChunkMap<R> {
             }
             if let Some(index) = indexes.iter().find(|index| index.begins_at(&location)) {
                 for &extent in &index.extents {
-                    self.entries.push(Entry { location, extent });
+                    self.entries.push(MappedChunk { location, extent });
                     location.advance(extent);
                 }
                 break;
             }
             while let Some(record) = walker.next_in_frame(&mut self.reader)? {
                 self.skip_body(&record)?;
-                self.entries.push(Entry { location: record.location, extent: record.extent });
+                self.entries.push(MappedChunk { location: record.location, extent: record.extent });
             }
         }
         self.complete = true;
@@ -200,7 +202,7 @@ impl<R: Read + Seek> ChunkMap<R> {
 
     /// Reads the last end mark. Zeros may follow it, and it may end in some itself, so there may seem
     /// to be several.
-    fn read_indexes(&mut self) -> io::Result<Vec<Index>> {
+    fn read_indexes(&mut self) -> io::Result<Vec<UncheckedIndex>> {
         /// All of its checksum, and all but one byte of its length.
         const MOST_ZEROS: u64 = 7;
         const BLOCK: usize = 4096;
@@ -224,7 +226,7 @@ impl<R: Read + Seek> ChunkMap<R> {
     }
 
     /// Reads the bytes before `end`, if they look like an end mark.
-    fn read_index(&mut self, end: u64) -> io::Result<Option<Index>> {
+    fn read_index(&mut self, end: u64) -> io::Result<Option<UncheckedIndex>> {
         /// Bytes that are no end mark may claim any length. Past this one, the chunks are walked.
         const LONGEST: u64 = 1 << 24;
 
@@ -247,12 +249,12 @@ impl<R: Read + Seek> ChunkMap<R> {
         bytes.extend([digest, length].as_flattened());
         let (crc, checksum) = (crc32fast::hash(&bytes), u32::from_le_bytes(checksum));
         let first_chunk = (trailer - size).checked_sub(chunks_size);
-        Ok(first_chunk.map(|first_chunk| Index { extents, first_chunk, crc, checksum }))
+        Ok(first_chunk.map(|first_chunk| UncheckedIndex { extents, first_chunk, crc, checksum }))
     }
 }
 
 /// An index whose checksum cannot be checked until its frame's header is found.
-struct Index {
+struct UncheckedIndex {
     extents: Vec<Extent>,
     /// Where it says that the frame's chunks begin.
     first_chunk: u64,
@@ -260,7 +262,7 @@ struct Index {
     checksum: u32,
 }
 
-impl Index {
+impl UncheckedIndex {
     fn begins_at(&self, location: &ChunkLocation) -> bool {
         location.offset == self.first_chunk
             && end_checksum(self.crc, location) == self.checksum

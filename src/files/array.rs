@@ -25,7 +25,7 @@ pub(super) struct ArraySplitter {
 }
 
 #[derive(Default)]
-struct Job<'a> {
+struct ArrayJob<'a> {
     piece: Piece<'a>,
     /// Whether the piece is bytes that were left over, and not values.
     verbatim: bool,
@@ -66,7 +66,7 @@ impl ArraySplitter {
         let pipeline = input.pipeline().with_chunk_len(chunk_len);
         let run = pipeline.with_several(self.promised > Some(chunk_len as u64)).run(
             |job| self.cut(input, job),
-            |Job { piece, verbatim, position, scratch, coded }| match verbatim {
+            |ArrayJob { piece, verbatim, position, scratch, coded }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
                 false => {
                     let bytes = element.native_bytes(piece, scratch);
@@ -87,7 +87,7 @@ impl ArraySplitter {
             let why = format!("the values are {}, and only integers have codewords", self.element);
             return Err(Error::Input(why));
         };
-        let (mut job, mut wide) = (Job::default(), Vec::new());
+        let (mut job, mut wide) = (ArrayJob::default(), Vec::new());
         while self.cut(input, &mut job)? {
             if !job.verbatim {
                 wide.clear();
@@ -102,7 +102,7 @@ impl ArraySplitter {
     }
 
     /// Takes the next piece, if there is one.
-    fn cut<'a>(&mut self, input: &mut Input<'a>, job: &mut Job<'a>) -> Result<bool> {
+    fn cut<'a>(&mut self, input: &mut Input<'a>, job: &mut ArrayJob<'a>) -> Result<bool> {
         let count = self.next_count(input)?;
         (job.verbatim, job.position) = (count == 0, self.values);
         if !job.verbatim {

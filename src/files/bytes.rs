@@ -6,7 +6,7 @@ use std::{fmt, mem};
 use super::Array;
 use super::render::Job;
 use crate::container::{self, Content, Element};
-use crate::stream::{BatchEncoder, Bytes, ChunkReader, FailureLatch};
+use crate::stream::{BatchEncoder, ChunkReader, FailureLatch, Provenance};
 use crate::{Options, Result};
 
 /// An [`Encoder`](crate::Encoder) that takes the bytes of its values, so that [`io::copy`] works.
@@ -84,7 +84,7 @@ impl<W> ByteWriter<W> {
 
 impl<W: Write> Write for ByteWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Ok(self.0.write(bytes, Bytes::Any).map(|()| bytes.len())?)
+        Ok(self.0.write(bytes, Provenance::Any).map(|()| bytes.len())?)
     }
 
     /// Ends a chunk after the last whole value, as [`Encoder::flush`](crate::Encoder::flush) does.

@@ -201,10 +201,10 @@ impl Report {
     /// `numpy.save` has been called several times on one file.
     fn add_arrays<'a>(
         &mut self,
-        first: npy::Header,
+        first: npy::NpyHeader,
         input: &mut Input<'a>,
         types: Types,
-        mut consume: impl FnMut(&npy::Header, &mut ArraySplitter, &mut Input<'a>) -> Result<()>,
+        mut consume: impl FnMut(&npy::NpyHeader, &mut ArraySplitter, &mut Input<'a>) -> Result<()>,
     ) -> Result<()> {
         self.element = Some(first.array.element);
         let (mut next, mut arrays) = (Some(first), 0_u64);
@@ -220,7 +220,7 @@ impl Report {
                 let (values, count) = (splitter.values, header.count);
                 self.note(format!("array {arrays} ends after {values} of its {count} values"));
             }
-            next = npy::Header::read_further(input, types)?;
+            next = npy::NpyHeader::read_further(input, types)?;
         }
         if arrays > 1 {
             self.note(format!("there are {arrays} arrays, one after another"));
@@ -257,7 +257,7 @@ impl Report {
 enum Identified {
     Raw(Element),
     /// The header has been taken from the input.
-    Npy(npy::Header),
+    Npy(npy::NpyHeader),
     Text(Takes),
 }
 
@@ -323,11 +323,11 @@ fn identify(
         },
         InputFormat::Raw => raw_element(sample, input_options, types, report).map(Identified::Raw),
         InputFormat::Npy if input_options.any_bytes && input_options.element.is_none() => {
-            let header = npy::Header::read_further(input, types)?;
+            let header = npy::NpyHeader::read_further(input, types)?;
             Ok(header.map_or(Identified::Raw(crate::IntegerType::U8.into()), Identified::Npy))
         }
         InputFormat::Npy => {
-            let header = npy::Header::read(input)?;
+            let header = npy::NpyHeader::read(input)?;
             let element = header.array.element;
             match input_options.element {
                 Some(given) if given != element => {

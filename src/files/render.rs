@@ -12,7 +12,7 @@ use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
 use crate::text::integers::{Printer, Table};
-use crate::{NumberType, Result, float_chunk};
+use crate::{NumberType, Result, float};
 
 /// What a chunk is to become.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -127,7 +127,7 @@ fn print_lines(number: NumberType, values: &[u8], text: &mut Vec<u8>) {
     let mut line = |float: &dyn std::fmt::Debug| writeln!(text, "{float:?}").unwrap_or_default();
     match number {
         NumberType::F16 => {
-            cast_slice(values).iter().for_each(|&bits| line(&float_chunk::half_to_f32(bits)))
+            cast_slice(values).iter().for_each(|&bits| line(&float::half_to_f32(bits)))
         }
         NumberType::F32 => cast_slice::<_, f32>(values).iter().for_each(|value| line(value)),
         NumberType::F64 => cast_slice::<_, f64>(values).iter().for_each(|value| line(value)),

@@ -20,7 +20,7 @@ pub(crate) struct BatchEncoder<W> {
 
 /// Whether a caller's bytes may be coded where they lie.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Bytes {
+pub(crate) enum Provenance {
     /// They are whole values in the machine's order, aligned, and nobody else writes to them.
     Values,
     Any,
@@ -44,14 +44,14 @@ impl<W: Write> BatchEncoder<W> {
         Self { promised, ..self }
     }
 
-    pub(crate) fn write(&mut self, mut bytes: &[u8], kind: Bytes) -> Result<()> {
+    pub(crate) fn write(&mut self, mut bytes: &[u8], kind: Provenance) -> Result<()> {
         let Self { writer, coder, pending, latch, .. } = self;
         latch.guard(|| {
             while pending.len() + bytes.len() >= coder.chunk_len * coder.element.size() {
                 let batch = coder.batch_values() * coder.element.size();
                 let room = (pending.len() + 1).next_multiple_of(batch) - pending.len();
                 let Some(filling) = bytes.split_off(..room) else { break };
-                let bodies = if pending.is_empty() && kind == Bytes::Values {
+                let bodies = if pending.is_empty() && kind == Provenance::Values {
                     coder.code(filling)?
                 } else {
                     pending.extend(filling);
@@ -71,7 +71,7 @@ impl<W: Write> BatchEncoder<W> {
         self.latch.guard(|| self.writer.flush())
     }
 
-    /// Ends the frame. Bytes after the last whole value are kept as they are.
+    /// Ends the frame. Provenance after the last whole value are kept as they are.
     pub(crate) fn finish(mut self) -> Result<W> {
         self.write_pending()?;
         if !self.pending.is_empty() {

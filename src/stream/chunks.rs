@@ -37,7 +37,7 @@ impl<R: Read> ChunkReader<R> {
                 record
             }
             None => {
-                let reader = &mut Source { reader: &mut self.reader, reads_ahead };
+                let reader = &mut Unbuffered { reader: &mut self.reader, reads_ahead };
                 let Some(record) = self.walker.next(reader)? else { return Ok(None) };
                 record.read_body(reader, body).map(|()| record)?
             }
@@ -46,12 +46,12 @@ impl<R: Read> ChunkReader<R> {
     }
 }
 
-struct Source<'a, R> {
+struct Unbuffered<'a, R> {
     reader: &'a mut BufReader<R>,
     reads_ahead: bool,
 }
 
-impl<R: Read> Read for Source<'_, R> {
+impl<R: Read> Read for Unbuffered<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self.reads_ahead || !self.reader.buffer().is_empty() {
             true => self.reader.read(buffer),

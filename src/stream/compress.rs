@@ -145,7 +145,7 @@ fn append_in_place(
 }
 
 #[derive(Default)]
-struct Job<'a> {
+struct SpanJob<'a> {
     span: Span<'a>,
     coded: Coded,
 }
@@ -161,9 +161,9 @@ fn append_in_parallel(
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
     let mut chunks = whole.chunks(container::chunk_len(options));
     pipeline.with_several(true).run(
-        |job: &mut Job| Ok(chunks.next().map(|next| job.span = next).is_some()),
-        |Job { span, coded }| coded.encode(*span, options),
-        |Job { coded, .. }| {
+        |job: &mut SpanJob| Ok(chunks.next().map(|next| job.span = next).is_some()),
+        |SpanJob { span, coded }| coded.encode(*span, options),
+        |SpanJob { coded, .. }| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
             frame.extend(&coded.body);
             drain(frame);

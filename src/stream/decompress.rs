@@ -95,7 +95,7 @@ pub fn decompress_into<T: Number>(packed: &[u8], buffer: &mut [T]) -> Result<usi
 }
 
 /// Compressed data in memory.
-pub(crate) struct Packed<'a> {
+pub(crate) struct PackedInput<'a> {
     pub(crate) bytes: &'a [u8],
     /// Whether someone else may write to it meanwhile. Each body is then checked and decoded from
     /// one copy.
@@ -104,7 +104,7 @@ pub(crate) struct Packed<'a> {
     pub(crate) layout_limit: Limit,
 }
 
-impl<'a> From<&'a [u8]> for Packed<'a> {
+impl<'a> From<&'a [u8]> for PackedInput<'a> {
     fn from(bytes: &'a [u8]) -> Self {
         Self { bytes, shared: false, layout_limit: Limit::default() }
     }
@@ -113,7 +113,7 @@ impl<'a> From<&'a [u8]> for Packed<'a> {
 /// [`decompress_into`], for a buffer whose slots `prepare` has to turn into values. It is given only
 /// those that are about to be written, a chunk at a time.
 pub(crate) fn decompress_into_slots<S: Send, T: Number>(
-    packed: Packed,
+    packed: PackedInput,
     buffer: &mut [S],
     prepare: fn(&mut [S]) -> &mut [T],
 ) -> Result<usize> {
@@ -124,7 +124,7 @@ pub(crate) fn decompress_into_slots<S: Send, T: Number>(
 
 /// [`decompress_into`], for memory that is aligned for values of a type.
 pub(crate) fn decompress_into_memory(
-    packed: Packed,
+    packed: PackedInput,
     number: NumberType,
     memory: &mut [u8],
 ) -> Result<usize> {
@@ -136,7 +136,7 @@ pub(crate) fn decompress_into_memory(
 type Decode<'a, S> = &'a (dyn Fn(&Record, &[u8], &mut [S]) -> Result<()> + Sync);
 
 fn decode_chunks<S: Send>(
-    packed: Packed,
+    packed: PackedInput,
     buffer: &mut [S],
     slots_per_value: usize,
     decode: Decode<S>,

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::marker::PhantomData;
 
-use super::{BatchEncoder, Bytes};
+use super::{BatchEncoder, Provenance};
 use crate::container::Content;
 use crate::{Number, Options, Result};
 
@@ -47,7 +47,7 @@ impl<W: Write, T: Number> Encoder<W, T> {
     ///
     /// If the writer fails, or the options cannot be obeyed.
     pub fn write(&mut self, values: &[T]) -> Result<()> {
-        self.batches.write(bytemuck::cast_slice(values), Bytes::Values)
+        self.batches.write(bytemuck::cast_slice(values), Provenance::Values)
     }
 
     /// Passes all values so far to the writer, and flushes it, so that a [`Decoder`](crate::Decoder)

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{fmt, mem};
 
-use super::piece::{Bytes, Piece};
+use super::piece::{Piece, Storage};
 use super::pipe::Stop;
 use super::{Pipeline, SharedBytes, lock, pipe};
 
@@ -201,14 +201,14 @@ impl<'a> Input<'a> {
         let length = self.wait_for(length)?;
         match &mut self.origin {
             Origin::Memory(bytes) => {
-                piece.bytes = Bytes::Borrowed(&bytes[..length]);
+                piece.bytes = Storage::Borrowed(&bytes[..length]);
                 *bytes = &bytes[length..];
             }
             Origin::Shared { seen, unseen } => {
                 piece.buffer.clear();
                 piece.buffer.extend(seen.drain(..length.min(seen.len())));
                 let rest = unseen.split_off(length - piece.buffer.len());
-                piece.bytes = Bytes::Shared { rest, copy: OnceCell::new() };
+                piece.bytes = Storage::Shared { rest, copy: OnceCell::new() };
             }
             Origin::Reader(ahead) => ahead.hand_over(length, piece),
         }
@@ -233,16 +233,16 @@ impl<'a> Input<'a> {
 
     /// The input as a reader, for the few bytes between pieces.
     pub(crate) fn reader(&mut self) -> impl Read {
-        struct Reader<'i, 'a>(&'i mut Input<'a>);
+        struct InputReader<'i, 'a>(&'i mut Input<'a>);
 
-        impl Read for Reader<'_, '_> {
+        impl Read for InputReader<'_, '_> {
             fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
                 let length = self.0.peek_patiently(buffer.len())?.read(buffer)?;
                 self.0.skip(length);
                 Ok(length)
             }
         }
-        Reader(self)
+        InputReader(self)
     }
 }
 
@@ -303,12 +303,12 @@ impl<'a> Lookahead<'a> {
         let cut = self.unread.start + length;
         let (taken, left) = (self.unread.start..cut, cut..self.unread.end);
         if taken.len() < left.len() {
-            piece.bytes = Bytes::Buffered(copy_to_front(&self.buffer[taken], &mut piece.buffer));
+            piece.bytes = Storage::Buffered(copy_to_front(&self.buffer[taken], &mut piece.buffer));
             self.unread = left;
         } else {
             mem::swap(&mut self.buffer, &mut piece.buffer);
             self.unread = copy_to_front(&piece.buffer[left], &mut self.buffer);
-            piece.bytes = Bytes::Buffered(taken);
+            piece.bytes = Storage::Buffered(taken);
         }
     }
 }

@@ -19,11 +19,11 @@ mod selection;
 mod shared;
 mod writer;
 
-pub(crate) use batches::{BatchEncoder, Bytes};
+pub(crate) use batches::{BatchEncoder, Provenance};
 pub(crate) use chunks::ChunkReader;
 pub use compress::{compress, compress_bound, compress_into};
 pub use decoder::Decoder;
-pub(crate) use decompress::{Packed, census, decompress_into_memory, decompress_into_slots};
+pub(crate) use decompress::{PackedInput, census, decompress_into_memory, decompress_into_slots};
 pub use decompress::{decompress, decompress_into, decompress_with_limit, frame_len};
 pub use encoder::Encoder;
 pub(crate) use input::Available;

@@ -9,14 +9,14 @@ use crate::kernel::Scratch;
 /// Bytes taken from an input. A piece serves again and again, for the sake of its buffer.
 #[derive(Default)]
 pub(crate) struct Piece<'a> {
-    pub(super) bytes: Bytes<'a>,
+    pub(super) bytes: Storage<'a>,
     pub(super) buffer: Vec<u8>,
     /// The position in the input after these bytes.
     pub(super) end: u64,
 }
 
 /// Where the bytes of a piece are.
-pub(super) enum Bytes<'a> {
+pub(super) enum Storage<'a> {
     Borrowed(&'a [u8]),
     /// In this part of the buffer.
     Buffered(Range<usize>),
@@ -28,7 +28,7 @@ pub(super) enum Bytes<'a> {
     },
 }
 
-impl Default for Bytes<'_> {
+impl Default for Storage<'_> {
     fn default() -> Self {
         Self::Borrowed(&[])
     }
@@ -38,14 +38,14 @@ impl Piece<'_> {
     /// Replaces the bytes with those that `read` leaves in the buffer.
     pub(crate) fn fill<V>(&mut self, read: impl FnOnce(&mut Vec<u8>) -> V) -> V {
         let result = read(&mut self.buffer);
-        self.bytes = Bytes::Buffered(0..self.buffer.len());
+        self.bytes = Storage::Buffered(0..self.buffer.len());
         result
     }
 
     /// How many bytes there are. Asking does not copy them.
     pub(crate) fn len(&self) -> usize {
         match &self.bytes {
-            Bytes::Shared { rest, .. } => self.buffer.len() + rest.len(),
+            Storage::Shared { rest, .. } => self.buffer.len() + rest.len(),
             _ => self.deref().len(),
         }
     }
@@ -60,9 +60,9 @@ impl Deref for Piece<'_> {
 
     fn deref(&self) -> &[u8] {
         match &self.bytes {
-            Bytes::Borrowed(bytes) => bytes,
-            Bytes::Buffered(range) => &self.buffer[range.clone()],
-            Bytes::Shared { rest, copy } => copy.get_or_init(|| snapshot(&self.buffer, *rest)),
+            Storage::Borrowed(bytes) => bytes,
+            Storage::Buffered(range) => &self.buffer[range.clone()],
+            Storage::Shared { rest, copy } => copy.get_or_init(|| snapshot(&self.buffer, *rest)),
         }
     }
 }

@@ -17,7 +17,7 @@ const BLOCK_SIZE: usize = 1 << 18;
 const BLOCKS: usize = 4;
 
 #[derive(Default)]
-struct Block {
+struct PipeBlock {
     bytes: Vec<u8>,
     /// The part that has yet to be given out.
     unread: Range<usize>,
@@ -48,7 +48,7 @@ pub(super) fn open<R: Read + Send + 'static>(
     // Nobody joins the thread: it may be in a read that never returns.
     let reader: Box<dyn Read + Send> = match thread::Builder::new().spawn(read_ahead) {
         Ok(_) => {
-            let block = Block::default();
+            let block = PipeBlock::default();
             Box::new(ReadAhead { filled, give_back, stopped, block, delay, deadline: None })
         }
         Err(_) => Box::new(Direct { pipe, live: delay.is_some(), has_given: false }),
@@ -77,10 +77,10 @@ impl<R: Read> Read for Direct<R> {
 
 /// A pipe that a thread reads ahead. It fails once its [`Stop`] is raised.
 struct ReadAhead {
-    filled: Receiver<io::Result<Block>>,
+    filled: Receiver<io::Result<PipeBlock>>,
     give_back: Sender<Vec<u8>>,
     stopped: Receiver<()>,
-    block: Block,
+    block: PipeBlock,
     delay: Option<Duration>,
     /// When the first byte since the last stall will have waited for `delay`.
     deadline: Option<Instant>,
@@ -88,7 +88,7 @@ struct ReadAhead {
 
 impl ReadAhead {
     /// Waits for the next block, up to the deadline. There is none at the end of the pipe.
-    fn next_block(&mut self) -> io::Result<Option<Block>> {
+    fn next_block(&mut self) -> io::Result<Option<PipeBlock>> {
         select_biased! {
             recv(self.stopped) -> _ => {
                 // A channel without a sender is always ready, so later calls fail too.
@@ -113,7 +113,7 @@ impl Read for ReadAhead {
             let _ = self.give_back.send(spare);
             self.deadline = self.deadline.or_else(|| Instant::now().checked_add(self.delay?));
         }
-        let Block { bytes, unread } = &mut self.block;
+        let PipeBlock { bytes, unread } = &mut self.block;
         let length = (&bytes[unread.clone()]).read(buffer)?;
         unread.start += length;
         Ok(length)
@@ -124,7 +124,7 @@ impl Read for ReadAhead {
 fn fill_blocks(
     pipe: &mut dyn Read,
     spares: &Receiver<Vec<u8>>,
-    filled: &Sender<io::Result<Block>>,
+    filled: &Sender<io::Result<PipeBlock>>,
 ) {
     // The reader starts with one block of its own.
     for mut bytes in vec![Vec::new(); BLOCKS - 1].into_iter().chain(spares) {
@@ -135,7 +135,7 @@ fn fill_blocks(
             .unwrap_or_else(|_| Err(io::Error::other("the reader panicked")));
         let (is_last, block) = match read {
             Ok(0) => return,
-            read => (read.is_err(), read.map(|length| Block { bytes, unread: 0..length })),
+            read => (read.is_err(), read.map(|length| PipeBlock { bytes, unread: 0..length })),
         };
         if filled.send(block).is_err() || is_last {
             return;

@@ -9,9 +9,9 @@ use std::marker::PhantomData;
 
 /// What is loaded at a time.
 #[cfg(target_arch = "x86_64")]
-type Word = std::arch::x86_64::__m128i;
+type VolatileWord = std::arch::x86_64::__m128i;
 #[cfg(not(target_arch = "x86_64"))]
-type Word = u64;
+type VolatileWord = u64;
 
 /// Bytes that may change at any time, and can only be copied.
 #[derive(Clone, Copy, Debug)]
@@ -58,10 +58,10 @@ impl SharedBytes<'_> {
     /// Reads each byte once, into a buffer of the same length.
     pub(super) fn copy_to(self, buffer: &mut [u8]) {
         assert_eq!(buffer.len(), self.len);
-        let unaligned = self.start.addr().wrapping_neg() % size_of::<Word>();
+        let unaligned = self.start.addr().wrapping_neg() % size_of::<VolatileWord>();
         let (head, rest) = buffer.split_at_mut(unaligned.min(self.len));
-        let (words, tail) = rest.as_chunks_mut::<{ size_of::<Word>() }>();
-        let first_word = self.start.wrapping_add(head.len()).cast::<Word>();
+        let (words, tail) = rest.as_chunks_mut::<{ size_of::<VolatileWord>() }>();
+        let first_word = self.start.wrapping_add(head.len()).cast::<VolatileWord>();
         for (index, word) in words.iter_mut().enumerate() {
             // SAFETY: The word is aligned, and lies within the bytes as its copy does in the buffer.
             *word = bytemuck::cast(unsafe { first_word.add(index).read_volatile() });

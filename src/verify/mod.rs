@@ -40,7 +40,7 @@ pub(crate) fn encode<V>(
     if may_fall_back()
         && let Ok(Some(written)) = attempt(&options.clone().into_fallback(), body)
     {
-        options.fallbacks.iter().for_each(|Fallbacks(count)| _ = count.fetch_add(1, Relaxed));
+        options.fallbacks.iter().for_each(|count| _ = count.fetch_add(1, Relaxed));
         return Ok(written);
     }
     Err(Error::Unverified(format!(
@@ -80,7 +80,7 @@ impl Fallbacks {
     /// Has all that is compressed with these options counted here.
     #[must_use]
     pub fn watch(&self, mut options: Options) -> Options {
-        options.fallbacks = Some(self.clone());
+        options.fallbacks = Some(Arc::clone(&self.0));
         options
     }
 

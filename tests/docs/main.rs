@@ -2,6 +2,7 @@
 
 #[cfg(all(target_os = "linux", feature = "cli"))]
 mod commands;
+mod layers;
 mod page;
 
 use std::path::Path;

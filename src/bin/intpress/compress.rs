@@ -38,12 +38,12 @@ pub struct Arguments {
     #[arg(long, value_name = "DELAY", value_parser = delay, help_heading = "Input")]
     flush_after: Option<Duration>,
     #[command(flatten)]
-    coding: Coding,
+    coding: CodingFlags,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding")]
-pub struct Coding {
+pub struct CodingFlags {
     /// Only pack bits, after differences or runs
     #[arg(long, conflicts_with_all = ["fast", "best"])]
     fastest: bool,
@@ -75,7 +75,7 @@ pub struct Coding {
     /// The values are an array of this shape, slowest axis first, such as 64,217,181 [default: an
     /// .npy file's own]
     #[arg(long, value_name = "LENGTHS", value_parser = internal::shape)]
-    shape: Option<Shape>,
+    shape: Option<AxisLengths>,
     /// The most values in a chunk, from 1024 to 4194304; not for text [default: 262144]
     ///
     /// Short chunks make --range quicker. Long ones may compress better, and take more memory.
@@ -95,7 +95,7 @@ pub struct Coding {
 }
 
 /// Under this name, clap takes the lengths for one value, and not for a flag that may be repeated.
-type Shape = Vec<usize>;
+type AxisLengths = Vec<usize>;
 
 fn transform_help() -> String {
     let mut help = String::from(
@@ -108,7 +108,7 @@ fn transform_help() -> String {
     help
 }
 
-impl Coding {
+impl CodingFlags {
     fn options(&self) -> Options {
         let level = match self {
             Self { fastest: true, .. } => Level::Fastest,
@@ -141,7 +141,11 @@ impl Coding {
 }
 
 impl Arguments {
-    pub fn of_filter(files: files::Arguments, reading: reading::Arguments, coding: Coding) -> Self {
+    pub fn of_filter(
+        files: files::Arguments,
+        reading: reading::Arguments,
+        coding: CodingFlags,
+    ) -> Self {
         Self { files, reading, strict: false, flush_after: None, coding }
     }
 }

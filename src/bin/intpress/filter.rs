@@ -31,7 +31,7 @@ pub struct Arguments {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
-    coding: compress::Coding,
+    coding: compress::CodingFlags,
 }
 
 /// Fails if a flag of the filter stands before a command, where it would be ignored.

@@ -22,14 +22,14 @@ const VERBATIM: u8 = 0;
 const C_ORDER: u8 = 1;
 const FORTRAN_ORDER: u8 = 2;
 
-pub(in crate::files) struct Header {
+pub(in crate::files) struct NpyHeader {
     pub(in crate::files) array: Array,
     /// How many values the shape promises.
     pub(in crate::files) count: u64,
     pub(super) bytes: Vec<u8>,
 }
 
-impl Header {
+impl NpyHeader {
     /// Takes a header off the front of the input.
     pub(in crate::files) fn read(input: &mut Input) -> Result<Self> {
         Self::peek(input).inspect(|header| input.skip(header.bytes.len()))
@@ -97,7 +97,7 @@ pub(in crate::files) fn restore(element: Element, preamble: &[u8]) -> Option<Vec
 pub(super) fn unpack(element: Element, preamble: &[u8]) -> Option<Array> {
     let (fortran_order, mut rest) = match preamble.split_first()? {
         (&VERBATIM, header) => {
-            return Some(Header::read(&mut Input::from_bytes(header)).ok()?.array);
+            return Some(NpyHeader::read(&mut Input::from_bytes(header)).ok()?.array);
         }
         (&C_ORDER, shape) => (false, shape),
         (&FORTRAN_ORDER, shape) => (true, shape),

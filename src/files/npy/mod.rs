@@ -7,11 +7,11 @@ pub(super) mod trailer;
 
 use std::io::Write;
 
-pub(super) use header::{Header, MAGIC, header_of_strings, restore};
+pub(super) use header::{MAGIC, NpyHeader, header_of_strings, restore};
 
 use super::array::ArraySplitter;
 use crate::container::{self, Census, Content, Element};
-use crate::stream::{Input, Packed, census, decompress_into_memory};
+use crate::stream::{Input, PackedInput, census, decompress_into_memory};
 use crate::{Error, IntegerType, Limit, Options, Result};
 
 /// The type and the shape of an array: all that NumPy knows of it, but for its values.
@@ -96,7 +96,7 @@ impl Array {
     pub fn compress(&self, data: &[u8], options: &Options) -> Result<Vec<u8>> {
         container::check_options(options)?;
         let count = self.check_size(data)?;
-        let header = Header { array: self.clone(), count, bytes: header::canonical(self) };
+        let header = NpyHeader { array: self.clone(), count, bytes: header::canonical(self) };
         let mut frame = Vec::new();
         header.compress(
             &mut header.splitter(),
@@ -117,7 +117,7 @@ impl Array {
     pub fn decompress_into(&self, packed: &[u8], data: &mut [u8]) -> Result<()> {
         let count = self.check_size(data)?;
         self.element.check_alignment(data)?;
-        let packed = Packed { bytes: packed, shared: true, layout_limit: Limit::NONE };
+        let packed = PackedInput { bytes: packed, shared: true, layout_limit: Limit::NONE };
         let decoded = decompress_into_memory(packed, self.element.number, data)?;
         if decoded as u64 != count {
             return Err(Error::Input(format!(
@@ -132,7 +132,7 @@ impl Array {
     pub(super) fn frame(&self, options: &Options) -> Result<(Content, Options)> {
         let count =
             self.count().ok_or(Error::Options("the shape has 2^64 values or more".into()))?;
-        Header { array: self.clone(), count, bytes: header::canonical(self) }.frame(options)
+        NpyHeader { array: self.clone(), count, bytes: header::canonical(self) }.frame(options)
     }
 
     /// The header that NumPy writes for this array.
@@ -162,7 +162,7 @@ impl Array {
     }
 }
 
-impl Header {
+impl NpyHeader {
     /// A splitter for the values that follow this header.
     pub(super) fn splitter(&self) -> ArraySplitter {
         ArraySplitter::new(self.array.element, Some(self.count))

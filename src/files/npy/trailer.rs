@@ -15,7 +15,7 @@ use crate::{Error, Options, Result, chunk};
 const PIECE: usize = chunk::MAX_VALUES - 3;
 
 #[derive(Default)]
-struct Job<'a> {
+struct TrailerJob<'a> {
     piece: Piece<'a>,
     table: Table,
     coded: Coded,
@@ -33,13 +33,13 @@ pub(in crate::files) fn compress<'a>(
     let start = input.position();
     let mut writer = FrameWriter::new(out, Content::Table(None)).with_live(input.is_live());
     let run = input.pipeline().run(
-        |job: &mut Job<'a>| {
+        |job: &mut TrailerJob<'a>| {
             input.peek_patiently(1)?;
             let length = input.peek(PIECE)?.bytes.len();
             input.take(length, &mut job.piece)?;
             Ok(length > 0)
         },
-        |Job { piece, table, coded }| {
+        |TrailerJob { piece, table, coded }| {
             piece[..].clone_into(&mut table.head);
             coded.fill(|body| {
                 let start = format_args!("the end of the arrays");

@@ -103,6 +103,6 @@ fn fit_scale(number: NumberType, pieces: &[&[u8]]) -> Option<Scale> {
     let (width, bytes) = (Width::new(number.size()), pieces.concat());
     let aligned: Vec<u64> = bytemuck::pod_collect_to_vec(&bytes);
     let floats = Values::of_bytes(&bytemuck::cast_slice(&aligned)[..bytes.len()], width);
-    let ([factor, divisor, offset], rounded) = crate::float_chunk::fit_scale(floats)?;
+    let ([factor, divisor, offset], rounded) = crate::float::fit_scale(floats)?;
     Scale::new(factor, divisor, offset, digits_of(rounded) as u8)
 }

@@ -22,12 +22,12 @@ pub(super) struct Helpers(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    state: Mutex<State>,
+    state: Mutex<LoanState>,
     all_left: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct LoanState {
     /// It is here only during [`scope`], and lives no longer than that.
     task: Option<Task<'static>>,
     /// How many jobs are queued on the pool, and have not started.

@@ -63,9 +63,9 @@ fn share<'a>(
         stop: pipeline.stop,
         between_jobs: pipeline.between_jobs.as_mut().map(|step| Mutex::new(step as _)),
         max_helpers: threads - 1,
-        state: Mutex::new(State {
+        state: Mutex::new(RunState {
             max_jobs: threads.saturating_mul(pipeline.jobs_per_thread),
-            ..State::default()
+            ..RunState::default()
         }),
         changed: Condvar::new(),
     };
@@ -78,13 +78,13 @@ struct Schedule<'s, 'a> {
     stop: Option<Stop>,
     between_jobs: Option<Mutex<&'s mut (dyn FnMut() + Send)>>,
     max_helpers: usize,
-    state: Mutex<State<'a>>,
+    state: Mutex<RunState<'a>>,
     /// Wakes the caller.
     changed: Condvar,
 }
 
 #[derive(Default)]
-struct State<'a> {
+struct RunState<'a> {
     /// A slot for each job that has been filled and not drained, in order. It is empty while a
     /// thread has the job.
     queue: VecDeque<Option<Result<AnyJob<'a>>>>,
@@ -106,7 +106,7 @@ struct State<'a> {
     caller_waits: bool,
 }
 
-impl State<'_> {
+impl RunState<'_> {
     fn can_fill(&self) -> bool {
         !self.filling && !self.ended && self.queue.len() < self.max_jobs
     }
@@ -120,7 +120,7 @@ impl State<'_> {
     }
 }
 
-type Locked<'l, 'a> = MutexGuard<'l, State<'a>>;
+type Locked<'l, 'a> = MutexGuard<'l, RunState<'a>>;
 
 impl<'a> Schedule<'_, 'a> {
     /// The caller's part.
@@ -251,7 +251,7 @@ impl<'a> Schedule<'_, 'a> {
     }
 
     /// Returns whether the caller was waiting.
-    fn wake_caller(&self, state: &mut State) -> bool {
+    fn wake_caller(&self, state: &mut RunState) -> bool {
         let was_waiting = mem::take(&mut state.caller_waits);
         if was_waiting {
             self.changed.notify_one();
@@ -259,7 +259,7 @@ impl<'a> Schedule<'_, 'a> {
         was_waiting
     }
 
-    fn halt(&self, state: &mut State) {
+    fn halt(&self, state: &mut RunState) {
         (state.halted, state.ended) = (true, true);
         self.stop.iter().for_each(Stop::raise);
         self.wake_caller(state);

@@ -26,7 +26,7 @@ const MOST_CORNERS: u64 = 1200;
 const SOLVED_VALUES: usize = 1 << 18;
 
 /// The values that are drawn, and the chances that the source and the ideal lengths give them.
-struct Layout {
+struct PlotLayout {
     axis: Axis,
     /// What is added to a value to place it: a logarithmic axis has no 0.
     shift: f64,
@@ -38,7 +38,7 @@ struct Layout {
 
 /// `bound` is the penalty of the ideal lengths.
 pub fn chart(subject: &Subject, penalty: Penalty, bound: f64, scores: &[Scored]) -> Chart {
-    let Layout { axis, shift, source, ideal, corners } = match (subject.listed(), subject) {
+    let PlotLayout { axis, shift, source, ideal, corners } = match (subject.listed(), subject) {
         (Some(listed), _) => of_listed(&listed, penalty),
         (None, &Subject::Law(law)) => of_law(law, penalty, bound),
         (None, Subject::Listed(listed)) => of_listed(listed, penalty),
@@ -101,14 +101,14 @@ fn binned(numbers: &[u64], probabilities: impl IntoIterator<Item = f64>) -> Vec<
     starts.into_iter().zip(bins).filter(|&(_, sum)| sum > 0.0).map(point).collect()
 }
 
-fn logarithmic(label: String, source: Vec<Point>, ideal: Option<Vec<Point>>) -> Layout {
+fn logarithmic(label: String, source: Vec<Point>, ideal: Option<Vec<Point>>) -> PlotLayout {
     let right = source.iter().map(|point| 1.5 * point.x).fold(10.0, f64::max);
     let corners = successors(Some(0_u64), |value| value.checked_add(1 + value / 128));
     let corners = corners.take_while(|&value| value as f64 <= right).collect();
-    Layout { axis: Axis::logarithmic(label, 0.9..right), shift: 1.0, source, ideal, corners }
+    PlotLayout { axis: Axis::logarithmic(label, 0.9..right), shift: 1.0, source, ideal, corners }
 }
 
-fn of_listed(listed: &Listed, penalty: Penalty) -> Layout {
+fn of_listed(listed: &Listed, penalty: Penalty) -> PlotLayout {
     let label = match (listed.subtracted, &listed.tally) {
         (Some(least), _) => format!("value − minimum + 1, where the minimum is {least}"),
         (_, Some(tally)) if tally.is_signed => {
@@ -123,7 +123,7 @@ fn of_listed(listed: &Listed, penalty: Penalty) -> Layout {
     logarithmic(label, binned(&listed.numbers, listed.weights.probabilities()), ideal)
 }
 
-fn of_law(law: Distribution, penalty: Penalty, bound: f64) -> Layout {
+fn of_law(law: Distribution, penalty: Penalty, bound: f64) -> PlotLayout {
     let ideal = ideal_probability(law, penalty, bound);
     let points = |values: &[u64], shift: f64, chance: &dyn Fn(u64) -> f64| -> Vec<Point> {
         let points =
@@ -152,7 +152,7 @@ fn of_law(law: Distribution, penalty: Penalty, bound: f64) -> Layout {
     };
     let ((source, ideal), margin) = (both(&spread(MOST_DOTS), 0.0), (last - first) as f64 / 50.0);
     let axis = Axis::linear("value", first as f64 - margin..last as f64 + margin);
-    Layout { axis, shift: 0.0, source, ideal, corners: spread(MOST_CORNERS) }
+    PlotLayout { axis, shift: 0.0, source, ideal, corners: spread(MOST_CORNERS) }
 }
 
 /// 2^−l for the real lengths l that are best under `penalty`, if there are any.

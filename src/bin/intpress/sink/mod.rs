@@ -21,14 +21,14 @@ use crate::system::pipes::{self, Blocking};
 pub struct Sink {
     pub name: String,
     file: File,
-    kind: Kind,
+    kind: SinkKind,
     /// How many bytes have been written.
     pub written: u64,
     /// Whether the output is whole, and is to be kept although the conversion fails.
     pub survives_failure: bool,
 }
 
-enum Kind {
+enum SinkKind {
     /// Standard output, a device or a FIFO.
     Stream,
     Staged {
@@ -73,11 +73,11 @@ impl Sink {
             (_, Some(old)) if old.is_dir() => {
                 return Err(Failure::new(format!("the output, {name}, is a directory")));
             }
-            (None, _) => (stdout, Kind::Stream),
+            (None, _) => (stdout, SinkKind::Stream),
             (Some(path), Some(old))
                 if old.identity() == of_stdout.identity() && files::is_device_name(path) =>
             {
-                (stdout, Kind::Stream)
+                (stdout, SinkKind::Stream)
             }
             (Some(path), old)
                 if !write_mode.force
@@ -87,7 +87,7 @@ impl Sink {
                 return Err(already_exists(&name));
             }
             (Some(path), Some(old)) if !old.is_file() => {
-                (File::options().write(true).open(path).map_err(cannot)?, Kind::Stream)
+                (File::options().write(true).open(path).map_err(cannot)?, SinkKind::Stream)
             }
             (Some(path), old) => {
                 open_regular(path, old.as_ref(), source, write_mode).map_err(cannot)?
@@ -103,16 +103,16 @@ impl Sink {
 
     /// Whether the output is a regular file of our own making.
     pub fn is_file(&self) -> bool {
-        !matches!(self.kind, Kind::Stream)
+        !matches!(self.kind, SinkKind::Stream)
     }
 
     /// Forces a regular file to the disk, and opens it anew to be read.
     pub fn sync_and_reopen(&self) -> io::Result<File> {
         files::sync(&self.file).map_err(|error| cannot_write(&self.name, error))?;
         match &self.kind {
-            Kind::Stream => Err(ErrorKind::Unsupported.into()),
-            Kind::Staged { staging, .. } => File::open(staging.path()),
-            Kind::Live { destination, .. } => File::open(destination),
+            SinkKind::Stream => Err(ErrorKind::Unsupported.into()),
+            SinkKind::Staged { staging, .. } => File::open(staging.path()),
+            SinkKind::Live { destination, .. } => File::open(destination),
         }
     }
 
@@ -123,9 +123,9 @@ impl Sink {
             files::copy_attributes(&source.metadata, &self.file);
         }
         let destination = match self.kind {
-            Kind::Stream => return Ok(()),
-            Kind::Live { destination, .. } => destination,
-            Kind::Staged { staging, destination } => match staging.rename(&destination) {
+            SinkKind::Stream => return Ok(()),
+            SinkKind::Live { destination, .. } => destination,
+            SinkKind::Staged { staging, destination } => match staging.rename(&destination) {
                 Ok(()) => destination,
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                     return Err(already_exists(&self.name));
@@ -149,9 +149,11 @@ impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut file = &self.file;
         let result = match &mut self.kind {
-            Kind::Stream => Blocking(file).write(bytes),
-            Kind::Staged { .. } => sparse::append(file, self.written, bytes).map(|()| bytes.len()),
-            Kind::Live { log, .. } => log.begin(file).and_then(|()| file.write(bytes)),
+            SinkKind::Stream => Blocking(file).write(bytes),
+            SinkKind::Staged { .. } => {
+                sparse::append(file, self.written, bytes).map(|()| bytes.len())
+            }
+            SinkKind::Live { log, .. } => log.begin(file).and_then(|()| file.write(bytes)),
         };
         let written = result.map_err(|error| cannot_write(&self.name, error))?;
         self.written += written as u64;
@@ -169,7 +171,7 @@ fn open_regular(
     old: Option<&Metadata>,
     source: &Source,
     write_mode: WriteMode,
-) -> io::Result<(File, Kind)> {
+) -> io::Result<(File, SinkKind)> {
     // A link to the file that is replaced stays a link.
     let destination = if old.is_some() { path.canonicalize()? } else { path.to_owned() };
     // The source's mode is applied last, so the output never has more readers than the source.
@@ -180,10 +182,10 @@ fn open_regular(
     };
     if write_mode.live {
         let (file, log) = Log::open(&destination, readers, write_mode.force)?;
-        return Ok((file, Kind::Live { log, destination }));
+        return Ok((file, SinkKind::Live { log, destination }));
     }
     let (file, staging) = Staging::new(&destination, readers, write_mode.force)?;
-    Ok((file, Kind::Staged { staging, destination }))
+    Ok((file, SinkKind::Staged { staging, destination }))
 }
 
 fn folder_of(path: &Path) -> &Path {

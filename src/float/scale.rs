@@ -6,14 +6,13 @@
 use std::fmt::{self, Display};
 
 use super::BLOCK;
-use super::bits::ordered;
-use super::fields::{Fields, put_real};
+use super::fields::{FloatFields, put_real};
 use crate::chunk::Fault;
 use crate::float_mode;
 use crate::kernel::{Lane, Scratch, vectorised};
 
 /// Adding this to a number below 2^51 rounds it, and leaves it in the low bits of the sum.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
+pub(super) const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 /// The nearest whole number to one below 2^51. Unlike `round`, it is no call on any CPU.
 #[inline(always)]
@@ -109,7 +108,7 @@ impl Scale {
         [self.factor, self.divisor, self.offset].into_iter().for_each(|real| put_real(real, body));
     }
 
-    pub(super) fn read(fields: &mut Fields) -> Result<Self, Fault> {
+    pub(super) fn read(fields: &mut FloatFields) -> Result<Self, Fault> {
         let (factor, divisor, offset) = (fields.real()?, fields.real()?, fields.real()?);
         // No count then gives a NaN, whose bits would depend on the CPU.
         match factor.is_normal() && divisor.is_normal() && offset.is_finite() {
@@ -139,9 +138,9 @@ impl Display for Scale {
 
 /// The scales of some channels, repeated so that each value of a block has its own.
 pub(super) struct BlockScales {
-    factors: Scratch<f64>,
-    divisors: Scratch<f64>,
-    offsets: Scratch<f64>,
+    pub(super) factors: Scratch<f64>,
+    pub(super) divisors: Scratch<f64>,
+    pub(super) offsets: Scratch<f64>,
     /// Whether any divisor is other than 1. Dividing takes longer than all else.
     divides: bool,
 }
@@ -187,49 +186,4 @@ impl BlockScales {
             }
         });
     }
-
-    /// Finds the nearest count to each of some finite floats, and its correction.
-    pub(super) fn quantise<F: Float>(&self, floats: &[F]) -> Quantised<F> {
-        let (mut counts, mut corrections) =
-            (Scratch::new(floats.len()), Scratch::new(floats.len()));
-        let inverses = self.divisors.iter().zip(&*self.factors);
-        let inverses = Scratch::collect(inverses.map(|(divisor, factor)| divisor / factor));
-        let (mut misses, len) = (0, self.len());
-        let blocks = floats.chunks(len).zip(counts.chunks_mut(len));
-        for ((floats, counts), corrections) in blocks.zip(corrections.chunks_mut(len)) {
-            round(floats, &self.offsets, &inverses, counts);
-            corrections.copy_from_slice(counts);
-            self.apply(corrections);
-            misses += subtract_from(floats, corrections);
-        }
-        Quantised { counts, corrections, misses }
-    }
-}
-
-/// Floats, taken apart.
-pub(super) struct Quantised<F> {
-    pub(super) counts: Scratch<F>,
-    pub(super) corrections: Scratch<F>,
-    /// How many of the corrections are not zero.
-    pub(super) misses: usize,
-}
-
-fn round<F: Float>(floats: &[F], offsets: &[f64], inverses: &[f64], counts: &mut [F]) {
-    let values = counts.iter_mut().zip(floats).zip(offsets.iter().zip(inverses));
-    vectorised!(|_| for ((count, float), (offset, inverse)) in values {
-        let sum = (float.value() - offset) * inverse + ROUNDER;
-        *count = F::wrap(sum.to_bits().wrapping_sub(ROUNDER.to_bits()));
-    });
-}
-
-/// Turns guesses at some floats into their corrections, and counts those that are not zero.
-fn subtract_from<F: Float>(floats: &[F], guesses: &mut [F]) -> usize {
-    vectorised!(|_| {
-        let mut misses = F::ZERO;
-        for (guess, &float) in guesses.iter_mut().zip(floats) {
-            misses = misses.plus(F::wrap(u64::from(*guess != float)));
-            *guess = ordered(float).minus(ordered(*guess));
-        }
-        misses.wide() as usize
-    })
 }

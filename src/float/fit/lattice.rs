@@ -4,7 +4,7 @@
 //! track of its error. Each gap that agrees then refines it, from the smallest up, so that the number
 //! of steps in the next gap is never in doubt.
 
-use crate::float_chunk::scale::nearest;
+use crate::float::scale::nearest;
 
 /// A length, and how far it may be off.
 #[derive(Clone, Copy)]

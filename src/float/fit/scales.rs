@@ -1,9 +1,9 @@
 //! Proposes scales for a sample, and prices them.
 
 use super::lattice::Lattice;
-use super::sample::Sample;
-use crate::float_chunk::bits::{SINGLE, fraction_bits, ordered};
-use crate::float_chunk::scale::{Float, Scale, nearest};
+use super::sample::FloatSample;
+use crate::float::bits::{SINGLE, fraction_bits, ordered};
+use crate::float::scale::{Float, Scale, nearest};
 use crate::kernel::Width;
 
 /// A scale, and how well it suits a sample.
@@ -56,12 +56,12 @@ pub(super) fn count_limit(width: Width) -> f64 {
 
 /// A sample's values, as floats of a width of 32 or 64 bits.
 #[derive(Clone, Copy)]
-pub(super) struct Fitter<'a> {
-    pub(super) sample: &'a Sample,
+pub(super) struct ScaleFitter<'a> {
+    pub(super) sample: &'a FloatSample,
     pub(super) width: Width,
 }
 
-impl Fitter<'_> {
+impl ScaleFitter<'_> {
     /// The distance from a value to the next float.
     fn ulp(self, value: f64) -> f64 {
         binade(value) * if self.width == SINGLE { f32::EPSILON.into() } else { f64::EPSILON }

@@ -8,26 +8,18 @@ mod model;
 mod sample;
 mod scales;
 
-pub(super) use model::Model;
 use model::{Fitted, LEAST_SAVING};
 use sample::View;
 
 use super::MAX_PARTS;
+use super::plan::{FloatPlan, PartModel};
 use super::split::Split;
 use crate::kernel::{Values, Width};
 use crate::{Level, Options};
 
-/// A way to write a chunk.
-#[derive(PartialEq)]
-pub(super) struct Plan {
-    pub(super) split: Split,
-    /// One for each part.
-    pub(super) models: Vec<Model>,
-}
-
 /// Up to this many channels or slices are taken for the columns of a table, which may be of any
 /// kinds. More are taken for the pixels of an image or the like.
-pub(super) const FEW_PARTS: usize = 64;
+const FEW_PARTS: usize = 64;
 
 /// The least values of a column and of a slice. Fewer do not pay for their own fields and codebook.
 const SHORTEST_COLUMN: usize = 64;
@@ -46,15 +38,16 @@ const MAX_HIDDEN_CHANNELS: usize = 32;
 const VALUES_PER_HIDDEN_CHANNEL: usize = 2048;
 
 /// The distance between neighbours on the second fastest axis, if `count` values have any.
-pub(super) fn first_stride(options: &Options, count: usize) -> Option<usize> {
+fn first_stride(options: &Options, count: usize) -> Option<usize> {
     let mut strides = options.row_length.into_iter().chain(options.strides());
     strides.find(|&stride| stride > 1).filter(|&stride| stride <= count / 2)
 }
 
-/// The plans to write, of which the shortest is kept. Only `Best` has more than one.
-pub(super) fn plans(floats: Values, position: u64, options: &Options) -> Vec<Plan> {
+/// The plans to choose from, likeliest first. Only `Best` has more than one.
+pub(super) fn plans(floats: Values, position: u64, options: &Options) -> Vec<FloatPlan> {
     let count = floats.len();
-    let chunk = Chunk { floats, whole: Fitted::to(View { floats, stride: 1, is_probe: false }) };
+    let chunk =
+        FittedChunk { floats, whole: Fitted::to(View { floats, stride: 1, is_probe: false }) };
     let stride = first_stride(options, count);
     let columns = match stride {
         Some(columns) => (count / columns >= SHORTEST_COLUMN).then_some(Split::Columns(columns)),
@@ -80,36 +73,60 @@ pub(super) fn plans(floats: Values, position: u64, options: &Options) -> Vec<Pla
     if let Some(split) = splits.clone().find(pays) {
         plans = chunk.plans_of(split);
     }
-    plans.push(Plan { split: Split::Whole, models: vec![chunk.whole.model.clone()] });
-    if options.level < Level::Best || !options.penalty.is_linear() {
+    plans.push(FloatPlan { split: Split::Whole, models: vec![chunk.whole.model.clone()] });
+    let is_best = options.level == Level::Best && options.penalty.is_linear();
+    if is_best {
+        plans.extend(
+            splits.filter(|&split| is_table(split)).flat_map(|split| chunk.plans_of(split)),
+        );
+        plans.push(FloatPlan { split: Split::Whole, models: vec![PartModel::plain(floats.width)] });
+    } else {
         plans.truncate(1);
-        return plans;
     }
-    let tables = splits.filter(|&split| is_table(split)).flat_map(|split| chunk.plans_of(split));
-    let plain = Plan { split: Split::Whole, models: vec![Model::plain(floats.width)] };
-    for plan in tables.chain([plain]) {
-        if !plans.contains(&plan) {
-            plans.push(plan);
+    let mut distinct = Vec::new();
+    for plan in plans {
+        // Leaving gaps out can pay in spite of the rows, if they are many.
+        let has_gaps = is_best && chunk.whole.sample.gaps > 0.0;
+        let left_out =
+            has_gaps.then(|| plan.clone().with_strays_placed(&Options::default(), count));
+        for plan in [plan.with_strays_placed(options, count)].into_iter().chain(left_out) {
+            if !distinct.contains(&plan) {
+                distinct.push(plan);
+            }
         }
     }
-    plans
+    distinct
 }
 
 /// The factor, divisor and offset of the one scale that suits some floats, if any does, and the width
 /// of the floats that its results are rounded to.
 pub(crate) fn fit_scale(floats: Values) -> Option<([f64; 3], Width)> {
-    let Model { scales, is_narrow, .. } =
+    let PartModel { scales, is_narrow, .. } =
         Fitted::to(View { floats, stride: 1, is_probe: false }).model;
     let width = if is_narrow { Width::new(4) } else { floats.width };
     scales.first().map(|scale| ([scale.factor, scale.divisor, scale.offset], width))
 }
 
-struct Chunk<'a> {
+impl FloatPlan {
+    /// Keeps the strays in their places wherever leaving them out would shift rows or channels, which
+    /// would then predict nothing.
+    fn with_strays_placed(mut self, options: &Options, count: usize) -> Self {
+        let options = self.split.options_of_part(options);
+        for (part, model) in self.models.iter_mut().enumerate() {
+            let stride = first_stride(&options, self.split.range(part, count).len());
+            let lag = stride.map(|stride| if stride <= FEW_PARTS { stride } else { 1 });
+            model.stray_lag = lag.max(Some(model.scales.len()).filter(|&channels| channels > 1));
+        }
+        self
+    }
+}
+
+struct FittedChunk<'a> {
     floats: Values<'a>,
     whole: Fitted,
 }
 
-impl Chunk<'_> {
+impl FittedChunk<'_> {
     fn view(&self, split: Split, part: usize) -> View<'_> {
         let count = self.floats.len();
         let (range, stride) = match split {
@@ -167,15 +184,15 @@ impl Chunk<'_> {
     }
 
     /// The plans in which each part of a split has its own model, likeliest first.
-    fn plans_of(&self, split: Split) -> Vec<Plan> {
+    fn plans_of(&self, split: Split) -> Vec<FloatPlan> {
         let fits: Vec<Fitted> = (0..split.parts(self.floats.len()))
             .map(|part| Fitted::to(self.view(split, part)))
             .collect();
         let together = matches!(split, Split::Columns(_)).then(|| interleaved(&fits)).flatten();
         let is_likelier = are_alike(&fits);
         let mut plans =
-            vec![Plan { split, models: fits.into_iter().map(|fit| fit.model).collect() }];
-        plans.extend(together.map(|model| Plan { split: Split::Whole, models: vec![model] }));
+            vec![FloatPlan { split, models: fits.into_iter().map(|fit| fit.model).collect() }];
+        plans.extend(together.map(|model| FloatPlan { split: Split::Whole, models: vec![model] }));
         if is_likelier {
             plans.reverse();
         }
@@ -185,8 +202,8 @@ impl Chunk<'_> {
 
 /// One model with a scale for each channel, if each has an exact one. The counts then stay side by
 /// side, where one channel can predict another.
-fn interleaved(channels: &[Fitted]) -> Option<Model> {
-    let mut model = Model { scales: Vec::new(), ..channels[0].model.clone() };
+fn interleaved(channels: &[Fitted]) -> Option<PartModel> {
+    let mut model = PartModel { scales: Vec::new(), ..channels[0].model.clone() };
     for Fitted { model: own, is_exact, .. } in channels {
         let is_alike = (own.is_narrow, own.rule.marker) == (model.is_narrow, model.rule.marker);
         model.scales.push(*own.scales.first().filter(|_| *is_exact && is_alike)?);

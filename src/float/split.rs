@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::fields::{Fields, put_number};
+use super::fields::{FloatFields, put_number};
 use super::{COLUMNS, MAX_PARTS, SLICES};
+use crate::Options;
 use crate::chunk::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +42,17 @@ impl Split {
         }
     }
 
+    /// The options for one part. A column keeps the slower axes of any shape.
+    pub(super) fn options_of_part(self, options: &Options) -> Options {
+        let Self::Columns(columns) = self else { return options.clone() };
+        let mut own = Options { row_length: None, ..options.clone() };
+        if let Some(shape) = &mut own.shape {
+            shape.retain(|&length| length != 1);
+            shape.pop_if(|length| *length == columns);
+        }
+        own
+    }
+
     pub(super) fn write(self, body: &mut Vec<u8>) {
         let (byte, sizes) = match self {
             Self::Whole => return,
@@ -51,7 +63,7 @@ impl Split {
         sizes.iter().for_each(|&size| put_number(size as u64, body));
     }
 
-    pub(super) fn read(fields: &mut Fields, count: usize) -> Result<Self, Fault> {
+    pub(super) fn read(fields: &mut FloatFields, count: usize) -> Result<Self, Fault> {
         let split = match fields.0.first() {
             Some(&COLUMNS) => Self::Columns(fields.byte().and_then(|_| fields.size(2, count))?),
             Some(&SLICES) => {

@@ -1,28 +1,15 @@
 //! Picks how the values of one part become integers.
 
-use super::sample::{Sample, View};
-use super::scales::{Fit, Fitter, STRAY_BITS, count_limit};
-use crate::float_chunk::bits::{DOUBLE, SINGLE, WIDENED_BITS, fraction_bits, value_of};
-use crate::float_chunk::scale::{Float, Scale};
-use crate::float_chunk::strays::Rule;
-use crate::kernel::Width;
-
-/// How the values of a part become integers.
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::float_chunk) struct Model {
-    pub(in crate::float_chunk) rule: Rule,
-    /// Whether doubles are coded as the singles that they equal.
-    pub(in crate::float_chunk) is_narrow: bool,
-    /// One for each interleaved channel. With none, the floats' bits are coded.
-    pub(in crate::float_chunk) scales: Vec<Scale>,
-    /// How many low bits are left out of those.
-    pub(in crate::float_chunk) shift: u32,
-}
+use super::sample::{FloatSample, View};
+use super::scales::{Fit, STRAY_BITS, ScaleFitter, count_limit};
+use crate::float::bits::{DOUBLE, SINGLE, WIDENED_BITS, fraction_bits, value_of};
+use crate::float::plan::PartModel;
+use crate::float::scale::Float;
 
 /// A model, and the sample that it was fitted to.
 pub(super) struct Fitted {
-    pub(super) model: Model,
-    pub(super) sample: Sample,
+    pub(super) model: PartModel,
+    pub(super) sample: FloatSample,
     /// The bits per value that it saves over coding the floats' own bits.
     pub(super) saving: f32,
     /// Whether it has a scale that gives all of the sample without corrections.
@@ -35,26 +22,21 @@ pub(super) struct Fitted {
 /// off, and scaling takes time.
 pub(super) const LEAST_SAVING: f32 = 1.0;
 
-impl Model {
-    /// The floats' bits, all of them.
-    pub(super) fn plain(width: Width) -> Self {
-        Self { rule: Rule::finite(width), is_narrow: false, scales: Vec::new(), shift: 0 }
-    }
-
+impl PartModel {
     /// The bits per value that the model, of one scale at most, would save on a sample.
-    pub(super) fn saving_on(&self, sample: &Sample) -> f32 {
+    pub(super) fn saving_on(&self, sample: &FloatSample) -> f32 {
         let width = if self.is_narrow { SINGLE } else { sample.width };
         let dropped = self.shift + if self.is_narrow { WIDENED_BITS } else { 0 };
         let scaled =
-            self.scales.first().map(|&scale| Fitter { sample, width }.price(scale).saving());
+            self.scales.first().map(|&scale| ScaleFitter { sample, width }.price(scale).saving());
         saving_of_shift(&trailing_zeros(sample), dropped) + scaled.unwrap_or(0.0)
     }
 }
 
 impl Fitted {
     pub(super) fn to(view: View) -> Self {
-        let (sample, width) = (Sample::of(view), view.floats.width);
-        let mut model = Model::plain(width);
+        let (sample, width) = (FloatSample::of(view), view.floats.width);
+        let mut model = PartModel::plain(width);
         model.rule.marker = sample.marker;
         if sample.values.is_empty() {
             return Self { model, sample, saving: 0.0, is_exact: false, corrections: 0.0 };
@@ -77,14 +59,14 @@ impl Fitted {
         let first = value_of(view.floats.get(0), width);
         let mut best = None;
         if width.bytes() > 2 {
-            let wide = Fitter { sample: &sample, width };
+            let wide = ScaleFitter { sample: &sample, width };
             let decimal = wide.decimal();
             // Whole numbers are singles too, but larger ones that the sample missed may not be.
             model.is_narrow = can_narrow
                 && !decimal.is_some_and(|fit| fit.is_exact() && fit.saving() > narrowing);
             best = match model.is_narrow {
                 true => {
-                    let narrow = Fitter { width: SINGLE, ..wide };
+                    let narrow = ScaleFitter { width: SINGLE, ..wide };
                     best_scale(narrow, narrow.decimal(), first)
                 }
                 false => best_scale(wide, decimal, first),
@@ -123,7 +105,7 @@ impl Fitted {
 }
 
 /// The best scale, given the best `decimal` one and the part's `first` value.
-fn best_scale(fitter: Fitter, decimal: Option<Fit>, first: f64) -> Option<Fit> {
+fn best_scale(fitter: ScaleFitter, decimal: Option<Fit>, first: f64) -> Option<Fit> {
     /// An exact decimal that saves this many bits is no coincidence, and is not improved upon.
     const CONVINCING: f32 = 8.0;
 
@@ -139,7 +121,7 @@ fn best_scale(fitter: Fitter, decimal: Option<Fit>, first: f64) -> Option<Fit> {
 }
 
 /// How many low bits of each value's fraction are zero, in rising order.
-fn trailing_zeros(sample: &Sample) -> Vec<u32> {
+fn trailing_zeros(sample: &FloatSample) -> Vec<u32> {
     let (own, all) = (fraction_bits(sample.width), fraction_bits(DOUBLE));
     let zeros = |value: &f64| value.to_bits().trailing_zeros().clamp(all - own, all) - (all - own);
     let mut zeros: Vec<u32> = sample.values.iter().map(zeros).collect();

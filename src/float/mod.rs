@@ -9,27 +9,29 @@
 //! | count | the integer that a value is a multiple of its part's [`Scale`](scale::Scale) by |
 //! | correction | how many floats lie between a value and its scaled count |
 //!
+//! [`choose`] and [`fit`] choose a [`plan`], [`mod@write`] follows it, and [`read`] knows of neither.
 //! [`fit`] looks at samples and only guesses. Whatever it says, the corrections and the strays
 //! bring back every bit. Counts with corrections are the idea of pco's `FloatMult` mode, and of ALP
 //! (Afroozeh, Kuffó and Boncz).
 
 mod bits;
+mod choose;
 mod corrections;
 mod fields;
 mod fit;
-mod list;
+mod plan;
 mod read;
 mod scale;
 mod split;
-mod strays;
 #[cfg(test)]
 mod tests;
 mod write;
 
 pub(crate) use bits::half_to_f32;
+pub(crate) use choose::encode;
 pub(crate) use fit::fit_scale;
 pub(crate) use read::{decode, describe};
-pub(crate) use write::{bound, encode};
+pub(crate) use write::bound;
 
 /// The values that go through all the steps of decoding together, while they are in the nearest
 /// cache. With their scales, they take 16 KiB.

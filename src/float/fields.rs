@@ -13,9 +13,9 @@ pub(super) fn put_real(real: f64, body: &mut Vec<u8>) {
 }
 
 /// The part of a body that has not been read yet.
-pub(super) struct Fields<'a>(pub(super) &'a [u8]);
+pub(super) struct FloatFields<'a>(pub(super) &'a [u8]);
 
-impl<'a> Fields<'a> {
+impl<'a> FloatFields<'a> {
     const CUT: Fault = Fault::Malformed("a field of its floats runs past the end");
 
     pub(super) fn byte(&mut self) -> Result<u8, Fault> {

@@ -1,6 +1,6 @@
 //! A few values of a part, which stand for all of them.
 
-use crate::float_chunk::bits::{infinity, value_of};
+use crate::float::bits::{infinity, value_of};
 use crate::kernel::{Values, Width};
 
 /// Every `stride`th of some floats.
@@ -27,7 +27,7 @@ const SIZES: std::ops::RangeInclusive<usize> = 48..=256;
 /// How many zeros, gaps and repeats are passed over in search of a value that tells something.
 const LONGEST_SEARCH: usize = 192;
 
-pub(super) struct Sample {
+pub(super) struct FloatSample {
     /// Distinct values in rising order: no zero, no marker, and nothing that is not finite.
     pub(super) values: Vec<f64>,
     /// The bits of a value that marks gaps.
@@ -39,7 +39,7 @@ pub(super) struct Sample {
     pub(super) population: usize,
 }
 
-impl Sample {
+impl FloatSample {
     /// Takes a pair of values from each of some equal stretches. Neighbours tend to be few steps
     /// apart, which helps to find the step.
     pub(super) fn of(view: View) -> Self {

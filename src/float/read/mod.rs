@@ -1,19 +1,23 @@
 //! Decodes a body, or says how it was coded.
 
+mod list;
+mod strays;
+
 use bytemuck::cast_slice_mut;
+use list::FloatList;
 
 use super::bits::{self, DOUBLE, SINGLE, fraction_bits, with_float_lane};
 use super::corrections::{CountCorrections, correct};
-use super::fields::Fields;
-use super::list::CodedList;
+use super::fields::FloatFields;
 use super::scale::{BlockScales, Float, Scale, check_rounding};
 use super::split::Split;
 use super::{
     BLOCK, COUNT_CORRECTIONS, MAX_PARTS, NARROW, SCALED, STRAYS_IN_PLACE, STRAYS_LEFT_OUT,
-    VALUE_CORRECTIONS, strays,
+    VALUE_CORRECTIONS,
 };
 use crate::chunk::{Description, Fault, StreamSummary};
 use crate::kernel::{Buffer, Lane, Scratch, Values, Width, interleave};
+use crate::wire::unzigzag;
 use crate::{Penalty, float_mode};
 
 /// Decodes a whole body into the memory of exactly as many floats as were encoded.
@@ -29,7 +33,7 @@ fn decode_body(body: &[u8], width: Width, memory: &mut [u8]) -> Result<(), Fault
             with_float_lane!(width, |L| part.decode::<L>(cast_slice_mut(memory)))
         })
     };
-    let Split::Columns(columns) = Split::read(&mut Fields(body), count)? else {
+    let Split::Columns(columns) = Split::read(&mut FloatFields(body), count)? else {
         return decode_parts(memory);
     };
     let (rows, stride) = (count / columns, count.div_ceil(columns));
@@ -51,7 +55,7 @@ pub(crate) fn describe(
     count: usize,
     penalty: Option<Penalty>,
 ) -> Result<Description, Fault> {
-    let (role, mut all) = match Split::read(&mut Fields(body), count)? {
+    let (role, mut all) = match Split::read(&mut FloatFields(body), count)? {
         Split::Whole => ("floats", Description::default()),
         Split::Columns(columns) => ("column", named(format!("columns:{columns}"))),
         Split::Slices { len, .. } => ("slice", named(format!("slices:{len}"))),
@@ -76,38 +80,38 @@ fn for_each_part(
     body: &[u8],
     width: Width,
     count: usize,
-    visit: &mut dyn FnMut(&Part, usize) -> Result<(), Fault>,
+    visit: &mut dyn FnMut(&CodedPart, usize) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let mut fields = Fields(body);
+    let mut fields = FloatFields(body);
     let split = Split::read(&mut fields, count)?;
     for range in (0..split.parts(count)).map(|part| split.range(part, count)) {
-        visit(&Part::read(&mut fields, width, range.len())?, range.start)?;
+        visit(&CodedPart::read(&mut fields, width, range.len())?, range.start)?;
     }
     if fields.0.is_empty() { Ok(()) } else { Err(Fault::Malformed("bytes follow its floats")) }
 }
 
 /// A part, with none of its lists decoded.
-struct Part<'a> {
+struct CodedPart<'a> {
     len: usize,
     bytes: usize,
     strays: Option<CodedStrays<'a>>,
     is_narrow: bool,
     /// The counts if there are scales, and else the floats' bits.
-    integers: CodedList<'a>,
+    integers: FloatList<'a>,
     shift: u32,
     scales: Vec<Scale>,
     /// The least count that has one, and the list.
-    count_corrections: Option<(u64, CodedList<'a>)>,
-    value_corrections: Option<CodedList<'a>>,
+    count_corrections: Option<(u64, FloatList<'a>)>,
+    value_corrections: Option<FloatList<'a>>,
 }
 
 struct CodedStrays<'a> {
-    skips: CodedList<'a>,
-    values: CodedList<'a>,
+    skips: FloatList<'a>,
+    values: FloatList<'a>,
 }
 
-impl<'a> Part<'a> {
-    fn read(fields: &mut Fields<'a>, width: Width, len: usize) -> Result<Self, Fault> {
+impl<'a> CodedPart<'a> {
+    fn read(fields: &mut FloatFields<'a>, width: Width, len: usize) -> Result<Self, Fault> {
         const STRAYS: u8 = STRAYS_IN_PLACE | STRAYS_LEFT_OUT;
         const CORRECTIONS: u8 = COUNT_CORRECTIONS | VALUE_CORRECTIONS;
 
@@ -124,8 +128,8 @@ impl<'a> Part<'a> {
         let (mut strays, mut others) = (None, len);
         if has(STRAYS) {
             let count = fields.size(1, len - 1)?;
-            let skips = CodedList::read(fields, count, SINGLE)?;
-            strays = Some(CodedStrays { skips, values: CodedList::read(fields, count, width)? });
+            let skips = FloatList::read(fields, count, SINGLE)?;
+            strays = Some(CodedStrays { skips, values: FloatList::read(fields, count, width)? });
             others -= if has(STRAYS_LEFT_OUT) { count } else { 0 };
         }
         let width = if has(NARROW) { SINGLE } else { width };
@@ -137,14 +141,15 @@ impl<'a> Part<'a> {
         } else {
             shift = fields.size(0, fraction_bits(width) as usize)? as u32;
         }
-        let integers = CodedList::read(fields, others, width)?;
+        let integers = FloatList::read(fields, others, width)?;
         let mut count_corrections = None;
         if has(COUNT_CORRECTIONS) {
-            let (least, entries) = (fields.number()?.unzigzag(), fields.size(1, others)?);
-            count_corrections = Some((least, CodedList::read(fields, entries, width)?));
+            let (least, entries) =
+                (unzigzag(fields.number()?).cast_unsigned(), fields.size(1, others)?);
+            count_corrections = Some((least, FloatList::read(fields, entries, width)?));
         }
         let value_corrections =
-            has(VALUE_CORRECTIONS).then(|| CodedList::read(fields, others, width)).transpose()?;
+            has(VALUE_CORRECTIONS).then(|| FloatList::read(fields, others, width)).transpose()?;
         Ok(Self {
             len,
             bytes: unread - fields.0.len(),
@@ -205,7 +210,7 @@ impl<'a> Part<'a> {
         if let Some((least, list)) = &self.count_corrections {
             by_count = Some(CountCorrections { least: F::wrap(*least), table: list.decode()? });
         }
-        let by_value = self.value_corrections.as_ref().map(CodedList::decode_apart).transpose()?;
+        let by_value = self.value_corrections.as_ref().map(FloatList::decode_apart).transpose()?;
         let counts = self.integers.decode_towards(values)?;
         let scales = BlockScales::new(&self.scales, values.len());
         let mut corrections = Scratch::new(scales.len());
