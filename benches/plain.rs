@@ -1,9 +1,11 @@
 //! Plain streams beside dsi-bitstream, which runs in its faster, little-endian mode with each code
-//! chosen at compile time. Both fill a slice of `u64`, and both are checked.
+//! chosen at compile time. Both fill a slice of `u64`, and both are checked. The groups `plain` are
+//! of `write_many` and `read_many`, and the groups `words` of a word at a call.
 //!
 //! Run it as `scripts/bench plain`, which gives dsi-bitstream its CPU flags.
 
 mod common;
+mod words;
 
 use std::hint::black_box;
 
@@ -73,16 +75,11 @@ fn all(criterion: &mut Criterion) {
     compare!(criterion, "delta", gauss_kuzmin, write_delta, read_delta);
     compare!(criterion, "omega-classic", gauss_kuzmin, write_omega, read_omega);
 
-    // Values past our table of ready words, whose words have to be worked out.
-    let mut random = fastrand::Rng::with_seed(2);
-    let mut widen = |values: &[u64]| -> Vec<u64> {
-        values.iter().map(|value| value << 12 | random.u64(..1 << 12)).collect()
-    };
-    let (geometric, gauss_kuzmin) = (widen(&geometric), widen(&gauss_kuzmin));
+    let [geometric, gauss_kuzmin] = words::widened([&geometric, &gauss_kuzmin]);
     compare!(criterion, "golomb:55000", geometric, write_golomb, read_golomb, 55000);
     compare!(criterion, "rice:16", geometric, write_rice, read_rice, 16);
     compare!(criterion, "exp-golomb:12", gauss_kuzmin, write_exp_golomb, read_exp_golomb, 12);
 }
 
-criterion_group!(benches, all);
+criterion_group!(benches, all, words::all);
 criterion_main!(benches);

@@ -82,6 +82,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../docs/plain-streams.md")]
+    struct PlainStreams;
     #[doc = include_str!("../docs/models.md")]
     struct Models;
 }

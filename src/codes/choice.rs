@@ -72,11 +72,11 @@ impl FromStr for CodeChoice {
             let loaded = Codebook::load(path).map(Self::from);
             return loaded.map_err(|error| SpecError::new(format!("{path}: {error}")));
         }
-        match (text, text.parse::<Family>()) {
+        match (text, Family::named(text)) {
             ("auto", _) => Ok(Self::Auto),
             ("named", _) => Ok(Self::Named),
             ("designed", _) => Ok(Self::Designed),
-            (_, Ok(family)) if family.parameters().is_some() => Ok(Self::Family(family)),
+            (_, Some(family)) if family.parameters().is_some() => Ok(Self::Family(family)),
             _ => text.parse().map(Self::Fixed),
         }
     }

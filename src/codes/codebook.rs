@@ -33,11 +33,13 @@ impl Codebook {
         Self { listed, endless }
     }
 
+    #[inline]
     pub(crate) fn listed(&self) -> &[Bucket] {
         &self.listed
     }
 
     /// The bucket that repeats, if the codebook is endless.
+    #[inline]
     pub(crate) fn ending(&self) -> Option<&Bucket> {
         self.listed.last().filter(|_| self.endless)
     }

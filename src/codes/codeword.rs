@@ -43,7 +43,12 @@ impl Codeword {
 
     /// This word followed by the low `width` bits of `value`.
     pub(crate) fn then(mut self, value: u128, width: u32) -> Self {
-        self.extend((0..width).rev().map(|place| value >> place & 1 == 1));
+        if self.rest_len() > 0 && self.last_width + width < u64::BITS {
+            self.last = self.last << width | value as u64 & ((1 << width) - 1);
+            self.last_width += width;
+        } else {
+            self.extend((0..width).rev().map(|place| value >> place & 1 == 1));
+        }
         self
     }
 
@@ -62,6 +67,7 @@ impl Codeword {
         (0..self.ones).map(|_| true).chain(self.rest())
     }
 
+    #[inline]
     pub(crate) fn leading_ones(&self) -> u64 {
         self.ones
     }

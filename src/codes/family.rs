@@ -70,6 +70,10 @@ impl Family {
         }
     }
 
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|family| family.name() == name)
+    }
+
     /// The parameters that the family takes, if it takes any.
     pub(crate) fn parameters(self) -> Option<RangeInclusive<i128>> {
         match self {
@@ -91,7 +95,7 @@ impl FromStr for Family {
     type Err = SpecError;
 
     fn from_str(name: &str) -> Result<Self, SpecError> {
-        Self::ALL.iter().copied().find(|family| family.name() == name).ok_or_else(|| {
+        Self::named(name).ok_or_else(|| {
             if let Some(sorted @ ("omega" | "levenshtein")) = name.strip_suffix("-classic") {
                 return SpecError::new(format!(
                     "{name} is for plain streams only; {sorted} has the same lengths"

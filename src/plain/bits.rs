@@ -2,12 +2,7 @@
 
 use std::io;
 
-use bitstream_io::{BitRead, BitReader, Endianness};
-
-/// Whether streams of this order fill each byte from its lowest bit.
-pub(super) fn is_reversed<E: Endianness>() -> bool {
-    BitReader::<_, E>::new(&[1_u8][..]).read_bit().unwrap_or(false)
-}
+use super::Unary;
 
 pub(super) trait Source {
     fn bit(&mut self) -> io::Result<bool>;
@@ -18,8 +13,21 @@ pub(super) trait Source {
     }
 
     /// Counts up to `most` bits equal to `bit`. If there are fewer, takes the bit that ends them too.
+    #[inline]
     fn run(&mut self, bit: bool, most: u64) -> io::Result<u64> {
-        run_by_bits(self, bit, most)
+        let mut count = 0;
+        while count < most && self.bit()? == bit {
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// An offset in a bucket of under 2^65 values, in truncated binary.
+    #[inline(always)]
+    fn offset(&mut self, size: u128) -> io::Result<u128> {
+        let width = size.ilog2();
+        let (field, short) = (u128::from(self.field(width)?), (2 << width) - size);
+        Ok(if field < short { field } else { (field << 1 | u128::from(self.bit()?)) - short })
     }
 }
 
@@ -27,33 +35,22 @@ pub(super) fn field_by_bits(source: &mut (impl Source + ?Sized), width: u32) -> 
     (0..width).try_fold(0, |field, _| Ok(field << 1 | u64::from(source.bit()?)))
 }
 
-pub(super) fn run_by_bits(
-    source: &mut (impl Source + ?Sized),
-    bit: bool,
-    most: u64,
-) -> io::Result<u64> {
-    let mut count = 0;
-    while count < most && source.bit()? == bit {
-        count += 1;
-    }
-    Ok(count)
-}
-
 pub(super) trait Sink {
     /// Takes a `value` of at most 64 bits, which has none above its `width`.
     fn field(&mut self, value: u64, width: u32) -> io::Result<()>;
 
-    fn run(&mut self, bit: bool, mut count: u64) -> io::Result<()> {
+    #[inline]
+    fn run(&mut self, unary: Unary, mut count: u64) -> io::Result<()> {
         while count > 0 {
             let width = count.min(64) as u32;
-            self.field(if bit { u64::MAX >> (64 - width) } else { 0 }, width)?;
+            self.field(unary.mask() >> (64 - width), width)?;
             count -= u64::from(width);
         }
         Ok(())
     }
 }
 
-/// A source or sink that moves one bit a call, which means the same on streams of either bit order.
+/// A source or sink that moves one bit a call.
 pub(super) struct OneByOne<F>(pub(super) F);
 
 impl<F: FnMut() -> io::Result<bool>> Source for OneByOne<F> {

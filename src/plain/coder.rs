@@ -1,16 +1,21 @@
 //! A code made ready for plain streams.
 
-use std::borrow::Cow;
+use std::num::NonZeroU64;
 use std::str::FromStr;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use bitstream_io::{BitRead, BitWrite};
 
 use super::bits::{OneByOne, Sink, Source};
-use super::listed::Listed;
-use super::tables::{ReadTables, WriteTables};
+use super::bulk::BulkTables;
+use super::golomb::Golomb;
+use super::index::FirstIndex;
+use super::order::Fields;
+use super::tables::Tables;
+use super::word::Word;
+use super::words::Words;
 use super::{Error, classic, unzigzag, zigzag};
-use crate::codes::{Bucket, Codeword};
+use crate::codes::Codeword;
 use crate::{Code, CodeChoice, Codebook, Family, SpecError};
 
 /// How the unary part of a codeword is written.
@@ -23,10 +28,19 @@ pub enum Unary {
     Zeros,
 }
 
+impl Unary {
+    /// A register full of the run's bit.
+    #[inline(always)]
+    pub(super) fn mask(self) -> u64 {
+        if self == Self::Ones { u64::MAX } else { 0 }
+    }
+}
+
 /// Writes and reads the words of one code.
 ///
 /// It is made from a [`Code`] or a [`Codebook`], or parsed from a named code's spec, `@FILE`,
-/// `omega-classic` or `levenshtein-classic`.
+/// `omega-classic` or `levenshtein-classic`. A coder of a named code takes 2.5 KB and under a
+/// microsecond to make, so each list of an index can have its own.
 ///
 /// ```
 /// use intpress::Code;
@@ -38,29 +52,39 @@ pub enum Unary {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Coder {
+    /// First, since an address with no displacement loads a cycle sooner.
+    pub(super) index: FirstIndex,
     words: Words,
-    has_unary_part: bool,
-    /// Each is made when it is first needed.
-    pub(super) read_tables: OnceLock<ReadTables>,
-    pub(super) write_tables: OnceLock<WriteTables>,
+    pub(super) method: Method,
+    pub(super) bulk: BulkTables,
 }
 
+/// How a coder finds its words, beyond its index.
 #[derive(Clone, Debug)]
-enum Words {
-    Listed(Listed),
-    OmegaClassic,
-    LevenshteinClassic,
+pub(super) enum Method {
+    Tables(Arc<Tables>),
+    /// For a parameter that is no power of two.
+    Golomb(Golomb),
 }
 
 impl Coder {
     fn new(words: Words) -> Self {
-        Self {
-            words,
-            has_unary_part: false,
-            read_tables: OnceLock::new(),
-            write_tables: OnceLock::new(),
-        }
+        let divisor = match words {
+            Words::Named(code, _) if code.family() == Family::Golomb => code.parameter(),
+            _ => None,
+        };
+        let divisor = divisor.and_then(|divisor| NonZeroU64::new(divisor as u64));
+        let method = match divisor.filter(|divisor| !divisor.is_power_of_two()) {
+            Some(divisor) => Method::Golomb(Golomb::new(divisor, words.unary())),
+            None => Method::Tables(Tables::of(&words)),
+        };
+        let index = match &method {
+            Method::Tables(tables) => tables.reading.first.clone(),
+            Method::Golomb(golomb) => golomb.index(),
+        };
+        Self { index, words, method, bulk: BulkTables::default() }
     }
 
     /// Elias's own omega code: `0`, `100`, `110`, `101000`. Its lengths are those of [`Code::OMEGA`].
@@ -76,18 +100,22 @@ impl Coder {
 
     /// Sets how the unary part is written. Zeros are refused for all but the unary, Golomb, Rice,
     /// exponential Golomb, gamma and delta codes and Code k.
-    pub fn with_unary(mut self, unary: Unary) -> Result<Self, SpecError> {
-        match &mut self.words {
-            Words::Listed(listed) if self.has_unary_part => listed.run_bit = unary == Unary::Ones,
-            _ if unary == Unary::Ones => {}
-            _ => {
-                return Err(SpecError::new(
-                    "only unary, golomb, rice, exp-golomb, gamma, delta and code:K have a unary \
-                     part to write in zeros",
-                ));
+    pub fn with_unary(self, unary: Unary) -> Result<Self, SpecError> {
+        match self.words {
+            _ if unary == self.words.unary() => Ok(self),
+            Words::Named(code, _)
+                if !matches!(
+                    code.family(),
+                    Family::Omega | Family::Levenshtein | Family::Yokoo
+                ) =>
+            {
+                Ok(Self::new(Words::Named(code, unary)))
             }
+            _ => Err(SpecError::new(
+                "only unary, golomb, rice, exp-golomb, gamma, delta and code:K have a unary part \
+                 to write in zeros",
+            )),
         }
-        Ok(Self { has_unary_part: self.has_unary_part, ..Self::new(self.words) })
     }
 
     /// The bits that [`Self::write`] writes.
@@ -97,18 +125,22 @@ impl Coder {
             word.extend([bit]);
             Ok(())
         };
-        self.put(&mut OneByOne(push), value)?;
+        self.words.write(&mut OneByOne(push), value)?;
         Ok(word)
     }
 
-    /// Writes one value. For many, [`Self::write_many`] is faster.
+    /// Writes one value. [`Self::write_many`] is faster, and so is a [`Writer`](super::Writer).
     pub fn write<W: BitWrite + ?Sized>(&self, writer: &mut W, value: u64) -> Result<(), Error> {
-        self.put(&mut OneByOne(|bit| writer.write_bit(bit)), value)
+        match self.word(value) {
+            Some(word) => Ok(Fields(writer).field(word.bits, word.width)?),
+            None => self.put(&mut Fields(writer), value),
+        }
     }
 
-    /// Reads one value, and no bit past its word. For many, [`Self::read_many`] is faster.
+    /// Reads one value, and no bit past its word. [`Self::read_many`] is faster, and so is a
+    /// [`Reader`](super::Reader).
     pub fn read<R: BitRead + ?Sized>(&self, reader: &mut R) -> Result<u64, Error> {
-        self.take(&mut OneByOne(|| reader.read_bit()))
+        self.take(&mut Fields(reader))
     }
 
     /// Writes a signed value. These are numbered in the order 0, −1, 1, −2, 2, …, and an error
@@ -126,60 +158,55 @@ impl Coder {
         self.read(reader).map(unzigzag)
     }
 
-    pub(super) fn put(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {
-        match &self.words {
-            Words::Listed(listed) => listed.write(sink, value),
-            Words::OmegaClassic => Ok(classic::write_omega(sink, value)?),
-            Words::LevenshteinClassic => Ok(classic::write_levenshtein(sink, value)?),
+    /// The word of `value`, if it has one that fits a register and is quick to find.
+    #[inline(always)]
+    pub(super) fn word(&self, value: u64) -> Option<Word> {
+        match &self.method {
+            Method::Tables(tables) => tables.writing.word(value),
+            Method::Golomb(golomb) => golomb.word(value),
         }
     }
 
+    /// Writes a word of any length.
+    #[inline]
+    pub(super) fn put(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {
+        if let Method::Tables(tables) = &self.method
+            && let Some(word) = tables.writing.search(value)
+        {
+            return Ok(word.write(sink)?);
+        }
+        self.words.write(sink, value)
+    }
+
+    /// Reads a word of any length, and no bit past it.
     #[inline]
     pub(super) fn take(&self, source: &mut impl Source) -> Result<u64, Error> {
-        match &self.words {
-            Words::Listed(listed) => listed.read(source),
-            Words::OmegaClassic => classic::read_omega(source),
-            Words::LevenshteinClassic => classic::read_levenshtein(source),
+        match (&self.words, &self.method) {
+            (Words::OmegaClassic, _) => classic::read_omega(source),
+            (Words::LevenshteinClassic, _) => classic::read_levenshtein(source),
+            (_, Method::Golomb(golomb)) => golomb.read(source),
+            (words, Method::Tables(tables)) => tables.listed(words).read(source),
         }
     }
 
-    /// A codebook whose words have the lengths of this code's. Within a bucket, words of one
-    /// length count up evenly in both.
-    pub(super) fn lengths(&self) -> Cow<'_, Codebook> {
-        match &self.words {
-            Words::Listed(listed) => Cow::Borrowed(&listed.codebook),
-            Words::OmegaClassic => Cow::Owned(Code::OMEGA.into()),
-            Words::LevenshteinClassic => Cow::Owned(Code::LEVENSHTEIN.into()),
-        }
-    }
-
-    /// The bucket whose prefix is the unary word for `run`, if there is one.
-    pub(super) fn after_run(&self, run: u64) -> Option<Bucket> {
-        if let Words::Listed(listed) = &self.words { listed.after_run(run) } else { None }
-    }
-
-    /// The bit that a unary part is made of.
-    pub(super) fn run_bit(&self) -> bool {
-        !matches!(&self.words, Words::Listed(listed) if !listed.run_bit)
-    }
-
-    /// The length of the shortest word.
+    /// No word is shorter than this.
     pub(super) fn shortest(&self) -> u64 {
-        if let Words::Listed(listed) = &self.words { listed.shortest() } else { 1 }
+        match &self.method {
+            Method::Tables(tables) => tables.shortest.into(),
+            Method::Golomb(golomb) => golomb.shortest().into(),
+        }
     }
 }
 
 impl From<Code> for Coder {
     fn from(code: Code) -> Self {
-        let has_unary_part =
-            !matches!(code.family(), Family::Omega | Family::Levenshtein | Family::Yokoo);
-        Self { has_unary_part, ..Codebook::from(code).into() }
+        Self::new(Words::Named(code, Unary::Ones))
     }
 }
 
 impl From<Codebook> for Coder {
     fn from(codebook: Codebook) -> Self {
-        Self::new(Words::Listed(Listed::new(codebook)))
+        Self::new(Words::Designed(Arc::new(codebook)))
     }
 }
 
@@ -192,7 +219,7 @@ impl FromStr for Coder {
             "levenshtein-classic" => Ok(Self::levenshtein_classic()),
             _ => match text.parse()? {
                 CodeChoice::Fixed(code) => Ok(code.into()),
-                CodeChoice::Saved(codebook) => Ok(Arc::unwrap_or_clone(codebook).into()),
+                CodeChoice::Saved(codebook) => Ok(Self::new(Words::Designed(codebook))),
                 open => Err(SpecError::new(format!(
                     "a plain stream does not record its code, so {open} cannot be left to a fit; \
                      give one code, such as golomb:14 or @FILE"

@@ -18,6 +18,8 @@ pub enum Error {
     NoWord(u64),
     /// The word for this value is longer than [`LONGEST_WORD`].
     TooLong(u64),
+    /// This number of raw bits is above 64, or too small for the value.
+    Width(u32),
 }
 
 impl fmt::Display for Error {
@@ -29,6 +31,8 @@ impl fmt::Display for Error {
             Self::NoWord(value) => write!(f, "the code has no word for {value}"),
             Self::TooLong(value) => write!(f, "the word for {value} passes the limit of {LONGEST_WORD} bits; \
                  a code such as gamma has none so long"),
+            Self::Width(width @ 65..) => write!(f, "a call takes at most 64 raw bits, not {width}"),
+            Self::Width(width) => write!(f, "the value does not fit {width} raw bits"),
         }
     }
 }

@@ -1,7 +1,9 @@
-//! The words of any codebook: a run, the rest of a bucket's prefix, and an offset.
+//! Reads the words of any codebook field by field: a run, the rest of a bucket's prefix, and an offset.
 
-use super::bits::{Sink, Source};
-use super::{Error, LONGEST_WORD};
+use std::sync::Arc;
+
+use super::bits::Source;
+use super::{Error, LONGEST_WORD, Unary};
 use crate::codes::{Bucket, Codebook};
 
 /// Where the bits read so far lead.
@@ -12,11 +14,11 @@ enum Link {
     Bucket(usize),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct Listed {
-    pub(super) codebook: Codebook,
+    codebook: Arc<Codebook>,
     /// What stands for a one in a prefix's leading run; the other bit ends the run.
-    pub(super) run_bit: bool,
+    run_bit: bool,
     /// Where a run of each length leads. The last may be a run that nothing ends.
     runs: Vec<Link>,
     longest_run: u64,
@@ -24,7 +26,7 @@ pub(super) struct Listed {
 }
 
 impl Listed {
-    pub(super) fn new(codebook: Codebook) -> Self {
+    pub(super) fn new(codebook: Arc<Codebook>, unary: Unary) -> Self {
         let (mut runs, mut forks, mut longest_run) = (Vec::new(), Vec::new(), LONGEST_WORD);
         let buckets = codebook.listed().iter().enumerate();
         for (place, Bucket { prefix, .. }) in
@@ -52,46 +54,7 @@ impl Listed {
                 }
             }
         }
-        Self { codebook, run_bit: true, runs, longest_run, forks }
-    }
-
-    /// The length of the shortest word.
-    pub(super) fn shortest(&self) -> u64 {
-        let lengths = self.codebook.listed().iter().map(|bucket| bucket.length(bucket.first));
-        lengths.fold(LONGEST_WORD.into(), u128::min) as u64
-    }
-
-    /// The bucket whose whole prefix is a run of this length and the bit that ends it.
-    pub(super) fn after_run(&self, run: u64) -> Option<Bucket> {
-        let bucket = match self.codebook.ending().filter(|last| run >= last.prefix.leading_ones()) {
-            Some(last) => {
-                let repeats = u128::from(run - last.prefix.leading_ones());
-                let first = u128::from(last.first) + repeats * last.size;
-                self.codebook.bucket_of(first.try_into().ok()?)?
-            }
-            None => match self.runs.get(run as usize)? {
-                &Link::Bucket(place) => self.codebook.listed()[place].clone(),
-                _ => return None,
-            },
-        };
-        (bucket.prefix.rest_len() == 1).then_some(bucket)
-    }
-
-    pub(super) fn write(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {
-        let bucket = self.codebook.bucket_of(value).ok_or(Error::NoWord(value))?;
-        if bucket.length(value) > LONGEST_WORD.into() {
-            return Err(Error::TooLong(value));
-        }
-        sink.run(self.run_bit, bucket.prefix.leading_ones())?;
-        let mut flip = u64::from(!self.run_bit);
-        for (field, width) in bucket.prefix.rest_fields().filter(|&(_, width)| width > 0) {
-            sink.field(field | std::mem::take(&mut flip) << (width - 1), width)?;
-        }
-        let (offset, width) = bucket.offset(value);
-        if width > 64 {
-            sink.field((offset >> 64) as u64, width - 64)?;
-        }
-        Ok(sink.field(offset as u64, width.min(64))?)
+        Self { codebook, run_bit: unary == Unary::Ones, runs, longest_run, forks }
     }
 
     #[inline]
@@ -103,11 +66,7 @@ impl Listed {
             Some(bucket) => (bucket, run - bucket.prefix.leading_ones()),
             None => (self.follow(source, run)?, 0),
         };
-        let (width, short) = bucket.short_offsets();
-        let mut offset = u128::from(source.field(width)?);
-        if offset >= short {
-            offset = (offset << 1 | u128::from(source.bit()?)) - short;
-        }
+        let offset = source.offset(bucket.size)?;
         let value = u128::from(bucket.first) + u128::from(repeats) * bucket.size + offset;
         u64::try_from(value).map_err(|_| Error::Invalid)
     }

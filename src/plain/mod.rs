@@ -1,7 +1,8 @@
 //! Plain streams: codewords one after another, exactly as the papers print them.
 //!
-//! They go on any [`bitstream_io`] writer, so they mix with fields of your own. There is no framing:
-//! the reader must know how many values to expect, and a stream that ends sooner is an error.
+//! There is no framing: the reader must know how many values to expect, and a stream that ends sooner
+//! is an error. In memory, a [`Writer`] and a [`Reader`] take a word at a call, in any mix of codes.
+//! A [`Coder`] also works on any [`bitstream_io`] writer or reader, as below, and
 //! [`Coder::values`] reads a stream that is still arriving.
 //!
 //! ```
@@ -24,25 +25,39 @@
 //! ```
 
 mod bits;
+mod bulk;
 pub(crate) mod c_header;
 mod classic;
 mod coder;
 mod error;
+mod golomb;
+mod index;
 mod listed;
+mod order;
 mod rational;
-mod read;
+mod reader;
+mod span;
 mod tables;
 mod values;
 mod window;
-mod write;
+mod word;
+mod words;
+mod writer;
 
 pub use bitstream_io;
 pub use coder::{Coder, Unary};
 pub use error::Error;
+pub use reader::Reader;
 pub use values::Values;
+pub use writer::Writer;
 
 use crate::wire::{unzigzag, zigzag};
 
 /// The most bits in one codeword. Only a unary prefix grows this long; a value that would need more
 /// is refused before any of its bits is written.
 pub const LONGEST_WORD: u64 = 1 << 24;
+
+/// Keeps a branch out of the way of the others. `#[cold]` on what it calls would make that slow too.
+#[cold]
+#[inline(always)]
+fn rarely() {}

@@ -18,7 +18,7 @@ pub struct Values<'a, R> {
     coder: &'a Coder,
     input: R,
     /// How many bits of the input's first byte have been read. It is consumed when all have.
-    position: usize,
+    position: u64,
     /// How many values are yet to be decoded.
     left: u64,
     decoded: Vec<u64>,
@@ -56,7 +56,7 @@ impl<R: BufRead> Values<'_, R> {
     /// Decodes at least one value, and waits for no more than that needs.
     fn decode(&mut self) -> Result<(), Error> {
         // With no byte begun there may be none to look at, and an empty word must not wait for one.
-        let can_look = self.position > 0 || self.coder.read_tables().shortest > 0;
+        let can_look = self.position > 0 || self.coder.shortest() > 0;
         let mut count = if can_look { self.decode_buffered()? } else { 0 };
         if count == 0 {
             let coder = self.coder;
@@ -66,30 +66,22 @@ impl<R: BufRead> Values<'_, R> {
         self.left -= count as u64;
         self.waiting = 0..count;
         if self.left == 0 {
-            self.input.consume(self.position.div_ceil(8));
+            self.input.consume(self.position.div_ceil(8) as usize);
         }
         Ok(())
     }
 
     /// Decodes the words that lie whole in the input's buffer. Returns how many.
     fn decode_buffered(&mut self) -> io::Result<usize> {
-        let (tables, room) = (self.coder.read_tables(), self.left.min(BATCH) as usize);
+        let room = &mut self.decoded[..self.left.min(BATCH) as usize];
         let bytes = match self.input.fill_buf() {
             Ok([]) => return Err(io::ErrorKind::UnexpectedEof.into()),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(0),
             bytes => bytes?,
         };
-        let behind = || Err(io::ErrorKind::UnexpectedEof.into());
-        let (mut window, mut count) = (Window { bytes, position: self.position, behind }, 0);
-        let end = loop {
-            count += window.look_up(tables, &mut self.decoded[count..room]);
-            let end = window.position;
-            let Some(Ok(value)) = (count < room).then(|| self.coder.take(&mut window)) else {
-                break end;
-            };
-            self.decoded[count] = value;
-            count += 1;
-        };
+        let mut window = Window::new(bytes, self.position);
+        let count = self.coder.read_whole_words(&mut window, room);
+        let end = window.position;
         self.advance_to(end);
         Ok(count)
     }
@@ -106,8 +98,8 @@ impl<R: BufRead> Values<'_, R> {
         Ok(bit)
     }
 
-    fn advance_to(&mut self, position: usize) {
-        self.input.consume(position / 8);
+    fn advance_to(&mut self, position: u64) {
+        self.input.consume((position / 8) as usize);
         self.position = position % 8;
     }
 }

@@ -1,101 +1,138 @@
-//! Decodes words from bytes that are in memory.
+//! Fields and runs from bytes that are in memory.
 
-use std::hint::select_unpredictable;
 use std::io;
+use std::marker::PhantomData;
 
-use super::bits::{Source, field_by_bits, run_by_bits};
-use super::tables::{ENTRIES, INDEX_BITS, Offset, ReadTables, VALUES_PER_LOOKUP};
+use bitstream_io::Endianness;
+
+use super::bits::Source;
+use super::order::is_reversed;
 
 /// A load at any bit of a byte gives at least 57 bits.
-const LOADED_BITS: u32 = 57;
-const LOOKUPS_PER_LOAD: usize = (LOADED_BITS / INDEX_BITS) as usize;
+pub(super) const LOADED_BITS: u32 = 57;
 
-/// Bytes of a stream, first bit highest.
-pub(super) struct Window<'a, F> {
+/// Fewer than eight bytes and then zeros, with their first bit highest.
+#[inline(never)]
+pub(super) fn padded<E: Endianness>(bytes: &[u8]) -> u64 {
+    register::<E>(bytes.iter().rfold(0, |all, &byte| all << 8 | u64::from(byte)).to_le_bytes())
+}
+
+/// Eight bytes, with their first bit highest.
+#[inline(always)]
+pub(super) fn register<E: Endianness>(bytes: [u8; 8]) -> u64 {
+    match is_reversed::<E>() {
+        true => u64::from_le_bytes(bytes).reverse_bits(),
+        false => u64::from_be_bytes(bytes),
+    }
+}
+
+/// A place in the bytes of a stream.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window<'a, E> {
     pub(super) bytes: &'a [u8],
-    /// How many of their bits have been read.
-    pub(super) position: usize,
-    /// Gives the bits that follow them, one per call.
-    pub(super) behind: F,
+    /// How many of their bits have been read; never more than there are.
+    pub(super) position: u64,
+    order: PhantomData<E>,
 }
 
-impl<F> Window<'_, F> {
-    pub(super) fn left(&self) -> usize {
-        8 * self.bytes.len() - self.position
+impl<'a, E: Endianness> Window<'a, E> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a [u8], position: u64) -> Self {
+        Self { bytes, position, order: PhantomData }
     }
 
-    /// Decodes until a word is too long for the tables, or bits or room run low. Returns how many.
-    pub(super) fn look_up(&mut self, tables: &ReadTables, values: &mut [u64]) -> usize {
-        look_up(self.bytes, &mut self.position, tables, values)
+    /// The number of bits, read or not.
+    #[inline(always)]
+    pub(super) fn end(&self) -> u64 {
+        8 * self.bytes.len() as u64
+    }
+
+    #[inline(always)]
+    pub(super) fn left(&self) -> u64 {
+        self.end() - self.position
+    }
+
+    /// The next [`LOADED_BITS`] or more at the top of a register, unless the bytes are about to end.
+    #[inline(always)]
+    pub(super) fn load(&self) -> Option<u64> {
+        let start = (self.position / 8) as usize;
+        let loaded = *self.bytes.get(start..start + 8)?.first_chunk()?;
+        Some(register::<E>(loaded) << (self.position % 8))
+    }
+
+    /// The same, with zeros past the end.
+    #[inline(always)]
+    fn peek(&self) -> u64 {
+        self.load().unwrap_or_else(|| {
+            padded::<E>(&self.bytes[(self.position / 8) as usize..]) << (self.position % 8)
+        })
+    }
+
+    /// A field of at most [`LOADED_BITS`].
+    #[inline(always)]
+    fn short_field(&mut self, width: u32) -> u64 {
+        let field = self.peek() >> 1 >> (63 - width);
+        self.position += u64::from(width);
+        field
     }
 }
 
-/// The bits from `position` on, at the top of a word, unless the bytes are about to end.
-#[inline]
-fn load(bytes: &[u8], position: usize) -> Option<u64> {
-    Some(u64::from_be_bytes(*bytes.get(position / 8..)?.first_chunk()?) << (position % 8))
-}
-
-/// Not generic, so it is compiled once, and with this crate's flags rather than the caller's.
-fn look_up(bytes: &[u8], start: &mut usize, tables: &ReadTables, values: &mut [u64]) -> usize {
-    const ROOM: usize = LOOKUPS_PER_LOAD * VALUES_PER_LOOKUP;
-    let (entries, lengths) = (&tables.entries[..ENTRIES], &tables.lengths[..ENTRIES]);
-    let index = |bits: u64| (bits >> (u64::BITS - INDEX_BITS)) as usize;
-    let (mut count, mut position) = (0, *start);
-    while count + ROOM <= values.len()
-        && let Some(mut bits) = load(bytes, position)
-    {
-        if lengths[index(bits)] == 0 {
-            let run = (bits ^ tables.run_mask).leading_zeros();
-            let Some(Offset { first, width, short }) = tables.after_runs[run as usize] else {
-                break;
-            };
-            // The offset is read as a long one, of which a short one leaves the last bit.
-            let long = bits << (run + 1) >> (u64::BITS - 1 - width);
-            let is_long = long >= 2 * short;
-            values[count] =
-                first + select_unpredictable(is_long, long.wrapping_sub(short), long / 2);
-            position += (run + 1 + width + u32::from(is_long)) as usize;
-            count += 1;
-            continue;
-        }
-        // An empty entry takes no bits, so it is found again until the next load notices it.
-        for _ in 0..LOOKUPS_PER_LOAD {
-            let (entry, length) = (&entries[index(bits)], lengths[index(bits)]);
-            values[count..count + VALUES_PER_LOOKUP].copy_from_slice(&entry.values.map(u64::from));
-            bits <<= length;
-            position += usize::from(length);
-            count += usize::from(entry.count);
-        }
-    }
-    *start = position;
-    count
-}
-
-impl<F: FnMut() -> io::Result<bool>> Source for Window<'_, F> {
+impl<E: Endianness> Source for Window<'_, E> {
+    #[inline]
     fn bit(&mut self) -> io::Result<bool> {
-        let Some(byte) = self.bytes.get(self.position / 8) else { return (self.behind)() };
-        let bit = byte << (self.position % 8) >> 7 == 1;
-        self.position += 1;
-        Ok(bit)
+        Ok(self.field(1)? == 1)
+    }
+
+    #[inline(always)]
+    fn field(&mut self, width: u32) -> io::Result<u64> {
+        if self.left() < width.into() {
+            Err(io::ErrorKind::UnexpectedEof.into())
+        } else if width <= LOADED_BITS {
+            Ok(self.short_field(width))
+        } else {
+            Ok(self.short_field(width - 32) << 32 | self.short_field(32))
+        }
+    }
+
+    #[inline(always)]
+    fn run(&mut self, bit: bool, most: u64) -> io::Result<u64> {
+        let mut count = 0;
+        loop {
+            let seen = self.left().min(LOADED_BITS.into()).min(most - count);
+            let run = u64::from((if bit { !self.peek() } else { self.peek() }).leading_zeros());
+            if run < seen {
+                self.position += run + 1;
+                return Ok(count + run);
+            }
+            (self.position, count) = (self.position + seen, count + seen);
+            if count == most {
+                return Ok(count);
+            } else if seen == 0 {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+        }
+    }
+}
+
+/// The bits that are left in a window, and then those of another source.
+pub(super) struct Chain<'a, E, S>(pub(super) Window<'a, E>, pub(super) S);
+
+impl<E: Endianness, S: Source> Source for Chain<'_, E, S> {
+    fn bit(&mut self) -> io::Result<bool> {
+        if self.0.left() > 0 { self.0.bit() } else { self.1.bit() }
     }
 
     fn field(&mut self, width: u32) -> io::Result<u64> {
-        let Some(bits) = load(self.bytes, self.position).filter(|_| width <= LOADED_BITS) else {
-            return field_by_bits(self, width);
-        };
-        self.position += width as usize;
-        Ok(bits.unbounded_shr(u64::BITS - width))
+        let behind = u64::from(width).saturating_sub(self.0.left()) as u32;
+        let first = self.0.field(width - behind)?;
+        Ok(first.unbounded_shl(behind) | self.1.field(behind)?)
     }
 
     fn run(&mut self, bit: bool, most: u64) -> io::Result<u64> {
-        let length = |bits: u64| if bit { bits.leading_ones() } else { bits.leading_zeros() };
-        match load(self.bytes, self.position).map(length) {
-            Some(count) if count < LOADED_BITS && u64::from(count) < most => {
-                self.position += count as usize + 1;
-                Ok(count.into())
-            }
-            _ => run_by_bits(self, bit, most),
+        let held = most.min(self.0.left());
+        match self.0.run(bit, held)? {
+            run if run < held => Ok(run),
+            run => Ok(run + self.1.run(bit, most - run)?),
         }
     }
 }

@@ -8,6 +8,7 @@ mod extremes;
 mod papers;
 mod plain;
 mod saved;
+mod words;
 
 use std::fmt::Debug;
 use std::str::FromStr;

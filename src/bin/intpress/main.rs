@@ -65,7 +65,7 @@ enum Command {
     Inspect(inspect::Arguments),
     Analyze(Box<analyze::Arguments>),
     Design(Box<design::Arguments>),
-    Bits(bits::Arguments),
+    Bits(Box<bits::Arguments>),
     Completions(manual::Completions),
     /// Print the manual page, in roff
     #[command(after_help = "Examples:\n  intpress man | man -l -")]

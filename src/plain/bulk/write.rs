@@ -4,10 +4,18 @@ use std::io::{self, Write};
 
 use bitstream_io::{BitWrite, BitWriter, Endianness};
 
-use super::bits::{Sink, is_reversed};
-use super::tables::{READY_WORDS, Rule, WIDEST_WORD, Word, WriteTables};
-use super::{Coder, Error, zigzag};
+use crate::plain::bits::Sink;
+use crate::plain::coder::Method;
+use crate::plain::order::{Fields, turn_bytes};
+use crate::plain::word::{PackedWord, WIDEST_WORD, Word};
+use crate::plain::{Coder, Error, zigzag};
 
+/// The values below this have their words ready. A power of two; at 8 bytes each they leave half of
+/// a 32 KiB first-level cache free.
+const READY_WORDS: usize = 2048;
+/// The values to be written before those words are made. Each takes about as long to make as it
+/// saves for four values.
+const READY_PRICE: usize = 4 * READY_WORDS;
 /// The values whose words are joined before they are stored. Four words of up to 14 bits fit.
 const GROUP: usize = 4;
 /// The values that are packed between two writes.
@@ -17,31 +25,37 @@ const BUFFER_BYTES: usize = 8 * BATCH;
 /// Fewer values than this do not repay clearing the buffer.
 const LEAST_BATCH: usize = 8;
 
+pub(super) type ReadyWords = [PackedWord; READY_WORDS];
+
 impl Coder {
     /// Writes the bits that [`Self::write`] would write for each value. If a value is refused, those
-    /// before it have been written. The first call makes about 20 KB of tables.
+    /// before it have been written. Once a coder has written 2^13 values in long slices, it
+    /// makes 16 KB of tables.
     pub fn write_many<W: Write, E: Endianness>(
         &self,
         writer: &mut BitWriter<W, E>,
         values: &[u64],
     ) -> Result<(), Error> {
-        let tables = self.write_tables.get_or_init(|| WriteTables::new(self));
-        let mut out = Fields { writer, is_reversed: is_reversed::<E>() };
         if values.len() < LEAST_BATCH {
-            return values.iter().try_for_each(|&value| self.put_one(tables, &mut out, value));
+            return values.iter().try_for_each(|&value| self.write(writer, value));
         }
-        let (mut bytes, mut packer) = ([0; BUFFER_BYTES + 8], Packer::default());
+        let ready = self.ready_words(values.len());
+        let (mut bytes, mut packer) = ([0; BUFFER_BYTES + 8], Batch::default());
         for mut batch in values.chunks(BATCH) {
             while !batch.is_empty() {
-                let count = packer.pack(tables, batch, &mut bytes);
-                out.bytes(&mut bytes[..std::mem::take(&mut packer.filled)])?;
+                let count = packer.pack(self, ready, batch, &mut bytes);
+                let whole = &mut bytes[..std::mem::take(&mut packer.filled)];
+                if !whole.is_empty() {
+                    turn_bytes::<E>(whole);
+                    writer.write_bytes(whole)?;
+                }
                 let Some((&wide, rest)) = batch[count..].split_first() else { break };
-                packer.finish(&mut out)?;
-                self.put(&mut out, wide)?;
+                packer.finish(&mut Fields(writer))?;
+                self.put(&mut Fields(writer), wide)?;
                 batch = rest;
             }
         }
-        Ok(packer.finish(&mut out)?)
+        Ok(packer.finish(&mut Fields(writer))?)
     }
 
     /// [`Self::write_many`] for values that are numbered as by [`Self::write_signed`].
@@ -58,17 +72,19 @@ impl Coder {
         })
     }
 
-    fn put_one(&self, tables: &WriteTables, out: &mut impl Sink, value: u64) -> Result<(), Error> {
-        match usize::try_from(value).ok().and_then(|place| tables.ready.get(place)) {
-            Some(word) if word.width() <= WIDEST_WORD => Ok(out.field(word.bits(), word.width())?),
-            _ => self.put(out, value),
-        }
+    fn ready_words(&self, count: usize) -> Option<&ReadyWords> {
+        let word = |value: usize| match &self.method {
+            Method::Tables(tables) => tables.writing.search_short(value as u64),
+            Method::Golomb(golomb) => PackedWord::new(golomb.word(value as u64)),
+        };
+        let make = || Box::new(std::array::from_fn(word));
+        self.bulk.write.get(count, READY_PRICE, make).map(|ready| &**ready)
     }
 }
 
 /// Packs words into a buffer, first bit highest.
 #[derive(Clone, Copy, Default)]
-struct Packer {
+struct Batch {
     /// The whole bytes in the buffer.
     filled: usize,
     /// The low `width` bits, fewer than 8, follow those bytes.
@@ -78,45 +94,51 @@ struct Packer {
 
 type Buffer = [u8; BUFFER_BYTES + 8];
 
-impl Packer {
+impl Batch {
     /// Packs up to [`BATCH`] values, until one has no [`Word`]. Returns how many it has packed.
     #[inline(never)]
-    fn pack(&mut self, tables: &WriteTables, values: &[u64], bytes: &mut Buffer) -> usize {
-        let ready = &tables.ready;
-        match &tables.rule {
-            &Rule::Golomb(rule) if rule.is_rice() => {
-                self.pack_by(ready, values, bytes, move |value| rule.rice_word(value))
+    fn pack(
+        &mut self,
+        coder: &Coder,
+        ready: Option<&ReadyWords>,
+        values: &[u64],
+        bytes: &mut Buffer,
+    ) -> usize {
+        match &coder.method {
+            &Method::Golomb(golomb) => {
+                self.pack_by(ready, values, bytes, move |value| golomb.word(value))
             }
-            &Rule::Golomb(rule) => {
-                self.pack_by(ready, values, bytes, move |value| rule.word(value))
+            Method::Tables(tables) => {
+                let writing = &tables.writing;
+                self.pack_by(ready, values, bytes, |value| {
+                    writing.word_by_row(value).or_else(|| writing.search_short(value).get())
+                })
             }
-            Rule::Spans(spans) => self.pack_by(ready, values, bytes, |value| spans.word(value)),
         }
     }
 
     #[inline(never)]
     fn pack_by(
         &mut self,
-        ready: &[Word; READY_WORDS],
+        ready: Option<&ReadyWords>,
         values: &[u64],
         bytes: &mut Buffer,
-        word_of: impl Fn(u64) -> Word,
+        word_of: impl Fn(u64) -> Option<Word>,
     ) -> usize {
         // A copy stays in registers.
         let (mut packer, mut count) = (*self, 0);
         let (groups, rest) = values.as_chunks::<GROUP>();
         let each = |packer: &mut Self, bytes: &mut Buffer, count: &mut usize, value: u64| {
-            let word = word_of(value);
-            let fits = word.width() <= WIDEST_WORD;
-            if fits {
-                packer.push(bytes, word.bits(), word.width());
-                *count += 1;
-            }
-            fits
+            let Some(word) = word_of(value) else { return false };
+            packer.push(bytes, word.bits, word.width);
+            *count += 1;
+            true
         };
         'values: {
             for group in groups {
-                if group.iter().fold(0, |all, value| all | value) < READY_WORDS as u64 {
+                if group.iter().fold(0, |all, value| all | value) < READY_WORDS as u64
+                    && let Some(ready) = ready
+                {
                     let words = group.map(|value| ready[value as usize % READY_WORDS]);
                     let width = words.iter().map(|word| word.width()).sum();
                     if width <= WIDEST_WORD {
@@ -154,29 +176,5 @@ impl Packer {
     fn finish(&mut self, out: &mut impl Sink) -> io::Result<()> {
         let width = std::mem::take(&mut self.width);
         out.field(self.held & ((1 << width) - 1), width)
-    }
-}
-
-/// A writer of either bit order that takes fields and bytes first bit highest.
-struct Fields<'a, W: Write, E: Endianness> {
-    writer: &'a mut BitWriter<W, E>,
-    is_reversed: bool,
-}
-
-impl<W: Write, E: Endianness> Fields<'_, W, E> {
-    fn bytes(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        if bytes.is_empty() {
-            return Ok(());
-        } else if self.is_reversed {
-            bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
-        }
-        self.writer.write_bytes(bytes)
-    }
-}
-
-impl<W: Write, E: Endianness> Sink for Fields<'_, W, E> {
-    fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
-        let reversed = || value.reverse_bits().unbounded_shr(u64::BITS - width);
-        self.writer.write_var(width, if self.is_reversed { reversed() } else { value })
     }
 }
