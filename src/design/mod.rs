@@ -3,6 +3,7 @@
 //! | source | question | answer |
 //! |---|---|---|
 //! | [`Weights`] | the best code: free, alphabetic, length-limited, D-ary | [`Designer`] |
+//! | | a word for values that the sample lacks | [`OpenEnded`] |
 //! | | which named code | [`Weights::rank`] |
 //! | | an alphabetic code for a large alphabet | [`near_optimal`] |
 //! | | a search tree, or answers of unequal cost | [`decision`] |
@@ -42,7 +43,7 @@ mod infinite;
 mod search;
 
 pub use error::Error;
-pub use finite::{Designer, Outlook, PrefixCode, Siege, Ties, Weights};
+pub use finite::{Designer, OpenEnded, Outlook, PrefixCode, Siege, Ties, Weights};
 pub use finite::{decision, near_optimal, overflow, real, robust};
 pub use infinite::{
     BufferedDesign, Design, Distribution, geometric, golin, power_law, smoothness, unary_ended,

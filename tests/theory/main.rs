@@ -5,6 +5,7 @@ mod codewords;
 #[cfg(feature = "cli")]
 mod commands;
 mod extremes;
+mod open_ended;
 mod papers;
 mod plain;
 mod saved;

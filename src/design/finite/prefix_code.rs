@@ -112,12 +112,10 @@ impl PrefixCode {
         self.codebook_for(0..self.lengths.len() as u64)
     }
 
-    /// The codebook in which the symbols stand for `values`: one each, and all different.
+    /// The codebook in which the symbols stand for `values`: one each, and all different. Other
+    /// values have no word; [`OpenEnded`](super::OpenEnded) gives them one.
     pub fn codebook_for(&self, values: impl IntoIterator<Item = u64>) -> Result<Codebook, Error> {
-        if self.radix != 2 {
-            let radix = self.radix;
-            return Err(Error::Unsupported(format!("a codebook is binary, not of radix {radix}")));
-        }
+        self.check_binary()?;
         let (mut values, count) = (values.into_iter(), self.lengths.len());
         let bucket = |(symbol, value)| Bucket::new(self.codeword(symbol), value, 1);
         let mut buckets: Vec<Bucket> = (0..count).zip(&mut values).map(bucket).collect();
@@ -127,6 +125,13 @@ impl PrefixCode {
             return Err(Error::Invalid(format!("expected {count} different values")));
         }
         Ok(Codebook::new(buckets, false))
+    }
+
+    pub(super) fn check_binary(&self) -> Result<(), Error> {
+        match self.radix {
+            2 => Ok(()),
+            radix => Err(Error::Unsupported(format!("a codebook is binary, not of radix {radix}"))),
+        }
     }
 
     /// A word of a binary code.

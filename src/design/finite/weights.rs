@@ -100,6 +100,11 @@ impl Weights {
         Ok(self.price(penalty.shape(), lengths.iter().map(|&length| length.into())))
     }
 
+    /// The weights, in a unit of their own.
+    pub(super) fn scaled(&self) -> &[f64] {
+        &self.scaled
+    }
+
     pub(crate) fn check_count(&self, count: usize) -> Result<(), Error> {
         if count == self.symbol_count() {
             return Ok(());

@@ -70,6 +70,8 @@ fn the_header_of_a_design_writes_and_reads_our_bits() {
         "--dist gauss-kuzmin",
         "delays.npy --drain-rate 7",
         "delays.npy --penalty exp:0.4",
+        "delays.npy --open-ended",
+        "--weights 8,1,9 --alphabetic --open-ended",
     ] {
         let desk = Desk::new().with_sample("delays.npy");
         let codebook = parse(&desk.text(&format!("design {flags} -o -"), ""));

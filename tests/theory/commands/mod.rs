@@ -3,6 +3,7 @@
 mod buffers;
 mod firmware;
 mod live;
+mod open_ended;
 mod studies;
 
 use std::fs;

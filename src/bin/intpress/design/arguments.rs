@@ -16,6 +16,7 @@ Examples:
   intpress design --dist benford --drain-rate 3.1       for a buffer that may overflow
   intpress design --dist poisson:4 -o poisson.code      then: intpress bits encode --code @poisson.code
   intpress design samples.npy --max-length 12 --json
+  intpress design samples.npy --open-ended -o link.code with words for values that it lacks
   intpress design samples.npy --emit c -o code.h        an encoder and a decoder for firmware
 
 The symbols of a FILE are its distinct values in rising order; other symbols count from 0.";
@@ -55,6 +56,9 @@ pub struct Arguments {
     /// Code blocks of M independent symbols
     #[arg(long, value_name = "M")]
     pub block: Option<u32>,
+    /// Give every other value a word too, behind an escape
+    #[arg(long, conflicts_with_all = ["code", "block", "radix", "search_tree", "tail_ratio", "golin", "smooth"])]
+    pub open_ended: bool,
 
     /// Make the words sort as their symbols do
     #[arg(long, help_heading = "Constraints")]

@@ -28,6 +28,7 @@ pub fn for_distribution(source: Distribution, arguments: &Arguments) -> Outcome<
         (method.answer_costs.is_some(), "--answer-costs"),
         (method.drain_rate.is_some() && source.is_power_law(), "--drain-rate"),
         (method.real, "--real"),
+        (arguments.open_ended, "--open-ended"),
     ];
     if let Some((_, flag)) = finite_only.iter().find(|(is_given, _)| *is_given) {
         return Err(Failure::usage(format!(

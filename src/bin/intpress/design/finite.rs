@@ -1,7 +1,7 @@
 //! Designs for finite alphabets.
 
 use intpress::Penalty;
-use intpress::design::{self, Designer, Error, PrefixCode, Weights};
+use intpress::design::{self, Designer, Error, OpenEnded, PrefixCode, Weights};
 use intpress::design::{decision, near_optimal, overflow, real, robust};
 
 use super::arguments::{Start, Ties};
@@ -77,8 +77,14 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
         sources = tuples.collect::<Result<_, _>>().map_err(refusal)?;
         name += &format!(", in blocks of {length}");
     }
+    let open = arguments.open_ended.then(|| open_ended(tally.as_ref(), &sources[0], arguments));
+    let open = open.transpose()?;
+    if let Some(open) = &open {
+        let widened = sources.iter().map(|source| open.weights(source));
+        sources = widened.collect::<Result<_, _>>().map_err(refusal)?;
+    }
 
-    let (weights, made) = match &sources[..] {
+    let (weights, mut made) = match &sources[..] {
         [weights] if !arguments.method.worst_redundancy => {
             (weights.clone(), for_one(weights, arguments).map_err(refusal)?)
         }
@@ -87,6 +93,9 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
             for_worst(&sources, arguments)?
         }
     };
+    if open.is_some() {
+        made.method += ", open-ended";
+    }
     let penalty = arguments.penalty;
     let mut limits = Limits::of_weights(&weights, penalty, arguments.radix.unwrap_or(2))?;
     let per_block = if arguments.block.is_some() { " per block" } else { "" };
@@ -122,11 +131,34 @@ pub fn design(tally: Option<Tally>, arguments: &Arguments) -> Outcome<Report> {
         add_per_symbol(&mut figures, length, cost, limits.shannon);
     }
     let tally = tally.filter(|_| arguments.block.is_none());
-    Ok(Report {
-        column: made.column,
-        tally,
-        ..Report::new(figures, made.words, weights.probabilities())
-    })
+    let mut report = Report::new(figures, made.words, weights.probabilities());
+    (report.column, report.tally) = (made.column, tally);
+    if let Some(open) = open {
+        report.leave_open(open);
+    }
+    Ok(report)
+}
+
+/// The alphabet for `--open-ended`.
+fn open_ended(
+    tally: Option<&Tally>,
+    weights: &Weights,
+    arguments: &Arguments,
+) -> Outcome<OpenEnded> {
+    let values: Vec<u64> = match tally {
+        Some(tally) => tally.numbered().map(|(value, _)| value).collect(),
+        None => (0..weights.symbol_count() as u64).collect(),
+    };
+    let method = &arguments.method;
+    if !arguments.alphabetic && method.near_optimal.is_none() && method.answer_costs.is_none() {
+        return Ok(OpenEnded::new(values)?);
+    } else if tally.is_some_and(|tally| tally.is_signed) {
+        return Err(Failure::new(
+            "signed values are numbered 0, -1, 1, -2, ..., so the words of an open end cannot sort \
+             as they do; give unsigned values, or leave out --open-ended",
+        ));
+    }
+    Ok(OpenEnded::alphabetic(values)?)
 }
 
 /// The figures of a block of `length` symbols, divided among them.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use intpress::design::PrefixCode;
+use intpress::design::{OpenEnded, PrefixCode};
 use intpress::{Code, Codebook, Penalty};
 use serde_json::Value;
 
@@ -32,6 +32,8 @@ pub struct Report {
     pub column: Option<(&'static str, &'static str, Vec<f64>)>,
     /// What the symbols stand for, if not for themselves.
     pub tally: Option<Tally>,
+    /// The symbols of a finite code, if some are escapes. Those are not listed.
+    open: Option<OpenEnded>,
 }
 
 /// The lines that every report begins with.
@@ -52,10 +54,34 @@ pub fn add_penalty(figures: &mut Figures, penalty: Penalty, cost: f64, limits: &
 
 impl Report {
     pub fn new(figures: Figures, words: Words, probabilities: Vec<f64>) -> Self {
-        Self { figures, words, probabilities, column: None, tally: None }
+        Self { figures, words, probabilities, column: None, tally: None, open: None }
+    }
+
+    /// Takes the escapes of `open` out of the lists, and gives the length of the longest.
+    pub fn leave_open(&mut self, open: OpenEnded) {
+        let escapes =
+            self.lengths().into_iter().zip(open.symbols()).filter(|(_, value)| value.is_none());
+        let longest = escapes.map(|(length, _)| length).max().unwrap_or(0);
+        self.figures.field("escape_length", longest);
+        let line = format!("any other value's word begins with one, of at most {longest} bits");
+        self.figures.line("escape", line);
+
+        self.open = Some(open);
+        self.probabilities = self.listed(self.probabilities.iter().copied()).collect();
+        let column = self.column.take();
+        self.column = column.map(|(key, heading, all)| (key, heading, self.listed(all).collect()));
+    }
+
+    /// Of one item for each symbol, those that are not of escapes.
+    fn listed<T>(&self, items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        let mut values = self.open.iter().flat_map(OpenEnded::symbols);
+        items.into_iter().filter(move |_| values.next() != Some(None))
     }
 
     pub fn codebook(&self) -> Outcome<Codebook> {
+        if let (Words::Finite(code), Some(open)) = (&self.words, &self.open) {
+            return Ok(open.codebook(code)?);
+        }
         match (&self.words, &self.tally) {
             (Words::Finite(code), None) => Ok(code.codebook()?),
             (Words::Finite(code), Some(tally)) => {
@@ -74,7 +100,9 @@ impl Report {
 
     fn lengths(&self) -> Vec<u64> {
         match &self.words {
-            Words::Finite(code) => code.lengths().iter().map(|&length| length.into()).collect(),
+            Words::Finite(code) => {
+                self.listed(code.lengths()).map(|&length| length.into()).collect()
+            }
             Words::Paths(_, lengths) => lengths.iter().map(|&length| length.into()).collect(),
             Words::Endless(_) => self.words().map(|word| word.len() as u64).collect(),
         }
@@ -82,7 +110,7 @@ impl Report {
 
     fn words(&self) -> Box<dyn Iterator<Item = String> + '_> {
         match &self.words {
-            Words::Finite(code) => Box::new(code.words()),
+            Words::Finite(code) => Box::new(self.listed(code.words())),
             Words::Paths(paths, _) => Box::new(paths.iter().cloned()),
             Words::Endless(codebook) => {
                 let values = 0..self.probabilities.len() as u64;
