@@ -3,6 +3,7 @@
 
 mod chart;
 mod codecs;
+mod earlier;
 mod measure;
 mod pfor;
 mod report;
@@ -15,6 +16,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
+use earlier::Release;
 use measure::{Score, score};
 use npyz::{DType, NpyFile, Order, TypeChar};
 
@@ -28,10 +30,19 @@ struct Arguments {
     /// Take only the first N values of each file, in whole rows or planes if N holds one
     #[arg(long, value_name = "N")]
     first: Option<NonZeroUsize>,
+    /// Repeat each array to fill N chunks, in whole rows or planes
+    #[arg(long, value_name = "N")]
+    repeat: Option<NonZeroUsize>,
+    /// Code each array as frames of N values, without its shape
+    #[arg(long, value_name = "N")]
+    block: Option<NonZeroUsize>,
+    /// Score each level against that of an earlier commit, or of a C library, in place of the peers
+    #[arg(long, value_name = "COMMIT|LIBRARY", conflicts_with = "chart")]
+    against: Option<PathBuf>,
     /// Time each call this many times, and keep the quickest
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
-    /// Score only pco and these codecs
+    /// Score only these codecs, and those to which their ratios are taken
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
     /// Draw size against decode speed, for the first summary
@@ -42,7 +53,7 @@ struct Arguments {
     bench: bool,
 }
 
-/// One file's scores. The first is pco's.
+/// One file's scores.
 #[derive(Clone)]
 struct Row {
     name: String,
@@ -50,6 +61,9 @@ struct Row {
     is_float: bool,
     scores: Vec<Score>,
 }
+
+/// The values in a chunk, by default.
+const CHUNK: usize = 1 << 18;
 
 /// The shape of the first `most` values of an array, or of fewer, so that its slices are whole.
 fn shape_within(shape: &[usize], most: usize) -> Vec<usize> {
@@ -61,21 +75,31 @@ fn shape_within(shape: &[usize], most: usize) -> Vec<usize> {
 }
 
 /// Scores a file, unless it is not an array of some integers, `f32` or `f64`.
-fn score_file(path: &Path, arguments: &Arguments) -> Result<Option<Row>, Box<dyn Error>> {
+fn score_file(
+    path: &Path,
+    arguments: &Arguments,
+    earlier: Option<Release>,
+) -> Result<Option<Row>, Box<dyn Error>> {
     let file = NpyFile::new(BufReader::new(File::open(path)?))?;
     let (DType::Plain(dtype), 1..) = (file.dtype(), file.len()) else { return Ok(None) };
     let mut shape: Vec<usize> = file.shape().iter().map(|&length| length as usize).collect();
     if file.order() == Order::Fortran {
         shape.reverse();
     }
-    let shape = shape_within(&shape, arguments.first.map_or(usize::MAX, NonZeroUsize::get));
+    let mut shape = shape_within(&shape, arguments.first.map_or(usize::MAX, NonZeroUsize::get));
+    let own = shape.iter().product();
+    if let Some(chunks) = arguments.repeat {
+        let endless = [&[usize::MAX], shape.get(1..).unwrap_or_default()].concat();
+        shape = shape_within(&endless, chunks.get() * CHUNK);
+    }
     let count = shape.iter().product();
     macro_rules! score_as {
         ($($kind:ident $size:literal $type:ty),*) => {
             match (dtype.type_char(), dtype.size_field()) {
                 $((TypeChar::$kind, $size) => {
                     let values: Vec<$type> = file.into_vec()?;
-                    score(&values[..count], &shape, &arguments.only, arguments.rounds)?
+                    let values = Vec::from_iter(values[..own].iter().copied().cycle().take(count));
+                    score(&values, &shape, arguments, earlier)?
                 })*
                 _ => return Ok(None),
             }
@@ -103,10 +127,14 @@ fn find_arrays(path: &Path) -> io::Result<Vec<PathBuf>> {
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+    let load = |path: &PathBuf| {
+        Release::load(path).map_err(|error| format!("{}: {error}", path.display()))
+    };
+    let earlier = arguments.against.as_ref().map(load).transpose()?;
     let mut folders: BTreeMap<PathBuf, Vec<Row>> = BTreeMap::new();
     for path in find_arrays(&arguments.folder)? {
         let folder = path.parent().unwrap_or(&path).into();
-        match score_file(&path, &arguments)
+        match score_file(&path, &arguments, earlier)
             .map_err(|error| format!("{}: {error}", path.display()))?
         {
             Some(row) => folders.entry(folder).or_default().push(row),
@@ -117,7 +145,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err(format!("{} has no .npy files of numbers", arguments.folder.display()).into());
     };
 
-    report::print_setting(intpress::internal::tier_name()?);
+    report::print_setting(intpress::internal::tier_name()?, arguments.against.as_deref());
     for (folder, rows) in &folders {
         println!("\n## {}\n", folder.display());
         report::print_files(rows);

@@ -1,11 +1,15 @@
 //! Prints the scores as Markdown tables.
 
+use std::path::Path;
+
 use crate::Row;
+use crate::codecs::PCO;
 use crate::measure::Score;
 
-/// A codec over all the files that it takes. Ratios are to pco on the same files.
+/// A codec over all the files that it takes. Ratios are to its baseline on the same files.
 pub struct Summary {
     pub codec: &'static str,
+    baseline: &'static str,
     pub files: usize,
     pub bits: f64,
     pub extra_bytes: f64,
@@ -17,7 +21,7 @@ pub struct Summary {
     pub decode: Ratios,
 }
 
-/// One ratio to pco, over some files.
+/// One ratio, over some files.
 pub struct Ratios {
     /// The geometric mean.
     pub mean: f64,
@@ -71,32 +75,39 @@ impl Row {
 
 pub fn summarise(rows: &[Row]) -> Vec<Summary> {
     let fullest = rows.iter().map(|row| &row.scores).max_by_key(|scores| scores.len());
-    let summaries = fullest.into_iter().flatten().map(|&Score { codec, .. }| {
+    let summaries = fullest.into_iter().flatten().map(|&Score { codec, baseline, .. }| {
         let own: Vec<_> =
-            rows.iter().filter_map(|row| Some((row, row.of(codec)?, &row.scores[0]))).collect();
+            rows.iter().filter_map(|row| Some((row, row.of(codec)?, row.of(baseline)?))).collect();
         type Figure = fn(&Row, &Score, &Score) -> f64;
         let each =
-            |figure: Figure| own.iter().map(move |(row, score, pco)| figure(row, score, pco));
+            |figure: Figure| own.iter().map(move |(row, score, base)| figure(row, score, base));
         let mean = |figure| geometric_mean(each(figure));
         let names = || own.iter().map(|(row, ..)| row.name.as_str());
         let ratios = |figure, worst| Ratios::of(each(figure).zip(names()), worst);
         Summary {
             codec,
+            baseline,
             files: own.len(),
             bits: mean(|row, score, _| bits(row, score)),
-            extra_bytes: each(|_, score, pco| score.bytes as f64 - pco.bytes as f64).sum::<f64>()
+            extra_bytes: each(|_, score, base| score.bytes as f64 - base.bytes as f64).sum::<f64>()
                 / own.len() as f64,
             encode_rate: mean(|row, score, _| rate(row, score.encode)),
             decode_rate: mean(|row, score, _| rate(row, score.decode)),
-            size: ratios(|_, score, pco| score.bytes as f64 / pco.bytes as f64, Worst::Highest),
-            encode: ratios(|_, score, pco| pco.encode / score.encode, Worst::Lowest),
-            decode: ratios(|_, score, pco| pco.decode / score.decode, Worst::Lowest),
+            size: ratios(|_, score, base| score.bytes as f64 / base.bytes as f64, Worst::Highest),
+            encode: ratios(|_, score, base| base.encode / score.encode, Worst::Lowest),
+            decode: ratios(|_, score, base| base.decode / score.decode, Worst::Lowest),
         }
     });
     summaries.collect()
 }
 
-pub fn print_setting(tier: &str) {
+pub fn print_setting(tier: &str, against: Option<&Path>) {
+    if let Some(library) = against {
+        return println!(
+            "Tier {tier}; no verification; the earlier release is {}.",
+            library.display()
+        );
+    }
     let flags = if cfg!(target_feature = "avx2") { "with" } else { "WITHOUT" };
     println!("Tier {tier}; pco built {flags} AVX2.");
 }
@@ -122,7 +133,9 @@ pub fn print_files(rows: &[Row]) {
 }
 
 pub fn print_ratios(rows: &[Row]) {
-    println!("\nAs ratios to pco: the geometric mean / the median (the worst file):\n");
+    let summaries = summarise(rows);
+    let baseline = if summaries[0].codec == PCO { PCO } else { "the earlier release" };
+    println!("\nAs ratios to {baseline}: the geometric mean / the median (the worst file):\n");
     let mut lines = vec![
         ["codec", "files", "size", "encode", "decode", "mean bytes more"]
             .map(String::from)
@@ -131,7 +144,7 @@ pub fn print_ratios(rows: &[Row]) {
     let cell = |Ratios { mean, median, worst, worst_file }: &Ratios, digits: usize| {
         format!("{mean:.digits$} / {median:.digits$} ({worst:.digits$} {worst_file})")
     };
-    lines.extend(summarise(rows)[1..].iter().map(|s| {
+    lines.extend(summaries.iter().filter(|s| s.codec != s.baseline).map(|s| {
         vec![
             s.codec.into(),
             s.files.to_string(),
