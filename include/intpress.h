@@ -7,7 +7,7 @@
  * - A buffer must be valid for its stated length while the call lasts, and aligned for its type. It
  *   may be null if that length is 0. Any other null or misaligned pointer is an error.
  * - Any thread may call any function. A handle serves one call at a time, except that options may be
- *   shared while nobody sets them.
+ *   shared while nobody sets them, and a model always.
  * - A callback runs on the calling thread, and only during calls on its handle. It must return
  *   normally, with no longjmp and no exception, and must not use that handle.
  */
@@ -33,6 +33,15 @@ typedef struct intpress_decoder intpress_decoder;
  * After a failure other than `INTPRESS_ERROR_ARGUMENT`, it can only be freed.
  */
 typedef struct intpress_encoder intpress_encoder;
+
+/**
+ * Transforms and codebooks that were fitted to samples. It codes blocks of any length with no header,
+ * no planning and no allocation. It never changes, so any number of threads may use it at once.
+ *
+ * A block holds neither its count, nor a checksum, nor the name of its model. Damaged bytes, or the
+ * wrong model, may give wrong values and no error.
+ */
+typedef struct intpress_model intpress_model;
 
 /**
  * How to compress. Where a function takes a `const` pointer to these, null means the defaults.
@@ -91,7 +100,7 @@ typedef int (*intpress_write_fn)(void *context, const void *bytes, size_t size);
 #define INTPRESS_ERROR_FOREIGN 5
 
 /**
- * The data ends before its frame does.
+ * The data ends before its frame or its block does.
  */
 #define INTPRESS_ERROR_TRUNCATED 6
 
@@ -304,6 +313,73 @@ intpress_status intpress_encoder_finish(intpress_encoder *encoder);
  * If it was not finished, its frame is cut short, which every decoder reports.
  */
 void intpress_encoder_free(intpress_encoder *encoder);
+
+/**
+ * Trains a model, to be freed with `intpress_model_free`. The samples are `blocks` blocks that lie end
+ * to end at `values`, and `counts` has the number of values in each.
+ *
+ * It obeys the options "level", "penalty", "row_length" and some of "transform", and refuses others.
+ */
+intpress_status intpress_model_train(intpress_type type,
+                                     const void *values,
+                                     const size_t *counts,
+                                     size_t blocks,
+                                     const intpress_options *options,
+                                     intpress_model **model);
+
+/**
+ * Writes a block of `count` values at `packed`, which has room for `capacity` bytes and lies apart
+ * from them. One byte more than the values take is always enough.
+ *
+ * `*size` is set to the block's size in bytes, even with `INTPRESS_ERROR_BUFFER_TOO_SMALL`. Bytes of
+ * `packed` past that size may be overwritten too.
+ */
+intpress_status intpress_model_encode(const intpress_model *model,
+                                      intpress_type type,
+                                      const void *values,
+                                      size_t count,
+                                      void *packed,
+                                      size_t capacity,
+                                      size_t *size);
+
+/**
+ * Reads a block of exactly `count` values from the start of the `size` bytes at `packed`, which lie
+ * apart from `values`. `*used` is set to the block's size in bytes. Other bytes may follow it.
+ *
+ * After an error, `values` may hold anything.
+ */
+intpress_status intpress_model_decode(const intpress_model *model,
+                                      intpress_type type,
+                                      const void *packed,
+                                      size_t size,
+                                      void *values,
+                                      size_t count,
+                                      size_t *used);
+
+/**
+ * Writes the model, with a version and a checksum, at `saved`, which has room for `capacity` bytes.
+ *
+ * `*size` is set to its size in bytes, even with `INTPRESS_ERROR_BUFFER_TOO_SMALL`.
+ */
+intpress_status intpress_model_save(const intpress_model *model,
+                                    void *saved,
+                                    size_t capacity,
+                                    size_t *size);
+
+/**
+ * Reads exactly the `size` bytes of a saved model. It is to be freed with `intpress_model_free`.
+ */
+intpress_status intpress_model_load(const void *saved, size_t size, intpress_model **model);
+
+/**
+ * The type of the model's values, or `INTPRESS_UNTYPED` if it is null.
+ */
+intpress_type intpress_model_type(const intpress_model *model);
+
+/**
+ * Frees a model, unless it is null.
+ */
+void intpress_model_free(intpress_model *model);
 
 /**
  * Makes default options, to be freed with `intpress_options_free`.

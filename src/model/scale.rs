@@ -3,14 +3,15 @@
 use super::bits::cold;
 use crate::kernel::{Width, vectorised};
 
-/// Runs a loop with the tier's instructions, and with the width of an `f32` or an `f64` as a constant.
+/// Runs a loop with the tier's instructions, with the width of an `f32` or an `f64` as a constant, and
+/// with a copy of the scale, which can stay in registers.
 macro_rules! for_width {
-    ($width:ident, $body:expr) => {
+    ($width:ident, $scale:ident = $own:expr, $body:expr) => {
         vectorised!(|_| if $width.bytes() == 4 {
-            let $width = Width::new(4);
+            let ($width, $scale) = (Width::new(4), $own);
             $body
         } else {
-            let $width = Width::new(8);
+            let ($width, $scale) = (Width::new(8), $own);
             $body
         })
     };
@@ -113,12 +114,13 @@ impl Scale {
         let half = (1 << (PLACES - 1)) - (self.phase >> 1) / (self.step >> (PLACES + 1)) as i64;
         for_width!(
             width,
+            scale = self,
             for float in floats {
                 let (magnitude, power) = parts(*float, width);
                 let raised = magnitude << (u64::BITS - digits_of(width));
                 let product = ((u128::from(raised) * u128::from(inverse)) >> 64) as u64;
                 let shift =
-                    127 - PLACES - digits_of(width) as i32 + i32::from(self.exponent) - power;
+                    127 - PLACES - digits_of(width) as i32 + i32::from(scale.exponent) - power;
                 let quotient = product.unbounded_shr(shift as u32) as i64;
                 let signed =
                     if *float & width.sign() == 0 { quotient } else { quotient.wrapping_neg() };
@@ -132,9 +134,10 @@ impl Scale {
     pub(super) fn subtract(self, counts: &[u64], floats: &mut [u64], width: Width) {
         for_width!(
             width,
+            scale = self,
             for (float, &count) in floats.iter_mut().zip(counts) {
                 *float =
-                    ordered(*float, width).wrapping_sub(ordered(self.float(count, width), width));
+                    ordered(*float, width).wrapping_sub(ordered(scale.float(count, width), width));
             }
         );
     }
@@ -143,9 +146,10 @@ impl Scale {
     pub(super) fn add(self, counts: &[u64], corrections: &mut [u64], width: Width) {
         for_width!(
             width,
+            scale = self,
             for (value, &count) in corrections.iter_mut().zip(counts) {
                 *value =
-                    ordered(ordered(self.float(count, width), width).wrapping_add(*value), width);
+                    ordered(ordered(scale.float(count, width), width).wrapping_add(*value), width);
             }
         );
     }

@@ -7,6 +7,7 @@
 mod buffers;
 mod decoder;
 mod encoder;
+mod model;
 mod options;
 mod pointers;
 mod status;

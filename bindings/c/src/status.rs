@@ -23,7 +23,7 @@ pub const INTPRESS_ERROR_BUFFER_TOO_SMALL: Status = 3;
 pub const INTPRESS_ERROR_WRONG_TYPE: Status = 4;
 /// There is no frame where one should begin.
 pub const INTPRESS_ERROR_FOREIGN: Status = 5;
-/// The data ends before its frame does.
+/// The data ends before its frame or its block does.
 pub const INTPRESS_ERROR_TRUNCATED: Status = 6;
 /// The data fails a checksum, or breaks the format.
 pub const INTPRESS_ERROR_DAMAGED: Status = 7;
@@ -95,7 +95,7 @@ impl From<Error> for Failure {
             Error::Io(error) if error.kind() == ErrorKind::OutOfMemory => INTPRESS_ERROR_MEMORY,
             Error::Io(_) => INTPRESS_ERROR_IO,
             Error::Foreign { .. } => INTPRESS_ERROR_FOREIGN,
-            Error::Truncated { .. } => INTPRESS_ERROR_TRUNCATED,
+            Error::Truncated { .. } | Error::ShortBlock { .. } => INTPRESS_ERROR_TRUNCATED,
             Error::Damaged { .. } => INTPRESS_ERROR_DAMAGED,
             Error::Unsupported { .. } => INTPRESS_ERROR_UNSUPPORTED,
             Error::WrongType { .. }

@@ -10,7 +10,8 @@ use pyo3::prelude::*;
 
 pub(crate) fn bytes(buffer: &PyBuffer<u8>) -> PyResult<&[u8]> {
     // SAFETY: an object neither frees nor moves memory that it has exported. Another thread may
-    // write to it meanwhile, so `Array` and `ByteWriter` work on copies of its chunks.
+    // write to it meanwhile, so `Array` and `ByteWriter` work on copies of its chunks, and a model on
+    // copies of its groups and words.
     Ok(unsafe { contiguous(buffer)?.as_ref() })
 }
 

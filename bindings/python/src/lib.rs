@@ -2,6 +2,7 @@
 
 mod buffer;
 mod file;
+mod model;
 mod streams;
 
 use std::collections::BTreeMap;
@@ -126,6 +127,7 @@ fn exception(error: Error) -> PyErr {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("IntpressError", module.py().get_type::<IntpressError>())?;
+    module.add_class::<model::Model>()?;
     module.add_class::<streams::Writer>()?;
     module.add_class::<streams::Ranges>()?;
     module.add_class::<streams::Chunks>()?;

@@ -81,3 +81,13 @@ fn the_headers_promises_hold_and_the_bytes_are_rusts() {
     let options = Options::default().with_code("golomb:14".parse().unwrap());
     assert_eq!(frame, intpress::compress(&[3_i16, -1, 4, -1, 5], &options).unwrap());
 }
+
+#[test]
+fn models_keep_their_promises_and_their_bytes_are_rusts() {
+    let prices = Vec::from_iter((0..350).map(|i| f64::from(1500 + i + i * i % 7) / 100.0));
+    let samples = [&prices[..100], &prices[100..]];
+    let model = intpress::Model::train(samples, &Options::default()).unwrap();
+    let mut bytes = model.to_bytes();
+    model.encode(samples[0], &mut bytes).unwrap();
+    assert_eq!(run(&mut build("bindings/c/tests/c/models.c", DLL_SUFFIX)), bytes);
+}

@@ -7,6 +7,7 @@ array([[0, 1, 2],
        [3, 4, 5]], dtype=int16)
 
 `Writer`, `Reader` and `read_blocks` handle files that are larger than memory.
+`Model` codes many small blocks.
 The codecs for Zarr are in `intpress.zarr` (format 3) and `intpress.numcodecs` (format 2).
 """
 
@@ -26,6 +27,7 @@ from intpress._arrays import (
     thread_limit,
 )
 from intpress._exact import exact_array
+from intpress._model import Model
 from intpress._native import IntpressError, __version__, release_scratch
 from intpress._reader import Info, Reader, bytes_of, info, read_blocks
 from intpress._writer import Writer
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Info",
     "IntpressError",
+    "Model",
     "Reader",
     "Writer",
     "__version__",
