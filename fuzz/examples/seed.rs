@@ -3,6 +3,9 @@
 use std::path::Path;
 use std::{fs, io};
 
+// A build for fuzzing counts coverage, through functions of libFuzzer.
+use libfuzzer_sys as _;
+
 fn main() -> io::Result<()> {
     for target in intpress_fuzz::TARGETS {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target.name);

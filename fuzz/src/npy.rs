@@ -17,7 +17,13 @@ pub fn check(data: &[u8]) {
         crate::pack(Input::from_reader(&file[..]), &InputOptions::default()).unwrap() == packed
     );
 
-    let array = Array::of(&packed, intpress::Limit::NONE).unwrap();
+    let array = match Array::of(&packed, intpress::Limit::NONE) {
+        // A later array was kept as bytes, and a reader of the values would miss it.
+        Err(Error::Input(_)) if file[1..].windows(MAGIC.len()).any(|bytes| bytes == MAGIC) => {
+            return;
+        }
+        array => array.unwrap(),
+    };
     let mut raw = OutputOptions::default();
     raw.format = Some(OutputFormat::Raw);
     let length = crate::unpack(&packed, &raw, file.len()).unwrap().len();

@@ -15,6 +15,9 @@ const CODES: &str = "auto designed named unary golomb golomb:14 rice rice:0 exp-
 const CHAINS: &str = "auto none delta:3 delta2 predict:32 delta+runs+classes neighbours+contexts";
 const PENALTIES: &str = "linear exp:0.6 exp:2 minimax redundancy:2 max-avg:0.5 exp-avg:0.5,1";
 
+/// Most signals have fewer values than this.
+const SHORT: usize = 400;
+
 const LEVELS: [Level; 4] = [Level::Default, Level::Fast, Level::Best, Level::Fastest];
 /// Shapes, without their slowest axis.
 const INNER_AXES: [&[usize]; 7] = [&[], &[3], &[32], &[70], &[33, 2], &[4, 65], &[2, 1, 40, 3]];
@@ -75,7 +78,14 @@ pub(crate) fn compress_and_check(data: &[u8]) -> Option<Vec<u8>> {
         round_trip::<i32>,
         round_trip::<i64>,
     ];
-    round_trips[usize::from(kind % 8)](&words, &options)
+    let round_trip = round_trips[usize::from(kind % 8)];
+    // Coverage cannot steer towards a value at which a transform wraps, so a short signal meets all.
+    if usize::from(source % 32) < KINDS.len() && words.len() < SHORT {
+        for transform in &transforms {
+            round_trip(&words, &Options::default().with_transform(transform.parse().unwrap()));
+        }
+    }
+    round_trip(&words, &options)
 }
 
 /// Random bytes would only ever be stored, so these are shaped like real data: narrow, summed,
@@ -99,17 +109,31 @@ fn signal_words(kind: &'static str, bytes: &[u8], pattern: u8) -> Vec<u64> {
         return Vec::new();
     };
     let mut rng = fastrand::Rng::with_seed(u32::from_le_bytes(seed).into());
-    let len = [64, 300, 2000, 9000][usize::from(pattern & 3)];
-    let mut values = signal(kind, &mut rng, len, u32::from(power % 64)).values;
+    // Most are short, since a long one takes the time of many.
+    let len = match pattern % 16 {
+        0 => 9000,
+        1 | 2 => 1200,
+        _ => rng.usize(40..SHORT),
+    };
+    let mut values = signal(kind, &mut rng, len, power_of(power)).values;
     let len = values.len();
     for &[place, run, power, style] in runs.as_chunks().0.iter().take(usize::from(pattern >> 4)) {
-        let edge = (1_i64 << (power % 64)).wrapping_mul(if power < 128 { 1 } else { -1 });
+        let edge = (1_i64 << power_of(power)).wrapping_mul(if power & 64 == 0 { 1 } else { -1 });
         let edge = edge.wrapping_add(i64::from(style % 3) - 1);
         for value in values[usize::from(place) * len / 256..].iter_mut().take(run.into()) {
             *value = if style < 128 { edge } else { value.wrapping_add(edge) };
         }
     }
     values.into_iter().map(i64::cast_unsigned).collect()
+}
+
+/// Any power, but half of the time one at the edge of a type.
+fn power_of(byte: u8) -> u32 {
+    if byte < 128 {
+        [7, 8, 15, 16, 31, 31, 32, 63][usize::from(byte % 8)]
+    } else {
+        (byte % 64).into()
+    }
 }
 
 fn round_trip<T: Integer + Pod>(words: &[u64], options: &Options) -> Option<Vec<u8>> {
@@ -132,7 +156,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let mut seed = |code, transform| {
         let mut seed =
             vec![random.u8(..32), code, transform, 0, random.u8(..) & 0xdb, random.u8(..)];
-        seed.push(if random.bool() { 31 } else { random.u8(..) });
+        seed.push(random.u8(..));
         // A forced transform needs the newest version of the format.
         seed[5] &= !u8::from(transform > 1);
         seed.extend((0..300).map(|_| random.u8(..) >> random.u8(..8)));
