@@ -59,6 +59,7 @@ struct CountingReader<'a, R> {
 
 impl<R: io::Read> CountingReader<'_, R> {
     /// The next byte, unless the data ends here. Nothing is read ahead, as a live pipe would stall.
+    #[inline]
     fn next(&mut self) -> Result<Option<u8>> {
         let mut byte = [0];
         loop {
@@ -75,11 +76,16 @@ impl<R: io::Read> CountingReader<'_, R> {
         Ok(Some(byte[0]))
     }
 
+    #[inline]
     fn byte(&mut self) -> Result<u8> {
-        self.next()?.ok_or(Error::Truncated { offset: self.offset, intact: self.intact })
+        match self.next()? {
+            Some(byte) => Ok(byte),
+            None => Err(Error::Truncated { offset: self.offset, intact: self.intact }),
+        }
     }
 
     /// Reads to the end of the data, and says whether all that was left is zeros.
+    #[cold]
     fn is_all_zeros(&mut self) -> Result<bool> {
         let mut block = [0; 4096];
         loop {

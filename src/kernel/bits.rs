@@ -8,8 +8,8 @@ const WINDOW: usize = size_of::<Window>();
 /// The most sets that [`BitWriter::write_packed`] takes.
 pub(super) const MAX_SETS: usize = 64;
 
-/// Its working room: a word for every 64 bits that a `u16` counts, so that no index needs a check.
-pub(super) type Totals = [u64; 1 << (u16::BITS - 6)];
+/// Its working room: more words than those sets fill, and a power of two, so that no index needs a check.
+pub(super) type Totals = [u64; 16 * MAX_SETS];
 
 /// A growing string of bits.
 pub(crate) struct BitWriter {
@@ -55,7 +55,10 @@ impl BitWriter {
 
     /// Appends the low `width` bits of `value`.
     pub(crate) fn write(&mut self, value: u64, width: u32) {
-        self.write_words(&[value], width as usize);
+        let shift = self.len % 64;
+        let room = self.room(1);
+        (room[0], room[1]) = (room[0] | value << shift, overflow(value, shift));
+        self.len += width as usize;
     }
 
     /// Appends a number of any size: its bit length in an Elias gamma code, then the bits under its
@@ -63,8 +66,13 @@ impl BitWriter {
     pub(crate) fn write_number(&mut self, number: u64) {
         let length = u64::BITS - number.leading_zeros();
         let magnitude = (length + 1).ilog2();
-        self.write((u64::from(length + 1) << 1 | 1) << magnitude, 2 * magnitude + 1);
-        self.write(number, length.saturating_sub(1));
+        let (head, width) = ((u64::from(length + 1) << 1 | 1) << magnitude, 2 * magnitude + 1);
+        if width + length <= u64::BITS {
+            let bits = head & first_bits(width as usize) | number << width;
+            return self.write(bits, width + length.saturating_sub(1));
+        }
+        self.write(head, width);
+        self.write(number, length - 1);
     }
 
     /// Appends a value that is likely to be near zero, on either side.
@@ -100,20 +108,20 @@ impl BitWriter {
         let room = self.room(8 * sets.len());
         // Each place first gets the XOR of all bits up to its own, which needs no test for when a
         // word is full. Neighbours then cancel.
-        let (mut total, mut at) = (room[0], start as u16);
+        let (mut total, mut at) = (room[0], start);
         for [words, lengths] in sets {
             for (&word, &length) in words.iter().zip(lengths) {
-                totals[usize::from(at / 64)] = total ^ word << (at % 64);
-                total ^= word.rotate_left(at.into());
-                at += length as u16;
+                totals[at / 64 % totals.len()] = total ^ word << (at % 64);
+                total ^= word.rotate_left(at as u32);
+                at += length as usize;
             }
         }
-        totals[usize::from(at / 64)] = total;
+        totals[at / 64] = total;
         room[0] = totals[0];
-        for (word, pair) in room[1..=usize::from(at / 64)].iter_mut().zip(totals.windows(2)) {
+        for (word, pair) in room[1..=at / 64].iter_mut().zip(totals.windows(2)) {
             *word = pair[0] ^ pair[1];
         }
-        self.len += usize::from(at) - start;
+        self.len += at - start;
     }
 
     /// Appends the values as they are.
@@ -170,6 +178,7 @@ pub(crate) struct BitSource<'a> {
 }
 
 impl<'a> BitSource<'a> {
+    #[inline]
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
         let last = &bytes[bytes.len().saturating_sub(WINDOW)..];
         let mut tail = [0; 2 * WINDOW];
@@ -229,6 +238,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads up to 64 bits.
+    #[inline(always)]
     pub(crate) fn read(&mut self, width: u32) -> u64 {
         let value = self.peek() & first_bits(width as usize);
         self.at += width as usize;
@@ -236,14 +246,21 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads what [`BitWriter::write_number`] wrote, or `None` if it is longer than 64 bits.
+    #[inline]
     pub(crate) fn read_number(&mut self) -> Option<u64> {
-        let magnitude = self.peek().trailing_zeros().min(7);
-        let length = (self.read(2 * magnitude + 1) >> (magnitude + 1) | 1 << magnitude) as u32 - 1;
-        match length {
-            0 => Some(0),
-            1..=64 => Some(self.read(length - 1) | 1 << (length - 1)),
-            _ => None,
-        }
+        let bits = self.peek();
+        let magnitude = bits.trailing_zeros().min(7);
+        let width = 2 * magnitude + 1;
+        let length = ((bits & first_bits(width as usize)) >> (magnitude + 1) | 1 << magnitude) - 1;
+        self.at += width as usize;
+        // Zero takes no branch of its own, which would often be mispredicted.
+        let top = 1_u64.checked_shl(length.saturating_sub(1) as u32)?;
+        let low = match width + top.trailing_zeros() {
+            ..=u64::BITS => bits >> width,
+            _ => self.peek(),
+        };
+        self.at += top.trailing_zeros() as usize;
+        Some((low & (top - 1) | top) & length.min(1).wrapping_neg())
     }
 
     /// Reads what [`BitWriter::write_all`] wrote.
@@ -257,6 +274,14 @@ impl<'a> BitReader<'a> {
     /// Reads `len` bits into as many words as they need, the last one filled with zeros.
     #[inline(always)]
     pub(super) fn read_words(&mut self, words: &mut [u64], len: usize) {
+        // The planes of a short stream are not worth the loops below.
+        if let ([first, rest @ ..], 1..=128) = (&mut *words, len) {
+            *first = self.read(len.min(64) as u32);
+            if len > 64 {
+                rest[0] = self.read(len as u32 - 64);
+            }
+            return;
+        }
         let words = &mut words[..len.div_ceil(64)];
         let (whole, _) = self.bytes.get(self.at / 8..).unwrap_or_default().as_chunks();
         let (start, skip) = (self.at, self.at % 8);

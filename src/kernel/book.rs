@@ -3,7 +3,7 @@
 use super::offsets::Lookup;
 use super::tier::Table;
 use super::tree::Tree;
-use super::{Lane, Width};
+use super::{Lane, Scratch, Width, vectorised};
 
 /// The most buckets in a codebook, since a symbol is one byte.
 pub(crate) const MAX_BUCKETS: usize = 256;
@@ -27,19 +27,22 @@ impl Bucket {
     }
 
     /// The bits of a short offset: the size's logarithm, rounded down.
+    #[inline(always)]
     pub(crate) fn width(self) -> u32 {
         (self.last - self.first).checked_add(1).map_or(u64::BITS, u64::ilog2)
     }
 
     /// Whether its size is a power of two that divides its first value.
     pub(crate) fn is_aligned(self) -> bool {
-        self == Self::around(self.first, self.width(), self.length)
+        let low = self.last - self.first;
+        low & (low.wrapping_add(1) | self.first) == 0
     }
 
     /// The last offset that needs no further bit.
+    #[inline(always)]
     fn last_short(self) -> u64 {
-        let size = u128::from(self.last - self.first) + 1;
-        ((2 << self.width()) - size - 1) as u64
+        // Twice the largest power of two within the size, less the size, less one.
+        2_u64.unbounded_shl(self.width()).wrapping_sub(self.last - self.first).wrapping_sub(2)
     }
 
     fn shifted(self, by: u64) -> Option<Self> {
@@ -55,16 +58,13 @@ pub(crate) struct Book {
     pub(super) tree: Tree,
     /// How many bytes the largest value has, once the base is taken off.
     pub(super) bytes: usize,
-    pub(super) widths: Table,
     /// How many whole bytes even the narrowest offset has.
     pub(super) full_bytes: usize,
-    /// One table for each byte of the buckets' first values, padded to a power of two.
-    pub(super) firsts: Vec<Table>,
-    /// The same for their last short offsets. Empty if all buckets are aligned, for then a value
-    /// is just the bits of its offset beside those of its bucket.
-    pub(super) last_shorts: Vec<Table>,
-    /// If there are those, a bit for the highest byte of each bucket's last value.
-    pub(super) reaches: Table,
+    /// Whether all buckets are aligned. A value is then just the bits of its offset beside those of
+    /// its bucket.
+    pub(super) is_aligned: bool,
+    /// The widths and the firsts. Unless the buckets are aligned, the last shorts and the reaches follow.
+    tables: Scratch<Table>,
 }
 
 impl Book {
@@ -85,43 +85,60 @@ impl Book {
 
     fn with_tree(width: Width, mut base: u64, mut buckets: Vec<Bucket>, tree: Tree) -> Self {
         let shift = aligning_shift(&buckets, width.max());
-        if let Some(shift) = shift {
+        if let Some(shift @ 1..) = shift {
             base = width.minus(base, shift);
             buckets = buckets.into_iter().filter_map(|bucket| bucket.shifted(shift)).collect();
         }
         let byte_length = |number: u64| number.max(1).ilog2() as usize / 8 + 1;
         let bytes = byte_length(buckets.iter().fold(0, |largest, bucket| largest | bucket.last));
-        let by_symbol = || tree.buckets.iter().map(|&bucket| buckets[usize::from(bucket)]);
-        let planes = |field: fn(Bucket) -> u64| {
-            let fields: Vec<u64> = by_symbol().map(field).collect();
-            (0..bytes.next_power_of_two())
-                .map(|byte| Table::new(fields.iter().map(|field| (field >> (8 * byte)) as u8)))
-                .collect()
-        };
-        let (last_shorts, reaches) = match shift {
-            Some(_) => (Vec::new(), Table::ZERO),
-            None => (
-                planes(Bucket::last_short),
-                Table::new(by_symbol().map(|bucket| 1 << (byte_length(bucket.last) - 1))),
-            ),
-        };
+        let (is_aligned, planes) = (shift.is_some(), bytes.next_power_of_two());
+        let mut tables = Scratch::<Table>::new((1 + planes) * if is_aligned { 1 } else { 2 });
+        let all = &mut *tables;
+        vectorised!(|_| {
+            for table in &mut *all {
+                (table.entries, table.len) = ([0; _], buckets.len());
+            }
+            let (widths, rest) = all.split_at_mut(1);
+            let (firsts, uneven) = rest.split_at_mut(planes);
+            for (symbol, &bucket) in tree.buckets.iter().enumerate().take(MAX_BUCKETS) {
+                let bucket = buckets[usize::from(bucket)];
+                widths[0].entries[symbol] = bucket.width() as u8;
+                spread(bucket.first, firsts, symbol);
+                if let [last_shorts @ .., reaches] = uneven {
+                    spread(bucket.last_short(), last_shorts, symbol);
+                    reaches.entries[symbol] = 1 << (byte_length(bucket.last) - 1);
+                }
+            }
+        });
         // An empty table is the quickest to look up.
-        let widths = match buckets.iter().all(|bucket| bucket.first == bucket.last) {
-            true => Table::ZERO,
-            false => Table::new(by_symbol().map(|bucket| bucket.width() as u8)),
-        };
-        Self {
-            width,
-            base,
-            bytes,
-            widths,
-            full_bytes: by_symbol().map(Bucket::width).min().unwrap_or(0) as usize / 8,
-            firsts: planes(|bucket| bucket.first),
-            last_shorts,
-            reaches,
-            tree,
-            buckets,
+        if buckets.iter().all(|bucket| bucket.first == bucket.last) {
+            all[0].len = 0;
         }
+        let narrowest = all[0].entries[..buckets.len()].iter().min();
+        let full_bytes = narrowest.map_or(0, |&width| usize::from(width) / 8);
+        Self { width, base, buckets, tree, bytes, full_bytes, is_aligned, tables }
+    }
+
+    /// The bits of each symbol's short offsets.
+    #[inline(always)]
+    pub(super) fn widths(&self) -> &Table {
+        &self.tables[0]
+    }
+
+    /// One table for each byte of the buckets' first values, padded to a power of two.
+    pub(super) fn firsts(&self) -> &[Table] {
+        &self.tables[1..=self.bytes.next_power_of_two()]
+    }
+
+    /// The same for their last short offsets, unless they are aligned.
+    pub(super) fn last_shorts(&self) -> &[Table] {
+        &self.tables[self.tables.len() / 2..self.tables.len() - 1]
+    }
+
+    /// Unless the buckets are aligned, a bit for the highest byte of each one's last value.
+    #[inline(always)]
+    pub(super) fn reaches(&self) -> &Table {
+        &self.tables[self.tables.len() - 1]
     }
 
     /// The same code, for values that are larger by `offset`.
@@ -136,7 +153,7 @@ impl Book {
 
     /// The offset bits of a symbol, if the buckets are aligned.
     pub(crate) fn width(&self, symbol: u8) -> u32 {
-        self.widths.entries[usize::from(symbol)].into()
+        self.widths().entries[usize::from(symbol)].into()
     }
 
     /// Gives the bits in a value's codeword: its prefix as the tree has it, and its offset.
@@ -159,8 +176,16 @@ impl Book {
 
     /// What the symbols stand for, if the buckets are aligned.
     pub(super) fn lookup<L: Lane>(&self) -> Lookup<'_, L> {
-        let Self { firsts, widths, full_bytes, .. } = self;
-        Lookup { base: self.base(), planes: firsts, widths, full_bytes: *full_bytes }
+        let (planes, widths) = (self.firsts(), self.widths());
+        Lookup { base: self.base(), planes, widths, full_bytes: self.full_bytes }
+    }
+}
+
+/// Makes a number's bytes a symbol's entries, one in each table.
+#[inline(always)]
+fn spread(number: u64, tables: &mut [Table], symbol: usize) {
+    for (table, byte) in tables.iter_mut().zip(number.to_le_bytes()) {
+        table.entries[symbol] = byte;
     }
 }
 

@@ -98,11 +98,12 @@ pub(crate) fn select_context(
         (Scratch::new(count + BLOCK), *range.start(), range.end() - range.start());
     let len = vectorised!(|tier| {
         let (own, mut len) = (&mut *own, 0);
+        let (below, bound, count) = (tier.splat(least.wrapping_sub(1)), u8::MAX - reach, count);
         for ((symbols, activity), done) in symbols.iter().zip(activities).zip((0..).step_by(BLOCK))
         {
             // Counted down from 255, the activities in the range are the highest.
-            let reversed = tier.sub(tier.splat(least.wrapping_sub(1)), tier.load(activity));
-            let mask = tier.at_least(reversed, u8::MAX - reach) & first_bits(count - done);
+            let reversed = tier.sub(below, tier.load(activity));
+            let mask = tier.at_least(reversed, bound) & first_bits(count - done);
             tier.select(mask, symbols, &mut own[len..].as_chunks_mut().0[0]);
             len += mask.count_ones() as usize;
         }

@@ -52,6 +52,8 @@ pub(crate) use with_tier;
 /// Compiles `$body` once for each tier, with that tier's CPU features, and runs the chosen one.
 /// Given a tier first, it runs on that one.
 ///
+/// With `move`, the body owns what it uses, and so need not load it again after each store.
+///
 /// Plain loops in the body are vectorised for the tier too. Whatever it calls must be
 /// `#[inline(always)]` to share those features. A profile shows the body under the name of the
 /// function around it, as in `prefixes::merge::on::avx2`.
@@ -64,12 +66,12 @@ macro_rules! vectorised {
             |$tier| $body
         ))
     }};
-    ($on:expr, |$tier:pat_param| $body:expr) => {{
+    ($on:expr, $($capture:ident)? |$tier:pat_param| $body:expr) => {{
         $crate::kernel::entry_points!();
         on(
             $on,
             #[inline(always)]
-            |$tier| $body,
+            $($capture)? |$tier| $body,
         )
     }};
 }

@@ -5,7 +5,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Lane, Scratch, Values, vectorised};
+use super::{Lane, Scratch, Values, vectorised, with_lane};
 
 /// The rows that are moved at a time.
 const ROWS: usize = 256;
@@ -43,7 +43,28 @@ pub(crate) fn interleave(planar: Values, stride: usize, channels: usize, values:
 /// Undoes [`interleave`].
 pub(crate) fn deinterleave(values: Values, channels: usize, stride: usize, planar: &mut [u8]) {
     let size = values.width.bytes();
-    deinterleave_bytes(Grouping::new(size, channels), values.bytes(), stride * size, planar);
+    with_lane!(values.width, |L| match channels {
+        2 => deinterleave_few::<L, 2>(values.typed(), stride, cast_slice_mut(planar)),
+        3 => deinterleave_few::<L, 3>(values.typed(), stride, cast_slice_mut(planar)),
+        4 => deinterleave_few::<L, 4>(values.typed(), stride, cast_slice_mut(planar)),
+        _ =>
+            deinterleave_bytes(Grouping::new(size, channels), values.bytes(), stride * size, planar),
+    });
+}
+
+/// For so few channels, the compiler finds shuffles that need no records.
+fn deinterleave_few<L: Lane, const CHANNELS: usize>(values: &[L], stride: usize, planar: &mut [L]) {
+    let rows = values.as_chunks::<CHANNELS>().0;
+    let mut channels = planar.chunks_mut(stride.max(1));
+    vectorised!(|_| {
+        let own: [_; CHANNELS] =
+            std::array::from_fn(|_| &mut channels.next().unwrap_or_default()[..rows.len()]);
+        for at in 0..rows.len() {
+            for channel in 0..CHANNELS {
+                own[channel][at] = rows[at][channel];
+            }
+        }
+    });
 }
 
 fn interleave_bytes(grouping: Grouping, planar: &[u8], stride: usize, values: &mut [u8]) {

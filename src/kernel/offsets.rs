@@ -24,16 +24,51 @@ pub(super) fn to_planes<T: Tier, L: Lane>(
     planes: &mut [Bytes],
     bytes: usize,
 ) {
-    let (blocks, rest) = values.as_chunks();
-    let mut last = [base; BLOCK];
-    last[..rest.len()].copy_from_slice(rest);
-    vectorised!(tier, |tier| {
-        for (index, planes) in
-            planes.chunks_exact_mut(bytes).take(values.len().div_ceil(BLOCK)).enumerate()
-        {
-            split(tier, blocks.get(index).unwrap_or(&last), base, planes);
+    let split = |blocks: &[[L; BLOCK]], planes: &mut [Bytes]| match bytes {
+        5.. if const { L::BYTES >= 8 } => {
+            split_blocks::<T, L, u64>(tier, blocks, base, planes, bytes)
         }
-    });
+        3.. if const { L::BYTES >= 4 } => {
+            split_blocks::<T, L, u32>(tier, blocks, base, planes, bytes)
+        }
+        2.. if const { L::BYTES >= 2 } => {
+            split_blocks::<T, L, u16>(tier, blocks, base, planes, bytes)
+        }
+        _ => split_blocks::<T, L, u8>(tier, blocks, base, planes, bytes),
+    };
+    let (blocks, rest) = values.as_chunks();
+    split(blocks, planes);
+    if !rest.is_empty() {
+        let mut last = [[base; BLOCK]];
+        last[0][..rest.len()].copy_from_slice(rest);
+        split(&last, &mut planes[blocks.len() * bytes..]);
+    }
+}
+
+/// Narrows the numbers to `N` first, so that no time goes to the bytes above those.
+fn split_blocks<T: Tier, L: Lane, N: Lane>(
+    tier: T,
+    blocks: &[[L; BLOCK]],
+    base: L,
+    planes: &mut [Bytes],
+    bytes: usize,
+) {
+    /// How many bytes early the values are asked for. They are seldom in a near cache.
+    const AHEAD: usize = 2048;
+
+    vectorised!(
+        tier,
+        move |tier| for (block, planes) in blocks.iter().zip(planes.chunks_mut(bytes)) {
+            for line in 0..L::BYTES {
+                tier.prefetch(block.as_ptr().cast::<u8>().wrapping_add(AHEAD + line * BLOCK));
+            }
+            let mut narrow = [N::ZERO; BLOCK];
+            for i in 0..BLOCK {
+                narrow[i] = N::wrap(block[i].wide());
+            }
+            split(tier, &narrow, N::wrap(base.wide()), planes);
+        }
+    );
 }
 
 /// Cuts one block of `values - base` into as many of its lowest byte planes as there is room for.
@@ -78,35 +113,38 @@ pub(super) fn write<T: Tier>(
     planes: &[Bytes],
     out: &mut BitWriter,
 ) {
-    let Book { widths: ref table, bytes, full_bytes, .. } = *book;
+    let (table, bytes, full_bytes) = (book.widths(), book.bytes, book.full_bytes);
+    if table.len == 0 {
+        return;
+    }
     let mut totals = Scratch::<Totals>::new(1);
     let mut packed = Scratch::<[[[u64; 8]; 2]; MAX_SETS]>::new(1);
-    vectorised!(tier, |tier| {
+    let (packed, totals) = (&mut packed[0], &mut totals[0]);
+    let mut blocks = planes.chunks_exact(bytes).zip(&symbols[..count.div_ceil(BLOCK)]);
+    vectorised!(tier, move |tier| {
         // Packing a few blocks before appending them keeps the two kinds of work out of each
         // other's way.
-        let (packed, mut held) = (&mut packed[0], 0);
-        for (index, (planes, symbols)) in
-            planes.chunks_exact(bytes).zip(&symbols[..count.div_ceil(BLOCK)]).enumerate()
-        {
-            let mut widths = widths(tier, table, tier.load(symbols), count - index * BLOCK);
-            let (full, planes) =
-                planes.split_at(if (index + 1) * BLOCK <= count { full_bytes } else { 0 });
-            for plane in full {
-                packed[held % MAX_SETS] = [bytemuck::cast(*plane), [u64::BITS.into(); 8]];
-                (held, widths) = (held + 1, tier.sub(widths, tier.splat(8_u8)));
-            }
-            for plane in planes {
-                if tier.is_zero(widths) {
-                    break;
+        let (mut left, eight) = (count, tier.splat(8_u8));
+        while left > 0 {
+            let mut held = 0;
+            while held + 8 <= MAX_SETS {
+                let Some((planes, symbols)) = blocks.next() else { break };
+                let mut widths = widths(tier, table, tier.load(symbols), left);
+                let full = if left >= BLOCK { full_bytes } else { 0 };
+                for (byte, plane) in planes.iter().enumerate() {
+                    let now = tier.min(widths, eight);
+                    packed[held % MAX_SETS] = match byte < full {
+                        true => [bytemuck::cast(*plane), [u64::BITS.into(); 8]],
+                        false => tier.pack(now, tier.load(plane)).into(),
+                    };
+                    (held, widths) = (held + 1, tier.sub(widths, now));
+                    if tier.is_zero(widths) {
+                        break;
+                    }
                 }
-                let now = tier.min(widths, tier.splat(8_u8));
-                packed[held % MAX_SETS] = tier.pack(now, tier.load(plane)).into();
-                held += 1;
-                widths = tier.sub(widths, now);
+                left = left.saturating_sub(BLOCK);
             }
-            if held + 8 > packed.len() || (index + 1) * BLOCK >= count {
-                out.write_packed(&packed[..std::mem::take(&mut held)], &mut totals[0]);
-            }
+            out.write_packed(&packed[..held], totals);
         }
     });
 }
@@ -152,7 +190,7 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     input: &mut BitReader,
     (targets, out): (&[u32], &mut [L]),
 ) {
-    let mut read = |symbols, out| {
+    let mut read = |symbols, out: (&[u32], &mut [[L; BLOCK]])| {
         *input = match lookup.planes.len() {
             8 if const { L::BYTES >= 8 } => {
                 read_blocks::<T, L, 8>(tier, lookup, symbols, *input, out)
@@ -167,10 +205,10 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
         };
     };
     let (blocks, rest) = out.as_chunks_mut();
-    let mut last = [[L::ZERO; BLOCK]];
     let whole = targets.strip_suffix(&[blocks.len() as u32]).unwrap_or(targets);
     read((symbols, BLOCK), (whole, blocks));
     if whole.len() < targets.len() {
+        let mut last = [[L::ZERO; BLOCK]];
         read((&symbols[whole.len()..], rest.len()), (&[0], &mut last));
         rest.copy_from_slice(&last[0][..rest.len()]);
     }

@@ -69,7 +69,7 @@ pub(crate) fn decode<L: Lane>(book: &Book, input: &mut BitReader, sink: &mut Sin
         input,
         &mut |page, symbols, input| {
             sink.fill(page, batch, &mut |at, batch| {
-                if book.last_shorts.is_empty() {
+                if book.is_aligned {
                     offsets::read(tier, book.lookup(), &symbols[at / BLOCK..], input, batch);
                 } else {
                     uneven::read(tier, book, &symbols[at / BLOCK..], input, batch);
@@ -102,7 +102,7 @@ pub(crate) fn decode_scattered<L: Lane>(
 
 /// The symbol of each value, and arbitrary ones to fill the last block.
 pub(crate) fn find_symbols<L: Lane>(book: &Book, values: &[L]) -> Scratch<Bytes> {
-    let (search, bytes) = (Search::new(book), book.bytes);
+    let (search, bytes) = (with_tier!(|tier| Search::new(tier, book)), book.bytes);
     let mut symbols = Scratch::new(values.len().div_ceil(BLOCK));
     let mut planes = Scratch::new(BATCH_BLOCKS * bytes);
     for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks_mut(BATCH_BLOCKS)) {
@@ -163,11 +163,12 @@ pub(crate) fn look_up<L: Lane>(
 }
 
 fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut BitWriter) {
-    let (search, tree, bytes) = (Search::new(book), &book.tree, book.bytes);
+    let (search, tree, bytes) = (Search::new(tier, book), &book.tree, book.bytes);
     let longest = values.len().min(PAGE);
-    let mut room = Scratch::new(prefixes::room(tree, longest));
-    let mut symbols = Scratch::new(longest.div_ceil(BLOCK));
-    let mut planes = Scratch::new(symbols.len() * bytes);
+    let blocks = longest.div_ceil(BLOCK);
+    let mut room = Scratch::new(blocks * (1 + bytes) + prefixes::room(tree, longest));
+    let (symbols, room) = room.split_at_mut(blocks);
+    let (planes, room) = room.split_at_mut(blocks * bytes);
     for page in values.chunks(PAGE) {
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
         let batches = page.chunks(BATCH).zip(planes.chunks_mut(BATCH_BLOCKS * bytes));
@@ -175,11 +176,11 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut 
             offsets::to_planes(tier, batch, book.base(), planes, bytes);
             search.find(tier, planes, bytes, symbols);
         }
-        prefixes::encode(tier, tree.subtree(page.len()), symbols, &mut room, out);
-        if book.last_shorts.is_empty() {
-            offsets::write(tier, book, (symbols, page.len()), &planes, out);
+        prefixes::encode(tier, tree.subtree(page.len()), symbols, room, out);
+        if book.is_aligned {
+            offsets::write(tier, book, (symbols, page.len()), planes, out);
         } else {
-            uneven::write(tier, book, symbols, page.len(), &mut planes, out);
+            uneven::write(tier, book, symbols, page.len(), planes, out);
         }
     }
 }
@@ -195,12 +196,13 @@ fn for_each_page<T: Tier>(
     input: &mut BitReader,
     finish: &mut FinishPage,
 ) {
-    let mut room = Scratch::new(prefixes::room(tree, count.min(PAGE)));
-    let mut symbols = Scratch::new(count.min(PAGE).div_ceil(BLOCK));
+    let blocks = count.min(PAGE).div_ceil(BLOCK);
+    let mut room = Scratch::new(blocks + prefixes::room(tree, count.min(PAGE)));
+    let (symbols, room) = room.split_at_mut(blocks);
     for start in (0..count).step_by(PAGE) {
         let page = start..count.min(start + PAGE);
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
-        prefixes::decode(tier, tree.subtree(page.len()), symbols, &mut room, input);
+        prefixes::decode(tier, tree.subtree(page.len()), symbols, room, input);
         finish(page, symbols, input);
     }
 }

@@ -51,11 +51,18 @@ pub(super) fn encode<T: Tier>(
         }
         Node::Fork { pivot, children } => {
             let ones = write_fork_plane(tier, symbols, pivot, plane, count, out);
-            for (child, count, flip) in [(children[0], count - ones, !0), (children[1], ones, 0)] {
-                let child = subtree.child(child, count);
-                if count > 0 && child.leaf().is_none() {
-                    let (own, room) = take_symbols(room, count);
-                    select(tier, plane, flip, symbols, own);
+            let [zero, one] =
+                [subtree.child(children[0], count - ones), subtree.child(children[1], ones)];
+            let (zeros, room) = take_symbols(room, zero.count);
+            let (ones, room) = take_symbols(room, one.count);
+            match (zero.has_planes(), one.has_planes()) {
+                (true, true) => partition(tier, plane, symbols, zeros, ones),
+                (true, false) => select(tier, plane, !0, symbols, zeros),
+                (false, true) => select(tier, plane, 0, symbols, ones),
+                (false, false) => {}
+            }
+            for (child, own) in [(zero, zeros), (one, ones)] {
+                if child.has_planes() {
                     encode(tier, child, own, room, out);
                 }
             }
@@ -73,10 +80,12 @@ fn write_flat_plane<T: Tier>(
     count: usize,
     out: &mut BitWriter,
 ) {
-    vectorised!(tier, |tier| {
+    vectorised!(tier, move |tier| {
+        // The bit moves to the top of its byte, which is the quickest to test.
+        let (first, factor) = (tier.splat(first), tier.splat(0x80_u32 >> bit));
         for (word, block) in plane.iter_mut().zip(symbols) {
-            let leaves = tier.sub(tier.load(block), tier.splat(first));
-            *word = tier.at_least(tier.and(leaves, tier.splat(1_u8 << bit)), 1);
+            let leaves = tier.sub(tier.load(block), first);
+            *word = tier.at_least(tier.mul_i32(leaves, factor), 0x80);
         }
         out.write_words(plane, count);
     });
@@ -91,7 +100,7 @@ fn write_fork_plane<T: Tier>(
     count: usize,
     out: &mut BitWriter,
 ) -> usize {
-    vectorised!(tier, |tier| {
+    vectorised!(tier, move |tier| {
         for (word, block) in plane.iter_mut().zip(symbols) {
             *word = tier.at_least(tier.load(block), pivot);
         }
@@ -103,11 +112,30 @@ fn write_fork_plane<T: Tier>(
 
 /// Copies the symbols whose bit in the plane, once flipped, is set.
 fn select<T: Tier>(tier: T, plane: &[u64], flip: u64, symbols: &[Bytes], out: &mut [Bytes]) {
-    vectorised!(tier, |tier| {
-        let (out, mut at) = (out.as_flattened_mut(), 0);
-        for (word, block) in plane.iter().zip(symbols) {
-            tier.select(word ^ flip, block, &mut out[at..at + BLOCK].as_chunks_mut().0[0]);
-            at += (word ^ flip).count_ones() as usize;
+    vectorised!(tier, move |tier| {
+        let mut out = out.as_flattened_mut();
+        for (word, block) in plane.iter().map(|word| word ^ flip).zip(symbols) {
+            tier.select(word, block, &mut out[..BLOCK].as_chunks_mut().0[0]);
+            out = &mut out[word.count_ones() as usize..];
+        }
+    });
+}
+
+/// Copies each symbol to the side that its bit in the plane names.
+fn partition<T: Tier>(
+    tier: T,
+    plane: &[u64],
+    symbols: &[Bytes],
+    zeros: &mut [Bytes],
+    ones: &mut [Bytes],
+) {
+    vectorised!(tier, move |tier| {
+        let (mut zeros, mut ones) = (zeros.as_flattened_mut(), ones.as_flattened_mut());
+        for (&word, block) in plane.iter().zip(symbols) {
+            let next = (zeros[..BLOCK].as_chunks_mut().0, ones[..BLOCK].as_chunks_mut().0);
+            tier.partition(word, block, &mut next.0[0], &mut next.1[0]);
+            zeros = &mut zeros[word.count_zeros() as usize..];
+            ones = &mut ones[word.count_ones() as usize..];
         }
     });
 }

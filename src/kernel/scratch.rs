@@ -21,9 +21,14 @@ struct Idle {
 }
 
 impl Idle {
+    #[inline(always)]
     fn remove(&mut self, place: usize) -> Vec<u8> {
         self.bytes -= self.buffers[place].len();
-        self.buffers.remove(place)
+        // Mostly it is the last, and then nothing has to move.
+        match place + 1 == self.buffers.len() {
+            true => self.buffers.swap_remove(place),
+            false => self.buffers.remove(place),
+        }
     }
 }
 

@@ -1,95 +1,129 @@
 //! Finds each value's bucket, by a binary search that runs on byte planes: one step is a table
 //! look-up and a comparison for each byte, whatever the type of the values.
 
-use super::tier::{Bytes, Table};
-use super::{Book, Tier, vectorised};
+use super::tier::{Bytes, ROW, Table};
+use super::{Book, Scratch, Tier, vectorised};
 
 /// Flips a byte between unsigned and signed order, since vectors compare signed bytes best.
 const BIAS: u8 = 0x80;
 
+/// The steps whose tables have at most a row.
+const SHORT_STEPS: usize = ROW.ilog2() as usize + 1;
+
 /// A codebook's buckets, cut into intervals that do not overlap.
 pub(super) struct Search {
     /// For each step, and each byte: the last value of the lower half, by the steps taken so far.
-    steps: Vec<Table>,
-    /// The symbol of each interval, or where values have one byte, of each value.
-    symbols: Table,
+    /// Then the symbol of each interval, or if the search is direct, of each value.
+    tables: Scratch<Table>,
+    /// Whether values have one byte, and one look-up does it all.
+    is_direct: bool,
 }
 
 impl Search {
-    pub(super) fn new(book: &Book) -> Self {
+    pub(super) fn new<T: Tier>(_: T, book: &Book) -> Self {
         let intervals = intervals(book);
-        if book.bytes == 1 {
-            // One look-up does it all.
-            let len =
-                book.buckets.iter().fold(0, |last, bucket| bucket.last.max(last)) as usize + 1;
-            let mut symbols = Table { len, ..Table::ZERO };
-            let ends = intervals[1..].iter().map(|&(first, _)| first as usize).chain([len]);
+        let depth = intervals.len().next_power_of_two().ilog2() as usize;
+        let last = book.buckets.iter().fold(0, |last, bucket| bucket.last.max(last)) as usize;
+        // A step costs about as much as a row does.
+        let is_direct = book.bytes == 1
+            && (!T::LOOKS_UP_BY_ROWS || last / ROW <= depth + 2 * (intervals.len() / ROW));
+        let mut tables = Scratch::<Table>::new(if is_direct { 1 } else { depth * book.bytes + 1 });
+        let (symbols, steps) = tables.split_last_mut().expect("there is a table of symbols");
+        if is_direct {
+            symbols.set(std::iter::repeat_n(0, last + 1));
+            let ends = intervals[1..].iter().map(|&(first, _)| first as usize).chain([last + 1]);
             for (&(first, symbol), end) in intervals.iter().zip(ends) {
                 symbols.entries[first as usize..end].fill(symbol);
             }
-            return Self { steps: Vec::new(), symbols };
+        } else {
+            symbols.set(intervals.iter().map(|&(_, symbol)| symbol));
         }
-        let depth = intervals.len().next_power_of_two().ilog2();
-        let mut steps = Vec::with_capacity(depth as usize * book.bytes);
-        for step in 0..depth {
+        for (step, tables) in steps.chunks_mut(book.bytes).enumerate() {
             let half = 1 << (depth - step - 1);
             let bound = |path: usize| {
                 intervals.get((2 * path + 1) * half).map_or(u64::MAX, |&(first, _)| first - 1)
             };
-            steps.extend((0..book.bytes).map(|byte| {
-                Table::new((0..1 << step).map(|path| (bound(path) >> (8 * byte)) as u8 ^ BIAS))
-            }));
+            for (byte, table) in tables.iter_mut().enumerate() {
+                table.set((0..1 << step).map(|path| (bound(path) >> (8 * byte)) as u8 ^ BIAS));
+            }
         }
-        Self { steps, symbols: Table::new(intervals.iter().map(|&(_, symbol)| symbol)) }
+        Self { tables, is_direct }
     }
 
     /// Finds the symbols of blocks that are given as `bytes` planes each.
     pub(super) fn find<T: Tier>(&self, tier: T, planes: &[Bytes], bytes: usize, out: &mut [Bytes]) {
-        if bytes == 1 {
+        let (symbols, steps) = self.tables.split_last().expect("there is a table of symbols");
+        if self.is_direct {
             return vectorised!(tier, |tier| for (block, values) in out.iter_mut().zip(planes) {
-                *block = tier.bytes(tier.look_up(&self.symbols, tier.load(values)));
+                *block = tier.bytes(tier.look_up(symbols, tier.load(values)));
             });
         }
-        out.fill([0; _]);
-        // A step at a time, so that the blocks' long chains of dependent instructions overlap.
-        for tables in self.steps.chunks_exact(bytes) {
-            match bytes {
-                2 => step::<T, 2>(tier, tables, planes, out),
-                3 => step::<T, 3>(tier, tables, planes, out),
-                4 => step::<T, 4>(tier, tables, planes, out),
-                5 => step::<T, 5>(tier, tables, planes, out),
-                6 => step::<T, 6>(tier, tables, planes, out),
-                7 => step::<T, 7>(tier, tables, planes, out),
-                _ => step::<T, 8>(tier, tables, planes, out),
-            }
+        match bytes {
+            1 => descend::<T, 1>(tier, steps, planes, out),
+            2 => descend::<T, 2>(tier, steps, planes, out),
+            3 => descend::<T, 3>(tier, steps, planes, out),
+            4 => descend::<T, 4>(tier, steps, planes, out),
+            5 => descend::<T, 5>(tier, steps, planes, out),
+            6 => descend::<T, 6>(tier, steps, planes, out),
+            7 => descend::<T, 7>(tier, steps, planes, out),
+            _ => descend::<T, 8>(tier, steps, planes, out),
         }
-        vectorised!(tier, |tier| {
-            for block in out {
-                *block = tier.bytes(tier.look_up(&self.symbols, tier.load(block)));
-            }
+        vectorised!(tier, |tier| for block in out {
+            *block = tier.bytes(tier.look_up(symbols, tier.load(block)));
         });
     }
 }
 
-fn step<T: Tier, const BYTES: usize>(
+/// Finds each value's interval.
+fn descend<T: Tier, const BYTES: usize>(
     tier: T,
-    tables: &[Table],
+    steps: &[Table],
     planes: &[Bytes],
     paths: &mut [Bytes],
 ) {
-    vectorised!(tier, |tier| {
-        let tables = &tables.as_chunks::<BYTES>().0[0];
-        for (planes, block) in planes.as_chunks::<BYTES>().0.iter().zip(paths) {
-            let path = tier.load(block);
-            let bounds = tier.look_up_each(tables, path);
-            let mut above = tier.splat(0_u8);
-            for byte in 0..BYTES {
-                let values = tier.add::<u8>(tier.load(&planes[byte]), tier.splat(BIAS));
-                above = tier.exceeds(values, bounds[byte], above);
+    let (steps, planes) = (steps.as_chunks::<BYTES>().0, planes.as_chunks::<BYTES>().0);
+    let (short, long) = steps.split_at(SHORT_STEPS.min(steps.len()));
+    vectorised!(tier, move |tier| {
+        // Two blocks at a time, since each step waits for the one before.
+        let len = planes.len().min(paths.len());
+        for first in (0..len).step_by(2) {
+            let (pair, mut own) = ([first, (first + 1).min(len - 1)], [tier.splat(0_u8); 2]);
+            let values = [&planes[pair[0]], &planes[pair[1]]];
+            for tables in short {
+                for i in 0..2 {
+                    let mut bounds = [own[i]; BYTES];
+                    for byte in 0..BYTES {
+                        bounds[byte] = tier.look_up_row(&tables[byte], own[i]);
+                    }
+                    own[i] = step(tier, own[i], values[i], bounds);
+                }
             }
-            *block = tier.bytes(tier.sub(tier.add::<u8>(path, path), above));
+            (paths[pair[0]], paths[pair[1]]) = (tier.bytes(own[0]), tier.bytes(own[1]));
+        }
+        // The chains of these steps are longer still, so each goes through all blocks.
+        for tables in long {
+            for (planes, block) in planes.iter().zip(&mut *paths) {
+                let path = tier.load(block);
+                *block = tier.bytes(step(tier, path, planes, tier.look_up_each(tables, path)));
+            }
         }
     });
+}
+
+/// Adds a bit to each path: whether its value is above its bound.
+#[inline(always)]
+fn step<T: Tier, const BYTES: usize>(
+    tier: T,
+    path: T::Block,
+    planes: &[Bytes; BYTES],
+    bounds: [T::Block; BYTES],
+) -> T::Block {
+    let mut above = tier.splat(0_u8);
+    for byte in 0..BYTES {
+        let values = tier.add::<u8>(tier.load(&planes[byte]), tier.splat(BIAS));
+        above = tier.exceeds(values, bounds[byte], above);
+    }
+    tier.sub(tier.add::<u8>(path, path), above)
 }
 
 /// The first value and the symbol of each interval. A gap between buckets joins the interval before.

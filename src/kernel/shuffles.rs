@@ -1,6 +1,7 @@
 //! Shuffle controls for the tiers that move bytes sixteen at a time.
 
 /// For each mask of eight bits, the places of its ones.
+#[cfg(target_arch = "aarch64")]
 pub(super) static SELECT: [[u8; 8]; 256] = {
     let mut controls = [[0; 8]; 256];
     let mut at = 0;
@@ -12,6 +13,34 @@ pub(super) static SELECT: [[u8; 8]; 256] = {
         at += 1;
     }
     controls
+};
+
+/// Makes the control that sorts sixteen bytes by a mask: the ones first, then the zeros in reverse.
+#[cfg(target_arch = "x86_64")]
+#[repr(C, align(64))]
+pub(super) struct Partition {
+    /// By the mask's low byte: its places, at both ends of the control, around a gap of eight.
+    pub(super) outer: [[u8; 16]; 256],
+    /// By the high byte: eight zeros, and its places. They fill the gap if they are read from as far
+    /// on as the low byte has zeros. The rest spares the reader a bounds check.
+    pub(super) inner: [u8; 256 * 16 + 256],
+    pub(super) zeros: [u8; 256],
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) static PARTITION: Partition = {
+    let mut table = Partition { outer: [[0; _]; _], inner: [0; _], zeros: [0; _] };
+    let mut at = 0;
+    while at < 256 * 8 {
+        let (mask, bit) = (at / 8, at % 8);
+        let (ones, set) = (ones_under(mask, bit) as usize, mask >> bit & 1 == 1);
+        let last = 15 - (bit - ones);
+        table.outer[mask][if set { ones } else { last }] = bit as u8;
+        table.inner[16 * mask + if set { 8 + ones } else { last }] = 8 + bit as u8;
+        table.zeros[mask] = 8 - ones_under(mask, 8);
+        at += 1;
+    }
+    table
 };
 
 /// The control of a merge is the sum of `MERGE[0][low byte]` and `MERGE[1][high byte]` of its mask.

@@ -67,6 +67,15 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
     poison(&mut out);
     tier.select(mask, &x, &mut out);
     results.push(out[..mask.count_ones() as usize].to_vec());
+    let mut sides = [[0; BLOCK]; 2];
+    poison(&mut sides);
+    let [zeros, ones] = &mut sides;
+    tier.partition(mask, &x, zeros, ones);
+    results.push(
+        [&zeros[..mask.count_zeros() as usize], &ones[..mask.count_ones() as usize]].concat(),
+    );
+    let row = Table::new(y.into_iter().take(16));
+    results.push(tier.bytes(tier.look_up_row(&row, tier.and(a, tier.splat(15_u8)))).to_vec());
     results
 }
 
@@ -206,12 +215,19 @@ fn prediction_matches_a_plain_loop<L: Lane>(rng: &mut Rng) {
     // Values with only their high bits set make predictions of −2^31, which random ones never do.
     let at_edges = rng.bool();
     let low = if at_edges { L::BITS.min(32) - 1 } else { 0 };
-    let values: Vec<L> = (0..rng.usize(1..5000)).map(|_| L::wrap(rng.u64(..) << low)).collect();
-    let (order, channels, span) = (4 * rng.usize(1..=8), rng.usize(1..=5), TILE * rng.usize(1..=9));
+    let centre = L::wrap(if at_edges { 0 } else { rng.u64(..) });
+    // Stretches that stay within 16 bits of the centre take a path of their own.
+    let (len, rarity) = (rng.usize(1..[5000, 50_000][rng.clone().usize(..2)]), 1 << rng.u32(..14));
+    let mut value = || match rng.u32(..rarity) {
+        0 => rng.u64(..) << low,
+        _ => (rng.i64(-32768..32768) << low) as u64,
+    };
+    let values: Vec<L> = (0..len).map(|_| centre.plus(L::wrap(value()))).collect();
+    let (order, channels) = (4 * rng.usize(1..=8), [1, 2, 3, 5, 16, 48][rng.usize(..6)]);
+    let span = TILE * [1, 3, 9, 100][rng.usize(..4)];
     let filters = values.len().div_ceil(span) * channels;
     let shifts: Vec<u8> = (0..filters).map(|_| if at_edges { 0 } else { rng.u8(..32) }).collect();
     let weights: Vec<u16> = (0..filters * order).map(|_| rng.u16(..)).collect();
-    let centre = L::wrap(if at_edges { 0 } else { rng.u64(..) });
     let strand = (values.len().div_ceil(16 * TILE) | 1) * TILE;
     let expected = (0..values.len()).map(|at| {
         let filter = at / span * channels + at % channels;

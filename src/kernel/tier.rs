@@ -6,6 +6,9 @@ use super::{Features, Lane};
 /// The bytes in a block, which is also the number of values that the kernels take at a step.
 pub(crate) const BLOCK: usize = 64;
 
+/// The entries of a table that any tier looks up in one step.
+pub(super) const ROW: usize = 16;
+
 /// A block in memory.
 pub(crate) type Bytes = [u8; BLOCK];
 
@@ -13,22 +16,38 @@ pub(crate) type Bytes = [u8; BLOCK];
 pub(crate) type Window = [u8; BLOCK + 16];
 
 /// A function from bytes to bytes, defined on the first `len` of them.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(crate) struct Table {
     pub(super) entries: [u8; 256],
     pub(super) len: usize,
+    padding: [u8; BLOCK - size_of::<usize>()],
 }
+
+// Tables are kept in scratch memory, since the allocator is slow at giving aligned memory.
+// SAFETY: the fields are integers, for which zeros are valid.
+#[allow(unsafe_code)]
+unsafe impl bytemuck::Zeroable for Table {}
+// SAFETY: so are any bits, and the fields fill all five blocks.
+#[allow(unsafe_code)]
+unsafe impl bytemuck::Pod for Table {}
 
 impl Table {
     /// Gives zero for every byte.
-    pub(super) const ZERO: Self = Self { entries: [0; 256], len: 0 };
+    pub(super) const ZERO: Self = Self { entries: [0; 256], len: 0, padding: [0; _] };
 
     /// From at most 256 entries.
     pub(super) fn new(entries: impl ExactSizeIterator<Item = u8>) -> Self {
-        let mut table = Self { len: entries.len(), ..Self::ZERO };
-        table.entries.iter_mut().zip(entries).for_each(|(slot, entry)| *slot = entry);
+        let mut table = Self::ZERO;
+        table.set(entries);
         table
+    }
+
+    /// The same, in place.
+    #[inline(always)]
+    pub(super) fn set(&mut self, entries: impl ExactSizeIterator<Item = u8>) {
+        (self.entries, self.len) = ([0; _], entries.len());
+        self.entries.iter_mut().zip(entries).for_each(|(slot, entry)| *slot = entry);
     }
 }
 
@@ -45,6 +64,9 @@ pub(crate) trait Tier: Copy {
 
     /// Whether [`Self::zip`] and [`Self::select`] take one instruction for each register that they give.
     const MOVES_BYTES_AT_ONCE: bool = false;
+
+    /// Whether a look-up takes a step for every [`ROW`] entries of its table.
+    const LOOKS_UP_BY_ROWS: bool = false;
 
     /// Reads a block.
     #[inline(always)]
@@ -115,6 +137,12 @@ pub(crate) trait Tier: Copy {
         self.look_up_each(std::array::from_ref(table), indices)[0]
     }
 
+    /// The same for a table of at most [`ROW`] entries.
+    #[inline(always)]
+    fn look_up_row(self, table: &Table, indices: Self::Block) -> Self::Block {
+        self.look_up(table, indices)
+    }
+
     /// Fills `out` in order, from `zeros` where the mask is clear and from `ones` where it is set.
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes);
 
@@ -128,6 +156,13 @@ pub(crate) trait Tier: Copy {
 
     /// Moves the bytes that the mask picks to the front of `out`, whose other bytes are arbitrary.
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes);
+
+    /// Selects the bytes where the mask is clear into `zeros`, and the others into `ones`.
+    #[inline(always)]
+    fn partition(self, mask: u64, bytes: &Bytes, zeros: &mut Bytes, ones: &mut Bytes) {
+        self.select(!mask, bytes, zeros);
+        self.select(mask, bytes, ones);
+    }
 
     /// Reads 64 fields of 0 to 8 bits that lie back to back after `skip < 8` bits of the window.
     /// Also returns the sum of the widths.

@@ -3,7 +3,7 @@
 //! Only the prefixes' lengths matter to the size, so the tree is ours to arrange. Leaves of equal
 //! depth are gathered into full subtrees, which need no merging.
 
-use std::cmp::Reverse;
+use super::{MAX_BUCKETS, vectorised};
 
 /// A subtree. Its leaves are *symbols*: the buckets, numbered from left to right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,58 +40,95 @@ impl Subtree<'_> {
         Self { node, count, ..self }
     }
 
+    /// Whether it takes any bits.
+    pub(super) fn has_planes(self) -> bool {
+        self.count > 0 && self.leaf().is_none()
+    }
+
     /// Its symbol, if it has only one.
     pub(super) fn leaf(self) -> Option<u8> {
         if let Node::Flat { first, depth: 0 } = self.root() { Some(first) } else { None }
     }
 }
 
+/// Up to `N` nodes, to be sorted: the deepest first, and equals in their own order.
+struct Depths<const N: usize> {
+    /// Each node's depth, above the complement of its index. Zeros follow.
+    keys: [u16; N],
+    len: usize,
+}
+
+impl<const N: usize> Depths<N> {
+    fn push(&mut self, depth: u8) {
+        self.keys[self.len] = u16::from_le_bytes([!(self.len as u8), depth]);
+        self.len += 1;
+    }
+
+    /// Each node's index and depth.
+    fn sorted(&self) -> [[u8; 2]; N] {
+        // Counting the keys before each one takes no branch that could be mispredicted.
+        let mut sorted = [[0; 2]; N];
+        vectorised!(|_| for &key in &self.keys[..self.len] {
+            let before: u16 = self.keys.iter().map(|&other| u16::from(other > key)).sum();
+            let [index, depth] = key.to_le_bytes();
+            sorted[usize::from(before) % N] = [!index, depth];
+        });
+        sorted
+    }
+}
+
 impl Tree {
     /// From the prefix lengths of 1 to 256 buckets. Any lengths give a tree: a node that would
     /// have one child gives way to it, and a level with too many nodes pushes them down.
-    pub(super) fn new(lengths: impl Iterator<Item = u8>) -> Self {
-        let mut leaves: Vec<_> = lengths.map(Reverse).zip(0..=u8::MAX).collect();
-        leaves.sort_unstable();
+    pub(super) fn new(lengths: impl ExactSizeIterator<Item = u8>) -> Self {
+        match lengths.len() {
+            ..=16 => Self::within::<16>(lengths),
+            17..=64 => Self::within::<64>(lengths),
+            _ => Self::within::<MAX_BUCKETS>(lengths),
+        }
+    }
+
+    /// The same for at most `N` buckets, in working memory of that size.
+    fn within<const N: usize>(lengths: impl Iterator<Item = u8>) -> Self {
+        let [mut leaves, mut flats] = [0; 2].map(|_| Depths { keys: [0; N], len: 0 });
+        lengths.for_each(|length| leaves.push(length));
+        let leaves = &leaves.sorted()[..leaves.len];
 
         // Until the symbols are numbered, `first` is a place in `leaves`.
-        let mut nodes = Vec::with_capacity(2 * leaves.len());
-        let mut flats = Vec::with_capacity(leaves.len());
-        let mut first = 0;
-        for equals in leaves.chunk_by(|a, b| a.0 == b.0) {
-            let (Reverse(length), _) = equals[0];
-            for depth in (0..=8).filter(|depth| equals.len() >> depth & 1 == 1) {
-                flats.push((Reverse(length.saturating_sub(depth)), nodes.len() as u16));
+        let (mut nodes, mut first) = (Vec::with_capacity(2 * leaves.len()), 0);
+        for equals in leaves.chunk_by(|a, b| a[1] == b[1]) {
+            let mut left = equals.len();
+            while left > 0 {
+                let depth = left.trailing_zeros() as u8;
+                flats.push(equals[0][1].saturating_sub(depth));
                 nodes.push(Node::Flat { first: first as u8, depth });
-                first += 1 << depth;
+                (first, left) = (first + (1 << depth), left - (1 << depth));
             }
         }
-        flats.sort_unstable();
 
-        let mut waiting = &flats[..];
-        let mut level: Vec<u16> = Vec::with_capacity(flats.len());
-        let mut depth = flats[0].0.0;
-        while !waiting.is_empty() || level.len() > 1 {
-            while let [(Reverse(own), flat), rest @ ..] = waiting
+        let mut waiting = &flats.sorted()[..flats.len];
+        let (mut level, mut len, mut depth) = ([0; N], 0, waiting[0][1]);
+        while !waiting.is_empty() || len > 1 {
+            while let [[flat, own], rest @ ..] = waiting
                 && *own == depth
             {
-                level.push(*flat);
-                waiting = rest;
+                level[len] = u16::from(*flat);
+                (waiting, len) = (rest, len + 1);
             }
-            for pair in 0..level.len().div_ceil(2) {
-                level[pair] = match level[2 * pair..] {
-                    [zero, one, ..] => {
-                        nodes.push(Node::Fork { pivot: 0, children: [zero, one] });
-                        nodes.len() as u16 - 1
-                    }
-                    _ => level[2 * pair],
-                };
+            for pair in 0..len / 2 {
+                nodes.push(Node::Fork {
+                    pivot: 0,
+                    children: [level[2 * pair], level[2 * pair + 1]],
+                });
+                level[pair] = nodes.len() as u16 - 1;
             }
-            level.truncate(level.len().div_ceil(2));
-            depth = depth.saturating_sub(1);
+            // If there is an odd one, it moves up alone.
+            level[len / 2] = level[len.saturating_sub(1)];
+            (len, depth) = (len.div_ceil(2), depth.saturating_sub(1));
         }
 
         let mut tree = Self { nodes, buckets: Vec::with_capacity(leaves.len()), height: 0 };
-        tree.height = tree.number(tree.root(), &leaves);
+        tree.height = tree.number(tree.root(), leaves);
         tree
     }
 
@@ -132,12 +169,12 @@ impl Tree {
     }
 
     /// Numbers the symbols of a subtree, and returns its height.
-    fn number(&mut self, index: u16, leaves: &[(Reverse<u8>, u8)]) -> usize {
+    fn number(&mut self, index: u16, leaves: &[[u8; 2]]) -> usize {
         let (numbered, height) = match self.node(index) {
             Node::Flat { first, depth } => {
                 let symbol = self.buckets.len() as u8;
                 let own = &leaves[usize::from(first)..][..1 << depth];
-                self.buckets.extend(own.iter().map(|&(_, bucket)| bucket));
+                own.iter().for_each(|&[bucket, _]| self.buckets.push(bucket));
                 (Node::Flat { first: symbol, depth }, 0)
             }
             Node::Fork { children, .. } => {

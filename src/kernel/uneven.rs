@@ -22,7 +22,7 @@ fn planes_reached<T: Tier>(tier: T, book: &Book, symbols: &[Bytes]) -> usize {
     let any = vectorised!(tier, |tier| {
         let mut any = tier.splat(0_u8);
         for symbols in symbols {
-            any = tier.or(any, tier.look_up(&book.reaches, tier.load(symbols)));
+            any = tier.or(any, tier.look_up(book.reaches(), tier.load(symbols)));
         }
         tier.bytes(any).iter().fold(1, |any, reach| any | reach)
     });
@@ -69,7 +69,8 @@ fn to_words<T: Tier, const N: usize>(
     planes: &mut [Bytes],
     last_bits: &mut LastBits,
 ) -> usize {
-    let (firsts, last_shorts) = (&book.firsts.as_chunks().0[0], &book.last_shorts.as_chunks().0[0]);
+    let (firsts, last_shorts) =
+        (&book.firsts().as_chunks().0[0], &book.last_shorts().as_chunks().0[0]);
     vectorised!(tier, |tier| {
         let (zero, one, mut longs) = (tier.splat(0_u8), tier.splat(1_u8), 0);
         let blocks = symbols.iter().zip(planes.chunks_exact_mut(book.bytes));
@@ -135,7 +136,8 @@ fn read_planes<T: Tier, const N: usize>(
     reader: &mut BitReader,
     room: &mut [Bytes],
 ) {
-    let (firsts, last_shorts) = (&book.firsts.as_chunks().0[0], &book.last_shorts.as_chunks().0[0]);
+    let (firsts, last_shorts) =
+        (&book.firsts().as_chunks().0[0], &book.last_shorts().as_chunks().0[0]);
     let (planes, last_bits) = room.split_at_mut(BLOCKS * N);
     let planes = planes.as_chunks_mut::<N>().0;
     vectorised!(tier, |tier| {
@@ -143,7 +145,7 @@ fn read_planes<T: Tier, const N: usize>(
         let (zero, mut input) = (tier.splat(0_u8), *reader);
         for (index, (symbols, planes)) in symbols.iter().zip(&mut *planes).enumerate() {
             let left = count - index * BLOCK;
-            let mut widths = offsets::widths(tier, &book.widths, tier.load(symbols), left);
+            let mut widths = offsets::widths(tier, book.widths(), tier.load(symbols), left);
             for plane in planes {
                 *plane =
                     tier.bytes(offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero));

@@ -11,7 +11,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::shuffles::{MERGE, SELECT, bytes_at, ones_before};
+use super::shuffles::{MERGE, PARTITION, bytes_at, ones_before};
 use super::tier::{Bytes, Table, Window};
 use super::uniform::LAYOUTS;
 use super::{Features, Lane, Tier};
@@ -85,6 +85,7 @@ impl Tier for Avx2 {
     type Block = Block;
 
     const FEATURES: Features = Features::Avx2;
+    const LOOKS_UP_BY_ROWS: bool = true;
 
     instructions! {
         and = _mm256_and_si256;
@@ -182,6 +183,11 @@ impl Tier for Avx2 {
     }
 
     #[inline(always)]
+    fn look_up_row(self, table: &Table, indices: Block) -> Block {
+        self.shuffle(table, 0, indices)
+    }
+
+    #[inline(always)]
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
         for (out, bit) in out.as_chunks_mut::<16>().0.iter_mut().zip([0, 16, 32, 48]) {
             let [low, high] = both!(|i| MERGE[i][(mask >> (bit + 8 * i)) as usize & 0xff]);
@@ -219,17 +225,25 @@ impl Tier for Avx2 {
 
     #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
-        let mut at = 0;
-        for (mask, &eight) in mask.to_le_bytes().into_iter().zip(bytes.as_chunks::<8>().0) {
-            let control = SELECT[usize::from(mask)];
+        self.partition(mask, bytes, &mut [0; _], out);
+    }
+
+    #[inline(always)]
+    fn partition(self, mask: u64, bytes: &Bytes, zeros: &mut Bytes, ones: &mut Bytes) {
+        const REVERSED: [u8; 16] = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
+        for (&sixteen, bit) in bytes.as_chunks::<16>().0.iter().zip([0, 16, 32, 48]) {
+            let [low, high] = both!(|i| (mask >> (bit + 8 * i)) as usize & 0xff);
+            let start = 16 * high + usize::from(PARTITION.zeros[low]);
+            let (outer, inner) = (PARTITION.outer[low], bytes_at::<16>(&PARTITION.inner, start));
             // SAFETY: `self` proves the CPU features.
-            let picked = unsafe {
-                let (eight, control) =
-                    (_mm_cvtsi64_si128(cast(eight)), _mm_cvtsi64_si128(cast(control)));
-                _mm_cvtsi128_si64(_mm_shuffle_epi8(eight, control))
-            };
-            out[at..at + 8].copy_from_slice(&picked.to_le_bytes());
-            at += mask.count_ones() as usize;
+            let [forwards, backwards]: [[u8; 16]; 2] = cast(unsafe {
+                let sorted =
+                    _mm_shuffle_epi8(cast(sixteen), _mm_or_si128(cast(outer), cast(inner)));
+                [sorted, _mm_shuffle_epi8(sorted, cast(REVERSED))]
+            });
+            let before = ones_before(mask, bit);
+            ones[before..][..16].copy_from_slice(&forwards);
+            zeros[bit - before..][..16].copy_from_slice(&backwards);
         }
     }
 
