@@ -3,7 +3,7 @@
 //! Only the prefixes' lengths matter to the size, so the tree is ours to arrange. Leaves of equal
 //! depth are gathered into full subtrees, which need no merging.
 
-use super::{MAX_BUCKETS, vectorised};
+use super::MAX_BUCKETS;
 
 /// A subtree. Its leaves are *symbols*: the buckets, numbered from left to right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,12 +67,16 @@ impl<const N: usize> Depths<N> {
     /// Each node's index and depth.
     fn sorted(&self) -> [[u8; 2]; N] {
         // Counting the keys before each one takes no branch that could be mispredicted.
-        let mut sorted = [[0; 2]; N];
-        vectorised!(|_| for &key in &self.keys[..self.len] {
-            let before: u16 = self.keys.iter().map(|&other| u16::from(other > key)).sum();
+        let (mut places, mut sorted) = ([0_u16; N], [[0; 2]; N]);
+        for &key in &self.keys[..self.len] {
+            for (place, &own) in places.iter_mut().zip(&self.keys) {
+                *place += u16::from(key > own);
+            }
+        }
+        for (key, place) in self.keys[..self.len].iter().zip(places) {
             let [index, depth] = key.to_le_bytes();
-            sorted[usize::from(before) % N] = [!index, depth];
-        });
+            sorted[usize::from(place) % N] = [!index, depth];
+        }
         sorted
     }
 }
