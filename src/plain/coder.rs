@@ -39,8 +39,8 @@ impl Unary {
 /// Writes and reads the words of one code.
 ///
 /// It is made from a [`Code`] or a [`Codebook`], or parsed from a named code's spec, `@FILE`,
-/// `omega-classic` or `levenshtein-classic`. A coder of a named code takes 2.5 KB and under a
-/// microsecond to make, so each list of an index can have its own.
+/// `omega-classic` or `levenshtein-classic`. A coder of a named code has 2.5 KB of its own
+/// and is quick to make, so each list of an index can have one.
 ///
 /// ```
 /// use intpress::Code;

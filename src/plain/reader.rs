@@ -12,6 +12,9 @@ use super::window::{Window, padded, register};
 use super::word::Decoded;
 use super::{Coder, Error, rarely, unzigzag};
 
+/// A whole refill leaves at least this many bits counted.
+const REFILLED: u64 = 56;
+
 /// Reads a plain stream from memory, one word at a call, in any mix of codes and raw bits.
 ///
 /// A call that fails leaves the position where it was. The zeros that fill a stream's last byte can
@@ -77,33 +80,82 @@ impl<'a, E: Endianness> Reader<'a, E> {
     pub fn read(&mut self, coder: &Coder) -> Result<u64, Error> {
         // Look-ups take the bits from before the refill, so that they need not wait for the load.
         let ahead = self.bits;
-        self.refill();
-        let (bits, count) = (self.bits, self.count);
-        if let Some(found) = coder.index.find(ahead >> (u64::BITS - FIRST_BITS), count) {
-            return Ok(self.take(found.decode(bits)));
-        }
-        rarely();
-        let word = match &coder.method {
-            Method::Tables(tables) => match tables.reading.look_up(ahead, count) {
-                Some(found) if found.width <= WIDEST_SKIP => {
-                    return Ok(self.take(found.decode(bits)));
+        if self.refill_whole() {
+            if let Some(found) = coder.index.find(ahead >> (u64::BITS - FIRST_BITS), self.count) {
+                return Ok(self.take(found.decode(self.bits)));
+            }
+            rarely();
+            if let Method::Tables(tables) = &coder.method {
+                let found = tables.reading.look_up(ahead, REFILLED);
+                if let Some(found @ Found { width: ..=WIDEST_SKIP, .. }) = found {
+                    return Ok(self.take(found.decode(self.bits)));
                 }
-                found => found
-                    .or_else(|| tables.reading.find_by_run(bits, count))
-                    .map(|found| found.decode(bits)),
-            },
-            Method::Golomb(golomb) => golomb.decode(bits).filter(|word| word.width <= count),
+                let found = found.or_else(|| tables.reading.find_by_run(self.bits, REFILLED));
+                if let Some(found) = found
+                    && self.rest.len() >= 8
+                {
+                    let value = self.take(found.decode(self.bits));
+                    // It may have left too few bits for the next look-up.
+                    self.refill_whole();
+                    return Ok(value);
+                }
+            }
+        }
+        // The call gets a copy, so that the reader itself can stay in registers.
+        rarely();
+        let mut copy = Self { order: PhantomData, ..*self };
+        let value = copy.read_any(coder);
+        (self.rest, self.count, self.bits) = (copy.rest, copy.count, copy.bits);
+        value
+    }
+
+    /// Reads a word that is near the end, or long, or that the tables lack, or that is not there.
+    #[inline(never)]
+    fn read_any(&mut self, coder: &Coder) -> Result<u64, Error> {
+        self.refill();
+        let (bits, left) = (self.bits, self.count + 8 * self.rest.len() as u64);
+        let found = coder.index.find(bits >> (u64::BITS - FIRST_BITS), self.count);
+        let widest = left.min(u128::BITS.into());
+        let word = match (found, &coder.method) {
+            (Some(found), _) => Some(found.decode(bits)),
+            (None, Method::Golomb(golomb)) => {
+                golomb.decode(bits).filter(|word| word.width <= self.count)
+            }
+            (None, Method::Tables(tables)) => {
+                let reading = &tables.reading;
+                match reading.look_up(bits, widest).or_else(|| reading.find_by_run(bits, widest)) {
+                    Some(found) if found.width > self.count => return self.read_long(found),
+                    found => found.map(|found| found.decode(bits)),
+                }
+            }
         };
         if let Some(word) = word {
-            // It may leave too few bits for the next look-up.
             self.skip(word.width);
             self.refill();
             return Ok(word.value);
         }
-        // The call gets copies, so that the reader itself can stay in registers.
-        let word = read_long::<E>(self.bytes, self.position(), bits, coder)?;
-        *self = Self::at(Window::new(self.bytes, self.position() + word.width));
-        Ok(word.value)
+        self.by_fields(|window| coder.take(window))
+    }
+
+    /// A value is told by the last 64 bits of its word.
+    #[inline(always)]
+    fn read_long(&mut self, Found { width, excess }: Found) -> Result<u64, Error> {
+        self.by_fields(|window| {
+            window.position += width.saturating_sub(64);
+            Ok(window.field(width.min(64) as u32)?.wrapping_sub(excess))
+        })
+    }
+
+    /// Lets `read` take any number of bits, and moves on only if it succeeds.
+    #[inline(always)]
+    fn by_fields(
+        &mut self,
+        read: impl FnOnce(&mut Window<'a, E>) -> Result<u64, Error>,
+    ) -> Result<u64, Error> {
+        let mut window = Window::new(self.bytes, self.position());
+        let value = read(&mut window)?;
+        *self = Self::at(window);
+        Ok(value)
     }
 
     /// Reads a value written by [`Writer::write_signed`](super::Writer::write_signed).
@@ -122,9 +174,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
         if width > u64::BITS {
             return Err(Error::Width(width));
         }
-        let mut window = Window::new(self.bytes, self.position());
-        let field = window.field(width)?;
-        *self = Self::at(window);
+        let field = self.by_fields(|window| Ok(window.field(width)?))?;
         Ok(turn(field, width, is_reversed::<E>()))
     }
 
@@ -148,20 +198,30 @@ impl<'a, E: Endianness> Reader<'a, E> {
         Ok(())
     }
 
-    /// Fills `bits`, and counts as many more whole bytes as fit. It does so before every word, so
-    /// there is no branch to mispredict.
+    /// Fills `bits`, and counts as many more whole bytes as fit, unless the bytes are about to end.
+    /// That is done before every word, so there is no branch to mispredict.
+    #[inline(always)]
+    fn refill_whole(&mut self) -> bool {
+        let Some(&loaded) = self.rest.first_chunk() else { return false };
+        self.bits |= register::<E>(loaded) >> self.count;
+        (self.rest, self.count) = (&self.rest[self.room()..], self.count | REFILLED);
+        true
+    }
+
+    /// The same up to the end.
     #[inline(always)]
     fn refill(&mut self) {
-        let room = (!self.count % 64 / 8) as usize;
-        if let Some(&loaded) = self.rest.first_chunk() {
-            self.bits |= register::<E>(loaded) >> self.count;
-            (self.rest, self.count) = (&self.rest[room..], self.count | 56);
-        } else {
-            rarely();
-            let room = room.min(self.rest.len());
+        if !self.refill_whole() {
+            let room = self.room().min(self.rest.len());
             self.bits |= padded::<E>(self.rest) >> self.count;
             (self.rest, self.count) = (&self.rest[room..], self.count + 8 * room as u64);
         }
+    }
+
+    /// The whole bytes that fit beside `count` bits, within 63.
+    #[inline(always)]
+    fn room(&self) -> usize {
+        (!self.count % 64 / 8) as usize
     }
 
     #[inline(always)]
@@ -174,28 +234,4 @@ impl<'a, E: Endianness> Reader<'a, E> {
     fn skip(&mut self, width: u64) {
         (self.bits, self.count) = (self.bits << width, self.count - width);
     }
-}
-
-/// Reads a word that is long, or that the tables lack, or that is not there. `bits` are its first 64.
-#[inline(never)]
-fn read_long<E: Endianness>(
-    bytes: &[u8],
-    start: u64,
-    bits: u64,
-    coder: &Coder,
-) -> Result<Decoded, Error> {
-    let mut window = Window::<E>::new(bytes, start);
-    let widest = window.left().min(128);
-    if let Method::Tables(tables) = &coder.method
-        && let Some(Found { width, excess }) = tables
-            .reading
-            .look_up(bits, widest)
-            .or_else(|| tables.reading.find_by_run(bits, widest))
-    {
-        window.position += width.saturating_sub(64);
-        let value = window.field(width.min(64) as u32)?.wrapping_sub(excess);
-        return Ok(Decoded { value, width });
-    }
-    let value = coder.take(&mut window)?;
-    Ok(Decoded { value, width: window.position - start })
 }

@@ -12,7 +12,7 @@ use super::order::is_reversed;
 pub(super) const LOADED_BITS: u32 = 57;
 
 /// Fewer than eight bytes and then zeros, with their first bit highest.
-#[inline(never)]
+#[inline]
 pub(super) fn padded<E: Endianness>(bytes: &[u8]) -> u64 {
     register::<E>(bytes.iter().rfold(0, |all, &byte| all << 8 | u64::from(byte)).to_le_bytes())
 }
@@ -41,15 +41,9 @@ impl<'a, E: Endianness> Window<'a, E> {
         Self { bytes, position, order: PhantomData }
     }
 
-    /// The number of bits, read or not.
-    #[inline(always)]
-    pub(super) fn end(&self) -> u64 {
-        8 * self.bytes.len() as u64
-    }
-
     #[inline(always)]
     pub(super) fn left(&self) -> u64 {
-        self.end() - self.position
+        8 * self.bytes.len() as u64 - self.position
     }
 
     /// The next [`LOADED_BITS`] or more at the top of a register, unless the bytes are about to end.
