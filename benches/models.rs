@@ -3,12 +3,12 @@
 //! It runs on each `.npy` file in the folder that `INTPRESS_CORPUS` names. The model is trained on every
 //! other block, and pco on all of them. Neither side's training or shared tables are counted.
 
-use std::cell::Cell;
 use std::hint::black_box;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use criterion::{Criterion, Throughput};
+use criterion::{Criterion, SamplingMode, Throughput};
 use intpress::{Model, Options};
 use npyz::{DType, NpyFile};
 use pco::wrapped::{FileCompressor, FileDecompressor};
@@ -16,26 +16,31 @@ use pco::{ChunkConfig, PagingSpec};
 
 const BLOCK: usize = 128;
 
-/// Runs a benchmark whose iteration is a pass over a file, and returns the seconds of the quickest pass.
-/// Those are NaN if a filter left it out.
+/// The blocks that are timed together. A whole pass of the slower side would rarely go uninterrupted
+/// on a busy machine, which would flatter the faster.
+const STRETCH: usize = 256;
+
+/// Runs a benchmark whose iteration is a pass over a file's blocks. Returns the seconds of a pass in
+/// which each stretch is at its quickest, or NaN if a filter left it out.
 fn measure(
     criterion: &mut Criterion,
     [file, name]: [&str; 2],
     len: usize,
-    pass: &mut dyn FnMut(),
+    code: &mut dyn FnMut(Range<usize>),
 ) -> f64 {
-    let quickest = Cell::new(f64::NAN);
-    let mut timed = || {
-        let start = Instant::now();
-        pass();
-        let time = start.elapsed();
-        quickest.set(quickest.get().min(time.as_secs_f64()));
-        time
+    let blocks = len.div_ceil(BLOCK);
+    let mut quickest = vec![f64::NAN; blocks.div_ceil(STRETCH)];
+    let mut pass = || {
+        for (first, least) in (0..blocks).step_by(STRETCH).zip(&mut quickest) {
+            let start = Instant::now();
+            code(first..blocks.min(first + STRETCH));
+            *least = least.min(start.elapsed().as_secs_f64());
+        }
     };
     let mut group = criterion.benchmark_group(file);
-    group.throughput(Throughput::Elements(len as u64)).sampling_mode(criterion::SamplingMode::Flat);
-    group.bench_function(name, |b| b.iter_custom(|passes| (0..passes).map(|_| timed()).sum()));
-    quickest.get()
+    group.throughput(Throughput::Elements(len as u64)).sampling_mode(SamplingMode::Flat);
+    group.bench_function(name, |b| b.iter(&mut pass));
+    quickest.iter().sum()
 }
 
 /// One file's line of the summary.
@@ -90,9 +95,9 @@ where
 
     let mut bytes = Vec::new();
     let encoding = [("encode/intpress", true), ("encode/pco", false)].map(|(what, is_ours)| {
-        measure(criterion, [name, what], len, &mut || {
+        measure(criterion, [name, what], len, &mut |pages| {
             bytes.clear();
-            for (page, block) in blocks.iter().enumerate() {
+            for (page, block) in pages.clone().zip(&blocks[pages]) {
                 match is_ours {
                     true => model.encode(block, &mut bytes).unwrap(),
                     false => drop(chunk.write_page(page, &mut bytes).unwrap()),
@@ -102,8 +107,8 @@ where
         })
     });
     let decoding = [("decode/intpress", true), ("decode/pco", false)].map(|(what, is_ours)| {
-        measure(criterion, [name, what], len, &mut || {
-            for (page, block) in blocks.iter().enumerate() {
+        measure(criterion, [name, what], len, &mut |pages| {
+            for (page, block) in pages.clone().zip(&blocks[pages]) {
                 decode(page, is_ours, &mut buffer[..block.len()]);
                 black_box(&buffer);
             }
@@ -161,7 +166,7 @@ fn main() {
     let rows: Vec<Row> = paths.iter().filter_map(|path| run(&mut criterion, path)).collect();
 
     println!(
-        "\nSize and speed as ratios to pco's, by the quickest pass; then our time for a block.\n"
+        "\nSize and speed as ratios to pco's, each at its quickest; then our time for a block.\n"
     );
     println!(
         "| file | size | encode | decode | encode, ns | decode, ns | training, ms | model, bytes | pco's tables |"
