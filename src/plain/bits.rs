@@ -4,7 +4,7 @@ use std::io;
 
 use super::Unary;
 
-pub(super) trait Source {
+pub(super) trait BitSource {
     fn bit(&mut self) -> io::Result<bool>;
 
     /// A field of at most 64 bits.
@@ -31,7 +31,7 @@ pub(super) trait Source {
     }
 }
 
-pub(super) fn field_by_bits(source: &mut (impl Source + ?Sized), width: u32) -> io::Result<u64> {
+pub(super) fn field_by_bits(source: &mut (impl BitSource + ?Sized), width: u32) -> io::Result<u64> {
     (0..width).try_fold(0, |field, _| Ok(field << 1 | u64::from(source.bit()?)))
 }
 
@@ -53,7 +53,7 @@ pub(super) trait Sink {
 /// A source or sink that moves one bit a call.
 pub(super) struct OneByOne<F>(pub(super) F);
 
-impl<F: FnMut() -> io::Result<bool>> Source for OneByOne<F> {
+impl<F: FnMut() -> io::Result<bool>> BitSource for OneByOne<F> {
     fn bit(&mut self) -> io::Result<bool> {
         self.0()
     }

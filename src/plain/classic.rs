@@ -7,7 +7,7 @@
 use std::io;
 
 use super::Error;
-use super::bits::{Sink, Source};
+use super::bits::{BitSource, Sink};
 
 pub(super) fn write_omega(sink: &mut impl Sink, value: u64) -> io::Result<()> {
     write_chain(sink, u128::from(value) + 1)?;
@@ -24,7 +24,7 @@ fn write_chain(sink: &mut impl Sink, number: u128) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn read_omega(source: &mut impl Source) -> Result<u64, Error> {
+pub(super) fn read_omega(source: &mut impl BitSource) -> Result<u64, Error> {
     let mut number = 1_u128;
     while source.bit()? {
         if number > 64 {
@@ -40,6 +40,6 @@ pub(super) fn write_levenshtein(sink: &mut impl Sink, value: u64) -> io::Result<
     value.checked_sub(1).map_or(Ok(()), |rest| write_omega(sink, rest))
 }
 
-pub(super) fn read_levenshtein(source: &mut impl Source) -> Result<u64, Error> {
+pub(super) fn read_levenshtein(source: &mut impl BitSource) -> Result<u64, Error> {
     if source.bit()? { read_omega(source)?.checked_add(1).ok_or(Error::Invalid) } else { Ok(0) }
 }

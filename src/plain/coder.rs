@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bitstream_io::{BitRead, BitWrite};
 
-use super::bits::{OneByOne, Sink, Source};
+use super::bits::{BitSource, OneByOne, Sink};
 use super::bulk::BulkTables;
 use super::golomb::Golomb;
 use super::index::FirstIndex;
@@ -180,7 +180,7 @@ impl Coder {
 
     /// Reads a word of any length, and no bit past it.
     #[inline]
-    pub(super) fn take(&self, source: &mut impl Source) -> Result<u64, Error> {
+    pub(super) fn take(&self, source: &mut impl BitSource) -> Result<u64, Error> {
         match (&self.words, &self.method) {
             (Words::OmegaClassic, _) => classic::read_omega(source),
             (Words::LevenshteinClassic, _) => classic::read_levenshtein(source),

@@ -4,7 +4,7 @@
 use std::hint::select_unpredictable;
 use std::num::NonZeroU64;
 
-use super::bits::Source;
+use super::bits::BitSource;
 use super::index::{FIRST_BITS, FirstIndex, Region};
 use super::word::{Decoded, WIDEST_WORD, Word, end_of_run};
 use super::{Error, LONGEST_WORD, Unary};
@@ -82,7 +82,7 @@ impl Golomb {
 
     /// Reads a word of any length, and no bit past it.
     #[inline]
-    pub(super) fn read(&self, source: &mut impl Source) -> Result<u64, Error> {
+    pub(super) fn read(&self, source: &mut impl BitSource) -> Result<u64, Error> {
         let run = source.run(self.run_mask != 0, LONGEST_WORD)?;
         if run == LONGEST_WORD {
             return Err(Error::Invalid);

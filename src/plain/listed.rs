@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bits::Source;
+use super::bits::BitSource;
 use super::{Error, LONGEST_WORD, Unary};
 use crate::codes::{Bucket, Codebook};
 
@@ -58,7 +58,7 @@ impl Listed {
     }
 
     #[inline]
-    pub(super) fn read(&self, source: &mut impl Source) -> Result<u64, Error> {
+    pub(super) fn read(&self, source: &mut impl BitSource) -> Result<u64, Error> {
         let run = source.run(self.run_bit, self.longest_run)?;
         let ending = self.codebook.ending().filter(|bucket| run >= bucket.prefix.leading_ones());
         let (bucket, repeats) = match ending {
@@ -72,7 +72,7 @@ impl Listed {
     }
 
     #[inline]
-    fn follow(&self, source: &mut impl Source, run: u64) -> Result<&Bucket, Error> {
+    fn follow(&self, source: &mut impl BitSource, run: u64) -> Result<&Bucket, Error> {
         let mut link = self.runs.get(run as usize).copied().unwrap_or(Link::Nowhere);
         loop {
             link = match link {

@@ -6,7 +6,7 @@ use std::io;
 
 use bitstream_io::{BitRead, BitReader, BitWrite, Endianness, Primitive};
 
-use super::bits::{OneByOne, Sink, Source, field_by_bits};
+use super::bits::{BitSource, OneByOne, Sink, field_by_bits};
 
 /// Whether streams of this order fill each byte from its lowest bit.
 #[inline(always)]
@@ -79,12 +79,12 @@ impl Primitive for Probe {
     }
 }
 
-/// Any `BitRead` as a [`Source`], or any `BitWrite` as a [`Sink`]. One that does not show its order
+/// Any `BitRead` as a [`BitSource`], or any `BitWrite` as a [`Sink`]. One that does not show its order
 /// gets a bit at a time.
 pub(super) struct Fields<'a, S: ?Sized>(pub(super) &'a mut S);
 
 /// Runs are read bit by bit, since `read_unary` takes no limit.
-impl<R: BitRead + ?Sized> Source for Fields<'_, R> {
+impl<R: BitRead + ?Sized> BitSource for Fields<'_, R> {
     #[inline]
     fn bit(&mut self) -> io::Result<bool> {
         self.0.read_bit()

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use bitstream_io::{BigEndian, Endianness};
 
-use super::bits::Source;
+use super::bits::BitSource;
 use super::coder::Method;
 use super::index::{FIRST_BITS, Found, WIDEST_SKIP};
 use super::order::{is_reversed, turn};

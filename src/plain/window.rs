@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use bitstream_io::Endianness;
 
-use super::bits::Source;
+use super::bits::BitSource;
 use super::order::is_reversed;
 
 /// A load at any bit of a byte gives at least 57 bits.
@@ -71,7 +71,7 @@ impl<'a, E: Endianness> Window<'a, E> {
     }
 }
 
-impl<E: Endianness> Source for Window<'_, E> {
+impl<E: Endianness> BitSource for Window<'_, E> {
     #[inline]
     fn bit(&mut self) -> io::Result<bool> {
         Ok(self.field(1)? == 1)
@@ -111,7 +111,7 @@ impl<E: Endianness> Source for Window<'_, E> {
 /// The bits that are left in a window, and then those of another source.
 pub(super) struct Chain<'a, E, S>(pub(super) Window<'a, E>, pub(super) S);
 
-impl<E: Endianness, S: Source> Source for Chain<'_, E, S> {
+impl<E: Endianness, S: BitSource> BitSource for Chain<'_, E, S> {
     fn bit(&mut self) -> io::Result<bool> {
         if self.0.left() > 0 { self.0.bit() } else { self.1.bit() }
     }

@@ -166,7 +166,7 @@ impl Designer {
             };
             let tolls: Vec<Toll> = groups.iter().map(toll).collect();
             if let Some(lengths) = self.limited(&tolls, 0.0)? {
-                keep_cheaper((&mut best, &mut least), price(shape, groups, &lengths), lengths);
+                keep_cheaper(&mut best, &mut least, price(shape, groups, &lengths), lengths);
             }
         }
         Ok(best)
@@ -183,7 +183,7 @@ impl Designer {
         for (end, part) in ends.iter_mut().zip([shape.pure(), shape.linear()]) {
             let lengths = self.exponential(groups, part)?;
             (*end, limit) = (price(shape.pure(), groups, &lengths), limit.max(longest(&lengths)));
-            keep_cheaper((&mut best, &mut least), price(shape, groups, &lengths), lengths);
+            keep_cheaper(&mut best, &mut least, price(shape, groups, &lengths), lengths);
         }
         // A blend goes no deeper than its ends, but for the digits that follow some prefixes.
         let slack = groups.iter().map(|group| group.mean.ceil() as u32).max().unwrap_or(0);
@@ -207,7 +207,7 @@ impl Designer {
             let tolls: Vec<Toll> = groups.iter().map(toll).collect();
             let lengths = self.limited(&tolls, shape.rate)?.expect("both ends fit the limit");
             let mean = price(shape.pure(), groups, &lengths);
-            keep_cheaper((&mut best, &mut least), price(shape, groups, &lengths), lengths);
+            keep_cheaper(&mut best, &mut least, price(shape, groups, &lengths), lengths);
             let sides = [[low, contact.min(mean)], [contact.max(mean), high]];
             open.extend(sides.map(|side| (side, turn + 1)));
         }
@@ -223,7 +223,7 @@ pub(crate) fn price(shape: Shape, groups: &[Group], lengths: &[u32]) -> f64 {
     shape.price(groups.iter().zip(lengths).map(|(&group, &length)| (group, length.into())))
 }
 
-fn keep_cheaper((best, least): (&mut Vec<u32>, &mut f64), cost: f64, lengths: Vec<u32>) {
+fn keep_cheaper(best: &mut Vec<u32>, least: &mut f64, cost: f64, lengths: Vec<u32>) {
     if cost < *least {
         (*best, *least) = (lengths, cost);
     }
