@@ -248,7 +248,9 @@ impl<'a> BitReader<'a> {
     /// Reads what [`BitWriter::write_number`] wrote, or `None` if it is longer than 64 bits.
     #[inline]
     pub(crate) fn read_number(&mut self) -> Option<u64> {
-        let bits = self.peek();
+        // The next 57 bits or more, which hold most numbers.
+        let (window, skip) = self.window();
+        let bits = u64::from_le_bytes(window.as_chunks().0[0]) >> skip;
         let magnitude = bits.trailing_zeros().min(7);
         let width = 2 * magnitude + 1;
         let length = ((bits & first_bits(width as usize)) >> (magnitude + 1) | 1 << magnitude) - 1;
@@ -256,7 +258,7 @@ impl<'a> BitReader<'a> {
         // Zero takes no branch of its own, which would often be mispredicted.
         let top = 1_u64.checked_shl(length.saturating_sub(1) as u32)?;
         let low = match width + top.trailing_zeros() {
-            ..=u64::BITS => bits >> width,
+            ..=57 => bits >> width,
             _ => self.peek(),
         };
         self.at += top.trailing_zeros() as usize;

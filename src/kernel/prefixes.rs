@@ -162,14 +162,19 @@ pub(super) fn decode<T: Tier>(
     };
     let (plane, room) = take_planes(room, symbols.len());
     let set = read_fork_plane(tier, plane, count, input);
-    let [zero, one] = [subtree.child(children[0], count - set), subtree.child(children[1], set)];
+    let child = |is_one: bool| match is_one {
+        false => subtree.child(children[0], count - set),
+        true => subtree.child(children[1], set),
+    };
     // Beside a leaf, only the other child's symbols have to be moved.
-    let beside_leaf = zero.leaf().map(|leaf| (leaf, one, 0));
-    if let Some((leaf, other, flip)) = beside_leaf.or(one.leaf().map(|leaf| (leaf, zero, !0))) {
+    let one_moves = child(false).leaf().is_some();
+    if let Some(leaf) = child(!one_moves).leaf() {
+        let (other, flip) = (child(one_moves), if one_moves { 0 } else { !0 });
         let (others, room) = take_symbols(room, other.count);
         decode(tier, other, others, room, input);
         return merge_with_leaf(tier, plane, flip, leaf, others, symbols);
     }
+    let (zero, one) = (child(false), child(true));
     let (zeros, room) = take_symbols(room, zero.count);
     decode(tier, zero, zeros, room, input);
     let (ones, room) = take_symbols(room, one.count);

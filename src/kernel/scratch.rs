@@ -55,7 +55,7 @@ pub(crate) fn poison<E: Pod>(memory: &mut [E]) {
 #[inline(never)]
 fn take(bytes: usize) -> Vec<u8> {
     // Few distinct sizes, so that buffers are found again.
-    let size = bytes.max(1024).next_power_of_two() + LINE;
+    let size = bytes.max(4096).next_power_of_two() + LINE;
     let reused = IDLE.try_with(|idle| {
         let mut idle = idle.borrow_mut();
         idle.buffers.iter().rposition(|buffer| buffer.len() == size).map(|place| idle.remove(place))

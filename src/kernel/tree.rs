@@ -81,6 +81,14 @@ impl<const N: usize> Depths<N> {
     }
 }
 
+/// A subtree that has no parent yet.
+#[derive(Clone, Copy, Default)]
+struct Orphan {
+    node: u16,
+    symbols: u16,
+    height: u16,
+}
+
 impl Tree {
     /// From the prefix lengths of 1 to 256 buckets. Any lengths give a tree: a node that would
     /// have one child gives way to it, and a level with too many nodes pushes them down.
@@ -99,41 +107,66 @@ impl Tree {
         let leaves = &leaves.sorted()[..leaves.len];
 
         // Until the symbols are numbered, `first` is a place in `leaves`.
-        let (mut nodes, mut first) = (Vec::with_capacity(2 * leaves.len()), 0);
+        let (mut nodes, mut sizes, mut first) = (Vec::with_capacity(2 * leaves.len()), [0; N], 0);
         for equals in leaves.chunk_by(|a, b| a[1] == b[1]) {
             let mut left = equals.len();
             while left > 0 {
                 let depth = left.trailing_zeros() as u8;
+                sizes[flats.len] = 1 << depth;
                 flats.push(equals[0][1].saturating_sub(depth));
                 nodes.push(Node::Flat { first: first as u8, depth });
                 (first, left) = (first + (1 << depth), left - (1 << depth));
             }
         }
 
+        // And until then, `pivot` is how many symbols the first child has.
         let mut waiting = &flats.sorted()[..flats.len];
-        let (mut level, mut len, mut depth) = ([0; N], 0, waiting[0][1]);
+        let (mut level, mut len, mut depth) = ([Orphan::default(); N], 0, waiting[0][1]);
         while !waiting.is_empty() || len > 1 {
             while let [[flat, own], rest @ ..] = waiting
                 && *own == depth
             {
-                level[len] = u16::from(*flat);
+                let symbols = sizes[usize::from(*flat)];
+                level[len] = Orphan { node: (*flat).into(), symbols, height: 1 };
                 (waiting, len) = (rest, len + 1);
             }
             for pair in 0..len / 2 {
+                let (zero, one) = (level[2 * pair], level[2 * pair + 1]);
+                let (symbols, height) =
+                    (zero.symbols + one.symbols, zero.height.max(one.height) + 1);
+                level[pair] = Orphan { node: nodes.len() as u16, symbols, height };
                 nodes.push(Node::Fork {
-                    pivot: 0,
-                    children: [level[2 * pair], level[2 * pair + 1]],
+                    pivot: zero.symbols as u8,
+                    children: [zero.node, one.node],
                 });
-                level[pair] = nodes.len() as u16 - 1;
             }
-            // If there is an odd one, it moves up alone.
-            level[len / 2] = level[len.saturating_sub(1)];
+            if len % 2 == 1 {
+                level[len / 2] = level[len - 1];
+            }
             (len, depth) = (len.div_ceil(2), depth.saturating_sub(1));
         }
 
-        let mut tree = Self { nodes, buckets: Vec::with_capacity(leaves.len()), height: 0 };
-        tree.height = tree.number(tree.root(), leaves);
-        tree
+        // From the root down, each node learns its first symbol.
+        let (mut starts, mut buckets) = ([[0; 2]; N], [0; N]);
+        let starts = starts.as_flattened_mut();
+        for (index, node) in nodes.iter_mut().enumerate().rev() {
+            let start = starts[index];
+            match node {
+                Node::Fork { pivot, children } => {
+                    *pivot += start;
+                    starts[usize::from(children[0])] = start;
+                    starts[usize::from(children[1])] = *pivot;
+                }
+                Node::Flat { first, depth } => {
+                    let own = &leaves[usize::from(*first)..][..1 << *depth];
+                    for (slot, &[bucket, _]) in buckets[start.into()..].iter_mut().zip(own) {
+                        *slot = bucket;
+                    }
+                    *first = start;
+                }
+            }
+        }
+        Self { nodes, buckets: buckets[..leaves.len()].to_vec(), height: level[0].height.into() }
     }
 
     /// No tree at all: symbols in the order of their buckets.
@@ -170,24 +203,5 @@ impl Tree {
 
     fn node(&self, index: u16) -> Node {
         self.nodes[usize::from(index)]
-    }
-
-    /// Numbers the symbols of a subtree, and returns its height.
-    fn number(&mut self, index: u16, leaves: &[[u8; 2]]) -> usize {
-        let (numbered, height) = match self.node(index) {
-            Node::Flat { first, depth } => {
-                let symbol = self.buckets.len() as u8;
-                let own = &leaves[usize::from(first)..][..1 << depth];
-                own.iter().for_each(|&[bucket, _]| self.buckets.push(bucket));
-                (Node::Flat { first: symbol, depth }, 0)
-            }
-            Node::Fork { children, .. } => {
-                let left = self.number(children[0], leaves);
-                let pivot = self.buckets.len() as u8;
-                (Node::Fork { pivot, children }, left.max(self.number(children[1], leaves)))
-            }
-        };
-        self.nodes[usize::from(index)] = numbered;
-        height + 1
     }
 }
