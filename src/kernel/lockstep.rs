@@ -1,4 +1,4 @@
-//! Linear prediction. It is serial, so a stream is cut into sixteen *strands* that advance in
+//! Linear prediction. Undoing it is serial, so a stream is cut into sixteen *strands* that advance in
 //! lockstep, one to a 32-bit vector lane.
 //!
 //! A block of each strand is loaded, the square is transposed so that each row holds one step of
@@ -19,13 +19,6 @@ const STRANDS: usize = 16;
 
 /// One number for each strand.
 type Row = [i32; STRANDS];
-
-/// Whether predictions are taken off values, or added to residuals.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Forward,
-    Inverse,
-}
 
 /// The filters of a stream: one for each channel of each segment.
 pub(crate) struct Predictor {
@@ -61,7 +54,6 @@ struct Strands<const PAIRED: bool> {
     filters: Vec<Filters>,
     order: usize,
     centre: u32,
-    direction: Direction,
     /// Whether the 32-bit values stand for bytes, and so wrap as those do.
     wraps_as_bytes: bool,
 }
@@ -73,46 +65,41 @@ impl Predictor {
         (len.div_ceil(STRANDS * TILE) | 1) * TILE
     }
 
-    /// Turns values into residuals, or back. `centre` is taken off each value before it is weighed.
-    pub(crate) fn apply<L: Lane>(&self, values: &mut [L], centre: L, direction: Direction) {
+    /// Turns residuals into values. `centre` is taken off each value before it is weighed.
+    pub(crate) fn restore<L: Lane>(&self, values: &mut [L], centre: L) {
         let centre = centre.wide() as u32;
         if const { L::BYTES == 2 } {
-            self.run::<true>(cast_slice_mut(values), centre, direction, false);
+            self.run::<true>(cast_slice_mut(values), centre, false);
         } else if const { L::BYTES == 4 } {
-            self.run::<false>(cast_slice_mut(values), centre, direction, false);
+            self.run::<false>(cast_slice_mut(values), centre, false);
         } else {
             // Predictions depend on the low 32 bits of the values alone.
             let mut low = vectorised!(|_| Scratch::collect(values.iter().map(|v| v.wide() as u32)));
-            self.run::<false>(cast_slice_mut(&mut low), centre, direction, L::BYTES == 1);
-            // The prediction is a signed 32-bit number, and its negative may not be one.
+            self.run::<false>(cast_slice_mut(&mut low), centre, L::BYTES == 1);
             vectorised!(|_| for (value, &low) in values.iter_mut().zip(&*low) {
-                let widened = |prediction: u32| L::wrap(prediction.signed() as u64);
-                *value = match direction {
-                    Direction::Forward => {
-                        value.minus(widened((value.wide() as u32).wrapping_sub(low)))
-                    }
-                    Direction::Inverse => {
-                        value.plus(widened(low.wrapping_sub(value.wide() as u32)))
-                    }
-                };
+                let prediction = low.wrapping_sub(value.wide() as u32);
+                *value = value.plus(L::wrap(prediction.signed() as u64));
             });
         }
     }
 
-    fn run<const PAIRED: bool>(
-        &self,
-        bytes: &mut [u8],
-        centre: u32,
-        direction: Direction,
-        wraps_as_bytes: bool,
-    ) {
+    /// What multiplies a lane of the history: one weight, or with `paired`, two.
+    #[inline(always)]
+    pub(super) fn factor(&self, filter: usize, row: usize, paired: bool) -> i32 {
+        let weight = |tap: usize| self.weights[tap * self.shifts.len() + filter];
+        match paired {
+            true => i32::from(weight(2 * row)) | i32::from(weight(2 * row + 1)) << 16,
+            false => weight(row).signed() as i32,
+        }
+    }
+
+    fn run<const PAIRED: bool>(&self, bytes: &mut [u8], centre: u32, wraps_as_bytes: bool) {
         let size = Strands::<PAIRED>::SIZE;
         let len = bytes.len() / size;
         let length = Self::strand_len(len);
         let (filters, order) = (vec![Filters::default(); self.channels], self.order);
         let history = [[0; _]; _];
-        let mut strands =
-            Strands::<PAIRED> { history, filters, order, centre, direction, wraps_as_bytes };
+        let mut strands = Strands::<PAIRED> { history, filters, order, centre, wraps_as_bytes };
         let (mut refits, mut next_refit) = ([0; STRANDS], 0);
         for step in (0..length).step_by(TILE) {
             if step >= next_refit {
@@ -141,13 +128,9 @@ impl<const PAIRED: bool> Strands<PAIRED> {
     fn load_filters(&mut self, from: &Predictor, strand: usize, origin: usize, segment: usize) {
         for (phase, filters) in self.filters.iter_mut().enumerate() {
             let filter = segment * from.channels + (origin + phase) % from.channels;
-            let weight = |tap: usize| from.weights[tap * from.shifts.len() + filter];
             for (tap, row) in filters.weights[..from.order * Self::SIZE / 4].iter_mut().enumerate()
             {
-                row[strand] = match PAIRED {
-                    true => i32::from(weight(2 * tap)) | i32::from(weight(2 * tap + 1)) << 16,
-                    false => weight(tap).signed() as i32,
-                };
+                row[strand] = from.factor(filter, tap, PAIRED);
             }
             filters.shifts[strand] = from.shifts[filter].into();
             filters.halves[strand] = (1_u32 << from.shifts[filter] >> 1) as i32;
@@ -175,7 +158,7 @@ impl<const PAIRED: bool> Strands<PAIRED> {
 
     /// The same for whole tiles.
     fn advance<T: Tier>(&mut self, tier: T, bytes: &mut [u8], stride: usize, phase: usize) {
-        let Self { order, centre, direction, wraps_as_bytes, .. } = *self;
+        let Self { order, centre, wraps_as_bytes, .. } = *self;
         let (history, filters) = (&mut self.history, &self.filters[..]);
         vectorised!(tier, |tier| {
             let latest = [tier.load(&history[MAX_ORDER - 1]), tier.load(&history[MAX_ORDER - 2])];
@@ -187,7 +170,6 @@ impl<const PAIRED: bool> Strands<PAIRED> {
                 order,
                 less_centre,
                 low_halves: tier.splat(std::hint::black_box(0xffff_u32)),
-                direction,
                 wraps_as_bytes,
                 latest,
                 now: 0,
@@ -228,7 +210,6 @@ struct Tile<'a, T: Tier, const PAIRED: bool> {
     less_centre: T::Block,
     /// A mask that is hidden from the compiler, which would make each step wait for a slow shuffle instead.
     low_halves: T::Block,
-    direction: Direction,
     wraps_as_bytes: bool,
     /// The last two rows of the history, for which the next step waits.
     latest: [T::Block; 2],
@@ -254,7 +235,7 @@ impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
         tier.or(tier.and(low, self.low_halves), tier.mul_i32(high, tier.splat(1_u32 << 16)))
     }
 
-    /// Turns one value of each strand into its residual, or back.
+    /// Turns one residual of each strand into its value.
     #[inline(always)]
     fn step(&mut self, input: T::Block) -> T::Block {
         let Self { tier, latest, now, .. } = *self;
@@ -288,13 +269,7 @@ impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
         weigh!(0, latest[0]);
         let prediction = tier.shr_i32(sum, tier.load(cast_ref(shifts)));
 
-        let mut centred = tier.add::<u32>(input, self.less_centre);
-        let output = if self.direction == Direction::Inverse {
-            centred = tier.add::<u32>(centred, prediction);
-            tier.add::<u32>(input, prediction)
-        } else {
-            tier.add::<u32>(input, tier.mul_i32(prediction, tier.splat(u32::MAX)))
-        };
+        let mut centred = tier.add::<u32>(tier.add::<u32>(input, self.less_centre), prediction);
         if PAIRED {
             centred = self.pair(centred, latest[0]);
         } else if self.wraps_as_bytes {
@@ -303,6 +278,6 @@ impl<T: Tier, const PAIRED: bool> Tile<'_, T, PAIRED> {
         }
         self.history[MAX_ORDER + now % TILE] = tier.bytes(centred);
         (self.latest, self.now) = ([centred, latest[0]], now + 1);
-        output
+        tier.add::<u32>(input, prediction)
     }
 }

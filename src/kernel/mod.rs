@@ -1,8 +1,8 @@
 //! The planes layout and the other inner loops, on the widest vectors that the CPU has.
 //!
 //! Every algorithm here is written once, over the [`Tier`] trait. A tier's folder holds only that
-//! trait's operations on 64-byte blocks, so all tiers write the same bytes, and all `unsafe` code is
-//! a call to an intrinsic: memory is reached through checked slices alone.
+//! trait's operations on 64-byte blocks, so all tiers write the same bytes, and every `unsafe` block
+//! is a call to an intrinsic: memory is reached through checked slices alone.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -11,6 +11,7 @@ mod avx512;
 mod bits;
 mod book;
 mod contexts;
+mod direction;
 mod dispatch;
 mod interleave;
 mod lane;
@@ -23,6 +24,7 @@ mod page;
 mod planes;
 mod portable;
 mod prefixes;
+mod residuals;
 mod scan;
 mod scratch;
 mod search;
@@ -41,11 +43,12 @@ mod values;
 pub(crate) use bits::{BitReader, BitSource, BitWriter};
 pub(crate) use book::{Book, Bucket, MAX_BUCKETS};
 pub(crate) use contexts::{ContextModel, MIN_CONTEXT_LAG, select_context};
+pub(crate) use direction::Direction;
 pub(crate) use dispatch::{Features, Kernel, entry_points, vectorised, with_tier};
 pub use dispatch::{on_every_tier, tier_name};
 pub(crate) use interleave::{deinterleave, interleave};
 pub(crate) use lane::Lane;
-pub(crate) use lockstep::{Direction, MAX_ORDER, Predictor, TILE};
+pub(crate) use lockstep::{MAX_ORDER, Predictor, TILE};
 pub(crate) use packed::{Exceptions, Packing};
 pub(crate) use page::{
     Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,

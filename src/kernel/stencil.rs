@@ -3,7 +3,9 @@
 //! No neighbour is nearer than a vector is long, so consecutive values are predicted side by side.
 //! Neighbours come in adjacent pairs of 16 bits, which one multiplication weighs.
 
-use super::{Direction, Lane, Scratch, Tier, vectorised};
+use std::ops::Range;
+
+use super::{Lane, Scratch, Tier, vectorised};
 
 /// The values that are predicted at a time.
 const STEP: usize = 32;
@@ -45,64 +47,105 @@ pub(crate) fn history_of<L: Lane>(centred: L, dropped_bits: u32) -> i16 {
 }
 
 impl Stencil {
-    /// Turns values into residuals, or back. `centre` is taken off each value before it is weighed.
-    pub(crate) fn apply<L: Lane>(&self, values: &mut [L], centre: L, direction: Direction) {
+    /// Gives what each value's prediction misses. `centre` is taken off each value before it is weighed.
+    pub(crate) fn residuals<L: Lane>(&self, values: &[L], centre: L, out: &mut [L]) {
+        let dropped_bits = self.dropped_bits;
+        self.for_each_segment(
+            values.len(),
+            &mut |Segment { range, taps, shift, history, start }| {
+                let (values, out) = (&values[range.clone()], &mut out[range]);
+                vectorised!(|tier| {
+                    for (own, value) in history[start..].iter_mut().zip(values) {
+                        *own = history_of(value.minus(centre), dropped_bits);
+                    }
+                    let (steps, rest) = values.as_chunks::<STEP>();
+                    let (outs, last) = out.as_chunks_mut::<STEP>();
+                    for ((step, out), now) in steps.iter().zip(outs).zip((start..).step_by(STEP)) {
+                        *out = less(step, predict(tier, taps, shift, &history[..now]));
+                    }
+                    let predictions =
+                        predict(tier, taps, shift, &history[..start + steps.len() * STEP]);
+                    for ((out, value), prediction) in last.iter_mut().zip(rest).zip(predictions) {
+                        *out = value.minus(widened(prediction));
+                    }
+                });
+            },
+        );
+    }
+
+    /// Turns residuals into values.
+    pub(crate) fn restore<L: Lane>(&self, values: &mut [L], centre: L) {
+        self.for_each_segment(values.len(), &mut |mut segment| {
+            let (steps, rest) = values[segment.range.clone()].as_chunks_mut();
+            segment.restore(steps, centre, self.dropped_bits);
+            if !rest.is_empty() {
+                let mut last = [[centre; STEP]];
+                last[0][..rest.len()].copy_from_slice(rest);
+                segment.restore(&mut last, centre, self.dropped_bits);
+                rest.copy_from_slice(&last[0][..rest.len()]);
+            }
+        });
+    }
+
+    fn for_each_segment(&self, len: usize, work: &mut dyn FnMut(Segment)) {
         // Neighbours before the start are zeros.
         let lead = self.lags.iter().max().map_or(0, |lag| lag + 1).next_multiple_of(STEP);
-        let mut history = Scratch::<i16>::new(lead + values.len() + STEP);
+        let mut history = Scratch::<i16>::new(lead + len + STEP);
         history[..lead].fill(0);
         let mut taps = Vec::with_capacity(self.lags.len());
-        for (segment, values) in values.chunks_mut(self.span).enumerate() {
+        for (segment, first) in (0..len).step_by(self.span).enumerate() {
             let weight = |tap: usize| u32::from(self.weights[tap * self.shifts.len() + segment]);
             let tap =
                 |(pair, &lag)| Tap { lag, weights: weight(2 * pair) << 16 | weight(2 * pair + 1) };
             taps.clear();
             taps.extend(self.lags.iter().enumerate().map(tap).filter(|tap| tap.weights != 0));
-            let shift = self.shifts[segment].into();
-            let filter =
-                Filter { taps: &taps, shift, dropped_bits: self.dropped_bits, centre, direction };
-
-            let start = lead + segment * self.span;
-            let (steps, rest) = values.as_chunks_mut();
-            filter.run(steps, &mut history, start);
-            if !rest.is_empty() {
-                let mut last = [[centre; STEP]];
-                last[0][..rest.len()].copy_from_slice(rest);
-                filter.run(&mut last, &mut history, start + steps.len() * STEP);
-                rest.copy_from_slice(&last[0][..rest.len()]);
-            }
+            let (range, shift) = (first..len.min(first + self.span), self.shifts[segment].into());
+            work(Segment { range, taps: &taps, shift, history: &mut history, start: lead + first });
         }
     }
 }
 
-/// One segment's filter.
-#[derive(Clone, Copy)]
-struct Filter<'a, L> {
+/// The values that share a filter.
+struct Segment<'a> {
+    range: Range<usize>,
     taps: &'a [Tap],
     shift: u32,
-    dropped_bits: u32,
-    centre: L,
-    direction: Direction,
+    /// The stream's values as they are weighed. Those from `start` on are yet to be written.
+    history: &'a mut [i16],
+    start: usize,
 }
 
-impl<L: Lane> Filter<'_, L> {
-    /// Filters values whose own history begins at `start`.
-    fn run(self, steps: &mut [[L; STEP]], history: &mut [i16], start: usize) {
-        // Only the inverse adds the prediction, and then weighs the sum.
-        let inverse = if self.direction == Direction::Inverse { L::MAX } else { L::ZERO };
+impl Segment<'_> {
+    /// Turns its next residuals into values.
+    fn restore<L: Lane>(&mut self, steps: &mut [[L; STEP]], centre: L, dropped_bits: u32) {
+        let Self { taps, shift, start, .. } = *self;
+        self.start += steps.len() * STEP;
+        let history = &mut *self.history;
         vectorised!(|tier| for (step, now) in steps.iter_mut().zip((start..).step_by(STEP)) {
-            let predictions = predict(tier, self.taps, self.shift, &history[..now]);
+            let predictions = predict(tier, taps, shift, &history[..now]);
             let (mut values, mut own) = (*step, [0; STEP]);
             for i in 0..STEP {
-                let prediction = L::wrap(i64::from(predictions[i]) as u64);
-                let value = values[i].plus(prediction & inverse);
-                values[i] = value.minus(prediction & (inverse ^ L::MAX));
-                own[i] = history_of(value.minus(self.centre), self.dropped_bits);
+                values[i] = values[i].plus(widened(predictions[i]));
+                own[i] = history_of(values[i].minus(centre), dropped_bits);
             }
             *step = values;
             history[now..now + STEP].copy_from_slice(&own);
         });
     }
+}
+
+#[inline(always)]
+fn widened<L: Lane>(prediction: i32) -> L {
+    L::wrap(i64::from(prediction) as u64)
+}
+
+#[inline(always)]
+fn less<L: Lane>(values: &[L; STEP], predictions: [i32; STEP]) -> [L; STEP] {
+    let mut residuals = *values;
+    for i in 0..STEP {
+        residuals[i] = residuals[i].minus(widened(predictions[i]));
+    }
+    residuals
 }
 
 /// The predictions of the values that follow `history`.

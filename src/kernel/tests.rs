@@ -245,10 +245,11 @@ fn prediction_matches_a_plain_loop<L: Lane>(rng: &mut Rng) {
     let expected: Vec<L> = expected.collect();
     let predictor = Predictor { order, channels, span, shifts, weights };
     on_every_tier(|| {
-        let mut stream = values.clone();
-        predictor.apply(&mut stream, centre, Direction::Forward);
+        let mut stream = vec![L::ZERO; values.len()];
+        poison(&mut stream);
+        predictor.residuals(&values, centre, &mut stream);
         assert!(stream == expected);
-        predictor.apply(&mut stream, centre, Direction::Inverse);
+        predictor.restore(&mut stream, centre);
         assert!(stream == values);
     });
 }
@@ -310,10 +311,11 @@ fn a_stencil_matches_a_plain_loop() {
         let expected: Vec<L> = (0..values.len()).map(residual).collect();
         let stencil = Stencil { lags, span, dropped_bits, shifts, weights };
         on_every_tier(|| {
-            let mut stream = values.clone();
-            stencil.apply(&mut stream, centre, Direction::Forward);
+            let mut stream = vec![L::ZERO; values.len()];
+            poison(&mut stream);
+            stencil.residuals(&values, centre, &mut stream);
             assert!(stream == expected);
-            stencil.apply(&mut stream, centre, Direction::Inverse);
+            stencil.restore(&mut stream, centre);
             assert!(stream == values);
         });
     }
