@@ -1,5 +1,5 @@
 //! The readers of any text, on tables that the input shapes: each comes back byte for byte, and a column
-//! of numbers gives the values that the standard library reads.
+//! of numbers gives the values that the standard library reads, wherever its chunks end.
 //!
 //! A table is coded as one only if that beats coding its bytes, which few inputs would by chance. So the
 //! input is a few rows, and the text is those again and again, with other digits each time.
@@ -36,10 +36,19 @@ pub fn check(data: &[u8]) {
     let mut writing = OutputOptions::default();
     writing.column = Some((1 + data[0] % 4).to_string().parse().unwrap());
     let Ok(lines) = crate::unpack(&packed, &writing, limit) else { return };
+    // Two halves that are coded each in its own way give the same cells, if both are in one encoding.
+    if text.len() > 1 && text.is_ascii() && !text.contains(&0) {
+        let mut told = writing.clone();
+        (told.delimiter, told.header_lines) = (",".parse().ok(), Some(0));
+        told.strings = true;
+        let (first, second) = text.split_at(text.len() / 2);
+        let cells = |packed: &[u8]| crate::unpack(packed, &told, limit).ok();
+        assert_eq!(cells(&[pack(first), pack(second)].concat()), cells(&packed));
+    }
     (writing.format, writing.element) = (Some(OutputFormat::Raw), Some("f64".parse().unwrap()));
     let Ok(values) = crate::unpack(&packed, &writing, limit) else { return };
     let lines = String::from_utf8_lossy(&lines);
-    // Letters may make a column hexadecimal, and a cell in quotes may take several lines.
+    // Letters may make a number hexadecimal, and a cell in quotes may take several lines.
     if !lines.contains(|each: char| each.is_alphabetic() || each == '"') {
         let expected = lines.lines().map(|line| line.trim().parse().unwrap_or(f64::NAN));
         let found = values.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));

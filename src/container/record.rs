@@ -7,7 +7,8 @@ use crc32fast::Hasher;
 
 use super::{ChunkLocation, Element, Extent};
 use crate::integer::with_integer;
-use crate::text::integers::{DecodeCost, Table};
+use crate::text::DecodeCost;
+use crate::text::integers::Table;
 use crate::text::table::Body;
 use crate::{Error, Integer, Number, NumberType, Result, kernel};
 

@@ -9,7 +9,8 @@ use super::{InputFormat, detect, npy, text};
 use crate::container::{self, Content, Element};
 use crate::message::{Field, Message};
 use crate::stream::Input;
-use crate::text::sniff::{self, Column, ContentGuess, Delimiter, Takes, TextOptions};
+use crate::text::sniff::{self, ContentGuess};
+use crate::text::{Column, Delimiter, Takes, TextOptions};
 use crate::{Options, Result};
 
 /// What is known about a file to compress. Whatever is left out is found from its first bytes.

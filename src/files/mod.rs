@@ -51,4 +51,4 @@ pub use npy::Array;
 pub use crate::container::Element;
 pub use crate::message::Message;
 pub use crate::stream::{Input, Selection};
-pub use crate::text::sniff::{Column, Delimiter};
+pub use crate::text::{Column, Delimiter};

@@ -11,7 +11,8 @@ use crate::chunk::Fault;
 use crate::container::{Content, Element, Record};
 use crate::integer::with_integer;
 use crate::stream::Piece;
-use crate::text::integers::{Printer, Table};
+use crate::text::Printer;
+use crate::text::integers::Table;
 use crate::{NumberType, Result, float};
 
 /// What a chunk is to become.

@@ -4,9 +4,10 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 
 use crate::container::{ChunkLocation, ChunkMap, Content, Record};
-use crate::text::integers::{FieldReader, Table};
+use crate::text::integers::Table;
 use crate::text::table::{Body, MAX_ROWS, Preface};
 use crate::text::{Encoding, count_lines};
+use crate::wire::FieldReader;
 use crate::{Error, Result};
 
 /// What a damaged chunk counts as if nothing tells its size. No true position is so far on, so none

@@ -7,19 +7,17 @@ use crate::files::Message;
 use crate::files::Report;
 use crate::stream::{self, FrameWriter, Input};
 use crate::text::integers::Table;
-use crate::text::sniff::table::{Notes, TableChunk};
-use crate::text::sniff::{InputState, Splitter, Takes, TextOptions, TextPiece};
+use crate::text::table::{ChunkNotes, Notes, TextChunk};
+use crate::text::{InputState, Splitter, Takes, TextOptions, TextPiece};
 use crate::{Error, Options, Result};
 
 #[derive(Default)]
 struct Job {
     piece: TextPiece,
     table: Table,
-    coded: Coded,
-    /// In a live text, the error that comes right after the table.
+    chunks: Vec<(Coded, ChunkNotes)>,
+    /// In a live text, the error that comes right after the chunks.
     fault: Option<Error>,
-    /// In place of `coded`, if the piece holds more than integers.
-    tables: Vec<TableChunk>,
 }
 
 /// Compresses the rest of the input into one frame.
@@ -42,33 +40,26 @@ pub(super) fn compress(
         (PieceReader::new(input, text), 0, Notes::default());
     let run = pipeline.run(
         |job: &mut Job| reader.next(&mut job.piece),
-        |Job { piece, table, coded, fault, tables }| {
-            match live {
-                _ if takes_any => {
-                    if let Some(dialect) = piece.parse_any(table) {
-                        return dialect.encode(piece, options, tables);
-                    }
-                }
-                true => *fault = piece.parse_up_to_fault(table)?,
-                false => piece.parse(table)?,
-            }
-            let (text, line) =
-                (piece.dialect.pick.is_none().then_some(&*piece.text), piece.lines + 1);
-            coded.fill(|body| {
-                table.encode_verified(text, format_args!("line {line}"), options, body)?;
-                Ok(table.words.len())
-            })
+        |Job { piece, table, chunks, fault }| {
+            let encoded = if takes_any {
+                piece.encode_any(table, options)?
+            } else {
+                let chunk;
+                (chunk, *fault) = piece.encode_integers(live, table, options)?;
+                vec![chunk]
+            };
+            let with_crc = |TextChunk { body, count, notes }| {
+                (Coded { count, crc: crc32fast::hash(&body), body }, notes)
+            };
+            chunks.extend(encoded.into_iter().map(with_crc));
+            Ok(())
         },
         |job| {
-            if !job.tables.is_empty() {
-                return job.tables.drain(..).try_for_each(|mut table| {
-                    values += table.coded.count as u64;
-                    all_notes.add(table.notes);
-                    writer.push(&mut table.coded)
-                });
+            for (mut coded, notes) in job.chunks.drain(..) {
+                values += coded.count as u64;
+                all_notes.add(notes);
+                writer.push(&mut coded)?;
             }
-            values += job.coded.count as u64;
-            writer.push(&mut job.coded)?;
             job.fault.take().map_or(Ok(()), Err)
         },
     );

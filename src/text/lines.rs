@@ -33,3 +33,21 @@ pub(crate) fn next_line(text: &[u8], at: usize) -> usize {
     let end = line_end(text, at);
     text.len().min(end + 1 + usize::from(text[end..].starts_with(b"\r\n")))
 }
+
+/// Where the first `count` lines of a text end.
+pub(crate) fn after_lines(text: &[u8], count: u64) -> usize {
+    (0..count.min(text.len() as u64)).fold(0, |at, _| next_line(text, at))
+}
+
+/// A line without its byte-order mark. Joined files have one at any line.
+#[inline]
+pub(crate) fn without_bom(line: &[u8]) -> &[u8] {
+    line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)
+}
+
+/// A line and a column of a text, both counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LineColumn {
+    pub(crate) line: u64,
+    pub(crate) column: u64,
+}

@@ -1,18 +1,26 @@
 //! Cuts a text into lines and cells.
 //!
 //! One pass with vectors finds the *marks*: the bytes that may end a cell or a line, and the quotes.
-//! Only those are then looked at.
+//! Only those are then looked at. The pass keeps just ahead of the rows that are asked for.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Syntax;
+use super::{is_line_end, without_bom};
 use crate::kernel::{BLOCK, Tier, list_ones, vectorised};
+
+/// How many bytes are marked at first and after a leap, and how many at most as that doubles.
+const FIRST_STEP: usize = 2 * BLOCK;
+const LAST_STEP: usize = 32 * BLOCK;
 
 pub(crate) struct Rows<'a> {
     text: &'a [u8],
     syntax: &'a Syntax,
+    /// Those of the first `marked` bytes, and how many bytes are marked next.
     marks: Vec<u32>,
+    marked: usize,
+    step: usize,
     /// Those marks that are no delimiters.
     stops: Vec<u32>,
     /// The first mark and the first stop after the last row.
@@ -22,6 +30,9 @@ pub(crate) struct Rows<'a> {
     edges: Vec<u32>,
     inner_lines: u32,
     has_open_quote: bool,
+    /// A longer row is given in parts of so many cells, and all but the last part are unfinished.
+    pub(crate) most_cells: usize,
+    pub(crate) is_unfinished: bool,
 }
 
 /// A line, or several if quotes join them. A cell includes the delimiter or the line end after it; blanks
@@ -75,7 +86,7 @@ impl<'a> Row<'a> {
 
     /// Whether it has nothing but blanks and delimiters.
     pub(crate) fn is_blank(&self) -> bool {
-        let line = &self.line()[super::sniff::syntax::after_bom(self.line(), 0)..];
+        let line = without_bom(self.line());
         line.iter().all(|&byte| byte <= b' ' || byte == self.syntax.delimiter)
     }
 
@@ -88,23 +99,71 @@ impl<'a> Row<'a> {
 impl<'a> Rows<'a> {
     /// `text` has under 2^32 bytes.
     pub(crate) fn new(text: &'a [u8], syntax: &'a Syntax) -> Self {
-        let [marks, stops] = find_marks(text, syntax.delimiter);
         Self {
             text,
             syntax,
-            marks,
-            stops,
+            marks: Vec::new(),
+            marked: 0,
+            step: FIRST_STEP,
+            stops: Vec::new(),
             next_mark: 0,
             next_stop: 0,
             edges: vec![0],
             inner_lines: 0,
             has_open_quote: false,
+            most_cells: usize::MAX,
+            is_unfinished: false,
         }
     }
 
     /// How many rows of the table's width there can be.
-    pub(crate) fn most_rows(&self) -> usize {
+    pub(crate) fn most_rows(&mut self) -> usize {
+        self.step = self.text.len();
+        self.marks.reserve(self.step / 4);
+        self.stops.reserve(self.step / 16);
+        self.mark_more();
         self.marks.len() / self.syntax.width
+    }
+
+    /// Has the next row start at `at`, which is not before the start of the last.
+    pub(crate) fn seek(&mut self, at: usize) {
+        if at > self.marked || self.marks.len() > LAST_STEP {
+            self.marks.clear();
+            self.stops.clear();
+            (self.marked, self.step) = (at, FIRST_STEP);
+        }
+        let first = |marks: &[u32]| marks.partition_point(|&mark| (mark as usize) < at);
+        (self.next_mark, self.next_stop) = (first(&self.marks), first(&self.stops));
+        self.edges.clear();
+        self.edges.push(at as u32);
+        self.is_unfinished = false;
+    }
+
+    /// The last row. It has no cells if there has been none since a [`seek`](Self::seek).
+    #[inline]
+    pub(crate) fn current(&self) -> Row<'_> {
+        let Self { text, syntax, inner_lines, has_open_quote, .. } = *self;
+        Row { text, syntax, edges: &self.edges, inner_lines, has_open_quote }
+    }
+
+    #[inline]
+    fn mark(&mut self, index: usize) -> Option<u32> {
+        while index >= self.marks.len() && self.marked < self.text.len() {
+            self.mark_more();
+        }
+        self.marks.get(index).copied()
+    }
+
+    #[inline(never)]
+    fn mark_more(&mut self) {
+        let end = self.text.len().min(self.marked + self.step);
+        find_marks(
+            &self.text[..end],
+            self.marked,
+            self.syntax.delimiter,
+            [&mut self.marks, &mut self.stops],
+        );
+        (self.marked, self.step) = (end, LAST_STEP.min(2 * self.step));
     }
 
     #[inline]
@@ -115,7 +174,7 @@ impl<'a> Rows<'a> {
         }
         self.edges.clear();
         self.edges.push(start);
-        (self.inner_lines, self.has_open_quote) = (0, false);
+        (self.inner_lines, self.has_open_quote, self.is_unfinished) = (0, false, false);
         let has_blanks = self.syntax.delimiter == Syntax::BLANKS;
         let end = self.pass_plain_row(has_blanks).unwrap_or_else(|| self.pass_any_row(has_blanks));
         if has_blanks {
@@ -123,15 +182,14 @@ impl<'a> Rows<'a> {
         } else {
             self.edges.push(end);
         }
-        let Self { text, syntax, inner_lines, has_open_quote, .. } = *self;
-        Some(Row { text, syntax, edges: &self.edges, inner_lines, has_open_quote })
+        Some(self.current())
     }
 
     /// Adds the edges within a row of the table's width that has no quote, and returns its end.
     #[inline(always)]
     fn pass_plain_row(&mut self, has_blanks: bool) -> Option<u32> {
         let (&last, delimiters) =
-            self.marks[self.next_mark..].get(..self.syntax.width)?.split_last()?;
+            self.marks.get(self.next_mark..self.next_mark + self.syntax.width)?.split_last()?;
         let length = match self.text[last as usize..] {
             _ if self.stops.get(self.next_stop) != Some(&last) => return None,
             [b'\n', ..] => 1,
@@ -148,12 +206,16 @@ impl<'a> Rows<'a> {
     fn pass_any_row(&mut self, has_blanks: bool) -> u32 {
         let (text, mut next) = (self.text, self.next_mark);
         let end = loop {
-            let Some(&mark) = self.marks.get(next) else { break text.len() as u32 };
+            let Some(mark) = self.mark(next) else { break text.len() as u32 };
             next += 1;
             match text[mark as usize] {
                 b'\r' if text.get(mark as usize + 1) == Some(&b'\n') => {}
                 b'\n' | b'\r' => break mark + 1,
                 b'"' => next = self.pass_quoted(next),
+                _ if self.edges.len() >= self.most_cells && mark as usize + 1 < text.len() => {
+                    self.is_unfinished = true;
+                    break mark + u32::from(!has_blanks);
+                }
                 _ => self.edges.push(mark + u32::from(!has_blanks)),
             }
         };
@@ -167,7 +229,8 @@ impl<'a> Rows<'a> {
     /// cell, or one that is not closed at the end of a cell, is a byte like any other.
     fn pass_quoted(&mut self, first: usize) -> usize {
         let (text, open) = (self.text, self.marks[first - 1] as usize);
-        let is_padding = |byte: &u8| is_blank(*byte) && *byte != self.syntax.delimiter;
+        let delimiter = self.syntax.delimiter;
+        let is_padding = |byte: &u8| is_blank(*byte) && *byte != delimiter;
         let before = &text[self.edges[self.edges.len() - 1] as usize..open];
         let is_in_comment = matches!(text[self.edges[0] as usize..], [b'#' | b'%', b' ', ..]);
         let opens = before.iter().rev().all(|&byte| is_blank(byte)) || before == b"\xef\xbb\xbf";
@@ -175,7 +238,7 @@ impl<'a> Rows<'a> {
             return first;
         }
         let (mut next, mut lines) = (first, 0);
-        while let Some(&mark) = self.marks.get(next) {
+        while let Some(mark) = self.mark(next) {
             next += 1;
             match text[mark as usize..] {
                 [b'"', b'"', ..] => next += 1,
@@ -220,20 +283,20 @@ fn is_blank(byte: u8) -> bool {
     byte == b' ' || byte == b'\t'
 }
 
-/// The positions of the line ends, the quotes and the delimiters; and those of the first two alone.
+/// Appends the positions of the line ends, quotes and delimiters `from` a byte on; and of the first two alone.
 /// Of a run of blanks, only the first counts, and only after a cell.
-fn find_marks(text: &[u8], delimiter: u8) -> [Vec<u32>; 2] {
+fn find_marks(text: &[u8], from: usize, delimiter: u8, [marks, stops]: [&mut Vec<u32>; 2]) {
     /// The blocks between two checks for room.
-    const BATCH: usize = 16;
+    const BATCH: usize = 8;
 
-    let (blocks, rest) = text.as_chunks::<BLOCK>();
+    let (blocks, rest) = text[from..].as_chunks::<BLOCK>();
     let mut last = [b'0'; BLOCK];
     last[..rest.len()].copy_from_slice(rest);
-    let (mut marks, mut stops) =
-        (Vec::with_capacity(text.len() / 4), Vec::with_capacity(text.len() / 16));
     let [mut found, mut found_stops] = [[0; (BATCH + 1) * BLOCK]; 2];
     vectorised!(|tier| {
-        let (mut start, mut follows_cell) = (0, 0);
+        let is_in_cell =
+            text[..from].last().is_some_and(|&byte| !is_blank(byte) && !is_line_end(byte));
+        let (mut start, mut follows_cell) = (from as u32, u64::from(is_in_cell));
         for batch in blocks.chunks(BATCH).chain([&[last][..]]) {
             let (mut count, mut stop_count) = (0, 0);
             for block in batch {
@@ -261,6 +324,5 @@ fn find_marks(text: &[u8], delimiter: u8) -> [Vec<u32>; 2] {
         }
     });
     // The filling of the last block may be the delimiter of a malformed body.
-    marks.truncate(marks.partition_point(|&mark| (mark as usize) < text.len()));
-    [marks, stops]
+    while marks.pop_if(|mark| *mark as usize >= text.len()).is_some() {}
 }

@@ -2,12 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::table::{MAX_TEXT, MAX_WIDTH};
-use super::{Rows, decode};
+use super::{MAX_TEXT, Rows, decode, without_bom};
+use crate::Result;
 use crate::chunk::Fault;
-use crate::text::integers::{FieldReader, put_number};
-
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+use crate::wire::{FieldReader, put_number};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Syntax {
@@ -31,6 +29,9 @@ impl Syntax {
     /// A line is one cell.
     pub(crate) const NONE: u8 = b'\n';
 
+    /// The most columns in a table.
+    pub(crate) const MAX_WIDTH: usize = 1 << 14;
+
     pub(crate) fn new(delimiter: u8, width: usize) -> Self {
         Self { delimiter, width, cuts: Vec::new() }
     }
@@ -50,7 +51,7 @@ impl Syntax {
     /// Whether a line of so many cells holds no data: it is blank, bare delimiters, or a comment.
     #[inline]
     pub(crate) fn is_remark(&self, line: &[u8], cells: usize) -> bool {
-        let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+        let line = without_bom(line);
         let first = line.iter().position(|&byte| byte > b' ' && byte != self.delimiter);
         let Some(first) = first else { return true };
         if !matches!(line[first], b'#' | b'%') || line[..first].contains(&self.delimiter) {
@@ -66,7 +67,7 @@ impl Syntax {
     /// What a cell holds, without its delimiter, its padding and its quotes.
     #[inline]
     pub(crate) fn content<'a>(&self, cell: &'a [u8]) -> Cow<'a, [u8]> {
-        let cell = cell.strip_prefix(BYTE_ORDER_MARK).unwrap_or(cell);
+        let cell = without_bom(cell);
         match cell.strip_suffix(&[self.delimiter]).unwrap_or(cell).trim_ascii() {
             [b'"', inner @ .., b'"'] if inner.contains(&b'"') => {
                 let mut is_second = false;
@@ -83,7 +84,7 @@ impl Syntax {
 
     /// The first row of a text, without a byte-order mark or a line end.
     pub(crate) fn first_line<'a>(&self, text: &'a [u8]) -> &'a [u8] {
-        let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+        let text = without_bom(text);
         let end = Rows::new(text, self).next().map(|row| row.range().end);
         text[..end.unwrap_or(0)].trim_ascii_end()
     }
@@ -103,7 +104,12 @@ impl Syntax {
             (0..row.len()).map(|index| decode(&row.content(index)).trim().to_owned()).collect()
         };
         let by_blanks = split(&Self::new(self.delimiter, self.width));
-        if by_blanks.len() == self.width { by_blanks } else { split(self) }
+        match by_blanks.len() {
+            count if count == self.width => by_blanks,
+            // Blanks do not split the name of the only column.
+            2.. if self.width == 1 && self.has_open_end() => split(&Self::default()),
+            _ => split(self),
+        }
     }
 
     pub(crate) fn write(syntax: Option<&Self>, body: &mut Vec<u8>) {
@@ -114,7 +120,7 @@ impl Syntax {
     }
 
     pub(crate) fn read(reader: &mut FieldReader) -> Result<Option<Self>, Fault> {
-        let field = reader.count(2 * MAX_WIDTH + 1)?;
+        let field = reader.count(2 * Self::MAX_WIDTH + 1)?;
         if field == 0 {
             return Ok(None);
         }

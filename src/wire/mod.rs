@@ -1,6 +1,9 @@
 //! How single numbers are spelt, for every part of the format.
 
+mod fields;
 pub(crate) mod varint;
+
+pub(crate) use fields::{FieldReader, Misspelt, put_number};
 
 /// Numbers the signed values in the order 0, −1, 1, −2, 2, ….
 #[inline]

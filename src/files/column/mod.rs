@@ -10,7 +10,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use super::{Column, Message, OutputFormat, OutputOptions};
 use crate::Result;
 use crate::stream::Input;
-use source::Source;
+use source::Parts;
 use writer::Writer;
 
 /// Writes a column front to back, and returns how many cells that took.
@@ -25,7 +25,7 @@ pub(super) fn decompress(
                    tell in advance; use `decompress_seeking`";
         return Err(Message::new(why).into_error());
     }
-    let source = Source::open(input, column, options, true)?;
+    let source = Parts::open(input, column, options, true)?;
     let mut writer = Writer::new(options, source.heading(), false, out);
     source.for_each_part(&mut |part, is_live| writer.push(part, is_live))?;
     writer.finish()
@@ -40,14 +40,14 @@ pub(super) fn decompress_seeking(
 ) -> Result<u64> {
     let start = file.stream_position()?;
     let mut input = Input::from_reader(&mut file);
-    let source = Source::open(&mut input, column, options, false)?;
+    let source = Parts::open(&mut input, column, options, false)?;
     let mut writer = Writer::new(options, source.heading(), true, out);
     source.for_each_part(&mut |part, is_live| writer.push(part, is_live))?;
     drop(input);
     if writer.rewind() {
         file.seek(SeekFrom::Start(start))?;
         let mut input = Input::from_reader(file);
-        let source = Source::open(&mut input, column, options, false)?;
+        let source = Parts::open(&mut input, column, options, false)?;
         source.for_each_part(&mut |part, is_live| writer.push(part, is_live))?;
     }
     writer.finish()

@@ -84,7 +84,7 @@ impl<'a> Job<'a> {
     }
 }
 
-pub(super) struct Source<'i, 'a> {
+pub(super) struct Parts<'i, 'a> {
     input: &'i mut Input<'a>,
     walker: Walker,
     /// The chunks that were read to find the column.
@@ -96,7 +96,7 @@ pub(super) struct Source<'i, 'a> {
     may_be_live: bool,
 }
 
-impl<'i, 'a> Source<'i, 'a> {
+impl<'i, 'a> Parts<'i, 'a> {
     /// Reads enough of the text to find a column; or, if it `may_be_live`, what has come of it.
     pub(super) fn open(
         input: &'i mut Input<'a>,
@@ -105,11 +105,12 @@ impl<'i, 'a> Source<'i, 'a> {
         may_be_live: bool,
     ) -> Result<Self> {
         /// A bound for chunks that hold next to nothing.
-        const MAX_CHUNKS: usize = 1 << 16;
+        const MAX_CHUNKS: usize = 1 << 12;
 
+        let stated = Stated { delimiter: options.delimiter, header_lines: options.header_lines };
         let may_be_live = may_be_live && input.remaining().is_none();
         let (mut walker, mut opening, mut first) =
-            (Walker::default(), Opening::default(), VecDeque::new());
+            (Walker::default(), Opening::new(stated), VecDeque::new());
         let mut read = || {
             let mut job = Job::default();
             while opening.is_short() && first.len() < MAX_CHUNKS && job.fetch(&mut walker, input)? {
@@ -125,8 +126,7 @@ impl<'i, 'a> Source<'i, 'a> {
             Ok(())
         };
         let fault = read().err();
-        let stated = Stated { delimiter: options.delimiter, header_lines: options.header_lines };
-        let (heading, fault) = match (opening.heading(column, stated), fault) {
+        let (heading, fault) = match (opening.heading(column), fault) {
             (Err(_), Some(fault)) => return Err(fault),
             (heading, fault) => (Arc::new(heading?), fault),
         };

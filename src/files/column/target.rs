@@ -4,7 +4,7 @@ use crate::container::Element;
 use crate::files::{OutputFormat, OutputOptions};
 use crate::message::{Field, Message};
 use crate::text::column::{Converter, Heading, Meaning, Misfit, Refusal, Survey};
-use crate::text::sniff::quote;
+use crate::text::quote;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]

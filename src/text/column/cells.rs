@@ -1,6 +1,7 @@
 //! The cells of a column that lie in one chunk.
 
 use super::Survey;
+use crate::text::{count_pairs, is_line_end};
 
 /// The contents of some cells, each followed by a line feed.
 #[derive(Default)]
@@ -39,7 +40,7 @@ impl CellList {
 
     /// All the cells, one a line, unless some cell holds a line end.
     pub(crate) fn as_lines(&self) -> Option<&[u8]> {
-        let ends = crate::text::count_pairs(&self.bytes, |byte, _| crate::text::is_line_end(byte));
+        let ends = count_pairs(&self.bytes, |byte, _| is_line_end(byte));
         (ends == self.len()).then_some(&self.bytes)
     }
 }

@@ -1,18 +1,17 @@
 //! What the start of a text says about a column: the syntax, the names, and where the rows start.
 
 use super::Chunk;
-use super::row::is_name;
+use super::row::{is_name, is_rule};
 use crate::Result;
 use crate::chunk::Fault;
 use crate::message::{Field, Message};
 use crate::text::integers::Table;
-use crate::text::sniff::table::TableDialect;
-use crate::text::sniff::{self, Column, Delimiter, TextOptions, label, quote};
+use crate::text::sniff::{Head, Sniffer, last_lines, sample_length};
 use crate::text::value::{Numeral, Point, Value};
-use crate::text::{Encoding, Row, Rows, Syntax, count_lines, next_line};
-
-/// So many bytes after the comments at the start of a text are all that the sniffer looks at.
-const WINDOW: usize = 160 << 10;
+use crate::text::{
+    Column, Delimiter, Grammar, MAX_UNCUT, Row, Rows, Syntax, Takes, TextOptions, after_lines,
+    count_lines, decode, is_line_end, label, next_line, quote,
+};
 
 /// The most rows that show which columns hold values.
 const SAMPLE: usize = 256;
@@ -27,21 +26,24 @@ pub(crate) struct Stated {
 /// The start of a text, and how its first chunk was read by the encoder.
 #[derive(Default)]
 pub(crate) struct Opening {
+    /// What the user says now, which goes before what the encoder was told.
+    stated: Stated,
     text: Vec<u8>,
     /// The length of the first chunk's text, and of its titles and header.
     first: Option<usize>,
     head: usize,
     delimiter: Option<u8>,
     is_of_integers: bool,
-    has_brackets: bool,
     has_groups: bool,
     /// The encoder gives a head a chunk of its own, if it was told where a doubtful one ends.
     is_head_stated: bool,
-    /// Where the comments at its start end, as far as they have come.
-    comments: usize,
 }
 
 impl Opening {
+    pub(crate) fn new(stated: Stated) -> Self {
+        Self { stated, ..Self::default() }
+    }
+
     /// Adds a chunk, and returns how many bytes come before it.
     pub(crate) fn push(&mut self, chunk: Chunk, is_alone_in_frame: bool) -> Result<usize, Fault> {
         let start = self.text.len();
@@ -51,7 +53,7 @@ impl Opening {
         if let Some(body) = chunk.table()? {
             self.head = body.preface.head;
             self.delimiter = body.preface.syntax.as_ref().map(|syntax| syntax.delimiter);
-            body.print_text(self.head + 2 * WINDOW, &mut self.text)?;
+            body.print_text(self.window() + 1, &mut self.text)?;
             if self.is_short() && self.text.len() < body.length {
                 self.text.clear();
                 body.print_text(usize::MAX, &mut self.text)?;
@@ -59,9 +61,8 @@ impl Opening {
         } else {
             let table = Table::decode(chunk.body, chunk.count, Vec::new())?;
             table.print_text(&mut self.text)?;
-            let title = table.head.iter().rposition(|&byte| crate::text::is_line_end(byte));
+            let title = table.head.iter().rposition(|&byte| is_line_end(byte));
             self.head = title.map_or(0, |at| at + 1);
-            self.has_brackets = table.head.trim_ascii_end().ends_with(b"[");
             self.has_groups = table.has_groups();
             self.delimiter = table.delimiter().or(self.has_groups.then_some(Syntax::BLANKS));
             self.is_of_integers = true;
@@ -72,13 +73,16 @@ impl Opening {
     }
 
     /// Whether more of the text could change what is learnt from it.
-    pub(crate) fn is_short(&mut self) -> bool {
-        self.comments = sniff::after_comments(&self.text, self.comments);
-        self.text.len() < self.window() && self.text.len() < sniff::MAX_UNCUT + WINDOW
+    pub(crate) fn is_short(&self) -> bool {
+        self.text.len() <= self.window()
     }
 
+    /// How much of the text the sniffer looks at.
     fn window(&self) -> usize {
-        self.head.max(self.comments) + WINDOW
+        let head =
+            self.stated.header_lines.map_or(self.head, |count| after_lines(&self.text, count));
+        let length = |start: usize| sample_length(&self.text, start.min(MAX_UNCUT), Takes::AnyText);
+        length(0).max(length(head))
     }
 
     /// Whether a line has come after the head.
@@ -101,30 +105,29 @@ impl Opening {
 
     /// The heading that the sniffer finds in the first `length` bytes, with no column chosen.
     fn sniff(&self, length: usize, Stated { delimiter, header_lines }: Stated) -> Heading {
-        let heading = Heading { has_brackets: self.has_brackets, ..Heading::default() };
-        let text = heading.without_brackets(&self.text[..length.min(self.text.len())]);
-        let options = TextOptions { delimiter, header_lines, ..TextOptions::default() };
-        let TableDialect { preface, header, .. } =
-            TableDialect::sniff(&text, Encoding::Bytes, 0, &options, None);
-        let mut syntax = preface.syntax.unwrap_or_default();
-        // A row may be too wide for a body's columns, and still have cells.
-        syntax.delimiter = delimiter.map_or(syntax.delimiter, |given| given.0);
+        let options = TextOptions { delimiter, header_lines, ..TextOptions::any() };
+        let text = &self.text[..length.min(self.text.len())];
+        let Sniffer { sample, head, .. } =
+            Sniffer::new(text, length < self.window() || self.is_short(), &options, None);
+        let Head { length: start, names_start, header, names, .. } = head;
+        let width = sample.syntax().width;
         Heading {
-            names: syntax.names(&header),
-            names_start: preface.names,
-            start: preface.head,
-            width: syntax.width,
+            grammar: sample.grammar,
             header,
-            syntax,
-            ..heading
+            names,
+            names_start,
+            start,
+            width,
+            ..Heading::default()
         }
     }
 
     /// What the encoder must have been told, since it did not read the first chunk as it would guess.
-    fn told(&self) -> Stated {
+    /// Its heading too, if that is all that the sniffer would look at.
+    fn told(&self) -> (Stated, Option<Heading>) {
         let length = self.first.unwrap_or(0).min(self.window());
         let guess = self.sniff(length, Stated::default());
-        let delimiter = self.delimiter.filter(|&stored| match (stored, guess.syntax.delimiter) {
+        let delimiter = self.delimiter.filter(|&stored| match (stored, guess.syntax().delimiter) {
             // Release 1.1 guessed these two where there was a better delimiter.
             (Syntax::NONE, _) => false,
             (Syntax::BLANKS, b'\t') => self.is_of_integers,
@@ -135,27 +138,35 @@ impl Opening {
             Some(_) => self.sniff(length, Stated { delimiter, header_lines: None }),
             None => guess,
         };
-        let is_own_syntax =
-            self.delimiter.is_none_or(|it| it == guess.syntax.delimiter || delimiter.is_some());
+        let is_own_syntax = match self.delimiter.filter(|&stored| stored != Syntax::NONE) {
+            Some(stored) => stored == guess.syntax().delimiter,
+            None => guess.width == 1,
+        };
         let between = &self.text[guess.start.min(self.head)..guess.start.max(self.head)];
-        let mut lines = Rows::new(between, &guess.syntax);
+        let mut lines = Rows::new(between, guess.syntax());
         let differs = std::iter::from_fn(|| lines.next().map(|row| row.is_remark())).any(|it| !it);
         let is_told = self.is_head_stated || (differs && is_own_syntax && self.head < length);
-        Stated { delimiter, header_lines: is_told.then(|| count_lines(&self.text[..self.head])) }
+        let header_lines = is_told.then(|| count_lines(&self.text[..self.head]));
+        let is_final = !is_told && length == self.window().min(self.text.len());
+        (Stated { delimiter, header_lines }, is_final.then_some(guess))
     }
 
-    /// Finds a column. What is `stated` now goes before what was when the text was compressed.
-    pub(crate) fn heading(&self, wanted: &Column, stated: Stated) -> Result<Heading> {
-        let told = self.told();
+    /// Finds a column.
+    pub(crate) fn heading(&self, wanted: &Column) -> Result<Heading> {
+        let (stated, (told, guess)) = (self.stated, self.told());
         let delimiter = stated.delimiter.or(told.delimiter);
         let header_lines = stated.header_lines.or(told.header_lines);
-        let mut heading = self.sniff(self.window(), Stated { delimiter, header_lines });
-        let text = heading.without_brackets(&self.text[..self.window().min(self.text.len())]);
+        let guess = guess.filter(|_| stated.delimiter.is_none() && stated.header_lines.is_none());
+        let mut heading =
+            guess.unwrap_or_else(|| self.sniff(self.window(), Stated { delimiter, header_lines }));
+        let text = heading.grammar.blank(&self.text[..self.window().min(self.text.len())]);
         let profile = heading.profile(&text[heading.start..]);
         heading.has_values = profile.iter().any(|column| column.values > column.words);
         heading.point = match profile.iter().any(|column| column.has_decimal_comma) {
             _ if self.has_groups => Some(Point::Dot),
-            has_commas => (has_commas && heading.syntax.delimiter != b',').then_some(Point::Comma),
+            has_commas => {
+                (has_commas && heading.syntax().delimiter != b',').then_some(Point::Comma)
+            }
         };
         heading.choose(wanted, &text, profile.len(), header_lines.is_none())?;
         if stated.header_lines.is_none() && !self.is_head_stated {
@@ -167,9 +178,7 @@ impl Opening {
 
 #[derive(Clone, Default)]
 pub(crate) struct Heading {
-    pub(super) syntax: Syntax,
-    /// Whether the text is an array in square brackets.
-    pub(super) has_brackets: bool,
+    pub(super) grammar: Grammar,
     /// The line that names the columns, without its line end. It is no row if it comes again.
     pub(super) header: Vec<u8>,
     pub(super) names: Vec<String>,
@@ -197,6 +206,10 @@ struct Profile {
 }
 
 impl Heading {
+    pub(super) fn syntax(&self) -> &Syntax {
+        &self.grammar.syntax
+    }
+
     /// The column's number and name, for messages.
     pub(crate) fn label(&self) -> String {
         label(&self.names, self.index)
@@ -204,7 +217,7 @@ impl Heading {
 
     /// One for each column that any of the first rows has.
     fn profile(&self, text: &[u8]) -> Vec<Profile> {
-        let (mut rows, mut count, mut columns) = (Rows::new(text, &self.syntax), 0, Vec::new());
+        let (mut rows, mut count, mut columns) = (Rows::new(text, self.syntax()), 0, Vec::new());
         while let Some(row) = rows.next() {
             if row.is_remark() {
                 continue;
@@ -240,19 +253,17 @@ impl Heading {
             self.index = index;
             return Ok(());
         }
+        // A title or a comment may have been taken for the names, or the names for a row.
         let end = if may_grow && self.names.is_empty() {
             next_line(text, self.start)
         } else {
             self.start
         };
-        let next = |&at: &usize| Some(next_line(text, at)).filter(|&at| at < end);
-        let starts = Vec::from_iter(std::iter::successors(Some(0).filter(|_| end > 0), next));
-        // A title or a comment may have been taken for the names.
-        for start in self.names_start.into_iter().chain(starts.into_iter().rev().take(32)) {
-            let header = self.syntax.first_line(&text[start..end]);
-            let names = self.syntax.names(header);
+        for start in self.names_start.into_iter().chain(last_lines(&text[..end])) {
+            let header = self.syntax().first_line(&text[start..end]);
+            let names = self.syntax().names(header);
             let fits = names.len() == self.width
-                || (names.len() > self.width && !self.syntax.has_open_end())
+                || (names.len() > self.width && !self.syntax().has_open_end())
                 || Some(start) == self.names_start;
             if let Some(index) = wanted.find(&names).filter(|_| fits) {
                 (self.index, self.is_by_name) = (index?, true);
@@ -262,7 +273,7 @@ impl Heading {
                 return Ok(());
             }
         }
-        let is_open = self.syntax.has_open_end() && self.names.is_empty();
+        let is_open = self.syntax().has_open_end() && self.names.is_empty();
         self.index = wanted
             .index()
             .filter(|_| is_open)
@@ -273,8 +284,8 @@ impl Heading {
     /// Sees to it that no row is lost in a head that was guessed: it ends the head before a line that is a
     /// row, and fails at one that may be. If it `is_told`, the names themselves are beyond doubt.
     fn check_head(&mut self, text: &[u8], profile: &[Profile], is_told: bool) -> Result<()> {
-        let Some(start) = self.names_start else { return Ok(()) };
-        let syntax = self.syntax.clone();
+        let start = self.names_start.unwrap_or(0);
+        let syntax = self.syntax().clone();
         let mut rows = Rows::new(&text[start..self.start], &syntax);
         let has_values = |index: usize| profile.get(index).is_some_and(|it| it.values > it.words);
         let doubt = |row: &Row| {
@@ -288,6 +299,18 @@ impl Heading {
             .setting(Field::HeaderLines, count_lines(&text[..self.start]).to_string())
             .into_error()
         };
+        if self.names_start.is_none() {
+            // Beside columns of text, a line with a value in its place may be no title.
+            let has_text = !is_told && profile.iter().any(|it| it.words > it.values);
+            while let Some(row) = rows.next().filter(|_| has_text) {
+                let is_value =
+                    |index| has_values(index) && Value::of(&row.content(index)).is_present();
+                if self.is_row(&row) && (0..row.len()).any(is_value) {
+                    return Err(doubt(&row));
+                }
+            }
+            return Ok(());
+        }
         let Some(names) = rows.next() else { return Ok(()) };
         let is_comment = names.is_remark();
         if !self.is_by_name && !is_told && !is_comment && !profile.is_empty() {
@@ -313,8 +336,10 @@ impl Heading {
             if !self.is_row(&row) || is_rule(row.line()) || is_units(&cells, has_values) {
                 continue;
             }
+            let is_dashes = cells.iter().all(|cell| matches!(**cell, [] | [b'-']));
             let has_word = |index: usize| has_values(index) && is_name(&cells[index]);
-            if (0..cells.len()).any(has_word)
+            if is_dashes
+                || (0..cells.len()).any(has_word)
                 || (cells.len() != self.width && cells.iter().any(|it| is_name(it)))
             {
                 return Err(doubt(&row));
@@ -328,12 +353,6 @@ impl Heading {
 
 fn has_digit(content: &[u8]) -> bool {
     content.iter().any(u8::is_ascii_digit)
-}
-
-/// Whether a line is drawn under the names, as `-----+-----` is.
-fn is_rule(line: &[u8]) -> bool {
-    line.windows(3).any(|three| matches!(three, b"---" | b"==="))
-        && !line.iter().any(u8::is_ascii_alphanumeric)
 }
 
 /// Whether a line is beyond doubt one of units: each cell is in brackets or is made of the symbols of
@@ -352,7 +371,7 @@ fn is_units(cells: &[impl AsRef<[u8]>], has_values: impl Fn(usize) -> bool) -> b
         [b'(', .., b')'] | [b'[', .., b']'] => Some(true),
         b"" | b"-" => None,
         _ => {
-            let cell = crate::text::decode(cell);
+            let cell = decode(cell);
             let mut words =
                 cell.split(|each: char| !each.is_alphabetic()).filter(|it| !it.is_empty());
             let has_sign =

@@ -9,9 +9,10 @@ use super::cells::OddRow;
 use super::{Chunk, Heading, Part, Survey, Times};
 use crate::chunk::Fault;
 use crate::message::{Field, Message};
+use crate::text::integers::Table;
 use crate::text::table::{Body, MAX_MISFITS};
 use crate::text::value::{Order, Stamp};
-use crate::text::{Rows, count_lines, is_line_end};
+use crate::text::{Rows, Syntax, count_lines, is_line_end};
 use crate::{Error, Result};
 
 /// The most bytes in a row.
@@ -33,14 +34,31 @@ impl Reader {
         skip: usize,
         as_words: bool,
     ) -> Result<Part, Fault> {
-        let mut reader = self.clone();
-        let extracted = chunk.table()?.map(|body| reader.extract(&body, skip, as_words));
-        if let Some(part) = extracted.transpose()?.flatten() {
-            *self = reader;
-            return Ok(self.survey(part));
+        let (mut text, mut part, heading) =
+            (Vec::new(), Part::default(), Arc::clone(&self.heading));
+        if let Some(body) = chunk.table()? {
+            if let Some(part) = self.extract(&body, skip, as_words)? {
+                return Ok(self.survey(part));
+            }
+            self.heading = heading;
+            body.print_text(usize::MAX, &mut text)?;
+        } else {
+            let table = Table::decode(chunk.body, chunk.count, Vec::new())?;
+            let Syntax { delimiter, cuts, .. } = heading.syntax();
+            let is_all_rows =
+                table.head.len() == skip && cuts.is_empty() && !heading.grammar.has_brackets;
+            if is_all_rows
+                && let Some(values) = table.plain_column(heading.index, heading.width, *delimiter)
+            {
+                part.lines = count_lines(&table.head);
+                for value in values {
+                    part.cells.push(itoa::Buffer::new().format(value).as_bytes(), part.lines);
+                    part.lines += 1;
+                }
+                return Ok(self.survey(part));
+            }
+            table.print_text(&mut text)?;
         }
-        let (mut text, mut part) = (Vec::new(), Part::default());
-        chunk.print(usize::MAX, &mut text)?;
         let (head, rows) = text.split_at(skip.min(text.len()));
         part.lines = count_lines(head);
         let done = self.scan(rows, false, &mut part);
@@ -60,8 +78,8 @@ impl Reader {
     /// is left for later if what follows could change it.
     fn scan(&mut self, text: &[u8], is_last: bool, part: &mut Part) -> usize {
         let (first, mut done) = (Arc::clone(&self.heading), 0);
-        let text = first.without_brackets(text);
-        let mut rows = Rows::new(&text, &first.syntax);
+        let text = first.grammar.blank(text);
+        let mut rows = Rows::new(&text, first.syntax());
         while let Some(row) = rows.next() {
             let is_ended = row.line().last().is_some_and(|&byte| is_line_end(byte));
             if !is_last && (row.has_open_quote || !is_ended) {
@@ -93,9 +111,9 @@ impl Reader {
                 && !literal.windows(2).any(|pair| matches!(pair, b" #" | b"\t#"))
         };
         let heading = Arc::clone(&self.heading);
-        let is_alike = body.preface.syntax.as_ref() == Some(&heading.syntax)
-            && heading.width == heading.syntax.width
-            && !heading.has_brackets;
+        let is_alike = body.preface.syntax.as_ref() == Some(heading.syntax())
+            && heading.width == heading.syntax().width
+            && !heading.grammar.has_brackets;
         if !is_alike || !body.all_literals(is_closed)? {
             return Ok(None);
         }
@@ -107,7 +125,7 @@ impl Reader {
             let time_scale = column.time_scale.filter(|_| as_words && is_unbroken && row < stop);
             let mut take = |rows, part: &mut Part| {
                 column.all_cells(rows, |cell, inner_lines| {
-                    let content = heading.syntax.content(cell);
+                    let content = heading.syntax().content(cell);
                     part.cells.push(&content, part.lines);
                     part.lines += 1 + inner_lines;
                     heading.is_whole_cell(&content)

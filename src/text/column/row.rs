@@ -8,12 +8,6 @@ use crate::text::value::Value;
 use crate::text::{Row, Syntax, is_spreadsheet_mark};
 
 impl Heading {
-    /// An array's brackets are padding.
-    pub(super) fn without_brackets<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
-        let blank = |&byte: &u8| if b"[]".contains(&byte) { b' ' } else { byte };
-        if self.has_brackets { text.iter().map(blank).collect() } else { text.into() }
-    }
-
     /// Whether a line is a row. One that starts like a comment is, if it has the shape of the others.
     #[inline]
     pub(super) fn is_row(&self, row: &Row) -> bool {
@@ -28,10 +22,11 @@ impl Heading {
             [mark @ (b'#' | b'%'), ref rest @ ..] => {
                 (mark, matches!(rest, [b' ' | b'\t' | b'#' | b'%', ..]) || rest.is_empty())
             }
+            _ if row.len() < self.width && is_rule(row.line()) => return false,
             _ => return !row.is_blank(),
         };
         let is_data = |index| !is_name(&row.content(index));
-        match self.syntax.delimiter {
+        match self.syntax().delimiter {
             _ if is_spreadsheet_mark(&first) => true,
             _ if row.len() != self.width => false,
             _ if self.width == 1 => !is_spaced && !self.has_values,
@@ -46,9 +41,9 @@ impl Heading {
     pub(super) fn renamed_by(&self, row: &Row) -> Option<Self> {
         let may_be = self.is_by_name && self.has_values && !row.line()[0].is_ascii_digit();
         (may_be && (0..row.len()).all(|index| is_name(&row.content(index)))).then_some(())?;
-        let names = self.syntax.names(row.line());
+        let names = self.syntax().names(row.line());
         let index = names.iter().position(|name| *name == self.names[self.index])?;
-        let header = self.syntax.first_line(row.line()).to_vec();
+        let header = self.syntax().first_line(row.line()).to_vec();
         Some(Self { index, width: names.len(), names, header, ..self.clone() })
     }
 
@@ -56,21 +51,21 @@ impl Heading {
     /// if the difference is only empty cells, a comment, or the words of a last column.
     pub(super) fn is_long(&self, row: &Row) -> Option<bool> {
         if row.len() < self.width {
-            return (row.len() < self.syntax.width.min(self.names.len())).then_some(false);
+            return (row.len() < self.syntax().width.min(self.names.len())).then_some(false);
         }
         let has_comment =
             (0..=self.width).any(|index| before_comment(row.cell(index).trim_ascii()).is_some());
         let is_filled = (self.width..row.len()).any(|index| !row.content(index).is_empty());
-        (is_filled && !has_comment && !self.syntax.has_open_end()).then_some(true)
+        (is_filled && !has_comment && !self.syntax().has_open_end()).then_some(true)
     }
 
     /// The content of the wanted cell. A row that is too short to reach it has a gap.
     #[inline]
     pub(super) fn cell<'a>(&self, row: &Row<'a>) -> Cow<'a, [u8]> {
         let content = row.content(self.index);
-        if self.syntax.delimiter != Syntax::BLANKS {
+        if self.syntax().delimiter != Syntax::BLANKS {
             return before_comment(&content).map(<[u8]>::to_vec).map_or(content, Cow::Owned);
-        } else if !self.syntax.cuts.is_empty() {
+        } else if !self.syntax().cuts.is_empty() {
             return self.unaligned_number(row, &content).map_or(content, Cow::Owned);
         }
         let is_value = |index| Value::of(&row.content(index)) != Value::Text;
@@ -104,7 +99,7 @@ impl Heading {
     #[inline]
     pub(super) fn is_whole_cell(&self, content: &[u8]) -> bool {
         let starts_with_digit = content.first().is_some_and(u8::is_ascii_digit);
-        let may_be_split = self.syntax.delimiter == Syntax::BLANKS
+        let may_be_split = self.syntax().delimiter == Syntax::BLANKS
             && (content.is_empty() || content.iter().any(u8::is_ascii_whitespace));
         let is_a_name = || self.names.iter().any(|name| name.as_bytes() == content);
         !may_be_split && (starts_with_digit || content.is_empty() || !is_a_name())
@@ -125,4 +120,10 @@ fn before_comment(content: &[u8]) -> Option<&[u8]> {
         && matches!(content[mark + 1..], [] | [b' ', ..]);
     let number = content[..mark].trim_ascii();
     (is_apart && Value::of(number) == Value::Number).then_some(number)
+}
+
+/// Whether a line is only drawn, as `-----+-----` is.
+pub(super) fn is_rule(line: &[u8]) -> bool {
+    line.windows(3).any(|three| matches!(three, b"---" | b"===" | b"```"))
+        && line.iter().all(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric())
 }

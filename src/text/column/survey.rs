@@ -180,7 +180,7 @@ impl Survey {
 
     /// The bits of the points that may be meant where all cells are like `1,234`, `1.234` or `999`.
     fn usual_points(&self, heading: &Heading) -> Signs {
-        let has_semicolons = heading.syntax.delimiter == b';';
+        let has_semicolons = heading.syntax().delimiter == b';';
         match heading.point {
             Some(Point::Dot) => 0b01,
             _ if self.has(COMMA) && has_semicolons => 0b10,

@@ -2,10 +2,11 @@
 
 use std::fmt::Arguments;
 
-use super::fields::{CodedStream, FieldReader, put_number, put_stream};
 use super::lanes::{self, Lanes};
-use super::{Encoding, Form, FormChange, Layout, LineColumn, MAX_CELLS, MAX_TEXT, Table};
+use super::{Form, FormChange, Layout, MAX_CELLS, Table};
 use crate::chunk::{Description, Fault};
+use crate::text::{CodedStream, Encoding, LineColumn, MAX_TEXT, put_stream};
+use crate::wire::{FieldReader, put_number};
 use crate::{Options, verify};
 
 impl Table {
@@ -115,9 +116,11 @@ impl<'a> BodyFields<'a> {
             0 => None,
             _ => Some(LineColumn { line: reader.number()?, column: reader.number()? }),
         };
-        let literals = reader.count(MAX_TEXT).and_then(|length| reader.stream(length))?;
+        let length = reader.count(MAX_TEXT)?;
+        let literals = CodedStream::read(&mut reader, length)?;
         let changes = reader.count(count + gaps)?;
-        let (skips, indexes) = (reader.stream(changes)?, reader.stream(changes)?);
+        let (skips, indexes) =
+            (CodedStream::read(&mut reader, changes)?, CodedStream::read(&mut reader, changes)?);
         if !reader.0.is_empty() {
             return Err(Fault::Malformed("bytes follow its table"));
         }

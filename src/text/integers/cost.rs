@@ -3,7 +3,8 @@
 //! A table's count of values says little of that: a few bytes can stand for megabytes of layout.
 
 use super::body::BodyFields;
-use super::{Encoding, Form, MAX_TEXT, Table};
+use super::{Form, Table};
+use crate::text::{DecodeCost, Encoding, MAX_TEXT};
 
 /// The bytes of layout per chunk that a limit does not count: enough for a header and a row's forms.
 const FREE_BYTES_PER_CHUNK: usize = 1 << 10;
@@ -24,16 +25,6 @@ const FORM_MEMORY: usize = size_of::<Form>() + 32;
 
 /// The fewest literals that a form takes: three bytes, and the length of an empty suffix.
 const MIN_FORM_BYTES: usize = 4;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct DecodeCost {
-    /// The bytes of layout that count against a limit.
-    pub(crate) layout: usize,
-    /// The most bytes of memory that decoding the table takes.
-    pub(crate) memory: usize,
-    /// The most that printing its text takes besides.
-    pub(crate) text_memory: usize,
-}
 
 impl Table {
     /// The cost of a body of `count` values. One whose fields are malformed costs nothing, since

@@ -1,9 +1,9 @@
 //! Everything about a cell but its value.
 
-use super::digits::FastForm;
-use super::fields::{FieldReader, put_number};
-use super::{Notation, ShortBytes, Spelling};
+use super::{Notation, Spelling};
 use crate::chunk::Fault;
+use crate::text::{FastForm, ShortBytes};
+use crate::wire::{FieldReader, put_number};
 
 /// The spaces that bring a number up to a width.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

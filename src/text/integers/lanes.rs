@@ -1,11 +1,11 @@
 //! A table's values shared out among lanes, as a rule one a column, and put back in file order.
 
-use super::fields::{FieldReader, put_number};
-use super::list::{self, CodedList};
 use super::plan::{Base, MAX_LANES, Plan};
 use super::{Layout, Table};
 use crate::Options;
 use crate::chunk::{Description, Fault};
+use crate::text::{CodedList, put_list};
+use crate::wire::{FieldReader, put_number};
 
 /// How far one lane has been written or read. The second of its `lists` is used only with
 /// [`Base::Restart`], for the steps within a group.
@@ -47,7 +47,7 @@ pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Res
     put_number(bases.len() as u64, body);
     if let [Base::Zero] = bases[..] {
         body.push(Base::Zero as u8);
-        return list::write(
+        return put_list(
             &table.words,
             has_unsigned,
             &Options { row_length: options.row_length.or(row_length), ..options.clone() },
@@ -68,9 +68,9 @@ pub(super) fn write(table: &Table, options: &Options, body: &mut Vec<u8>) -> Res
     });
     for LaneCursor { base, lists: [first, steps], .. } in lanes {
         body.push(base as u8);
-        list::write(&first, has_unsigned && base != Base::Neighbour, options, body)?;
+        put_list(&first, has_unsigned && base != Base::Neighbour, options, body)?;
         if base == Base::Restart {
-            list::write(&steps, false, options, body)?;
+            put_list(&steps, false, options, body)?;
         }
     }
     Ok(())

@@ -68,7 +68,7 @@ impl CellRun<'_> {
         if self.ends_rows() { self.forms.len() } else { self.repeats }
     }
 
-    fn ends_rows(&self) -> bool {
+    pub(super) fn ends_rows(&self) -> bool {
         self.forms.last().is_some_and(|form| form.style.ends_row)
     }
 

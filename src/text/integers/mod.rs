@@ -12,44 +12,38 @@
 //! | lane | the words of one column, which are coded together |
 
 mod body;
+mod builder;
 mod column;
 mod cost;
-mod digits;
-mod fields;
+mod cut;
+mod dialect;
+mod errors;
 mod form;
 mod lanes;
 mod layout;
-mod list;
+mod number;
+mod parse;
+mod pick;
 mod plan;
 mod print;
 mod spelling;
+mod template;
 
-pub(crate) use super::Encoding;
-pub(crate) use cost::DecodeCost;
-pub(crate) use digits::{Printer, QUADS, ShortBytes};
-pub(crate) use fields::{CodedStream, FieldReader, put_number, put_stream};
-pub(crate) use form::{Form, Padding, Style};
-pub(crate) use layout::{FormChange, PerColumn};
-pub(crate) use list::{CodedList, write as put_list};
-pub(crate) use spelling::{Notation, Spelling};
+pub(super) use cut::{Cut, CutFinder};
+pub(super) use dialect::IntegerDialect;
+pub(super) use parse::{BadCell, Stretch};
+pub(super) use pick::note_on_totals;
 
 use std::convert::Infallible;
 use std::ops::Range;
 
-use layout::Layout;
+use super::{Encoding, LineColumn};
+use form::{Form, Padding, Style};
+use layout::{FormChange, Layout, PerColumn};
+use spelling::{Notation, Spelling};
 
 /// The most cells, values and gaps together, that a table may hold.
 const MAX_CELLS: usize = 1 << 20;
-
-/// The most bytes that a table's text may take, before it is turned into its [`Encoding`].
-const MAX_TEXT: usize = 16 << 20;
-
-/// A line and a column of a text, both counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct LineColumn {
-    pub(crate) line: u64,
-    pub(crate) column: u64,
-}
 
 /// A piece of text, taken apart.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::digits::FastForm;
+use super::Table;
 use super::layout::CellRun;
-use super::{Encoding, MAX_TEXT, Printer, Table};
 use crate::chunk::Fault;
+use crate::text::{Encoding, FastForm, MAX_TEXT, Printer};
 
 impl Table {
     /// Appends the bytes that the table was read from.

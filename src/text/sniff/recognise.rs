@@ -1,10 +1,7 @@
 //! Whether a file is text at all.
 
-use super::sample::Row;
-use super::sniffer::Sniffer;
-use super::syntax::after_bom;
-use super::{TextOptions, count_lines, count_pairs, unicode};
-use crate::text::integers::Encoding;
+use super::{SampleRow, Sniffer};
+use crate::text::{Encoding, TextOptions, count_lines, count_pairs, encoding, without_bom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ContentGuess {
@@ -19,29 +16,29 @@ pub(crate) enum ContentGuess {
 
 /// Judges a file by its `start`, which may be all of it.
 pub(crate) fn recognise(start: &[u8], is_whole: bool) -> ContentGuess {
-    let encoding = unicode::detect(start);
+    let encoding = encoding::detect(start);
     let (mut raw, mut text) = (start.to_vec(), Vec::new());
     let is_valid = if encoding == Encoding::Bytes {
         std::mem::swap(&mut raw, &mut text);
         true
     } else {
-        unicode::narrow(encoding, &mut raw, &mut text)
+        encoding::narrow(encoding, &mut raw, &mut text)
     };
     let is_control = |byte: &u8| byte.is_ascii_control() && !b"\t\n\r\x0c\x1a".contains(byte);
     let legible = &text[..text.iter().position(is_control).unwrap_or(text.len())];
     let is_legible = is_valid && legible.len() == text.len();
 
     // An array of small values, two or four bytes each, is very like one line in a wide encoding.
-    let is_marked = after_bom(&text, 0) > 0;
+    let is_marked = without_bom(&text).len() < text.len();
     let lines = count_lines(legible);
     if text.is_empty() || (encoding != Encoding::Bytes && !is_marked && lines == 0) {
         return ContentGuess::Binary;
     }
 
     let options = TextOptions::default();
-    let sample = Sniffer::new(legible, is_whole && is_legible, &options).sample;
+    let sample = Sniffer::new(legible, is_whole && is_legible, &options, None).sample;
     let rows = &sample.rows[..];
-    let data = &rows[rows.iter().position(Row::is_clean).unwrap_or(rows.len())..];
+    let data = &rows[rows.iter().position(SampleRow::is_clean).unwrap_or(rows.len())..];
     let streak = data.iter().take_while(|row| row.is_clean()).count();
     let is_all_comment = rows.is_empty() && lines > 0 && matches!(legible, [b'#' | b'%', ..]);
     // Binary data and prose have a line that is a number now and then, but not several in a row.

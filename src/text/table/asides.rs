@@ -3,7 +3,8 @@
 use super::bytes::{self, CodedBytes};
 use crate::Options;
 use crate::chunk::Fault;
-use crate::text::integers::{CodedList, FieldReader, put_list};
+use crate::text::{CodedList, put_list};
+use crate::wire::FieldReader;
 
 /// Consecutive lines that come just before a row, or after the last.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use std::fmt;
 use super::values::keep_present;
 use crate::chunk::Fault;
 use crate::kernel::vectorised;
-use crate::text::integers::{FieldReader, put_number};
+use crate::wire::{FieldReader, put_number, unzigzag, zigzag};
 
 /// The most terms in a sum.
 pub(super) const MAX_TERMS: usize = 6;
@@ -237,7 +237,7 @@ impl Base {
         put_number(terms.len() as u64, body);
         for &Term { column, factor, is_above } in terms {
             put_number(2 * column as u64 + u64::from(is_above), body);
-            put_number(((factor << 1) ^ (factor >> 63)).cast_unsigned(), body);
+            put_number(zigzag(factor), body);
         }
     }
 
@@ -248,8 +248,7 @@ impl Base {
             0 => Self::Zero,
             1 => {
                 let terms = (0..reader.count(MAX_TERMS)?).map(|_| {
-                    let (field, zigzag) = (reader.count(2 * last + 1)?, reader.number()?);
-                    let factor = (zigzag >> 1).cast_signed() ^ -(zigzag & 1).cast_signed();
+                    let (field, factor) = (reader.count(2 * last + 1)?, unzigzag(reader.number()?));
                     Ok(Term { column: field / 2, factor, is_above: field % 2 == 1 })
                 });
                 Self::Sum(terms.collect::<Result<_, Fault>>()?)

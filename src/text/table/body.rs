@@ -5,7 +5,8 @@ use super::bytes::CodedBytes;
 use super::column::{CodedCells, CodedColumn};
 use super::{MAX_CELLS, MAX_FORMS, MAX_ROWS, MAX_TEXT, Syntax};
 use crate::chunk::Fault;
-use crate::text::integers::{CodedList, DecodeCost, Encoding, FieldReader, LineColumn, put_number};
+use crate::text::{CodedList, DecodeCost, Encoding, LineColumn};
+use crate::wire::{FieldReader, put_number};
 
 /// A body's first byte is this plus its encoding. A body of integers has less there.
 const FIRST_TAG: u8 = 8;

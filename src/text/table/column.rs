@@ -17,7 +17,8 @@ use super::values::{Usage, Values};
 use super::{Syntax, Value};
 use crate::Options;
 use crate::chunk::Fault;
-use crate::text::integers::{CodedList, FieldReader, put_list, put_number};
+use crate::text::{CodedList, put_list};
+use crate::wire::{FieldReader, put_number};
 
 /// Strings are numbered if at most this share of them is distinct. Otherwise matches find the repeats.
 const MAX_DISTINCT_SHARE: f32 = 0.9;

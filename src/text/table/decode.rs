@@ -6,7 +6,7 @@ use super::base::Base;
 use super::column::{CodedCells, CodedColumn};
 use super::printer::{CodedValues, Printer, Run, count_present};
 use crate::chunk::Fault;
-use crate::text::integers::{CodedList, Encoding};
+use crate::text::{CodedList, Encoding};
 
 /// About this many cells are printed column by column, and then joined while they are in the cache.
 const BATCH_CELLS: usize = 2048;

@@ -5,7 +5,7 @@ use super::column::{CodedCells, CodedColumn};
 use super::{Body, ColumnKind};
 use crate::Penalty;
 use crate::chunk::{Description, Fault, StreamSummary};
-use crate::text::integers::CodedList;
+use crate::text::CodedList;
 
 impl Body<'_> {
     /// Each column's kind, and its bytes in the body.

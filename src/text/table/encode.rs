@@ -7,7 +7,8 @@ use super::column::{Choices, Column};
 use super::layout::Layout;
 use super::{Body, ColumnKind, MAX_FORMS, Preface, Syntax, Value, bytes, price, relate};
 use crate::chunk::Fault;
-use crate::text::integers::{put_list, put_number};
+use crate::text::put_list;
+use crate::wire::put_number;
 use crate::{Options, verify};
 
 /// A sample of a text that is coded as bytes, to see whether all of it need be.

@@ -8,7 +8,7 @@ use super::notation::{Batch, Guess, Notation, ROOM, Reading};
 use super::{first_bytes, load};
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
-use crate::text::integers::{FieldReader, put_number};
+use crate::wire::{FieldReader, put_number};
 
 /// A longer cell is not searched for a value, which bounds the time that a search takes.
 const MAX_SEARCHED: usize = 255;

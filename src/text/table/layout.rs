@@ -90,6 +90,6 @@ impl Layout {
 /// Whether a line is the `header` again, as where files have been joined.
 #[inline]
 pub(crate) fn is_header(line: &[u8], header: &[u8]) -> bool {
-    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+    let line = crate::text::without_bom(line);
     line.first() == header.first() && line.trim_ascii_end() == header
 }

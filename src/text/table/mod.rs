@@ -21,12 +21,14 @@ mod cells;
 mod column;
 mod decode;
 mod describe;
+mod dialect;
 mod encode;
 mod extract;
 mod form;
 mod labels;
 mod layout;
 mod notation;
+mod notes;
 mod parser;
 mod price;
 mod printer;
@@ -38,25 +40,21 @@ mod strings;
 mod tests;
 mod values;
 
-pub(crate) use super::Rows;
-pub(crate) use super::Syntax;
-pub(crate) use super::value::{Value, is_gap};
+use super::Syntax;
+use super::value::{Value, is_gap};
+use super::{MAX_TEXT, Rows};
 pub(crate) use body::{Body, Preface};
 pub(crate) use column::ColumnKind;
+pub(crate) use dialect::{TABLE_PIECE, TableDialect, TextChunk, within_rows};
 pub(crate) use encode::{Findings, Source};
 pub(crate) use layout::{MAX_MISFITS, is_header};
+pub(crate) use notes::{ChunkNotes, Notes};
 
 /// The most rows in a chunk, so that each list of a column is one array chunk.
 pub(crate) const MAX_ROWS: usize = crate::chunk::MAX_VALUES;
 
-/// The most columns in a table.
-pub(crate) const MAX_WIDTH: usize = 1 << 14;
-
 /// The most cells in a chunk.
 const MAX_CELLS: usize = 1 << 22;
-
-/// The most bytes that a chunk's text may take, before it is turned into its encoding.
-pub(crate) const MAX_TEXT: usize = 16 << 20;
 
 /// The most forms in a chunk.
 const MAX_FORMS: usize = 1 << 18;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::optimiser::lg::entropy_bits;
+use crate::wire::zigzag;
 
 /// A sample is this many stretches of rows, so that it shows both neighbours and distant parts.
 const STRETCHES: usize = 4;
@@ -35,10 +36,8 @@ pub(super) fn bits(words: &[u64]) -> f32 {
     let Some(&first) = words.first() else { return 0.0 };
     let mut middle = [1, 3, 5, 7, 9].map(|tenths| words[tenths * words.len() / 10].cast_signed());
     middle.sort_unstable();
-    let length = |difference: u64| {
-        let zigzag = (difference << 1) ^ (difference.cast_signed() >> 63).cast_unsigned();
-        (u64::BITS - zigzag.leading_zeros()) as usize
-    };
+    let length =
+        |difference: u64| (u64::BITS - zigzag(difference.cast_signed()).leading_zeros()) as usize;
     let (mut from_middle, mut from_above, mut above) = ([0_u32; 65], [0_u32; 65], first);
     for &word in words {
         from_middle[length(word.wrapping_sub(middle[2].cast_unsigned()))] += 1;

@@ -8,7 +8,8 @@ use super::notation::decimal::Decimal;
 use super::notation::hex::Hex;
 use super::notation::time::Time;
 use crate::chunk::Fault;
-use crate::text::integers::{CodedList, FieldReader};
+use crate::text::CodedList;
+use crate::wire::{FieldReader, unzigzag};
 
 /// All but the words of some values, not decoded yet.
 pub(super) struct CodedValues<'a> {
@@ -32,8 +33,7 @@ impl<'a> CodedValues<'a> {
     ) -> Result<Self, Fault> {
         let (form_count, forms) = (reader.count(count)?, CodedBytes::read(reader, budget)?);
         let choices = if form_count > 1 { CodedList::read(reader)? } else { CodedList::default() };
-        let zigzag = reader.count(u16::MAX.into())? as u16;
-        let least_exponent = (zigzag >> 1).cast_signed() ^ -(zigzag & 1).cast_signed();
+        let least_exponent = unzigzag(reader.count(u16::MAX.into())? as u64) as i16;
         let exponents = CodedList::read(reader)?;
         if form_count == 0 || (form_count > 1 && choices.count != count) || exponents.count > count
         {

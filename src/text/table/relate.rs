@@ -9,7 +9,7 @@ use super::notation::POWERS;
 use super::price;
 use super::values::keep_present;
 use crate::chunk::Fault;
-use crate::text::integers::put_list;
+use crate::text::put_list;
 use crate::{Level, Options};
 
 /// A column is compared with this many on either side, divided by the table's width but within these

@@ -6,7 +6,7 @@ use super::cells::Cells;
 use crate::Options;
 use crate::chunk::Fault;
 use crate::kernel::positions_of;
-use crate::text::integers::{FieldReader, put_number};
+use crate::wire::{FieldReader, put_number};
 
 /// The longest shared ending that is kept apart.
 const MAX_SUFFIX: usize = 255;
@@ -92,7 +92,7 @@ impl<'a> CodedStrings<'a> {
             let room = arena.room(length + self.suffix.len())?;
             copy(room, &joined[start..], length);
             copy(&mut room[length..], &suffix, self.suffix.len());
-            Ok(arena.keep(length + self.suffix.len()))
+            Ok::<_, Fault>(arena.keep(length + self.suffix.len()))
         };
         let mut spans = Vec::with_capacity(self.count);
         if let Ok(terminator) = u8::try_from(self.terminator) {

@@ -11,7 +11,8 @@ use super::notation::{Batch, Guess, Notation, ROOM};
 use super::{Body, ColumnKind, Preface, Rows, Source, Syntax};
 use crate::Options;
 use crate::kernel::{BLOCK, on_every_tier};
-use crate::text::integers::{Encoding, FieldReader, LineColumn};
+use crate::text::{Encoding, LineColumn, Row};
+use crate::wire::FieldReader;
 
 fn encode(text: &[u8], syntax: Syntax) -> Vec<u8> {
     let (syntax, non_integer) = (Some(syntax), LineColumn { line: 1, column: 1 });
@@ -238,7 +239,7 @@ fn a_stray_cell_or_line_costs_its_own_bytes() {
 fn rows_end_where_their_quotes_do() {
     let cells = |text: &'static str, syntax: Syntax| {
         let (mut rows, mut lines) = (Rows::new(text.as_bytes(), &syntax), Vec::new());
-        while let Some(crate::text::Row { edges, .. }) = rows.next() {
+        while let Some(Row { edges, .. }) = rows.next() {
             let cell = |pair: &[u32]| {
                 String::from_utf8(
                     syntax.content(&text.as_bytes()[pair[0] as usize..pair[1] as usize]).to_vec(),

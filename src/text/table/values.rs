@@ -11,7 +11,8 @@ use super::scale;
 use crate::Options;
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
-use crate::text::integers::{put_list, put_number};
+use crate::text::put_list;
+use crate::wire::{put_number, zigzag};
 
 /// How many of the latest forms a cell is tried with before its own is worked out: enough for the
 /// days of the week.
@@ -166,7 +167,7 @@ impl Values {
             )?;
         }
         let (least, most) = scale::extremes(&self.exponents);
-        put_number(((least << 1) ^ (least >> 15)).cast_unsigned().into(), body);
+        put_number(zigzag(least.into()), body);
         let mut offsets = Vec::new();
         if least < most {
             offsets.extend(self.exponents.iter().map(|&each| u64::from(each.abs_diff(least))));

@@ -71,6 +71,16 @@ impl<'a> Numeral<'a> {
         }
     }
 
+    /// Reads a number as a text of integers may spell it. With `thousands`, commas may group its digits.
+    #[inline]
+    pub(crate) fn plain(text: &'a [u8], thousands: bool) -> Option<Self> {
+        Self::parse(text, Point::Dot).filter(|it| {
+            (it.mark.is_empty() || (thousands && it.mark == b","))
+                && !matches!(it.exponent, [b'd' | b'D', ..])
+                && !matches!(it.whole, [b'i' | b'I', ..] | [_, b'x' | b'X', ..])
+        })
+    }
+
     pub(crate) fn is_infinite(&self) -> bool {
         self.whole.eq_ignore_ascii_case(b"inf") || self.whole.eq_ignore_ascii_case(b"infinity")
     }
@@ -89,8 +99,14 @@ impl<'a> Numeral<'a> {
     pub(crate) fn whole_value(&self) -> Option<i128> {
         const TOO_LARGE: i128 = 1 << 64;
 
+        let signed =
+            |magnitude: i128| if matches!(self.sign, b"" | b"+") { magnitude } else { -magnitude };
         if let Some(value) = self.hexadecimal() {
             return Some(value.into());
+        } else if self.is_integer() && self.mark.is_empty() && self.whole.len() < 20 {
+            let value =
+                self.whole.iter().fold(0, |value, digit| 10 * value + u64::from(digit - b'0'));
+            return Some(signed(value.into()));
         }
         let power = match self.exponent {
             _ if self.is_infinite() => return None,
@@ -107,8 +123,7 @@ impl<'a> Numeral<'a> {
                 return None;
             }
         }
-        let magnitude = (0..left.min(20)).fold(magnitude, |magnitude, _| append(magnitude, 0));
-        Some(if matches!(self.sign, b"" | b"+") { magnitude } else { -magnitude })
+        Some(signed((0..left.min(20)).fold(magnitude, |magnitude, _| append(magnitude, 0))))
     }
 
     /// Appends it with an ASCII sign, a dot for its point, and no groups.

@@ -434,3 +434,26 @@ fn a_column_crosses_a_live_pipe_while_it_is_open() {
     send(&mut child, b"0:03;off\n");
     Run::of(child).says(1, "the cells from line 4 on").says(1, "--type str");
 }
+
+#[test]
+fn an_odd_line_among_integers_costs_little_more_than_its_bytes() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut edges = Vec::new();
+    for from in 0..4000 {
+        let mut to = Vec::from_iter((0..rng.usize(1..12)).map(|_| rng.u32(..6000) >> rng.u32(..9)));
+        to.sort_unstable();
+        edges.extend(to.iter().map(|to| format!("{from}\t{to}\n")));
+    }
+    let clean = packed(edges.concat()).read("a.ipz").len();
+    for (line, odd) in [(100, "7\t1.5\n"), (9000, "oops\t1\n"), (edges.len(), "total\n")] {
+        let folder = packed(edges[..line].concat() + odd + &edges[line..].concat());
+        assert!(folder.read("a.ipz").len() < clean + clean / 40, "{odd}");
+        let place = format!("line {}", line + 1);
+        folder.run("intpress compress -f a").says(0, if odd.contains('.') { "" } else { &place });
+        folder.run("intpress decompress --to text a.ipz").says(1, &place);
+        assert_eq!(
+            folder.text("intpress decompress --column 1 a.ipz").lines().count(),
+            edges.len() + 1
+        );
+    }
+}

@@ -33,7 +33,7 @@ fn take(packed: &[u8], name: &str, set: impl Fn(&mut OutputOptions)) -> Result<V
     if options.format != Some(OutputFormat::Npy) {
         let mut out = Vec::new();
         let streamed = files::decompress(&mut Input::from_bytes(packed), &options, &mut out);
-        assert!(streamed.map(|_| out).map_err(|error| error.to_string()) == result);
+        assert_eq!(streamed.map(|_| out).map_err(|error| error.to_string()), result);
     }
     result
 }
@@ -142,6 +142,9 @@ fn no_row_is_left_out_or_made_up() {
         ("id,x\n#0,0.5\n1,1.5\n#2,2.5\n# 2\n3,3.5\n", "x", "0.5|1.5|2.5|3.5|"),
         ("id,x\n#0,10\n1,11\n#2,12\n# 2\n3,13\n", "x", "10|11|12|13|"),
         ("id x\n1 11 # a b\n#2 12\n# 2\n3 13\n4 14\n5 15\n", "x", "11|12|13|14|15|"),
+        ("t,x\n-,-\n1,1.5\n2,2.5\n", "x", r#"line 2, "-,-", may be a row"#),
+        ("```\nt,x\n1,1.5\n2,2.5\n3,4\n```\n", "x", "1.5|2.5|4|"),
+        (&("n,x\n".to_owned() + &"a b,c\n".repeat(9) + "9\n"), "x", "c|c|c|c|c|c|c|c|c||"),
         ("x\n#ff8800\n#00ff00\n", "x", "#ff8800|#00ff00|"),
         (
             "{\"t\":1,\"v\":2}\n{\"t\":3,\"v\":4}\n{\"t\":5,\"v\":6}\n",

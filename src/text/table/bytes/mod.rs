@@ -8,7 +8,8 @@ mod finder;
 use super::arena::{SHORT, copy};
 use crate::Options;
 use crate::chunk::{Description, Fault};
-use crate::text::integers::{CodedStream, FieldReader, put_number, put_stream};
+use crate::text::{CodedStream, put_stream};
+use crate::wire::{FieldReader, put_number};
 use finder::Parse;
 
 /// Fewer bytes than this are stored: the headers of the streams would take what matches save.
@@ -84,8 +85,15 @@ impl<'a> CodedBytes<'a> {
             return Ok(Self { length, coding: Coding::Stored(reader.bytes(length)?) });
         }
         let (matches, literals) = (reader.count(length / MIN_MATCH)?, reader.count(length)?);
-        let numbers = [reader.stream(matches)?, reader.stream(matches)?, reader.stream(matches)?];
-        Ok(Self { length, coding: Coding::Matches { numbers, literals: reader.stream(literals)? } })
+        let numbers = [
+            CodedStream::read(reader, matches)?,
+            CodedStream::read(reader, matches)?,
+            CodedStream::read(reader, matches)?,
+        ];
+        Ok(Self {
+            length,
+            coding: Coding::Matches { numbers, literals: CodedStream::read(reader, literals)? },
+        })
     }
 
     pub(super) fn decode(&self) -> Result<Vec<u8>, Fault> {

@@ -5,7 +5,7 @@ use super::{
     parse_each, plain, put_digits, take_digits,
 };
 use crate::chunk::Fault;
-use crate::text::integers::FieldReader;
+use crate::wire::FieldReader;
 
 /// The most digits that are asked for before the point, and after it.
 const MAX_FILL: usize = 24;

@@ -2,7 +2,7 @@
 
 use super::{Guess, IMPOSSIBLE, Notation, ROOM, Reading, byte_at};
 use crate::chunk::Fault;
-use crate::text::integers::FieldReader;
+use crate::wire::FieldReader;
 
 const MAX_DIGITS: usize = 16;
 

@@ -12,7 +12,7 @@ use std::hash::Hash;
 use super::load;
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
-use crate::text::integers::FieldReader;
+use crate::wire::FieldReader;
 
 /// More bytes than printing any value touches.
 pub(super) const ROOM: usize = 160;
@@ -134,7 +134,7 @@ fn count_digits(text: &[u8]) -> usize {
 /// The eight digits of a number below 10^8, one a byte, the most significant in the lowest.
 #[inline(always)]
 fn eight_digits(number: u32) -> u64 {
-    let quad = |quad: u32| u64::from(crate::text::integers::QUADS[quad as usize]);
+    let quad = |quad: u32| u64::from(crate::text::QUADS[quad as usize]);
     quad(number / 10_000) | quad(number % 10_000) << 32
 }
 

@@ -6,9 +6,10 @@ use super::{
     time_pattern,
 };
 use crate::chunk::Fault;
-use crate::text::integers::{FieldReader, QUADS, ShortBytes};
 use crate::text::table::{first_bytes, load};
 use crate::text::value::{DAY, Date};
+use crate::text::{QUADS, ShortBytes};
+use crate::wire::FieldReader;
 
 /// The most steps in a pattern, the most bytes after one, and the most digits of a second.
 const MAX_STEPS: usize = 8;

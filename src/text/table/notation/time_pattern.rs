@@ -2,7 +2,7 @@
 
 use super::time::{Field, MAX_DECIMALS, MAX_LITERAL, MONTHS, Step, Time};
 use super::{Guess, Notation, count_digits};
-use crate::text::integers::ShortBytes;
+use crate::text::ShortBytes;
 
 /// A time starts within this many bytes of its cell's start.
 const MAX_START: usize = 40;

@@ -4,11 +4,9 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use super::number::Number;
-use super::scanner::Cell;
-use super::template::{self, Template, WrittenCell};
-use crate::text::integers::{
-    Form, FormChange, Notation, Padding, PerColumn, Spelling, Style, Table,
-};
+use super::template::{Template, WrittenCell};
+use super::{Form, FormChange, Notation, Padding, PerColumn, Spelling, Style, Table, template};
+use crate::text::Cell;
 
 pub(crate) struct Builder<'a> {
     text: &'a [u8],

@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use super::cut::{Cut, CutFinder};
-use super::sniffer::Sniffer;
-use super::table::{self, TableDialect};
-use super::verdict::{MIN_DATA_CELLS, are_integers, ends_in_other_data, ends_in_words};
+use super::integers::{Cut, CutFinder, IntegerDialect, note_on_totals};
+use super::piece::MAX_ODD_LINES;
+use super::sniff::{Sniffer, sample_length};
+use super::table::{TABLE_PIECE, TableDialect, within_rows};
 use super::{
-    Delimiter, Dialect, MAX_UNCUT, PIECE, Takes, TextOptions, TextPiece, column, count_lines,
-    unicode,
+    Delimiter, Encoding, MAX_UNCUT, Takes, TextOptions, TextPiece, after_lines, count_lines,
+    encoding,
 };
 use crate::message::Message;
-use crate::text::integers::Encoding;
 use crate::{Error, Result};
 
-/// How much of a text is sampled at first. That grows until it holds enough data to go by.
-const FIRST_SAMPLE: usize = 1 << 16;
+/// How many bytes of rows go into a piece of integers. A value and its delimiter take two at least.
+const PIECE: usize = 2 * crate::chunk::MAX_VALUES;
+
+/// Fewer rows of integers than this do not pay for a chunk of their own.
+const MIN_ROWS_PER_ODD_LINE: usize = 64;
 
 /// Whether more input is to come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,14 +33,12 @@ pub(crate) enum InputState {
 pub(crate) struct Splitter {
     options: TextOptions,
     encoding: Option<Encoding>,
-    dialect: Option<Arc<Dialect>>,
+    dialect: Option<Arc<IntegerDialect>>,
     /// Whether the text has turned out to hold more than integers, and then its dialect.
     is_table: bool,
     table: Option<Arc<TableDialect>>,
     /// Whether the bytes that are left are no characters of the encoding.
     is_broken: bool,
-    /// Whether as much is wanted as a header may take, to see if integers come after one.
-    looks_ahead: bool,
     /// Bytes whose encoding is not known yet, or that are not yet a whole character.
     raw: Vec<u8>,
     /// What has not been given out.
@@ -63,12 +63,11 @@ impl Splitter {
             is_table,
             table: is_table.then(|| Arc::new(TableDialect::of_bytes(0))),
             is_broken: false,
-            looks_ahead: false,
             raw: Vec::new(),
             text: Vec::new(),
-            start: Cut { at: 0, columns: 0 },
+            start: Cut::default(),
             lines: 0,
-            scan_length: FIRST_SAMPLE,
+            scan_length: sample_length(&[], 0, Takes::AnyText),
             notes: Vec::new(),
         }
     }
@@ -76,11 +75,10 @@ impl Splitter {
     /// How many bytes to push next. More do no harm, but are copied twice.
     pub(crate) fn bytes_wanted(&self) -> usize {
         let length = match self {
-            Self { is_table: true, .. } => table::PIECE,
-            Self { looks_ahead: true, dialect: None, .. } => MAX_UNCUT,
+            Self { is_table: true, .. } => TABLE_PIECE,
             _ => self.start.at + self.scan_length,
         };
-        (length + 1).saturating_sub(self.text.len()).max(unicode::PROBE)
+        (length + 1).saturating_sub(self.text.len()).max(encoding::PROBE)
     }
 
     pub(crate) fn push(&mut self, bytes: &[u8]) {
@@ -109,16 +107,17 @@ impl Splitter {
             self.table = Some(Arc::new(TableDialect::of_bytes(self.lines)));
             self.text.append(&mut self.raw);
         }
-        let is_all = self.text.len() <= table::PIECE;
+        let is_all = self.text.len() <= TABLE_PIECE;
         let state = if self.is_broken { InputState::Ended } else { state };
         if self.text.is_empty() || (is_all && state == InputState::Flowing) {
             return false;
         }
-        let table = self.table.clone().unwrap_or_else(|| Arc::new(self.sniff_table()));
-        let head = if self.table.is_none() { table.preface.head } else { 0 };
+        let table =
+            self.table.clone().unwrap_or_else(|| self.sniff_table(state == InputState::Ended));
+        let head = self.start.at;
         let is_last = is_all
             && state == InputState::Ended
-            && table::within_rows(&self.text).len() == self.text.len();
+            && within_rows(&self.text).len() == self.text.len();
         let stated_head =
             Some(head).filter(|&head| head > 0 && self.options.header_lines.is_some());
         let Some(end) = stated_head
@@ -128,23 +127,22 @@ impl Splitter {
             return false;
         };
         self.give(end, piece);
-        (piece.header, piece.table, self.table) = (head, Some(Arc::clone(&table)), Some(table));
+        (piece.start.at, piece.table, self.table) = (head, Some(Arc::clone(&table)), Some(table));
+        self.start.at = 0;
         true
     }
 
-    /// The dialect of what is left. If pieces of integers have gone before, it agrees with theirs.
-    fn sniff_table(&self) -> TableDialect {
-        let text = &self.text[..self.text.len().min(table::PIECE)];
-        let encoding = self.encoding.unwrap_or_default();
-        let Some(dialect) = &self.dialect else {
-            return TableDialect::sniff(text, encoding, 0, &self.options, None);
+    /// The dialect of what is left, if that could not be read as integers after all.
+    fn sniff_table(&mut self, is_whole: bool) -> Arc<TableDialect> {
+        let table = match &self.dialect {
+            Some(dialect) => dialect.for_table(&self.text, self.lines, self.start.at),
+            None => {
+                let sniffer = Sniffer::new(&self.text, is_whole, &self.options, None);
+                TableDialect::new(&sniffer, self.encoding.unwrap_or_default(), 0)
+            }
         };
-        let options =
-            TextOptions { delimiter: Some(dialect.syntax.delimiter), ..TextOptions::default() };
-        let mut table =
-            TableDialect::sniff(text, encoding, self.lines, &options, Some(self.start.at));
-        table.header.clone_from(&dialect.header_line);
-        table
+        self.start.at = table.preface.head;
+        Arc::clone(self.table.insert(Arc::new(table)))
     }
 
     /// Moves the text up to `end` into `piece`.
@@ -165,23 +163,23 @@ impl Splitter {
     ) -> Result<bool> {
         let Some(dialect) = self.sniff(state)? else { return Ok(false) };
         let Some(mut cut) = self.find_cut(&dialect, state)? else { return Ok(false) };
+        // A head that the user gave gets a chunk of its own, which tells it from a guess.
         if self.start.at > 0 && self.options.header_lines > Some(1) && dialect.pick.is_none() {
             cut = self.start;
         }
 
         self.give(cut.at, piece);
         if dialect.pick.is_some() && state == InputState::Ended && self.text.is_empty() {
-            self.notes.extend(column::note_on_totals(&piece.text).map(Message::new));
+            self.notes.extend(note_on_totals(&piece.text).map(Message::new));
         }
-        (piece.header, piece.columns) = (self.start.at, self.start.columns);
-        piece.dialect = dialect;
+        (piece.start, piece.dialect) = (self.start, dialect);
         (self.start, self.scan_length) = (Cut { at: 0, ..cut }, PIECE);
         Ok(true)
     }
 
     fn transcode(&mut self, state: InputState) -> Result<()> {
         let enough = match state {
-            InputState::Flowing => unicode::PROBE,
+            InputState::Flowing => encoding::PROBE,
             // One short line is enough, unless it may be the start of a wide character.
             InputState::Stalled if self.raw.len() >= 4 || !self.raw.contains(&0) => 2,
             InputState::Stalled => 4,
@@ -190,10 +188,10 @@ impl Splitter {
         if self.encoding.is_none() && self.raw.len() < enough {
             return Ok(());
         }
-        let encoding = *self.encoding.get_or_insert_with(|| unicode::detect(&self.raw));
+        let encoding = *self.encoding.get_or_insert_with(|| encoding::detect(&self.raw));
         if encoding == Encoding::Bytes {
             self.text.append(&mut self.raw);
-        } else if !unicode::narrow(encoding, &mut self.raw, &mut self.text)
+        } else if !encoding::narrow(encoding, &mut self.raw, &mut self.text)
             || (state == InputState::Ended && !self.raw.is_empty())
         {
             let (line, bits) = (self.lines + count_lines(&self.text) + 1, 8 * encoding.unit_size());
@@ -205,63 +203,55 @@ impl Splitter {
     }
 
     /// The dialect, once enough has arrived to tell it, and unless the text turns out to be a table.
-    fn sniff(&mut self, state: InputState) -> Result<Option<Arc<Dialect>>> {
-        while self.dialect.is_none() {
-            let is_all = self.text.len() <= self.scan_length;
-            let Some(encoding) = self.encoding.filter(|_| !is_all || state != InputState::Flowing)
-            else {
-                return Ok(None);
-            };
-            let is_whole = is_all && state == InputState::Ended;
-            let text = &self.text[..self.scan_length.min(self.text.len())];
-            let takes_any = self.options.takes != Takes::Integers;
-            if takes_any && ends_in_other_data(text, &self.options) {
-                self.is_table = true;
-                return Ok(None);
+    fn sniff(&mut self, state: InputState) -> Result<Option<Arc<IntegerDialect>>> {
+        let Some(encoding) = self.encoding.filter(|_| self.dialect.is_none()) else {
+            return Ok(self.dialect.clone());
+        };
+        if self.text.len() > self.scan_length {
+            let start = after_lines(&self.text, self.options.header_lines.unwrap_or(0));
+            self.scan_length = sample_length(&self.text, start.min(MAX_UNCUT), self.options.takes);
+        }
+        let (is_all, takes_any) =
+            (self.text.len() <= self.scan_length, self.options.takes != Takes::Integers);
+        if is_all && state == InputState::Flowing {
+            return Ok(None);
+        }
+        let text = &self.text[..self.scan_length.min(self.text.len())];
+        let sniffer = Sniffer::new(text, is_all && state == InputState::Ended, &self.options, None);
+        if is_all
+            && state == InputState::Stalled
+            && !(sniffer.has_integers() || (takes_any && sniffer.has_rows()))
+        {
+            return Ok(None);
+        } else if !is_all && self.options.header_lines.is_some() && sniffer.sample.rows.is_empty() {
+            return Err(self.too_long("the header", MAX_UNCUT));
+        }
+        self.start.at = sniffer.head.length;
+        let odd_lines = sniffer.rows().iter().filter(|row| !row.is_data()).count();
+        if takes_any && odd_lines > MAX_ODD_LINES.min(sniffer.rows().len() / MIN_ROWS_PER_ODD_LINE)
+        {
+            self.notes.extend(sniffer.note());
+            (self.table, self.is_table) =
+                (Some(Arc::new(TableDialect::new(&sniffer, encoding, 0))), true);
+            return Ok(None);
+        }
+        match IntegerDialect::new(&sniffer, encoding) {
+            // Commas that may group thousands leave each line one cell.
+            Err(Error::NeedsOption(doubt)) if takes_any => {
+                self.notes.push(doubt);
+                (self.options.delimiter, self.is_table) = (Some(Delimiter::BLANKS), true);
             }
-            let sniffer = Sniffer::new(text, is_whole, &self.options);
-            let data_cells = sniffer.sample.data_cells();
-            if is_all && !is_whole && !sniffer.has_data() {
-                self.is_table = takes_any && table::has_rows(text);
-                return Ok(None);
-            } else if !is_all && data_cells < MIN_DATA_CELLS && self.scan_length < MAX_UNCUT {
-                // Larger samples take long, and are in vain for what never comes to integers.
-                self.looks_ahead = takes_any;
-                let is_waiting = self.text.len() <= MAX_UNCUT && state == InputState::Flowing;
-                let ahead = &self.text[..self.text.len().min(MAX_UNCUT)];
-                self.is_table = takes_any && !is_waiting && ends_in_words(ahead);
-                if takes_any && (is_waiting || self.is_table) {
-                    return Ok(None);
-                }
-                self.scan_length *= 8;
-            } else if !is_all
-                && self.options.header_lines.is_some()
-                && sniffer.sample.rows.is_empty()
-            {
-                return Err(self.too_long("the header", MAX_UNCUT));
-            } else {
-                let mut dialect = match sniffer.conclude(encoding) {
-                    // Commas that may group thousands leave each line one cell.
-                    Err(Error::NeedsOption(doubt)) if takes_any => {
-                        self.notes.push(doubt);
-                        (self.options.delimiter, self.is_table) = (Some(Delimiter::BLANKS), true);
-                        return Ok(None);
-                    }
-                    result => result?,
-                };
-                if takes_any && !are_integers(text, is_whole, &dialect) {
-                    self.is_table = true;
-                    return Ok(None);
-                }
-                self.notes.extend(dialect.note.take());
-                (self.start.at, self.scan_length) = (dialect.header, PIECE);
-                self.dialect = Some(Arc::new(dialect));
+            dialect => {
+                let dialect = Arc::new(dialect?);
+                self.notes.extend(sniffer.note());
+                (self.start.at, self.scan_length, self.dialect) =
+                    (dialect.header, PIECE, Some(dialect));
             }
         }
         Ok(self.dialect.clone())
     }
 
-    fn find_cut(&mut self, dialect: &Dialect, state: InputState) -> Result<Option<Cut>> {
+    fn find_cut(&mut self, dialect: &IntegerDialect, state: InputState) -> Result<Option<Cut>> {
         loop {
             let end = self.start.at + self.scan_length;
             let is_all = self.text.len() <= end;

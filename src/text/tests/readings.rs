@@ -1,7 +1,7 @@
 //! However a table is written, it gives the values of the clean file.
 
-use super::super::{ContentGuess, recognise};
 use super::*;
+use crate::text::sniff::{ContentGuess, recognise};
 
 #[track_caller]
 fn assert_values(text: impl AsRef<[u8]>, options: &TextOptions, values: &[i128]) {

@@ -1,24 +1,15 @@
-//! A text that holds more than integers: its dialect, where it is cut, and what the user is told.
-
-mod header;
-mod notes;
-mod sniff;
-
-use notes::ChunkNotes;
-pub(crate) use notes::Notes;
-pub(crate) use sniff::{after_comments, has_rows};
+//! A text that holds more than integers: its dialect, and where it is cut.
 
 use std::borrow::Cow;
 
-use super::{TextOptions, TextPiece, count_lines, is_line_end};
-use crate::container::Coded;
-use crate::text::integers::{Encoding, LineColumn};
-use crate::text::table::{Findings, MAX_ROWS, Preface, Rows, Source, Syntax};
+use super::{ChunkNotes, MAX_ROWS, Preface, Source};
+use crate::text::sniff::{SampleRow, Sniffer};
+use crate::text::{Encoding, LineColumn, Rows, Syntax, TextOptions, count_lines, is_line_end};
 use crate::{Options, Result};
 
 /// The most bytes in a piece. Lists of labels and matches pay better in long ones: with 1 MiB, text
 /// is larger than from `zstd -3`, whose window is twice that.
-pub(crate) const PIECE: usize = 4 << 20;
+pub(crate) const TABLE_PIECE: usize = 4 << 20;
 
 /// What the start of a text says about how to read it as a table.
 #[derive(Clone, Debug)]
@@ -27,14 +18,40 @@ pub(crate) struct TableDialect {
     pub(crate) preface: Preface,
     /// The line that names the columns, without its line end.
     pub(crate) header: Vec<u8>,
-    /// Where a line of the head starts that may be data: one below the names, or the names themselves
-    /// if they have numbers in them or all the rows are words too.
-    doubtful_line: Option<usize>,
     /// Whether the user gave the delimiter, so that it holds for all the text.
     is_stated: bool,
 }
 
 impl TableDialect {
+    /// For a text that comes after so many lines.
+    pub(crate) fn new(sniffer: &Sniffer, encoding: Encoding, lines: u64) -> Self {
+        let (head, syntax) = (&sniffer.head, sniffer.sample.syntax());
+        let other = |row: &SampleRow| {
+            Some((row.range.start, row.kinds.iter().position(|kind| !kind.is_data())?))
+        };
+        let (start, column) = sniffer.rows().iter().find_map(other).unwrap_or((head.length, 0));
+        let preface = Preface {
+            encoding,
+            syntax: Some(if syntax.width > Syntax::MAX_WIDTH {
+                Syntax::default()
+            } else {
+                syntax.clone()
+            }),
+            lines,
+            non_integer: LineColumn {
+                line: lines + sniffer.line_number(start),
+                column: column as u64 + 1,
+            },
+            head: head.length,
+            names: head.names_start,
+        };
+        Self {
+            preface,
+            header: head.header.clone(),
+            is_stated: sniffer.options.delimiter.is_some(),
+        }
+    }
+
     /// For bytes that are no table, after so many lines.
     pub(crate) fn of_bytes(lines: u64) -> Self {
         let non_integer = LineColumn { line: lines + 1, column: 1 };
@@ -46,54 +63,55 @@ impl TableDialect {
             head: 0,
             names: None,
         };
-        Self { preface, header: Vec::new(), doubtful_line: None, is_stated: false }
+        Self { preface, header: Vec::new(), is_stated: false }
     }
 
-    /// Replaces `chunks` with those of a piece: one, unless other tables start within it.
+    /// The chunks of a piece that comes after so many `lines`, and starts with a `head` of so many bytes:
+    /// one, unless other tables start within it.
     pub(crate) fn encode(
         &self,
-        piece: &TextPiece,
+        mut text: &[u8],
+        mut lines: u64,
+        mut head: usize,
         options: &Options,
-        chunks: &mut Vec<TableChunk>,
-    ) -> Result<()> {
+    ) -> Result<Vec<TextChunk>> {
         /// Each table takes a pass over all that is left of the piece.
         const MAX_TABLES: usize = 16;
 
-        let (mut text, mut lines, mut head) = (&piece.text[..], piece.lines, piece.header);
-        let (mut dialect, mut may_end_early) = (Cow::Borrowed(self), !self.is_stated);
-        chunks.clear();
+        let (mut dialect, mut may_end_early, mut chunks) =
+            (Cow::Borrowed(self), !self.is_stated, Vec::new());
         loop {
             let names = dialect.preface.names.filter(|_| head > 0);
             let preface = Preface { lines, head, names, ..dialect.preface.clone() };
-            let source = Source { text, preface, header: &dialect.header, may_end_early };
-            let (mut coded, mut findings, start) = (Coded::default(), Findings::default(), lines);
-            coded.fill(|body| {
-                findings = source.encode_verified(options, body)?;
-                lines += count_lines(&text[..findings.length]);
-                // Never zero, so that no reader of a range of values passes the chunk without a word.
-                Ok((lines - start).clamp(1, MAX_ROWS as u64) as usize)
-            })?;
+            let (source, mut body) =
+                (Source { text, preface, header: &dialect.header, may_end_early }, Vec::new());
+            let findings = source.encode_verified(options, &mut body)?;
             if findings.length > 0 {
-                chunks.push(TableChunk {
-                    coded,
-                    notes: ChunkNotes::new(&dialect, text, start, &findings),
+                let (notes, own) = (
+                    ChunkNotes::new(&dialect, text, lines, &findings),
+                    count_lines(&text[..findings.length]),
+                );
+                // Never zero, so that no reader of a range of values passes the chunk without a word.
+                chunks.push(TextChunk {
+                    body,
+                    count: own.clamp(1, MAX_ROWS as u64) as usize,
+                    notes,
                 });
+                lines += own;
             }
             text = &text[findings.length..];
             if text.is_empty() {
-                return Ok(());
+                return Ok(chunks);
             }
             // A dialect that has just been learnt, and yet fits nothing, has to do for the rest.
             let is_new = matches!(dialect, Cow::Owned(_));
             may_end_early = chunks.len() + 1 < MAX_TABLES && !(is_new && findings.length == 0);
             // At the start of a piece, a table goes on that began in an earlier one.
             let known_head = chunks.is_empty().then_some(0);
-            let mut next = Self::sniff(
-                text,
+            let mut next = Self::new(
+                &Sniffer::new(text, true, &TextOptions::any(), known_head),
                 self.preface.encoding,
                 lines,
-                &TextOptions::default(),
-                known_head,
             );
             (next.preface.non_integer, head) = (self.preface.non_integer, next.preface.head);
             dialect = Cow::Owned(next);
@@ -103,7 +121,7 @@ impl TableDialect {
     /// Where the first piece of `text` ends, if it is not the last. That is after a row, unless a
     /// whole piece holds none. If more may come, a part of a row is left for later.
     pub(crate) fn cut(&self, text: &[u8], head: usize) -> Option<usize> {
-        let most = text.len().min(PIECE);
+        let most = text.len().min(TABLE_PIECE);
         let window = within_rows(&text[..most]);
         // A last CR may yet turn out to be half of a line end.
         let window = window.strip_suffix(b"\r").unwrap_or(window);
@@ -111,7 +129,7 @@ impl TableDialect {
             Some(syntax) => last_row_end(window, syntax),
             None => Some(window.len()).filter(|&end| end > 0),
         };
-        let is_long = text.len() > PIECE;
+        let is_long = text.len() > TABLE_PIECE;
         let end = end.or(is_long.then_some(most))?.max(head);
         // Each piece of a wide encoding has to be whole characters.
         let is_within_character =
@@ -125,10 +143,20 @@ impl TableDialect {
     }
 }
 
-/// A chunk that has been coded.
-pub(crate) struct TableChunk {
-    pub(crate) coded: Coded,
+/// A chunk of either kind of text that has been coded.
+pub(crate) struct TextChunk {
+    pub(crate) body: Vec<u8>,
+    pub(crate) count: usize,
     pub(crate) notes: ChunkNotes,
+}
+
+impl TextChunk {
+    /// Its bytes in a frame, roughly.
+    pub(crate) fn size(&self) -> usize {
+        /// Its header, with the checksum, and its entry in the index.
+        const OVERHEAD: usize = 12;
+        self.body.len() + OVERHEAD
+    }
 }
 
 /// The longest start of `text` that has few enough lines for a chunk, give or take a block.

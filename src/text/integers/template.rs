@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::scanner::Cell;
-use crate::text::integers::{Notation, PerColumn, ShortBytes, Style};
+use super::{Notation, PerColumn, Style};
+use crate::text::{Cell, ShortBytes};
 
 /// The form of a column's cells.
 #[derive(Clone, Copy)]

@@ -1,10 +1,8 @@
 //! Tells the user what was not read as numbers, and where it first occurs.
 
-use super::TableDialect;
-use crate::message::{Field, Message};
-use crate::text::sniff::count_lines;
-use crate::text::sniff::messages::{label, list, quote};
-use crate::text::table::{ColumnKind, Findings};
+use super::{ColumnKind, Findings, TableDialect};
+use crate::message::Message;
+use crate::text::{count_lines, label, list, quote};
 
 /// Columns that turn to text are reported for this many chunks.
 const MAX_COLUMN_NOTES: usize = 3;
@@ -18,7 +16,6 @@ pub(crate) struct ChunkNotes {
     /// The index and the label of each column of labels or text.
     text_columns: Vec<(usize, String)>,
     stray: Option<String>,
-    header: Option<Message>,
 }
 
 impl ChunkNotes {
@@ -56,20 +53,11 @@ impl ChunkNotes {
                 ),
             }
         });
-        let header = dialect.doubtful_line.filter(|_| lines == 0).map(|start| {
-            let note = format!(
-                "line {}, {}, is taken for a header; ",
-                line(start),
-                quote(syntax.first_line(&text[start..dialect.preface.head]))
-            );
-            Message::new(note).option(Field::HeaderLines).text(" says otherwise")
-        });
         Self {
             line: line(findings.first_row),
             is_bytes: false,
             text_columns: text_columns.map(|(column, _)| (column, label(&names, column))).collect(),
             stray,
-            header,
         }
     }
 }
@@ -86,8 +74,7 @@ pub(crate) struct Notes {
 
 impl Notes {
     pub(crate) fn add(&mut self, chunk: ChunkNotes) {
-        let ChunkNotes { line, is_bytes, mut text_columns, stray, header } = chunk;
-        self.messages.extend(header);
+        let ChunkNotes { line, is_bytes, mut text_columns, stray } = chunk;
         if is_bytes && !std::mem::replace(&mut self.has_bytes, true) {
             self.note(format!(
                 "from line {line}, the text is no table of numbers, and is coded as bytes"

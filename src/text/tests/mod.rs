@@ -6,7 +6,8 @@ mod readings;
 mod sizes;
 
 use super::{InputState, Splitter, TextOptions, TextPiece};
-use crate::text::integers::{LineColumn, Table};
+use crate::text::LineColumn;
+use crate::text::integers::Table;
 use crate::{Options, Result};
 
 #[derive(Debug, Default, PartialEq)]

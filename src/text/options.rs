@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::messages::{by_number, list, quote};
+use super::{by_number, list, quote};
 use crate::message::Message;
-use crate::{Error, IntegerType, SpecError};
+use crate::{Error, IntegerType, Result, SpecError};
 
 /// How to read a text. Whatever is not said here is learnt from its start.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,13 @@ pub(crate) struct TextOptions {
     pub(crate) takes: Takes,
     /// How to have any text taken, if only integers are and that can be done.
     pub(crate) way_out: Option<Message>,
+}
+
+impl TextOptions {
+    /// For a text of which nothing is known.
+    pub(crate) fn any() -> Self {
+        Self { takes: Takes::AnyText, ..Self::default() }
+    }
 }
 
 /// What an input may hold.
@@ -92,13 +99,6 @@ pub struct Delimiter(pub(crate) u8);
 
 impl Delimiter {
     pub(crate) const BLANKS: Self = Self(b' ');
-    pub(crate) const TAB: Self = Self(b'\t');
-    pub(crate) const COMMA: Self = Self(b',');
-    pub(crate) const SEMICOLON: Self = Self(b';');
-
-    /// Those found unaided. The later ones are less often part of a cell, so they win ties.
-    pub(crate) const USUAL: [Self; 5] =
-        [Self::BLANKS, Self::COMMA, Self(b'|'), Self::SEMICOLON, Self::TAB];
 
     pub(crate) fn new(byte: u8) -> Option<Self> {
         let is_taken = byte.is_ascii_alphanumeric() || b"+-.\"#%[]\r\n".contains(&byte);
@@ -111,7 +111,7 @@ impl FromStr for Delimiter {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match text.to_ascii_lowercase().as_bytes() {
-            b"tab" | br"\t" => Some(Self::TAB),
+            b"tab" | br"\t" => Some(Self(b'\t')),
             b"space" => Some(Self::BLANKS),
             &[byte] => Self::new(byte),
             _ => None,

@@ -36,14 +36,14 @@ impl ShortBytes {
 
 /// A form that is quick to print: a plain number, any spaces before it, and a short suffix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct FastForm {
-    pub(super) unsigned: bool,
-    pub(super) width: u8,
-    pub(super) suffix: ShortBytes,
+pub(crate) struct FastForm {
+    pub(crate) unsigned: bool,
+    pub(crate) width: u8,
+    pub(crate) suffix: ShortBytes,
 }
 
 impl FastForm {
-    pub(super) const MAX_WIDTH: usize = 24;
+    pub(crate) const MAX_WIDTH: usize = 24;
 }
 
 /// Appends to a buffer with whole-word stores, which may run past what they print.
@@ -60,7 +60,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The length of the text so far.
-    pub(super) fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.length
     }
 
@@ -69,7 +69,7 @@ impl<'a> Printer<'a> {
         self.length += bytes.len();
     }
 
-    pub(super) fn spaces(&mut self, count: usize) {
+    pub(crate) fn spaces(&mut self, count: usize) {
         self.room(count)[..count].fill(b' ');
         self.length += count;
     }
@@ -81,7 +81,7 @@ impl<'a> Printer<'a> {
 
     /// Prints whole rows of `words`.
     #[inline]
-    pub(super) fn rows(&mut self, words: &[u64], row: &[FastForm]) {
+    pub(crate) fn rows(&mut self, words: &[u64], row: &[FastForm]) {
         if let [FastForm { unsigned: false, width: 0, suffix }] = *row
             && words.len() > 1
         {

@@ -1,13 +1,13 @@
-//! A list of 64-bit words, coded in the narrowest type that holds them.
+//! Streams of values in a body, and lists: 64-bit words, coded in the narrowest type that holds them.
 
-use super::fields::{FieldReader, put_number, put_stream};
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
 use crate::kernel::vectorised;
-use crate::{IntegerType, Options};
+use crate::wire::{FieldReader, Misspelt, put_number};
+use crate::{Integer, IntegerType, Options, Result};
 
 /// Appends `words`. If some `are_unsigned`, those that need all 64 bits are coded as `u64`.
-pub(crate) fn write(
+pub(crate) fn put_list(
     words: &[u64],
     are_unsigned: bool,
     options: &Options,
@@ -68,11 +68,57 @@ impl<'a> CodedList<'a> {
     }
 
     /// Its size in the body, without its count and its length.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.coded.len()
     }
 
     pub(crate) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
         chunk::describe(self.coded, IntegerType::ALL[self.type_number], self.count, penalty)
+    }
+}
+
+/// Appends `values`, but not their count, as strings that each hold the body of an array chunk.
+pub(crate) fn put_stream<T: Integer>(
+    values: &[T],
+    options: &Options,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    for block in values.chunks(chunk::MAX_VALUES) {
+        let start = body.len();
+        chunk::encode(block, options, body)?;
+        let length = body.len() - start;
+        put_number(length as u64, body);
+        body[start..].rotate_left(length);
+    }
+    Ok(())
+}
+
+/// A stream that has not been decoded yet.
+pub(crate) struct CodedStream<'a> {
+    pub(crate) count: usize,
+    /// The body, from the stream's first string on.
+    coded: &'a [u8],
+}
+
+impl<'a> CodedStream<'a> {
+    /// Passes over what [`put_stream`] wrote for `count` values.
+    pub(crate) fn read(reader: &mut FieldReader<'a>, count: usize) -> Result<Self, Fault> {
+        let stream = Self { count, coded: reader.0 };
+        (0..count.div_ceil(chunk::MAX_VALUES)).try_for_each(|_| reader.string().map(drop))?;
+        Ok(stream)
+    }
+
+    pub(crate) fn decode<T: Integer>(&self) -> Result<Vec<T>, Fault> {
+        let (mut values, mut reader) = (vec![T::zeroed(); self.count], FieldReader(self.coded));
+        for block in values.chunks_mut(chunk::MAX_VALUES) {
+            chunk::decode(reader.string()?, block)?;
+        }
+        Ok(values)
+    }
+}
+
+impl From<Misspelt> for Fault {
+    fn from(Misspelt(why): Misspelt) -> Self {
+        Self::Malformed(why)
     }
 }

@@ -1,10 +1,10 @@
-//! What the user is told about a cell that cannot be read: where, what, and the way out.
+//! What the user is told about a cell that is no integer: where, what, and the way out.
 
-use super::number::{self, Parsed};
-use super::{Delimiter, Dialect};
+use super::IntegerDialect;
+use super::number::Number;
 use crate::Error;
 use crate::message::{Field, Message};
-use crate::text::integers::LineColumn;
+use crate::text::{Delimiter, LineColumn, by_number, label, list, quote};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Problem {
@@ -16,7 +16,7 @@ pub(crate) enum Problem {
     Unnamed,
 }
 
-impl Dialect {
+impl IntegerDialect {
     pub(crate) fn cell_error(&self, at: LineColumn, cell: &[u8], problem: Problem) -> Error {
         let column = at.column as usize - 1;
         let what = match (problem, self.bounds) {
@@ -48,7 +48,7 @@ impl Dialect {
 
     /// The option that would make sense of a cell.
     fn advice(&self, at: LineColumn, cell: &[u8]) -> Option<Message> {
-        let is_whole = |cell, thousands| matches!(number::read(cell, thousands), Parsed::Whole(_));
+        let is_whole = |cell, thousands| Number::read(cell, thousands).is_some();
         if is_whole(cell, self.thousands) {
             return None;
         }
@@ -56,14 +56,14 @@ impl Dialect {
             let mut parts = cell.split(|&byte| byte == delimiter.0).map(<[u8]>::trim_ascii);
             parts.all(|part| part.is_empty() || is_whole(part, false))
         };
-        let own = self.syntax.delimiter;
+        let own = Delimiter(self.grammar.syntax.delimiter);
         let shown = |Delimiter(byte)| format!("'{}'", byte.escape_ascii());
-        if is_whole(cell, true) && own != Delimiter::SEMICOLON {
+        if is_whole(cell, true) && own != Delimiter(b';') {
             Some(
                 Message::new("if commas group its thousands, give ")
                     .setting(Field::Delimiter, shown(own)),
             )
-        } else if let Some(other) = Delimiter::USUAL.into_iter().find(splits) {
+        } else if let Some(other) = b" ,|;\t".map(Delimiter).into_iter().find(splits) {
             Some(
                 Message::new("if it is several cells, give ")
                     .setting(Field::Delimiter, shown(other)),
@@ -88,34 +88,4 @@ impl Dialect {
             self.sampled_lines
         )))
     }
-}
-
-/// A column's number, and its name if it has one.
-pub(crate) fn label(names: &[String], column: usize) -> String {
-    match names.get(column).filter(|name| !name.is_empty()) {
-        Some(name) => format!("{} ({})", column + 1, quote(name.as_bytes())),
-        None => (column + 1).to_string(),
-    }
-}
-
-/// The way out where a column's name is unclear.
-pub(crate) fn by_number() -> Message {
-    Message::new("give ").option(Field::Column).text(" a number instead")
-}
-
-/// The first few of `items`, if there are any.
-pub(crate) fn list(mut items: impl Iterator<Item = String>) -> Option<String> {
-    let shown = items.by_ref().take(24).reduce(|list, item| list + ", " + &item)?;
-    Some(match items.count() {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    })
-}
-
-/// The start of some text from the file, safe to show on a terminal.
-pub(crate) fn quote(bytes: &[u8]) -> String {
-    let text = super::unicode::decode(&bytes[..bytes.len().min(4096)]);
-    let shown: String = text.chars().take(60).collect();
-    let ellipsis = if shown.len() < text.len() { "..." } else { "" };
-    format!("{shown:?}{ellipsis}")
 }
