@@ -65,6 +65,8 @@ fn share<'a>(
         max_helpers: threads - 1,
         state: Mutex::new(RunState {
             max_jobs: threads.saturating_mul(pipeline.jobs_per_thread),
+            // A helper that an earlier call invited may come before the first job has its slot.
+            filling: true,
             ..RunState::default()
         }),
         changed: Condvar::new(),
@@ -127,7 +129,9 @@ impl<'a> Schedule<'_, 'a> {
     fn lead(&self, first: AnyJob<'a>, helpers: &Helpers) {
         let _guard = HaltOnPanic { schedule: self, was_panicking: thread::panicking() };
         let memory = first.memory();
-        let mut state = self.work(lock(&self.state), first, memory, helpers);
+        let mut state = lock(&self.state);
+        state.filling = false;
+        state = self.work(state, first, memory, helpers);
         loop {
             state = self.take_steps(state, helpers);
             if state.is_over() {

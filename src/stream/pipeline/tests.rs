@@ -118,3 +118,33 @@ fn large_jobs_are_few_whatever_the_threads() {
     };
     on_pool(16, || Pipeline::default().run_sized(|()| MAX_MEMORY / 3, fill, work, drain)).unwrap();
 }
+
+#[test]
+fn a_helper_that_an_earlier_run_invited_does_not_jump_the_queue() {
+    static GATE: Barrier = Barrier::new(2);
+
+    fn run(memory: fn(&u64) -> usize) -> Vec<u64> {
+        let (mut source, mut drained) = (0..4, Vec::new());
+        let fill = |job: &mut u64| Ok(source.next().map(|number| *job = number).is_some());
+        let drain = |job: &mut u64| {
+            drained.push(*job);
+            Ok(())
+        };
+        Pipeline::default().run_sized(memory, fill, |_| Ok(()), drain).unwrap();
+        drained
+    }
+    on_pool(2, || {
+        // The other thread is busy until the second run is about to share out its jobs.
+        rayon::spawn(|| (0..2).for_each(|_| _ = GATE.wait()));
+        GATE.wait();
+        assert_eq!(run(|_| 0), [0, 1, 2, 3]);
+        let free_the_helper = |&job: &u64| {
+            if job == 1 {
+                GATE.wait();
+                thread::sleep(Duration::from_millis(50));
+            }
+            0
+        };
+        assert_eq!(run(free_the_helper), [0, 1, 2, 3]);
+    });
+}
