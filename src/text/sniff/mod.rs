@@ -166,10 +166,10 @@ fn best_sample<'a>(
         .enumerate()
         .filter_map(|(at, it)| Some((it.score_for_integers()?, at)))
         .max();
-    if let Some(((clean, ..), best)) = integers {
-        if !takes_any || !samples.iter().any(|sample| sample.outnumbers(clean)) {
-            return samples.swap_remove(best);
-        }
+    if let Some(((clean, ..), best)) = integers
+        && (!takes_any || !samples.iter().any(|sample| sample.outnumbers(clean)))
+    {
+        return samples.swap_remove(best);
     }
     samples.insert(1, read(Syntax::NONE));
     let score = |at: usize| Some((samples[at].score()? + ORDER_WEIGHT * at as f32, at));
