@@ -348,7 +348,7 @@ fn the_advice_about_a_column_works() {
     let lost = "name,x\nann,lost\nbo,1.5\ncy,2.5\ndi,3\n";
     let padded = "x\n".to_owned() + &"ok\n".repeat(9999) + &"z".repeat(10_000);
     for (text, flags, advice, mended, expected) in [
-        (codes, "x --to npy", "--type str", "x --to npy --type str", &b"4\0\0\09\0\0\05\0"[..]),
+        (codes, "x --to npy", "--type str", "x --to npy --type str", &b"4\0\0\x009\0\0\x005\0"[..]),
         (codes, "x --to raw", "--to text with --type str", "x --to text --type str", b"03820\n7A"),
         (
             codes,
