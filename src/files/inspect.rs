@@ -1,6 +1,5 @@
 //! What compressed data holds, and how each chunk was coded.
 
-use super::ruler::Unit;
 use super::{Array, InputFormat};
 use crate::chunk::{Description, Fault, StreamSummary, Words};
 use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
@@ -137,17 +136,11 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
     let (mut walker, mut body) = (Walker::default(), Piece::default());
     let mut opening = Some(Opening::default());
     let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
-    let mut counts_bytes = None;
     while let Some(record) = { walker.next(&mut input.reader())? } {
         let Record { location, extent, .. } = record;
         input.take(extent.length, &mut body)?;
         record.verify(&body)?;
-        // The values of an archive are its bytes, as for a range.
-        let counts_bytes =
-            *counts_bytes.get_or_insert(Unit::of_chunk(&record, &body) == Unit::Bytes);
-        let table = if counts_bytes { record.table_body(&body)? } else { None };
-        let values = table.map_or(extent.count, |table| table.length);
-        summary.values += values as u64;
+        summary.values = record.positions().end;
         if location.chunks_in_frame == 0 {
             if summary.frames.is_empty() {
                 first = walker.content().cloned();
@@ -180,7 +173,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         if extent != Extent::EMPTY {
             let Description { transform, codes, streams, words } =
                 describe(&record, &body, penalty).map_err(|fault| location.error(fault))?;
-            let (offset, bytes) = (location.offset, extent.size());
+            let (offset, values, bytes) = (location.offset, extent.count, extent.size());
             summary.chunks.push(ChunkSummary {
                 offset,
                 values,

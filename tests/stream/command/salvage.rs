@@ -113,8 +113,14 @@ fn no_byte_is_given_for_another_where_damage_hides_a_length() {
             run.stdout == archive[2_300_000..2_300_100] || run.says(1, "chunk 1").stdout.is_empty()
         );
     }
-    folder.write("a.ipz", &packed);
-    assert_eq!(folder.json("intpress inspect --json a.ipz")["chunks"][0]["values"], parts[0].len());
+}
+
+#[test]
+fn inspect_counts_the_values_of_an_archive_as_test_does() {
+    let folder = Folder::with(&[("a", &archive()[..5000])]);
+    folder.ok("intpress compress a");
+    let values = &folder.json("intpress inspect --json a.ipz")["values"];
+    folder.run("intpress test -v a.ipz").says(0, &format!(" {values} values"));
 }
 
 #[test]
