@@ -138,7 +138,7 @@ impl<'i, 'a> Parts<'i, 'a> {
             walker,
             first,
             fault,
-            reader: Reader { heading, is_binary },
+            reader: Reader { heading, is_binary, is_verbatim: options.strings },
             as_words,
             may_be_live,
         })

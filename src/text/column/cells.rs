@@ -54,12 +54,20 @@ pub(crate) struct Times {
     pub(super) tick: i64,
 }
 
-/// A row that has more or fewer cells than the table has columns.
+pub(super) enum Oddity {
+    /// It has fewer cells than the table has columns, or more.
+    Short,
+    Long,
+    /// It may as well be a header.
+    Names,
+}
+
+/// A row that is unlike the others.
 pub(super) struct OddRow {
     /// Its index in its part.
     pub(super) row: usize,
     pub(super) line: u64,
-    pub(super) is_long: bool,
+    pub(super) oddity: Oddity,
 }
 
 /// What a chunk holds of a column.

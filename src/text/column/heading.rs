@@ -355,6 +355,15 @@ fn has_digit(content: &[u8]) -> bool {
     content.iter().any(u8::is_ascii_digit)
 }
 
+/// Whether a cell states how much, as `5 kg`, `$5` and `(5)` do, and `m2`, `1/s` and `10^3 m` do not.
+fn has_amount(cell: &[u8]) -> bool {
+    let start = cell.iter().position(u8::is_ascii_alphanumeric).unwrap_or(cell.len());
+    let rest = &cell[start..];
+    rest.first().is_some_and(u8::is_ascii_digit)
+        && !rest.starts_with(b"1/")
+        && !rest.starts_with(b"10^")
+}
+
 /// Whether a line is beyond doubt one of units: each cell is in brackets or is made of the symbols of
 /// units, and a column of labels has none.
 fn is_units(cells: &[impl AsRef<[u8]>], has_values: impl Fn(usize) -> bool) -> bool {
@@ -368,8 +377,9 @@ fn is_units(cells: &[impl AsRef<[u8]>], has_values: impl Fn(usize) -> bool) -> b
         SYMBOLS.contains(&word) || bare.is_some_and(|bare| SYMBOLS.contains(&bare))
     };
     let is_unit = |(index, cell): (usize, &[u8])| match cell {
+        b"" | b"-" | b"[1]" => None,
+        _ if has_amount(cell) => Some(false),
         [b'(', .., b')'] | [b'[', .., b']'] => Some(true),
-        b"" | b"-" => None,
         _ => {
             let cell = decode(cell);
             let mut words =

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::cells::OddRow;
+use super::cells::{OddRow, Oddity};
 use super::{Chunk, Heading, Part, Survey, Times};
 use crate::chunk::Fault;
 use crate::message::{Field, Message};
@@ -23,6 +23,8 @@ pub(crate) struct Reader {
     pub(crate) heading: Arc<Heading>,
     /// Whether the cells are wanted as binary values, and not as text.
     pub(crate) is_binary: bool,
+    /// Whether they are wanted as they are, even with what looks like a comment.
+    pub(crate) is_verbatim: bool,
 }
 
 impl Reader {
@@ -85,17 +87,19 @@ impl Reader {
             if !is_last && (row.has_open_quote || !is_ended) {
                 break;
             }
-            let heading = &*self.heading;
-            let is_row = heading.is_row(&row);
-            if is_row && let Some(next) = heading.renamed_by(&row) {
+            let (heading, index) = (&*self.heading, part.cells.len());
+            let oddity = if !heading.is_row(&row) {
+                heading.is_name_among_words(&row).then_some(Oddity::Names)
+            } else if let Some(next) = heading.renamed_by(&row) {
+                let oddity = heading.may_hold_as_row(&next).then_some(Oddity::Names);
                 self.heading = Arc::new(next);
-            } else if is_row {
-                if heading.is_by_name && row.len() != heading.width {
-                    let (row, line, is_long) =
-                        (part.cells.len(), part.lines, heading.is_long(&row));
-                    part.odd_rows.extend(is_long.map(|is_long| OddRow { row, line, is_long }));
-                }
-                part.cells.push(&heading.cell(&row), part.lines);
+                oddity
+            } else {
+                part.cells.push(&heading.cell(&row, self.is_verbatim), part.lines);
+                heading.odd_width(&row)
+            };
+            if let Some(oddity) = oddity {
+                part.odd_rows.push(OddRow { row: index, line: part.lines, oddity });
             }
             part.lines += u64::from(row.inner_lines) + u64::from(is_ended);
             done = row.range().end;
@@ -114,7 +118,8 @@ impl Reader {
         let is_alike = body.preface.syntax.as_ref() == Some(heading.syntax())
             && heading.width == heading.syntax().width
             && !heading.grammar.has_brackets;
-        if !is_alike || !body.all_literals(is_closed)? {
+        let is_plain = |literal: &[u8]| is_closed(literal) && !heading.may_rename(literal);
+        if !is_alike || !body.all_literals(&is_plain)? {
             return Ok(None);
         }
         let Some(mut column) = body.extract(heading.index)? else { return Ok(None) };
@@ -226,17 +231,25 @@ impl Sequence {
     /// Gives the next part its place. Fails if its cells may not line up with the names.
     pub(crate) fn place(&mut self, mut part: Part) -> Result<Part> {
         part.first_line = self.lines + 1;
-        for OddRow { row, line, is_long } in std::mem::take(&mut part.odd_rows) {
+        for OddRow { row, line, oddity } in std::mem::take(&mut part.odd_rows) {
             let (row, line) = (self.rows + row as u64, part.first_line + line);
             let (run, first_line) = &mut self.short_rows;
             if run.end != row || run.is_empty() {
                 (run.start, *first_line) = (row, line);
             }
             run.end = row + 1;
-            let why = match is_long {
-                true => format!("line {line} has more cells than the header"),
-                false if run.end - run.start < MAX_MISFITS as u64 => continue,
-                false => format!("line {first_line} starts another table"),
+            let why = match oddity {
+                Oddity::Long => format!("line {line} has more cells than the header"),
+                Oddity::Short if run.end - run.start < MAX_MISFITS as u64 => continue,
+                Oddity::Short => format!("line {first_line} starts another table"),
+                Oddity::Names => {
+                    return Err(Message::new(format!("line {line} may be a row or a header; "))
+                        .setting(Field::HeaderLines, "0")
+                        .text(" with a number for ")
+                        .option(Field::Column)
+                        .text(" takes the headers as rows too")
+                        .into_error());
+                }
             };
             let message =
                 Message::new(why + ", so the names may not line up with the cells; give ");

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::Heading;
+use super::cells::Oddity;
 use crate::text::table::is_header;
 use crate::text::value::Value;
 use crate::text::{Row, Syntax, is_spreadsheet_mark};
@@ -47,24 +48,52 @@ impl Heading {
         Some(Self { index, width: names.len(), names, header, ..self.clone() })
     }
 
-    /// Whether a row of another width has more cells than there are names, or fewer. There is no answer
-    /// if the difference is only empty cells, a comment, or the words of a last column.
-    pub(super) fn is_long(&self, row: &Row) -> Option<bool> {
-        if row.len() < self.width {
-            return (row.len() < self.syntax().width.min(self.names.len())).then_some(false);
+    /// Whether a cell that has these letters may be the column's name in a new header.
+    pub(super) fn may_rename(&self, literal: &[u8]) -> bool {
+        let name = || self.names[self.index].bytes().filter(is_letter);
+        self.is_by_name
+            && self.has_values
+            && name().next().is_some()
+            && literal.iter().copied().filter(is_letter).eq(name())
+    }
+
+    /// Whether the next header could be a row too: it is as wide, and shares only the column's name.
+    pub(super) fn may_hold_as_row(&self, next: &Self) -> bool {
+        let mut others = next.names.iter().filter(|name| **name != self.names[self.index]);
+        self.width > 1 && next.width == self.width && others.all(|name| !self.names.contains(name))
+    }
+
+    /// Whether a line is the name of a lone column of words, which may be one of those words too.
+    pub(super) fn is_name_among_words(&self, row: &Row) -> bool {
+        self.width == 1
+            && !self.has_values
+            && !row.is_remark()
+            && is_header(row.line(), &self.header)
+    }
+
+    /// How a row fails to line up with the names, if the column is taken by one. Empty cells, a comment
+    /// and the words of a last column make no difference.
+    #[inline]
+    pub(super) fn odd_width(&self, row: &Row) -> Option<Oddity> {
+        if !self.is_by_name || row.len() == self.width {
+            return None;
+        } else if row.len() < self.width {
+            return (row.len() < self.syntax().width.min(self.names.len()))
+                .then_some(Oddity::Short);
         }
         let has_comment =
             (0..=self.width).any(|index| before_comment(row.cell(index).trim_ascii()).is_some());
         let is_filled = (self.width..row.len()).any(|index| !row.content(index).is_empty());
-        (is_filled && !has_comment && !self.syntax().has_open_end()).then_some(true)
+        (is_filled && !has_comment && !self.syntax().has_open_end()).then_some(Oddity::Long)
     }
 
     /// The content of the wanted cell. A row that is too short to reach it has a gap.
     #[inline]
-    pub(super) fn cell<'a>(&self, row: &Row<'a>) -> Cow<'a, [u8]> {
+    pub(super) fn cell<'a>(&self, row: &Row<'a>, is_verbatim: bool) -> Cow<'a, [u8]> {
         let content = row.content(self.index);
         if self.syntax().delimiter != Syntax::BLANKS {
-            return before_comment(&content).map(<[u8]>::to_vec).map_or(content, Cow::Owned);
+            let number = if is_verbatim { None } else { before_comment(&content) };
+            return number.map(<[u8]>::to_vec).map_or(content, Cow::Owned);
         } else if !self.syntax().cuts.is_empty() {
             return self.unaligned_number(row, &content).map_or(content, Cow::Owned);
         }
@@ -108,8 +137,11 @@ impl Heading {
 
 /// Whether a cell could name a column: it is a word with a letter in it.
 pub(super) fn is_name(content: &[u8]) -> bool {
-    content.iter().any(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii())
-        && Value::of(content) == Value::Text
+    content.iter().any(is_letter) && Value::of(content) == Value::Text
+}
+
+fn is_letter(byte: &u8) -> bool {
+    byte.is_ascii_alphabetic() || !byte.is_ascii()
 }
 
 /// The number in a cell such as `5 # five`.

@@ -90,7 +90,10 @@ impl Survey {
     pub(super) fn of(cells: &CellList, for_text: bool) -> Self {
         let mut survey = Self { rows: cells.len() as u64, ..Self::default() };
         for (content, line) in cells.iter() {
-            let signs = signs_of(content.trim_ascii());
+            let bare = content.trim_ascii();
+            let mut signs = signs_of(bare);
+            // A number loses the padding within its quotes too.
+            signs |= when(bare.len() < content.len() && signs & NO_TIME == NO_TIME, LOCAL * 0b11);
             survey.gaps += u64::from(signs == 0);
             survey.words += u64::from(signs == WORD);
             survey.bytes += content.len() as u64;

@@ -36,7 +36,7 @@ impl Body<'_> {
     }
 
     /// Whether `test` holds for all that a cell of any column has besides a value. No words are decoded.
-    pub(crate) fn all_literals(&self, test: fn(&[u8]) -> bool) -> Result<bool, Fault> {
+    pub(crate) fn all_literals(&self, test: &dyn Fn(&[u8]) -> bool) -> Result<bool, Fault> {
         self.columns.iter().try_fold(true, |holds, column| match &column.stored {
             _ if !holds => Ok(false),
             CodedCells::Values(values, _) => Ok(values.decode_forms()?.all_literals(test)),

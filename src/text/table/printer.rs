@@ -138,7 +138,7 @@ pub(super) trait AnyForms {
     fn have_values(&self) -> Vec<bool>;
 
     /// Whether `test` holds for the prefix and the suffix of each form together.
-    fn all_literals(&self, test: fn(&[u8]) -> bool) -> bool;
+    fn all_literals(&self, test: &dyn Fn(&[u8]) -> bool) -> bool;
 
     fn print(&self, spelling: &Spelling, run: Run, arena: &mut Arena) -> Result<(), Fault>;
 }
@@ -148,7 +148,7 @@ impl<N: Notation> AnyForms for Vec<Form<N>> {
         self.iter().map(|form| form.notation.is_some()).collect()
     }
 
-    fn all_literals(&self, test: fn(&[u8]) -> bool) -> bool {
+    fn all_literals(&self, test: &dyn Fn(&[u8]) -> bool) -> bool {
         self.iter().all(|form| test(&form.literals()))
     }
 

@@ -124,6 +124,7 @@ fn text_keeps_the_spelling_but_for_points_and_groups() {
         ("1.000|1.234,5|NA", "1000|1234.5|NA|"),
         ("1,5|2,5|none of these", "1,5|2,5|none of these|"),
         ("1 234|5", "1234|5|"),
+        ("\" 1 \"|\" 2\"", "1|2|"),
     ] {
         assert_eq!(lines(&table(';', cells.split('|')), "x"), expected);
     }
@@ -157,12 +158,44 @@ fn no_row_is_left_out_or_made_up() {
         ("id,x\n0,E57\n1,E8\n2,E91\n", "x", "E57|E8|E91|"),
         ("[[1, 2],\n [3, 4]]\n", "2", "2|4|"),
         ("a,x\n1,2.5\n3,4.5\n5,6\nx,b,a\n7,0,8\n", "x", "2.5|4.5|6|7|"),
+        ("x\n50%\n1\n2\n3\n", "x", "50%|1|2|3|"),
+        ("x\n$5\n1\n2\n3\n", "x", "$5|1|2|3|"),
+        ("x\n(5)\n1\n2\n3\n", "x", "(5)|1|2|3|"),
+        ("x\n5 kg\n1\n2\n3\n", "x", "5 kg|1|2|3|"),
+        ("t,x\n1/s,m2\n1,1\n2,2\n3,3\n", "x", "1|2|3|"),
     ] {
         let found = lines(text, name);
         let is_right =
             if expected.ends_with('|') { found == expected } else { found.contains(expected) };
         assert!(is_right, "{text:?}: {found}");
     }
+}
+
+#[test]
+fn a_new_header_moves_the_column_within_a_chunk_too() {
+    for (a, x) in [("a", "x"), ("ch1", "ch2"), ("\"a\"", "\"x\"")] {
+        let (before, after) = ("0.5,1\n".repeat(300), "2,0.5\n".repeat(300));
+        let text = format!("{a},{x}\n{before}{x},{a}\n{after}");
+        assert_eq!(lines(&text, x.trim_matches('"')), "1|".repeat(300) + &"2|".repeat(300));
+    }
+}
+
+#[test]
+fn a_line_that_may_be_a_row_or_a_header_is_an_error_with_a_way_out() {
+    for (text, number, cells) in [
+        ("x\ny\nz\nx\ny\n", "1", "x\ny\nz\nx\ny\n"),
+        ("n,x,v\na,b,1\na,c,2\nx,d,lost\na,e,3\n", "2", "x\nb\nc\nd\ne\n"),
+    ] {
+        let error = lines(text, "x");
+        assert!(error.starts_with("line 4 may be a row or a header"), "{error}");
+        assert_eq!(take(&pack(text), number, |it| it.header_lines = Some(0)), Ok(cells.into()));
+    }
+}
+
+#[test]
+fn strings_keep_what_looks_like_a_comment() {
+    let packed = pack(&table(',', ["12 # 4", "7 # 31", "9"]));
+    assert_eq!(take(&packed, "x", |it| it.strings = true).unwrap(), b"12 # 4\n7 # 31\n9\n");
 }
 
 #[test]
