@@ -1,5 +1,5 @@
 //! Measures what each transform adds to decoding: the times in the planner's table, in
-//! `src/chunk/transform/mod.rs`. Each is forced on an image that suits it, beside the same values with none.
+//! `src/plan/price.rs`. Each is forced on an image that suits it, beside the same values with none.
 //! `patches` and `runs` code only the exceptions, so they stand beside a constant. A stream has so few
 //! patches that their figure is mostly the fixed cost of two side streams.
 

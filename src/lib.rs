@@ -50,6 +50,7 @@ mod optimiser;
 mod options;
 mod penalty;
 pub mod plain;
+mod plan;
 mod settings;
 mod spec;
 mod stage;

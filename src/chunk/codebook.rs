@@ -1,11 +1,7 @@
-//! Codebooks as a chunk stores them: by name, or as a table of buckets.
+//! The buckets that a chunk's codebook has for a named or a saved code.
 
-use super::Fault;
-use super::read::Reader;
 use crate::codes::{self, Code, Codebook};
-use crate::kernel::{BitWriter, Book, Bucket, Lane, MAX_BUCKETS, Values, Width};
-
-const BAD_BUCKET: Fault = Fault::Malformed("a bucket lies outside the range of its type");
+use crate::kernel::{Bucket, MAX_BUCKETS};
 
 /// The deepest leaf in a tree of [`MAX_BUCKETS`].
 const LONGEST_PREFIX: u64 = MAX_BUCKETS as u64 - 1;
@@ -22,7 +18,10 @@ pub(super) fn up_to(
         last: bucket.last().min(u64::MAX >> (u64::BITS - width)),
         length: bucket.prefix().len().min(LONGEST_PREFIX) as u8,
     };
-    buckets.take(MAX_BUCKETS).map(clipped).take_while(|bucket| bucket.first <= largest).collect()
+    // Room for most codebooks, which spares a short stream several reallocations.
+    let mut own = Vec::with_capacity(32);
+    own.extend(buckets.take(MAX_BUCKETS).map(clipped).take_while(|bucket| bucket.first <= largest));
+    own
 }
 
 /// Buckets that give the numbers from 0 up words of these lengths, which do not fall.
@@ -57,145 +56,10 @@ pub(super) fn longest_saved_word(saved: &Codebook, width: u32) -> u64 {
 }
 
 /// Widens a bucket to `2^width` values, so that it takes all that have no bucket of their own.
-fn escape(bucket: &mut Bucket, width: u32, max: u64) {
+pub(super) fn escape(bucket: &mut Bucket, width: u32, max: u64) {
     bucket.last = bucket.first.saturating_add(Bucket::around(0, width, 0).last).min(max);
 }
 
-fn bit_length(value: u64) -> u32 {
+pub(super) fn bit_length(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
-}
-
-/// Writes a named code, and how many of its buckets it takes to reach the largest value.
-pub(super) fn write_named(code: Code, values: Values, out: &mut BitWriter) -> Book {
-    let largest = values.extremes(0).1;
-    let mut buckets = up_to(code.buckets(), largest, values.width.bits());
-    let (family, parameter) = code.to_wire();
-    out.write(family.into(), 4);
-    out.write_number(parameter);
-    out.write_number(buckets.len() as u64 - 1);
-    if let Some(last) = buckets.get_mut(MAX_BUCKETS - 1) {
-        let width = bit_length(largest - last.first);
-        out.write_number(width.into());
-        escape(last, width, values.width.max());
-    }
-    Book::new(values.width, 0, buckets)
-}
-
-/// Writes aligned buckets, each in relation to the one before.
-pub(super) fn write_designed(lane: Width, base: u64, buckets: &[Bucket], out: &mut BitWriter) {
-    out.write_value(lane, base);
-    out.write_number(buckets.len() as u64 - 1);
-    let (mut next, mut width, mut length) = (0, 0, 0);
-    for bucket in buckets {
-        out.write_signed((bucket.width() as u8).minus(width));
-        out.write_signed(bucket.length.minus(length));
-        (width, length) = (bucket.width() as u8, bucket.length);
-        let index = |value: u64| value.unbounded_shr(width.into());
-        out.write_value(lane, lane.minus(index(bucket.first), index(next)));
-        next = lane.plus(bucket.last, 1);
-    }
-}
-
-/// Writes the buckets of a saved code, and escapes for the values that have none.
-pub(super) fn write_saved(mut buckets: Vec<Bucket>, values: Values, out: &mut BitWriter) -> Book {
-    let largest = values.extremes(0).1;
-    let next = buckets.iter().try_fold(0, |next, bucket| {
-        (u128::from(bucket.first) == next).then_some(u128::from(bucket.last) + 1)
-    });
-    if next.is_none_or(|next| next <= largest.into()) {
-        add_escapes(&mut buckets, values.widened().iter().copied());
-    }
-    out.write_number(buckets.len() as u64 - 1);
-    let (mut next, mut length) = (0, 0);
-    for bucket in &buckets {
-        out.write_number(bucket.first - next);
-        out.write_number(bucket.last - bucket.first);
-        out.write_signed(bucket.length.minus(length));
-        (next, length) = (bucket.last.wrapping_add(1), bucket.length);
-    }
-    Book::new(values.width, 0, buckets)
-}
-
-/// Adds a bucket for the values in each gap, all of which share the longest prefix with its owner.
-/// If that makes too many, the last one that fits takes all the rest.
-fn add_escapes(buckets: &mut Vec<Bucket>, values: impl Iterator<Item = u64>) {
-    let mut gaps = vec![None; buckets.len() + 1];
-    for value in values {
-        let gap = buckets.partition_point(|bucket| bucket.last < value);
-        if buckets.get(gap).is_none_or(|bucket| value < bucket.first) {
-            let (first, last) = gaps[gap].unwrap_or((value, value));
-            gaps[gap] = Some((value.min(first), value.max(last)));
-        }
-    }
-    let Some(others) = gaps.iter().flatten().count().checked_sub(1) else { return };
-    let shared = buckets.iter_mut().max_by_key(|bucket| bucket.length).map_or(0, |longest| {
-        longest.length = longest.length.saturating_add(1);
-        longest.length
-    });
-    let length = shared.saturating_add(bit_length(others as u64) as u8);
-    buckets.extend(gaps.into_iter().flatten().map(|(first, last)| Bucket { first, last, length }));
-    buckets.sort_unstable_by_key(|bucket| bucket.first);
-    if let Some([last, .., beyond]) = buckets.get_mut(MAX_BUCKETS - 1..) {
-        last.last = beyond.last;
-    }
-    buckets.truncate(MAX_BUCKETS);
-}
-
-impl Reader<'_> {
-    fn bucket_count(&mut self) -> Result<usize, Fault> {
-        self.size(0..=MAX_BUCKETS - 1, "a codebook has more than 256 buckets").map(|less| less + 1)
-    }
-
-    pub(super) fn named_book(&mut self, lane: Width) -> Result<(Code, Book), Fault> {
-        let family = self.input.read(4) as u8;
-        let code = Code::from_wire(family, self.number()?).ok_or(Fault::Unknown("code"))?;
-        let count = self.bucket_count()?;
-        let mut buckets = up_to(code.buckets().take(count), lane.max(), lane.bits());
-        if buckets.len() < count {
-            return Err(BAD_BUCKET);
-        }
-        if let Some(last) = buckets.get_mut(MAX_BUCKETS - 1) {
-            escape(last, self.size(0..=64, "an escape is wider than 64 bits")? as u32, lane.max());
-        }
-        Ok((code, Book::new(lane, 0, buckets)))
-    }
-
-    pub(super) fn designed_book(&mut self, lane: Width) -> Result<Book, Fault> {
-        self.designed_buckets(lane).map(|(base, buckets)| Book::new(lane, base, buckets))
-    }
-
-    /// The base and the buckets of a designed codebook.
-    pub(super) fn designed_buckets(&mut self, lane: Width) -> Result<(u64, Vec<Bucket>), Fault> {
-        let base = self.value(lane)?;
-        let count = self.bucket_count()?;
-        let (mut next, mut width, mut length) = (0_u64, 0_u8, 0_u8);
-        let mut buckets = Vec::with_capacity(count);
-        for _ in 0..count {
-            (width, length) = (width.plus(self.signed()?), length.plus(self.signed()?));
-            let width = u32::from(width);
-            let index = lane.plus(next.unbounded_shr(width), self.value(lane)?);
-            if width + bit_length(index) > lane.bits() {
-                return Err(BAD_BUCKET);
-            }
-            let bucket = Bucket::around(index.unbounded_shl(width), width, length);
-            next = lane.plus(bucket.last, 1);
-            buckets.push(bucket);
-        }
-        Ok((base, buckets))
-    }
-
-    pub(super) fn saved_book(&mut self, lane: Width) -> Result<Book, Fault> {
-        let (mut next, mut length) = (Some(0_u64), 0_u8);
-        let mut buckets = Vec::new();
-        for _ in 0..self.bucket_count()? {
-            let gap = self.number()?;
-            let first = next.and_then(|next| next.checked_add(gap)).ok_or(BAD_BUCKET)?;
-            let last = first.checked_add(self.number()?).filter(|&last| last <= lane.max());
-            let last = last.ok_or(BAD_BUCKET)?;
-            length = length.plus(self.signed()?);
-            buckets.push(Bucket { first, last, length });
-            next = last.checked_add(1);
-        }
-        Ok(Book::new(lane, 0, buckets))
-    }
 }

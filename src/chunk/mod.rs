@@ -1,30 +1,33 @@
-//! One chunk to bytes and back: plan it, transform it, code its streams.
+//! The body of a chunk of integers: how it is written and read. What to write is for `plan` to choose.
 //!
 //! A body is a tree of streams in one string of bits. Each stream opens with a tag; a leaf then holds
-//! its values, and a transform its parameters and the streams that it made. So the writer and the
-//! reader call the transforms, and those call them again for their streams.
+//! its values, and a transform its parameters and the streams that it made.
 
 mod bound;
 mod codebook;
-mod leaf;
-mod plan;
+mod groups;
+mod kind;
+pub(crate) mod limits;
 mod read;
 mod report;
-mod stream;
+mod spec;
 mod tag;
 #[cfg(test)]
 mod tests;
-mod transform;
 mod words;
-mod write;
+pub(crate) mod write;
 
-pub(crate) use bound::bound;
+pub(crate) use bound::{body_bits, bound};
+pub(crate) use kind::Kind;
+pub use kind::{TransformInfo, transforms};
+pub(crate) use read::words as read_words;
 pub(crate) use report::Description;
 pub use report::StreamSummary;
-pub use transform::{Parameter, Transform, TransformInfo, transforms};
+pub(crate) use spec::Stage;
+pub use spec::{Parameter, Transform};
 pub use words::Words;
 
-use crate::kernel::{Values, Width, with_lane};
+use crate::kernel::{Width, with_lane};
 use crate::{CodeChoice, Integer, IntegerType, Options, Penalty};
 
 /// The most values that a chunk may hold in version 1 of the format.
@@ -69,31 +72,6 @@ pub(crate) fn check(options: &Options) -> Result<(), Fault> {
     } else {
         return Ok(());
     }))
-}
-
-/// Appends the body of a chunk of 1 to [`MAX_LONG_VALUES`] values. It records neither their type nor
-/// their count.
-pub(crate) fn encode<T: Integer>(
-    values: &[T],
-    options: &Options,
-    body: &mut Vec<u8>,
-) -> Result<(), Fault> {
-    // Not generic, so that programs which use the library do not compile the kernels again.
-    fn erased(
-        values: &[u8],
-        integer: IntegerType,
-        options: &Options,
-        body: &mut Vec<u8>,
-    ) -> Result<(), Fault> {
-        check(options)?;
-        write::chunk(
-            Values::of_bytes(values, Width::new(integer.size())),
-            integer.is_signed(),
-            options,
-            body,
-        )
-    }
-    erased(bytemuck::cast_slice(values), T::TYPE, options, body)
 }
 
 /// Decodes a whole body into exactly as many values as were encoded.

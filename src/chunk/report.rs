@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::Words;
-use super::transform::{Kind, Stage, Transform};
+use super::{Kind, Stage, Transform, Words};
 use crate::Penalty;
 use crate::kernel::{Book, Values};
 use crate::optimiser::Survey;

@@ -73,7 +73,7 @@ impl Words {
 
     /// The penalty, in a form that compares different streams of the same values. Redundancy is measured
     /// from a stream's own entropy, which a transform changes, so that is added.
-    pub(super) fn comparable_penalty(&self) -> f64 {
+    pub(crate) fn comparable_penalty(&self) -> f64 {
         self.penalty() - if self.penalty.shape().pointwise { self.symbols.mean } else { 0.0 }
     }
 
@@ -92,7 +92,7 @@ impl Words {
     }
 
     /// The bits of all the words.
-    pub(super) fn bits(&self) -> u64 {
+    pub(crate) fn bits(&self) -> u64 {
         self.bits
     }
 }

@@ -4,6 +4,7 @@ use super::Span;
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
 use crate::kernel::{Values, Width};
+use crate::plan::{self, Lineage};
 use crate::{Error, NumberType, Options, Penalty, Result, float};
 
 /// Fails if the version of the format that the options ask for lacks the type.
@@ -22,15 +23,18 @@ pub fn check_type(number: NumberType, options: &Options) -> Result<()> {
     )))
 }
 
-pub(super) fn encode(span: Span, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
+pub(super) fn encode(
+    span: Span,
+    options: &Options,
+    lineage: &Lineage,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
     let Span { bytes, number, position } = span;
     match number.integer_type() {
-        Some(integer) => {
-            with_integer!(integer, T => chunk::encode::<T>(bytemuck::cast_slice(bytes), options, body))
-        }
+        Some(integer) => plan::encode_like(bytes, integer, options, Some(lineage), body),
         None => {
             let floats = Values::of_bytes(bytes, Width::new(number.size()));
-            float::encode(floats, position, options, body)
+            float::encode(floats, position, options, Some(lineage), body)
         }
     }
 }

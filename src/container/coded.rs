@@ -1,6 +1,6 @@
 //! A chunk between the encoder and its frame.
 
-use super::{Extent, body};
+use super::{Extent, Turn, body};
 use crate::kernel::Scratch;
 use crate::{Error, NumberType, Options, Result, verify};
 
@@ -35,13 +35,13 @@ impl Span<'_> {
     }
 
     /// Appends the body of a span that is one chunk. Every array chunk is encoded here.
-    pub(crate) fn encode(self, options: &Options, body: &mut Vec<u8>) -> Result<()> {
+    pub(crate) fn encode(self, options: &Options, turn: Turn, body: &mut Vec<u8>) -> Result<()> {
         let start = body.len();
         verify::encode(
             options,
             format_args!("value {}", self.position),
             body,
-            &|options, body| Ok(body::encode(self, options, body)?),
+            &|options, body| Ok(turn.take(|lineage| body::encode(self, options, lineage, body))?),
             &|body, ()| self.is_given_by(body),
         )?;
         check_length(body.len() - start, self.position)
@@ -83,8 +83,8 @@ impl Coded {
     }
 
     /// Replaces the body with that of an array chunk.
-    pub(crate) fn encode(&mut self, span: Span, options: &Options) -> Result<()> {
-        self.fill(|body| span.encode(options, body).map(|()| span.count()))
+    pub(crate) fn encode(&mut self, span: Span, options: &Options, turn: Turn) -> Result<()> {
+        self.fill(|body| span.encode(options, turn, body).map(|()| span.count()))
     }
 
     pub(crate) fn extent(&self) -> Extent {

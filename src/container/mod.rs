@@ -13,6 +13,7 @@ mod ledger;
 mod location;
 mod map;
 mod record;
+mod relay;
 mod walker;
 
 pub use body::check_type;
@@ -27,6 +28,7 @@ pub(crate) use ledger::{Ledger, framing_bound};
 pub(crate) use location::ChunkLocation;
 pub(crate) use map::ChunkMap;
 pub(crate) use record::Record;
+pub(crate) use relay::{Relay, Turn};
 pub(crate) use walker::Walker;
 
 use std::io;

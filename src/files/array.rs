@@ -4,10 +4,11 @@ use std::io::Write;
 
 use super::Message;
 use super::element::AlignedBuffer;
-use crate::container::{self, Coded, Content, Element, Span};
+use crate::container::{self, Coded, Content, Element, Relay, Span, Turn};
 use crate::integer::with_integer;
 use crate::stream::{FrameWriter, Input, Piece};
 use crate::{Error, Options, Result, chunk};
+use std::mem;
 
 /// Cuts an input into the values of whole chunks, and then into the bytes that raw values leave over.
 pub(super) struct ArraySplitter {
@@ -33,6 +34,7 @@ struct ArrayJob<'a> {
     position: u64,
     scratch: AlignedBuffer,
     coded: Coded,
+    turn: Turn,
 }
 
 impl ArraySplitter {
@@ -63,16 +65,18 @@ impl ArraySplitter {
         let Self { element, chunk_len, .. } = *self;
         let mut writer =
             FrameWriter::new(out, content).with_live(input.is_live()).with_chunk_len(chunk_len);
+        let mut relay = Relay::default();
         let pipeline = input.pipeline().with_chunk_len(chunk_len);
         let run = pipeline.with_several(self.promised > Some(chunk_len as u64)).run(
-            |job| self.cut(input, job),
-            |ArrayJob { piece, verbatim, position, scratch, coded }| match verbatim {
+            |job| self.cut(input, job).inspect(|_| job.turn = relay.next()),
+            |ArrayJob { piece, verbatim, position, scratch, coded, turn }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
                 false => {
                     let bytes = element.native_bytes(piece, scratch);
                     coded.encode(
                         Span { bytes, number: element.number, position: *position },
                         options,
+                        mem::take(turn),
                     )
                 }
             },

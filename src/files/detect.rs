@@ -2,7 +2,7 @@
 
 use super::element::{AlignedBuffer, Types};
 use crate::IntegerType::{I8, I16, I32, I64, U8, U16, U32, U64};
-use crate::container::{Element, Header, Span};
+use crate::container::{Element, Header, Span, Turn};
 use crate::integer::with_integer;
 use crate::{Integer, Level, NumberType, Options, Result};
 
@@ -114,6 +114,6 @@ fn spread<T: Integer>(values: &[T]) -> i128 {
 /// The bytes that some values take, which are in the machine's order.
 fn size(element: Element, bytes: &[u8]) -> Result<usize> {
     let (span, mut body) = (Span { bytes, number: element.number, position: 0 }, Vec::new());
-    span.encode(&Options::default().with_level(Level::Fast), &mut body)?;
+    span.encode(&Options::default().with_level(Level::Fast), Turn::default(), &mut body)?;
     Ok(body.len())
 }

@@ -7,6 +7,7 @@ use super::split::Split;
 use super::write::{self, PartSizes, bound};
 use crate::chunk::Fault;
 use crate::kernel::Values;
+use crate::plan::Lineage;
 use crate::{Level, Options};
 
 /// `Best` writes the runner-up too if it is larger at `Default` by under one part in this many, which
@@ -22,6 +23,7 @@ pub(crate) fn encode(
     floats: Values,
     position: u64,
     options: &Options,
+    lineage: Option<&Lineage>,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     check_rounding()?;
@@ -30,9 +32,9 @@ pub(crate) fn encode(
     }
     let (start, plans) = (body.len(), fit::plans(floats, position, options));
     let (winner, runner_up) = rank(floats, &plans, options);
-    write_plan(floats, winner, options, body)?;
+    write_plan(floats, winner, options, lineage, body)?;
     if let Some(plan) = runner_up {
-        keep_shorter(start, body, |body| write_plan(floats, plan, options, body));
+        keep_shorter(start, body, |body| write_plan(floats, plan, options, None, body));
     }
     if body.len() - start > bound(floats.width, floats.len(), options) {
         body.truncate(start);
@@ -54,7 +56,7 @@ fn rank<'a>(
     let (quick, mut body) = (options.clone().with_level(Level::Default), Vec::new());
     let mut sizes = Vec::from_iter(plans.iter().filter_map(|plan| {
         body.clear();
-        write_plan(floats, plan, &quick, &mut body).ok().map(|()| (body.len(), plan))
+        write_plan(floats, plan, &quick, None, &mut body).ok().map(|()| (body.len(), plan))
     }));
     sizes.sort_by_key(|&(size, _)| size);
     let Some(&(least, winner)) = sizes.first() else { return (&plans[0], None) };
@@ -80,6 +82,7 @@ fn write_plan(
     floats: Values,
     FloatPlan { split, models }: &FloatPlan,
     options: &Options,
+    lineage: Option<&Lineage>,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let (count, options) = (floats.len(), &split.options_of_part(options));
@@ -91,14 +94,16 @@ fn write_plan(
     let floats = planar.as_ref().map_or(floats, |planar| planar.values());
     for (part, model) in models.iter().enumerate() {
         let (start, floats) = (body.len(), floats.part(split.range(part, count)));
-        let PartSizes { others, corrections } = write::part(floats, model, options, body)?;
+        let PartSizes { others, corrections } = write::part(floats, model, options, lineage, body)?;
         // Where corrections are much of the size, the sample may have misled. In a few values, the
         // scales themselves may be.
         let is_doubtful =
             !model.scales.is_empty() && (2 * corrections > others || others < SHORT_PART);
         if is_doubtful && options.transform.is_auto() && options.penalty.is_linear() {
             let bits = PartModel { scales: Vec::new(), shift: 0, ..*model };
-            keep_shorter(start, body, |body| write::part(floats, &bits, options, body).map(drop));
+            keep_shorter(start, body, |body| {
+                write::part(floats, &bits, options, None, body).map(drop)
+            });
         }
     }
     Ok(())

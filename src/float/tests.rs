@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::kernel::{Lane, Values, on_every_tier};
-use crate::{Level, Options, chunk};
+use crate::{Level, Options};
 
 const LEN: usize = 24_000;
 
@@ -14,7 +14,7 @@ fn size<L: Lane>(floats: &[L], options: &Options) -> usize {
     let values = Values::new(floats);
     let body = on_every_tier(|| {
         let (mut body, mut back) = (Vec::new(), vec![L::MAX; floats.len()]);
-        encode(values, 0, options, &mut body).unwrap();
+        encode(values, 0, options, None, &mut body).unwrap();
         decode(&body, values.width, bytemuck::cast_slice_mut(&mut back)).unwrap();
         assert!(back == floats);
         body
@@ -46,7 +46,7 @@ fn counts(seed: u64) -> Vec<i32> {
 
 fn size_of_counts(counts: &[i32], options: &Options) -> usize {
     let mut body = Vec::new();
-    chunk::encode(counts, options, &mut body).unwrap();
+    crate::plan::encode(counts, options, &mut body).unwrap();
     body.len()
 }
 
@@ -206,7 +206,7 @@ fn forced_codes_and_transforms_apply_to_the_counts() {
     let floats = doubles(counts(1).iter().map(|&count| f64::from(count) / 100.0));
     let options = Options::default().with_code("rice:5".parse().unwrap());
     let (options, mut body) = (options.with_transform("delta".parse().unwrap()), Vec::new());
-    encode(Values::new(&floats), 0, &options, &mut body).unwrap();
+    encode(Values::new(&floats), 0, &options, None, &mut body).unwrap();
     let description = describe(&body, bits::DOUBLE, LEN, None).unwrap();
     assert_eq!((&*description.transform, &*description.codes[0]), ("scale+delta", "rice:5"));
     assert_eq!(description.streams[0].coding, "count / 100");

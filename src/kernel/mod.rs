@@ -11,7 +11,7 @@ mod avx512;
 mod bits;
 mod book;
 mod contexts;
-mod direction;
+
 mod dispatch;
 mod interleave;
 mod lane;
@@ -43,7 +43,7 @@ mod values;
 pub(crate) use bits::{BitReader, BitSource, BitWriter};
 pub(crate) use book::{Book, Bucket, MAX_BUCKETS};
 pub(crate) use contexts::{ContextModel, MIN_CONTEXT_LAG, select_context};
-pub(crate) use direction::Direction;
+
 pub(crate) use dispatch::{Features, Kernel, entry_points, vectorised, with_tier};
 pub use dispatch::{on_every_tier, tier_name};
 pub(crate) use interleave::{deinterleave, interleave};
@@ -54,10 +54,11 @@ pub(crate) use page::{
     Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
 pub(crate) use scan::{
-    count_each, count_low_bytes, extremes, list_ones, positions_of, positions_other_than,
+    copy_literals, count_each, count_low_bytes, extremes, list_ones, positions_of,
+    positions_other_than,
 };
 pub(crate) use scratch::{Scratch, poison, release_scratch};
-pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil, history_of};
+pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil};
 pub(crate) use sums::{accumulate, accumulate_part};
 pub(crate) use tier::{BLOCK, Bytes, Tier};
 pub(crate) use values::{Buffer, Values, Width, with_lane};

@@ -114,3 +114,14 @@ pub(crate) fn count_each(numbers: &[u32], cells: usize) -> Scratch<u32> {
     });
     all.truncated(cells)
 }
+
+/// Copies the first `count` values, and perhaps a few more: most gaps between matches are short, and a
+/// copy of a fixed length is quicker than a call.
+#[inline(always)]
+pub(crate) fn copy_literals<L: Lane>(to: &mut [L], from: &[L], count: usize) {
+    const SHORT: usize = 32;
+    match (to.first_chunk_mut::<SHORT>(), from.first_chunk()) {
+        (Some(to), Some(from)) if count <= SHORT => *to = *from,
+        _ => to[..count].copy_from_slice(&from[..count]),
+    }
+}

@@ -37,7 +37,7 @@ struct Tap {
 
 /// A value, less the centre, as it is weighed.
 #[inline(always)]
-pub(crate) fn history_of<L: Lane>(centred: L, dropped_bits: u32) -> i16 {
+fn history_of<L: Lane>(centred: L, dropped_bits: u32) -> i16 {
     if const { L::BYTES <= 2 } {
         centred.signed() as i16 >> (dropped_bits % 16)
     } else {

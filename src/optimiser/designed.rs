@@ -11,7 +11,7 @@ use crate::kernel::Bucket;
 
 /// What a bucket adds to a stored table, and what leaving values out before it adds. Counted from the
 /// format, for neighbours that differ little.
-pub(super) const BUCKET_BITS: f32 = 9.0;
+pub(crate) const BUCKET_BITS: f32 = 9.0;
 const GAP_BITS: f32 = 2.0;
 
 /// What a bucket seems to save in a sample when it saves nothing: [`super::lg::OVERFIT_BITS`], and a

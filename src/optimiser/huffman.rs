@@ -2,7 +2,7 @@
 //! [`crate::design`] would take longer than coding the values.
 
 /// Huffman's prefix lengths for at most 256 counts.
-pub(super) fn huffman(counts: impl Iterator<Item = u64>) -> Vec<u8> {
+pub(crate) fn huffman(counts: impl Iterator<Item = u64>) -> Vec<u8> {
     let mut leaves: Vec<u64> = counts.zip(0..).map(|(count, index)| count << 8 | index).collect();
     leaves.sort_unstable();
     // The leaves, lightest first, and then the parents in the order in which they are made, which is also by weight.

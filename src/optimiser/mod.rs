@@ -2,7 +2,7 @@
 
 pub(crate) mod designed;
 mod histogram;
-mod huffman;
+pub(crate) mod huffman;
 pub(crate) mod lg;
 pub(crate) mod named;
 pub(crate) mod penalised;

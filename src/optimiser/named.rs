@@ -18,11 +18,6 @@ pub(crate) fn fit(family: Option<Family>, histogram: &Histogram, penalty: Penalt
     (best.code, best.penalty)
 }
 
-/// The penalty of `code` as the container holds it, escape included.
-pub(crate) fn price(code: Code, histogram: &Histogram, penalty: Penalty) -> f64 {
-    Pricer::new(histogram, penalty, Layout::Container).price(Lengths::Of(code))
-}
-
 impl Code {
     /// Every family at its best parameter for some data, best first. The data are `(value, count)`
     /// pairs in any order, where a value may come more than once.
@@ -171,6 +166,5 @@ mod tests {
         let histogram = Histogram::from_counts([(0, 1000), (u64::MAX, 1)]);
         let (code, cost) = fit(Some(Family::Rice), &histogram, Penalty::LINEAR);
         assert_eq!((code, cost), (Code::rice(0).unwrap(), (1000.0 + 256.0 + 64.0) / 1001.0));
-        assert_eq!(price(Code::UNARY, &histogram, Penalty::LINEAR), cost);
     }
 }

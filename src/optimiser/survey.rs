@@ -42,16 +42,19 @@ pub(crate) fn sample(values: Values, count: usize) -> Scratch<u64> {
 
 /// The median of a few numbers of a sample, which is enough to tell where most of them lie.
 pub(crate) fn middle(sample: &[u64], width: Width) -> u64 {
-    let mut few = Scratch::collect(
-        positions(sample.len(), 15).map(|at| width.minus(sample[at], sample[0]) ^ width.sign()),
-    );
-    few.sort_unstable();
-    width.plus(few[few.len() / 2] ^ width.sign(), sample[0])
-}
-
-/// The median of a fair sample of a stream.
-pub(crate) fn centre(values: Values) -> u64 {
-    Survey::of_sample(&sample(values, 255), values.width, values.len()).median()
+    const FEW: usize = 15;
+    // At irregular places, so that no period in the data can hide.
+    let step = ((sample.len() as u64) << 16) / FEW as u64;
+    let few: [i64; FEW] = std::array::from_fn(|part| {
+        width.offset(sample[position(part as u32, step)], sample[0]) as i64
+    });
+    // The greatest of those that have at most half below them. Counting takes no branch, as sorting would.
+    let is_low = |own: &i64| few.iter().filter(|&other| other < own).count() <= FEW / 2;
+    let median = vectorised!(|_| few
+        .iter()
+        .map(|own| if is_low(own) { *own } else { i64::MIN })
+        .fold(i64::MIN, i64::max));
+    width.plus(median as u64, sample[0])
 }
 
 /// A stream's range, and the histogram of a sample of it.
@@ -147,13 +150,6 @@ impl Survey {
 
     pub(crate) fn median(&self) -> u64 {
         self.value(self.histogram.median())
-    }
-
-    /// The value that the others stray from.
-    pub(crate) fn centre(&self) -> u64 {
-        /// A value with this share is a peak, even if it lies to one side.
-        const PEAK_SHARE: f32 = 0.2;
-        if self.share > PEAK_SHARE { self.mode } else { self.median() }
     }
 
     /// The histogram of the values less `origin`.

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{FailureLatch, FrameWriter, Memory, Pipeline};
-use crate::container::{self, Coded, Content, Element, Span};
+use crate::container::{self, Coded, Content, Element, Relay, Span};
 use crate::{Error, Options, Result, chunk};
 
 /// Compresses the bytes of values into one frame, however they are split among calls.
@@ -32,7 +32,14 @@ impl<W: Write> BatchEncoder<W> {
         let chunk_len = container::chunk_len(&options);
         Self {
             writer: FrameWriter::new(writer, content).with_chunk_len(chunk_len),
-            coder: BatchCoder { element, options, chunk_len, bodies: Vec::new(), position: 0 },
+            coder: BatchCoder {
+                element,
+                options,
+                chunk_len,
+                bodies: Vec::new(),
+                relay: Relay::default(),
+                position: 0,
+            },
             pending: Memory::default(),
             promised: None,
             latch: FailureLatch::default(),
@@ -104,6 +111,7 @@ struct BatchCoder {
     options: Options,
     chunk_len: usize,
     bodies: Vec<Coded>,
+    relay: Relay,
     /// How many values have been coded.
     position: u64,
 }
@@ -135,8 +143,8 @@ impl BatchCoder {
             (span.chunks(self.chunk_len), self.pipeline(), &self.options);
         self.position += span.count() as u64;
         self.bodies.resize_with(chunks.len(), Coded::default);
-        let jobs = self.bodies.iter_mut().zip(chunks);
-        pipeline.for_each(jobs, |(coded, span)| coded.encode(span, options))?;
+        let jobs = self.bodies.iter_mut().zip(chunks).map(|job| (job, self.relay.next()));
+        pipeline.for_each(jobs, |((coded, span), turn)| coded.encode(span, options, turn))?;
         Ok(&mut self.bodies)
     }
 }

@@ -1,7 +1,9 @@
 //! Compression of values that are all in memory.
 
+use std::mem;
+
 use super::Pipeline;
-use crate::container::{self, Coded, Content, Extent, Header, Ledger, Span};
+use crate::container::{self, Coded, Content, Extent, Header, Ledger, Relay, Span, Turn};
 use crate::{Error, Number, Options, Result, chunk};
 
 /// Compresses `values` into one frame.
@@ -91,8 +93,10 @@ fn write_frame(whole: Span, options: &Options, frame: &mut Vec<u8>, drain: Drain
     } else if chunks > 1 && pipeline.threads() > 1 {
         append_in_parallel(whole, pipeline, options, &mut ledger, frame, drain)?;
     } else {
+        let mut relay = Relay::default();
         for part in whole.chunks(chunk_len) {
-            append_in_place(part, options, &mut ledger, frame)?;
+            let turn = if chunks > 1 { relay.next() } else { Turn::default() };
+            append_in_place(part, options, turn, &mut ledger, frame)?;
             drain(frame);
             if part.position == 0 && chunks > 1 {
                 // The rest is likely to compress alike, and growing by steps would copy it all again.
@@ -129,6 +133,7 @@ pub fn compress_bound<T: Number>(count: usize, options: &Options) -> usize {
 fn append_in_place(
     span: Span,
     options: &Options,
+    turn: Turn,
     ledger: &mut Ledger,
     frame: &mut Vec<u8>,
 ) -> Result<()> {
@@ -136,7 +141,7 @@ fn append_in_place(
     // The gap suits a body of a byte a value. One of a very different length has to move a little.
     let gap = frame.len()..frame.len() + Extent { count, length: count }.header_size();
     frame.resize(gap.end, 0);
-    span.encode(options, frame)?;
+    span.encode(options, turn, frame)?;
 
     let body = &frame[gap.end..];
     let record = ledger.seal(Extent { count, length: body.len() }, crc32fast::hash(body));
@@ -147,6 +152,7 @@ fn append_in_place(
 #[derive(Default)]
 struct SpanJob<'a> {
     span: Span<'a>,
+    turn: Turn,
     coded: Coded,
 }
 
@@ -159,10 +165,12 @@ fn append_in_parallel(
     drain: Drain,
 ) -> Result<()> {
     // Growing the frame is slow in its own right, and the pipeline lets coding go on meanwhile.
-    let mut chunks = whole.chunks(container::chunk_len(options));
+    let (mut chunks, mut relay) = (whole.chunks(container::chunk_len(options)), Relay::default());
     pipeline.with_several(true).run(
-        |job: &mut SpanJob| Ok(chunks.next().map(|next| job.span = next).is_some()),
-        |SpanJob { span, coded }| coded.encode(*span, options),
+        |job: &mut SpanJob| {
+            Ok(chunks.next().map(|next| (job.span, job.turn) = (next, relay.next())).is_some())
+        },
+        |SpanJob { span, turn, coded }| coded.encode(*span, options, mem::take(turn)),
         |SpanJob { coded, .. }| {
             frame.extend(ledger.seal(coded.extent(), coded.crc).header());
             frame.extend(&coded.body);

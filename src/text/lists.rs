@@ -3,6 +3,7 @@
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
 use crate::kernel::vectorised;
+use crate::plan;
 use crate::wire::{FieldReader, Misspelt, put_number};
 use crate::{Integer, IntegerType, Options, Result};
 
@@ -85,7 +86,7 @@ pub(crate) fn put_stream<T: Integer>(
 ) -> Result<(), Fault> {
     for block in values.chunks(chunk::MAX_VALUES) {
         let start = body.len();
-        chunk::encode(block, options, body)?;
+        plan::encode(block, options, body)?;
         let length = body.len() - start;
         put_number(length as u64, body);
         body[start..].rotate_left(length);

@@ -40,8 +40,9 @@ fn normal(rng: &mut Rng) -> f64 {
     (0..4).map(|_| rng.f64() - 0.5).sum::<f64>() * 3_f64.sqrt()
 }
 
+/// The first draws of consecutive seeds lie on a lattice, which differences find. So this takes two rounds.
 fn hashed(key: i64, below: i64) -> i64 {
-    Rng::with_seed(key as u64).i64(0..below)
+    Rng::with_seed(Rng::with_seed(key as u64).u64(..)).i64(0..below)
 }
 
 pub fn source(kind: &'static str, rng: &mut Rng, len: usize) -> Source {

@@ -9,6 +9,7 @@ use crate::float::fields::put_number;
 use crate::float::scale::{BlockScales, Float, ROUNDER, Scale};
 use crate::float::{COUNT_CORRECTIONS, SCALED, VALUE_CORRECTIONS};
 use crate::kernel::{Scratch, Values, vectorised};
+use crate::plan::Lineage;
 use crate::wire::zigzag;
 
 /// What [`write`] wrote.
@@ -22,23 +23,24 @@ pub(super) fn write<F: Float>(
     floats: &[F],
     scales: &[Scale],
     options: &Options,
+    lineage: Option<&Lineage>,
     body: &mut Vec<u8>,
 ) -> Result<Counted, Fault> {
     put_number(scales.len() as u64, body);
     scales.iter().for_each(|scale| scale.write(body));
     let mut quantised = Quantised::new(floats, &BlockScales::new(scales, floats.len()));
-    list::write(Values::new(&quantised.counts), options, body)?;
+    list::write(Values::new(&quantised.counts), options, lineage, body)?;
 
     let (start, mut flags) = (body.len(), SCALED);
     if let Some(CountCorrections { least, table }) = quantised.extract_table() {
         flags |= COUNT_CORRECTIONS;
         put_number(zigzag(least.signed()), body);
         put_number(table.len() as u64, body);
-        list::write(Values::new(&table), &options.for_side_lists(), body)?;
+        list::write(Values::new(&table), &options.for_side_lists(), None, body)?;
     }
     if quantised.misses > 0 {
         flags |= VALUE_CORRECTIONS;
-        list::write(Values::new(&quantised.corrections), &options.for_side_lists(), body)?;
+        list::write(Values::new(&quantised.corrections), &options.for_side_lists(), None, body)?;
     }
     Ok(Counted { flags, correction_bytes: body.len() - start })
 }

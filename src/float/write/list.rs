@@ -1,11 +1,10 @@
 //! A list of signed integers, coded in the narrowest type that spans them.
 
-use bytemuck::cast_slice;
-
-use crate::chunk::{self, Fault};
+use crate::chunk::Fault;
 use crate::float::fields::put_number;
-use crate::integer::with_integer;
+
 use crate::kernel::{Buffer, Lane, Values, Width, vectorised};
+use crate::plan::{self, Lineage};
 use crate::wire::zigzag;
 use crate::{IntegerType, Options};
 
@@ -32,12 +31,17 @@ impl Extremes {
 }
 
 /// Appends a list that is not empty. It does not record its length.
-pub(super) fn write(values: Values, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
+pub(super) fn write(
+    values: Values,
+    options: &Options,
+    lineage: Option<&Lineage>,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
     let extremes = Extremes::of(values);
     let spans = |&width: &Width| extremes.span() <= width.max();
     let narrower = [1, 2, 4].into_iter().filter(|&size| size < values.width.bytes());
     let Some(width) = narrower.map(Width::new).find(spans) else {
-        return write_wide(values, options, body);
+        return put(values, true, 0, options, lineage, body);
     };
     // Prediction and named codes do best on values that keep their zero.
     let fits = |value: i64| width.extended(value.cast_unsigned()) == value.cast_unsigned();
@@ -53,7 +57,7 @@ pub(super) fn write(values: Values, options: &Options, body: &mut Vec<u8>) -> Re
         (_, 2) => subtract::<u64, u16>(values, base, &mut narrowed),
         _ => subtract::<u64, u32>(values, base, &mut narrowed),
     }
-    put(narrowed.values(), is_signed, base, options, body)
+    put(narrowed.values(), is_signed, base, options, lineage, body)
 }
 
 /// [`write`], in the signed type of the values' own width.
@@ -62,7 +66,7 @@ pub(super) fn write_wide(
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    put(values, true, 0, options, body)
+    put(values, true, 0, options, None, body)
 }
 
 fn subtract<Wide: Lane, Narrow: Lane>(values: Values, base: i64, narrowed: &mut Buffer) {
@@ -78,13 +82,12 @@ fn put(
     is_signed: bool,
     base: i64,
     options: &Options,
+    lineage: Option<&Lineage>,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let type_number = values.width.bytes().ilog2() as usize + 4 * usize::from(is_signed);
     let start = body.len();
-    with_integer!(IntegerType::ALL[type_number], T => {
-        chunk::encode::<T>(cast_slice(values.bytes()), options, body)
-    })?;
+    plan::encode_like(values.bytes(), IntegerType::ALL[type_number], options, lineage, body)?;
     let mut fields = Vec::with_capacity(MAX_OVERHEAD);
     put_number((8 * (body.len() - start) + type_number) as u64, &mut fields);
     put_number(zigzag(base), &mut fields);

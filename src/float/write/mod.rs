@@ -13,6 +13,7 @@ use super::plan::PartModel;
 use super::{NARROW, STRAYS_IN_PLACE, STRAYS_LEFT_OUT};
 use crate::chunk::{self, Fault};
 use crate::kernel::{Buffer, Values, Width, deinterleave};
+use crate::plan::Lineage;
 use crate::{IntegerType, Options};
 
 /// The most bytes in the body of `count` floats, which is the most that [`plain`] writes.
@@ -50,26 +51,41 @@ pub(super) fn part(
     floats: Values,
     model: &PartModel,
     options: &Options,
+    lineage: Option<&Lineage>,
     body: &mut Vec<u8>,
 ) -> Result<PartSizes, Fault> {
     let flags = body.len();
     body.push(0);
     let Some(strays) = Strays::find(floats, model.rule) else {
-        return write_others(floats, model, options, flags, body);
+        return write_others(floats, model, options, lineage, flags, body);
     };
     if strays.len() == floats.len() {
-        return write_others(floats, &PartModel::plain(floats.width), options, flags, body);
+        return write_others(
+            floats,
+            &PartModel::plain(floats.width),
+            options,
+            lineage,
+            flags,
+            body,
+        );
     }
     put_number(strays.len() as u64, body);
-    list::write(Values::new(&strays.skips()), &options.for_side_lists(), body)?;
-    list::write(strays.values(floats).values(), &options.for_side_lists(), body)?;
+    list::write(Values::new(&strays.skips()), &options.for_side_lists(), None, body)?;
+    list::write(strays.values(floats).values(), &options.for_side_lists(), None, body)?;
     if let Some(lag) = model.stray_lag {
         body[flags] = STRAYS_IN_PLACE;
-        return write_others(strays.filled(floats, lag).values(), model, options, flags, body);
+        return write_others(
+            strays.filled(floats, lag).values(),
+            model,
+            options,
+            lineage,
+            flags,
+            body,
+        );
     }
     body[flags] = STRAYS_LEFT_OUT;
     let flat = Options { shape: None, row_length: None, ..options.clone() };
-    write_others(strays.left_out(floats).values(), model, &flat, flags, body)
+    write_others(strays.left_out(floats).values(), model, &flat, lineage, flags, body)
 }
 
 /// Appends floats of which none is a stray. The part's byte of `flags` is at that index.
@@ -77,6 +93,7 @@ fn write_others(
     floats: Values,
     model: &PartModel,
     options: &Options,
+    lineage: Option<&Lineage>,
     flags: usize,
     body: &mut Vec<u8>,
 ) -> Result<PartSizes, Fault> {
@@ -85,11 +102,11 @@ fn write_others(
     let Counted { flags: own_flags, correction_bytes } = match floats.width {
         _ if model.scales.is_empty() => {
             put_number(model.shift.into(), body);
-            list::write(bits::to_integers(floats, model.shift).values(), options, body)?;
+            list::write(bits::to_integers(floats, model.shift).values(), options, lineage, body)?;
             Counted { flags: 0, correction_bytes: 0 }
         }
-        SINGLE => counts::write::<u32>(floats.typed(), &model.scales, options, body)?,
-        _ => counts::write::<u64>(floats.typed(), &model.scales, options, body)?,
+        SINGLE => counts::write::<u32>(floats.typed(), &model.scales, options, lineage, body)?,
+        _ => counts::write::<u64>(floats.typed(), &model.scales, options, lineage, body)?,
     };
     body[flags] |= own_flags | if model.is_narrow { NARROW } else { 0 };
     Ok(PartSizes { others: body.len() - start, corrections: correction_bytes })

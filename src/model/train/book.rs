@@ -47,7 +47,8 @@ impl Cut {
             let price = f64::from(design.bits) + make_room(&mut design.buckets) * len as f64;
             (design, price)
         } else {
-            let (design, penalty) = penalised::design(&survey, request.penalty);
+            let (design, penalty) =
+                penalised::design(&survey, request.penalty, penalised::ALL_CUTS);
             (design, penalty * len as f64)
         };
         if has_dictionary {

@@ -1,0 +1,354 @@
+//! Finds a stream's axes from its values: interleaved channels, rows, or a cycle.
+//!
+//! Every test takes its evidence from several places, so that a few stray values change nothing.
+
+use super::Effort;
+use super::stream::{Geometry, Stream};
+use crate::chunk::{Kind, MAX_VALUES};
+use crate::kernel::{BLOCK, Bytes, Lane, Scratch, Tier, Values, vectorised, with_lane};
+use crate::optimiser::lg::{MAGNITUDE_BIT, distance, magnitude};
+use crate::optimiser::survey::{position_list, positions};
+
+/// The values that are compared at one place.
+const WINDOW: usize = 64;
+
+/// The longest row and the longest cycle that are looked for.
+const LONGEST_ROW: usize = 4096;
+const LONGEST_CYCLE: usize = 1 << 15;
+
+/// A stream has to hold this many rows for them to be looked for, and [`WINDOW`] times as many values
+/// as it has channels. With fewer, the search takes longer than coding them.
+const FEWEST_ROWS: usize = 8;
+const SHORTEST_WITH_ROWS: usize = 8192;
+
+/// How many lags get a long look, after all have had a short one.
+const FINALISTS: usize = 4;
+
+/// The stream's geometry, with its closest lag and any axes that were not given.
+pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> Geometry {
+    if geometry.closest_lag.is_some() {
+        return geometry;
+    }
+    let (geometry, windows) = (geometry.within(values.len()), effort.sample * 3 / 4 / WINDOW);
+    let row = match geometry.strides() {
+        [] if effort.row_probes > 0 && values.len() >= SHORTEST_WITH_ROWS => {
+            row(values, effort, windows)
+        }
+        _ => None,
+    };
+    let hints = geometry.strides().iter().copied().filter(|&stride| stride <= values.len() / 4);
+    let period = (!effort.transforms.has(Kind::Packed))
+        .then(|| stale_rows(values).or_else(|| cycle(values)))
+        .flatten();
+    let hints: Vec<usize> = hints.chain(row).chain(period).collect();
+    let searched = effort.longest_lag.min(values.len() / WINDOW).max(4);
+    let closest = closest(values, searched, &hints, windows);
+
+    // A short lag that clearly beats the value before is a number of channels. If the shape has a short
+    // axis, that is the channels, and such a lag only joins two that happen to be alike.
+    let divides = |lag: &usize| {
+        geometry.strides().iter().all(|&stride| stride % lag == 0 && stride > effort.longest_lag)
+    };
+    let channels = Some(closest).filter(|&lag| lag <= searched).filter(divides);
+    let strides = channels.into_iter().chain(geometry.strides().iter().copied()).chain(row);
+    let mut found = Geometry::new(strides);
+    found.closest_lag = Some(closest);
+    found
+}
+
+/// Compares windows of a stream with those some way back, all at the same places.
+struct Judge<'a> {
+    values: Values<'a>,
+    /// The longest lag.
+    reach: usize,
+}
+
+impl Judge<'_> {
+    /// The mean magnitude of the differences at a lag.
+    fn distance(&self, lag: usize, windows: usize) -> u32 {
+        self.distance_at(lag, &self.starts(windows))
+    }
+
+    fn starts(&self, windows: usize) -> Scratch<u32> {
+        let mut starts = position_list(self.values.len() - self.reach - WINDOW + 1, windows);
+        starts.iter_mut().for_each(|start| *start += self.reach as u32);
+        starts
+    }
+
+    fn distance_at(&self, lag: usize, starts: &[u32]) -> u32 {
+        distance(self.values, lag, starts, WINDOW) / (starts.len() * WINDOW) as u32
+    }
+
+    /// The `count` lags with the least distances, least first.
+    fn best(
+        &self,
+        lags: &mut dyn Iterator<Item = usize>,
+        windows: usize,
+        count: usize,
+    ) -> Vec<usize> {
+        /// A multiple of a good lag is as good, so each doubling of the lag is charged this share of
+        /// its distance, and this much of a bit. Tuned on the corpus.
+        const HANDICAP_SHARE: u32 = 100;
+        const HANDICAP: u32 = MAGNITUDE_BIT / 128;
+
+        let starts = self.starts(windows);
+        let rank = |lag: usize| {
+            let distance = self.distance_at(lag, &starts);
+            let handicap = (distance + HANDICAP * HANDICAP_SHARE) * lag.ilog2() / HANDICAP_SHARE;
+            u64::from(distance + handicap) << 32 | lag as u64
+        };
+        let mut ranks: Vec<u64> = lags.map(rank).collect();
+        ranks.sort_unstable();
+        ranks.iter().take(count).map(|&rank| rank as u32 as usize).collect()
+    }
+}
+
+/// The lag at which values lie closest together: 1, unless another is clearly better.
+fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> usize {
+    let reach = hints.iter().copied().fold(searched, usize::max);
+    let Some(room) = values.len().checked_sub(reach + WINDOW) else { return 1 };
+    let (judge, windows) = (Judge { values, reach }, windows.min(room / (4 * WINDOW) + 1));
+    let finalists = judge.best(&mut (3..=searched), windows.div_ceil(6), FINALISTS);
+    let mut finalists = finalists.into_iter().chain([1, 2]).chain(hints.iter().copied());
+    let best = judge.best(&mut finalists, windows, 1)[0];
+    if best == 1 {
+        return 1;
+    }
+    // The best of many lags wins by chance, so it gets a look that is this many times as long. Then it
+    // has to win by this share of the distance, also against the lag just short of it, or after it.
+    // On heavy-tailed noise that makes about three standard errors.
+    const LONGER: usize = 8;
+    const CHANCE: u32 = 32;
+    let windows = (LONGER * windows).min(room / WINDOW + 1);
+    let own = judge.distance(best, windows);
+    let beats = |other: usize| {
+        own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < judge.distance(other, windows)
+    };
+    if best > searched {
+        return if beats(1) { best } else { 1 };
+    }
+    // It may be a multiple of the true one.
+    let best = (1..best).find(|&part| best.is_multiple_of(part) && !beats(part)).unwrap_or(best);
+    if best > 1 && beats(if best == 2 { 3 } else { best - 1 }) { best } else { 1 }
+}
+
+/// The length of the stream's rows: a lag at which values lie clearly closer than at about half of it.
+fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
+    /// How much closer, in parts of a bit per value. Tuned on the corpus: series without rows stay
+    /// under it, and the faintest image passes it.
+    const CLEARLY: u32 = MAGNITUDE_BIT / 4;
+
+    let reach = LONGEST_ROW.min(values.len() / FEWEST_ROWS) / BLOCK * BLOCK;
+    // Each probe is compared with every value before it. The farthest lag comes first.
+    let mut totals = Scratch::<u32>::new(reach);
+    totals.fill(0);
+    let probes = effort.row_probes + LONGEST_ROW / reach;
+    with_lane!(values.width, |L| {
+        let values = values.typed::<L>();
+        vectorised!(|_| for at in positions(values.len() - reach, probes) {
+            let (earlier, value) = (&values[at..at + reach], values[at + reach]);
+            for (total, &earlier) in totals.iter_mut().zip(earlier) {
+                *total += magnitude(value.minus(earlier));
+            }
+        });
+    });
+    let best_of_block = |(block, totals): (usize, &[u32; BLOCK])| {
+        let least =
+            (0..BLOCK).fold(u32::MAX, |least, i| least.min(totals[i] << BLOCK.ilog2() | i as u32));
+        reach - block * BLOCK - least as usize % BLOCK
+    };
+    let candidates = totals.as_chunks().0.iter().enumerate().map(best_of_block);
+    let is_row = |lag: &usize| (BLOCK / 2..=reach).contains(lag);
+    let judge = Judge { values, reach };
+    let finalists = judge.best(&mut candidates.filter(is_row), windows.div_ceil(6), FINALISTS);
+    let rough = *judge.best(&mut finalists.into_iter(), windows, 1).first()?;
+    // That may be a few values off, and it may be several rows.
+    let rough = judge.best(&mut (rough - 3..=rough + 3).filter(is_row), windows, 1)[0];
+    let own = judge.distance(rough, windows);
+    // In an image the value above is about as close as the one on the left. A signal's last period is not.
+    if own > judge.distance(1, windows) + 3 * CLEARLY {
+        return None;
+    }
+    let ceiling = own + CLEARLY / 2;
+    let mut parts = (2..=rough / (BLOCK / 2))
+        .rev()
+        .filter(|rows| rough.is_multiple_of(*rows))
+        .map(|rows| rough / rows);
+    let row = parts.find(|&part| judge.distance(part, windows) <= ceiling).unwrap_or(rough);
+    // Fractions of a row that are unlikely to be periods of their own.
+    let nearer = [row * 11 / 20, row * 13 / 21].map(|lag| judge.distance(lag, windows));
+    (judge.distance(row, windows) + CLEARLY < nearer[0].min(nearer[1])).then_some(row)
+}
+
+/// The period of a stream that repeats itself, but for a few strays.
+fn cycle(values: Values) -> Option<usize> {
+    /// With 1% of strays, a probe fails about once in nine, so all do about once in 6,000.
+    const PROBES: usize = 4;
+
+    let (probes, end) =
+        (PROBES.min(1 + values.len() / (PROBES * WINDOW)), values.len() - values.len() / 8);
+    let reach = LONGEST_CYCLE.min(values.len() / 2).min(end.checked_sub(probes * WINDOW)?);
+    let prints = fingerprints(values.part(end - probes * WINDOW - reach..end));
+    let mut period: Option<usize> = None;
+    for probe in 0..probes {
+        let (at, back) = (reach + probe * WINDOW, period.unwrap_or(reach));
+        // A probe that meets a stray in the last period finds a multiple of it.
+        let found = last_seen(&prints[at - back..at + WINDOW]);
+        period = found.filter(|found| period.is_none_or(|period| period % found == 0)).or(period);
+    }
+    period
+}
+
+/// In a stream of wide noise, the distance at which many values come again, as in snapshots of a state.
+///
+/// Such a value is equal to another only for a reason, so it is enough to look for single ones.
+fn stale_rows(values: Values) -> Option<usize> {
+    /// The least bits of such noise, and the values of a window that are looked for. If a quarter of the
+    /// values stay, all of those have changed once in thirty times.
+    const NOISE_BITS: u32 = 16;
+    const PROBES: usize = 12;
+
+    let len = Some(values.len()).filter(|&len| len >= SHORTEST_WITH_ROWS)?;
+    if (Judge { values, reach: 1 }).distance(1, 2) < NOISE_BITS * MAGNITUDE_BIT {
+        return None;
+    }
+    let prints = fingerprints(values.part(len - (len / 2).min(MAX_VALUES)..len));
+    let (earlier, window) = prints.split_last_chunk::<WINDOW>()?;
+    vectorised!(|tier| {
+        // A block at a time from the nearest on, so that one row is found before two.
+        for (back, block) in (1..).zip(earlier.as_rchunks::<BLOCK>().1.iter().rev()) {
+            for (probe, &print) in window[..PROBES].iter().enumerate() {
+                let mut equal = !tier.at_least(tier.sub(tier.load(block), tier.splat(print)), 1);
+                while let Some(at) = equal.checked_ilog2() {
+                    let lag = back * BLOCK - at as usize + probe;
+                    let Some(start) = earlier.len().checked_sub(lag) else { return None };
+                    let changed =
+                        tier.sub(tier.load(&prints[start..].as_chunks().0[0]), tier.load(window));
+                    if tier.at_least(changed, 1).count_zeros() as usize >= WINDOW / 8 {
+                        return Some(lag);
+                    }
+                    equal ^= 1 << at;
+                }
+            }
+        }
+        None
+    })
+}
+
+/// A byte for each value.
+fn fingerprints(values: Values) -> Scratch<u8> {
+    with_lane!(values.width, |L| {
+        let print = |value: &L| {
+            (1..L::BYTES.min(5) as u32)
+                .fold(*value, |bits, byte| bits ^ *value >> (8 * byte))
+                .wide() as u8
+        };
+        vectorised!(|_| Scratch::collect(values.typed().iter().map(print)))
+    })
+}
+
+/// How far back the last [`WINDOW`] bytes last occurred, with at most an eighth of them changed.
+fn last_seen(bytes: &[u8]) -> Option<usize> {
+    /// A window is compared only where this many of its first bytes recur. A few rule out most blocks.
+    const KEY: usize = 12;
+    /// Where they recur by chance, the search gives up after this many windows.
+    const FALSE_ALARMS: usize = 24;
+
+    let at = bytes.len() - WINDOW;
+    let window: &Bytes = &bytes[at..].as_chunks().0[0];
+    vectorised!(|tier| {
+        let mut alarms = 0;
+        for end in (1..=at).rev().step_by(BLOCK) {
+            let start = end.saturating_sub(BLOCK);
+            let Some(near) = bytes[start..].first_chunk::<{ BLOCK + KEY }>() else { break };
+            let mut mismatches = tier.splat(0_u8);
+            for shift in 0..KEY {
+                if (shift == KEY / 4 || shift == KEY / 2)
+                    && tier.at_least(mismatches, 1) == u64::MAX
+                {
+                    break;
+                }
+                let own = tier.load(&near[shift..].as_chunks().0[0]);
+                mismatches = tier.or(mismatches, tier.sub(own, tier.splat(window[shift])));
+            }
+            let mut recurs = !tier.at_least(mismatches, 1) & u64::MAX >> (BLOCK - (end - start));
+            while let Some(last) = recurs.checked_ilog2() {
+                let earlier = start + last as usize;
+                let changed =
+                    tier.sub(tier.load(&bytes[earlier..].as_chunks().0[0]), tier.load(window));
+                if tier.at_least(changed, 1).count_ones() as usize <= WINDOW / 8 {
+                    return Some(at - earlier);
+                } else if alarms == FALSE_ALARMS {
+                    return None;
+                }
+                (recurs, alarms) = (recurs ^ 1 << last, alarms + 1);
+            }
+        }
+        None
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::plan::tests::with_study;
+
+    fn found(values: &[u16]) -> Geometry {
+        with_study(values, &[], |study| study.geometry())
+    }
+
+    #[test]
+    fn a_cycle_is_found_whatever_values_stray() {
+        for seed in 0..40 {
+            let mut rng = Rng::with_seed(seed);
+            let period: Vec<u16> = (0..rng.usize(100..9000)).map(|_| rng.u16(..2000)).collect();
+            let mut values: Vec<u16> = period.iter().copied().cycle().take(60_000).collect();
+            (0..600).for_each(|_| values[rng.usize(..60_000)] += 1);
+            assert_eq!(found(&values).closest_lag, Some(period.len()), "{seed}");
+        }
+    }
+
+    #[test]
+    fn rows_of_noise_in_which_some_values_stay_are_found() {
+        for (seed, (row, staying)) in (0..).zip([(5000, 0.4), (777, 0.9), (70_001, 0.5)]) {
+            let (mut rng, mut values) = (Rng::with_seed(seed), Vec::new());
+            for at in 0..200_000 {
+                values.push(if at >= row && rng.f32() < staying {
+                    values[at - row]
+                } else {
+                    rng.u32(..)
+                });
+            }
+            assert_eq!(with_study(&values, &[], |study| study.geometry()).closest_lag, Some(row));
+        }
+    }
+
+    #[test]
+    fn rows_of_any_length_are_found() {
+        for (seed, row) in (0..).zip([70, 385, 1000, 2049, 4096]) {
+            let mut rng = Rng::with_seed(seed);
+            // Neighbours on the left are closer than those above, as in most images.
+            let mut level = 30_000_u16;
+            let mut step = |rng: &mut Rng| {
+                level = level.wrapping_add_signed(rng.i16(-20..=20));
+                level
+            };
+            let columns: Vec<u16> = (0..row).map(|_| step(&mut rng)).collect();
+            let values: Vec<u16> =
+                (0..100_000).map(|at| columns[at % row] + rng.u16(..30)).collect();
+            assert_eq!(found(&values).strides(), [row]);
+        }
+    }
+
+    #[test]
+    fn channels_are_found_and_noise_has_no_axes() {
+        let mut rng = Rng::with_seed(1);
+        let noise: Vec<u16> = (0..50_000).map(|_| rng.u16(..100)).collect();
+        assert!(found(&noise).strides().is_empty());
+        let channels =
+            (0..).zip(&noise).map(|(at, noise): (usize, _)| (at % 7 * 3000) as u16 + noise);
+        assert_eq!(found(&channels.collect::<Vec<_>>()).strides()[0], 7);
+    }
+}

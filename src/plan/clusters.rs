@@ -1,0 +1,183 @@
+//! Sorts values into a few clusters by how busy their surroundings are, so that each cluster can have a
+//! codebook of its own.
+//!
+//! A sample is cut into *slices* by that activity, and the neighbouring slices whose values are most
+//! alike are merged for as long as that pays.
+
+use super::study::Study;
+use crate::kernel::{Lane, Scratch, count_each, vectorised};
+use crate::optimiser::lg::{MAGNITUDE_BIT, OVERFIT_BITS, lg, magnitude};
+
+pub(super) const SLICES: usize = 16;
+
+/// Values are counted in cells of half an octave, on each side of the centre.
+const CELLS: usize = 128;
+
+/// Cells are summed this many at a time, in the same order on every tier.
+const LANES: usize = 16;
+
+/// What a further codebook takes to store: some 30 buckets of 10 bits.
+const TABLE_BITS: f32 = 300.0;
+
+/// The least activity of each slice but the first. They have equal shares of the sample, except that
+/// the lowest activity, which is often most of it, has one slice to itself.
+pub(super) fn slice_bounds(sample: &mut [u32]) -> [u32; SLICES - 1] {
+    sample.sort_unstable();
+    let lowest =
+        sample.partition_point(|&activity| activity == sample[0]).max(sample.len() / SLICES);
+    let rest = &sample[lowest.min(sample.len() - 1)..];
+    std::array::from_fn(|slice| rest[slice * rest.len() / (SLICES - 1)])
+}
+
+#[inline(always)]
+pub(super) fn slice_of(bounds: &[u32; SLICES - 1], activity: u32) -> u8 {
+    bounds.iter().map(|&bound| u8::from(activity >= bound)).sum()
+}
+
+/// The cell of a value less the centre.
+#[inline(always)]
+fn cell_of<L: Lane>(centred: L) -> u8 {
+    let half_octaves = (magnitude(centred) / (MAGNITUDE_BIT / 2)).min(CELLS as u32 / 2 - 1);
+    2 * half_octaves as u8 + u8::from(centred >= L::SIGN)
+}
+
+/// What clusters cost, besides their codebooks.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    /// The labels that are stored for each value.
+    pub(super) labels: f32,
+    /// The nanoseconds per value that each cluster adds to decoding.
+    pub(super) time: f32,
+}
+
+/// Some neighbouring slices.
+#[derive(Clone, Copy)]
+struct Cluster {
+    first: usize,
+    last: usize,
+    total: f32,
+    bits: f32,
+}
+
+/// For each slice and for the end, how often each cell occurs in the slices before.
+struct Totals {
+    rows: Scratch<[f32; LANES]>,
+    /// The length of a row.
+    stride: usize,
+}
+
+impl Totals {
+    fn new(slices: &[u8], cells: &[u8]) -> Self {
+        let stride = usize::from(cells.iter().fold(0, |most, &cell| cell.max(most))) / LANES + 1;
+        let used = stride * LANES;
+        let place = |(&slice, &cell)| (u32::from(slice) + 1) * used as u32 + u32::from(cell);
+        let places = vectorised!(|_| Scratch::collect(slices.iter().zip(cells).map(place)));
+        let counts = count_each(&places, (SLICES + 1) * used);
+        let mut rows = Scratch::<[f32; LANES]>::new((SLICES + 1) * stride);
+        let (all, mut totals) = (rows.as_flattened_mut(), [0.0; CELLS]);
+        for (row, counts) in all.chunks_mut(used).zip(counts.chunks(used)) {
+            for ((own, total), &count) in row.iter_mut().zip(&mut totals).zip(counts) {
+                *total += count as i32 as f32;
+                *own = *total;
+            }
+        }
+        Self { rows, stride }
+    }
+
+    fn cluster(&self, first: usize, last: usize) -> Cluster {
+        let row = |slice: usize| &self.rows[slice * self.stride..][..self.stride];
+        let [total, weighed] = vectorised!(|_| {
+            let (mut totals, mut weighed) = ([0.0; LANES], [0.0; LANES]);
+            for (before, after) in row(first).iter().zip(row(last + 1)) {
+                for lane in 0..LANES {
+                    // A sample looks more orderly than its source, for each cell in use.
+                    let count = after[lane] - before[lane];
+                    totals[lane] += count;
+                    weighed[lane] += count * lg(count.max(1.0)) - OVERFIT_BITS * count.min(1.0);
+                }
+            }
+            [totals, weighed]
+        })
+        .map(|lanes| lanes.iter().sum::<f32>());
+        Cluster { first, last, total, bits: total * lg(total.max(1.0)) - weighed }
+    }
+}
+
+/// The best two or more clusters for some of a stream's values, each of which lies in one of the slices that
+/// have these bounds. Returns the bounds of the clusters, and the bits per value that they save.
+pub(super) fn cluster(
+    study: &Study,
+    bounds: &[u32; SLICES - 1],
+    slices: &[u8],
+    sample: &[u64],
+    terms: Terms,
+) -> (Vec<u32>, f32) {
+    let (width, smooth, len) = (study.values().width, study.smooth(), study.len() as f32);
+    let centre = smooth.centre();
+    let cells = vectorised!(|_| Scratch::collect(
+        sample.iter().map(|&value| cell_of(width.offset(value, centre)))
+    ));
+    let (sampled, totals) = (cells.len() as f32, Totals::new(slices, &cells));
+    let each = TABLE_BITS / len + study.planner.price(smooth.bits, terms.time) - smooth.bits;
+    let merged = |pair: &[Cluster]| totals.cluster(pair[0].first, pair[1].last);
+    let mut clusters: Vec<_> = (0..SLICES).map(|slice| totals.cluster(slice, slice)).collect();
+    let mut merges: Vec<_> = clusters.windows(2).map(merged).collect();
+    let per_value = |clusters: &[Cluster]| {
+        let labelling = |cluster: &Cluster| cluster.total * lg(sampled / cluster.total.max(1.0));
+        let bits: f32 =
+            clusters.iter().map(|cluster| cluster.bits + terms.labels * labelling(cluster)).sum();
+        bits / sampled + clusters.len() as f32 * each
+    };
+    let (mut least, mut cuts) = (f32::INFINITY, Vec::new());
+    while clusters.len() > 1 {
+        if clusters.len() <= study.effort().clusters && per_value(&clusters) < least {
+            least = per_value(&clusters);
+            cuts = clusters[1..]
+                .iter()
+                .map(|own| bounds[own.first - 1])
+                .filter(|&bound| bound > 0)
+                .collect();
+            cuts.dedup();
+        }
+        let loss = |at: &usize| merges[*at].bits - clusters[*at].bits - clusters[at + 1].bits;
+        let at = (0..merges.len()).min_by(|a, b| loss(a).total_cmp(&loss(b))).unwrap_or(0);
+        clusters.remove(at);
+        clusters[at] = merges.remove(at);
+        for at in at.saturating_sub(1)..merges.len().min(at + 1) {
+            merges[at] = merged(&clusters[at..]);
+        }
+    }
+    (cuts, per_value(&clusters) - least)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::tests::with_study;
+
+    fn clusters(value: impl Fn(&mut fastrand::Rng, u8) -> u64) -> (Vec<u32>, f32) {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let slices: Vec<u8> = (0..1 << 16).map(|_| rng.u8(..SLICES as u8)).collect();
+        let values: Vec<u64> = slices.iter().map(|&slice| value(&mut rng, slice)).collect();
+        let (bounds, terms) =
+            (std::array::from_fn(|slice| slice as u32 + 1), Terms { labels: 0.0, time: 0.04 });
+        with_study(&values, &[], |study| {
+            cluster(study, &bounds, &slices[..4096], &values[..4096], terms)
+        })
+    }
+
+    #[test]
+    fn slices_that_differ_are_kept_apart_and_the_others_merged() {
+        let (bounds, gain) =
+            clusters(|rng, slice| if slice < 10 { rng.u64(..4) } else { rng.u64(100..900) });
+        assert!(bounds == [10] && (0.9..0.96).contains(&gain), "{bounds:?} {gain}");
+        assert!(clusters(|rng, _| rng.u64(..900)).1 < 0.0);
+    }
+
+    #[test]
+    fn the_lowest_activity_takes_one_slice() {
+        let bounds =
+            slice_bounds(&mut Vec::from_iter((0..1000_u32).map(|at| at.saturating_sub(849))));
+        assert_eq!(bounds, std::array::from_fn(|slice| 1 + 10 * slice as u32));
+    }
+}

@@ -1,0 +1,192 @@
+//! What each level spends on choosing, and what it asks of a transform.
+//!
+//! These numbers trade size for speed. They were tuned with `scripts/scoreboard` on the corpus that
+//! `docs/performance.md` lists.
+
+use super::Open;
+use crate::chunk::Kind;
+use crate::optimiser::designed::Detail;
+use crate::optimiser::penalised;
+use crate::{Level, Options};
+
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// What the planner may use.
+    pub(super) transforms: Open,
+    /// The share of a stream's size that a route must save for each nanosecond per value that it adds
+    /// to decoding, at first.
+    pub(super) time_rate: f32,
+    /// The most values in a sample, and how many of a shorter stream there are for each one sampled.
+    pub(super) sample: usize,
+    pub(super) values_per_sample: usize,
+    /// The most offers that are ranked by writing an excerpt, and how far their prices may exceed the
+    /// least, as a share of it.
+    pub(super) rivals: usize,
+    pub(super) margin: f32,
+    /// The most of those that are written in full, and the same for their prices on the excerpt.
+    pub(super) written: usize,
+    pub(super) tie: f32,
+
+    /// The most values that a codebook is designed from, and how finely.
+    pub(super) codebook_sample: usize,
+    pub(super) detail: Detail,
+    /// How many ways to cut buckets are tried under a penalty other than the linear one.
+    pub(super) cuts: usize,
+    /// The most distinct labels that may each get a word of their own.
+    pub(super) labels: usize,
+    /// Named codes decode more slowly. A long stream tries them only if the steps to it take less than
+    /// this many nanoseconds per value.
+    pub(super) named_within: f32,
+
+    /// Runs are tried only if the commonest value has this share of the stream.
+    pub(super) runs_share: f32,
+
+    /// The most channels that are found unaided, and the values that are compared to find a row.
+    pub(super) longest_lag: usize,
+    pub(super) row_probes: usize,
+    /// The widest range of values that is tried with `ranks`.
+    pub(super) widest_ranks: u64,
+    /// The most differences in a row, and the most filters.
+    pub(super) differences: usize,
+    pub(super) filters: usize,
+    /// The most weights in a filter of the latest values, and how often its span may be halved.
+    pub(super) order: usize,
+    pub(super) halvings: u32,
+    /// The most weights in a filter of distant neighbours, and the stretches that each is fitted to.
+    pub(super) neighbours: usize,
+    pub(super) stretches: usize,
+    /// The fewest values that are worth a search for matches, or splitting among several streams.
+    pub(super) shortest: usize,
+    /// The most classes or contexts.
+    pub(super) clusters: usize,
+    /// A probe for matches indexes one position in this many.
+    pub(super) anchor_step: usize,
+    /// Matches are looked up by as many values as have about this many bits. From about 26 on even the
+    /// shortest pays, and with more there are fewer to find and to copy.
+    pub(super) key_bits: f32,
+    /// The most neighbours whose distances are tried at every position, where there are no plateaus.
+    pub(super) near: usize,
+    /// The share of the bits of greedy matches that the cheapest path is expected to save.
+    pub(super) path_gain: f32,
+    /// How often the cheapest path through matches is sought, each time at the prices of the one before.
+    pub(super) passes: usize,
+}
+
+impl Effort {
+    /// The effort that every chunk gets, and any greater one that is to try to beat it.
+    pub(super) fn of(options: &Options) -> (&'static Self, Option<&'static Self>) {
+        match options.level {
+            Level::Best => (&DEFAULT, Some(&BEST)),
+            // The faster levels lack the dictionary that a penalty may need.
+            _ if !options.penalty.is_linear() => (&DEFAULT, None),
+            Level::Default => (&DEFAULT, None),
+            Level::Fast => (&FAST, None),
+            Level::Fastest => (&FASTEST, None),
+        }
+    }
+
+    /// For the offers that are ranked on an excerpt: they are fitted as well, but chosen and coded more quickly.
+    pub(super) fn for_ranking(&self) -> Self {
+        let Self { sample, codebook_sample, detail, halvings, .. } = DEFAULT;
+        Self { rivals: 1, written: 1, cuts: 2, sample, codebook_sample, detail, halvings, ..*self }
+    }
+
+    /// For a stream that can be only a small part of the size.
+    pub(super) fn minor(&self) -> Self {
+        Self {
+            rivals: 1,
+            codebook_sample: self.codebook_sample / 4,
+            named_within: 0.0,
+            longest_lag: 4,
+            row_probes: 0,
+            shortest: 2 * self.shortest,
+            ..*self
+        }
+    }
+}
+
+const FASTEST: Effort = Effort {
+    transforms: Open::of(&[Kind::Constant, Kind::Divisor, Kind::Delta, Kind::Runs, Kind::Packed]),
+    time_rate: 0.6,
+    sample: 512,
+    runs_share: 0.8,
+    written: 1,
+    codebook_sample: 512,
+    detail: Detail { buckets: 12, least_saving: 0.02, parts: 4, attempts: 1 },
+    ..FAST
+};
+
+const FAST: Effort = Effort {
+    transforms: Open::of(&[Kind::Constant, Kind::Divisor, Kind::Delta, Kind::Runs]),
+    time_rate: 0.25,
+    sample: 640,
+    codebook_sample: 1280,
+    detail: Detail { buckets: 32, least_saving: 0.002, parts: 8, attempts: 1 },
+    labels: 0,
+    named_within: 0.0,
+    longest_lag: 8,
+    row_probes: 0,
+    differences: 2,
+    ..DEFAULT
+};
+
+const DEFAULT: Effort = Effort {
+    transforms: Open::of(Kind::ALL).without(&[Kind::Packed]),
+    time_rate: 0.042,
+    sample: 1024,
+    values_per_sample: 32,
+    runs_share: 0.55,
+    rivals: 1,
+    margin: 0.0,
+    written: 2,
+    tie: 0.0,
+    codebook_sample: 3072,
+    detail: Detail { buckets: 64, least_saving: 0.0005, parts: 24, attempts: 1 },
+    cuts: penalised::ALL_CUTS,
+    labels: 256,
+    named_within: 0.06,
+    longest_lag: 64,
+    row_probes: 16,
+    widest_ranks: 1 << 17,
+    differences: 7,
+    filters: 1,
+    order: 8,
+    halvings: 0,
+    neighbours: 8,
+    stretches: 2,
+    shortest: 2048,
+    clusters: 4,
+    anchor_step: 320,
+    key_bits: 36.0,
+    near: 0,
+    path_gain: 0.0,
+    passes: 0,
+};
+
+const BEST: Effort = Effort {
+    time_rate: 0.002,
+    sample: 4096,
+    values_per_sample: 8,
+    rivals: 4,
+    margin: 0.05,
+    written: 2,
+    tie: 0.005,
+    codebook_sample: 16384,
+    detail: Detail { buckets: 127, least_saving: 0.0, parts: 64, attempts: 4 },
+    named_within: f32::INFINITY,
+    row_probes: 96,
+    widest_ranks: u64::MAX,
+    filters: 2,
+    order: 32,
+    halvings: 5,
+    neighbours: 24,
+    stretches: 6,
+    shortest: 256,
+    clusters: 12,
+    anchor_step: 8,
+    key_bits: 26.0,
+    near: usize::MAX,
+    path_gain: 0.1,
+    passes: 2,
+    ..DEFAULT
+};

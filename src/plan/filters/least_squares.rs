@@ -1,0 +1,150 @@
+//! Fits a filter's weights by least squares, and rounds them.
+//!
+//! Sums are taken in one fixed order, so the weights are the same on every tier.
+
+use crate::chunk::limits::MAX_PHASES;
+use crate::kernel::MAX_ORDER;
+
+/// Products are summed in this many lanes, each of which keeps to one channel.
+pub(super) const LANES: usize = MAX_PHASES;
+
+/// What a weight costs to store. Measured on the corpus.
+pub(super) const WEIGHT_BITS: f32 = 7.0;
+
+/// The most bits of a weight that are fraction, which leaves a weight of ±2 room in 16 bits.
+const MAX_SHIFT: u32 = 14;
+
+/// The sums of products of the value that is predicted, number 0, and its inputs, from 1 on. Only
+/// `[i][j]` with `j <= i` is used.
+pub(super) type Covariance = [[f64; MAX_ORDER + 1]; MAX_ORDER + 1];
+
+/// Rounded weights. Those of the inputs that do not pay are zero.
+pub(super) struct Filter {
+    /// How many of their bits are fraction.
+    pub(super) shift: u32,
+    pub(super) weights: [i16; MAX_ORDER],
+}
+
+impl Filter {
+    /// For inputs that have lost so many low bits. The weights give up precision to make up for that.
+    pub(super) fn scaled(self, dropped_bits: u32) -> Self {
+        let spare = self.shift.min(dropped_bits);
+        let factor = (1 << (dropped_bits - spare)).min(i16::MAX.into()) as i16;
+        Self {
+            shift: self.shift - spare,
+            weights: self.weights.map(|weight| weight.saturating_mul(factor)),
+        }
+    }
+}
+
+/// The values that a filter is for.
+#[derive(Clone, Copy)]
+pub(super) struct Problem {
+    /// How many inputs each has, the likeliest to matter first.
+    pub(super) inputs: usize,
+    /// How many were summed, and how many the filter will predict.
+    pub(super) summed: f64,
+    pub(super) predicted: f64,
+    /// No value's magnitude has more bits than this. The weighted sum has to fit 32.
+    pub(super) peak_bits: u32,
+    /// The relative error of the sums. A filter is not fitted more finely than that.
+    pub(super) error: f64,
+}
+
+/// The sums of the products of two series, lane by lane.
+#[inline(always)]
+pub(super) fn products(a: &[f32], b: &[f32]) -> [f32; LANES] {
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    sums
+}
+
+/// The sum of them all. Lanes are folded by halves, which a vector unit can do.
+#[inline(always)]
+pub(super) fn dot_product(a: &[f32], b: &[f32]) -> f32 {
+    let sums = products(a, b);
+    let sixteen: [f32; 16] = std::array::from_fn(|i| sums[i] + sums[16 + i] + sums[32 + i]);
+    let four: [f32; 4] =
+        std::array::from_fn(|i| (sixteen[i] + sixteen[8 + i]) + (sixteen[4 + i] + sixteen[12 + i]));
+    (four[0] + four[2]) + (four[1] + four[3])
+}
+
+/// The filter that pays best, from as many of the first inputs as are worth their weights.
+pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
+    /// Each value is taken to have at least this much noise, a fifth of what rounding adds. That keeps
+    /// every pivot above zero.
+    const NOISE: f64 = 1.0 / 64.0;
+
+    // Factor the normal equations as L D Lᵀ. That makes each input orthogonal to those before it, and
+    // so tells what each further weight gains.
+    let Problem { inputs, summed, predicted, peak_bits, error: sum_error } = problem;
+    let mut lower = [[0.0; MAX_ORDER]; MAX_ORDER];
+    let (mut pivots, mut gains) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
+    let floor = summed * NOISE + covariance[1][1] * sum_error;
+    let mut error = covariance[0][0] + floor;
+    let (mut kept, mut kept_error) = (0, error);
+    for i in 0..inputs {
+        let mut scaled = [0.0; MAX_ORDER];
+        for j in 0..i {
+            scaled[j] = covariance[i + 1][j + 1] - dot(&scaled[..j], &lower[j]);
+            lower[i][j] = scaled[j] / pivots[j];
+        }
+        pivots[i] = (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor;
+        gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) / pivots[i];
+        error = (error - gains[i] * gains[i] * pivots[i]).max(floor);
+        // Each value saves half the logarithm of the errors' ratio, which is about this.
+        let saved = summed * std::f64::consts::LOG2_E * (kept_error - error) / (kept_error + error);
+        if saved > f64::from(WEIGHT_BITS) * (i + 1 - kept) as f64 {
+            (kept, kept_error) = (i + 1, error);
+        }
+    }
+
+    // Rounding to a step q adds q²/12 of each pivot to the error, so halving q saves the values
+    // 0.045 q² Σ pivots / error bits each. That is worth a bit for each weight until 1/q² is near this.
+    let finest =
+        predicted * pivots[..kept].iter().sum::<f64>() / (8.0 * kept.max(1) as f64 * kept_error);
+    // The sum keeps a bit for its sign, and one in case it overshoots the peak.
+    let room = (i32::BITS - 2).saturating_sub(peak_bits);
+    let mut shift = ((finest as u64).max(1).ilog2() / 2 + 1).min(room).min(MAX_SHIFT);
+    loop {
+        // Rounding each weight as it is found lets the later ones make up for it.
+        let (mut weights, scale) = ([0.0; MAX_ORDER], f64::from(1 << shift));
+        for i in (0..kept).rev() {
+            let later: f64 = (i + 1..kept).map(|j| lower[j][i] * weights[j]).sum();
+            weights[i] = (gains[i] * scale - later).round();
+        }
+        if shift == 0 || weights.iter().all(|weight| weight.abs() <= f64::from(i16::MAX)) {
+            return Filter { shift, weights: weights.map(|weight| weight as i16) };
+        }
+        shift -= 1;
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_true_weights_are_found_and_useless_inputs_get_none() {
+        let (mut rng, mut covariance) = (fastrand::Rng::with_seed(1), [[0.0; _]; _]);
+        for _ in 0..4096 {
+            let mut row = [0; 5].map(|_| f64::from(rng.i32(-1000..1000)));
+            row[0] = 1.5 * row[1] - 0.25 * row[2] + rng.f64() - 0.5;
+            (0..5).for_each(|i| (0..=i).for_each(|j| covariance[i][j] += row[i] * row[j]));
+        }
+        let problem =
+            Problem { inputs: 4, summed: 4096.0, predicted: 4096.0, peak_bits: 11, error: 0.0 };
+        let Filter { shift, weights } = solve(&covariance, problem);
+        let weights = weights.map(|weight| f64::from(weight) / f64::from(1 << shift));
+        assert!((weights[0] - 1.5).abs() < 1e-3 && (weights[1] + 0.25).abs() < 1e-3, "{weights:?}");
+        assert_eq!(weights[2..], [0.0; MAX_ORDER - 2]);
+    }
+}

@@ -1,0 +1,145 @@
+//! Linear prediction: from the latest values (`predict`), or from distant ones (`neighbours`).
+//!
+//! Both are judged by the same trial, which fits filters to a few segments of the stream.
+
+mod least_squares;
+mod predict;
+mod stencil;
+mod stretches;
+
+pub(super) use predict::Filters;
+pub(super) use stencil::Taps;
+
+use self::least_squares::LANES;
+use self::stretches::Inputs;
+use super::Open;
+use super::chain::Chain;
+use super::offers::{Offers, differences};
+use super::study::Study;
+use super::tree::Step;
+use crate::chunk::Kind;
+use crate::chunk::limits::PREDICT_SPAN;
+
+/// Under a bit or so per value, rounding the prediction loses what it gains.
+const FEWEST_BITS: f32 = 1.5;
+
+/// Whether a stream is long and busy enough to earn its filters.
+fn may_pay(study: &Study) -> bool {
+    study.len() >= PREDICT_SPAN
+        && study.best().bits >= FEWEST_BITS
+        && study.best().chain.reach() <= study.len() / 2
+}
+
+pub(super) fn propose_predict(study: &Study, offers: &mut Offers) {
+    /// A trial has at most this many weights for each channel.
+    const TRIAL_ORDER: usize = 8;
+
+    if !may_pay(study) {
+        return;
+    }
+    let (best, effort) = (study.best().chain, study.effort());
+    let closest = study.known_geometry().closest_lag.filter(|&lag| LANES.is_multiple_of(lag));
+    let channels = closest.filter(|_| study.open.has(Kind::Delta)).unwrap_or(1);
+    // A filter finds further differences by itself, but the first keep its numbers small. A long lag is
+    // out of its reach, though that may be only the period of a tone, which it predicts better.
+    let first = (if best.is_empty() { best } else { Chain::of(&[channels]) }, channels);
+    let mut chains = study.differences().iter().map(|own| own.chain);
+    let long = chains
+        .find(|chain| chain.len() <= 2)
+        .filter(|chain| chain.reach() > LANES)
+        .map(|chain| (chain, 1));
+    for (base, channels) in [first].into_iter().chain(long) {
+        let lags: Vec<usize> = (1..=effort.order.min(TRIAL_ORDER * channels)).collect();
+        let inputs = Inputs::of_predictor(study, base, &lags, channels);
+        let step =
+            Step::Predict(Filters { order: effort.order, channels, halvings: effort.halvings });
+        if let Some(bits) = inputs.trial(study, PREDICT_SPAN) {
+            offers.add(bits, differences::steps(base, Some(step)), study.open.for_residuals(&[]));
+        }
+    }
+}
+
+pub(super) fn propose_neighbours(study: &Study, offers: &mut Offers) {
+    if let Some(taps) = may_pay(study).then(|| Taps::new(study, study.geometry())).flatten() {
+        for (base, bits) in try_neighbours(study, &taps, 1) {
+            let steps = differences::steps(base, Some(Step::Neighbours));
+            offers.add(bits, steps, after_neighbours(study, study.open));
+        }
+    }
+}
+
+/// The bits per value that `neighbours` leaves, if so many channels are put end to end first.
+///
+/// The value on the left is out of a stencil's reach, so differences may come first. On real images that is
+/// within about 1% of a filter that weighs it freely, and it decodes side by side.
+pub(super) fn try_neighbours(study: &Study, taps: &Taps, channels: usize) -> Vec<(Chain, f32)> {
+    let bits = |chain: Chain| {
+        study
+            .differences()
+            .iter()
+            .find(|own| own.chain == chain)
+            .map_or(f32::INFINITY, |own| own.smooth)
+    };
+    let bases = [(Chain::NONE, bits(Chain::NONE)), (Chain::of(&[1]), bits(Chain::of(&[channels])))];
+    // Both are tried unless one is clearly better.
+    let ceiling = bases[0].1.min(bases[1].1) * (1.0 + 2.0 * study.effort().margin) + 0.5;
+    let lags = taps.lags();
+    // Differences leave one row without neighbours, and a stencil about two.
+    let first_row =
+        if channels == 1 { study.geometry().strides()[0] as f32 / study.len() as f32 } else { 0.0 };
+    let trial = |(base, base_bits): (Chain, f32)| {
+        let bits = Inputs::of_stencil(study, base, &lags, channels).trial(study, taps.span)?;
+        Some((base, bits + first_row * (base_bits - bits).max(0.0)))
+    };
+    bases
+        .into_iter()
+        .filter(|&(_, bits)| bits <= ceiling && may_pay(study))
+        .filter_map(trial)
+        .collect()
+}
+
+/// What the residuals of `neighbours` may take.
+pub(super) fn after_neighbours(study: &Study, open: Open) -> Open {
+    open.for_residuals(if study.effort().filters > 1 { &[Kind::Predict] } else { &[] })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::tests::{route, series};
+
+    #[test]
+    fn predict_is_taken_for_tones_and_not_for_a_random_walk() {
+        // Their pitch drifts, so that no earlier period predicts them.
+        let tone = |at: i64, pitch: f64| (at as f64 * (pitch + at as f64 * 1e-7)).sin();
+        let tones = series(|rng, at| {
+            (9000.0 * tone(at, 0.9) + 5000.0 * tone(at, 2.1)) as i64 + rng.i64(0..16)
+        });
+        let route_of_tones = route(&tones, &[]);
+        assert!(
+            route_of_tones.transform.contains("predict")
+                && route_of_tones.streams[0].bits < 7 * tones.len(),
+            "{route_of_tones:?}"
+        );
+        let mut level = 0;
+        let walk = series(|rng, _| {
+            level += rng.i64(-16..16);
+            level
+        });
+        assert_eq!(route(&walk, &[]).transform, "delta");
+    }
+
+    #[test]
+    fn a_slanted_texture_is_predicted_from_the_row_above() {
+        let texture = |key: i64| fastrand::Rng::with_seed(key as u64).i64(0..2000);
+        let values = series(|rng, at| {
+            texture(at % 200 + at / 200) * 3 / 4
+                + texture(at % 200 + at / 200 + 1) / 4
+                + rng.i64(0..4)
+        });
+        let route = route(&values, &[values.len() / 200, 200]);
+        assert!(
+            route.transform.contains("neighbours") && route.streams[0].bits < values.len() * 5,
+            "{route:?}"
+        );
+    }
+}

@@ -1,0 +1,150 @@
+//! Fits `predict`: prediction from the latest values.
+//!
+//! Each channel of interleaved data has its own filter over the latest values of all channels, so one
+//! mechanism predicts within and across channels.
+
+use super::least_squares::{Covariance, LANES, Problem, WEIGHT_BITS, products, solve};
+use crate::chunk::limits::PREDICT_SPAN;
+use crate::chunk::write::predicted;
+use crate::kernel::{Buffer, Lane, Predictor, Scratch, Values, vectorised, with_lane};
+use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude_of_float};
+use crate::optimiser::survey::positions;
+use crate::plan::study::Study;
+
+/// The relative error of a sum of products, which is that of an `f32`.
+const SUM_ERROR: f64 = 5e-8;
+
+/// The longest span that is tried: a multiple of [`LANES`] and of a tile, even after five halvings.
+const LONGEST_SPAN: usize = 6144;
+
+/// All about a predictor but its span and its weights.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::plan) struct Filters {
+    /// The most weights in a filter.
+    pub(in crate::plan) order: usize,
+    pub(in crate::plan) channels: usize,
+    /// How often the span may be halved.
+    pub(in crate::plan) halvings: u32,
+}
+
+impl Filters {
+    /// The centre of a stream, and its filters.
+    pub(in crate::plan) fn fit(self, study: &Study) -> (u64, Predictor) {
+        let (values, centre) = (study.values(), study.smooth().median());
+        (centre, self.with_span(values, centre, self.best_span(values, centre)))
+    }
+
+    /// Halves the span for as long as that pays, on a few stretches of the longest.
+    fn best_span(self, values: Values, centre: u64) -> usize {
+        let (whole, size) = (values.len() / LONGEST_SPAN, LONGEST_SPAN * values.width.bytes());
+        if whole < 4 || self.halvings == 0 {
+            return PREDICT_SPAN;
+        }
+        let starts = positions(whole, (whole / 8).max(2));
+        let mut joined = Buffer::new(values.width, starts.len() * LONGEST_SPAN);
+        for (own, at) in joined.bytes_mut().chunks_mut(size).zip(starts) {
+            own.copy_from_slice(&values.bytes()[at * size..][..size]);
+        }
+        let bits = |span: usize| {
+            let predictor = self.with_span(joined.values(), centre, span);
+            let weights = predictor.weights.iter().filter(|&&weight| weight != 0).count();
+            weights as f32 * WEIGHT_BITS
+                + magnitudes(predicted(joined.values(), centre, &predictor).values(), centre)
+        };
+        let (mut span, mut least) = (LONGEST_SPAN, bits(LONGEST_SPAN));
+        while span > LONGEST_SPAN >> self.halvings
+            && let shorter = bits(span / 2)
+            && shorter < least
+        {
+            (span, least) = (span / 2, shorter);
+        }
+        span
+    }
+
+    fn with_span(self, values: Values, centre: u64, span: usize) -> Predictor {
+        let Self { order, channels, .. } = self;
+        let filters = values.len().div_ceil(span) * channels;
+        let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
+        let mut covariances: Vec<Covariance> = vec![[[0.0; _]; _]; channels];
+        let mut used = 1;
+        for (segment, start) in (0..values.len()).step_by(span).enumerate() {
+            // The first values of the stream only serve to predict.
+            let first = start.max(order);
+            let count = (start + span).min(values.len()).saturating_sub(first) / LANES * LANES;
+            if count == 0 {
+                continue;
+            }
+            let (series, peak) = as_floats(values.part(first - order..first + count), centre);
+
+            covary(&series, order, &mut covariances);
+            let summed = (series.len() / channels) as f64;
+            let problem = Problem {
+                inputs: order,
+                summed,
+                predicted: summed,
+                peak_bits: u32::BITS - peak.leading_zeros(),
+                error: SUM_ERROR,
+            };
+            for (phase, covariance) in covariances.iter().enumerate() {
+                let (index, filter) =
+                    (segment * channels + (first + phase) % channels, solve(covariance, problem));
+                shifts[index] = filter.shift as u8;
+                for (tap, &weight) in
+                    filter.weights.iter().enumerate().filter(|(_, weight)| **weight != 0)
+                {
+                    weights[tap * filters + index] = weight as u16;
+                    used = used.max(tap + 1);
+                }
+            }
+        }
+        let order = used.next_multiple_of(4);
+        weights.truncate(order * filters);
+        Predictor { order, channels, span, shifts, weights }
+    }
+}
+
+/// The sum of the values' magnitudes around a centre, in bits.
+fn magnitudes(values: Values, centre: u64) -> f32 {
+    let (series, _) = as_floats(values, centre);
+    let sizes = series.iter().map(|value| magnitude_of_float(value.abs()));
+    vectorised!(|_| sizes.sum::<u32>()) as f32 / MAGNITUDE_BIT as f32
+}
+
+/// The low 32 bits of the values less the centre, and all the bits that their magnitudes have.
+fn as_floats(values: Values, centre: u64) -> (Scratch<f32>, u32) {
+    let mut series = Scratch::new(values.len());
+    let peak = with_lane!(values.width, |L| {
+        let (pairs, centre) = (series.iter_mut().zip(values.typed::<L>()), L::wrap(centre));
+        vectorised!(|_| pairs.fold(0, |peak, (float, value)| {
+            let value = value.minus(centre).signed() as i32;
+            *float = value as f32;
+            peak | value.unsigned_abs()
+        }))
+    });
+    (series, peak)
+}
+
+/// One covariance for each phase of the values that follow the first `order`.
+fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
+    let channels = covariances.len();
+    for back in 0..=order {
+        let (own, earlier) = (&series[order..], &series[order - back..]);
+        let sums = vectorised!(|_| products(own, earlier));
+        for (phase, covariance) in covariances.iter_mut().enumerate() {
+            covariance[back][0] =
+                (0..LANES / channels).map(|row| f64::from(sums[row * channels + phase])).sum();
+        }
+    }
+    let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);
+    // Moving back a value gives the phase before, whose sums differ at most at the two ends.
+    let (first, last) = (order - 1, series.len() - 1);
+    for i in 0..order {
+        for j in 0..=i {
+            let ends = product(first - i, first - j) - product(last - i, last - j);
+            covariances[0][i + 1][j + 1] = covariances[channels - 1][i][j] + ends;
+            for phase in 1..channels {
+                covariances[phase][i + 1][j + 1] = covariances[phase - 1][i][j];
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Finds repeats of earlier stretches, as in Lempel–Ziv.
+
+mod candidates;
+mod compare;
+mod costs;
+mod greedy;
+mod index;
+mod optimal;
+mod prices;
+mod probe;
+
+use self::greedy::{Finder, Savings};
+use self::index::{Index, key_len};
+use self::prices::Prices;
+use super::apply::Rival;
+use super::estimate::STEP_BITS;
+use super::offers::Offers;
+use super::price::time_of_matches;
+use super::stream::Geometry;
+use super::study::Study;
+use super::tree::{Plan, Step};
+use super::work::Work;
+use crate::chunk::Kind;
+use crate::chunk::write::Found;
+use crate::optimiser::Survey;
+
+/// The bits of the keys of a search that is sure to save much, whatever the level's.
+const SHORT_KEY_BITS: f32 = 26.0;
+
+/// A search is sure to pay if a probe sees this share saved.
+const SURE_SHARE: f32 = 0.2;
+
+/// A search in doubt is given up after any of so many parts, unless it has paid so far.
+const PARTS: usize = 8;
+
+/// How to search a stream.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Search {
+    /// The distances that are tried at every position.
+    near: Vec<usize>,
+    /// Whether runs of one value are what it is after.
+    has_plateaus: bool,
+    key_bits: f32,
+    /// Whether it is known to pay, though perhaps not in its first parts.
+    is_sure: bool,
+}
+
+/// For values that another transform is about to take, or the next round would look at them. A match of differences is only one value shorter, so
+/// this can win only where they gain little, or on plateaus such as labels and masks have.
+pub(super) fn propose_for_values(study: &Study, offers: &mut Offers) {
+    /// Phrases have few distinct differences, which looks like a gain of up to this share.
+    const SLIGHT_GAIN: f32 = 0.2;
+
+    let best = study.best();
+    let (has_plateaus, slack) = (best.share >= 0.5, SLIGHT_GAIN + 2.0 * study.effort().margin);
+    if offers.any_under(study.plain().least())
+        && (has_plateaus || best.bits > study.plain().least() * (1.0 - slack))
+    {
+        propose(study, has_plateaus, offers);
+    }
+}
+
+pub(super) fn propose_for_residuals(study: &Study, offers: &mut Offers) {
+    /// If the commonest has more than this share, runs do as well.
+    const MAX_SHARE: f32 = 0.75;
+    if study.plain().share < MAX_SHARE {
+        propose(study, false, offers);
+    }
+}
+
+fn propose(study: &Study, has_plateaus: bool, offers: &mut Offers) {
+    let (bits, effort) = (study.plain().least(), study.effort());
+    if study.len() < study.effort().shortest {
+        return;
+    }
+    let mut near = near(study.known_geometry());
+    near.truncate(if has_plateaus { usize::MAX } else { effort.near });
+    let mut search = Search { key_bits: effort.key_bits, is_sure: false, has_plateaus, near };
+    let Some(Promise { seen, hoped, matches }) = probe::promise(study, &search) else { return };
+    let time = time_of_matches(matches);
+    if study.planner.price(bits * (1.0 - hoped), time) < bits {
+        search.is_sure = seen > SURE_SHARE;
+        if search.is_sure && !has_plateaus {
+            search.key_bits = SHORT_KEY_BITS;
+        }
+        let open = study.open.flattened(&[]).without(&[Kind::Matches]);
+        // The numbers of matches are three more streams.
+        let fields = 3.0 * STEP_BITS / study.len() as f32;
+        offers.add_timed(bits * (1.0 - hoped) + fields, time, vec![Step::Matches(search)], open);
+    }
+}
+
+/// What a probe says of a search.
+struct Promise {
+    /// The share of the bits that it saw saved, and that a search may save.
+    seen: f32,
+    hoped: f32,
+    /// For each value.
+    matches: f32,
+}
+
+impl Search {
+    pub(super) fn forced(study: &Study) -> Self {
+        Self {
+            near: near(study.stream.geometry),
+            has_plateaus: true,
+            key_bits: SHORT_KEY_BITS,
+            is_sure: true,
+        }
+    }
+
+    /// The stream's matches, unless they turn out dearer than the rival. `kept` is a plan that had them.
+    pub(super) fn run(
+        &self,
+        study: &Study,
+        rival: Option<Rival>,
+        kept: Option<&Plan>,
+    ) -> Option<Found> {
+        let (prices, len) = (prices(study), study.len());
+        let bits = study.plain().least().min(prices.mean_bits());
+        let loses = |savings: Savings| {
+            // The more is matched, the more the literals are first occurrences, which no dictionary helps.
+            let saved = self.saved(study, savings);
+            let literal_bits = bits + (study.smooth().bits - bits).max(0.0) * saved * saved;
+            let price = study
+                .planner
+                .price(literal_bits * (1.0 - saved), time_of_matches(savings.per_value()));
+            rival.is_some_and(|rival| price >= rival.price.min(bits))
+        };
+        let mut finder = Finder::new(&prices, &self.near, self.index(study, &prices, len));
+        for part in 1..=PARTS {
+            finder.search(len * part / PARTS, len);
+            Work::Searched.add(len / PARTS);
+            let is_decisive = part == PARTS || !(self.is_sure || kept.is_some());
+            if is_decisive && study.effort().passes == 0 && loses(finder.savings) {
+                return None;
+            }
+        }
+        Some(match study.effort().passes {
+            0 => finder.found,
+            passes => {
+                // Literals that were sorted into classes cost less where the stream is quiet.
+                let literals = kept.and_then(|kept| kept.streams.last());
+                let has_levels = literals.is_some_and(Plan::has_classes);
+                optimal::search(
+                    study.values(),
+                    &prices,
+                    &self.near,
+                    finder.found,
+                    passes,
+                    has_levels,
+                )
+            }
+        })
+    }
+
+    /// The share of the bits that matches save, with what the cheapest path would add if it is to follow.
+    /// What runs of one value save is not their own gain, unless they were asked for: classes have it too.
+    fn saved(&self, study: &Study, savings: Savings) -> f32 {
+        let by_runs = if self.has_plateaus { 0.0 } else { savings.share_saved_by_runs() };
+        savings.share_saved() - by_runs + study.effort().path_gain * savings.share_spent()
+    }
+
+    /// For a search that will index about `indexed` positions.
+    fn index<'a>(&self, study: &Study<'a>, prices: &Prices, indexed: usize) -> Index<'a> {
+        /// The table fits the second cache, unless a long stream would overwrite all its early keys.
+        const CACHED_SLOTS: usize = 1 << 16;
+
+        Index::new(
+            study.values(),
+            key_len(self.key_bits, prices.mean_bits()),
+            CACHED_SLOTS.max(study.len() / 4).min(indexed),
+        )
+    }
+}
+
+fn prices(study: &Study) -> Prices {
+    let sample = crate::optimiser::survey::sample(study.values(), study.sample_size());
+    Prices::new(&Survey::of_sample(&sample, study.values().width, study.len()))
+}
+
+/// The distances of the nearest neighbours on each axis, which a search tries at every position.
+fn near(geometry: Geometry) -> Vec<usize> {
+    match *geometry.strides() {
+        [] => vec![1],
+        [row] => vec![1, row, row - 1, row + 1],
+        [row, plane, ..] => {
+            vec![1, row, plane, row - 1, row + 1, plane - 1, plane + 1, plane - row, plane + row]
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use crate::Options;
+    use crate::plan::tests::{route, series};
+
+    #[test]
+    fn phrases_and_distant_copies_are_found_and_noise_is_left_alone() {
+        let mut phrase = Rng::new();
+        let phrases = series(|rng, at| {
+            if at % 20 == 0 {
+                phrase = Rng::with_seed(rng.u64(..200));
+            }
+            phrase.i64(0..4096)
+        });
+        let route_of_phrases = route(&phrases, &[]);
+        assert!(
+            route_of_phrases.transform == "matches"
+                && route_of_phrases.streams[0].bits < 3 * phrases.len()
+        );
+
+        let mut noise = series(|rng, _| rng.i64(0..4096));
+        assert_eq!(route(&noise, &[]).transform, "none");
+        noise.copy_within(1000..13_000, 27_000);
+        assert_eq!(route(&noise, &[]).transform, "matches");
+    }
+
+    #[test]
+    fn a_long_chunk_finds_a_copy_that_begins_late_and_far_back() {
+        let mut rng = Rng::with_seed(1);
+        let mut values: Vec<u8> = (0..1 << 21).map(|_| rng.u8(..)).collect();
+        values.copy_within(..300_000, 1_700_000);
+        let packed = crate::compress(&values, &Options::default().with_chunk_len(1 << 21)).unwrap();
+        assert!(packed.len() < values.len() - 290_000, "{}", packed.len());
+    }
+}

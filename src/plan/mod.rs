@@ -1,0 +1,167 @@
+//! Chooses how a chunk of integers is coded. `docs/planner.md` has the whole picture.
+//!
+//! For each stream the planner gathers one [sample](sample), runs the candidate transforms on it, and
+//! [estimates](estimate) what they leave. It [searches](search) for the [offer](offers) with the least
+//! [price](price), [applies](apply) it to the whole stream, and does the same for the streams that
+//! come of that. What it did is a [`Plan`], which the next chunk can follow without a search.
+
+mod apply;
+mod axes;
+mod chain;
+mod clusters;
+mod codebook;
+mod effort;
+mod estimate;
+mod filters;
+mod lineage;
+mod matches;
+mod offers;
+mod open;
+mod price;
+mod repeats;
+mod sample;
+mod search;
+mod stream;
+mod study;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod work;
+
+pub(crate) use lineage::Lineage;
+pub(crate) use tree::Plan;
+
+use self::effort::Effort;
+use self::open::Open;
+use self::search::Rest;
+use self::stream::{Geometry, Sign, Stream};
+use crate::chunk::write::store_if_shorter;
+use crate::chunk::{self, Fault, Kind};
+use crate::kernel::{BitWriter, Values, Width};
+use crate::{CodeChoice, Integer, IntegerType, Options, Penalty};
+
+/// Appends the body of a chunk of 1 to [`chunk::MAX_LONG_VALUES`] values. It records neither their type
+/// nor their count.
+pub(crate) fn encode<T: Integer>(
+    values: &[T],
+    options: &Options,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    encode_like(bytemuck::cast_slice(values), T::TYPE, options, None, body)
+}
+
+/// The same for the memory of some integers. As far as they are like the values that an earlier chunk had
+/// in their place, its plan is followed.
+pub(crate) fn encode_like(
+    memory: &[u8],
+    integer: IntegerType,
+    options: &Options,
+    lineage: Option<&Lineage>,
+    body: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    chunk::check(options)?;
+    let values = Values::of_bytes(memory, Width::new(integer.size()));
+    let sign = if integer.is_signed() { Sign::Signed } else { Sign::Unsigned };
+    let stream = Stream { values, sign, geometry: Geometry::of(options, values.len()) };
+    let (usual, harder) = Effort::of(options);
+    let planner = |effort| Planner::new(options, effort, values.len());
+
+    let hardest = harder.map(|effort| planner(effort).hardest(stream, options)).transpose()?;
+    // What the level below writes is a candidate too, so the highest is never larger.
+    let (planner, earlier) = (planner(usual), lineage.and_then(Lineage::earlier));
+    let (mut out, plan) = planner.chunk(stream, options, earlier)?;
+    if let Some((mut other, _)) = hardest
+        && planner.written_bits(&mut other, 0, values)?
+            < planner.written_bits(&mut out, 0, values)?
+    {
+        out = other;
+    }
+    body.extend_from_slice(out.bytes());
+    lineage.into_iter().zip([plan]).for_each(|(lineage, plan)| lineage.push(plan));
+    Ok(())
+}
+
+/// What the user asked for, as far as it bears on a stream, and what has been spent on the way to it.
+#[derive(Clone, Copy)]
+struct Planner<'a> {
+    code: &'a CodeChoice,
+    penalty: Penalty,
+    effort: &'a Effort,
+    /// The transforms that the level and the version of the format have.
+    known: Open,
+    /// The values in the chunk.
+    chunk_len: usize,
+    /// How many steps lead to the stream, and the nanoseconds per value that they take to undo.
+    depth: usize,
+    time_taken: f32,
+}
+
+impl<'a> Planner<'a> {
+    fn new(options: &'a Options, effort: &'a Effort, chunk_len: usize) -> Self {
+        let is_known = |kind: Kind| u32::from(kind.info().version()) <= options.format_version();
+        let known = Open::matching(is_known);
+        Self {
+            code: &options.code,
+            penalty: options.penalty,
+            effort,
+            known,
+            chunk_len,
+            depth: 0,
+            time_taken: 0.0,
+        }
+    }
+
+    /// Those of some transforms that the options allow.
+    fn allowed(&self, open: Open) -> Open {
+        let (is_linear, is_free) = (self.penalty.is_linear(), *self.code == CodeChoice::Auto);
+        if is_linear && is_free {
+            return open.and(self.known);
+        }
+        open.and(self.known).and(Open::matching(|kind| {
+            let info = kind.info();
+            (info.keeps_words || is_linear || kind == Kind::Constant) && (!info.is_final || is_free)
+        }))
+    }
+
+    /// Writes a chunk's own stream, within the bound that was promised.
+    fn chunk(
+        &self,
+        stream: Stream,
+        options: &Options,
+        kept: Option<&Plan>,
+    ) -> Result<(BitWriter, Plan), Fault> {
+        let (values, mut out) = (stream.values, BitWriter::new(stream.values.bytes().len() / 2));
+        if let Some(forced) = options.transform.forced() {
+            let plan = self.stream(&mut out, stream, Rest { forced, ..Rest::open(Open::NONE) })?;
+            return Ok((out, plan));
+        }
+        let open = match self.code {
+            CodeChoice::Saved(_) => Open::NONE,
+            _ => self.allowed(self.effort.transforms),
+        };
+        let mut plan = self.stream(&mut out, stream, Rest { kept, ..Rest::open(open) })?;
+        if options.code == CodeChoice::Auto {
+            store_if_shorter(values, 0, &mut out);
+        } else if out.len() as u64 > chunk::body_bits(values.width.bits(), values.len(), options) {
+            out.truncate(0);
+            plan = self.stream(&mut out, stream, Rest::open(Open::NONE))?;
+        }
+        Ok((out, plan))
+    }
+
+    /// The same with all the effort. The cheapest path through matches takes longer than all else, so it
+    /// is sought once, for the plan that has won without it.
+    fn hardest(&self, stream: Stream, options: &Options) -> Result<(BitWriter, Plan), Fault> {
+        if !options.transform.is_auto() {
+            return self.chunk(stream, options, None);
+        }
+        let greedy = Effort { passes: 0, ..*self.effort };
+        let (out, plan) = Planner { effort: &greedy, ..*self }.chunk(stream, options, None)?;
+        // Where matches take under a twentieth of the bits, the path saves under one part in 200.
+        if 20 * plan.match_bits() < plan.bits {
+            return Ok((out, plan));
+        }
+        let last = self.chunk(stream, options, Some(&plan))?;
+        Ok(if last.0.len() < out.len() { last } else { (out, plan) })
+    }
+}

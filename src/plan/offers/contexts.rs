@@ -1,0 +1,198 @@
+//! Each value's bucket joins one of several streams, by how busy the rows above it and the plane before
+//! it are.
+
+use super::Offers;
+use crate::chunk::Kind;
+use crate::chunk::limits::MAX_CONTEXT_LAGS;
+use crate::chunk::write::Contexts;
+use crate::kernel::{Bucket, Lane, MIN_CONTEXT_LAG, Scratch, Width, vectorised};
+use crate::optimiser::designed::{Design, design};
+use crate::optimiser::survey::positions;
+use crate::plan::clusters::{self, SLICES, Terms, slice_bounds, slice_of};
+use crate::plan::estimate::ROUNDING_BITS;
+use crate::plan::price;
+use crate::plan::stream::Geometry;
+use crate::plan::study::Study;
+use crate::plan::tree::Step;
+
+/// The highest level, so that the sum of all neighbours' fits a byte.
+const MAX_LEVEL: f32 = (u8::MAX as usize / MAX_CONTEXT_LAGS) as f32;
+
+/// A residual's level is the square root of its size, scaled so that one as large as this share of
+/// them has [`USUAL_LEVEL`]. Tuned on the corpus.
+const USUAL_SHARE: f32 = 0.8;
+const USUAL_LEVEL: f32 = 9.0;
+
+/// How a value's context is found: from its *activity*, the sum of the levels of some neighbours.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::plan) struct Activity {
+    /// What the square root of a size is multiplied by.
+    factor: f32,
+    /// Which of the stream's [`neighbourhoods`].
+    neighbourhood: usize,
+    /// The least activity of each context but the first.
+    bounds: Vec<u8>,
+}
+
+pub(super) fn propose(study: &Study, offers: &mut Offers) {
+    // A sample of a sparse stream shows too few exceptions to go by, but an excerpt may.
+    let can_tell = !study.best().is_regular() || study.effort().rivals > 1;
+    if study.len() >= 2 * study.effort().shortest
+        && can_tell
+        && !study.known_geometry().strides().is_empty()
+        && let (activity, gain) = fit(study)
+        && gain > 0.0
+    {
+        let open = study.open.only(&[Kind::Runs, Kind::Pairs]);
+        offers.add(study.plain().bits + ROUNDING_BITS - gain, vec![Step::Contexts(activity)], open);
+    }
+}
+
+/// The contexts that suit the sample, and the bits per value that they save.
+pub(super) fn fit(study: &Study) -> (Activity, f32) {
+    let (width, centre, own) = (study.values().width, study.smooth().centre(), study.own());
+    let mut sizes: Vec<u32> = positions(own.len(), 16 * SLICES)
+        .map(|at| size(width.offset(own[at], centre)))
+        .filter(|&size| size > 0)
+        .collect();
+    let rank = (USUAL_SHARE * sizes.len() as f32) as usize;
+    let usual = if sizes.is_empty() { 1 } else { *sizes.select_nth_unstable(rank).1 };
+    let scale = Scale { width, centre, factor: USUAL_LEVEL / (usual as f32).sqrt() };
+
+    let mut best =
+        (Activity { factor: scale.factor, neighbourhood: 0, bounds: Vec::new() }, f32::MIN);
+    for (neighbourhood, lags) in
+        neighbourhoods(study.geometry(), study.len()).into_iter().enumerate()
+    {
+        let windows = study.wide_sample().after(lags.iter().copied().max().unwrap_or(0));
+        let own = windows.at(0);
+        let mut activities = Scratch::<u32>::new(own.len());
+        activities.fill(0);
+        for others in lags.iter().map(|&lag| windows.at(lag)) {
+            vectorised!(|_| for (sum, &value) in activities.iter_mut().zip(&*others) {
+                *sum += scale.level(size(width.offset(value, centre)));
+            });
+        }
+        let bounds = slice_bounds(&mut Scratch::collect(
+            positions(own.len(), 8 * SLICES).map(|at| activities[at]),
+        ));
+        let slices: [u8; 256] =
+            vectorised!(|_| std::array::from_fn(|activity| slice_of(&bounds, activity as u32)));
+        let slices =
+            Scratch::collect(activities.iter().map(|&activity| slices[activity as usize % 256]));
+        let terms = Terms { labels: 0.0, time: price::time(Kind::Contexts) / 4.0 };
+        let (bounds, gain) = clusters::cluster(study, &bounds, &slices, &own, terms);
+        if gain > best.1 {
+            best = (
+                Activity {
+                    neighbourhood,
+                    bounds: bounds.iter().map(|&bound| bound as u8).collect(),
+                    ..best.0
+                },
+                gain,
+            );
+        }
+    }
+    best
+}
+
+impl Activity {
+    /// With the buckets of a stream, which all its contexts share.
+    pub(in crate::plan) fn fit(&self, study: &Study) -> Contexts<'_> {
+        let scale = Scale {
+            width: study.values().width,
+            centre: study.smooth().centre(),
+            factor: self.factor,
+        };
+        let Design { base, mut buckets, .. } = design(&study.survey(), study.effort().detail);
+        buckets.iter_mut().for_each(|bucket| bucket.length = 0);
+        let levels = buckets.iter().map(|bucket| scale.level_of_bucket(base, bucket)).collect();
+        let lags =
+            neighbourhoods(study.geometry(), study.len()).into_iter().nth(self.neighbourhood);
+        let lags = lags.unwrap_or_else(|| vec![MIN_CONTEXT_LAG]);
+        Contexts { base, buckets, levels, lags, bounds: &self.bounds }
+    }
+}
+
+/// The sets of neighbours that may tell how busy a value is.
+fn neighbourhoods(geometry: Geometry, len: usize) -> Vec<Vec<usize>> {
+    let strides = geometry.strides();
+    // Interleaved channels are a step along the row.
+    let (step, far) = match strides {
+        [channels, far @ ..] if *channels < MIN_CONTEXT_LAG / 2 && !far.is_empty() => {
+            (*channels, far)
+        }
+        _ => (1, strides),
+    };
+    let above = far
+        .first()
+        .map_or(MIN_CONTEXT_LAG, |row| row * (MIN_CONTEXT_LAG + 2 * step).div_ceil(*row));
+    let row = far.first().copied().unwrap_or(step);
+    let mut around = vec![above, above + step, above - step, above + row];
+    match far {
+        [_, plane, ..] => around.extend([*plane, plane - row, plane + step, plane - step]),
+        _ => around.extend([
+            above + 2 * step,
+            above - 2 * step,
+            above + row + step,
+            above + row - step,
+        ]),
+    }
+    // Channels may have little to do with those beside them.
+    let column = (far.len() < 2 && step == 1)
+        .then(|| (0..MAX_CONTEXT_LAGS).map(|back| above + back * row).collect());
+    let mut all: Vec<Vec<usize>> = [around].into_iter().chain(column).collect();
+    all.iter_mut()
+        .for_each(|lags| lags.retain(|lag| (MIN_CONTEXT_LAG..=len - len / 4).contains(lag)));
+    all.retain(|lags| !lags.is_empty());
+    all
+}
+
+/// Gives residuals their levels.
+#[derive(Clone, Copy)]
+struct Scale {
+    width: Width,
+    centre: u64,
+    factor: f32,
+}
+
+impl Scale {
+    /// Only the centre has level 0.
+    #[inline(always)]
+    fn level(self, size: u32) -> u32 {
+        let level = ((size as i32 as f32).sqrt() * self.factor).min(MAX_LEVEL);
+        // Adding 2^23 leaves the nearest integer in the low bits.
+        ((level + 8_388_608.0).to_bits() & 0xff).max(size.min(1))
+    }
+
+    /// That of a bucket's middle, or for a wide one around the centre, of a quarter of its size.
+    fn level_of_bucket(self, base: u64, bucket: &Bucket) -> u8 {
+        let reach = bucket.last - bucket.first;
+        let middle =
+            size(self.width.offset(base.wrapping_add(bucket.first + reach / 2), self.centre));
+        self.level(middle.max(size(reach / 4))) as u8
+    }
+}
+
+/// The absolute value, as far as an `i32` holds it.
+#[inline(always)]
+fn size<L: Lane>(centred: L) -> u32 {
+    let size = (centred ^ centred.sign_mask()).minus(centred.sign_mask());
+    size.min(L::wrap(L::MAX.wide().min(i32::MAX as u64))).wide() as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::plan::tests::{route, series};
+
+    #[test]
+    fn it_follows_stripes_that_are_too_narrow_for_classes() {
+        let values =
+            series(
+                |rng, at| if at % 200 / 20 % 2 == 0 { rng.i64(-2..2) } else { rng.i64(-128..128) },
+            );
+        let route = route(&values, &[values.len() / 200, 200]);
+        assert!(route.transform.starts_with("contexts"), "{route:?}");
+        assert!(route.streams[0].bits < values.len() * 21 / 4);
+    }
+}

@@ -1,0 +1,105 @@
+//! The one price of offers and of written plans: `bits × (1 + rate × time)`.
+
+use super::Planner;
+use super::tree::{Plan, Step};
+use crate::chunk::{self, Fault, Kind, Words};
+use crate::kernel::{BitWriter, Values};
+
+/// The nanoseconds that a transform adds to decoding: for each exception of `runs` and `patches`, for each
+/// match of `matches`, and otherwise for each value.
+///
+/// `cargo bench --bench transforms` measures them again. The planner uses these on every CPU, so that all
+/// write the same bytes. With AVX2, `runs` and `contexts` take about three times as long.
+pub(super) const fn time(kind: Kind) -> f32 {
+    match kind {
+        Kind::Constant | Kind::Stored | Kind::Packed => 0.0,
+        Kind::Offset | Kind::Classes => 0.04,
+        Kind::Divisor | Kind::Delta => 0.05,
+        Kind::Channels => 0.15,
+        Kind::Transpose | Kind::Neighbours => 0.2,
+        Kind::Ranks | Kind::Pairs | Kind::Dictionary | Kind::Contexts => 0.25,
+        Kind::Predict => 0.3,
+        Kind::Runs => 0.6,
+        Kind::Patches => 1.0,
+        Kind::Matches => 6.0,
+    }
+}
+
+/// Per value, for a stream that has so many matches for each. Copying the literals takes time too.
+pub(super) fn time_of_matches(per_value: f32) -> f32 {
+    time(Kind::Dictionary) + per_value * time(Kind::Matches)
+}
+
+impl Plan {
+    /// The nanoseconds per value that its own step adds to decoding.
+    pub(super) fn own_time(&self) -> f32 {
+        let share = self.streams.first().map_or(0.0, |first| first.len as f32 / self.len as f32);
+        match &self.step {
+            Step::Runs => time(Kind::Runs) * share,
+            Step::Patches(_) => time(Kind::Patches) * share,
+            Step::Matches(_) => time_of_matches(share),
+            step => step.kind().map_or(0.0, time),
+        }
+    }
+
+    /// The same for all its steps.
+    fn time(&self) -> f32 {
+        let below: f32 = self.streams.iter().map(|plan| plan.time() * plan.len as f32).sum();
+        self.own_time() + below / self.len as f32
+    }
+}
+
+impl Planner<'_> {
+    /// The price of so many bits per value that add so many nanoseconds to decoding each.
+    ///
+    /// The rate rises with the time taken, so that no array's steps add up to a slow one. A penalty other
+    /// than the linear one is minimised at any cost in time.
+    pub(super) fn price(&self, bits: f32, time: f32) -> f32 {
+        /// The nanoseconds per value after which the rate has doubled: about those of a plain stream.
+        const DOUBLING_TIME: f32 = 0.3;
+        let rate = self.effort.time_rate * (1.0 + (self.time_taken + time / 2.0) / DOUBLING_TIME);
+        if self.penalty.is_linear() { bits * (1.0 + rate * time) } else { bits }
+    }
+
+    /// The price of a plan that has just been written, from bit `start` on.
+    pub(super) fn price_of(
+        &self,
+        plan: &Plan,
+        out: &mut BitWriter,
+        start: usize,
+        values: Values,
+    ) -> Result<f32, Fault> {
+        let expected = self.effort.path_gain * plan.match_bits() as f32 / values.len() as f32;
+        Ok(self.price(self.written_bits(out, start, values)? as f32 - expected, plan.time()))
+    }
+
+    /// The bits per value of the stream that was written from bit `start` on, as the penalty counts them.
+    pub(super) fn written_bits(
+        &self,
+        out: &mut BitWriter,
+        start: usize,
+        values: Values,
+    ) -> Result<f64, Fault> {
+        let (bits, len) = (out.len() - start, values.len());
+        if self.penalty.is_linear() {
+            return Ok(bits as f64 / len as f64);
+        }
+        Ok(under_penalty(&chunk::read_words(out.bytes(), start, values, self.penalty)?, bits, len))
+    }
+}
+
+/// The bits per value of a stream of `len` values and `bits` bits, under a penalty on its words.
+///
+/// A penalty says nothing of tables, yet a dictionary of all-distinct values would "win" by moving
+/// every bit into its table. So tables only break ties while they are small beside the words, and
+/// count in full beyond that.
+fn under_penalty(words: &Words, bits: usize, len: usize) -> f64 {
+    /// The share of the words' bits that tables may take, and what they count for up to there. Both
+    /// are chosen, not tuned: they keep the file within an eighth of the words that were asked for.
+    const ALLOWANCE: f64 = 1.0 / 8.0;
+    const TIE_WEIGHT: f64 = 1.0 / 16.0;
+
+    let tables = (bits as u64).saturating_sub(words.bits()) as f64;
+    let excess = (tables - ALLOWANCE * words.bits() as f64).max(0.0);
+    words.comparable_penalty() + (TIE_WEIGHT * tables + excess) / len as f64
+}
