@@ -1,10 +1,10 @@
 //! The two bit orders of bitstream-io. A word's bits go first to last in both, so a little-endian
 //! stream, whose fields begin with their lowest bit, takes each field reversed.
 
-use std::cell::Cell;
+use std::any::type_name;
 use std::io;
 
-use bitstream_io::{BitRead, BitReader, BitWrite, Endianness, Primitive};
+use bitstream_io::{BitRead, BitReader, BitWrite, Endianness};
 
 use super::bits::{BitSource, OneByOne, Sink, field_by_bits};
 
@@ -27,60 +27,20 @@ pub(super) fn turn_bytes<E: Endianness>(bytes: &mut [u8]) {
     }
 }
 
-/// A number of no bytes. `BitRead` and `BitWrite` do not name their order, but they show it by which
-/// of its conversions they call, and no bit moves. It must have no size, since `BitsWritten` counts that.
-struct Probe;
-
-thread_local! {
-    static PROBE_WAS_REVERSED: Cell<Option<bool>> = const { Cell::new(None) };
+/// Whether `S` is little-endian, if it is one of bitstream-io's own streams and has an order.
+///
+/// `BitRead` and `BitWrite` do not tell the order, and `TypeId` knows no borrowed types, so this goes
+/// by the type's name, which the compiler folds to a constant. A name in a new spelling costs only speed.
+#[inline(always)]
+fn is_known_reversed<S: ?Sized>() -> Option<bool> {
+    let name = type_name::<S>();
+    let name = name.strip_prefix("&mut ").unwrap_or(name).strip_prefix("bitstream_io::")?;
+    let is_reversed = name.ends_with("::LittleEndian>");
+    (is_reversed || name.ends_with("::BigEndian>")).then_some(is_reversed)
 }
 
-impl Probe {
-    /// Whether `pass` converts a probe as little-endian, if it converts one at all.
-    #[inline]
-    fn is_reversed(pass: impl FnOnce() -> io::Result<()>) -> io::Result<Option<bool>> {
-        PROBE_WAS_REVERSED.set(None);
-        pass().map(|()| PROBE_WAS_REVERSED.get())
-    }
-
-    #[inline]
-    fn note<T>(is_reversed: bool, converted: T) -> T {
-        PROBE_WAS_REVERSED.set(Some(is_reversed));
-        converted
-    }
-}
-
-impl Primitive for Probe {
-    type Bytes = [u8; 0];
-
-    #[inline]
-    fn buffer() -> [u8; 0] {
-        []
-    }
-
-    #[inline]
-    fn to_be_bytes(self) -> [u8; 0] {
-        Self::note(false, [])
-    }
-
-    #[inline]
-    fn to_le_bytes(self) -> [u8; 0] {
-        Self::note(true, [])
-    }
-
-    #[inline]
-    fn from_be_bytes(_: [u8; 0]) -> Self {
-        Self::note(false, Self)
-    }
-
-    #[inline]
-    fn from_le_bytes(_: [u8; 0]) -> Self {
-        Self::note(true, Self)
-    }
-}
-
-/// Any `BitRead` as a [`BitSource`], or any `BitWrite` as a [`Sink`]. One that does not show its order
-/// gets a bit at a time.
+/// Any `BitRead` as a [`BitSource`], or any `BitWrite` as a [`Sink`]. One of unknown order gets a bit
+/// at a call, which means the same in both.
 pub(super) struct Fields<'a, S: ?Sized>(pub(super) &'a mut S);
 
 /// Runs are read bit by bit, since `read_unary` takes no limit.
@@ -92,10 +52,7 @@ impl<R: BitRead + ?Sized> BitSource for Fields<'_, R> {
 
     #[inline(always)]
     fn field(&mut self, width: u32) -> io::Result<u64> {
-        if width == 0 {
-            return Ok(0);
-        }
-        match Probe::is_reversed(|| self.0.read_to().map(|Probe| ()))? {
+        match is_known_reversed::<R>().filter(|_| width > 0) {
             Some(is_reversed) => Ok(turn(self.0.read_unsigned_var(width)?, width, is_reversed)),
             None => field_by_bits(self, width),
         }
@@ -105,9 +62,26 @@ impl<R: BitRead + ?Sized> BitSource for Fields<'_, R> {
 impl<W: BitWrite + ?Sized> Sink for Fields<'_, W> {
     #[inline(always)]
     fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
-        match Probe::is_reversed(|| self.0.write_from(Probe))? {
+        match is_known_reversed::<W>() {
             Some(is_reversed) => self.0.write_unsigned_var(width, turn(value, width, is_reversed)),
             None => OneByOne(|bit| self.0.write_bit(bit)).field(value, width),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bitstream_io::{BE, BitRecorder, BitWriter, BitsWritten, LE};
+
+    use super::*;
+
+    #[test]
+    fn only_the_streams_of_bitstream_io_show_their_order() {
+        assert_eq!(is_known_reversed::<BitReader<&[u8], BE>>(), Some(false));
+        assert_eq!(is_known_reversed::<&mut BitReader<BitReader<&[u8], BE>, LE>>(), Some(true));
+        assert_eq!(is_known_reversed::<BitWriter<&mut Vec<u8>, LE>>(), Some(true));
+        assert_eq!(is_known_reversed::<BitRecorder<u32, BE>>(), Some(false));
+        assert_eq!(is_known_reversed::<BitsWritten<u32>>(), None);
+        assert_eq!(is_known_reversed::<Fields<BE>>(), None);
     }
 }

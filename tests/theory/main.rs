@@ -6,6 +6,7 @@ mod codewords;
 mod commands;
 mod extremes;
 mod open_ended;
+mod own_streams;
 mod papers;
 mod plain;
 mod saved;
