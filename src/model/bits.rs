@@ -1,16 +1,18 @@
 //! The bits of a block, lowest first.
 
+use crate::plain::rarely;
+
 /// The most bits that one store writes, or one load reads, at any place in a byte.
 pub(super) const FIELD_BITS: u32 = 56;
 
-/// The bytes that a [`Writer`] gathers before it passes them on.
+/// The bytes that a [`BlockWriter`] gathers before it passes them on.
 const ROOM: usize = 1024;
 
 /// How many words one [`Pen`] may write. Each takes under 10 bytes.
 pub(super) const BURST: usize = 64;
 
 /// Takes some bytes of a block, and their place in it. It is to forget any that it has from there on.
-pub(super) type Sink<'a> = &'a mut dyn FnMut(usize, &[u8]);
+pub(super) type Outlet<'a> = &'a mut dyn FnMut(usize, &[u8]);
 
 /// The lowest `count` of some bits, for a count under 64.
 #[inline(always)]
@@ -18,16 +20,11 @@ pub(super) fn low(bits: u64, count: u32) -> u64 {
     bits & ((1 << count) - 1)
 }
 
-/// Tells the compiler that the branch which calls it is rare.
-#[cold]
-#[inline(always)]
-pub(super) fn cold() {}
-
 /// Gathers bits on the stack.
-pub(super) struct Writer<'a> {
+pub(super) struct BlockWriter<'a> {
     buffer: [u8; ROOM + 8],
     cursor: Cursor,
-    sink: Sink<'a>,
+    sink: Outlet<'a>,
     /// The bytes that have left the buffer.
     passed: usize,
     /// Those past this many are only counted.
@@ -43,15 +40,15 @@ struct Cursor {
     count: u32,
 }
 
-/// Writes at most a [`BURST`] of words. Being apart from the [`Writer`], it stays in registers.
+/// Writes at most a [`BURST`] of words. Being apart from the [`BlockWriter`], it stays in registers.
 pub(super) struct Pen<'a> {
     buffer: &'a mut [u8; ROOM + 8],
     cursor: Cursor,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> BlockWriter<'a> {
     #[inline(always)]
-    pub(super) fn new(sink: Sink<'a>, limit: usize) -> Self {
+    pub(super) fn new(sink: Outlet<'a>, limit: usize) -> Self {
         Self { buffer: [0; ROOM + 8], cursor: Cursor::default(), sink, passed: 0, limit }
     }
 
@@ -112,14 +109,14 @@ impl Pen<'_> {
 
 /// Reads bits from a slice. Past its end they are arbitrary, and [`Self::used`] tells of that.
 #[derive(Clone, Copy)]
-pub(super) struct Reader<'a> {
+pub(super) struct BlockReader<'a> {
     /// At least eight.
     bytes: &'a [u8],
     /// In bits.
     pub(super) position: u64,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> BlockReader<'a> {
     /// `spare` stands in for a slice of under eight bytes.
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8], spare: &'a mut [u8; 8]) -> Self {
@@ -137,7 +134,7 @@ impl<'a> Reader<'a> {
         if let Some(word) = self.bytes.get(at..at.wrapping_add(8)) {
             return u64::from_le_bytes(word.try_into().unwrap()) >> (self.position % 8);
         }
-        cold();
+        rarely();
         let last = self.bytes.last_chunk().map_or(0, |&word| u64::from_le_bytes(word));
         last.wrapping_shr(self.position.wrapping_sub(8 * self.bytes.len() as u64) as u32)
     }

@@ -3,9 +3,9 @@
 use std::fmt::{self, Debug};
 
 use super::GROUP;
-use super::bits::{Reader, Sink, Writer};
-use super::scale::{Scale, ordered};
-use super::stream::Stream;
+use super::bits::{BlockReader, BlockWriter, Outlet};
+use super::scale::{ExactScale, ordered};
+use super::stream::ModelStream;
 use crate::kernel::{Lane, Width, vectorised, with_lane};
 use crate::{Error, NumberType, Part, Result};
 
@@ -20,7 +20,7 @@ const STORED: u8 = 1;
 pub(super) struct Recipe {
     pub(super) number: NumberType,
     /// Without one, floats are coded by their bits.
-    pub(super) scale: Option<Scale>,
+    pub(super) scale: Option<ExactScale>,
     /// How many times differences are taken, and between values how far apart. Their product is at
     /// most a [`GROUP`].
     pub(super) order: usize,
@@ -155,7 +155,7 @@ fn reorder(values: &mut [u64], width: Width) {
 pub struct AnyModel {
     pub(super) recipe: Recipe,
     /// As [`Recipe::take_apart`] numbers them.
-    pub(super) streams: Vec<Stream>,
+    pub(super) streams: Vec<ModelStream>,
 }
 
 impl AnyModel {
@@ -184,11 +184,11 @@ impl AnyModel {
         if needed <= capacity { Ok(needed) } else { Err(Error::NoRoom { needed, capacity }) }
     }
 
-    fn write(&self, block: &[u8], sink: Sink) -> usize {
+    fn write(&self, block: &[u8], sink: Outlet) -> usize {
         if block.is_empty() {
             return 0;
         }
-        let (width, mut writer) = (self.recipe.width(), Writer::new(sink, block.len()));
+        let (width, mut writer) = (self.recipe.width(), BlockWriter::new(sink, block.len()));
         writer.put(0, 1);
         self.recipe.take_apart(block, |at, list| self.streams[at].write(list, width, &mut writer));
         writer.finish().unwrap_or_else(|| {
@@ -211,7 +211,7 @@ impl AnyModel {
             [first, ..] if first & STORED != 0 => (1, Err("begins with an impossible byte")),
             _ => {
                 let spare = &mut [0; 8];
-                let mut reader = Reader::new(bytes, spare);
+                let mut reader = BlockReader::new(bytes, spare);
                 reader.skip(1);
                 let outcome = self.read(&mut reader, bytes.len() as u64, block);
                 (reader.used(), outcome)
@@ -228,7 +228,12 @@ impl AnyModel {
     }
 
     /// Stops early once it has used more than `limit` bytes.
-    fn read(&self, reader: &mut Reader, limit: u64, block: &mut [u8]) -> Result<(), &'static str> {
+    fn read(
+        &self,
+        reader: &mut BlockReader,
+        limit: u64,
+        block: &mut [u8],
+    ) -> Result<(), &'static str> {
         let (recipe, window) = (&self.recipe, &mut [0; WINDOW]);
         let (width, reach) = (recipe.width(), recipe.order * recipe.lag);
         let mut before = 0;

@@ -7,8 +7,8 @@ use std::array::from_fn;
 use std::fmt::{self, Debug};
 
 use super::GROUP;
-use super::bits::{BURST, FIELD_BITS, Reader, Writer};
-use super::finder::Finder;
+use super::bits::{BURST, BlockReader, BlockWriter, FIELD_BITS};
+use super::finder::BucketFinder;
 use super::prefixes::{MAX_LENGTH, Prefixes};
 use crate::kernel::{Width, vectorised};
 
@@ -24,12 +24,12 @@ const LEAST_STRANDED: usize = 64;
 
 /// The 2^`width` values from `first` on. They may wrap past the top.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Bucket {
+pub(super) struct ModelBucket {
     pub(super) first: u64,
     pub(super) width: u8,
 }
 
-impl Bucket {
+impl ModelBucket {
     /// The one that holds every value.
     pub(super) fn escape(width: Width) -> Self {
         Self { first: 0, width: width.bits() as u8 }
@@ -45,24 +45,24 @@ impl Bucket {
 }
 
 /// The bits of some words in each code, with room for one more price.
-type Prices = [u16; MAX_CODES + 1];
+type CodePrices = [u16; MAX_CODES + 1];
 
 #[derive(Clone)]
-pub(super) struct Book {
+pub(super) struct ModelBook {
     width: Width,
     /// The first is the escape.
-    pub(super) buckets: Vec<Bucket>,
+    pub(super) buckets: Vec<ModelBucket>,
     pub(super) codes: Vec<Prefixes>,
     /// Its values number the codes. There is one more if lists may be packed.
     pub(super) selector: Box<Prefixes>,
-    pub(super) finder: Box<Finder>,
+    pub(super) finder: Box<BucketFinder>,
     /// For each bucket, the bits of one word.
-    totals: Box<[Prices; 256]>,
+    totals: Box<[CodePrices; 256]>,
 }
 
 /// The shortest way to write a list.
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(super) struct ListCoding {
     /// The selector's value.
     pub(super) code: usize,
     /// The bits of the whole list, and of its first strand.
@@ -73,21 +73,22 @@ pub(super) struct Choice {
     width: u32,
 }
 
-impl Book {
+impl ModelBook {
     /// From the lengths of all prefixes, if each list of them makes a complete code.
     pub(super) fn new(
         width: Width,
-        buckets: Vec<Bucket>,
+        buckets: Vec<ModelBucket>,
         codes: &[Vec<u8>],
         selector: &[u8],
     ) -> Option<Self> {
         let codes = codes.iter().map(|lengths| Prefixes::new(lengths, &buckets));
         let codes: Vec<Prefixes> = codes.collect::<Option<_>>()?;
-        let numbers: [Bucket; MAX_CODES + 1] = from_fn(|at| Bucket { first: at as u64, width: 0 });
+        let numbers: [ModelBucket; MAX_CODES + 1] =
+            from_fn(|at| ModelBucket { first: at as u64, width: 0 });
         let selector = Box::new(Prefixes::new(selector, &numbers)?);
         let total = |code: usize, at: usize| codes.get(code).map_or(0, |own| own.totals[at].into());
         let totals = Box::new(from_fn(|at| from_fn(|code| total(code, at))));
-        let finder = Box::new(Finder::new(&buckets, &codes[0].totals, width));
+        let finder = Box::new(BucketFinder::new(&buckets, &codes[0].totals, width));
         Some(Self { width, buckets, codes, selector, finder, totals })
     }
 
@@ -100,17 +101,17 @@ impl Book {
     }
 
     #[inline(always)]
-    fn prices(&self, symbols: &[u8]) -> Prices {
-        let add = |sums: Prices, &symbol: &u8| {
+    fn prices(&self, symbols: &[u8]) -> CodePrices {
+        let add = |sums: CodePrices, &symbol: &u8| {
             let totals = &self.totals[usize::from(symbol)];
             from_fn(|code| sums[code].wrapping_add(totals[code]))
         };
-        symbols.iter().fold(Prices::default(), add)
+        symbols.iter().fold(CodePrices::default(), add)
     }
 
-    /// For a list of several values, given their symbols and their [`Finder::range`].
+    /// For a list of several values, given their symbols and their [`BucketFinder::range`].
     #[inline(always)]
-    pub(super) fn choose(&self, symbols: &[u8], (least, most): (i64, i64)) -> Choice {
+    pub(super) fn choose(&self, symbols: &[u8], (least, most): (i64, i64)) -> ListCoding {
         let (half, field) = self.strand(symbols.len());
         let (first, second) = (self.prices(&symbols[..half]), self.prices(&symbols[half..]));
         let (width, least) =
@@ -124,12 +125,12 @@ impl Book {
             best = best.min(price << 4 | code as u32);
         }
         let code = best as usize % 16;
-        Choice { code, price: best >> 4, strand: first[code], least, width }
+        ListCoding { code, price: best >> 4, strand: first[code], least, width }
     }
 
     /// Writes a list of at most a [`GROUP`] of values.
     #[inline]
-    pub(super) fn write(&self, values: &[u64], writer: &mut Writer) {
+    pub(super) fn write(&self, values: &[u64], writer: &mut BlockWriter) {
         match *values {
             [] => {}
             [value] => self.write_one(value, writer),
@@ -137,16 +138,16 @@ impl Book {
         }
     }
 
-    fn write_one(&self, value: u64, writer: &mut Writer) {
+    fn write_one(&self, value: u64, writer: &mut BlockWriter) {
         writer.burst(|pen| self.codes[0].put(value, self.finder.symbol(value), pen));
     }
 
     #[inline(always)]
-    fn write_many(&self, values: &[u64], writer: &mut Writer) {
+    fn write_many(&self, values: &[u64], writer: &mut BlockWriter) {
         let (range, symbols) = (self.finder.range(values), &mut [0; GROUP]);
         self.finder.find(values, range, symbols);
         let symbols = &symbols[..values.len()];
-        let Choice { code, price, strand, least, width } = self.choose(symbols, range);
+        let ListCoding { code, price, strand, least, width } = self.choose(symbols, range);
         writer.burst(
             #[inline(always)]
             |pen| self.selector.put(code as u64, code as u8, pen),
@@ -177,7 +178,11 @@ impl Book {
 
     /// Reads a list.
     #[inline]
-    pub(super) fn read(&self, reader: &mut Reader, values: &mut [u64]) -> Result<(), &'static str> {
+    pub(super) fn read(
+        &self,
+        reader: &mut BlockReader,
+        values: &mut [u64],
+    ) -> Result<(), &'static str> {
         match values {
             [] => {}
             [value] => *value = self.codes[0].take(reader),
@@ -195,7 +200,7 @@ impl Book {
     }
 
     #[inline(always)]
-    fn read_many(&self, reader: &mut Reader, values: &mut [u64]) -> Result<(), &'static str> {
+    fn read_many(&self, reader: &mut BlockReader, values: &mut [u64]) -> Result<(), &'static str> {
         let Some(code) = self.codes.get(self.selector.take(reader) as usize) else {
             let least = self.codes[0].take(reader);
             let width = reader.take(WIDTH_BITS) as u32;
@@ -228,7 +233,7 @@ impl Book {
     }
 }
 
-impl Debug for Book {
+impl Debug for ModelBook {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let signed = |value: u64| self.width.extended(value) as i64;
         let ranges = self.buckets[1..].iter().map(|own| signed(own.first)..=signed(own.last()));

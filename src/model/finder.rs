@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::GROUP;
-use super::bits::cold;
-use super::book::Bucket;
+use super::book::ModelBucket;
 use crate::kernel::Width;
+use crate::plain::rarely;
 
 /// How many values are near the centre.
 const NEAR: usize = 1 << 14;
@@ -30,7 +30,7 @@ struct Interval {
 }
 
 #[derive(Clone)]
-pub(super) struct Finder {
+pub(super) struct BucketFinder {
     width: Width,
     /// The value with the shortest word.
     centre: u64,
@@ -46,9 +46,9 @@ pub(super) struct Finder {
     cores: [Interval; 256],
 }
 
-impl Finder {
+impl BucketFinder {
     /// The first bucket must hold every value. `totals` has the bits of each one's words.
-    pub(super) fn new(buckets: &[Bucket], totals: &[u8], width: Width) -> Self {
+    pub(super) fn new(buckets: &[ModelBucket], totals: &[u8], width: Width) -> Self {
         let centre =
             buckets.iter().zip(totals).min_by_key(|own| own.1).map_or(0, |own| own.0.first);
         let edges = buckets[1..].iter().flat_map(|own| [own.first, own.last().wrapping_add(1)]);
@@ -149,7 +149,7 @@ impl Finder {
         if distance.wrapping_sub(core.first) as u64 <= core.span {
             return guess;
         }
-        cold();
+        rarely();
         self.intervals[self.intervals.partition_point(|own| own.0.first <= distance) - 1].1
     }
 

@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Debug};
 
-use super::bits::{FIELD_BITS, Pen, Reader, cold, low};
-use super::book::Bucket;
+use super::bits::{BlockReader, FIELD_BITS, Pen, low};
+use super::book::ModelBucket;
+use crate::plain::rarely;
 
 /// The most bits of a prefix. A symbol that the samples lack then costs the others 2^-15 of the code space.
 pub(super) const MAX_LENGTH: u8 = 15;
@@ -13,12 +14,12 @@ const TABLE_BITS: u32 = 11;
 
 /// The word that some [`TABLE_BITS`] bits begin.
 #[derive(Clone, Copy)]
-struct Entry {
+struct TableWord {
     total: u8,
     symbol: u8,
 }
 
-impl Entry {
+impl TableWord {
     /// Stands for the prefixes that are too long for the table.
     const LONG: Self = Self { total: u8::MAX, symbol: 0 };
 }
@@ -33,33 +34,33 @@ pub(super) struct Prefixes {
     firsts: [u64; 256],
     /// Its prefix, less that value shifted past the prefix. Adding a value so shifted gives its word.
     biases: [u64; 256],
-    table: [Entry; 1 << TABLE_BITS],
+    table: [TableWord; 1 << TABLE_BITS],
     /// The symbols in the order of their prefixes, and where each prefix lies among those of [`MAX_LENGTH`] bits.
     sorted: Vec<(u16, u8)>,
 }
 
 impl Prefixes {
     /// From the length of each bucket's prefix, unless they leave code space unused or overfill it.
-    pub(super) fn new(lengths: &[u8], buckets: &[Bucket]) -> Option<Self> {
+    pub(super) fn new(lengths: &[u8], buckets: &[ModelBucket]) -> Option<Self> {
         let mut code = Self {
             lengths: [0; 256],
             totals: [0; 256],
             firsts: [0; 256],
             biases: [0; 256],
-            table: [Entry::LONG; 1 << TABLE_BITS],
+            table: [TableWord::LONG; 1 << TABLE_BITS],
             sorted: Vec::new(),
         };
         let (mut order, mut start) = (Vec::from_iter(0..lengths.len()), 0_u32);
         order.sort_by_key(|&at| lengths[at]);
         for at in order {
-            let (length, Bucket { first, width }) = (lengths[at], buckets[at]);
+            let (length, ModelBucket { first, width }) = (lengths[at], buckets[at]);
             let (symbol, total) = (at as u8, length + width);
             let prefix = (start as u16).reverse_bits() >> (16 - MAX_LENGTH);
             (code.lengths[at], code.totals[at], code.firsts[at]) = (length, total, first);
             code.biases[at] = u64::from(prefix).wrapping_sub(first << length);
             if u32::from(length) <= TABLE_BITS {
                 let entries = code.table.iter_mut().skip(prefix.into()).step_by(1 << length);
-                entries.for_each(|entry| *entry = Entry { total, symbol });
+                entries.for_each(|entry| *entry = TableWord { total, symbol });
             }
             code.sorted.push((start as u16, symbol));
             start += 1 << (MAX_LENGTH - length);
@@ -121,11 +122,11 @@ impl Prefixes {
 
     /// Reads a value.
     #[inline(always)]
-    pub(super) fn take(&self, reader: &mut Reader) -> u64 {
+    pub(super) fn take(&self, reader: &mut BlockReader) -> u64 {
         let bits = reader.peek();
         let entry = self.table[low(bits, TABLE_BITS) as usize];
         let symbol =
-            if entry.total == Entry::LONG.total { self.search(bits) } else { entry.symbol };
+            if entry.total == TableWord::LONG.total { self.search(bits) } else { entry.symbol };
         let (length, total) = (self.lengths[usize::from(symbol)], self.totals[usize::from(symbol)]);
         reader.skip(length.into());
         self.firsts[usize::from(symbol)].wrapping_add(reader.take((total - length).into()))
@@ -136,11 +137,11 @@ impl Prefixes {
     /// Each word waits for the length of the one before. To keep that wait short, a prefix is looked
     /// up in what is left of the bits that were loaded for the last word, while its own are loaded.
     #[inline(always)]
-    pub(super) fn take_next(&self, reader: &mut Reader, ahead: &mut u64) -> u64 {
+    pub(super) fn take_next(&self, reader: &mut BlockReader, ahead: &mut u64) -> u64 {
         let entry = &self.table[low(*ahead, TABLE_BITS) as usize];
         let (total, at) = (u32::from(entry.total), usize::from(entry.symbol));
         if total > FIELD_BITS - TABLE_BITS {
-            cold();
+            rarely();
             let value = self.take(reader);
             *ahead = reader.peek();
             return value;

@@ -2,9 +2,9 @@
 
 use super::GROUP;
 use super::block::{AnyModel, MAX_ORDER, Recipe};
-use super::book::{Book, Bucket, MAX_CODES};
-use super::scale::{Scale, digits_of};
-use super::stream::{BYTE, Divisor, Runs, Stream};
+use super::book::{MAX_CODES, ModelBook, ModelBucket};
+use super::scale::{ExactScale, digits_of};
+use super::stream::{BYTE, Divisor, ModelStream, Runs};
 use crate::NumberType::{self, *};
 use crate::kernel::{Width, tier_name};
 use crate::wire::{unzigzag, varint, zigzag};
@@ -24,12 +24,13 @@ impl AnyModel {
     /// The model as bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let Recipe { number, scale, order, lag } = self.recipe;
-        let (mut out, width) = (Output([&MAGIC[..], &[VERSION]].concat()), self.recipe.width());
+        let (mut out, width) =
+            (SavedWriter([&MAGIC[..], &[VERSION]].concat()), self.recipe.width());
         let number = TYPES.iter().position(|&each| each == number).expect("training checks it");
         out.numbers([number, order, lag].map(|field| field as u64));
         match scale {
             None => out.numbers([0]),
-            Some(Scale { step, phase, exponent, digits }) => {
+            Some(ExactScale { step, phase, exponent, digits }) => {
                 out.numbers([digits.into(), step, zigzag(phase), zigzag(exponent.into())]);
             }
         }
@@ -55,7 +56,7 @@ impl AnyModel {
             let feature = format!("version, {version}");
             return Err(Error::Unsupported { part: Part::Model, offset: 0, feature });
         }
-        let mut input = Input(body);
+        let mut input = SavedReader(body);
         let model =
             input.model().and_then(|model| input.0.is_empty().then_some(model).ok_or("end"));
         model.map_err(|field| {
@@ -69,14 +70,14 @@ fn damaged(cause: String) -> Error {
     Error::Damaged { part: Part::Model, offset: 0, intact: 0, cause }
 }
 
-struct Output(Vec<u8>);
+struct SavedWriter(Vec<u8>);
 
-impl Output {
+impl SavedWriter {
     fn numbers<const N: usize>(&mut self, numbers: [u64; N]) {
         self.0.extend(numbers.into_iter().flat_map(varint::bytes));
     }
 
-    fn stream(&mut self, Stream { divisor, runs, book }: &Stream, width: Width) {
+    fn stream(&mut self, ModelStream { divisor, runs, book }: &ModelStream, width: Width) {
         self.numbers([divisor.map_or(0, |_| HAS_DIVISOR) | runs.as_ref().map_or(0, |_| HAS_RUNS)]);
         if let Some(Divisor { origin, step }) = *divisor {
             self.numbers([width.zigzag(origin), step]);
@@ -89,7 +90,7 @@ impl Output {
         self.book(book, width);
     }
 
-    fn book(&mut self, Book { buckets, codes, selector, .. }: &Book, width: Width) {
+    fn book(&mut self, ModelBook { buckets, codes, selector, .. }: &ModelBook, width: Width) {
         let may_pack = selector.lengths().len() - codes.len();
         self.numbers([buckets.len(), codes.len(), may_pack].map(|count| count as u64));
         for pair in buckets.windows(2) {
@@ -104,11 +105,11 @@ impl Output {
 }
 
 /// The bytes that are left. Each error is the name of a field.
-struct Input<'a>(&'a [u8]);
+struct SavedReader<'a>(&'a [u8]);
 
 type Parsed<T> = Result<T, &'static str>;
 
-impl Input<'_> {
+impl SavedReader<'_> {
     fn number(&mut self, name: &'static str, least: u64, most: u64) -> Parsed<u64> {
         varint::take(&mut self.0).filter(|number| (least..=most).contains(number)).ok_or(name)
     }
@@ -129,7 +130,7 @@ impl Input<'_> {
         let most_digits = if matches!(number, F32 | F64) { digits_of(width) } else { 0 };
         let scale = match self.number("precision", 0, most_digits.into())? as u8 {
             0 => None,
-            digits => Some(Scale {
+            digits => Some(ExactScale {
                 digits,
                 step: self.number("scale", 1 << 63, u64::MAX)?,
                 phase: self.signed("phase", Width::new(8))? as i64,
@@ -141,7 +142,7 @@ impl Input<'_> {
         Ok(AnyModel { recipe: Recipe { number, scale, order, lag }, streams })
     }
 
-    fn stream(&mut self, width: Width) -> Parsed<Stream> {
+    fn stream(&mut self, width: Width) -> Parsed<ModelStream> {
         let flags = self.number("flag", 0, HAS_DIVISOR | HAS_RUNS)?;
         let (mut divisor, mut runs) = (None, None);
         if flags & HAS_DIVISOR != 0 {
@@ -152,22 +153,22 @@ impl Input<'_> {
             let common = self.signed("common value", width)?;
             runs = Some(Runs { common, counts: self.book(BYTE)?, gaps: self.book(BYTE)? });
         }
-        Ok(Stream { divisor, runs, book: self.book(width)? })
+        Ok(ModelStream { divisor, runs, book: self.book(width)? })
     }
 
-    fn book(&mut self, width: Width) -> Parsed<Book> {
+    fn book(&mut self, width: Width) -> Parsed<ModelBook> {
         let symbols = self.count("number of buckets", 1, 256)?;
         let codes = self.count("number of codes", 1, MAX_CODES)?;
         let may_pack = self.count("flag", 0, 1)?;
-        let mut buckets = vec![Bucket::escape(width)];
+        let mut buckets = vec![ModelBucket::escape(width)];
         for before in 0..symbols - 1 {
             let next = buckets[before].last().wrapping_add(1);
             let first = width.plus(next, self.signed("bucket", width)?);
             let width = self.number("bucket", 0, (width.bits() - 1).into())? as u8;
-            buckets.push(Bucket { first, width });
+            buckets.push(ModelBucket { first, width });
         }
         let lengths = (0..codes).map(|_| self.lengths(symbols)).collect::<Parsed<Vec<_>>>()?;
-        Book::new(width, buckets, &lengths, &self.lengths(codes + may_pack)?).ok_or("code")
+        ModelBook::new(width, buckets, &lengths, &self.lengths(codes + may_pack)?).ok_or("code")
     }
 
     fn lengths(&mut self, count: usize) -> Parsed<Vec<u8>> {

@@ -1,7 +1,7 @@
 //! Floats as integers. No floating-point instruction takes part, so no mode of the CPU matters.
 
-use super::bits::cold;
 use crate::kernel::{Width, vectorised};
+use crate::plain::rarely;
 
 /// Runs a loop with the tier's instructions, with the width of an `f32` or an `f64` as a constant, and
 /// with a copy of the scale, which can stay in registers.
@@ -26,7 +26,7 @@ pub(super) fn ordered(bits: u64, width: Width) -> u64 {
 
 /// Most floats are the nearest to (count × `step` + `phase`) × 2^`exponent`, for some whole count.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scale {
+pub(super) struct ExactScale {
     /// Its top bit is set.
     pub(super) step: u64,
     pub(super) phase: i64,
@@ -56,7 +56,7 @@ fn parts(bits: u64, width: Width) -> (u64, i32) {
     (bits & ((1 << fraction) - 1) | 1 << fraction, exponent - bias - fraction as i32)
 }
 
-impl Scale {
+impl ExactScale {
     /// For count × `factor` ÷ `divisor` + `offset`, where the first two are positive and normal.
     pub(super) fn new(factor: f64, divisor: f64, offset: f64, digits: u8) -> Option<Self> {
         let [(factor, up), (divisor, down), (magnitude, power)] =
@@ -97,7 +97,7 @@ impl Scale {
         let (fraction, bias) = layout(width);
         let exponent = exponent - zeros as i32 + bias;
         if high == 0 || !(1..=2 * bias).contains(&exponent) {
-            cold();
+            rarely();
             return 0;
         }
         // The leading one adds 1 to the exponent, or 2 if rounding carried.

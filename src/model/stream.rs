@@ -1,24 +1,24 @@
 //! Values of one kind, such as a block's differences: their divisor, their runs and their codebook.
 
 use super::GROUP;
-use super::bits::{Reader, Writer};
-use super::book::Book;
+use super::bits::{BlockReader, BlockWriter};
+use super::book::ModelBook;
 use crate::kernel::{Width, vectorised};
 
 /// The width of the counts and the gaps of [`Runs`].
 pub(super) const BYTE: Width = Width::new(1);
 
 #[derive(Clone, Debug)]
-pub(super) struct Stream {
+pub(super) struct ModelStream {
     pub(super) divisor: Option<Divisor>,
     pub(super) runs: Option<Runs>,
-    pub(super) book: Book,
+    pub(super) book: ModelBook,
 }
 
-impl Stream {
+impl ModelStream {
     /// Writes at most a [`GROUP`] of values, and spoils them.
     #[inline]
-    pub(super) fn write(&self, values: &mut [u64], width: Width, writer: &mut Writer) {
+    pub(super) fn write(&self, values: &mut [u64], width: Width, writer: &mut BlockWriter) {
         if let Some(divisor) = self.divisor {
             divisor.divide(values, width);
         }
@@ -31,7 +31,7 @@ impl Stream {
     #[inline]
     pub(super) fn read(
         &self,
-        reader: &mut Reader,
+        reader: &mut BlockReader,
         width: Width,
         values: &mut [u64],
     ) -> Result<(), &'static str> {
@@ -89,8 +89,8 @@ impl Divisor {
 #[derive(Clone, Debug)]
 pub(super) struct Runs {
     pub(super) common: u64,
-    pub(super) counts: Book,
-    pub(super) gaps: Book,
+    pub(super) counts: ModelBook,
+    pub(super) gaps: ModelBook,
 }
 
 /// Moves the values other than `common` to the front, and gives how many of `common` lie before each.
@@ -115,7 +115,7 @@ pub(super) fn gather<'a>(
 }
 
 impl Runs {
-    fn write(&self, book: &Book, values: &mut [u64], width: Width, writer: &mut Writer) {
+    fn write(&self, book: &ModelBook, values: &mut [u64], width: Width, writer: &mut BlockWriter) {
         let gaps = &mut [0; GROUP];
         let count = vectorised!(|_| gather(values, self.common, width, gaps).len());
         self.counts.write(&[count as u64], writer);
@@ -125,8 +125,8 @@ impl Runs {
 
     fn read(
         &self,
-        book: &Book,
-        reader: &mut Reader,
+        book: &ModelBook,
+        reader: &mut BlockReader,
         values: &mut [u64],
     ) -> Result<(), &'static str> {
         const OVERRUN: &str = "has runs that pass the end of its values";

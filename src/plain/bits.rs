@@ -4,7 +4,7 @@ use std::io;
 
 use super::Unary;
 
-pub(super) trait BitSource {
+pub(super) trait FieldSource {
     fn bit(&mut self) -> io::Result<bool>;
 
     /// A field of at most 64 bits.
@@ -31,11 +31,14 @@ pub(super) trait BitSource {
     }
 }
 
-pub(super) fn field_by_bits(source: &mut (impl BitSource + ?Sized), width: u32) -> io::Result<u64> {
+pub(super) fn field_by_bits(
+    source: &mut (impl FieldSource + ?Sized),
+    width: u32,
+) -> io::Result<u64> {
     (0..width).try_fold(0, |field, _| Ok(field << 1 | u64::from(source.bit()?)))
 }
 
-pub(super) trait Sink {
+pub(super) trait FieldSink {
     /// Takes a `value` of at most 64 bits, which has none above its `width`.
     fn field(&mut self, value: u64, width: u32) -> io::Result<()>;
 
@@ -53,13 +56,13 @@ pub(super) trait Sink {
 /// A source or sink that moves one bit a call.
 pub(super) struct OneByOne<F>(pub(super) F);
 
-impl<F: FnMut() -> io::Result<bool>> BitSource for OneByOne<F> {
+impl<F: FnMut() -> io::Result<bool>> FieldSource for OneByOne<F> {
     fn bit(&mut self) -> io::Result<bool> {
         self.0()
     }
 }
 
-impl<F: FnMut(bool) -> io::Result<()>> Sink for OneByOne<F> {
+impl<F: FnMut(bool) -> io::Result<()>> FieldSink for OneByOne<F> {
     fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
         (0..width).rev().try_for_each(|place| self.0(value >> place & 1 == 1))
     }

@@ -7,14 +7,14 @@
 use std::io;
 
 use super::Error;
-use super::bits::{BitSource, Sink};
+use super::bits::{FieldSink, FieldSource};
 
-pub(super) fn write_omega(sink: &mut impl Sink, value: u64) -> io::Result<()> {
+pub(super) fn write_omega(sink: &mut impl FieldSink, value: u64) -> io::Result<()> {
     write_chain(sink, u128::from(value) + 1)?;
     sink.field(0, 1)
 }
 
-fn write_chain(sink: &mut impl Sink, number: u128) -> io::Result<()> {
+fn write_chain(sink: &mut impl FieldSink, number: u128) -> io::Result<()> {
     let magnitude = number.ilog2();
     if magnitude > 0 {
         write_chain(sink, magnitude.into())?;
@@ -24,7 +24,7 @@ fn write_chain(sink: &mut impl Sink, number: u128) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn read_omega(source: &mut impl BitSource) -> Result<u64, Error> {
+pub(super) fn read_omega(source: &mut impl FieldSource) -> Result<u64, Error> {
     let mut number = 1_u128;
     while source.bit()? {
         if number > 64 {
@@ -35,11 +35,11 @@ pub(super) fn read_omega(source: &mut impl BitSource) -> Result<u64, Error> {
     u64::try_from(number - 1).map_err(|_| Error::Invalid)
 }
 
-pub(super) fn write_levenshtein(sink: &mut impl Sink, value: u64) -> io::Result<()> {
+pub(super) fn write_levenshtein(sink: &mut impl FieldSink, value: u64) -> io::Result<()> {
     sink.field((value > 0).into(), 1)?;
     value.checked_sub(1).map_or(Ok(()), |rest| write_omega(sink, rest))
 }
 
-pub(super) fn read_levenshtein(source: &mut impl BitSource) -> Result<u64, Error> {
+pub(super) fn read_levenshtein(source: &mut impl FieldSource) -> Result<u64, Error> {
     if source.bit()? { read_omega(source)?.checked_add(1).ok_or(Error::Invalid) } else { Ok(0) }
 }

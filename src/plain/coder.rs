@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use bitstream_io::{BitRead, BitWrite};
 
-use super::bits::{BitSource, OneByOne, Sink};
+use super::bits::{FieldSink, FieldSource, OneByOne};
 use super::bulk::BulkTables;
 use super::golomb::Golomb;
 use super::index::FirstIndex;
-use super::order::Fields;
+use super::order::BitStream;
 use super::tables::Tables;
 use super::word::Word;
-use super::words::Words;
+use super::words::CodeWords;
 use super::{Error, classic, unzigzag, zigzag};
 use crate::codes::Codeword;
 use crate::{Code, CodeChoice, Codebook, Family, SpecError};
@@ -56,46 +56,46 @@ impl Unary {
 pub struct Coder {
     /// First, since an address with no displacement loads a cycle sooner.
     pub(super) index: FirstIndex,
-    words: Words,
-    pub(super) method: Method,
+    words: CodeWords,
+    pub(super) method: WordMethod,
     pub(super) bulk: BulkTables,
 }
 
 /// How a coder finds its words, beyond its index.
 #[derive(Clone, Debug)]
-pub(super) enum Method {
+pub(super) enum WordMethod {
     Tables(Arc<Tables>),
     /// For a parameter that is no power of two.
     Golomb(Golomb),
 }
 
 impl Coder {
-    fn new(words: Words) -> Self {
+    fn new(words: CodeWords) -> Self {
         let divisor = match words {
-            Words::Named(code, _) if code.family() == Family::Golomb => code.parameter(),
+            CodeWords::Named(code, _) if code.family() == Family::Golomb => code.parameter(),
             _ => None,
         };
         let divisor = divisor.and_then(|divisor| NonZeroU64::new(divisor as u64));
         let method = match divisor.filter(|divisor| !divisor.is_power_of_two()) {
-            Some(divisor) => Method::Golomb(Golomb::new(divisor, words.unary())),
-            None => Method::Tables(Tables::of(&words)),
+            Some(divisor) => WordMethod::Golomb(Golomb::new(divisor, words.unary())),
+            None => WordMethod::Tables(Tables::of(&words)),
         };
         let index = match &method {
-            Method::Tables(tables) => tables.reading.first.clone(),
-            Method::Golomb(golomb) => golomb.index(),
+            WordMethod::Tables(tables) => tables.reading.first.clone(),
+            WordMethod::Golomb(golomb) => golomb.index(),
         };
         Self { index, words, method, bulk: BulkTables::default() }
     }
 
     /// Elias's own omega code: `0`, `100`, `110`, `101000`. Its lengths are those of [`Code::OMEGA`].
     pub fn omega_classic() -> Self {
-        Self::new(Words::OmegaClassic)
+        Self::new(CodeWords::OmegaClassic)
     }
 
     /// A one and then [`Self::omega_classic`], for all values but 0: `0`, `10`, `1100`, `1110`. Its
     /// lengths are those of [`Code::LEVENSHTEIN`].
     pub fn levenshtein_classic() -> Self {
-        Self::new(Words::LevenshteinClassic)
+        Self::new(CodeWords::LevenshteinClassic)
     }
 
     /// Sets how the unary part is written. Zeros are refused for all but the unary, Golomb, Rice,
@@ -103,13 +103,13 @@ impl Coder {
     pub fn with_unary(self, unary: Unary) -> Result<Self, SpecError> {
         match self.words {
             _ if unary == self.words.unary() => Ok(self),
-            Words::Named(code, _)
+            CodeWords::Named(code, _)
                 if !matches!(
                     code.family(),
                     Family::Omega | Family::Levenshtein | Family::Yokoo
                 ) =>
             {
-                Ok(Self::new(Words::Named(code, unary)))
+                Ok(Self::new(CodeWords::Named(code, unary)))
             }
             _ => Err(SpecError::new(
                 "only unary, golomb, rice, exp-golomb, gamma, delta and code:K have a unary part \
@@ -132,15 +132,15 @@ impl Coder {
     /// Writes one value. [`Self::write_many`] is faster, and so is a [`Writer`](super::Writer).
     pub fn write<W: BitWrite + ?Sized>(&self, writer: &mut W, value: u64) -> Result<(), Error> {
         match self.word(value) {
-            Some(word) => Ok(Fields(writer).field(word.bits, word.width)?),
-            None => self.put(&mut Fields(writer), value),
+            Some(word) => Ok(BitStream(writer).field(word.bits, word.width)?),
+            None => self.put(&mut BitStream(writer), value),
         }
     }
 
     /// Reads one value, and no bit past its word. [`Self::read_many`] is faster, and so is a
     /// [`Reader`](super::Reader).
     pub fn read<R: BitRead + ?Sized>(&self, reader: &mut R) -> Result<u64, Error> {
-        self.take(&mut Fields(reader))
+        self.take(&mut BitStream(reader))
     }
 
     /// Writes a signed value. These are numbered in the order 0, −1, 1, −2, 2, …, and an error
@@ -162,15 +162,15 @@ impl Coder {
     #[inline(always)]
     pub(super) fn word(&self, value: u64) -> Option<Word> {
         match &self.method {
-            Method::Tables(tables) => tables.writing.word(value),
-            Method::Golomb(golomb) => golomb.word(value),
+            WordMethod::Tables(tables) => tables.writing.word(value),
+            WordMethod::Golomb(golomb) => golomb.word(value),
         }
     }
 
     /// Writes a word of any length.
     #[inline]
-    pub(super) fn put(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {
-        if let Method::Tables(tables) = &self.method
+    pub(super) fn put(&self, sink: &mut impl FieldSink, value: u64) -> Result<(), Error> {
+        if let WordMethod::Tables(tables) = &self.method
             && let Some(word) = tables.writing.search(value)
         {
             return Ok(word.write(sink)?);
@@ -180,33 +180,33 @@ impl Coder {
 
     /// Reads a word of any length, and no bit past it.
     #[inline]
-    pub(super) fn take(&self, source: &mut impl BitSource) -> Result<u64, Error> {
+    pub(super) fn take(&self, source: &mut impl FieldSource) -> Result<u64, Error> {
         match (&self.words, &self.method) {
-            (Words::OmegaClassic, _) => classic::read_omega(source),
-            (Words::LevenshteinClassic, _) => classic::read_levenshtein(source),
-            (_, Method::Golomb(golomb)) => golomb.read(source),
-            (words, Method::Tables(tables)) => tables.listed(words).read(source),
+            (CodeWords::OmegaClassic, _) => classic::read_omega(source),
+            (CodeWords::LevenshteinClassic, _) => classic::read_levenshtein(source),
+            (_, WordMethod::Golomb(golomb)) => golomb.read(source),
+            (words, WordMethod::Tables(tables)) => tables.listed(words).read(source),
         }
     }
 
     /// No word is shorter than this.
     pub(super) fn shortest(&self) -> u64 {
         match &self.method {
-            Method::Tables(tables) => tables.shortest.into(),
-            Method::Golomb(golomb) => golomb.shortest().into(),
+            WordMethod::Tables(tables) => tables.shortest.into(),
+            WordMethod::Golomb(golomb) => golomb.shortest().into(),
         }
     }
 }
 
 impl From<Code> for Coder {
     fn from(code: Code) -> Self {
-        Self::new(Words::Named(code, Unary::Ones))
+        Self::new(CodeWords::Named(code, Unary::Ones))
     }
 }
 
 impl From<Codebook> for Coder {
     fn from(codebook: Codebook) -> Self {
-        Self::new(Words::Designed(Arc::new(codebook)))
+        Self::new(CodeWords::Designed(Arc::new(codebook)))
     }
 }
 
@@ -219,7 +219,7 @@ impl FromStr for Coder {
             "levenshtein-classic" => Ok(Self::levenshtein_classic()),
             _ => match text.parse()? {
                 CodeChoice::Fixed(code) => Ok(code.into()),
-                CodeChoice::Saved(codebook) => Ok(Self::new(Words::Designed(codebook))),
+                CodeChoice::Saved(codebook) => Ok(Self::new(CodeWords::Designed(codebook))),
                 open => Err(SpecError::new(format!(
                     "a plain stream does not record its code, so {open} cannot be left to a fit; \
                      give one code, such as golomb:14 or @FILE"

@@ -4,9 +4,9 @@
 use std::hint::select_unpredictable;
 use std::num::NonZeroU64;
 
-use super::bits::BitSource;
+use super::bits::FieldSource;
 use super::index::{FIRST_BITS, FirstIndex, Region};
-use super::word::{Decoded, WIDEST_WORD, Word, end_of_run};
+use super::word::{DecodedWord, WIDEST_WORD, Word, end_of_run};
 use super::{Error, LONGEST_WORD, Unary};
 
 #[derive(Clone, Copy, Debug)]
@@ -68,13 +68,13 @@ impl Golomb {
     /// The word at the top of `bits`. If it is wider than they are, so is the width, and the value
     /// means nothing.
     #[inline(always)]
-    pub(super) fn decode(&self, bits: u64) -> Option<Decoded> {
+    pub(super) fn decode(&self, bits: u64) -> Option<DecodedWord> {
         let end = end_of_run(bits, self.run_mask)?;
         let (run, rest) = (63 - end, bits.rotate_right(end));
         // The remainder is taken as a long one, of which a short one leaves the last bit.
         let (long, is_long) = (rest >> (63 - self.width), rest >= self.first_long);
         let remainder = select_unpredictable(is_long, long.wrapping_sub(self.short), long / 2);
-        Some(Decoded {
+        Some(DecodedWord {
             value: u64::from(run).wrapping_mul(self.divisor.get()).wrapping_add(remainder),
             width: u64::from(64 + self.width - end) + u64::from(is_long),
         })
@@ -82,7 +82,7 @@ impl Golomb {
 
     /// Reads a word of any length, and no bit past it.
     #[inline]
-    pub(super) fn read(&self, source: &mut impl BitSource) -> Result<u64, Error> {
+    pub(super) fn read(&self, source: &mut impl FieldSource) -> Result<u64, Error> {
         let run = source.run(self.run_mask != 0, LONGEST_WORD)?;
         if run == LONGEST_WORD {
             return Err(Error::Invalid);

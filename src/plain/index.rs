@@ -2,24 +2,27 @@
 
 use std::fmt;
 
-use super::span::Span;
-use super::word::{Decoded, Word};
+use super::span::WordSpan;
+use super::word::{DecodedWord, Word};
 
 /// The width of a word that a table does not know. It passes that of any span.
 pub(super) const UNKNOWN: u8 = u8::MAX;
 
 /// The width of a word, and how far its low 64 bits are above its value.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Found {
+pub(super) struct FoundWord {
     pub(super) width: u64,
     pub(super) excess: u64,
 }
 
-impl Found {
+impl FoundWord {
     /// For a word that lies whole at the top of `bits`.
     #[inline(always)]
-    pub(super) fn decode(self, bits: u64) -> Decoded {
-        Decoded { value: (bits >> (64 - self.width)).wrapping_sub(self.excess), width: self.width }
+    pub(super) fn decode(self, bits: u64) -> DecodedWord {
+        DecodedWord {
+            value: (bits >> (64 - self.width)).wrapping_sub(self.excess),
+            width: self.width,
+        }
     }
 }
 
@@ -34,7 +37,7 @@ pub(super) struct Region {
 
 impl Region {
     /// Nothing for words that are empty, that leave gaps between them, or that are too few for their length.
-    pub(super) fn of_span(span: &Span) -> Option<Self> {
+    pub(super) fn of_span(span: &WordSpan) -> Option<Self> {
         let (first, last) = (span.word(span.first).bits, span.word(span.last).bits);
         let spare = Some(u128::BITS - span.width).filter(|_| span.step == 1 && span.width > 0)?;
         let (least, past) = (first << spare, !(last << spare | ((1 << spare) - 1)));
@@ -62,7 +65,7 @@ impl Region {
 /// they have one. It knows up to `SPANS` spans, which is at most 256.
 #[derive(Clone)]
 #[repr(C)]
-pub(super) struct Index<const ENTRIES: usize, const SPANS: usize> {
+pub(super) struct SpanIndex<const ENTRIES: usize, const SPANS: usize> {
     /// First, so that they begin where a coder does. The next word waits for nothing else.
     widths: [u8; ENTRIES],
     /// Where each entry's excess is.
@@ -70,7 +73,7 @@ pub(super) struct Index<const ENTRIES: usize, const SPANS: usize> {
     excesses: [u64; SPANS],
 }
 
-impl<const ENTRIES: usize, const SPANS: usize> Index<ENTRIES, SPANS> {
+impl<const ENTRIES: usize, const SPANS: usize> SpanIndex<ENTRIES, SPANS> {
     /// The index by a word's first `depth` bits, which are from 1 to 32.
     pub(super) fn new(regions: impl Iterator<Item = Region>, depth: u32) -> Self {
         let mut index =
@@ -92,17 +95,17 @@ impl<const ENTRIES: usize, const SPANS: usize> Index<ENTRIES, SPANS> {
 
     /// The word whose first bits are `entry`, if it is known and has at most `widest` bits.
     #[inline(always)]
-    pub(super) fn find(&self, entry: u64, widest: u64) -> Option<Found> {
+    pub(super) fn find(&self, entry: u64, widest: u64) -> Option<FoundWord> {
         let entry = usize::try_from(entry).ok()?;
         let width = u64::from(*self.widths.get(entry)?);
-        (width <= widest).then(|| Found {
+        (width <= widest).then(|| FoundWord {
             width,
             excess: self.excesses[usize::from(self.places[entry]) % SPANS],
         })
     }
 }
 
-impl<const ENTRIES: usize, const SPANS: usize> fmt::Debug for Index<ENTRIES, SPANS> {
+impl<const ENTRIES: usize, const SPANS: usize> fmt::Debug for SpanIndex<ENTRIES, SPANS> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Index").finish_non_exhaustive()
     }
@@ -117,7 +120,7 @@ pub(super) const LOOKED_UP_BITS: u32 = 20;
 pub(super) const WIDEST_SKIP: u64 = (u64::BITS - LOOKED_UP_BITS) as u64;
 
 /// The 2.3 KB that every coder keeps for its first look-up.
-pub(super) type FirstIndex = Index<{ 1 << FIRST_BITS }, 32>;
+pub(super) type FirstIndex = SpanIndex<{ 1 << FIRST_BITS }, 32>;
 
 impl FirstIndex {
     pub(super) fn first(regions: impl Iterator<Item = Region>) -> Self {

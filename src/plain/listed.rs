@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::bits::BitSource;
+use super::bits::FieldSource;
 use super::{Error, LONGEST_WORD, Unary};
 use crate::codes::{Bucket, Codebook};
 
@@ -15,7 +15,7 @@ enum Link {
 }
 
 #[derive(Debug)]
-pub(super) struct Listed {
+pub(super) struct ListedCode {
     codebook: Arc<Codebook>,
     /// What stands for a one in a prefix's leading run; the other bit ends the run.
     run_bit: bool,
@@ -25,7 +25,7 @@ pub(super) struct Listed {
     forks: Vec<[Link; 2]>,
 }
 
-impl Listed {
+impl ListedCode {
     pub(super) fn new(codebook: Arc<Codebook>, unary: Unary) -> Self {
         let (mut runs, mut forks, mut longest_run) = (Vec::new(), Vec::new(), LONGEST_WORD);
         let buckets = codebook.listed().iter().enumerate();
@@ -58,7 +58,7 @@ impl Listed {
     }
 
     #[inline]
-    pub(super) fn read(&self, source: &mut impl BitSource) -> Result<u64, Error> {
+    pub(super) fn read(&self, source: &mut impl FieldSource) -> Result<u64, Error> {
         let run = source.run(self.run_bit, self.longest_run)?;
         let ending = self.codebook.ending().filter(|bucket| run >= bucket.prefix.leading_ones());
         let (bucket, repeats) = match ending {
@@ -72,7 +72,7 @@ impl Listed {
     }
 
     #[inline]
-    fn follow(&self, source: &mut impl BitSource, run: u64) -> Result<&Bucket, Error> {
+    fn follow(&self, source: &mut impl FieldSource, run: u64) -> Result<&Bucket, Error> {
         let mut link = self.runs.get(run as usize).copied().unwrap_or(Link::Nowhere);
         loop {
             link = match link {

@@ -60,4 +60,4 @@ pub const LONGEST_WORD: u64 = 1 << 24;
 /// Keeps a branch out of the way of the others. `#[cold]` on what it calls would make that slow too.
 #[cold]
 #[inline(always)]
-fn rarely() {}
+pub(crate) fn rarely() {}

@@ -6,7 +6,7 @@ use std::io;
 
 use bitstream_io::{BitRead, BitReader, BitWrite, Endianness};
 
-use super::bits::{BitSource, OneByOne, Sink, field_by_bits};
+use super::bits::{FieldSink, FieldSource, OneByOne, field_by_bits};
 
 /// Whether streams of this order fill each byte from its lowest bit.
 #[inline(always)]
@@ -39,12 +39,12 @@ fn is_known_reversed<S: ?Sized>() -> Option<bool> {
     (is_reversed || name.ends_with("::BigEndian>")).then_some(is_reversed)
 }
 
-/// Any `BitRead` as a [`BitSource`], or any `BitWrite` as a [`Sink`]. One of unknown order gets a bit
-/// at a call, which means the same in both.
-pub(super) struct Fields<'a, S: ?Sized>(pub(super) &'a mut S);
+/// Any `BitRead` as a [`FieldSource`], or any `BitWrite` as a [`FieldSink`]. One of unknown order
+/// gets a bit at a call, which means the same in both.
+pub(super) struct BitStream<'a, S: ?Sized>(pub(super) &'a mut S);
 
 /// Runs are read bit by bit, since `read_unary` takes no limit.
-impl<R: BitRead + ?Sized> BitSource for Fields<'_, R> {
+impl<R: BitRead + ?Sized> FieldSource for BitStream<'_, R> {
     #[inline]
     fn bit(&mut self) -> io::Result<bool> {
         self.0.read_bit()
@@ -59,7 +59,7 @@ impl<R: BitRead + ?Sized> BitSource for Fields<'_, R> {
     }
 }
 
-impl<W: BitWrite + ?Sized> Sink for Fields<'_, W> {
+impl<W: BitWrite + ?Sized> FieldSink for BitStream<'_, W> {
     #[inline(always)]
     fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
         match is_known_reversed::<W>() {
@@ -82,6 +82,6 @@ mod tests {
         assert_eq!(is_known_reversed::<BitWriter<&mut Vec<u8>, LE>>(), Some(true));
         assert_eq!(is_known_reversed::<BitRecorder<u32, BE>>(), Some(false));
         assert_eq!(is_known_reversed::<BitsWritten<u32>>(), None);
-        assert_eq!(is_known_reversed::<Fields<BE>>(), None);
+        assert_eq!(is_known_reversed::<BitStream<BE>>(), None);
     }
 }

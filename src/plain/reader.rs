@@ -4,12 +4,12 @@ use std::marker::PhantomData;
 
 use bitstream_io::{BigEndian, Endianness};
 
-use super::bits::BitSource;
-use super::coder::Method;
-use super::index::{FIRST_BITS, Found, WIDEST_SKIP};
+use super::bits::FieldSource;
+use super::coder::WordMethod;
+use super::index::{FIRST_BITS, FoundWord, WIDEST_SKIP};
 use super::order::{is_reversed, turn};
-use super::window::{Window, padded, register};
-use super::word::Decoded;
+use super::window::{BitWindow, padded, register};
+use super::word::DecodedWord;
 use super::{Coder, Error, rarely, unzigzag};
 
 /// A whole refill leaves at least this many bits counted.
@@ -58,11 +58,11 @@ impl<'a, E: Endianness> Reader<'a, E> {
     /// Big-endian is faster.
     #[inline]
     pub fn endian(bytes: &'a [u8], _order: E) -> Self {
-        Self::at(Window::new(bytes, 0))
+        Self::at(BitWindow::new(bytes, 0))
     }
 
     #[inline(always)]
-    pub(super) fn at(window: Window<'a, E>) -> Self {
+    pub(super) fn at(window: BitWindow<'a, E>) -> Self {
         let (bytes, skipped) = (window.bytes, window.position % 8);
         let rest = &bytes[(window.position / 8) as usize..];
         let mut reader = Self { bytes, rest, count: 0, bits: 0, order: PhantomData };
@@ -85,9 +85,9 @@ impl<'a, E: Endianness> Reader<'a, E> {
                 return Ok(self.take(found.decode(self.bits)));
             }
             rarely();
-            if let Method::Tables(tables) = &coder.method {
+            if let WordMethod::Tables(tables) = &coder.method {
                 let found = tables.reading.look_up(ahead, REFILLED);
-                if let Some(found @ Found { width: ..=WIDEST_SKIP, .. }) = found {
+                if let Some(found @ FoundWord { width: ..=WIDEST_SKIP, .. }) = found {
                     return Ok(self.take(found.decode(self.bits)));
                 }
                 let found = found.or_else(|| tables.reading.find_by_run(self.bits, REFILLED));
@@ -118,10 +118,10 @@ impl<'a, E: Endianness> Reader<'a, E> {
         let widest = left.min(u128::BITS.into());
         let word = match (found, &coder.method) {
             (Some(found), _) => Some(found.decode(bits)),
-            (None, Method::Golomb(golomb)) => {
+            (None, WordMethod::Golomb(golomb)) => {
                 golomb.decode(bits).filter(|word| word.width <= self.count)
             }
-            (None, Method::Tables(tables)) => {
+            (None, WordMethod::Tables(tables)) => {
                 let reading = &tables.reading;
                 match reading.look_up(bits, widest).or_else(|| reading.find_by_run(bits, widest)) {
                     Some(found) if found.width > self.count => return self.read_long(found),
@@ -139,7 +139,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
 
     /// A value is told by the last 64 bits of its word.
     #[inline(always)]
-    fn read_long(&mut self, Found { width, excess }: Found) -> Result<u64, Error> {
+    fn read_long(&mut self, FoundWord { width, excess }: FoundWord) -> Result<u64, Error> {
         self.by_fields(|window| {
             window.position += width.saturating_sub(64);
             Ok(window.field(width.min(64) as u32)?.wrapping_sub(excess))
@@ -150,9 +150,9 @@ impl<'a, E: Endianness> Reader<'a, E> {
     #[inline(always)]
     fn by_fields(
         &mut self,
-        read: impl FnOnce(&mut Window<'a, E>) -> Result<u64, Error>,
+        read: impl FnOnce(&mut BitWindow<'a, E>) -> Result<u64, Error>,
     ) -> Result<u64, Error> {
-        let mut window = Window::new(self.bytes, self.position());
+        let mut window = BitWindow::new(self.bytes, self.position());
         let value = read(&mut window)?;
         *self = Self::at(window);
         Ok(value)
@@ -194,7 +194,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
         if position > 8 * self.bytes.len() as u64 {
             return Err(Error::Cut);
         }
-        *self = Self::at(Window::new(self.bytes, position));
+        *self = Self::at(BitWindow::new(self.bytes, position));
         Ok(())
     }
 
@@ -225,7 +225,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
     }
 
     #[inline(always)]
-    fn take(&mut self, word: Decoded) -> u64 {
+    fn take(&mut self, word: DecodedWord) -> u64 {
         self.skip(word.width);
         word.value
     }

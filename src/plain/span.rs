@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::bits::Sink;
+use super::bits::FieldSink;
 use super::word::{WIDEST_WORD, Word};
-use super::words::Words;
+use super::words::CodeWords;
 
 /// A word of at most 128 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub(super) struct LongWord {
 }
 
 impl LongWord {
-    fn of(words: &Words, value: u64) -> Option<Self> {
+    fn of(words: &CodeWords, value: u64) -> Option<Self> {
         let mut word = Self::default();
         words.write(&mut word, value).ok().map(|()| word)
     }
@@ -25,7 +25,7 @@ impl LongWord {
     }
 
     #[inline]
-    pub(super) fn write(self, sink: &mut impl Sink) -> io::Result<()> {
+    pub(super) fn write(self, sink: &mut impl FieldSink) -> io::Result<()> {
         if self.width > u64::BITS {
             sink.field((self.bits >> u64::BITS) as u64, self.width - u64::BITS)?;
         }
@@ -34,7 +34,7 @@ impl LongWord {
 }
 
 /// Fails once the fields no longer fit.
-impl Sink for LongWord {
+impl FieldSink for LongWord {
     fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
         if self.width + width > u128::BITS {
             return Err(io::ErrorKind::WriteZero.into());
@@ -45,7 +45,7 @@ impl Sink for LongWord {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+pub(super) struct WordSpan {
     pub(super) first: u64,
     pub(super) last: u64,
     first_bits: u128,
@@ -54,9 +54,9 @@ pub(super) struct Span {
     pub(super) step: u32,
 }
 
-impl Span {
+impl WordSpan {
     /// The spans of a code in rising order, as far as their words have at most 128 bits.
-    pub(super) fn all(words: &Words) -> Vec<Self> {
+    pub(super) fn all(words: &CodeWords) -> Vec<Self> {
         let (mut spans, lengths) = (Vec::<Self>::new(), words.lengths());
         // Each repeat of an endless code's last bucket is a bit longer.
         for bucket in lengths.buckets().take(lengths.bucket_count() + u128::BITS as usize) {

@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::bits::OneByOne;
-use super::window::Window;
+use super::window::BitWindow;
 use super::{Coder, Error, unzigzag};
 
 /// The most values that are decoded ahead of the caller.
@@ -79,7 +79,7 @@ impl<R: BufRead> Values<'_, R> {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(0),
             bytes => bytes?,
         };
-        let mut window = Window::new(bytes, self.position);
+        let mut window = BitWindow::new(bytes, self.position);
         let count = self.coder.read_whole_words(&mut window, room);
         let end = window.position;
         self.advance_to(end);

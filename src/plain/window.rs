@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use bitstream_io::Endianness;
 
-use super::bits::BitSource;
+use super::bits::FieldSource;
 use super::order::is_reversed;
 
 /// A load at any bit of a byte gives at least 57 bits.
@@ -28,14 +28,14 @@ pub(super) fn register<E: Endianness>(bytes: [u8; 8]) -> u64 {
 
 /// A place in the bytes of a stream.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Window<'a, E> {
+pub(super) struct BitWindow<'a, E> {
     pub(super) bytes: &'a [u8],
     /// How many of their bits have been read; never more than there are.
     pub(super) position: u64,
     order: PhantomData<E>,
 }
 
-impl<'a, E: Endianness> Window<'a, E> {
+impl<'a, E: Endianness> BitWindow<'a, E> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8], position: u64) -> Self {
         Self { bytes, position, order: PhantomData }
@@ -71,7 +71,7 @@ impl<'a, E: Endianness> Window<'a, E> {
     }
 }
 
-impl<E: Endianness> BitSource for Window<'_, E> {
+impl<E: Endianness> FieldSource for BitWindow<'_, E> {
     #[inline]
     fn bit(&mut self) -> io::Result<bool> {
         Ok(self.field(1)? == 1)
@@ -109,9 +109,9 @@ impl<E: Endianness> BitSource for Window<'_, E> {
 }
 
 /// The bits that are left in a window, and then those of another source.
-pub(super) struct Chain<'a, E, S>(pub(super) Window<'a, E>, pub(super) S);
+pub(super) struct ChainedSource<'a, E, S>(pub(super) BitWindow<'a, E>, pub(super) S);
 
-impl<E: Endianness, S: BitSource> BitSource for Chain<'_, E, S> {
+impl<E: Endianness, S: FieldSource> FieldSource for ChainedSource<'_, E, S> {
     fn bit(&mut self) -> io::Result<bool> {
         if self.0.left() > 0 { self.0.bit() } else { self.1.bit() }
     }

@@ -48,7 +48,7 @@ impl PackedWord {
 
 /// A value, and the width of the word that it was read from.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Decoded {
+pub(super) struct DecodedWord {
     pub(super) value: u64,
     pub(super) width: u64,
 }

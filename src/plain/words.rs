@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::bits::Sink;
+use super::bits::FieldSink;
 use super::{Error, LONGEST_WORD, Unary, classic};
 use crate::codes::Bucket;
 use crate::{Code, Codebook, Family};
 
 #[derive(Clone, Debug)]
-pub(super) enum Words {
+pub(super) enum CodeWords {
     Named(Code, Unary),
     OmegaClassic,
     LevenshteinClassic,
@@ -19,7 +19,7 @@ pub(super) enum Words {
 /// with zeros or classic.
 pub(super) type Name = ((u8, u64), bool);
 
-impl Words {
+impl CodeWords {
     pub(super) fn name(&self) -> Option<Name> {
         match self {
             Self::Named(code, unary) => Some((code.to_wire(), *unary == Unary::Zeros)),
@@ -41,7 +41,7 @@ impl Words {
     }
 
     /// Writes a word field by field.
-    pub(super) fn write(&self, sink: &mut impl Sink, value: u64) -> Result<(), Error> {
+    pub(super) fn write(&self, sink: &mut impl FieldSink, value: u64) -> Result<(), Error> {
         let bucket = match self {
             Self::Named(code, _) => code.bucket_of(value),
             Self::OmegaClassic => return Ok(classic::write_omega(sink, value)?),
@@ -65,7 +65,7 @@ impl Words {
 
 /// Writes the word of a `value` in `bucket`. With zeros, its prefix must begin with a unary word.
 fn write_in_bucket(
-    sink: &mut impl Sink,
+    sink: &mut impl FieldSink,
     bucket: &Bucket,
     value: u64,
     unary: Unary,

@@ -5,7 +5,7 @@ use std::{io, mem};
 
 use bitstream_io::{BigEndian, Endianness};
 
-use super::bits::Sink;
+use super::bits::FieldSink;
 use super::order::{is_reversed, turn, turn_bytes};
 use super::word::{WIDEST_WORD, Word};
 use super::{Coder, Error, rarely, zigzag};
@@ -159,7 +159,7 @@ fn grown(mut bytes: Vec<u8>, start: usize, stored: [u8; 8]) -> Vec<u8> {
     bytes
 }
 
-impl Sink for Packer {
+impl FieldSink for Packer {
     #[inline(always)]
     fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
         if width <= WIDEST_WORD {

@@ -2,12 +2,12 @@
 
 use std::cmp::Reverse;
 
-use super::request::Request;
+use super::request::ModelRequest;
 use super::stream::Lists;
 use crate::Penalty;
 use crate::design::Designer;
 use crate::kernel;
-use crate::model::book::{Book, Bucket};
+use crate::model::book::{ModelBook, ModelBucket};
 use crate::model::prefixes::MAX_LENGTH;
 use crate::optimiser::designed::{self, Design, Detail};
 use crate::optimiser::{Survey, penalised};
@@ -26,17 +26,17 @@ const LENGTH_BITS: u64 = 4;
 const ROUNDS: usize = 5;
 
 /// Some lists, and buckets for them.
-pub(super) struct Cut {
+pub(super) struct BucketCut {
     lists: Lists,
-    buckets: Vec<Bucket>,
+    buckets: Vec<ModelBucket>,
     /// The penalty of one code for them, times the number of values.
     pub(super) price: f64,
 }
 
-impl Cut {
-    pub(super) fn new(lists: Lists, request: &Request, has_dictionary: bool) -> Self {
+impl BucketCut {
+    pub(super) fn new(lists: Lists, request: &ModelRequest, has_dictionary: bool) -> Self {
         let (width, len) = (lists.width, lists.values.len());
-        let mut buckets = vec![Bucket::escape(width)];
+        let mut buckets = vec![ModelBucket::escape(width)];
         // Told that there are more values than it sees, the optimiser is wary of leaving gaps.
         let is_linear = request.penalty.is_linear();
         let Some(survey) = lists.survey(len + usize::from(is_linear)) else {
@@ -58,7 +58,8 @@ impl Cut {
         let top = width.minus(survey.least, base).saturating_add(survey.range);
         own.push(kernel::Bucket::around(0, u64::BITS - top.leading_zeros(), 0));
         for own in own.into_iter().filter(|own| own.width() < width.bits()) {
-            let bucket = Bucket { first: width.plus(base, own.first), width: own.width() as u8 };
+            let bucket =
+                ModelBucket { first: width.plus(base, own.first), width: own.width() as u8 };
             if !buckets.contains(&bucket) {
                 buckets.push(bucket);
             }
@@ -105,15 +106,15 @@ fn huffman(counts: &[u32]) -> Vec<u8> {
     design(Penalty::LINEAR, &Vec::from_iter(counts.iter().map(group)))
 }
 
-pub(super) fn fit(cut: &Cut, request: &Request) -> Book {
-    let Cut { lists, buckets, .. } = cut;
+pub(super) fn fit(cut: &BucketCut, request: &ModelRequest) -> ModelBook {
+    let BucketCut { lists, buckets, .. } = cut;
     let flat = cut.book(&[huffman(&vec![0; buckets.len()])], &[0]);
     if !request.penalty.is_linear() {
         // A choice among codes, or packing, would go by the sum of the lengths, and not by the penalty.
         return cut.book(&[penalised_lengths(cut, &flat, request.penalty)], &[0]);
     }
     let mut sorter =
-        Sorter { cut, lists: lists.iter().map(|list| List::new(list, &flat)).collect() };
+        Sorter { cut, lists: lists.iter().map(|list| SampleList::new(list, &flat)).collect() };
 
     let (mut best, mut least) = sorter.settle(1);
     while best.codes.len() < request.codes {
@@ -128,7 +129,7 @@ pub(super) fn fit(cut: &Cut, request: &Request) -> Book {
     best
 }
 
-fn penalised_lengths(cut: &Cut, flat: &Book, penalty: Penalty) -> Vec<u8> {
+fn penalised_lengths(cut: &BucketCut, flat: &ModelBook, penalty: Penalty) -> Vec<u8> {
     let (shape, mut values) = (penalty.shape(), cut.lists.values.clone());
     let mut groups = vec![Group::EMPTY; cut.buckets.len()];
     values.sort_unstable();
@@ -144,36 +145,36 @@ fn penalised_lengths(cut: &Cut, flat: &Book, penalty: Penalty) -> Vec<u8> {
     design(penalty, &groups)
 }
 
-impl Cut {
-    fn book(&self, codes: &[Vec<u8>], selector: &[u8]) -> Book {
-        Book::new(self.lists.width, self.buckets.clone(), codes, selector)
+impl BucketCut {
+    fn book(&self, codes: &[Vec<u8>], selector: &[u8]) -> ModelBook {
+        ModelBook::new(self.lists.width, self.buckets.clone(), codes, selector)
             .expect("they are complete")
     }
 }
 
-struct List<'a> {
+struct SampleList<'a> {
     values: &'a [u64],
     symbols: Vec<u8>,
     /// The selector's symbol. A list of one value has no choice, and takes the first code.
     code: usize,
 }
 
-impl<'a> List<'a> {
-    fn new(values: &'a [u64], book: &Book) -> Self {
+impl<'a> SampleList<'a> {
+    fn new(values: &'a [u64], book: &ModelBook) -> Self {
         let symbols = values.iter().map(|&value| book.finder.symbol(value)).collect();
         Self { values, symbols, code: 0 }
     }
 }
 
 struct Sorter<'a> {
-    cut: &'a Cut,
-    lists: Vec<List<'a>>,
+    cut: &'a BucketCut,
+    lists: Vec<SampleList<'a>>,
 }
 
 impl Sorter<'_> {
     /// Shares the lists out evenly among some codes, by how far their values lie from the centre.
-    fn deal(&mut self, book: &Book, codes: usize) {
-        let bits = |list: &List| {
+    fn deal(&mut self, book: &ModelBook, codes: usize) {
+        let bits = |list: &SampleList| {
             let sizes = list.values.iter().map(|&value| book.finder.distance(value).unsigned_abs());
             let sizes = sizes.map(|size| u64::BITS - size.leading_zeros());
             Reverse(256 * sizes.sum::<u32>() / list.values.len() as u32)
@@ -187,18 +188,18 @@ impl Sorter<'_> {
 
     /// Makes a code for each share of the lists, and moves each list to its best code, in turn.
     /// Returns the book, and the bits of the lists and the codes.
-    fn settle(&mut self, codes: usize) -> (Book, u64) {
+    fn settle(&mut self, codes: usize) -> (ModelBook, u64) {
         let buckets = self.cut.buckets.len();
         let mut round = || {
             let (mut counts, mut uses) = (vec![vec![0; buckets]; codes + 1], vec![0; codes + 1]);
-            for List { symbols, code, .. } in &self.lists {
+            for SampleList { symbols, code, .. } in &self.lists {
                 symbols.iter().for_each(|&symbol| counts[*code][usize::from(symbol)] += 1);
                 uses[*code] += u32::from(symbols.len() > 1);
             }
             let lengths: Vec<Vec<u8>> = counts[..codes].iter().map(|own| huffman(own)).collect();
             let book = self.cut.book(&lengths, &huffman(&uses));
             let mut bits = LENGTH_BITS * (codes * buckets) as u64;
-            for List { values, symbols, code, .. } in &mut self.lists {
+            for SampleList { values, symbols, code, .. } in &mut self.lists {
                 if let [symbol] = symbols[..] {
                     bits += u64::from(book.codes[0].totals[usize::from(symbol)]);
                     continue;

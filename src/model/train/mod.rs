@@ -7,13 +7,13 @@ mod book;
 mod request;
 mod stream;
 
-use request::Request;
+use request::ModelRequest;
 use stream::Lists;
 
 use super::GROUP;
 use super::block::{AnyModel, MAX_ORDER, Recipe};
 use super::saved::TYPES;
-use super::scale::{Scale, digits_of};
+use super::scale::{ExactScale, digits_of};
 use crate::kernel::{Values, Width, tier_name};
 use crate::optimiser::survey::positions;
 use crate::{Error, NumberType, Options, Penalty, Result};
@@ -34,7 +34,7 @@ impl AnyModel {
         if !TYPES.contains(&number) {
             return Err(Error::Options(format!("a model is for integers or floats, not {number}")));
         }
-        let (request, size) = (Request::new(options)?, number.size());
+        let (request, size) = (ModelRequest::new(options)?, number.size());
         let pieces: Vec<&[u8]> = samples.iter().flat_map(|all| all.chunks(PIECE * size)).collect();
         let pieces = share(&pieces, request.values * size);
         let recipe = choose(number, &share(&pieces, TRIAL_VALUES * size), &request);
@@ -66,8 +66,8 @@ fn lists(recipe: &Recipe, pieces: &[&[u8]]) -> Vec<Lists> {
 }
 
 /// The cheapest recipe. Of those that tie, it is the simplest.
-fn choose(number: NumberType, pieces: &[&[u8]], request: &Request) -> Recipe {
-    let cheapest = |recipes: Vec<Recipe>, request: &Request| {
+fn choose(number: NumberType, pieces: &[&[u8]], request: &ModelRequest) -> Recipe {
+    let cheapest = |recipes: Vec<Recipe>, request: &ModelRequest| {
         let price = |recipe: &Recipe| -> f64 {
             lists(recipe, pieces).into_iter().map(|lists| stream::estimate(lists, request)).sum()
         };
@@ -80,7 +80,7 @@ fn choose(number: NumberType, pieces: &[&[u8]], request: &Request) -> Recipe {
         }
         let lags = (1..=MAX_HIDDEN_LAG).chain(request.row_length);
         // The mean length is far quicker to design for, and tells the channels as well as any penalty.
-        let linear = Request { penalty: Penalty::LINEAR, ..*request };
+        let linear = ModelRequest { penalty: Penalty::LINEAR, ..*request };
         let lag =
             cheapest(lags.map(|lag| Recipe { order: 1, lag, ..plain }).collect(), &linear).lag;
         let mut recipes = vec![plain];
@@ -96,7 +96,7 @@ fn choose(number: NumberType, pieces: &[&[u8]], request: &Request) -> Recipe {
 }
 
 /// The scale that a frame would give these values, if they are floats that have one.
-fn fit_scale(number: NumberType, pieces: &[&[u8]]) -> Option<Scale> {
+fn fit_scale(number: NumberType, pieces: &[&[u8]]) -> Option<ExactScale> {
     if !matches!(number, NumberType::F32 | NumberType::F64) || pieces.is_empty() {
         return None;
     }
@@ -104,5 +104,5 @@ fn fit_scale(number: NumberType, pieces: &[&[u8]]) -> Option<Scale> {
     let aligned: Vec<u64> = bytemuck::pod_collect_to_vec(&bytes);
     let floats = Values::of_bytes(&bytemuck::cast_slice(&aligned)[..bytes.len()], width);
     let ([factor, divisor, offset], rounded) = crate::float::fit_scale(floats)?;
-    Scale::new(factor, divisor, offset, digits_of(rounded) as u8)
+    ExactScale::new(factor, divisor, offset, digits_of(rounded) as u8)
 }

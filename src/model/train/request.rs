@@ -5,7 +5,7 @@ use crate::model::block::MAX_ORDER;
 use crate::model::book::MAX_CODES;
 use crate::{CodeChoice, Error, Level, Options, Penalty, Result};
 
-pub(super) struct Request {
+pub(super) struct ModelRequest {
     pub(super) penalty: Penalty,
     /// About the most values that are looked at.
     pub(super) values: usize,
@@ -26,7 +26,7 @@ pub(super) struct Forced {
     pub(super) has_dictionary: bool,
 }
 
-impl Request {
+impl ModelRequest {
     /// Refuses what a model cannot obey.
     pub(super) fn new(options: &Options) -> Result<Self> {
         let Options { level, code, penalty, transform, row_length, .. } = options;

@@ -1,10 +1,11 @@
 //! Fits a stream's divisor and runs.
 
-use super::book::{self, Cut};
-use super::request::{Forced, Request};
+use super::book::{self, BucketCut};
+use super::request::{Forced, ModelRequest};
+use crate::chunk::write::gcd;
 use crate::kernel::Width;
 use crate::model::GROUP;
-use crate::model::stream::{BYTE, Divisor, Runs, Stream, gather};
+use crate::model::stream::{BYTE, Divisor, ModelStream, Runs, gather};
 use crate::optimiser::Survey;
 use crate::optimiser::survey::positions;
 
@@ -59,30 +60,30 @@ impl Lists {
 }
 
 /// About the bits that a stream would spend on some lists.
-pub(super) fn estimate(lists: Lists, request: &Request) -> f64 {
-    Plan::new(lists, request, None).price
+pub(super) fn estimate(lists: Lists, request: &ModelRequest) -> f64 {
+    StreamDraft::new(lists, request, None).price
 }
 
-pub(super) fn fit(lists: Lists, request: &Request, forced: Option<Forced>) -> Stream {
-    let Plan { divisor, common, mut cuts, .. } = Plan::new(lists, request, forced);
+pub(super) fn fit(lists: Lists, request: &ModelRequest, forced: Option<Forced>) -> ModelStream {
+    let StreamDraft { divisor, common, mut cuts, .. } = StreamDraft::new(lists, request, forced);
     let mut next = || book::fit(&cuts.remove(0), request);
     let runs = common.map(|common| Runs { common, counts: next(), gaps: next() });
-    Stream { divisor, runs, book: next() }
+    ModelStream { divisor, runs, book: next() }
 }
 
 /// A stream before its codes are made.
-struct Plan {
+struct StreamDraft {
     divisor: Option<Divisor>,
     /// The value of the runs, if there are any.
     common: Option<u64>,
     /// One for each codebook.
-    cuts: Vec<Cut>,
+    cuts: Vec<BucketCut>,
     price: f64,
 }
 
-impl Plan {
+impl StreamDraft {
     /// The cheapest.
-    fn new(lists: Lists, request: &Request, forced: Option<Forced>) -> Self {
+    fn new(lists: Lists, request: &ModelRequest, forced: Option<Forced>) -> Self {
         let survey = lists.survey(lists.values.len());
         let (mode, share) = survey.as_ref().map_or((0, 0.0), |survey| (survey.mode, survey.share));
         let step = commonest_step(&lists);
@@ -95,9 +96,9 @@ impl Plan {
             let lists = divisor.map_or_else(|| lists.clone(), |divisor| lists.divided(divisor));
             let common = has_runs.then_some(if divisor.is_some() { 0 } else { mode });
             let mut parts = common.map_or(Vec::new(), |common| lists.without(common).into());
-            let last = Cut::new(parts.pop().unwrap_or(lists), request, has_dictionary);
-            let others = parts.into_iter().map(|lists| Cut::new(lists, request, false));
-            let cuts: Vec<Cut> = others.chain([last]).collect();
+            let last = BucketCut::new(parts.pop().unwrap_or(lists), request, has_dictionary);
+            let others = parts.into_iter().map(|lists| BucketCut::new(lists, request, false));
+            let cuts: Vec<BucketCut> = others.chain([last]).collect();
             Self { divisor, common, price: cuts.iter().map(|cut| cut.price).sum(), cuts }
         };
         if let Some(forced) = forced {
@@ -117,9 +118,6 @@ fn commonest_step(lists: &Lists) -> Option<u64> {
     const FEW: usize = 9;
     const TRIALS: usize = 64;
 
-    fn gcd(a: u64, b: u64) -> u64 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
     let (width, mut values) = (lists.width, lists.values.clone());
     values.dedup();
     let values: Vec<u64> = positions(values.len(), FEW * TRIALS).map(|at| values[at]).collect();

@@ -5,8 +5,8 @@ use std::io::Read;
 use bitstream_io::{BigEndian, BitRead, BitReader, Endianness};
 
 use super::several::{INDEX_BITS, SeveralWords};
-use crate::plain::order::{Fields, turn_bytes};
-use crate::plain::window::{Chain, Window};
+use crate::plain::order::{BitStream, turn_bytes};
+use crate::plain::window::{BitWindow, ChainedSource};
 use crate::plain::{Coder, Error, Reader, unzigzag};
 
 const BUFFER_BYTES: usize = 4096;
@@ -39,7 +39,7 @@ impl Coder {
                 reader.read_bytes(&mut bytes[held..end])?;
                 turn_bytes::<E>(&mut bytes[held..end]);
 
-                let mut window = Window::new(&bytes[..end], used);
+                let mut window = BitWindow::new(&bytes[..end], used);
                 let count = self.read_whole_words(&mut window, values);
                 values = &mut values[count..];
                 (held, used) = (0, 0);
@@ -49,7 +49,7 @@ impl Coder {
                     (held, used) = (end - start, window.position % 8);
                     bytes.copy_within(start.., 0);
                 } else if let Some(next) = values.split_off_first_mut() {
-                    *next = self.take(&mut Chain(window, Fields(reader)))?;
+                    *next = self.take(&mut ChainedSource(window, BitStream(reader)))?;
                 }
             }
         }
@@ -72,7 +72,7 @@ impl Coder {
     /// Not generic, so it is compiled once, and with this crate's flags rather than the caller's.
     pub(in crate::plain) fn read_whole_words(
         &self,
-        window: &mut Window<BigEndian>,
+        window: &mut BitWindow<BigEndian>,
         values: &mut [u64],
     ) -> usize {
         let (mut count, shortest) = (0, self.shortest());
@@ -94,7 +94,7 @@ impl Coder {
     }
 
     /// The same one by one.
-    fn read_each(&self, window: &mut Window<BigEndian>, values: &mut [u64]) -> usize {
+    fn read_each(&self, window: &mut BitWindow<BigEndian>, values: &mut [u64]) -> usize {
         let mut reader = Reader::at(*window);
         let fails = |room: &mut u64| reader.read(self).map(|value| *room = value).is_err();
         let count = values.iter_mut().position(fails).unwrap_or(values.len());

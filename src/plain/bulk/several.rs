@@ -2,7 +2,7 @@
 
 use bitstream_io::BigEndian;
 
-use crate::plain::window::{LOADED_BITS, Window};
+use crate::plain::window::{BitWindow, LOADED_BITS};
 use crate::plain::{Coder, Reader};
 
 /// The bits that one look-up decodes.
@@ -14,7 +14,7 @@ const LOOKUPS_PER_LOAD: usize = (LOADED_BITS / INDEX_BITS) as usize;
 /// The whole words at the start of an index. Where there is none, it is all zeros.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(8))]
-struct Entry {
+struct WholeWords {
     values: [u16; VALUES_PER_LOOKUP],
     count: u8,
 }
@@ -22,7 +22,7 @@ struct Entry {
 /// 144 KB of tables.
 #[derive(Debug)]
 pub(super) struct SeveralWords {
-    entries: Box<[Entry]>,
+    entries: Box<[WholeWords]>,
     /// The bits that each entry takes. The next look-up waits for nothing else, so these stand
     /// apart, where they fit the first-level cache.
     lengths: Box<[u8]>,
@@ -38,7 +38,8 @@ impl SeveralWords {
             // Bits that alternate end any run soon, and a reader is quickest far from the end.
             let mut bytes = [0b0101_0101; 16];
             bytes[..2].copy_from_slice(&((index as u16) << (16 - INDEX_BITS)).to_be_bytes());
-            let (mut reader, mut entry, mut length) = (Reader::new(&bytes), Entry::default(), 0);
+            let (mut reader, mut entry, mut length) =
+                (Reader::new(&bytes), WholeWords::default(), 0);
             while usize::from(entry.count) < VALUES_PER_LOOKUP
                 && let Ok(Ok(value)) = reader.read(coder).map(u16::try_from)
                 && reader.position() <= INDEX_BITS.into()
@@ -48,13 +49,13 @@ impl SeveralWords {
             }
             (entry, length)
         };
-        let (entries, lengths): (Vec<Entry>, Vec<u8>) = (0..ENTRIES).map(entry).unzip();
+        let (entries, lengths): (Vec<WholeWords>, Vec<u8>) = (0..ENTRIES).map(entry).unzip();
         Self { entries: entries.into(), lengths: lengths.into() }
     }
 
     /// Decodes until a word is too long for the tables, or bits or room run low. Returns how many.
     #[inline(never)]
-    pub(super) fn read(&self, start: &mut Window<BigEndian>, values: &mut [u64]) -> usize {
+    pub(super) fn read(&self, start: &mut BitWindow<BigEndian>, values: &mut [u64]) -> usize {
         const ROOM: usize = LOOKUPS_PER_LOAD * VALUES_PER_LOOKUP;
         let (entries, lengths) = (&self.entries[..ENTRIES], &self.lengths[..ENTRIES]);
         let index = |bits: u64| (bits >> (u64::BITS - INDEX_BITS)) as usize;

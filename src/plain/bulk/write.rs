@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use bitstream_io::{BitWrite, BitWriter, Endianness};
 
-use crate::plain::bits::Sink;
-use crate::plain::coder::Method;
-use crate::plain::order::{Fields, turn_bytes};
+use crate::plain::bits::FieldSink;
+use crate::plain::coder::WordMethod;
+use crate::plain::order::{BitStream, turn_bytes};
 use crate::plain::word::{PackedWord, WIDEST_WORD, Word};
 use crate::plain::{Coder, Error, zigzag};
 
@@ -40,7 +40,7 @@ impl Coder {
             return values.iter().try_for_each(|&value| self.write(writer, value));
         }
         let ready = self.ready_words(values.len());
-        let (mut bytes, mut packer) = ([0; BUFFER_BYTES + 8], Batch::default());
+        let (mut bytes, mut packer) = ([0; BUFFER_BYTES + 8], BatchPacker::default());
         for mut batch in values.chunks(BATCH) {
             while !batch.is_empty() {
                 let count = packer.pack(self, ready, batch, &mut bytes);
@@ -50,12 +50,12 @@ impl Coder {
                     writer.write_bytes(whole)?;
                 }
                 let Some((&wide, rest)) = batch[count..].split_first() else { break };
-                packer.finish(&mut Fields(writer))?;
-                self.put(&mut Fields(writer), wide)?;
+                packer.finish(&mut BitStream(writer))?;
+                self.put(&mut BitStream(writer), wide)?;
                 batch = rest;
             }
         }
-        Ok(packer.finish(&mut Fields(writer))?)
+        Ok(packer.finish(&mut BitStream(writer))?)
     }
 
     /// [`Self::write_many`] for values that are numbered as by [`Self::write_signed`].
@@ -74,8 +74,8 @@ impl Coder {
 
     fn ready_words(&self, count: usize) -> Option<&ReadyWords> {
         let word = |value: usize| match &self.method {
-            Method::Tables(tables) => tables.writing.search_short(value as u64),
-            Method::Golomb(golomb) => PackedWord::new(golomb.word(value as u64)),
+            WordMethod::Tables(tables) => tables.writing.search_short(value as u64),
+            WordMethod::Golomb(golomb) => PackedWord::new(golomb.word(value as u64)),
         };
         let make = || Box::new(std::array::from_fn(word));
         self.bulk.write.get(count, READY_PRICE, make).map(|ready| &**ready)
@@ -84,7 +84,7 @@ impl Coder {
 
 /// Packs words into a buffer, first bit highest.
 #[derive(Clone, Copy, Default)]
-struct Batch {
+struct BatchPacker {
     /// The whole bytes in the buffer.
     filled: usize,
     /// The low `width` bits, fewer than 8, follow those bytes.
@@ -92,9 +92,9 @@ struct Batch {
     width: u32,
 }
 
-type Buffer = [u8; BUFFER_BYTES + 8];
+type BatchBytes = [u8; BUFFER_BYTES + 8];
 
-impl Batch {
+impl BatchPacker {
     /// Packs up to [`BATCH`] values, until one has no [`Word`]. Returns how many it has packed.
     #[inline(never)]
     fn pack(
@@ -102,13 +102,13 @@ impl Batch {
         coder: &Coder,
         ready: Option<&ReadyWords>,
         values: &[u64],
-        bytes: &mut Buffer,
+        bytes: &mut BatchBytes,
     ) -> usize {
         match &coder.method {
-            &Method::Golomb(golomb) => {
+            &WordMethod::Golomb(golomb) => {
                 self.pack_by(ready, values, bytes, move |value| golomb.word(value))
             }
-            Method::Tables(tables) => {
+            WordMethod::Tables(tables) => {
                 let writing = &tables.writing;
                 self.pack_by(ready, values, bytes, |value| {
                     writing.word_by_row(value).or_else(|| writing.search_short(value).get())
@@ -122,13 +122,13 @@ impl Batch {
         &mut self,
         ready: Option<&ReadyWords>,
         values: &[u64],
-        bytes: &mut Buffer,
+        bytes: &mut BatchBytes,
         word_of: impl Fn(u64) -> Option<Word>,
     ) -> usize {
         // A copy stays in registers.
         let (mut packer, mut count) = (*self, 0);
         let (groups, rest) = values.as_chunks::<GROUP>();
-        let each = |packer: &mut Self, bytes: &mut Buffer, count: &mut usize, value: u64| {
+        let each = |packer: &mut Self, bytes: &mut BatchBytes, count: &mut usize, value: u64| {
             let Some(word) = word_of(value) else { return false };
             packer.push(bytes, word.bits, word.width);
             *count += 1;
@@ -163,7 +163,7 @@ impl Batch {
 
     /// Adds at most [`WIDEST_WORD`] bits. It always stores, so there is no branch to mispredict.
     #[inline(always)]
-    fn push(&mut self, bytes: &mut Buffer, bits: u64, width: u32) {
+    fn push(&mut self, bytes: &mut BatchBytes, bits: u64, width: u32) {
         (self.held, self.width) = (self.held << width | bits, self.width + width);
         let aligned = self.held.rotate_right(self.width);
         // A batch never fills the buffer, so the remainder only spares the check of the bounds.
@@ -173,7 +173,7 @@ impl Batch {
     }
 
     /// Writes the bits of the unfinished byte.
-    fn finish(&mut self, out: &mut impl Sink) -> io::Result<()> {
+    fn finish(&mut self, out: &mut impl FieldSink) -> io::Result<()> {
         let width = std::mem::take(&mut self.width);
         out.field(self.held & ((1 << width) - 1), width)
     }

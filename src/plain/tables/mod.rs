@@ -7,19 +7,19 @@ mod writing;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
-use super::listed::Listed;
-use super::span::Span;
-use super::words::{Name, Words};
-use reading::Reading;
-use writing::Writing;
+use super::listed::ListedCode;
+use super::span::WordSpan;
+use super::words::{CodeWords, Name};
+use reading::ReadTables;
+use writing::WriteTables;
 
 #[derive(Debug)]
 pub(super) struct Tables {
-    pub(super) writing: Writing,
-    pub(super) reading: Reading,
+    pub(super) writing: WriteTables,
+    pub(super) reading: ReadTables,
     /// No word is shorter.
     pub(super) shortest: u32,
-    listed: OnceLock<Listed>,
+    listed: OnceLock<ListedCode>,
 }
 
 /// The tables of every named code that has been used, for the life of the process. With both kinds
@@ -27,7 +27,7 @@ pub(super) struct Tables {
 static SHARED: RwLock<BTreeMap<Name, Arc<Tables>>> = RwLock::new(BTreeMap::new());
 
 impl Tables {
-    pub(super) fn of(words: &Words) -> Arc<Self> {
+    pub(super) fn of(words: &CodeWords) -> Arc<Self> {
         let Some(name) = words.name() else { return Arc::new(Self::new(words)) };
         let known = SHARED.read().unwrap_or_else(PoisonError::into_inner).get(&name).cloned();
         known.unwrap_or_else(|| {
@@ -37,19 +37,19 @@ impl Tables {
         })
     }
 
-    fn new(words: &Words) -> Self {
-        let spans = Span::all(words);
+    fn new(words: &CodeWords) -> Self {
+        let spans = WordSpan::all(words);
         Self {
             shortest: spans.iter().map(|span| span.width).fold(u128::BITS, u32::min),
-            reading: Reading::new(&spans, words.unary()),
-            writing: Writing::new(spans, words.remainder_width()),
+            reading: ReadTables::new(&spans, words.unary()),
+            writing: WriteTables::new(spans, words.remainder_width()),
             listed: OnceLock::new(),
         }
     }
 
     /// The tree of prefixes, for a source that cannot look ahead. `words` are the tables' own.
     #[inline]
-    pub(super) fn listed(&self, words: &Words) -> &Listed {
-        self.listed.get_or_init(|| Listed::new(words.lengths(), words.unary()))
+    pub(super) fn listed(&self, words: &CodeWords) -> &ListedCode {
+        self.listed.get_or_init(|| ListedCode::new(words.lengths(), words.unary()))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::plain::span::{LongWord, Span};
+use crate::plain::span::{LongWord, WordSpan};
 use crate::plain::word::{PackedWord, Word};
 
 /// The values whose words can be ready.
@@ -14,7 +14,7 @@ const ROWS: usize = u64::BITS as usize;
 
 /// A range of values that lie in up to three spans.
 #[derive(Clone, Copy, Debug)]
-struct Row {
+struct ValueRow {
     /// The last values of the first two.
     lasts: [u64; 2],
     /// Each span's words, counted back to the value 0.
@@ -22,7 +22,7 @@ struct Row {
 }
 
 #[derive(Debug)]
-pub(in crate::plain) struct Writing {
+pub(in crate::plain) struct WriteTables {
     /// [`READY`] or 0.
     ready_count: u64,
     ready: [PackedWord; READY],
@@ -30,20 +30,20 @@ pub(in crate::plain) struct Writing {
     rice: Option<u32>,
     /// What each value adds to the word before it.
     step: PackedWord,
-    rows: [Row; ROWS],
-    spans: Box<[Span]>,
+    rows: [ValueRow; ROWS],
+    spans: Box<[WordSpan]>,
     /// How many of them lie wholly below 0, 2, 4, 8, ….
     below: [usize; ROWS + 1],
 }
 
-impl Writing {
+impl WriteTables {
     /// `rice` is the parameter of a Rice code.
-    pub(super) fn new(spans: Vec<Span>, rice: Option<u32>) -> Self {
+    pub(super) fn new(spans: Vec<WordSpan>, rice: Option<u32>) -> Self {
         let step = spans.iter().map(|span| span.step).max().unwrap_or(1);
         let packed_step = PackedWord::new(Some(Word { bits: step.into(), width: 0 }));
-        let packed = |span: &Span, value: u64| PackedWord::new(span.word(value).short());
+        let packed = |span: &WordSpan, value: u64| PackedWord::new(span.word(value).short());
         let row = |place: usize| {
-            let mut row = Row { lasts: [u64::MAX; 2], words: [PackedWord::NONE; 3] };
+            let mut row = ValueRow { lasts: [u64::MAX; 2], words: [PackedWord::NONE; 3] };
             let start = |place: usize| rice.map_or((1 << place) - 1, |k| (place as u128) << k);
             let (mut next, end) = (start(place), start(place + 1));
             for part in 0..3 {
@@ -118,6 +118,6 @@ impl Writing {
 }
 
 #[inline]
-fn find(spans: &[Span], value: u64) -> Option<&Span> {
+fn find(spans: &[WordSpan], value: u64) -> Option<&WordSpan> {
     spans.get(spans.partition_point(|span| span.last < value)).filter(|span| span.first <= value)
 }
