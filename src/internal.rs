@@ -12,7 +12,7 @@ pub use crate::files::meter::compress_measuring;
 pub use crate::files::ruler::Unit;
 pub use crate::info::ArrayChunks;
 pub use crate::kernel::{on_every_tier, tier_name};
-pub use crate::message::{Field, Phrase, phrases};
+pub use crate::message::{Field, Phrase, costs_only_size, phrases};
 pub use crate::model::AnyModel;
 pub use crate::number::Half;
 pub use crate::plain::c_header::c_header;

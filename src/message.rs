@@ -7,7 +7,10 @@ use crate::Error;
 /// An error or a note about a file. Where an option would help, it names that field of
 /// [`InputOptions`](crate::files::InputOptions) or [`OutputOptions`](crate::files::OutputOptions).
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Message(Vec<Phrase>);
+pub struct Message {
+    phrases: Vec<Phrase>,
+    costs_only_size: bool,
+}
 
 /// A part of a [`Message`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,12 +40,22 @@ pub enum Field {
 
 /// The parts of a message, for an interface that has other names for the options.
 pub fn phrases(message: &Message) -> &[Phrase] {
-    &message.0
+    &message.phrases
+}
+
+/// Whether a note tells of a guess that, if it is wrong, only makes the compressed file larger.
+pub fn costs_only_size(note: &Message) -> bool {
+    note.costs_only_size
 }
 
 impl Message {
     pub(crate) fn new(text: impl Into<String>) -> Self {
-        Self(Vec::new()).text(text)
+        Self { phrases: Vec::new(), costs_only_size: false }.text(text)
+    }
+
+    /// Marks a note as one for which [`costs_only_size`] holds.
+    pub(crate) fn costing_only_size(self) -> Self {
+        Self { costs_only_size: true, ..self }
     }
 
     pub(crate) fn text(self, text: impl Into<String>) -> Self {
@@ -64,7 +77,7 @@ impl Message {
     }
 
     pub(crate) fn join(self, more: Self) -> Self {
-        more.0.into_iter().fold(self, Self::then)
+        more.phrases.into_iter().fold(self, Self::then)
     }
 
     /// Adds the way out for any file that is not what it seems to be.
@@ -73,14 +86,14 @@ impl Message {
     }
 
     pub(crate) fn into_error(self) -> Error {
-        match self.0.iter().all(|phrase| matches!(phrase, Phrase::Text(_))) {
+        match self.phrases.iter().all(|phrase| matches!(phrase, Phrase::Text(_))) {
             true => Error::Input(self.to_string()),
             false => Error::NeedsOption(self),
         }
     }
 
     fn then(mut self, phrase: Phrase) -> Self {
-        self.0.push(phrase);
+        self.phrases.push(phrase);
         self
     }
 }
@@ -97,7 +110,7 @@ impl fmt::Display for Message {
             Field::TextOnly => "text_only",
             Field::Strings => "strings",
         };
-        self.0.iter().try_for_each(|phrase| match phrase {
+        self.phrases.iter().try_for_each(|phrase| match phrase {
             Phrase::Text(text) => f.write_str(text),
             Phrase::Option(field) => write!(f, "`{}`", name(field)),
             Phrase::Setting(field, value) => write!(f, "`{} = {value}`", name(field)),

@@ -143,6 +143,12 @@ pub(super) fn write_frames(
             let mut splitter = ArraySplitter::new(element, None);
             splitter.compress(input, Content::raw(element, options), options, out)?;
             report.add_raw(element, &splitter);
+            // What is left over after values of a guessed type is part of that guess.
+            if input_options.element.or(input_options.extension).is_none() && splitter.left_over > 0
+            {
+                let note = report.notes.pop();
+                report.notes.extend(note.map(Message::costing_only_size));
+            }
         }
         Identified::Npy(header) => {
             report.add_arrays(header, input, types, |header, splitter, input| {
@@ -376,7 +382,7 @@ fn raw_element(
     };
     if !sample.is_empty() {
         let note = Message::new(format!("read as raw {element}, going by {source}; "));
-        report.notes.push(note.option(Field::Element).text(" sets the type"));
+        report.notes.push(note.option(Field::Element).text(" sets the type").costing_only_size());
     }
     Ok(element)
 }

@@ -238,7 +238,7 @@ impl Splitter {
         match IntegerDialect::new(&sniffer, encoding) {
             // Commas that may group thousands leave each line one cell.
             Err(Error::NeedsOption(doubt)) if takes_any => {
-                self.notes.push(doubt);
+                self.notes.push(doubt.costing_only_size());
                 (self.options.delimiter, self.is_table) = (Some(Delimiter::BLANKS), true);
             }
             dialect => {

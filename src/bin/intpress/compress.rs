@@ -9,10 +9,11 @@ use intpress::{CodeChoice, Level, Options, Penalty, Transform};
 
 use crate::failure::{Failure, Outcome, say};
 use crate::files::{self, Conversion};
+use crate::levels::NumberedLevel;
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 use crate::system::signals::{self, Deferral};
-use crate::{flags, inspect, live, messages, reading};
+use crate::{flags, inputs, inspect, live, messages, reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,11 +25,12 @@ Examples:
 /// Compress each FILE into FILE.ipz
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[group(id = "compressing")]
 pub struct Arguments {
     #[command(flatten)]
-    files: files::Arguments,
+    pub files: files::Arguments,
     #[command(flatten)]
-    reading: reading::Arguments,
+    pub reading: reading::Arguments,
     /// Refuse a text that holds anything but integers and gaps, as an integer --type does too
     #[arg(long, help_heading = "Input")]
     strict: bool,
@@ -43,16 +45,18 @@ pub struct Arguments {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Coding")]
-pub struct CodingFlags {
-    /// Only pack bits, after differences or runs
+struct CodingFlags {
+    /// Only pack bits, after differences or runs; also -1
     #[arg(long, conflicts_with_all = ["fast", "best"])]
     fastest: bool,
-    /// Choose quickly, from a small sample
+    /// Choose quickly, from a small sample; also -2, while -3 to -6 are the default
     #[arg(long, conflicts_with = "best")]
     fast: bool,
-    /// Try everything; decoding may be slower too
+    /// Try everything; decoding may be slower too; also -7 to -9
     #[arg(long)]
     best: bool,
+    #[command(flatten)]
+    number: NumberedLevel,
     /// Force a code, or narrow the choice
     ///
     /// auto; designed; named, the best of those that follow; unary, golomb:K, rice:K, exp-golomb:K,
@@ -114,7 +118,7 @@ impl CodingFlags {
             Self { fastest: true, .. } => Level::Fastest,
             Self { fast: true, .. } => Level::Fast,
             Self { best: true, .. } => Level::Best,
-            _ => Level::Default,
+            _ => self.number.0.unwrap_or(Level::Default),
         };
         let mut options = Options::default()
             .with_level(level)
@@ -140,16 +144,6 @@ impl CodingFlags {
     }
 }
 
-impl Arguments {
-    pub fn of_filter(
-        files: files::Arguments,
-        reading: reading::Arguments,
-        coding: CodingFlags,
-    ) -> Self {
-        Self { files, reading, strict: false, flush_after: None, coding }
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Outcome {
     // Contradictory options are reported once, and not for each file.
     internal::check_options(&arguments.coding.options()).map_err(Failure::usage)?;
@@ -161,7 +155,7 @@ impl Conversion for Arguments {
 
     fn destination(&self, input: &Path) -> Outcome<Option<PathBuf>> {
         let mut name = input.as_os_str().to_owned();
-        name.push(format!(".{}", files::EXTENSION));
+        name.push(format!(".{}", inputs::EXTENSION));
         Ok(Some(name.into()))
     }
 
@@ -212,7 +206,11 @@ impl Conversion for Arguments {
             let kept = if sink.survives_failure { "; the output holds them all" } else { "" };
             return Err(Failure::new(format!("{error}{kept}")));
         }
-        report.notes.iter().for_each(|note| messages::note(&source.name(), flags::reword(note)));
+        let notes = report.notes.iter();
+        for note in notes.filter(|note| messages::is_verbose() || !internal::costs_only_size(note))
+        {
+            messages::note(&source.name(), flags::reword(note));
+        }
 
         let (values, written) = (report.values, sink.written);
         let mut summary = format!("{}, {read} to {written} bytes", messages::values(values));

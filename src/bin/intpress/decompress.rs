@@ -11,12 +11,12 @@ use intpress::internal::{self, Unit};
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Conversion};
 use crate::flags::Format;
-use crate::messages;
 use crate::salvage::{self, Evidence};
 use crate::sink::Sink;
 use crate::source::{Access, Source};
 use crate::system::pipes::{self, Blocking};
 use crate::system::process::TEMP_VARIABLE;
+use crate::{inputs, messages};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -81,8 +81,8 @@ impl std::str::FromStr for Type {
 }
 
 impl Arguments {
-    pub fn of_filter(files: files::Arguments) -> Self {
-        Self { files, ..Self::default() }
+    pub fn of(files: files::Arguments, no_mmap: bool) -> Self {
+        Self { files, no_mmap, ..Self::default() }
     }
 }
 
@@ -117,7 +117,7 @@ impl Conversion for Arguments {
         match input.extension() {
             // Output that is not the whole original never gets the original's name.
             _ if self.lossy_flag().is_some() => Ok(None),
-            Some(extension) if extension == files::EXTENSION => Ok(Some(input.with_extension(""))),
+            Some(extension) if extension == inputs::EXTENSION => Ok(Some(input.with_extension(""))),
             _ => Err(Failure::new(
                 "the name does not end in .ipz; name the output with -o, or use -c",
             )),

@@ -8,20 +8,17 @@ use std::path::{Path, PathBuf};
 use intpress::files::{Input, OutputOptions};
 
 use crate::failure::{Failure, Outcome};
+use crate::inputs::{Inputs, Wanted};
 use crate::messages;
 use crate::sink::{Sink, WriteMode};
 use crate::source::{self, Source};
 use crate::system::files::{Identity, Metadata};
 
-/// The extension of compressed files.
-pub const EXTENSION: &str = "ipz";
-
 #[derive(Default, clap::Args)]
 #[group(id = "files")]
 pub struct Arguments {
-    /// The inputs; none, or -, is standard input to standard output
-    #[arg(value_name = "FILE")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub inputs: Inputs,
     /// Write to this file
     #[arg(short, long, value_name = "OUT", conflicts_with = "stdout", help_heading = "Output")]
     output: Option<PathBuf>,
@@ -59,38 +56,23 @@ pub trait Conversion {
     fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String>;
 }
 
-/// Runs `each` on every input, and carries on after a failure.
-pub fn for_each(inputs: &[PathBuf], mut each: impl FnMut(&Source) -> Outcome) -> Outcome {
-    let standard_input = [PathBuf::from("-")];
-    let mut outcome = Ok(());
-    for path in if inputs.is_empty() { &standard_input } else { inputs } {
-        match Source::open(path).and_then(|source| each(&source)) {
-            Ok(()) => {}
-            Err(Failure::ClosedPipe) => break,
-            Err(failure) => {
-                failure.in_file(source::name_of(path)).report();
-                outcome = Err(Failure::Reported);
-            }
-        }
-    }
-    outcome
-}
-
 impl Arguments {
-    /// From standard input to standard output.
-    pub fn standard_streams(force: bool) -> Self {
-        Self { force, ..Self::default() }
+    /// Whether nothing is named, so that standard input goes to standard output.
+    pub fn is_filter(&self) -> bool {
+        self.inputs.paths.is_empty() && self.output.is_none()
     }
 
-    pub fn convert_each(&self, conversion: &impl Conversion) -> Outcome {
-        if self.inputs.len() > 1 && self.output.is_some() {
+    pub fn convert_each<C: Conversion>(&self, conversion: &C) -> Outcome {
+        let wanted = if C::COMPRESSES { Wanted::Uncompressed } else { Wanted::Compressed };
+        let batch = self.inputs.find(wanted);
+        if batch.paths.len() > 1 && self.output.is_some() {
             return Err(Failure::usage("-o takes one input; -c joins the outputs of several"));
         }
         // One file's output must not replace an input that is yet to be read.
-        let inputs = self.inputs.iter().filter(|path| !source::is_dash(path));
+        let inputs = batch.paths.iter().filter(|path| !source::is_dash(path));
         let mut inputs: HashSet<_> =
             inputs.filter_map(|path| Metadata::at(path).ok()?.identity()).collect();
-        for_each(&self.inputs, |source| {
+        batch.for_each(|source| {
             inputs.extend(source.metadata.identity());
             self.convert(conversion, source, |output| inputs.contains(&output))
         })

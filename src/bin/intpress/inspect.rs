@@ -1,14 +1,14 @@
 //! `intpress inspect`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::Path;
 
 use intpress::Penalty;
 use intpress::internal::{self, FrameSummary, StreamSummary, Summary, Words};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
-use crate::files;
+use crate::inputs::{Inputs, Wanted};
 use crate::source::Access;
 use crate::system::pipes;
 
@@ -21,14 +21,13 @@ Examples:
 /// A longer transform runs past its column, and does not widen every other row.
 const MAX_COLUMN_WIDTH: usize = 60;
 
-/// Show what a compressed file holds, and how each chunk was coded
+/// Show what each compressed file holds, and how each chunk was coded
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The compressed file; none, or -, is standard input
-    #[arg(value_name = "FILE")]
-    input: Option<PathBuf>,
-    /// Print JSON
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Print JSON, an object for each file
     #[arg(long)]
     json: bool,
     /// Work out this penalty, such as exp:2, of the codewords that the values got, and the longest
@@ -38,16 +37,31 @@ pub struct Arguments {
     penalty: Option<Penalty>,
 }
 
+impl Arguments {
+    pub fn of(inputs: Inputs) -> Self {
+        Self { inputs, json: false, penalty: None }
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Outcome {
-    files::for_each(arguments.input.as_slice(), |source| {
+    let mut gap = "";
+    arguments.inputs.find(Wanted::Compressed).for_each(|source| {
         source.refuse_terminal()?;
         let access = Access { progress: true, ..Access::default() };
         let penalty = arguments.penalty;
         let (summary, _) = source.read(access, |input| internal::inspect_words(input, penalty))?;
         let mut out = pipes::stdout();
+        let is_named = arguments.inputs.are_many();
         if arguments.json {
-            writeln!(out, "{:#}", to_json(&summary, penalty))?;
+            let mut fields = to_json(&summary, penalty);
+            if is_named {
+                fields["file"] = source.path.as_deref().map(Path::to_string_lossy).into();
+            }
+            writeln!(out, "{fields:#}")?;
         } else {
+            if is_named {
+                writeln!(out, "{}file    {}", std::mem::replace(&mut gap, "\n"), source.name())?;
+            }
             print(&summary, penalty, &mut out)?;
             print_streams(&summary, &mut out)?;
         }

@@ -1,6 +1,7 @@
 //! The `intpress` command: arguments, files and messages.
 
 mod analyze;
+mod bare;
 mod bits;
 mod compress;
 mod decompress;
@@ -8,9 +9,11 @@ mod design;
 mod failure;
 mod figures;
 mod files;
-mod filter;
 mod flags;
+mod inputs;
 mod inspect;
+mod levels;
+mod list;
 mod live;
 mod manual;
 mod messages;
@@ -33,17 +36,22 @@ use failure::{Failure, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
-  intpress compress samples.npy          writes samples.npy.ipz
-  intpress decompress samples.npy.ipz    gives samples.npy back, byte for byte
-  seq 1000000 | intpress compress | intpress inspect
+  intpress samples.npy                   writes samples.npy.ipz
+  intpress -d samples.npy.ipz            gives samples.npy back, byte for byte
+  intpress -9 -r run/                    every file in a folder, as small as can be
+  seq 1000000 | intpress | intpress inspect
   tar -I intpress -cf run.tar.ipz run/   as a filter
 
+With no command, it takes every flag of compress.
 Exit status: 0, or 1 for a failure, or 2 for wrong usage.
 INTPRESS_KERNEL=portable|avx2|avx512|neon forces the tier of the kernels.";
 
 /// Compresses files of numbers: raw arrays, .npy files and text tables.
 #[derive(Parser)]
 #[command(name = "intpress", version, propagate_version = true, after_help = EXAMPLES)]
+#[command(
+    override_usage = "intpress [-d|-t|-l] [OPTIONS] [FILE]...\n       intpress <COMMAND> ..."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -53,7 +61,7 @@ struct Arguments {
     #[arg(short = 'T', long, global = true, value_name = "N", value_parser = value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
     #[command(flatten)]
-    filter: filter::Arguments,
+    bare: bare::Arguments,
 }
 
 /// Each command is a module with its `Arguments` and a `run`.
@@ -75,14 +83,13 @@ enum Command {
 fn run() -> Outcome {
     let matches = Arguments::command().try_get_matches_from(system::process::arguments());
     let matches = matches.map_err(Failure::of_arguments)?;
-    filter::refuse_flags_before_command(&matches)?;
+    bare::refuse_before_command(&matches)?;
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     system::process::prepare();
     threads::start(arguments.threads.unwrap_or(0).into());
 
     let Some(command) = arguments.command else {
-        arguments.verbosity.quiet_unless_verbose().install();
-        return filter::run(arguments.filter, Arguments::command());
+        return bare::run(arguments.bare, arguments.verbosity, Arguments::command());
     };
     arguments.verbosity.install();
     match command {

@@ -10,7 +10,7 @@ use crate::flags::{self, Format};
 use crate::messages;
 use crate::source::{self, Access, Source};
 
-#[derive(Default, clap::Args)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 #[group(id = "reading")]
 pub struct Arguments {
@@ -34,14 +34,10 @@ pub struct Arguments {
     pub no_mmap: bool,
     /// Whether an input that only begins like a file of numbers is taken too.
     #[arg(skip)]
-    any_bytes: bool,
+    pub any_bytes: bool,
 }
 
 impl Arguments {
-    pub fn of_filter(element: Option<Element>) -> Self {
-        Self { element, any_bytes: true, ..Self::default() }
-    }
-
     /// What these flags and its name say about a source.
     pub fn of(&self, source: &Source) -> InputOptions {
         let extension = source.path.as_deref().and_then(Path::extension);

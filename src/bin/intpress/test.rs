@@ -1,13 +1,13 @@
 //! `intpress test`
 
 use std::io;
-use std::path::PathBuf;
 
 use intpress::files::OutputOptions;
 
 use crate::failure::Outcome;
+use crate::inputs::{Inputs, Wanted};
 use crate::source::Access;
-use crate::{decompress, files, messages};
+use crate::{decompress, messages};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,17 +17,16 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The compressed files; none, or -, is standard input
-    #[arg(value_name = "FILE")]
-    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub inputs: Inputs,
     /// Read files instead of mapping them into memory
     #[arg(long)]
-    no_mmap: bool,
+    pub no_mmap: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let access = Access { no_mmap: arguments.no_mmap, progress: true, flush_after: None };
-    files::for_each(&arguments.inputs, |source| {
+    arguments.inputs.find(Wanted::Compressed).for_each(|source| {
         source.refuse_terminal()?;
         let values =
             decompress::stream(source, access, &OutputOptions::default(), &mut io::sink())?;

@@ -97,6 +97,6 @@ impl Notes {
     }
 
     fn note(&mut self, text: String) {
-        self.messages.push(Message::new(text));
+        self.messages.push(Message::new(text).costing_only_size());
     }
 }

@@ -121,7 +121,7 @@ fn every_type_is_read_in_both_byte_orders() {
 #[test]
 fn without_a_type_the_extension_or_a_trial_gives_one_and_says_so() {
     let folder = Folder::with(&[("a.i16be", &raw(&walk(100)))]);
-    folder.run("intpress compress a.i16be").says(0, "raw i16be, going by the file's extension");
+    folder.run("intpress compress -v a.i16be").says(0, "raw i16be, going by the file's extension");
 
     let mut rng = fastrand::Rng::with_seed(1);
     let mut noise = |bytes: fn(i64) -> Vec<u8>| {
@@ -135,7 +135,7 @@ fn without_a_type_the_extension_or_a_trial_gives_one_and_says_so() {
         ("u8", noise(|value| vec![(value * value / 9000) as u8])),
     ] {
         folder.write("b", &bytes);
-        folder.run("intpress compress -f b").says(0, &format!("raw {name}, going by a trial"));
+        folder.run("intpress compress -fv b").says(0, &format!("raw {name}, going by a trial"));
         assert!(folder.ok("cat b | intpress compress") == folder.read("b.ipz"));
         assert!(folder.ok("intpress decompress -c b.ipz") == bytes);
     }

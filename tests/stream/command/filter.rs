@@ -70,7 +70,6 @@ fn faults_and_misplaced_flags_are_errors() {
     let folder = Folder::with(&[("a", &raw(&walk(10))), ("cut", &pack(&walk(1000))[..500])]);
     folder.run("intpress -d < a").says(1, "standard input: ");
     folder.run("intpress -d < cut").says(1, "standard input: ");
-    folder.run("intpress a").says(2, "unrecognized subcommand");
     folder.run("intpress --best compress a").says(2, "--best cannot come before `compress`");
     folder.run("intpress -d test a").says(2, "--decompress cannot come before `test`");
     folder.ok("intpress -q -T1 compress a");

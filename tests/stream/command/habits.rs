@@ -104,7 +104,7 @@ fn standard_input_is_read_from_where_it_stands() {
 fn wrong_usage_is_status_two() {
     let folder = folder();
     for arguments in [
-        "squeeze",
+        "--squeeze",
         "compress --type u24 a.u32",
         "compress --fast --best a.u32",
         "compress -c -o out a.u32",

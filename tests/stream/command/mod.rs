@@ -17,6 +17,7 @@ mod tables;
 mod terminal;
 mod text;
 mod values;
+mod zstd_flags;
 
 use std::fs;
 use std::io::Write;

@@ -174,17 +174,17 @@ fn what_fits_nothing_costs_little_and_gets_a_note() {
     ] {
         let folder = packed(text);
         assert!(folder.read("a.ipz").len() < clean + 100, "{note}");
-        folder.run("intpress compress -f a").says(0, note);
+        folder.run("intpress compress -fv a").says(0, note);
     }
     packed(csv())
-        .run("intpress compress -f a")
+        .run("intpress compress -fv a")
         .says(0, r#"from line 2, column 2 ("zone") is read as text"#);
-    packed("Words.\nMore words here.\n").run("intpress compress -f a").says(0, "coded as bytes");
+    packed("Words.\nMore words here.\n").run("intpress compress -fv a").says(0, "coded as bytes");
     packed(csv().replace('\u{eb}', "e"))
         .run("intpress compress -f --type i64 a")
         .says(0, "looks like text");
     let folder = packed("1,234\n5,678\n");
-    folder.run("intpress compress -f a").says(0, "is ambiguous");
+    folder.run("intpress compress -fv a").says(0, "is ambiguous");
     folder.run("intpress decompress --column 1 --to raw a.ipz").says(1, "can be read in two ways");
 }
 
@@ -449,7 +449,7 @@ fn an_odd_line_among_integers_costs_little_more_than_its_bytes() {
         let folder = packed(edges[..line].concat() + odd + &edges[line..].concat());
         assert!(folder.read("a.ipz").len() < clean + clean / 40, "{odd}");
         let place = format!("line {}", line + 1);
-        folder.run("intpress compress -f a").says(0, if odd.contains('.') { "" } else { &place });
+        folder.run("intpress compress -fv a").says(0, if odd.contains('.') { "" } else { &place });
         folder.run("intpress decompress --to text a.ipz").says(1, &place);
         assert_eq!(
             folder.text("intpress decompress --column 1 a.ipz").lines().count(),
