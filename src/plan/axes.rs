@@ -221,7 +221,7 @@ fn stale_rows(values: Values) -> Option<usize> {
                 let mut equal = !tier.at_least(tier.sub(tier.load(block), tier.splat(print)), 1);
                 while let Some(at) = equal.checked_ilog2() {
                     let lag = back * BLOCK - at as usize + probe;
-                    let Some(start) = earlier.len().checked_sub(lag) else { return None };
+                    let start = earlier.len().checked_sub(lag)?;
                     let changed =
                         tier.sub(tier.load(&prints[start..].as_chunks().0[0]), tier.load(window));
                     if tier.at_least(changed, 1).count_zeros() as usize >= WINDOW / 8 {

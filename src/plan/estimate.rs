@@ -24,12 +24,22 @@ pub(super) const ROUNDING_BITS: f32 = 0.035;
 /// typical size.
 pub(super) const STEP_BITS: f32 = 24.0;
 
-/// The cell of a value less the centre, with its sign extended.
+/// The cell of a value less the centre, of which only the bits of the width count.
 #[inline(always)]
-fn cell_of(centred: u64) -> usize {
-    let size = centred ^ (centred as i64 >> 63) as u64;
-    let width = (size | 4).ilog2() - 2;
-    (8 * width as usize + 2 * (size >> width) as usize + (centred >> 63) as usize) % CELLS
+fn cell_of(centred: u64, width: Width) -> usize {
+    /// A float from which on the fraction counts in ones.
+    const UNITS: f64 = (1_u64 << FRACTION) as f64;
+    const FRACTION: u32 = f64::MANTISSA_DIGITS - 1;
+    const SPARE: u32 = u64::BITS - FRACTION;
+
+    // The exponent and the top two bits of a float, which vectors can find, unlike the leading zeros.
+    let top = centred << (u64::BITS - width.bits());
+    let size = ((top ^ (top as i64 >> 63) as u64) >> (u64::BITS - width.bits())) as i64;
+    let (kept, dropped) = if size >= UNITS as i64 { (size >> SPARE, SPARE) } else { (size, 0) };
+    let float = f64::from_bits(UNITS.to_bits() | kept as u64) - UNITS;
+    let quarters = (float.to_bits() >> (FRACTION - 2)) + u64::from(4 * dropped);
+    let quarters = quarters.wrapping_sub(2.0_f64.to_bits() >> (FRACTION - 2));
+    (2 * if size < 4 { size as u64 } else { quarters } + (top >> 63)) as usize % CELLS
 }
 
 /// A cell spans two to the power of this.
@@ -75,22 +85,25 @@ pub(super) struct Estimate {
 impl Estimate {
     /// For a stream of `len` values whose histogram is taken to be smooth.
     pub(super) fn new(sample: &[u64], width: Width, len: usize) -> Self {
+        const BATCH: usize = 128;
+
         let origin = middle(sample, width);
-        // Two tallies take turns, or each increment of a common cell would wait for the last.
-        let (mut tallies, (pairs, rest)) = ([[0_u16; CELLS]; 2], sample.as_chunks());
-        let cells = vectorised!(|_| {
-            let mut reach = 0;
-            let mut count = |tally: usize, value: u64| {
-                let cell = cell_of(width.offset(value, origin));
-                (tallies[tally][cell], reach) = (tallies[tally][cell] + 1, reach.max(cell));
-            };
-            for &[first, second] in pairs {
-                count(0, first);
-                count(1, second);
+        let (mut tallies, mut own, mut reach) = ([[0_u16; CELLS]; 2], [0_u32; BATCH], 0);
+        for batch in sample.chunks(BATCH) {
+            let own = &mut own[..batch.len()];
+            reach =
+                vectorised!(|_| own.iter_mut().zip(batch).fold(reach, |reach, (cell, value)| {
+                    *cell = cell_of(value.wrapping_sub(origin), width) as u32;
+                    reach.max(*cell)
+                }));
+            // Two tallies take turns, or each increment of a common cell would wait for the last.
+            let (turns, rest) = own.as_chunks::<4>();
+            for turn in turns {
+                (0..4).for_each(|at| tallies[at % 2][turn[at] as usize % CELLS] += 1);
             }
-            rest.iter().for_each(|&value| count(0, value));
-            (reach + 1).next_multiple_of(LANES)
-        });
+            rest.iter().for_each(|&cell| tallies[0][cell as usize % CELLS] += 1);
+        }
+        let cells = (reach as usize + 1).next_multiple_of(LANES);
         let counts: Vec<f32> =
             tallies[0][..cells].iter().zip(&tallies[1]).map(|(a, b)| f32::from(a + b)).collect();
         let (total, top) =
@@ -162,7 +175,7 @@ impl Estimate {
         let (threshold, scale) = (lg(self.total), self.total / self.len);
         let mut spikes: Vec<(f32, usize, f32)> = Vec::new();
         for (value, count) in repeats.recurring() {
-            let cell = cell_of(value);
+            let cell = cell_of(value, width);
             if count > self.share * self.total {
                 (self.mode, self.share) = (width.plus(origin, value), count / self.total);
             }
@@ -175,7 +188,7 @@ impl Estimate {
                 );
             }
         }
-        let offsets = |value: u64| width_of(cell_of(value)) as f32;
+        let offsets = |value: u64| width_of(cell_of(value, width)) as f32;
         (self.listed, self.entries) = repeats.listed_bits(self.len, &|entries| {
             list_bits(repeats.mean(&offsets), entries, self.cells)
         });
@@ -315,10 +328,11 @@ mod tests {
     #[test]
     fn every_value_lies_in_its_cell() {
         for centred in
-            (0..64).flat_map(|bit| [1_u64 << bit, (1 << bit) - 1]).flat_map(|size| [size, !size])
+            (0..63).flat_map(|bit| [1_u64 << bit, (1 << bit) - 1]).flat_map(|size| [size, !size])
         {
-            let cell = cell_of(centred);
-            assert_eq!(cell_of(middle_of(cell)), cell, "{centred}");
+            let cell = cell_of(centred, Width::new(8));
+            let apart = (middle_of(cell) as i64).abs_diff(centred as i64);
+            assert!(apart <= 1 << width_of(cell) >> 1, "{centred}");
         }
     }
 }

@@ -46,6 +46,10 @@ impl<'a> Sample<'a> {
         Self { values, starts, reach: 0 }
     }
 
+    pub(super) fn values(self) -> Values<'a> {
+        self.values
+    }
+
     /// The same places of other values.
     pub(super) fn of(self, values: Values<'a>) -> Self {
         Self { values, ..self }

@@ -127,12 +127,7 @@ impl Study<'_> {
     }
 
     /// Takes the cheapest offer of the first round in which one beats going on to the next.
-    fn search(
-        &self,
-        out: &mut BitWriter,
-        rounds: &[Round],
-        mut effort: Effort,
-    ) -> Result<Plan, Fault> {
+    fn search(&self, out: &mut BitWriter, rounds: &[Round], effort: Effort) -> Result<Plan, Fault> {
         let [round, later @ ..] = rounds else { return self.code(out, None) };
         let mut offers = round.offers(self);
         if offers.is_empty() {
@@ -143,7 +138,6 @@ impl Study<'_> {
             later,
             Effort { margin: round.doubt * effort.margin, ..effort },
         )?;
-        effort.written = if wanted > 1 { 1 } else { effort.written };
 
         let (start, mut best, mut written) = (out.len(), None, 0);
         for (index, offer) in offers.iter().enumerate() {
@@ -151,6 +145,10 @@ impl Study<'_> {
                 .get(index + 1)
                 .filter(|_| self.planner.trusts_estimates() && (wanted == 1 || effort.rivals > 1));
             let rival = next.map(|next| Rival { chain: self.best().chain, price: next.price });
+            // Below two written offers only one is, or the work would double at each step.
+            let written_below =
+                if wanted > 1 && !offer.steps.is_empty() { 1 } else { effort.written };
+            let effort = Effort { written: written_below, ..effort };
             let Some(plan) = self.take(out, offer, later, effort, rival)? else { continue };
             if wanted == 1 {
                 return Ok(plan);

@@ -99,8 +99,12 @@ impl<'a> Study<'a> {
 
     /// The same estimate, after a look for the values that recur, if a codebook can tell them apart.
     pub(super) fn refined(&self, estimate: Estimate, sample: &[u64]) -> Estimate {
-        // In a very short stream, no value recurs often enough to be worth a bucket or an entry.
-        if self.open.has(Kind::Packed) || self.len() < SMALLEST_SAMPLE {
+        // In a very short stream, no value recurs often enough to be worth a bucket or an entry. And what is
+        // left for a class or a context has only to know whether the median is common.
+        let has_use = [Kind::Delta, Kind::Divisor, Kind::Matches, Kind::Classes]
+            .into_iter()
+            .any(|kind| self.open.has(kind));
+        if !has_use || self.open.has(Kind::Packed) || self.len() < SMALLEST_SAMPLE {
             return estimate;
         }
         let span = estimate.span();

@@ -12,7 +12,6 @@ use crate::plan::study::Study;
 const SPAN: usize = 32_768;
 
 /// Which neighbours are weighed, and for how many values at a time.
-
 pub(in crate::plan) struct Taps {
     /// The nearer lag of each pair.
     pairs: Vec<usize>,

@@ -41,11 +41,12 @@ fn bits_apart(study: &Study, count: usize) -> [f32; 2] {
     );
     let channel_of =
         Scratch::collect(sample.positions().iter().map(|at| (at % count as u32) as u8));
+    let places = Vec::from_iter((0..count).map(|channel| positions_of(&channel_of, channel as u8)));
     let (mut each, mut all) = (vec![f32::INFINITY; count], f32::INFINITY);
     for chain in [&[][..], &[count], &[count, count]].map(Chain::of) {
         let (residuals, mut sum) = (sample.residuals(chain), 0.0);
-        for (channel, least) in (0..).zip(&mut each) {
-            let own = Values::new(&residuals).gather(&positions_of(&channel_of, channel), 0);
+        for (places, least) in places.iter().zip(&mut each) {
+            let own = Values::new(&residuals).gather(places, 0);
             let mut bits = f32::INFINITY;
             if !own.is_empty() {
                 let estimate = Estimate::new(&own, study.values().width, rows);

@@ -5,15 +5,17 @@ use super::Offers;
 use crate::chunk::Kind;
 use crate::chunk::limits::MAX_CONTEXT_LAGS;
 use crate::chunk::write::Contexts;
-use crate::kernel::{Bucket, Lane, MIN_CONTEXT_LAG, Scratch, Width, vectorised};
+use crate::kernel::{Bucket, Lane, MIN_CONTEXT_LAG, Scratch, Width, vectorised, with_lane};
 use crate::optimiser::designed::{Design, design};
 use crate::optimiser::survey::positions;
 use crate::plan::clusters::{self, SLICES, Terms, slice_bounds, slice_of};
 use crate::plan::estimate::ROUNDING_BITS;
 use crate::plan::price;
+use crate::plan::sample::{Sample, WINDOW};
 use crate::plan::stream::Geometry;
 use crate::plan::study::Study;
 use crate::plan::tree::Step;
+use crate::plan::work::Work;
 
 /// The highest level, so that the sum of all neighbours' fits a byte.
 const MAX_LEVEL: f32 = (u8::MAX as usize / MAX_CONTEXT_LAGS) as f32;
@@ -66,13 +68,7 @@ pub(super) fn fit(study: &Study) -> (Activity, f32) {
     {
         let windows = study.wide_sample().after(lags.iter().copied().max().unwrap_or(0));
         let own = windows.at(0);
-        let mut activities = Scratch::<u32>::new(own.len());
-        activities.fill(0);
-        for others in lags.iter().map(|&lag| windows.at(lag)) {
-            vectorised!(|_| for (sum, &value) in activities.iter_mut().zip(&*others) {
-                *sum += scale.level(size(width.offset(value, centre)));
-            });
-        }
+        let activities = scale.activities(windows, &lags);
         let bounds = slice_bounds(&mut Scratch::collect(
             positions(own.len(), 8 * SLICES).map(|at| activities[at]),
         ));
@@ -157,6 +153,28 @@ struct Scale {
 }
 
 impl Scale {
+    /// That of each of a sample's values.
+    fn activities(self, sample: Sample, lags: &[usize]) -> Scratch<u32> {
+        let (values, windows) = (sample.values(), Vec::from_iter(sample.windows()));
+        Work::Sampled.add(windows.len() * WINDOW * lags.len());
+        let mut all = Scratch::<u32>::new(windows.len() * WINDOW);
+        with_lane!(self.width, |L| {
+            let (values, centre) = (values.typed::<L>(), L::wrap(self.centre));
+            let pairs = all.as_chunks_mut::<WINDOW>().0.iter_mut().zip(&windows);
+            vectorised!(|_| for (out, &(start, _)) in pairs {
+                let mut sums = [0; WINDOW];
+                for lag in lags {
+                    let others: &[L; WINDOW] = &values[start - lag..].as_chunks().0[0];
+                    for at in 0..WINDOW {
+                        sums[at] += self.level(size(others[at].minus(centre)));
+                    }
+                }
+                *out = sums;
+            });
+        });
+        all.truncated(windows.iter().map(|&(_, len)| len).sum())
+    }
+
     /// Only the centre has level 0.
     #[inline(always)]
     fn level(self, size: u32) -> u32 {

@@ -75,7 +75,6 @@ pub(in crate::plan) fn with_residue(
 }
 
 /// The divisor that saves most, if some divides the differences of far more triples than chance would.
-
 fn vote(sample: &[u64], width: Width) -> Option<u64> {
     let apart = |a: u64, b: u64| width.offset(a, b).signed().unsigned_abs();
     // A triple with only two distinct values says nothing.

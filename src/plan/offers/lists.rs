@@ -1,5 +1,7 @@
 //! A list of a stream's distinct values, or of its pairs, and an index in it for each.
 
+use std::borrow::Cow;
+
 use super::Offers;
 use crate::chunk::Kind;
 use crate::chunk::write::List;
@@ -14,23 +16,24 @@ use crate::plan::sample::{self, Sample};
 use crate::plan::study::Study;
 use crate::plan::tree::Step;
 
-/// The list has the commonest values first, so that a few buckets suit any histogram.
-pub(super) fn propose_dictionary(study: &Study, offers: &mut Offers) {
-    /// A list takes far longer to build than the values to code. So if a sample has seen few of its entries,
-    /// the promise has to hold on one that is this many times as large.
+/// What a list would come to. It takes far longer to build than the values to code, so unless the sample
+/// has seen most of its entries, a larger one is asked.
+fn listed<'a>(study: &'a Study, sighted: f32) -> Cow<'a, Estimate> {
     const LARGER: usize = 8;
 
-    let (mut plain, len) = (study.plain(), study.len());
-    let larger;
-    if plain.listed < plain.bits
-        && plain.entries > study.own().len() as f32 / 2.0
-        && len > 2 * study.own().len()
-    {
-        let starts = sample::starts(len, (LARGER * study.own().len()).min(len / 4).min(1 << 15));
-        let own = Sample::new(study.values(), &starts).at(0);
-        larger = study.refined(study.estimate(&own), &own);
-        plain = &larger;
+    let (plain, len, sampled) = (study.plain(), study.len(), study.own().len());
+    if plain.entries <= sighted * sampled as f32 || len <= 2 * sampled {
+        return Cow::Borrowed(plain);
     }
+    let starts = sample::starts(len, (LARGER * sampled).min(len / 4).min(1 << 15));
+    let own = Sample::new(study.values(), &starts).at(0);
+    Cow::Owned(study.refined(study.estimate(&own), &own))
+}
+
+/// The list has the commonest values first, so that a few buckets suit any histogram.
+pub(super) fn propose_dictionary(study: &Study, offers: &mut Offers) {
+    let (plain, len) = (study.plain(), study.len());
+    let plain = if plain.listed < plain.bits { listed(study, 0.5) } else { Cow::Borrowed(plain) };
     // Under a penalty it can give each value the best length that there is, which the estimate cannot see.
     let saved = plain.bits - plain.listed;
     if saved > 0.0 || (!study.planner.penalty.is_linear() && plain.entries < len as f32 / 2.0) {
@@ -52,7 +55,12 @@ pub(super) fn propose_ranks(study: &Study, offers: &mut Offers) {
         8.0 * plain.entries < study.len() as f32
             && study.smooth().span() < study.effort().widest_ranks
     };
-    if plain.has_gaps && !best.chain.is_empty() && is_quick() {
+    if plain.has_gaps
+        && !best.chain.is_empty()
+        && is_quick()
+        && let plain = listed(study, 0.25)
+        && plain.has_gaps
+    {
         // Differences shrink by as much as the values do.
         let saved = (study.smooth().bits - plain.listed) * (1.0 - best.share);
         let open = study.open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]);
