@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::sync::LazyLock;
 
-#[cfg(target_arch = "aarch64")]
-use super::neon::Neon;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+use super::v128::V128;
 use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
@@ -16,8 +16,8 @@ pub(crate) enum Kernel {
     Avx512(Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
-    #[cfg(target_arch = "aarch64")]
-    Neon(Neon),
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+    V128(V128),
     Portable(Portable),
 }
 
@@ -29,6 +29,8 @@ pub(crate) enum Features {
     Avx512,
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Sse,
     /// Those that every CPU of the target has.
     Baseline,
 }
@@ -41,8 +43,8 @@ macro_rules! with_tier {
             $crate::kernel::Kernel::Avx512($tier) => $body,
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::Kernel::Avx2($tier) => $body,
-            #[cfg(target_arch = "aarch64")]
-            $crate::kernel::Kernel::Neon($tier) => $body,
+            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+            $crate::kernel::Kernel::V128($tier) => $body,
             $crate::kernel::Kernel::Portable($tier) => $body,
         }
     };
@@ -95,6 +97,11 @@ macro_rules! entry_points {
             fn avx2<T, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
                 work(tier)
             }
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "sse4.1,popcnt")]
+            fn sse<T, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
+                work(tier)
+            }
             #[inline(never)]
             fn baseline<T, R>(tier: T, work: impl FnOnce(T) -> R) -> R {
                 work(tier)
@@ -106,6 +113,9 @@ macro_rules! entry_points {
             } else if const { matches!(T::FEATURES, $crate::kernel::Features::Avx2) } {
                 // SAFETY: only `Avx2::detect` makes such a tier, and it found these features.
                 return unsafe { avx2(tier, work) };
+            } else if const { matches!(T::FEATURES, $crate::kernel::Features::Sse) } {
+                // SAFETY: only `V128::detect` makes such a tier, and it found these features.
+                return unsafe { sse(tier, work) };
             }
             baseline(tier, work)
         }
@@ -135,8 +145,8 @@ impl Kernel {
             Avx512::detect().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             Avx2::detect().map(Self::Avx2),
-            #[cfg(target_arch = "aarch64")]
-            Neon::detect().map(Self::Neon),
+            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+            V128::detect().map(Self::V128),
             Some(Self::Portable(Portable)),
         ]
         .into_iter()
@@ -154,8 +164,8 @@ impl Kernel {
             Self::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon(_) => "neon",
+            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+            Self::V128(_) => V128::NAME,
             Self::Portable(_) => "portable",
         }
     }

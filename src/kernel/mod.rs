@@ -11,13 +11,10 @@ mod avx512;
 mod bits;
 mod book;
 mod contexts;
-
 mod dispatch;
 mod interleave;
 mod lane;
 mod lockstep;
-#[cfg(target_arch = "aarch64")]
-mod neon;
 mod offsets;
 mod packed;
 mod page;
@@ -28,8 +25,9 @@ mod residuals;
 mod scan;
 mod scratch;
 mod search;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 mod shuffles;
+mod sink;
 mod stencil;
 mod sums;
 #[cfg(test)]
@@ -38,12 +36,13 @@ mod tier;
 mod tree;
 mod uneven;
 mod uniform;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+mod v128;
 mod values;
 
 pub(crate) use bits::{BitReader, BitSource, BitWriter};
 pub(crate) use book::{Book, Bucket, MAX_BUCKETS};
 pub(crate) use contexts::{ContextModel, MIN_CONTEXT_LAG, select_context};
-
 pub(crate) use dispatch::{Features, Kernel, entry_points, vectorised, with_tier};
 pub use dispatch::{on_every_tier, tier_name};
 pub(crate) use interleave::{deinterleave, interleave};
@@ -51,13 +50,14 @@ pub(crate) use lane::Lane;
 pub(crate) use lockstep::{MAX_ORDER, Predictor, TILE};
 pub(crate) use packed::{Exceptions, Packing};
 pub(crate) use page::{
-    Sink, decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
+    decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
 pub(crate) use scan::{
     copy_literals, count_each, count_low_bytes, extremes, list_ones, positions_of,
     positions_other_than,
 };
 pub(crate) use scratch::{Scratch, poison, release_scratch};
+pub(crate) use sink::Sink;
 pub(crate) use stencil::{MIN_STENCIL_LAG, Stencil};
 pub(crate) use sums::{accumulate, accumulate_part};
 pub(crate) use tier::{BLOCK, Bytes, Tier};

@@ -222,11 +222,18 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
     input: BitReader<'a>,
     (targets, out): (&[u32], &mut [[L; BLOCK]]),
 ) -> BitReader<'a> {
+    /// How many blocks early their memory is asked for. The CPU cannot foresee scattered ones.
+    const AHEAD: usize = 6;
+
     vectorised!(tier, |tier| {
         let Lookup { base, planes: tables, widths: width_table, full_bytes } = lookup;
         let (mut input, full_bytes) = (input, if count == BLOCK { full_bytes } else { 0 });
         let tables = &tables.as_chunks::<BYTES>().0[0];
-        for (symbols, &target) in symbols.iter().zip(targets) {
+        for (index, (symbols, &target)) in symbols.iter().zip(targets).enumerate() {
+            if let Some(&later) = targets.get(index + AHEAD) {
+                let later = out.as_ptr().wrapping_add(later as usize).cast::<u8>();
+                (0..L::BYTES).for_each(|line| tier.prefetch(later.wrapping_add(line * BLOCK)));
+            }
             let symbols = tier.load(symbols);
             let mut widths = widths(tier, width_table, symbols, count);
             let mut planes = tier.look_up_each(tables, symbols);
@@ -255,11 +262,18 @@ pub(super) fn read_plane<T: Tier>(
     if tier.is_zero(*widths) {
         return None;
     }
-    let (now, (window, skip)) = (tier.min(*widths, tier.splat(8_u8)), input.window());
-    let (fields, bits) = tier.unpack(now, window, skip);
-    input.skip(bits);
+    let now = tier.min(*widths, tier.splat(8_u8));
     *widths = tier.sub(*widths, now);
-    Some(fields)
+    Some(unpack(tier, now, input))
+}
+
+/// Reads a field of at most eight bits for each byte.
+#[inline(always)]
+pub(super) fn unpack<T: Tier>(tier: T, widths: T::Block, input: &mut BitReader) -> T::Block {
+    let (window, skip) = input.window();
+    let (fields, bits) = tier.unpack(widths, window, skip);
+    input.skip(bits);
+    fields
 }
 
 /// Reads a plane whose fields all have eight bits, which need no unpacking.

@@ -6,51 +6,11 @@ use super::search::Search;
 use super::tier::{Bytes, Table};
 use super::tree::Tree;
 use super::{
-    BATCH, BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, offsets, prefixes, uneven,
+    BATCH, BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Sink, Tier, offsets, prefixes, uneven,
     with_tier,
 };
 
 const BATCH_BLOCKS: usize = BATCH / BLOCK;
-
-type OnBatch<'a, L> = dyn FnMut(&mut [L]) + 'a;
-
-/// Where a stream is decoded to: the end of a slice, whose owner hears of each batch while that is
-/// still in the nearest cache.
-pub(crate) struct Sink<'a, L> {
-    /// The stream's values are those from `start` on.
-    pub(crate) values: &'a mut [L],
-    pub(crate) start: usize,
-    /// Is given `values`, up to the end of each batch.
-    pub(crate) on_batch: Option<&'a mut OnBatch<'a, L>>,
-}
-
-impl<'a, L> Sink<'a, L> {
-    /// A sink that only holds the values.
-    pub(crate) fn new(values: &'a mut [L]) -> Self {
-        Self { values, start: 0, on_batch: None }
-    }
-
-    /// The stream's own values.
-    pub(crate) fn own(&mut self) -> &mut [L] {
-        &mut self.values[self.start..]
-    }
-
-    /// Has `fill` decode each batch of a range of the stream, given its position in that range.
-    pub(super) fn fill(
-        &mut self,
-        range: Range<usize>,
-        batch: usize,
-        fill: &mut dyn FnMut(usize, &mut [L]),
-    ) {
-        for at in range.clone().step_by(batch) {
-            let end = self.start + range.end.min(at + batch);
-            fill(at - range.start, &mut self.values[self.start + at..end]);
-            if let Some(on_batch) = &mut self.on_batch {
-                on_batch(&mut self.values[..end]);
-            }
-        }
-    }
-}
 
 /// Writes `values`, each of which must lie in a bucket of the book.
 pub(crate) fn encode<L: Lane>(book: &Book, values: &[L], out: &mut BitWriter) {
@@ -59,16 +19,14 @@ pub(crate) fn encode<L: Lane>(book: &Book, values: &[L], out: &mut BitWriter) {
 
 /// Fills the sink. Any bits decode to some values; the caller checks that there were enough.
 pub(crate) fn decode<L: Lane>(book: &Book, input: &mut BitReader, sink: &mut Sink<L>) {
-    // Half of the smallest first cache that a CPU with vectors has.
-    let (count, batch) =
-        (sink.own().len(), if sink.on_batch.is_some() { (16 << 10) / L::BYTES } else { PAGE });
+    let count = sink.own().len();
     with_tier!(|tier| for_each_page(
         tier,
         &book.tree,
         count,
         input,
         &mut |page, symbols, input| {
-            sink.fill(page, batch, &mut |at, batch| {
+            sink.fill(page, Sink::<L>::BATCH, &mut |at, batch| {
                 if book.is_aligned {
                     offsets::read(tier, book.lookup(), &symbols[at / BLOCK..], input, batch);
                 } else {
@@ -151,15 +109,16 @@ pub(crate) fn look_up<L: Lane>(
     base: L,
     bytes: usize,
     indices: &[Bytes],
-    values: &mut [L],
+    sink: &mut Sink<L>,
 ) {
     let plane = |byte: usize| {
         Table::new(entries.iter().map(|entry| (entry.minus(base).wide() >> (8 * byte)) as u8))
     };
     let planes: Vec<Table> = (0..bytes.next_power_of_two()).map(plane).collect();
-    for (page, indices) in values.chunks_mut(PAGE).zip(indices.chunks(PAGE / BLOCK)) {
-        with_tier!(|tier| offsets::look_up(tier, base, &planes, indices, page));
-    }
+    let count = sink.own().len();
+    sink.fill(0..count, Sink::<L>::BATCH, &mut |at, batch| {
+        with_tier!(|tier| offsets::look_up(tier, base, &planes, &indices[at / BLOCK..], batch));
+    });
 }
 
 fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut BitWriter) {

@@ -252,8 +252,8 @@ fn merge<T: Tier>(tier: T, plane: &[u64], zeros: &[Bytes], ones: &[Bytes], out: 
         for (&word, block) in plane.iter().zip(out) {
             let (next_zeros, next_ones) = (zeros[..BLOCK].as_chunks(), ones[..BLOCK].as_chunks());
             tier.merge(word, &next_zeros.0[0], &next_ones.0[0], block);
-            zeros = &zeros[word.count_zeros() as usize..];
-            ones = &ones[word.count_ones() as usize..];
+            let set = word.count_ones() as usize;
+            (zeros, ones) = (&zeros[BLOCK - set..], &ones[set..]);
         }
     });
 }

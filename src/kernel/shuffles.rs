@@ -1,22 +1,6 @@
 //! Shuffle controls for the tiers that move bytes sixteen at a time.
 
-/// For each mask of eight bits, the places of its ones.
-#[cfg(target_arch = "aarch64")]
-pub(super) static SELECT: [[u8; 8]; 256] = {
-    let mut controls = [[0; 8]; 256];
-    let mut at = 0;
-    while at < 256 * 8 {
-        let (mask, bit) = (at / 8, at % 8);
-        if mask >> bit & 1 == 1 {
-            controls[mask][ones_under(mask, bit) as usize] = bit as u8;
-        }
-        at += 1;
-    }
-    controls
-};
-
 /// Makes the control that sorts sixteen bytes by a mask: the ones first, then the zeros in reverse.
-#[cfg(target_arch = "x86_64")]
 #[repr(C, align(64))]
 pub(super) struct Partition {
     /// By the mask's low byte: its places, at both ends of the control, around a gap of eight.
@@ -27,7 +11,6 @@ pub(super) struct Partition {
     pub(super) zeros: [u8; 256],
 }
 
-#[cfg(target_arch = "x86_64")]
 pub(super) static PARTITION: Partition = {
     let mut table = Partition { outer: [[0; _]; _], inner: [0; _], zeros: [0; _] };
     let mut at = 0;
@@ -65,15 +48,22 @@ pub(super) static MERGE: [[[u8; 16]; 256]; 2] = {
 /// The mask of a field of each width up to 8.
 pub(super) const FIELD_MASKS: [u8; 16] = [0, 1, 3, 7, 15, 31, 63, 127, 255, 0, 0, 0, 0, 0, 0, 0];
 
+/// By the place of a field's first bit in its byte, what moves that bit to the byte's top.
+pub(super) const FACTORS: [[u8; 8]; 2] = [[128, 64, 32, 16, 8, 4, 2, 1]; 2];
+
+/// Adding these shuffles in turn makes running sums of sixteen bytes from those of four.
+pub(super) const CARRIES: [[[u8; 4]; 4]; 2] =
+    [[[0x80; 4], [3; 4], [0x80; 4], [11; 4]], [[0x80; 4], [0x80; 4], [7; 4], [7; 4]]];
+
 const fn ones_under(mask: usize, bit: usize) -> u8 {
     (mask & ((1 << bit) - 1)).count_ones() as u8
 }
 
-/// The number of ones in the mask under `bit`.
+/// How many ones a mask has under bits 0, 16, 32 and 48.
 #[inline(always)]
-pub(super) fn ones_before(mask: u64, bit: usize) -> usize {
-    // The bound always holds. Stating it spares the callers their bounds checks.
-    ((mask & ((1 << bit) - 1)).count_ones() as usize).min(bit)
+pub(super) fn ones_before(mask: u64) -> [usize; 4] {
+    let ones = |bits: u64| bits.count_ones() as usize;
+    [0, ones(mask & 0xffff), ones(mask & 0xffff_ffff), ones(mask & 0xffff_ffff_ffff)]
 }
 
 /// The `N` bytes from `at` on.

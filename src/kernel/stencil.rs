@@ -51,7 +51,8 @@ impl Stencil {
     pub(crate) fn residuals<L: Lane>(&self, values: &[L], centre: L, out: &mut [L]) {
         let dropped_bits = self.dropped_bits;
         self.for_each_segment(
-            values.len(),
+            0..values.len(),
+            &mut self.history(values.len()),
             &mut |Segment { range, taps, shift, history, start }| {
                 let (values, out) = (&values[range.clone()], &mut out[range]);
                 vectorised!(|tier| {
@@ -73,34 +74,50 @@ impl Stencil {
         );
     }
 
-    /// Turns residuals into values.
-    pub(crate) fn restore<L: Lane>(&self, values: &mut [L], centre: L) {
-        self.for_each_segment(values.len(), &mut |mut segment| {
-            let (steps, rest) = values[segment.range.clone()].as_chunks_mut();
-            segment.restore(steps, centre, self.dropped_bits);
-            if !rest.is_empty() {
-                let mut last = [[centre; STEP]];
-                last[0][..rest.len()].copy_from_slice(rest);
-                segment.restore(&mut last, centre, self.dropped_bits);
-                rest.copy_from_slice(&last[0][..rest.len()]);
-            }
-        });
+    /// Turns the residuals of a stream of `len` into values. The function is given ever more of the stream,
+    /// reads nothing that it was given before, and returns the length.
+    pub(crate) fn restorer<L: Lane>(&self, len: usize, centre: L) -> impl FnMut(&mut [L]) -> usize {
+        let (mut history, mut done) = (self.history(len), 0);
+        move |values| {
+            self.for_each_segment(done..values.len(), &mut history, &mut |mut segment| {
+                let (steps, rest) = values[segment.range.clone()].as_chunks_mut();
+                segment.restore(steps, centre, self.dropped_bits);
+                if !rest.is_empty() {
+                    let mut last = [[centre; STEP]];
+                    last[0][..rest.len()].copy_from_slice(rest);
+                    segment.restore(&mut last, centre, self.dropped_bits);
+                    rest.copy_from_slice(&last[0][..rest.len()]);
+                }
+            });
+            done = values.len();
+            done
+        }
     }
 
-    fn for_each_segment(&self, len: usize, work: &mut dyn FnMut(Segment)) {
-        // Neighbours before the start are zeros.
-        let lead = self.lags.iter().max().map_or(0, |lag| lag + 1).next_multiple_of(STEP);
-        let mut history = Scratch::<i16>::new(lead + len + STEP);
-        history[..lead].fill(0);
+    /// How many zeros stand in for the neighbours before the start.
+    fn lead(&self) -> usize {
+        self.lags.iter().max().map_or(0, |lag| lag + 1).next_multiple_of(STEP)
+    }
+
+    /// Those zeros, and room for `len` values as they are weighed.
+    fn history(&self, len: usize) -> Scratch<i16> {
+        let mut history = Scratch::new(self.lead() + len + STEP);
+        history[..self.lead()].fill(0);
+        history
+    }
+
+    /// Cuts a range of the stream where its filter changes.
+    fn for_each_segment(&self, all: Range<usize>, history: &mut [i16], work: &mut dyn FnMut(Segment)) {
         let mut taps = Vec::with_capacity(self.lags.len());
-        for (segment, first) in (0..len).step_by(self.span).enumerate() {
+        for segment in all.start / self.span..all.end.div_ceil(self.span) {
             let weight = |tap: usize| u32::from(self.weights[tap * self.shifts.len() + segment]);
             let tap =
                 |(pair, &lag)| Tap { lag, weights: weight(2 * pair) << 16 | weight(2 * pair + 1) };
             taps.clear();
             taps.extend(self.lags.iter().enumerate().map(tap).filter(|tap| tap.weights != 0));
-            let (range, shift) = (first..len.min(first + self.span), self.shifts[segment].into());
-            work(Segment { range, taps: &taps, shift, history: &mut history, start: lead + first });
+            let range = all.start.max(segment * self.span)..all.end.min((segment + 1) * self.span);
+            let (start, shift) = (self.lead() + range.start, self.shifts[segment].into());
+            work(Segment { range, taps: &taps, shift, history, start });
         }
     }
 }

@@ -315,7 +315,10 @@ fn a_stencil_matches_a_plain_loop() {
             poison(&mut stream);
             stencil.residuals(&values, centre, &mut stream);
             assert!(stream == expected);
-            stencil.restore(&mut stream, centre);
+            let mut restore = stencil.restorer(stream.len(), centre);
+            for end in [values.len() / 3, values.len() / 2, values.len()] {
+                restore(&mut stream[..end]);
+            }
             assert!(stream == values);
         });
     }

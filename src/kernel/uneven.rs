@@ -19,6 +19,9 @@ type LastBits = [Bytes; BLOCKS + 1];
 
 /// How many byte planes hold every value of the buckets that these symbols stand for: a power of two.
 fn planes_reached<T: Tier>(tier: T, book: &Book, symbols: &[Bytes]) -> usize {
+    if book.bytes <= 2 {
+        return book.bytes;
+    }
     let any = vectorised!(tier, |tier| {
         let mut any = tier.splat(0_u8);
         for symbols in symbols {
@@ -141,28 +144,32 @@ fn read_planes<T: Tier, const N: usize>(
     let (planes, last_bits) = room.split_at_mut(BLOCKS * N);
     let planes = planes.as_chunks_mut::<N>().0;
     vectorised!(tier, |tier| {
-        // The work is cut into short loops, so that the CPU can overlap their blocks.
-        let (zero, mut input) = (tier.splat(0_u8), *reader);
-        for (index, (symbols, planes)) in symbols.iter().zip(&mut *planes).enumerate() {
-            let left = count - index * BLOCK;
-            let mut widths = offsets::widths(tier, book.widths(), tier.load(symbols), left);
-            for plane in planes {
-                *plane =
-                    tier.bytes(offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero));
-            }
-        }
-
         // A long word's offset is `word + excess + last bit`, where `excess = word - last_short - 1`.
+        let (zero, one, mut input) = (tier.splat(0_u8), tier.splat(1_u8), *reader);
         let (mut masks, mut longs) = ([0; BLOCKS], 0);
-        for ((symbols, planes), mask) in symbols.iter().zip(&mut *planes).zip(&mut masks) {
-            let (symbols, words) = (tier.load(symbols), load(tier, planes));
-            let (mut excess, is_long) =
-                subtract(tier, words, tier.look_up_each(last_shorts, symbols), zero);
-            for plane in &mut excess {
-                *plane = tier.and(*plane, tier.sub(zero, is_long));
+        let blocks = symbols.iter().zip(&mut *planes).zip(&mut masks);
+        for (index, ((symbols, planes), mask)) in blocks.enumerate() {
+            let symbols = tier.load(symbols);
+            let mut widths = offsets::widths(tier, book.widths(), symbols, count - index * BLOCK);
+            let mut words = [zero; N];
+            if N == 1 || tier.is_zero(tier.and(widths, tier.splat(!7_u8))) {
+                // Every offset fits a byte, so nothing is carried.
+                let word = offsets::unpack(tier, widths, &mut input);
+                let beyond = tier.sub(word, tier.min(word, tier.look_up(&last_shorts[0], symbols)));
+                words[0] = tier.add::<u8>(word, tier.sub(beyond, tier.min(beyond, one)));
+                *mask = tier.at_least(beyond, 1);
+            } else {
+                for word in &mut words {
+                    *word = offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero);
+                }
+                let (mut excess, is_long) =
+                    subtract(tier, words, tier.look_up_each(last_shorts, symbols), zero);
+                for plane in &mut excess {
+                    *plane = tier.and(*plane, tier.sub(zero, is_long));
+                }
+                (words, *mask) = (add(tier, words, excess, zero).0, tier.at_least(is_long, 1));
             }
-            store(tier, add(tier, words, excess, zero).0, planes);
-            *mask = tier.at_least(is_long, 1);
+            store(tier, words, planes);
             longs += mask.count_ones() as usize;
         }
 

@@ -10,12 +10,16 @@ pub(super) fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(
     reader.name(Stage { kind: Kind::Delta, parameter: lag });
     let heads = lag.min(values.len());
     values[..heads].copy_from_slice(&reader.side("heads", heads)?);
-    let mut done = heads;
-    let mut on_batch = |values: &mut [L]| done = accumulate_part(values, lag, done);
-    reader.stream_into(
-        "differences",
-        &mut Sink { values, start: heads, on_batch: Some(&mut on_batch) },
-    )?;
-    accumulate(&mut values[done - heads..], lag);
-    Ok(())
+    let (len, mut done) = (values.len(), heads);
+    let mut undo = |values: &mut [L]| {
+        if values.len() == len {
+            accumulate(&mut values[done - heads..], lag);
+            done = len;
+            return len;
+        }
+        // The next sums need the last of these as they are.
+        done = accumulate_part(values, lag, done);
+        done - lag
+    };
+    sink.through(heads, &mut undo, |sink| reader.stream_into("differences", sink))
 }

@@ -23,9 +23,9 @@ pub(super) fn neighbours<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Re
     let lags = reader.lags(MAX_PAIRS, MIN_STENCIL_LAG, values.len())?;
     let span = reader.size(MIN_SPAN..=MAX_LONG_VALUES, "a predictor's span is out of range")?;
     let (shifts, weights) = filters(reader, values.len().div_ceil(span), 2 * lags.len())?;
-    reader.stream("residuals", values)?;
-    Stencil { lags, span, dropped_bits, shifts, weights }.restore(values, centre);
-    Ok(())
+    let stencil = Stencil { lags, span, dropped_bits, shifts, weights };
+    let mut restore = stencil.restorer(values.len(), centre);
+    sink.through(0, &mut restore, |sink| reader.stream_into("residuals", sink))
 }
 
 /// Reads the shifts and the weights of so many filters, of `inputs` weights each.

@@ -1,5 +1,5 @@
 //! Decodes a body. Where a transform allows it, its stream is decoded where the values belong, and
-//! transformed back in place.
+//! transformed back batch by batch, through the [`Sink`].
 
 mod channels;
 mod classes;
@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
         values
     }
 
-    /// Reads a stream into a sink. The sink may hear of only some of the batches, or of none.
+    /// Reads a stream into a sink.
     fn stream_into<L: Lane>(
         &mut self,
         role: &'static str,
@@ -173,6 +173,7 @@ impl<'a> Reader<'a> {
                 self.undo(kind, sink)?;
             }
         }
+        sink.finish();
         self.end()
     }
 
@@ -184,8 +185,8 @@ impl<'a> Reader<'a> {
             Kind::Offset | Kind::Divisor => divisor::read(self, sink),
             Kind::Patches => exceptions::patches(self, sink),
             Kind::Runs => exceptions::runs(self, sink),
-            Kind::Ranks | Kind::Dictionary => lists::read::<L, 1>(self, sink.own()),
-            Kind::Pairs => lists::read::<L, 2>(self, sink.own()),
+            Kind::Ranks | Kind::Dictionary => lists::read::<L, 1>(self, sink),
+            Kind::Pairs => lists::read::<L, 2>(self, sink),
             Kind::Channels => channels::apart(self, sink),
             Kind::Transpose => channels::end_to_end(self, sink),
             Kind::Delta => delta::read(self, sink),
@@ -254,20 +255,21 @@ impl<'a> Reader<'a> {
         zigzag: bool,
         sink: &mut Sink<L>,
     ) {
-        if !zigzag && self.report.is_none() {
-            return kernel::decode(book, &mut self.input, sink);
-        }
-        let values = sink.own();
-        kernel::decode(book, &mut self.input, &mut Sink::new(values));
-        if let Some(report) = &mut self.report {
+        let mut read = |sink: &mut Sink<L>| {
+            let Some(report) = &mut self.report else {
+                return kernel::decode(book, &mut self.input, sink);
+            };
+            kernel::decode(book, &mut self.input, &mut Sink::new(sink.own()));
             report.name(code, None);
             if report.wants_words() {
-                report.count_words(Values::new(values), &book.word_lengths());
+                report.count_words(Values::new(sink.own()), &book.word_lengths());
             }
-        }
-        if zigzag {
-            vectorised!(|_| values.iter_mut().for_each(|value| *value = value.unzigzag()));
-        }
+            sink.finish();
+        };
+        let unzigzag = |batch: &mut [L]| {
+            vectorised!(|_| batch.iter_mut().for_each(|value| *value = value.unzigzag()))
+        };
+        if zigzag { sink.each_through(&unzigzag, read) } else { read(sink) }
     }
 }
 

@@ -5,8 +5,20 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::Avx2;
-use crate::kernel::shuffles::{FIELD_MASKS, bytes_at};
+use crate::kernel::shuffles::{CARRIES, FACTORS, FIELD_MASKS, bytes_at};
 use crate::kernel::tier::Window;
+
+/// At `a + 8 b`, a register with `a` in each byte of its lower half, and `b` in those of its upper half.
+static SKIPS: [__m256i; 64] = {
+    let mut skips = [[[0_u8; 16]; 2]; 64];
+    let mut at = 0;
+    while at < skips.len() {
+        skips[at] = [[at as u8 % 8; 16], [at as u8 / 8; 16]];
+        at += 1;
+    }
+    // SAFETY: any 32 bytes are a register.
+    unsafe { std::mem::transmute(skips) }
+};
 
 impl Avx2 {
     /// The low `widths` bits of each byte.
@@ -24,15 +36,13 @@ impl Avx2 {
         window: &Window,
         start: usize,
     ) -> (__m256i, usize) {
-        const FACTORS: [u8; 8] = [128, 64, 32, 16, 8, 4, 2, 1];
+        const EVENS_FIRST: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
         // SAFETY: `self` proves the CPU features.
         unsafe {
             // Shuffles stay within 16 bytes, so each half of the register has a window of its own.
-            let mut ends = widths;
-            ends = _mm256_add_epi8(ends, _mm256_slli_si256::<1>(ends));
-            ends = _mm256_add_epi8(ends, _mm256_slli_si256::<2>(ends));
-            ends = _mm256_add_epi8(ends, _mm256_slli_si256::<4>(ends));
-            ends = _mm256_add_epi8(ends, _mm256_slli_si256::<8>(ends));
+            let mut ends = _mm256_mullo_epi32(widths, _mm256_set1_epi8(1));
+            ends = _mm256_add_epi8(ends, _mm256_shuffle_epi8(ends, cast([CARRIES[0]; 2])));
+            ends = _mm256_add_epi8(ends, _mm256_shuffle_epi8(ends, cast([CARRIES[1]; 2])));
             let middle = start + _mm256_extract_epi8::<15>(ends) as usize;
             let end = middle + _mm256_extract_epi8::<31>(ends) as usize;
             let (first, second) = (start / 8 % 64, middle / 8 % 64);
@@ -44,29 +54,24 @@ impl Avx2 {
                 cast(bytes_at::<16>(window, second + 1)),
                 cast(bytes_at::<16>(window, first + 1)),
             );
-
-            let skips = _mm256_set_m128i(
-                _mm_set1_epi8((middle % 8) as i8),
-                _mm_set1_epi8((start % 8) as i8),
-            );
+            let skips = SKIPS[start % 8 + middle % 8 * 8];
             let starts = _mm256_add_epi8(_mm256_sub_epi8(ends, widths), skips);
-            let bytes = _mm256_and_si256(_mm256_srli_epi16::<3>(starts), _mm256_set1_epi8(15));
+            let sorted = _mm256_shuffle_epi8(starts, cast([EVENS_FIRST; 2]));
+            let bytes = _mm256_and_si256(_mm256_srli_epi16::<3>(sorted), _mm256_set1_epi8(15));
             let (low, high) = (_mm256_shuffle_epi8(low, bytes), _mm256_shuffle_epi8(high, bytes));
 
-            // Move each field to the upper byte of its 16 bits, and keep that byte.
-            let factors = _mm256_shuffle_epi8(cast([FACTORS; 4]), starts);
-            let zero = _mm256_setzero_si256();
-            let left = _mm256_mullo_epi16(
+            // A product moves each field to the upper byte of 16 bits.
+            let factors = _mm256_shuffle_epi8(cast([FACTORS; 2]), starts);
+            let even = _mm256_mullo_epi16(
                 _mm256_unpacklo_epi8(low, high),
-                _mm256_unpacklo_epi8(factors, zero),
+                _mm256_maddubs_epi16(factors, _mm256_set1_epi16(2)),
             );
-            let right = _mm256_mullo_epi16(
+            let odd = _mm256_mullo_epi16(
                 _mm256_unpackhi_epi8(low, high),
-                _mm256_unpackhi_epi8(factors, zero),
+                _mm256_maddubs_epi16(factors, _mm256_set1_epi16(2 << 8)),
             );
-            let left = _mm256_srli_epi16::<8>(_mm256_add_epi16(left, left));
-            let right = _mm256_srli_epi16::<8>(_mm256_add_epi16(right, right));
-            (self.fields(widths, _mm256_packus_epi16(left, right)), end)
+            let both = _mm256_blendv_epi8(odd, _mm256_srli_epi16::<8>(even), _mm256_set1_epi16(0xff));
+            (self.fields(widths, both), end)
         }
     }
 

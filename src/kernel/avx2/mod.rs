@@ -11,16 +11,17 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::shuffles::{MERGE, PARTITION, bytes_at, ones_before};
-use super::tier::{Bytes, Table, Window};
+use super::shuffles::{MERGE, bytes_at, ones_before};
+use super::tier::{Bytes, ROW, Table, Window};
 use super::uniform::LAYOUTS;
+use super::v128::V128;
 use super::{Features, Lane, Tier};
 
 type Block = [__m256i; 2];
 
 /// Proof that the CPU has the features of [`Features::Avx2`].
 #[derive(Clone, Copy)]
-pub(crate) struct Avx2(());
+pub(crate) struct Avx2(V128);
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
@@ -29,7 +30,7 @@ impl Avx2 {
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
-        found.then_some(Self(()))
+        V128::detect().filter(|_| found).map(Self)
     }
 }
 
@@ -63,6 +64,29 @@ macro_rules! instructions {
 impl Avx2 {
     instructions! {
         xor = _mm256_xor_si256;
+        shuffle_each = _mm256_shuffle_epi8;
+    }
+
+    /// Sixteen bytes from each of four places.
+    #[inline(always)]
+    fn quarters(self, bytes: &[u8], at: [usize; 4]) -> Block {
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            both!(|i| _mm256_set_m128i(
+                cast(bytes_at::<16>(bytes, at[2 * i + 1])),
+                cast(bytes_at::<16>(bytes, at[2 * i]))
+            ))
+        }
+    }
+
+    /// The shuffle that merges each quarter of a block, as [`MERGE`] describes it.
+    #[inline(always)]
+    fn controls(self, mask: u64) -> Block {
+        let [low, high] = both!(|i| {
+            let at = |quarter: usize| 16 * usize::from(mask.to_le_bytes()[2 * quarter + i]);
+            self.quarters(MERGE[i].as_flattened(), [at(0), at(1), at(2), at(3)])
+        });
+        self.add::<u8>(low, high)
     }
 
     /// Sets the top bit of each index of 16 or more, so that a shuffle gives zero for it.
@@ -75,7 +99,7 @@ impl Avx2 {
     /// Looks the indices up in one row of 16 entries.
     #[inline(always)]
     fn shuffle(self, table: &Table, row: usize, indices: Block) -> Block {
-        let row = bytemuck::cast_ref::<_, [__m128i; 16]>(&table.entries)[row];
+        let row = bytemuck::cast_ref::<_, [__m128i; 16]>(&table.entries)[row % 16];
         // SAFETY: `self` proves the CPU features.
         unsafe { both!(|i| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(row), indices[i])) }
     }
@@ -168,16 +192,24 @@ impl Tier for Avx2 {
 
     #[inline(always)]
     fn look_up_each<const N: usize>(self, tables: &[Table; N], mut indices: Block) -> [Block; N] {
-        let len = tables[0].len.min(256);
+        let len = tables[0].len;
         let mut found = [self.splat(0_u8); N];
+        if len <= ROW {
+            for i in 0..N {
+                found[i] = self.shuffle(&tables[i], 0, indices);
+            }
+            return found;
+        }
         for i in 0..N {
             found[i] = self.shuffle(&tables[i], 0, self.confine(indices));
         }
-        for row in 1..len.div_ceil(16) {
-            indices = self.sub(indices, self.splat(16_u8));
+        let mut row = 1;
+        while row * ROW < len {
+            indices = self.sub(indices, self.splat(ROW as u8));
             for i in 0..N {
                 found[i] = self.or(found[i], self.shuffle(&tables[i], row, self.confine(indices)));
             }
+            row += 1;
         }
         found
     }
@@ -189,62 +221,28 @@ impl Tier for Avx2 {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
-        for (out, bit) in out.as_chunks_mut::<16>().0.iter_mut().zip([0, 16, 32, 48]) {
-            let [low, high] = both!(|i| MERGE[i][(mask >> (bit + 8 * i)) as usize & 0xff]);
-            let before = ones_before(mask, bit);
-            let (zeros, ones) = (bytes_at::<16>(zeros, bit - before), bytes_at::<16>(ones, before));
-            // SAFETY: `self` proves the CPU features.
-            *out = cast(unsafe {
-                let control = _mm_add_epi8(cast(low), cast(high));
-                let zeros =
-                    _mm_shuffle_epi8(cast(zeros), _mm_xor_si128(control, _mm_set1_epi8(-1)));
-                _mm_or_si128(zeros, _mm_shuffle_epi8(cast(ones), control))
-            });
-        }
+        let (controls, before) = (self.controls(mask), ones_before(mask));
+        let zeros = self.quarters(zeros, [0, 16 - before[1], 32 - before[2], 48 - before[3]]);
+        let zeros = self.shuffle_each(zeros, self.xor(controls, self.splat(u8::MAX)));
+        *out = cast(self.or(zeros, self.shuffle_each(self.quarters(ones, before), controls)));
     }
 
     #[inline(always)]
     fn expand(self, mask: u64, bytes: &Bytes, others: Block) -> Block {
-        let (mut controls, mut sources) = ([[0_u8; 16]; 4], [[0_u8; 16]; 4]);
-        for (quarter, bit) in [0, 16, 32, 48].into_iter().enumerate() {
-            let [low, high] = both!(|i| MERGE[i][(mask >> (bit + 8 * i)) as usize & 0xff]);
-            // SAFETY: `self` proves the CPU features.
-            controls[quarter] = cast(unsafe { _mm_add_epi8(cast(low), cast(high)) });
-            sources[quarter] = bytes_at(bytes, ones_before(mask, bit));
-        }
-        let (controls, sources): (Block, Block) = (cast(controls), cast(sources));
+        let (controls, before) = (self.controls(mask), ones_before(mask));
+        let placed = self.shuffle_each(self.quarters(bytes, before), controls);
         // SAFETY: `self` proves the CPU features.
-        unsafe {
-            both!(|i| _mm256_blendv_epi8(
-                _mm256_shuffle_epi8(sources[i], controls[i]),
-                others[i],
-                controls[i]
-            ))
-        }
+        unsafe { both!(|i| _mm256_blendv_epi8(placed[i], others[i], controls[i])) }
     }
 
     #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
-        self.partition(mask, bytes, &mut [0; _], out);
+        self.0.select(mask, bytes, out);
     }
 
     #[inline(always)]
     fn partition(self, mask: u64, bytes: &Bytes, zeros: &mut Bytes, ones: &mut Bytes) {
-        const REVERSED: [u8; 16] = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
-        for (&sixteen, bit) in bytes.as_chunks::<16>().0.iter().zip([0, 16, 32, 48]) {
-            let [low, high] = both!(|i| (mask >> (bit + 8 * i)) as usize & 0xff);
-            let start = 16 * high + usize::from(PARTITION.zeros[low]);
-            let (outer, inner) = (PARTITION.outer[low], bytes_at::<16>(&PARTITION.inner, start));
-            // SAFETY: `self` proves the CPU features.
-            let [forwards, backwards]: [[u8; 16]; 2] = cast(unsafe {
-                let sorted =
-                    _mm_shuffle_epi8(cast(sixteen), _mm_or_si128(cast(outer), cast(inner)));
-                [sorted, _mm_shuffle_epi8(sorted, cast(REVERSED))]
-            });
-            let before = ones_before(mask, bit);
-            ones[before..][..16].copy_from_slice(&forwards);
-            zeros[bit - before..][..16].copy_from_slice(&backwards);
-        }
+        self.0.partition(mask, bytes, zeros, ones);
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Prices literals, so that matches can be weighed against them.
 
-use crate::kernel::{
+use crate::kernel::{Sink, 
     BLOCK, Bytes, Lane, Scratch, Values, accumulate, look_up, vectorised, with_lane,
 };
 use crate::optimiser::Survey;
@@ -83,7 +83,7 @@ impl Prices {
             });
         });
         totals[0] = 0;
-        look_up(&self.by_cell, 0, 1, &cells, &mut totals[1..=values.len()]);
+        look_up(&self.by_cell, 0, 1, &cells, &mut Sink::new(&mut totals[1..=values.len()]));
         accumulate(&mut totals[..=values.len()], 1);
     }
 }
