@@ -58,8 +58,9 @@ pub(crate) struct Book {
     pub(super) tree: Tree,
     /// How many bytes the largest value has, once the base is taken off.
     pub(super) bytes: usize,
-    /// How many whole bytes even the narrowest offset has.
-    pub(super) full_bytes: usize,
+    /// The fewest and the most bits of a short offset.
+    pub(super) narrowest: u8,
+    pub(super) widest: u8,
     /// Whether all buckets are aligned. A value is then just the bits of its offset beside those of
     /// its bucket.
     pub(super) is_aligned: bool,
@@ -110,13 +111,15 @@ impl Book {
                 }
             }
         });
-        // An empty table is the quickest to look up.
-        if buckets.iter().all(|bucket| bucket.first == bucket.last) {
-            all[0].len = 0;
-        }
-        let narrowest = all[0].entries[..buckets.len()].iter().min();
-        let full_bytes = narrowest.map_or(0, |&width| usize::from(width) / 8);
-        Self { width, base, buckets, tree, bytes, full_bytes, is_aligned, tables }
+        let widths = all[0].entries[..buckets.len()].iter();
+        let (narrowest, widest) =
+            widths.fold((u8::MAX, 0), |(least, most), &width| (width.min(least), width.max(most)));
+        Self { width, base, buckets, tree, bytes, narrowest, widest, is_aligned, tables }
+    }
+
+    /// How many whole bytes even the narrowest offset has.
+    pub(super) fn full_bytes(&self) -> usize {
+        usize::from(self.narrowest) / 8
     }
 
     /// The bits of each symbol's short offsets.
@@ -176,8 +179,8 @@ impl Book {
 
     /// What the symbols stand for, if the buckets are aligned.
     pub(super) fn lookup<L: Lane>(&self) -> Lookup<'_, L> {
-        let (planes, widths) = (self.firsts(), self.widths());
-        Lookup { base: self.base(), planes, widths, full_bytes: self.full_bytes }
+        let tables = &self.tables[..=self.bytes.next_power_of_two()];
+        Lookup { base: self.base(), tables, full_bytes: self.full_bytes() }
     }
 }
 

@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::sync::LazyLock;
 
+use super::portable::Portable;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 use super::v128::V128;
-use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
@@ -43,7 +43,11 @@ macro_rules! with_tier {
             $crate::kernel::Kernel::Avx512($tier) => $body,
             #[cfg(target_arch = "x86_64")]
             $crate::kernel::Kernel::Avx2($tier) => $body,
-            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+            #[cfg(any(
+                target_arch = "x86_64",
+                target_arch = "aarch64",
+                target_feature = "simd128"
+            ))]
             $crate::kernel::Kernel::V128($tier) => $body,
             $crate::kernel::Kernel::Portable($tier) => $body,
         }
@@ -145,7 +149,11 @@ impl Kernel {
             Avx512::detect().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             Avx2::detect().map(Self::Avx2),
-            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+            #[cfg(any(
+                target_arch = "x86_64",
+                target_arch = "aarch64",
+                target_feature = "simd128"
+            ))]
             V128::detect().map(Self::V128),
             Some(Self::Portable(Portable)),
         ]
@@ -164,7 +172,11 @@ impl Kernel {
             Self::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
-            #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
+            #[cfg(any(
+                target_arch = "x86_64",
+                target_arch = "aarch64",
+                target_feature = "simd128"
+            ))]
             Self::V128(_) => V128::NAME,
             Self::Portable(_) => "portable",
         }

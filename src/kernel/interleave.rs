@@ -37,7 +37,11 @@ impl Grouping {
 /// Fills whole rows of `values` from two or more channels that start `stride` apart in `planar`.
 pub(crate) fn interleave(planar: Values, stride: usize, channels: usize, values: &mut [u8]) {
     let size = planar.width.bytes();
-    interleave_bytes(Grouping::new(size, channels), planar.bytes(), stride * size, values);
+    with_lane!(planar.width, |L| match channels {
+        2 => interleave_few::<L, 2>(planar.typed(), stride, cast_slice_mut(values)),
+        3 => interleave_few::<L, 3>(planar.typed(), stride, cast_slice_mut(values)),
+        _ => interleave_bytes(Grouping::new(size, channels), planar.bytes(), stride * size, values),
+    });
 }
 
 /// Undoes [`interleave`].
@@ -62,6 +66,19 @@ fn deinterleave_few<L: Lane, const CHANNELS: usize>(values: &[L], stride: usize,
         for at in 0..rows.len() {
             for channel in 0..CHANNELS {
                 own[channel][at] = rows[at][channel];
+            }
+        }
+    });
+}
+
+fn interleave_few<L: Lane, const CHANNELS: usize>(planar: &[L], stride: usize, values: &mut [L]) {
+    let rows = values.as_chunks_mut::<CHANNELS>().0;
+    vectorised!(|_| {
+        let own: [_; CHANNELS] =
+            std::array::from_fn(|channel| &planar[channel * stride..][..rows.len()]);
+        for at in 0..rows.len() {
+            for channel in 0..CHANNELS {
+                rows[at][channel] = own[channel][at];
             }
         }
     });

@@ -113,8 +113,8 @@ pub(super) fn write<T: Tier>(
     planes: &[Bytes],
     out: &mut BitWriter,
 ) {
-    let (table, bytes, full_bytes) = (book.widths(), book.bytes, book.full_bytes);
-    if table.len == 0 {
+    let (table, bytes, full_bytes) = (book.widths(), book.bytes, book.full_bytes());
+    if book.widest == 0 {
         return;
     }
     let mut totals = Scratch::<Totals>::new(1);
@@ -153,9 +153,8 @@ pub(super) fn write<T: Tier>(
 #[derive(Clone, Copy)]
 pub(super) struct Lookup<'a, L> {
     pub(super) base: L,
-    /// A table for each byte of the number less the base: 1, 2, 4 or 8 of them.
-    pub(super) planes: &'a [Table],
-    pub(super) widths: &'a Table,
+    /// The table of widths, and one for each byte of the number less the base: 1, 2, 4 or 8 of them.
+    pub(super) tables: &'a [Table],
     /// So many of the lowest bytes come whole from the stream, whatever the symbol.
     pub(super) full_bytes: usize,
 }
@@ -191,17 +190,17 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     (targets, out): (&[u32], &mut [L]),
 ) {
     let mut read = |symbols, out: (&[u32], &mut [[L; BLOCK]])| {
-        *input = match lookup.planes.len() {
+        *input = match lookup.tables.len() - 1 {
             8 if const { L::BYTES >= 8 } => {
-                read_blocks::<T, L, 8>(tier, lookup, symbols, *input, out)
+                read_blocks::<T, L, 8, 9>(tier, lookup, symbols, *input, out)
             }
             4 if const { L::BYTES >= 4 } => {
-                read_blocks::<T, L, 4>(tier, lookup, symbols, *input, out)
+                read_blocks::<T, L, 4, 5>(tier, lookup, symbols, *input, out)
             }
             2 if const { L::BYTES >= 2 } => {
-                read_blocks::<T, L, 2>(tier, lookup, symbols, *input, out)
+                read_blocks::<T, L, 2, 3>(tier, lookup, symbols, *input, out)
             }
-            _ => read_blocks::<T, L, 1>(tier, lookup, symbols, *input, out),
+            _ => read_blocks::<T, L, 1, 2>(tier, lookup, symbols, *input, out),
         };
     };
     let (blocks, rest) = out.as_chunks_mut();
@@ -214,8 +213,24 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     }
 }
 
-/// Reads the first `count` values of each block.
-fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
+/// Runs a body for each of so many planes. Up to two are written out, so that they stay in registers.
+macro_rules! for_each_plane {
+    (|$byte:ident: $bytes:ident| $body:block) => {
+        if const { $bytes > 2 } {
+            for $byte in 0..$bytes $body
+        } else {
+            let $byte = 0;
+            $body
+            if const { $bytes == 2 } {
+                let $byte = $bytes - 1;
+                $body
+            }
+        }
+    };
+}
+
+/// Reads the first `count` values of each block. There is one table more than there are bytes.
+fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize, const TABLES: usize>(
     tier: T,
     lookup: Lookup<L>,
     (symbols, count): (&[Bytes], usize),
@@ -225,27 +240,32 @@ fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize>(
     /// How many blocks early their memory is asked for. The CPU cannot foresee scattered ones.
     const AHEAD: usize = 6;
 
-    vectorised!(tier, |tier| {
-        let Lookup { base, planes: tables, widths: width_table, full_bytes } = lookup;
-        let (mut input, full_bytes) = (input, if count == BLOCK { full_bytes } else { 0 });
-        let tables = &tables.as_chunks::<BYTES>().0[0];
-        for (index, (symbols, &target)) in symbols.iter().zip(targets).enumerate() {
-            if let Some(&later) = targets.get(index + AHEAD) {
+    let Lookup { base, tables, full_bytes } = lookup;
+    let (tables, full_bytes) =
+        (&tables.as_chunks::<TABLES>().0[0], if count == BLOCK { full_bytes } else { 0 });
+    vectorised!(tier, move |tier| {
+        let (mut input, used) = (input, tier.spread(first_bits(count)));
+        let mut later = targets.get(AHEAD..).unwrap_or_default().iter();
+        for (symbols, &target) in symbols.iter().zip(targets) {
+            if let Some(&later) = later.next() {
                 let later = out.as_ptr().wrapping_add(later as usize).cast::<u8>();
                 (0..L::BYTES).for_each(|line| tier.prefetch(later.wrapping_add(line * BLOCK)));
             }
-            let symbols = tier.load(symbols);
-            let mut widths = widths(tier, width_table, symbols, count);
-            let mut planes = tier.look_up_each(tables, symbols);
-            for (byte, plane) in planes.iter_mut().enumerate() {
+            let found = tier.look_up_each(tables, tier.load(symbols));
+            let (mut widths, mut planes) =
+                (tier.and(found[0], used), found[1..].as_chunks::<BYTES>().0[0]);
+            for_each_plane!(|byte: BYTES| {
                 if const { BYTES > 1 } && byte < full_bytes {
-                    *plane = read_full_plane(tier, &mut input);
+                    planes[byte] = read_full_plane(tier, &mut input);
                     widths = tier.sub(widths, tier.splat(8_u8));
-                    continue;
+                } else if !tier.is_zero(widths) {
+                    // The last plane has no more than eight bits left.
+                    let now =
+                        if byte + 1 < BYTES { tier.min(widths, tier.splat(8_u8)) } else { widths };
+                    planes[byte] = tier.or(planes[byte], unpack(tier, now, &mut input));
+                    widths = tier.sub(widths, now);
                 }
-                let Some(fields) = read_plane(tier, &mut widths, &mut input) else { break };
-                *plane = tier.or(*plane, fields);
-            }
+            });
             join(tier, planes, base, &mut out[target as usize]);
         }
         input
@@ -269,7 +289,7 @@ pub(super) fn read_plane<T: Tier>(
 
 /// Reads a field of at most eight bits for each byte.
 #[inline(always)]
-pub(super) fn unpack<T: Tier>(tier: T, widths: T::Block, input: &mut BitReader) -> T::Block {
+fn unpack<T: Tier>(tier: T, widths: T::Block, input: &mut BitReader) -> T::Block {
     let (window, skip) = input.window();
     let (fields, bits) = tier.unpack(widths, window, skip);
     input.skip(bits);
@@ -379,16 +399,4 @@ fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
     for i in 0..BLOCK {
         out[i] = L::wrap(narrow[i].wide()).plus(base);
     }
-}
-
-/// Looks up a number for each of at most a page of symbols.
-pub(super) fn look_up<T: Tier, L: Lane>(
-    tier: T,
-    base: L,
-    planes: &[Table],
-    symbols: &[Bytes],
-    out: &mut [L],
-) {
-    let lookup = Lookup { base, planes, widths: &Table::ZERO, full_bytes: 0 };
-    read(tier, lookup, symbols, &mut BitReader::empty(), out);
 }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::offsets::Lookup;
 use super::search::Search;
 use super::tier::{Bytes, Table};
 use super::tree::Tree;
 use super::{
-    BATCH, BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Sink, Tier, offsets, prefixes, uneven,
-    with_tier,
+    BATCH, BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Sink, Tier, offsets, prefixes,
+    uneven, with_tier,
 };
 
 const BATCH_BLOCKS: usize = BATCH / BLOCK;
@@ -114,10 +115,13 @@ pub(crate) fn look_up<L: Lane>(
     let plane = |byte: usize| {
         Table::new(entries.iter().map(|entry| (entry.minus(base).wide() >> (8 * byte)) as u8))
     };
-    let planes: Vec<Table> = (0..bytes.next_power_of_two()).map(plane).collect();
+    let no_offsets = Table::new(entries.iter().map(|_| 0));
+    let tables =
+        Vec::from_iter([no_offsets].into_iter().chain((0..bytes.next_power_of_two()).map(plane)));
+    let (lookup, mut input) = (Lookup { base, tables: &tables, full_bytes: 0 }, BitReader::empty());
     let count = sink.own().len();
     sink.fill(0..count, Sink::<L>::BATCH, &mut |at, batch| {
-        with_tier!(|tier| offsets::look_up(tier, base, &planes, &indices[at / BLOCK..], batch));
+        with_tier!(|tier| offsets::read(tier, lookup, &indices[at / BLOCK..], &mut input, batch));
     });
 }
 

@@ -107,7 +107,12 @@ impl Stencil {
     }
 
     /// Cuts a range of the stream where its filter changes.
-    fn for_each_segment(&self, all: Range<usize>, history: &mut [i16], work: &mut dyn FnMut(Segment)) {
+    fn for_each_segment(
+        &self,
+        all: Range<usize>,
+        history: &mut [i16],
+        work: &mut dyn FnMut(Segment),
+    ) {
         let mut taps = Vec::with_capacity(self.lags.len());
         for segment in all.start / self.span..all.end.div_ceil(self.span) {
             let weight = |tap: usize| u32::from(self.weights[tap * self.shifts.len() + segment]);

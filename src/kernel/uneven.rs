@@ -6,7 +6,7 @@
 //!
 //! All sums are taken on byte planes, and on no more of them than the batch's buckets reach.
 
-use super::planes::{add, load, shift_down, store, subtract};
+use super::planes::{add, load, shift_down, store, subtract, sum};
 use super::tier::{Bytes, first_bits};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Tier, offsets, vectorised};
 
@@ -114,78 +114,123 @@ pub(super) fn read<T: Tier, L: Lane>(
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    let mut room = Scratch::new(BLOCKS * L::BYTES + BLOCKS + 1);
+    let (mut room, mut last_bits) = (Scratch::new(BLOCKS * L::BYTES), Scratch::new(1));
     for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BLOCKS)) {
-        let symbols = &symbols[..values.len().div_ceil(BLOCK)];
+        let (symbols, count) = (&symbols[..values.len().div_ceil(BLOCK)], values.len());
         let bytes = planes_reached(tier, book, symbols);
-        let read_planes = match bytes {
-            1 => read_planes::<T, 1>,
-            2 => read_planes::<T, 2>,
-            4 => read_planes::<T, 4>,
-            _ => read_planes::<T, 8>,
+        // An offset has one bit more than its word.
+        let own = if book.widest < 8 { 1 } else { bytes };
+        let planes = &mut room[..symbols.len() * bytes];
+        if book.narrowest == book.widest && count.is_multiple_of(BLOCK) {
+            read_equal_words(tier, book.widest.into(), input, (own, bytes), planes);
+        } else {
+            read_words(tier, book, (symbols, count), input, (own, bytes), planes);
+        }
+        let to_values = match (own, bytes) {
+            (_, 1) => to_values::<T, 1, 1>,
+            (1, 2) => to_values::<T, 1, 2>,
+            (_, 2) => to_values::<T, 2, 2>,
+            (1, 4) => to_values::<T, 1, 4>,
+            (_, 4) => to_values::<T, 4, 4>,
+            (1, _) => to_values::<T, 1, 8>,
+            _ => to_values::<T, 8, 8>,
         };
-        read_planes(tier, book, symbols, values.len(), input, &mut room);
-        offsets::from_planes(tier, &room, bytes, book.base(), values);
+        to_values(tier, book, (symbols, count), input, &mut last_bits[0], planes);
+        offsets::from_planes(tier, planes, bytes, book.base(), values);
     }
 }
 
-/// Reads the offsets of a batch of `count` values, and puts the planes of the values less the book's base
-/// first in `room`.
-fn read_planes<T: Tier, const N: usize>(
+/// Reads the words of `count` values into the first `own` of each block's `bytes` planes.
+fn read_words<T: Tier>(
     tier: T,
     book: &Book,
-    symbols: &[Bytes],
-    count: usize,
+    (symbols, count): (&[Bytes], usize),
     reader: &mut BitReader,
-    room: &mut [Bytes],
+    (own, bytes): (usize, usize),
+    planes: &mut [Bytes],
 ) {
-    let (firsts, last_shorts) =
-        (&book.firsts().as_chunks().0[0], &book.last_shorts().as_chunks().0[0]);
-    let (planes, last_bits) = room.split_at_mut(BLOCKS * N);
-    let planes = planes.as_chunks_mut::<N>().0;
-    vectorised!(tier, |tier| {
-        // A long word's offset is `word + excess + last bit`, where `excess = word - last_short - 1`.
-        let (zero, one, mut input) = (tier.splat(0_u8), tier.splat(1_u8), *reader);
-        let (mut masks, mut longs) = ([0; BLOCKS], 0);
-        let blocks = symbols.iter().zip(&mut *planes).zip(&mut masks);
-        for (index, ((symbols, planes), mask)) in blocks.enumerate() {
-            let symbols = tier.load(symbols);
-            let mut widths = offsets::widths(tier, book.widths(), symbols, count - index * BLOCK);
-            let mut words = [zero; N];
-            if N == 1 || tier.is_zero(tier.and(widths, tier.splat(!7_u8))) {
-                // Every offset fits a byte, so nothing is carried.
-                let word = offsets::unpack(tier, widths, &mut input);
-                let beyond = tier.sub(word, tier.min(word, tier.look_up(&last_shorts[0], symbols)));
-                words[0] = tier.add::<u8>(word, tier.sub(beyond, tier.min(beyond, one)));
-                *mask = tier.at_least(beyond, 1);
-            } else {
-                for word in &mut words {
-                    *word = offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero);
-                }
-                let (mut excess, is_long) =
-                    subtract(tier, words, tier.look_up_each(last_shorts, symbols), zero);
-                for plane in &mut excess {
-                    *plane = tier.and(*plane, tier.sub(zero, is_long));
-                }
-                (words, *mask) = (add(tier, words, excess, zero).0, tier.at_least(is_long, 1));
+    vectorised!(tier, move |tier| {
+        let (table, zero, mut input) = (book.widths(), tier.splat(0_u8), *reader);
+        for (index, (symbols, planes)) in symbols.iter().zip(planes.chunks_mut(bytes)).enumerate() {
+            let mut widths =
+                offsets::widths(tier, table, tier.load(symbols), count - index * BLOCK);
+            for plane in &mut planes[..own] {
+                *plane =
+                    tier.bytes(offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero));
             }
-            store(tier, words, planes);
-            longs += mask.count_ones() as usize;
-        }
-
-        let mut words = [0; BLOCKS + 1];
-        input.read_words(&mut words, longs);
-        for (bits, &word) in last_bits.iter_mut().zip(&words[..=longs / BLOCK]) {
-            *bits = tier.bytes(tier.sub(zero, tier.spread(word)));
-        }
-
-        let mut last_bits = last_bits.as_flattened();
-        for ((symbols, planes), &mask) in symbols.iter().zip(planes).zip(&masks) {
-            let bits = tier.expand(mask, &last_bits[..BLOCK].as_chunks().0[0], zero);
-            let firsts = tier.look_up_each(firsts, tier.load(symbols));
-            store(tier, add(tier, firsts, load(tier, planes), bits).0, planes);
-            last_bits = &last_bits[mask.count_ones() as usize..];
         }
         *reader = input;
     });
+}
+
+/// The same for whole blocks of words that all have one width, as Golomb's do. Every block then starts at the
+/// same bit of a byte, so the compiler works out only once where its fields lie.
+fn read_equal_words<T: Tier>(
+    tier: T,
+    width: usize,
+    reader: &mut BitReader,
+    (own, bytes): (usize, usize),
+    planes: &mut [Bytes],
+) {
+    for byte in 0..own {
+        let (mut input, planes) = (*reader, &mut planes[byte..]);
+        input.skip(8 * BLOCK * byte);
+        vectorised!(tier, move |tier| {
+            let (bits, skip) = (width.saturating_sub(8 * byte).min(8) as u8, input.window().1);
+            for plane in planes.iter_mut().step_by(bytes) {
+                *plane = match bits {
+                    0 => [0; BLOCK],
+                    _ => tier.bytes(tier.unpack(tier.splat(bits), input.window().0, skip).0),
+                };
+                input.skip(BLOCK * width);
+            }
+        });
+    }
+    reader.skip(planes.len() / bytes * BLOCK * width);
+}
+
+/// Reads the last bits of `count` values, and turns their words of `OWN` planes into the `N` planes of the
+/// values less the book's base.
+fn to_values<T: Tier, const OWN: usize, const N: usize>(
+    tier: T,
+    book: &Book,
+    (symbols, count): (&[Bytes], usize),
+    input: &mut BitReader,
+    last_bits: &mut LastBits,
+    planes: &mut [Bytes],
+) {
+    let (firsts, last_shorts) =
+        (&book.firsts().as_chunks::<N>().0[0], &book.last_shorts().as_chunks::<OWN>().0[0]);
+    let mut ahead = *input;
+    input.skip(vectorised!(tier, move |tier| {
+        // How many there are is not known yet.
+        let (zero, one, mut longs) = (tier.splat(0_u8), tier.splat(1_u8), 0);
+        let mut words = [0; BLOCKS];
+        ahead.read_words(&mut words, count);
+        for (bits, &word) in last_bits.iter_mut().zip(&words[..symbols.len()]) {
+            *bits = tier.bytes(tier.and(tier.spread(word), one));
+        }
+
+        // A long word's offset is `word + excess + last bit`, where `excess = word - last_short - 1`.
+        for (symbols, planes) in symbols.iter().zip(planes.as_chunks_mut::<N>().0) {
+            let (symbols, words) =
+                (tier.load(symbols), load(tier, &planes.as_chunks::<OWN>().0[0]));
+            let shorts = tier.look_up_each(last_shorts, symbols);
+            let (mut excess, mut is_long) = subtract(tier, words, shorts, zero);
+            if OWN == 1 {
+                is_long = tier.min(tier.sub(words[0], tier.min(words[0], shorts[0])), one);
+            }
+            for plane in &mut excess {
+                *plane = tier.and(*plane, tier.sub(zero, is_long));
+            }
+            let mask = tier.at_least(tier.sub(zero, is_long), 0x80);
+            let bits = &last_bits.as_flattened()[longs % BATCH..].as_chunks().0[0];
+            let mut offsets = [zero; N];
+            offsets[..OWN]
+                .copy_from_slice(&add(tier, words, excess, tier.expand(mask, bits, zero)).0);
+            store(tier, sum(tier, tier.look_up_each(firsts, symbols), offsets), planes);
+            longs += mask.count_ones() as usize;
+        }
+        longs
+    }));
 }

@@ -48,7 +48,8 @@ impl<L: Copy> Listed<'_, L> {
         for (&gap, &exception) in self.gaps.iter().zip(self.values) {
             // Each position waits for only one addition.
             let position = last.wrapping_add(u64::from(gap) + 1);
-            let Some(value) = usize::try_from(position).ok().and_then(|at| batch.get_mut(at)) else {
+            let Some(value) = usize::try_from(position).ok().and_then(|at| batch.get_mut(at))
+            else {
                 break;
             };
             (*value, last, count) = (update(*value, exception), position, count + 1);

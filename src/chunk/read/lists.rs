@@ -42,7 +42,11 @@ fn look_up_bytes<L: Lane>(entries: &[L], indices: &[u8], sink: &mut Sink<L>) -> 
     fits
 }
 
-fn look_up<L: Lane, I: Lane, const N: usize>(entries: &[[L; N]], indices: &[I], sink: &mut Sink<L>) {
+fn look_up<L: Lane, I: Lane, const N: usize>(
+    entries: &[[L; N]],
+    indices: &[I],
+    sink: &mut Sink<L>,
+) {
     // A mask in place of a check lets the loop be unrolled.
     let mask = entries.len().next_power_of_two() - 1;
     let mut padded = Scratch::new(mask + 1);

@@ -70,7 +70,8 @@ impl Avx2 {
                 _mm256_unpackhi_epi8(low, high),
                 _mm256_maddubs_epi16(factors, _mm256_set1_epi16(2 << 8)),
             );
-            let both = _mm256_blendv_epi8(odd, _mm256_srli_epi16::<8>(even), _mm256_set1_epi16(0xff));
+            let both =
+                _mm256_blendv_epi8(odd, _mm256_srli_epi16::<8>(even), _mm256_set1_epi16(0xff));
             (self.fields(widths, both), end)
         }
     }

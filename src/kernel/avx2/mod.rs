@@ -99,7 +99,7 @@ impl Avx2 {
     /// Looks the indices up in one row of 16 entries.
     #[inline(always)]
     fn shuffle(self, table: &Table, row: usize, indices: Block) -> Block {
-        let row = bytemuck::cast_ref::<_, [__m128i; 16]>(&table.entries)[row % 16];
+        let row = bytemuck::cast_ref::<_, [__m128i; 16]>(&table.entries)[row];
         // SAFETY: `self` proves the CPU features.
         unsafe { both!(|i| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(row), indices[i])) }
     }
@@ -199,17 +199,19 @@ impl Tier for Avx2 {
                 found[i] = self.shuffle(&tables[i], 0, indices);
             }
             return found;
+        } else if len <= 2 * ROW {
+            let (low, high) = (self.confine(indices), self.sub(indices, self.splat(ROW as u8)));
+            for i in 0..N {
+                found[i] =
+                    self.or(self.shuffle(&tables[i], 0, low), self.shuffle(&tables[i], 1, high));
+            }
+            return found;
         }
-        for i in 0..N {
-            found[i] = self.shuffle(&tables[i], 0, self.confine(indices));
-        }
-        let mut row = 1;
-        while row * ROW < len {
-            indices = self.sub(indices, self.splat(ROW as u8));
+        for row in 0..len.min(256).div_ceil(ROW) {
             for i in 0..N {
                 found[i] = self.or(found[i], self.shuffle(&tables[i], row, self.confine(indices)));
             }
-            row += 1;
+            indices = self.sub(indices, self.splat(ROW as u8));
         }
         found
     }

@@ -119,11 +119,14 @@ impl Tier for V128 {
     #[inline(always)]
     fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: Block) -> [Block; N] {
         let mut found = [indices; N];
-        for i in 0..N {
-            found[i] = match tables[0].len <= ROW {
-                true => self.look_up_row(&tables[i], indices),
-                false => self.0.look_up(&tables[i], indices),
-            };
+        if tables[0].len <= ROW {
+            for i in 0..N {
+                found[i] = self.look_up_row(&tables[i], indices);
+            }
+        } else {
+            for i in 0..N {
+                found[i] = self.0.look_up(&tables[i], indices);
+            }
         }
         found
     }
@@ -202,7 +205,8 @@ impl Tier for V128 {
         // Three times over, the upper half of each lane moves down to meet the lower half.
         let fours: [[u32; 2]; 8] = cast(all!(|i| {
             let masks = self.masks(widths[i]);
-            let (bits, even) = (isa.and(fields[i], masks), isa.add::<u16>(isa.and(masks, low), one));
+            let (bits, even) =
+                (isa.and(fields[i], masks), isa.add::<u16>(isa.and(masks, low), one));
             let twos = isa.or(isa.and(bits, low), isa.mul_i16(isa.shr_u16::<8>(bits), even));
             let (odd, low) = (isa.add::<u16>(isa.shr_u16::<8>(masks), one), isa.splat(0xffff_u32));
             let upper = isa.and(isa.shr_i32(twos, isa.splat(16_u32)), low);

@@ -20,7 +20,8 @@ impl Vectors for Isa {
     const FEATURES: Features = Features::Sse;
 
     fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("sse4.1") && is_x86_feature_detected!("popcnt")).then_some(Self(()))
+        (is_x86_feature_detected!("sse4.1") && is_x86_feature_detected!("popcnt"))
+            .then_some(Self(()))
     }
 
     instructions! {

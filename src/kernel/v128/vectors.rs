@@ -92,9 +92,11 @@ pub(crate) trait Vectors: Copy {
     #[inline(always)]
     fn bits_at(self, low: Self::Vector, high: Self::Vector, starts: Self::Vector) -> Self::Vector {
         // A product moves them to the upper byte of their 16 bits.
-        let factors = self.zip::<u8>(self.shuffle(cast(FACTORS), self.low_nibbles(starts)), self.splat(0_u8));
+        let factors =
+            self.zip::<u8>(self.shuffle(cast(FACTORS), self.low_nibbles(starts)), self.splat(0_u8));
         let words = self.zip::<u8>(low, high);
-        let (left, right) = (self.mul_i16(words[0], factors[0]), self.mul_i16(words[1], factors[1]));
+        let (left, right) =
+            (self.mul_i16(words[0], factors[0]), self.mul_i16(words[1], factors[1]));
         self.unzip(self.add::<u16>(left, left), self.add::<u16>(right, right))[1]
     }
 

@@ -1,7 +1,7 @@
 //! Prices literals, so that matches can be weighed against them.
 
-use crate::kernel::{Sink, 
-    BLOCK, Bytes, Lane, Scratch, Values, accumulate, look_up, vectorised, with_lane,
+use crate::kernel::{
+    BLOCK, Bytes, Lane, Scratch, Sink, Values, accumulate, look_up, vectorised, with_lane,
 };
 use crate::optimiser::Survey;
 use crate::optimiser::lg::{MAGNITUDE_BIT, lg, magnitude};
