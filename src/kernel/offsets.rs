@@ -230,6 +230,7 @@ macro_rules! for_each_plane {
 }
 
 /// Reads the first `count` values of each block. There is one table more than there are bytes.
+#[allow(unused_assignments, clippy::needless_range_loop, reason = "one body serves every plane")]
 fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize, const TABLES: usize>(
     tier: T,
     lookup: Lookup<L>,

@@ -9,7 +9,7 @@ use crate::kernel::{BitWriter, Values};
 /// match of `matches`, and otherwise for each value.
 ///
 /// `cargo bench --bench transforms` measures them again. The planner uses these on every CPU, so that all
-/// write the same bytes. With AVX2, `runs` and `contexts` take about three times as long.
+/// write the same bytes. Where AVX2 is much slower than AVX-512, as at `runs` and `contexts`, they are AVX2's.
 pub(super) const fn time(kind: Kind) -> f32 {
     match kind {
         Kind::Constant | Kind::Stored | Kind::Packed => 0.0,
@@ -17,11 +17,12 @@ pub(super) const fn time(kind: Kind) -> f32 {
         Kind::Divisor | Kind::Delta => 0.05,
         Kind::Channels => 0.15,
         Kind::Transpose | Kind::Neighbours => 0.2,
-        Kind::Ranks | Kind::Pairs | Kind::Dictionary | Kind::Contexts => 0.25,
+        Kind::Ranks | Kind::Pairs | Kind::Dictionary => 0.25,
         Kind::Predict => 0.3,
-        Kind::Runs => 0.6,
+        Kind::Contexts => 0.45,
         Kind::Patches => 1.0,
-        Kind::Matches => 6.0,
+        Kind::Runs => 1.5,
+        Kind::Matches => 9.0,
     }
 }
 
