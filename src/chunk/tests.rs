@@ -36,7 +36,7 @@ fn no_two_kinds_of_stream_share_a_tag() {
 #[test]
 fn every_transform_is_in_the_manual_and_in_the_format() {
     let [manual, format] =
-        [include_str!("../../docs/transforms.md"), include_str!("../../docs/format-chunk.md")];
+        [include_str!("../../docs/transforms.md"), include_str!("../../docs/format/chunk.md")];
     for info in transforms() {
         assert!(
             manual.contains(&format!("| `{}` |", info.form())),

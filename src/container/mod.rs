@@ -1,4 +1,4 @@
-//! Frames, chunk headers, the index and the checksums, as `docs/format.md` specifies them.
+//! Frames, chunk headers, the index and the checksums of `docs/format/container.md`.
 //!
 //! The writer and the reader of a frame keep the same [`Ledger`]. One writes what the ledger says,
 //! and the other checks that it finds just that.

@@ -1,6 +1,6 @@
 //! A chunk of floats as lists of integers, which the chunk coder codes.
 //!
-//! The terms are those of docs/format-float.md, which specifies the body:
+//! The terms are those of docs/format/float.md, which specifies the body:
 //!
 //! | term | is |
 //! |---|---|

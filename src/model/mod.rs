@@ -1,6 +1,6 @@
 //! Models: all that the encoder would plan for a chunk, settled once for many small blocks.
 //!
-//! docs/models.md explains the design, and docs/format-model.md has the bits. From the outside in:
+//! docs/models.md explains the design, and docs/format/model.md has the bits. From the outside in:
 //!
 //! | file | its job |
 //! |---|---|

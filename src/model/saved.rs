@@ -1,4 +1,4 @@
-//! A model as bytes, which docs/format-model.md specifies.
+//! A model as bytes, which docs/format/model.md specifies.
 
 use super::GROUP;
 use super::block::{AnyModel, MAX_ORDER, Recipe};

@@ -40,7 +40,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 #[test]
 fn the_worked_example_of_a_chunk_has_the_bits_of_its_frame_and_its_values() {
-    let page = Page::read("docs/format-chunk.md");
+    let page = Page::read("docs/format/chunk.md");
     let example = page.text.split_once("\n## Example\n").unwrap().1;
     let hex = example.lines().find(|line| line.starts_with(" c1 ")).unwrap().split_whitespace();
     let frame = Vec::from_iter(hex.map(|byte| u8::from_str_radix(byte, 16).unwrap()));

@@ -25,11 +25,12 @@ impl Page {
     }
 
     pub fn all() -> Vec<Self> {
-        let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
-        let docs = docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-        let names = docs.chain(
-            ["README.md", "CONTRIBUTING.md", "docs/zarr-extension/README.md"].map(String::from),
-        );
+        let pages_in = |folder| {
+            let entries = fs::read_dir(Path::new(ROOT).join(folder)).unwrap();
+            entries.map(move |entry| format!("{folder}/{}", entry.unwrap().file_name().display()))
+        };
+        let docs = ["docs", "docs/format", "docs/zarr-extension"].into_iter().flat_map(pages_in);
+        let names = docs.chain(["README.md", "CONTRIBUTING.md"].map(String::from));
         names.filter(|name| name.ends_with(".md")).map(|name| Self::read(&name)).collect()
     }
 

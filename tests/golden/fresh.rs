@@ -123,7 +123,7 @@ fn floats_at_every_level() {
 
 #[test]
 fn the_example_of_floats_decodes() {
-    let page = include_str!("../../docs/format-float.md").split_once("## Example").unwrap().1;
+    let page = include_str!("../../docs/format/float.md").split_once("## Example").unwrap().1;
     let fields = page.lines().filter_map(|row| row.strip_prefix("| `")?.split(" | ").next());
     let digits = fields.flat_map(|field| field.split([' ', '`'])).filter(|byte| !byte.is_empty());
     let body = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));

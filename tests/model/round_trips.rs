@@ -112,7 +112,7 @@ fn threads_share_a_model() {
 
 #[test]
 fn the_example_of_the_format_page_is_right() {
-    let page = include_str!("../../docs/format-model.md");
+    let page = include_str!("../../docs/format/model.md");
     let hex = page.lines().find(|line| line.starts_with(" c1 ")).unwrap().split_whitespace();
     let saved = Vec::from_iter(hex.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
     let bytes = round_trip(&Model::<u8>::from_bytes(&saved).unwrap(), &[100, 101, 104, 105, 103]);

@@ -1,4 +1,4 @@
-//! Frames of raw values taken apart and put together as docs/format.md says, without the library.
+//! Frames of raw values taken apart and put together by docs/format/container.md alone.
 
 use std::ops::Range;
 

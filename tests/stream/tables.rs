@@ -1,4 +1,4 @@
-//! Frames of text that stand for far more than their size, built as docs/format-text.md says.
+//! Frames of text that stand for far more than their size, built as docs/format/text.md says.
 
 use intpress::{Integer, Level, Options};
 

@@ -1,6 +1,6 @@
 //! A piece of text as a table of integers, and that table as the body of a chunk.
 //!
-//! The terms are those of docs/format-text.md, which specifies the body:
+//! The terms are those of docs/format/text.md, which specifies the body:
 //!
 //! | term | is |
 //! |---|---|

@@ -1,7 +1,7 @@
 //! A piece of any text as the body of a chunk: a table of columns of several kinds, or else bytes.
 //!
 //! [`crate::text::integers`] does the same for a text of integers alone. The terms here are those of
-//! docs/format-table.md, which specifies the body:
+//! docs/format/table.md, which specifies the body:
 //!
 //! | term | is |
 //! |---|---|

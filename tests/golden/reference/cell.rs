@@ -1,4 +1,4 @@
-//! `format-table.md`: the forms of a column's cells, and their notations.
+//! `format/table.md`: the forms of a column's cells, and their notations.
 
 use super::Seen;
 use super::fields::Bytes;

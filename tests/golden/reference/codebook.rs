@@ -1,4 +1,4 @@
-//! `format-chunk.md`: named, designed and saved codebooks.
+//! `format/chunk.md`: named, designed and saved codebooks.
 
 use super::Seen;
 use super::fields::{Bits, largest};

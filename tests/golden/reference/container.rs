@@ -1,4 +1,4 @@
-//! `format.md`: frames, chunks and the end mark.
+//! `format/container.md`: frames, chunks and the end mark.
 
 use super::fields::Bytes;
 use super::{Decoded, Seen, Type, float, npy, stream, table, text};

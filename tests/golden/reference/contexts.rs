@@ -1,4 +1,4 @@
-//! `format-chunk.md`: Contexts.
+//! `format/chunk.md`: Contexts.
 
 use super::codebook::{Bucket, Codebook};
 use super::pages;

@@ -1,4 +1,4 @@
-//! `format-float.md`: the body of a chunk of floats.
+//! `format/float.md`: the body of a chunk of floats.
 
 use super::fields::{Bytes, as_signed, largest, unzigzag};
 use super::{Seen, Type, stream};

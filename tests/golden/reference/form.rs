@@ -1,4 +1,4 @@
-//! `format-text.md`: forms, and the spelling of a cell.
+//! `format/text.md`: forms, and the spelling of a cell.
 
 use super::Seen;
 use super::fields::Bytes;

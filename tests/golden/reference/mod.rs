@@ -1,6 +1,6 @@
 //! A slow, plain decoder of the whole format, which shows that the specification suffices.
 //!
-//! It was written from the pages `docs/format*.md` alone, and follows their order and their names.
+//! It was written from the pages in `docs/format` alone, and follows their order and their names.
 //! It must use nothing but `std`. Change it only by following a change to those pages. It panics on
 //! a file that breaks any of their rules.
 

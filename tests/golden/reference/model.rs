@@ -1,4 +1,4 @@
-//! docs/format-model.md: a saved model, and its blocks.
+//! docs/format/model.md: a saved model, and its blocks.
 
 use super::fields::{Bits, Bytes, as_signed, largest, unzigzag};
 use super::{Seen, crc};

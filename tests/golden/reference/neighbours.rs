@@ -1,4 +1,4 @@
-//! `format-chunk.md`: Neighbours.
+//! `format/chunk.md`: Neighbours.
 
 use super::fields::as_signed;
 use super::stream::Body;

@@ -1,4 +1,4 @@
-//! `format.md`: the preamble, which restores the header of an `.npy` file.
+//! `format/container.md`: the preamble, which restores the header of an `.npy` file.
 
 use super::Seen;
 use super::container::Element;

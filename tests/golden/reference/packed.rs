@@ -1,4 +1,4 @@
-//! `format-chunk.md`: Packed.
+//! `format/chunk.md`: Packed.
 
 use super::fields::Bits;
 use super::stream::Body;

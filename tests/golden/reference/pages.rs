@@ -1,4 +1,4 @@
-//! `format-chunk.md`: pages, with their prefix planes and offsets.
+//! `format/chunk.md`: pages, with their prefix planes and offsets.
 
 use super::Seen;
 use super::codebook::{Bucket, Codebook};

@@ -1,4 +1,4 @@
-//! `format-chunk.md`: the body of a chunk, and its streams.
+//! `format/chunk.md`: the body of a chunk, and its streams.
 
 use std::iter::repeat_n;
 

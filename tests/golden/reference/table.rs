@@ -1,4 +1,4 @@
-//! `format-table.md`: the body of a chunk of any text.
+//! `format/table.md`: the body of a chunk of any text.
 
 use super::cell::Form;
 use super::fields::{Bytes, unzigzag};

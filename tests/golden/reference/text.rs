@@ -1,4 +1,4 @@
-//! `format-text.md`: the body of a chunk of text.
+//! `format/text.md`: the body of a chunk of text.
 
 use std::collections::{HashMap, VecDeque};
 

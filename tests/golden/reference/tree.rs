@@ -1,4 +1,4 @@
-//! `format-chunk.md`: the prefix tree that a codebook's lengths give.
+//! `format/chunk.md`: the prefix tree that a codebook's lengths give.
 
 use super::codebook::Bucket;
 

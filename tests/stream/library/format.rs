@@ -1,4 +1,4 @@
-//! The bytes are those of docs/format.md, and few of them are framing.
+//! The bytes are those of docs/format/container.md, and few of them are framing.
 
 use intpress::{Error, Part, decompress};
 
