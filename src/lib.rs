@@ -26,7 +26,7 @@
 //!
 //! Work is shared out on the caller's rayon pool, within [`with_max_threads`]. The bytes never depend
 //! on the threads or the CPU.
-//! `INTPRESS_KERNEL=portable|avx2|avx512|neon` forces a tier of the kernels.
+//! `INTPRESS_KERNEL=avx512|avx2|sse|neon|portable` forces a tier of the kernels.
 //!
 //! The feature `cli`, on by default, builds the command. The library is whole without it.
 

@@ -62,8 +62,13 @@ fn check(page: &Page, Block { language, code }: Block) -> usize {
 fn the_commands_succeed_and_print_what_is_shown() {
     let mut commands = 0;
     for page in Page::all() {
-        for block in page.blocks().filter(|block| ["sh", "console"].contains(&block.language)) {
-            commands += check(&page, block);
+        let blocks = page.blocks().filter(|block| ["sh", "console"].contains(&block.language));
+        if page.name == "docs/guide.md" {
+            // Its blocks are one session, and use each other's files.
+            let code = Vec::from_iter(blocks.map(|block| block.code)).join("\n");
+            commands += check(&page, Block { language: "console", code: &code });
+        } else {
+            commands += blocks.map(|block| check(&page, block)).sum::<usize>();
         }
     }
     assert!(commands >= 40, "only {commands} commands were found");

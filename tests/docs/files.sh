@@ -8,9 +8,7 @@ make_files() {
   intpress compress -c samples/pi.npy | intpress decompress --to text >terms.txt
   head -1000 terms.txt >sample.txt
   seq 200 | paste - - >edges.txt
-  { echo time,level && seq 200 | paste -d, - -; } >readings.csv
   printf 'tailnum,year,seats\nN10156,2004,55\nN102UW,1998,182\n' >planes.csv
-  printf 'pickup,fare\n2019-03-23 20:21:09,7.0\n2019-03-04 16:11:55,5.5\n' >trips.csv
   mkdir -p .local/share/{bash-completion/completions,man/man1}
 
   # Eleven chunks of 262,144 bytes, with a byte of the tenth changed.
@@ -20,6 +18,3 @@ make_files() {
 
 # A million of the sample's values, as text. The bytes serve as 16-bit numbers too.
 sensor() { printf 'sample.txt\n%.0s' {1..1000} | xargs cat; }
-
-# The other machine is this one.
-ssh() { sh -c "$2"; }

@@ -30,7 +30,7 @@ impl Page {
             entries.map(move |entry| format!("{folder}/{}", entry.unwrap().file_name().display()))
         };
         let docs = ["docs", "docs/format", "docs/zarr-extension"].into_iter().flat_map(pages_in);
-        let names = docs.chain(["README.md", "CONTRIBUTING.md"].map(String::from));
+        let names = docs.chain(["README.md", "CONTRIBUTING.md", "CHANGELOG.md"].map(String::from));
         names.filter(|name| name.ends_with(".md")).map(|name| Self::read(&name)).collect()
     }
 

@@ -44,7 +44,7 @@ Examples:
 
 With no command, it takes every flag of compress.
 Exit status: 0, or 1 for a failure, or 2 for wrong usage.
-INTPRESS_KERNEL=portable|avx2|avx512|neon forces the tier of the kernels.";
+INTPRESS_KERNEL=avx512|avx2|sse|neon|portable forces the tier of the kernels.";
 
 /// Compresses files of numbers: raw arrays, .npy files and text tables.
 #[derive(Parser)]
