@@ -1,6 +1,7 @@
 //! `intpress._native`: the codec on plain bytes. What concerns NumPy is written in Python.
 
 mod buffer;
+mod bytes;
 mod file;
 mod model;
 mod streams;
@@ -127,6 +128,8 @@ fn exception(error: Error) -> PyErr {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("IntpressError", module.py().get_type::<IntpressError>())?;
+    module.add_class::<bytes::Compressor>()?;
+    module.add_class::<bytes::Decompressor>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<streams::Writer>()?;
     module.add_class::<streams::Ranges>()?;

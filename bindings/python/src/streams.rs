@@ -60,7 +60,7 @@ fn closed() -> PyErr {
     PyValueError::new_err("the writer is closed")
 }
 
-fn unwrapped(error: std::io::Error) -> Error {
+pub(crate) fn unwrapped(error: std::io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Io)
 }
 

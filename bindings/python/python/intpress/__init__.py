@@ -7,10 +7,12 @@ array([[0, 1, 2],
        [3, 4, 5]], dtype=int16)
 
 `Writer`, `Reader` and `read_blocks` handle files that are larger than memory.
+`open` reads and writes any file, such as a table, as `gzip.open` does.
 `Model` codes many small blocks.
 The codecs for Zarr are in `intpress.zarr` (format 3) and `intpress.numcodecs` (format 2).
 """
 
+import contextlib
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -29,12 +31,17 @@ from intpress._arrays import (
 from intpress._exact import exact_array
 from intpress._model import Model
 from intpress._native import IntpressError, __version__, release_scratch
+from intpress._open import open as open
 from intpress._reader import Info, Reader, bytes_of, info, read_blocks
 from intpress._writer import Writer
+
+with contextlib.suppress(ImportError):
+    from intpress import _fsspec  # noqa: F401
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
+# Without `open`, so that `import *` does not hide the built-in one.
 __all__ = [
     "Info",
     "IntpressError",
