@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use intpress::Options;
-use intpress::files::Input;
-use intpress::internal::{inspect, transforms};
+use intpress::files::{Input, inspect};
+use intpress::internal::transforms;
 
 const ROW: usize = 512;
 const COUNT: usize = ROW * ROW;

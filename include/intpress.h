@@ -194,7 +194,7 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The library's version, such as "1.1.0". The string is static.
+ * The library's version, such as "1.2.0". The string is static.
  */
 const char *intpress_version(void);
 

@@ -4,9 +4,7 @@ pub use crate::chunk::{Parameter, StreamSummary, TransformInfo, Words, transform
 pub use crate::container::{check_options, check_type};
 pub use crate::files::compress::{Written, input_options, read_values};
 pub use crate::files::decompress::decompress_noting;
-pub use crate::files::inspect::{
-    ChunkSummary, ColumnSummary, FrameSummary, Summary, inspect, inspect_words,
-};
+pub use crate::files::inspect::inspect_words;
 pub use crate::files::intact::Intact;
 pub use crate::files::meter::compress_measuring;
 pub use crate::files::ruler::Unit;
@@ -16,7 +14,7 @@ pub use crate::message::{Field, Phrase, costs_only_size, phrases};
 pub use crate::model::AnyModel;
 pub use crate::number::Half;
 pub use crate::plain::c_header::c_header;
-pub use crate::settings::{set_option, shape};
+pub use crate::settings::shape;
 pub use crate::stream::{RangeReader, SharedBytes, set_max_threads};
 pub use crate::verify::{Fallbacks, for_storage, verifies};
 pub use crate::wire::{unzigzag, zigzag};

@@ -1,32 +1,49 @@
-//! Options by name, as other languages pass them.
+//! Options by name.
 
 use crate::Options;
 use crate::spec::{self, SpecError};
 
-/// Sets the option called `name` from its spec. On an error, `options` stays as it was.
-///
-/// # Errors
-///
-/// If there is no such option, or it has no such value.
-pub fn set_option(options: &mut Options, name: &str, value: &str) -> Result<(), SpecError> {
-    match name {
-        "level" => options.level = value.parse()?,
-        "code" => options.code = value.parse()?,
-        "penalty" => options.penalty = value.parse()?,
-        "transform" => options.transform = value.parse()?,
-        "row_length" => options.row_length = Some(spec::number(name, Some(value))?),
-        "shape" => options.shape = Some(shape(value)?),
-        "chunk_len" => options.chunk_len = Some(spec::number(name, Some(value))?),
-        "format_version" => options.format_version = Some(spec::number(name, Some(value))?),
-        "verify" => options.verify = Some(switch(name, value)?),
-        _ => {
-            return Err(SpecError::new(format!(
-                "{name:?} is not an option: use level, code, penalty, transform, row_length, \
-                 shape, chunk_len, format_version or verify"
-            )));
+impl Options {
+    /// Sets an option from text, such as a line of a configuration file.
+    ///
+    /// The names are `level`, `code`, `penalty`, `transform`, `row_length`, `shape`, `chunk_len`,
+    /// `format_version` and `verify`. The values are spelt as for the command, so a `code` that
+    /// begins with `@` is read from that file.
+    ///
+    /// ```
+    /// let mut options = intpress::Options::default();
+    /// options.set("level", "best")?;
+    /// options.set("shape", "2,3")?;
+    /// assert!(options.set("level", "worst").is_err());
+    ///
+    /// let packed = intpress::compress(&[0_u8; 6], &options)?;
+    /// assert_eq!(intpress::info(&packed)?.shape, [2, 3]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no such option, or it has no such value. The options then stay as they were.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), SpecError> {
+        match name {
+            "level" => self.level = value.parse()?,
+            "code" => self.code = value.parse()?,
+            "penalty" => self.penalty = value.parse()?,
+            "transform" => self.transform = value.parse()?,
+            "row_length" => self.row_length = Some(spec::number(name, Some(value))?),
+            "shape" => self.shape = Some(shape(value)?),
+            "chunk_len" => self.chunk_len = Some(spec::number(name, Some(value))?),
+            "format_version" => self.format_version = Some(spec::number(name, Some(value))?),
+            "verify" => self.verify = Some(switch(name, value)?),
+            _ => {
+                return Err(SpecError::new(format!(
+                    "{name:?} is not an option: use level, code, penalty, transform, row_length, \
+                     shape, chunk_len, format_version or verify"
+                )));
+            }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// Reads `true` or `1`, or `false` or `0`, in any case.

@@ -2,15 +2,14 @@
 
 use std::io::Cursor;
 
-use intpress::files::{Input, InputOptions, OutputOptions};
-use intpress::internal;
+use intpress::files::{self, Input, InputOptions, OutputOptions};
 use intpress::{Decoder, Encoder, Integer, IntegerType, Limit, Options, SeekReader};
 
 /// A few bytes may stand for very many, and those would only slow the search.
 const LIMIT: usize = 1 << 16;
 
 pub fn check(data: &[u8]) {
-    let summary = internal::inspect(&mut Input::from_bytes(data));
+    let summary = files::inspect(&mut Input::from_bytes(data));
     if crate::unpack(data, &OutputOptions::default(), LIMIT).is_ok() {
         assert_eq!(summary.unwrap().values, intpress::info(data).unwrap().count);
     }

@@ -6,8 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use intpress::files::Input;
-use intpress::internal;
+use intpress::files::{self, Input};
 use intpress::{Decoder, Error, Integer, IntegerType, Limit};
 
 use crate::repaired::{self, Chunk, frames};
@@ -54,7 +53,7 @@ pub fn check(data: &[u8]) {
     }
     let values = info.map_or(count, |info| info.count as usize);
     assert_bounded("inspect", values, &frame, || {
-        drop(internal::inspect(&mut Input::from_bytes(&frame)));
+        drop(files::inspect(&mut Input::from_bytes(&frame)));
     });
 }
 

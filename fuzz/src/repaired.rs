@@ -3,8 +3,8 @@
 //!
 //! The input is a header's descriptor byte, a count of three bytes, and the body.
 
-use intpress::files::{Input, InputOptions, OutputOptions};
-use intpress::internal::{self, on_every_tier};
+use intpress::files::{self, Input, InputOptions, OutputOptions};
+use intpress::internal::on_every_tier;
 
 #[path = "../../tests/stream/frames.rs"]
 pub mod frames;
@@ -37,7 +37,7 @@ pub fn check(data: &[u8]) {
     let Some(Chunk { descriptor, count, body }) = Chunk::parse(data) else { return };
     let frame = frames::build(descriptor, &[(count, body)]);
 
-    let _ = internal::inspect(&mut Input::from_bytes(&frame));
+    let _ = files::inspect(&mut Input::from_bytes(&frame));
     let limit = 32 * count + 4096;
     on_every_tier(|| crate::unpack(&frame, &OutputOptions::default(), limit).ok());
     let mut values = OutputOptions::default();

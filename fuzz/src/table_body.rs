@@ -3,8 +3,8 @@
 //!
 //! The input is a byte that chooses the column, and the body.
 
-use intpress::files::{Input, OutputFormat, OutputOptions};
-use intpress::internal::{self, on_every_tier};
+use intpress::files::{self, Input, OutputFormat, OutputOptions};
+use intpress::internal::on_every_tier;
 
 use crate::repaired::frames;
 
@@ -17,7 +17,7 @@ const LIMIT: usize = 1 << 18;
 pub fn check(data: &[u8]) {
     let Some((&choice, body)) = data.split_first() else { return };
     let frame = frames::build(TEXT, &[(1, body)]);
-    let _ = internal::inspect(&mut Input::from_bytes(&frame));
+    let _ = files::inspect(&mut Input::from_bytes(&frame));
     let mut writing = OutputOptions::default();
     on_every_tier(|| crate::unpack(&frame, &writing, LIMIT).ok());
     writing.column = Some((1 + choice % 8).to_string().parse().unwrap());

@@ -15,6 +15,7 @@ const MAX_LAYOUT: usize = 1 << 20;
 
 /// What compressed data holds.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Summary {
     /// Every frame.
     pub frames: Vec<FrameSummary>,
@@ -32,6 +33,7 @@ pub struct Summary {
 
 /// A column of a text.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct ColumnSummary {
     /// Its name, if a header gives one.
     pub name: Option<String>,
@@ -50,6 +52,7 @@ impl ColumnSummary {
 
 impl Summary {
     /// The codewords of all the chunks, if any were measured.
+    #[doc(hidden)]
     pub fn words(&self) -> Option<Words> {
         let mut each = self.chunks.iter().filter_map(|chunk| chunk.words.as_ref());
         let mut all = each.next()?.clone();
@@ -92,6 +95,7 @@ impl Summary {
 
 /// What a frame was made from.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct FrameSummary {
     /// The kind of file.
     pub format: InputFormat,
@@ -101,6 +105,7 @@ pub struct FrameSummary {
 
 /// How a chunk was coded.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ChunkSummary {
     /// Its first byte.
     pub offset: u64,
@@ -113,12 +118,27 @@ pub struct ChunkSummary {
     /// The spec of each stream's code.
     pub codes: Vec<String>,
     /// Its streams, each before those that it is made of.
+    #[doc(hidden)]
     pub streams: Vec<StreamSummary>,
     /// Its values' codewords, if they were measured.
+    #[doc(hidden)]
     pub words: Option<Words>,
 }
 
 /// Checks every chunk's checksum and reads how it was coded.
+///
+/// The names of transforms, codes and kinds are for people to read, and later releases add to them.
+///
+/// ```
+/// use intpress::Options;
+/// use intpress::files::{self, Input};
+///
+/// let options = Options::default().with_transform("delta".parse()?);
+/// let packed = intpress::compress(&[10_u32, 20, 30], &options)?;
+/// let summary = files::inspect(&mut Input::from_bytes(&packed))?;
+/// assert_eq!((summary.values, &*summary.chunks[0].transform), (3, "delta"));
+/// # Ok::<(), intpress::Error>(())
+/// ```
 ///
 /// # Errors
 ///

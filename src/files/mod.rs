@@ -45,7 +45,7 @@ mod text;
 pub use compress::{InputOptions, Report, compress};
 pub use decompress::{OutputOptions, decompress, decompress_seeking};
 pub use format::{InputFormat, OutputFormat};
-
+pub use inspect::{ChunkSummary, ColumnSummary, FrameSummary, Summary, inspect};
 pub use npy::Array;
 
 pub use crate::container::Element;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::{Fallbacks, for_storage, verifies};
 use crate::files::{self, Array, Input, InputFormat, InputOptions, OutputOptions};
-use crate::{Error, Level, NumberType, Options, Result, internal, with_max_threads};
+use crate::{Error, Level, NumberType, Options, Result, with_max_threads};
 
 thread_local! {
     /// Bit *k* says whether to spoil the body that comes after *k* others.
@@ -88,7 +88,7 @@ fn a_chunk_of_any_kind_that_differs_is_written_plainly_and_else_fails_the_call()
         let plain = pack(&checked, 1).unwrap();
         assert!(unpack(&plain).unwrap() == original);
         assert!(fallbacks.take_warning().unwrap().starts_with("1 chunk failed"));
-        let summary = internal::inspect(&mut Input::from_bytes(&plain)).unwrap();
+        let summary = files::inspect(&mut Input::from_bytes(&plain)).unwrap();
         let transform = &summary.chunks[chunk as usize].transform;
         assert!(["", "none", "bits", "matches"].contains(&&transform[..]), "{transform}");
     }
@@ -103,7 +103,7 @@ fn it_is_on_at_best_and_for_storage_at_default_unless_the_user_says() {
     assert_eq!(at_each(for_storage(Options::default())), [false, false, true, true]);
     assert_eq!(at_each(for_storage(Options::default().with_verify(false))), [false; 4]);
     let mut by_name = Options::default();
-    internal::set_option(&mut by_name, "verify", "true").unwrap();
-    assert!(internal::set_option(&mut by_name, "verify", "perhaps").is_err());
+    by_name.set("verify", "true").unwrap();
+    assert!(by_name.set("verify", "perhaps").is_err());
     assert_eq!(at_each(by_name), [true; 4]);
 }

@@ -8,8 +8,7 @@ mod signals;
 mod sizes;
 mod sources;
 
-use intpress::files::Input;
-use intpress::internal::inspect;
+use intpress::files::{Input, inspect};
 use intpress::{Integer, Level, Options};
 
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::sync::LazyLock;
 
-use intpress::files::Input;
-use intpress::internal::{inspect, transforms};
+use intpress::files::{Input, inspect};
+use intpress::internal::transforms;
 
 use crate::{Golden, reference};
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ffi::c_char;
 
-use intpress::internal::{check_options, check_type, set_option};
+use intpress::internal::{check_options, check_type};
 use intpress::{NumberType, Options};
 
 use super::pointers;
@@ -48,9 +48,9 @@ pub unsafe extern "C" fn intpress_options_set(
             (options, pointers::string("name", name)?, pointers::string("value", value)?)
         };
         let mut alone = Options::default();
-        set_option(&mut alone, name, value)?;
+        alone.set(name, value)?;
         check_options(&alone)?;
-        Ok(set_option(&mut options.0, name, value)?)
+        Ok(options.0.set(name, value)?)
     })
 }
 

@@ -11,7 +11,7 @@ use std::ffi::CString;
 use std::io::ErrorKind;
 
 use intpress::files::Array;
-use intpress::internal::{self, Fallbacks, set_option};
+use intpress::internal::{self, Fallbacks};
 use intpress::{Error, Limit, Options};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeWarning, PyValueError};
@@ -96,7 +96,8 @@ fn warn(py: Python, fallbacks: &Fallbacks, stack_level: i32) -> PyResult<()> {
 fn options(settings: &Settings, for_storage: bool) -> PyResult<Options> {
     let mut options = Options::default();
     for (name, value) in settings {
-        set_option(&mut options, name, value)
+        options
+            .set(name, value)
             .map_err(|error| PyValueError::new_err(format!("{name}: {error}")))?;
     }
     Ok(if for_storage { internal::for_storage(options) } else { options })

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use intpress::Penalty;
-use intpress::internal::{self, FrameSummary, StreamSummary, Summary, Words};
+use intpress::files::{ChunkSummary, FrameSummary, Summary};
+use intpress::internal::{self, StreamSummary, Words};
 use serde_json::{Value, json};
 
 use crate::failure::Outcome;
@@ -162,7 +163,7 @@ fn print(summary: &Summary, penalty: Option<Penalty>, out: &mut impl Write) -> i
         "transform"
     )?;
     for (number, chunk) in summary.chunks.iter().enumerate() {
-        let internal::ChunkSummary { offset, values, bytes, transform, codes, .. } = chunk;
+        let ChunkSummary { offset, values, bytes, transform, codes, .. } = chunk;
         let (bits, codes) = (bits(*bytes as u64, *values as u64), codes.join(" "));
         let words = match &chunk.words {
             Some(words) => format!(" {:8.4} {:8}", words.penalty(), words.longest()),

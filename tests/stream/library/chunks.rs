@@ -14,7 +14,7 @@ fn quick() -> Options {
 }
 
 fn counts(packed: &[u8]) -> Vec<usize> {
-    let summary = intpress::internal::inspect(&mut Input::from_bytes(packed)).unwrap();
+    let summary = files::inspect(&mut Input::from_bytes(packed)).unwrap();
     summary.chunks.iter().map(|chunk| chunk.values).collect()
 }
 

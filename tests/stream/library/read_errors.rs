@@ -3,7 +3,6 @@
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 
 use intpress::files::{self, Input, InputFormat, InputOptions, OutputOptions};
-use intpress::internal;
 use intpress::{Decoder, Error, IntegerType, Limit, Options, Result, SeekReader};
 
 use super::{drain, on_pool};
@@ -53,7 +52,7 @@ fn every_decoder_reports_it_at_any_byte() {
         assert_is_cut(Decoder::<_, u32>::new(reader()).read_to_end(Limit::NONE));
         assert_is_cut(SeekReader::<_, u32>::new(reader()).and_then(|mut seeker| seeker.count()));
         assert_is_cut(files::decompress_seeking(reader(), &writing, &mut io::sink()));
-        assert_is_cut(internal::inspect(&mut Input::from_reader(reader())));
+        assert_is_cut(files::inspect(&mut Input::from_reader(reader())));
         for mut input in [Input::from_reader(reader()), Input::from_pipe(reader(), None)] {
             assert_is_cut(files::decompress(&mut input, &writing, &mut io::sink()));
         }
