@@ -2,7 +2,7 @@
 
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
-use crate::kernel::vectorised;
+use crate::kernel::{Scratch, vectorised};
 use crate::plan;
 use crate::wire::{FieldReader, Misspelt, put_number};
 use crate::{Integer, IntegerType, Options, Result};
@@ -53,19 +53,30 @@ impl<'a> CodedList<'a> {
         Ok(Self { count: field / 8, type_number: field % 8, coded })
     }
 
-    /// Appends the words of a list that is not empty.
+    /// Appends its words.
     pub(crate) fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
-        with_integer!(IntegerType::ALL[self.type_number], T => {
-            let mut values: Vec<T> = vec![0; self.count];
-            chunk::decode(self.coded, &mut values)?;
-            words.extend(values.iter().map(|&value| i128::from(value) as u64));
-        });
+        self.decode_as(words, |word| word)
+    }
+
+    /// Appends what `convert` makes of each word.
+    pub(crate) fn decode_as<I>(
+        &self,
+        items: &mut Vec<I>,
+        convert: impl Fn(u64) -> I,
+    ) -> Result<(), Fault> {
+        if self.count > 0 {
+            with_integer!(IntegerType::ALL[self.type_number], T => {
+                let mut values = Scratch::<T>::new(self.count);
+                chunk::decode(self.coded, &mut values)?;
+                items.extend(values.iter().map(|&value| convert(i128::from(value) as u64)));
+            });
+        }
         Ok(())
     }
 
     pub(crate) fn words(&self) -> Result<Vec<u64>, Fault> {
         let mut words = Vec::new();
-        if self.count > 0 { self.decode(&mut words) } else { Ok(()) }.map(|()| words)
+        self.decode(&mut words).map(|()| words)
     }
 
     /// Its size in the body, without its count and its length.

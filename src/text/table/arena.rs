@@ -1,6 +1,9 @@
 //! Where the decoder keeps the text of cells until it has put them in rows.
 
+use std::ops::Range;
+
 use crate::chunk::Fault;
+use crate::kernel::{BLOCK, vectorised};
 
 pub(super) const TOO_LONG: Fault = Fault::Malformed("its text is not as long as it says");
 
@@ -31,10 +34,17 @@ impl Arena {
     /// At least `count` bytes to write the next cell in.
     #[inline(always)]
     pub(super) fn room(&mut self, count: usize) -> Result<&mut [u8], Fault> {
+        let start = self.length;
+        Ok(&mut self.with_room(count)?[start..])
+    }
+
+    /// All that it holds, and at least `count` bytes more.
+    #[inline(always)]
+    pub(super) fn with_room(&mut self, count: usize) -> Result<&mut [u8], Fault> {
         if self.bytes.len() < self.length + count + SHORT {
             self.grow(count)?;
         }
-        Ok(&mut self.bytes[self.length..])
+        Ok(&mut self.bytes)
     }
 
     #[cold]
@@ -61,21 +71,41 @@ impl Arena {
         &self.bytes[span.start as usize..][..span.length as usize]
     }
 
-    /// Copies cells to `text` from `at` on, and returns where they end. The last [`SHORT`] bytes of
-    /// `text` are slack.
+    /// Appends some rows of a block of each column to `text`, unless that would then pass `limit` bytes.
     pub(super) fn join(
         &self,
-        spans: &[Span],
-        text: &mut [u8],
-        mut at: usize,
-    ) -> Result<usize, Fault> {
-        for span in spans {
-            let (from, length) = (&self.bytes[span.start as usize..], span.length as usize);
-            let to = text.get_mut(at..at + length + SHORT).ok_or(TOO_LONG)?;
-            copy(to, from, length);
-            at += length;
-        }
-        Ok(at)
+        columns: &[[Span; BLOCK]],
+        rows: Range<usize>,
+        text: &mut Vec<u8>,
+        limit: usize,
+    ) -> Result<(), Fault> {
+        vectorised!(|_| {
+            let (start, mut length) = (text.len(), 0);
+            for spans in columns {
+                for span in &spans[rows.clone()] {
+                    length += u64::from(span.length);
+                }
+            }
+            let end = usize::try_from(start as u64 + length).ok().filter(|&end| end <= limit);
+            let end = end.ok_or(TOO_LONG)?;
+            text.resize(end + SHORT, 0);
+            let (from, to, mut at) = (&self.bytes[..], &mut text[start..], 0_u32);
+            for row in rows {
+                for spans in columns {
+                    let Span { start, length } = spans[row % BLOCK];
+                    let (start, place) = (start as usize, at as usize);
+                    match length as usize {
+                        ..=SHORT => {
+                            to[place..place + SHORT].copy_from_slice(&from[start..start + SHORT])
+                        }
+                        long => to[place..place + long].copy_from_slice(&from[start..start + long]),
+                    }
+                    at += length;
+                }
+            }
+            text.truncate(end);
+            Ok(())
+        })
     }
 }
 

@@ -1,10 +1,12 @@
 //! The fields of a body, with none of its streams decoded.
 
+use super::arena::Span;
 use super::asides::CodedAsides;
 use super::bytes::CodedBytes;
 use super::column::{CodedCells, CodedColumn};
 use super::{MAX_CELLS, MAX_FORMS, MAX_ROWS, MAX_TEXT, Syntax};
 use crate::chunk::Fault;
+use crate::kernel::BLOCK;
 use crate::text::{CodedList, DecodeCost, Encoding, LineColumn};
 use crate::wire::{FieldReader, put_number};
 
@@ -122,8 +124,9 @@ impl<'a> Body<'a> {
         let cells = self.rows * self.columns.len();
         DecodeCost {
             layout: 0,
-            // The arena holds the entries and a batch of rows.
+            // The arena holds the entries and a block of rows.
             memory: CELL_MEMORY * cells
+                + size_of::<[Span; BLOCK]>() * self.columns.len()
                 + FORM_MEMORY * self.forms
                 + CodedBytes::MEMORY * self.bytes
                 + 2 * self.length,

@@ -1,18 +1,14 @@
-//! A body back to its text.
+//! A body back to its text. A block of rows is printed column by column, and then joined while it
+//! is in the cache.
 
 use super::Body;
 use super::arena::{Arena, SHORT, Span, TOO_LONG};
 use super::base::Base;
 use super::column::{CodedCells, CodedColumn};
-use super::printer::{CodedValues, Printer, Run, count_present};
+use super::printer::{CodedValues, Printer, count_present};
 use crate::chunk::Fault;
+use crate::kernel::{BLOCK, extremes};
 use crate::text::{CodedList, Encoding};
-
-/// About this many cells are printed column by column, and then joined while they are in the cache.
-const BATCH_CELLS: usize = 2048;
-
-/// The fewest rows that are, so that a wide table does not go from column to column for each cell.
-const MIN_BATCH_ROWS: usize = 16;
 
 /// Some columns of a body, decoded.
 pub(super) struct Columns {
@@ -21,6 +17,8 @@ pub(super) struct Columns {
     /// For each wanted column.
     texts: Vec<Option<Text>>,
     pub(super) arena: Arena,
+    /// How much of the arena lasts from block to block.
+    kept: usize,
 }
 
 /// Where the text of a column's cells comes from.
@@ -36,14 +34,16 @@ impl Columns {
     /// Decodes the `wanted` columns, and the words of those that they are coded against.
     pub(super) fn decode(body: &Body, wanted: std::ops::Range<usize>) -> Result<Self, Fault> {
         let width = body.columns.len();
-        // The entries are each in the text at least once, and so is a batch of rows.
+        // The entries are each in the text at least once, and so is a block of rows.
         let arena = Arena::new(2 * body.length);
-        let mut columns = Self { words: vec![Vec::new(); width], texts: Vec::new(), arena };
+        let mut columns =
+            Self { words: vec![Vec::new(); width], texts: Vec::new(), arena, kept: 0 };
         columns.texts.resize_with(width, || None);
         for index in order(&body.columns, wanted.clone())? {
             columns.decode_one(&body.columns[index], index, wanted.contains(&index), body.rows)?;
         }
-        if columns.arena.length <= body.length { Ok(columns) } else { Err(TOO_LONG) }
+        columns.kept = columns.arena.length;
+        if columns.kept <= body.length { Ok(columns) } else { Err(TOO_LONG) }
     }
 
     fn decode_one(
@@ -71,10 +71,7 @@ impl Columns {
             }
             (Some(numbers), stored) => {
                 let numbers = column.base.undo(numbers.words()?, None, &others);
-                if numbers
-                    .iter()
-                    .fold(false, |is_past, &number| is_past | (number >= column.count as u64))
-                {
+                if extremes(&numbers, 0).1 >= column.count as u64 {
                     return Err(Fault::Malformed("a row names an entry that does not exist"));
                 }
                 let entries =
@@ -86,27 +83,31 @@ impl Columns {
         Ok(())
     }
 
-    /// Sets every `stride`-th of `spans` to a cell of a wanted column, from `first_row` on.
+    /// Gives the cells of consecutive wanted columns from `column` on, in up to a block of rows from the
+    /// `first` on. They last until the next call.
     pub(super) fn fill(
         &mut self,
         column: usize,
-        first_row: usize,
-        spans: &mut [Span],
-        stride: usize,
+        first: usize,
+        blocks: &mut [[Span; BLOCK]],
     ) -> Result<(), Fault> {
-        let words = self.words[column].get(first_row..).unwrap_or_default();
-        let slots = spans.iter_mut().step_by(stride);
-        match &self.texts[column] {
-            Some(Text::Rows(rows)) => {
-                slots.zip(&rows[first_row..]).for_each(|(slot, span)| *slot = *span)
+        self.arena.length = self.kept;
+        for ((spans, text), words) in
+            blocks.iter_mut().zip(&self.texts[column..]).zip(&self.words[column..])
+        {
+            match text {
+                Some(Text::Rows(rows)) => {
+                    spans.iter_mut().zip(&rows[first..]).for_each(|(span, row)| *span = *row)
+                }
+                Some(Text::Entries(entries)) => {
+                    let cells = spans.iter_mut().zip(&words[first..]);
+                    cells.for_each(|(span, &word)| *span = entries[word as usize])
+                }
+                Some(Text::Printed(printer)) => {
+                    printer.print(words, first, spans, &mut self.arena)?
+                }
+                None => {}
             }
-            Some(Text::Entries(entries)) => {
-                slots.zip(words).for_each(|(slot, &word)| *slot = entries[word as usize])
-            }
-            Some(Text::Printed(printer)) => {
-                printer.print(Run { first_row, words, spans, stride }, &mut self.arena)?
-            }
-            None => {}
         }
         Ok(())
     }
@@ -136,9 +137,11 @@ fn decode_entries(
         CodedCells::Strings(strings) => strings.decode(arena),
         CodedCells::Values(values, codes) => {
             let (words, printer) = decode_values(values, codes, count, &Base::Zero, &[])?;
-            let mut spans = vec![Span::default(); count];
-            printer
-                .print(Run { first_row: 0, words: &words, spans: &mut spans, stride: 1 }, arena)?;
+            let (mut spans, mut block) = (Vec::with_capacity(count), [Span::default(); BLOCK]);
+            for first in (0..count).step_by(BLOCK) {
+                printer.print(&words, first, &mut block, arena)?;
+                spans.extend(&block[..BLOCK.min(count - first)]);
+            }
             Ok(spans)
         }
     }
@@ -192,42 +195,35 @@ impl Body<'_> {
             return self.asides.text.append(text);
         }
         let start = text.len();
-        match start {
-            // The system gives zeros without touching them.
-            0 if text.capacity() == 0 => *text = vec![0; self.length + SHORT],
-            _ => text.resize(start + self.length + SHORT, 0),
-        }
-        let result = self.print_rows(enough, &mut text[start..]);
-        text.truncate(start + *result.as_ref().unwrap_or(&0));
-        result.map(drop)
+        text.reserve(self.length + SHORT);
+        self.print_rows(enough, text).inspect_err(|_| text.truncate(start))
     }
 
-    /// Fills all but the last [`SHORT`] bytes of `text`, or `enough` of them, and returns how many.
-    fn print_rows(&self, enough: usize, text: &mut [u8]) -> Result<usize, Fault> {
+    fn print_rows(&self, enough: usize, text: &mut Vec<u8>) -> Result<(), Fault> {
         let (asides, width) = (self.asides.decode(self.rows)?, self.columns.len());
         // Only the reader of one column needs these, but a body that passes a test is whole.
         self.inner_lines.words()?;
         let mut columns = Columns::decode(self, 0..width)?;
-        let (kept, batch_rows) = (columns.arena.length, (BATCH_CELLS / width).max(MIN_BATCH_ROWS));
-        let mut spans = vec![Span::default(); batch_rows * width];
-        let (mut row, mut at) = (0, 0);
+        let mut blocks = vec![[Span::default(); BLOCK]; width];
+        let (mut row, start, end) = (0, text.len(), text.len() + self.length);
         for (stop, lines) in asides.iter().chain([(self.rows, &[][..])]) {
             while row < stop {
-                let rows = batch_rows.min(stop - row);
-                let spans = &mut spans[..rows * width];
-                columns.arena.length = kept;
-                for column in 0..width {
-                    columns.fill(column, row, &mut spans[column..], width)?;
+                let first = row - row % BLOCK;
+                if row == first {
+                    columns.fill(0, first, &mut blocks)?;
                 }
-                at = columns.arena.join(spans, text, at)?;
-                row += rows;
-                if at >= enough {
-                    return Ok(at);
+                let rows = row - first..BLOCK.min(stop - first);
+                row = first + rows.end;
+                columns.arena.join(&blocks, rows, text, end)?;
+                if text.len() - start >= enough {
+                    return Ok(());
                 }
             }
-            text.get_mut(at..at + lines.len()).ok_or(TOO_LONG)?.copy_from_slice(lines);
-            at += lines.len();
+            if lines.len() > end - text.len() {
+                return Err(TOO_LONG);
+            }
+            text.extend_from_slice(lines);
         }
-        if at == self.length { Ok(at) } else { Err(TOO_LONG) }
+        if text.len() == end { Ok(()) } else { Err(TOO_LONG) }
     }
 }

@@ -6,6 +6,7 @@ use super::asides::Asides;
 use super::column::CodedCells;
 use super::decode::Columns;
 use crate::chunk::Fault;
+use crate::kernel::BLOCK;
 
 pub(crate) struct Extract {
     pub(crate) asides: Asides,
@@ -16,6 +17,9 @@ pub(crate) struct Extract {
     columns: Columns,
     index: usize,
     length: usize,
+    /// The block of cells that was printed last, and its number.
+    spans: [[Span; BLOCK]; 1],
+    block: Option<usize>,
 }
 
 impl Body<'_> {
@@ -32,6 +36,8 @@ impl Body<'_> {
             columns: Columns::decode(self, index..index + 1)?,
             index,
             length: self.length,
+            spans: [[Span::default(); BLOCK]],
+            block: None,
         }))
     }
 
@@ -56,20 +62,16 @@ impl Extract {
         rows: std::ops::Range<usize>,
         mut visit: impl FnMut(&[u8], u64) -> bool,
     ) -> Result<bool, Fault> {
-        const BATCH: usize = 512;
-
-        let (mut spans, kept) = ([Span::default(); BATCH], self.columns.arena.length);
-        for first in rows.clone().step_by(BATCH) {
-            let spans = &mut spans[..BATCH.min(rows.end - first)];
-            self.columns.fill(self.index, first, spans, 1)?;
-            for (row, &span) in (first..).zip(&*spans) {
-                self.length = self.length.checked_sub(span.length as usize).ok_or(TOO_LONG)?;
-                let inner_lines = self.inner_lines.get(row).map_or(0, |&lines| lines as u32);
-                if !visit(self.columns.arena.get(span), inner_lines.into()) {
-                    return Ok(false);
-                }
+        for row in rows {
+            if self.block.replace(row / BLOCK) != Some(row / BLOCK) {
+                self.columns.fill(self.index, row - row % BLOCK, &mut self.spans)?;
             }
-            self.columns.arena.length = kept;
+            let span = self.spans[0][row % BLOCK];
+            self.length = self.length.checked_sub(span.length as usize).ok_or(TOO_LONG)?;
+            let inner_lines = self.inner_lines.get(row).map_or(0, |&lines| lines as u32);
+            if !visit(self.columns.arena.get(span), inner_lines.into()) {
+                return Ok(false);
+            }
         }
         Ok(true)
     }

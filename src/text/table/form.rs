@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 
-use super::arena::{Arena, Span};
+use super::arena::{Arena, Span, copy};
 use super::cells::Cells;
-use super::notation::{Batch, Guess, Notation, ROOM, Reading};
+use super::notation::{Batch, Guess, Notation, Reading};
 use super::{first_bytes, load};
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
+use crate::text::ShortBytes;
 use crate::wire::{FieldReader, put_number};
 
 /// A longer cell is not searched for a value, which bounds the time that a search takes.
 const MAX_SEARCHED: usize = 255;
+
+/// The most that a value is padded with.
+static SPACES: [u8; u8::MAX as usize] = [b' '; _];
 
 /// On which side of a value spaces bring it to its form's width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -164,24 +168,34 @@ impl<N: Notation> Form<N> {
         (end - start == value.len().max(self.width.into())).then_some(value)
     }
 
-    #[inline(always)]
-    pub(super) fn print(&self, word: u64, exponent: i16, arena: &mut Arena) -> Result<Span, Fault> {
-        const UNPRINTABLE: Fault = Fault::Malformed("a value of its table does not suit its form");
+    /// Its suffix, if that is short, and a cell has nothing else but its value.
+    pub(super) fn lone_suffix(&self) -> Option<ShortBytes> {
+        let Affix { bytes, word, .. } = &self.suffix;
+        (self.prefix.bytes.is_empty() && self.width == 0 && bytes.len() <= 8)
+            .then_some(ShortBytes { word: *word, length: bytes.len() as u8 })
+    }
 
-        let width = usize::from(self.width);
-        let out =
-            arena.room(self.prefix.bytes.len() + width + ROOM + self.suffix.bytes.len() + 8)?;
-        let mut at = self.prefix.put(out);
-        if let Some(notation) = &self.notation {
-            let room = out[at..].first_chunk_mut().ok_or(UNPRINTABLE)?;
-            let length = notation.print(word, exponent, room).ok_or(UNPRINTABLE)?;
-            if length < width {
-                pad(&mut out[at..at + width], length, self.padding);
-            }
-            at += length.max(width);
-            at += self.suffix.put(&mut out[at..]);
+    /// Makes a cell of the first `length` bytes of `value`. There are none if the form has no value.
+    #[inline(always)]
+    pub(super) fn wrap(
+        &self,
+        value: &[u8],
+        length: usize,
+        arena: &mut Arena,
+    ) -> Result<Span, Fault> {
+        let field = length.max(self.width.into());
+        let out = arena.room(self.prefix.bytes.len() + field + self.suffix.bytes.len())?;
+        let at = self.prefix.put(out);
+        if self.padding == Padding::None {
+            copy(&mut out[at..], value, length);
+        } else {
+            let before = if self.padding == Padding::Before { field - length } else { 0 };
+            copy(&mut out[at..], &SPACES, before);
+            copy(&mut out[at + before..], value, length);
+            copy(&mut out[at + before + length..], &SPACES, field - before - length);
         }
-        Ok(arena.keep(at))
+        let length = at + field + self.suffix.put(&mut out[at + field..]);
+        Ok(arena.keep(length))
     }
 
     pub(super) fn write(&self, out: &mut Vec<u8>) {
@@ -207,16 +221,5 @@ impl<N: Notation> Form<N> {
         let width = if padding == Padding::None { 0 } else { reader.byte()? };
         let (notation, suffix) = (Some(N::read(reader)?), Affix::new(reader.string()?));
         Ok(Self { prefix: Affix::new(prefix), notation, padding, width, suffix })
-    }
-}
-
-/// Fills a field whose first `length` bytes are a value with spaces.
-fn pad(field: &mut [u8], length: usize, padding: Padding) {
-    if padding == Padding::Before {
-        let spaces = field.len() - length;
-        field.copy_within(..length, spaces);
-        field[..spaces].fill(b' ');
-    } else {
-        field[length..].fill(b' ');
     }
 }

@@ -1,4 +1,5 @@
-//! Days since 1970 to Gregorian dates and back, by Howard Hinnant's `days_from_civil` and its inverse.
+//! Days to Gregorian dates and back: one way by Howard Hinnant's `days_from_civil`, and the other as in
+//! Neri and Schneider's "Euclidean affine functions and their application to calendar algorithms".
 //!
 //! Both count in years that start in March, so that the leap day comes last, and in eras of 400 years.
 
@@ -10,9 +11,6 @@ const DAYS_PER_ERA: u32 = 146_097;
 /// The days from 1 March of the year −400 to 1970. From there, all counts are positive.
 const EPOCH: i64 = 719_468 + DAYS_PER_ERA as i64;
 
-/// The days of the years 0 to 9999.
-const DAYS: std::ops::RangeInclusive<i64> = -719_528..=2_932_896;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Date {
     pub(crate) year: u32,
@@ -21,6 +19,12 @@ pub(crate) struct Date {
 }
 
 impl Date {
+    /// The first day of the year 0, counted from 1970.
+    pub(crate) const FIRST_DAY: i32 = -719_528;
+
+    /// How many days the years 0 to 9999 have.
+    pub(crate) const DAYS: u32 = 25 * DAYS_PER_ERA;
+
     /// The year from 1969 to 2068 that two digits stand for, as in POSIX.
     #[inline(always)]
     pub(crate) fn full_year(short: u32) -> u32 {
@@ -39,17 +43,20 @@ impl Date {
         Some(i64::from(365 * year + year / 4 - year / 100 + year / 400 + day_of_year) - EPOCH)
     }
 
-    /// The date so many days after 1970, if its year has four digits.
+    /// The date so many days after [`Self::FIRST_DAY`]. They are fewer than [`Self::DAYS`].
     #[inline(always)]
-    pub(crate) fn from_days(days: i64) -> Option<Self> {
-        let days = DAYS.contains(&days).then(|| (days + EPOCH) as u32)?;
-        let (era, day) = (days / DAYS_PER_ERA, days % DAYS_PER_ERA);
-        let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
-        let day = day - (365 * year + year / 4 - year / 100);
-        let months = (5 * day + 2) / 153;
-        let month = (months + 2) % 12 + 1;
-        let year = year + 400 * era + u32::from(month <= 2) - 400;
-        Some(Self { year, month, day: day - (153 * months + 2) / 5 + 1 })
+    pub(crate) fn after_first(days: u32) -> Self {
+        // In quarters of a day, all centuries are equally long, and so are all years of one.
+        let quarters = 4 * (days + (EPOCH + Self::FIRST_DAY as i64) as u32) + 3;
+        let (century, quarters) = (quarters / DAYS_PER_ERA, (quarters % DAYS_PER_ERA) | 3);
+        let (year, day) = (100 * century + quarters / 1461, quarters % 1461 / 4);
+        let months = (5 * day + 2) as u16 / 153;
+        let is_next_year = months >= 10;
+        Self {
+            year: year + u32::from(is_next_year) - 400,
+            month: if is_next_year { months - 9 } else { months + 3 }.into(),
+            day: day + 1 - u32::from((153 * months + 2) / 5),
+        }
     }
 
     fn month_length(self) -> u32 {
@@ -70,11 +77,9 @@ mod tests {
     fn days_and_dates_agree_with_each_other_and_with_known_ones() {
         let days = |year, month, day| Date { year, month, day }.days();
         assert_eq!([days(1970, 1, 1), days(2000, 2, 29)], [Some(0), Some(11_016)]);
-        assert_eq!([days(0, 1, 1), days(9999, 12, 31)], [Some(*DAYS.start()), Some(*DAYS.end())]);
+        let since_1970 = |day: u32| Some(i64::from(Date::FIRST_DAY) + i64::from(day));
+        assert_eq!([days(0, 1, 1), days(9999, 12, 31)], [0, Date::DAYS - 1].map(since_1970));
         assert_eq!([days(1900, 2, 29), days(2023, 4, 31), days(2023, 13, 1)], [None; 3]);
-        for day in DAYS.step_by(17) {
-            assert_eq!(Date::from_days(day).and_then(Date::days), Some(day));
-        }
-        assert_eq!(Date::from_days(DAYS.end() + 1), None);
+        assert!((0..Date::DAYS).all(|day| Date::after_first(day).days() == since_1970(day)));
     }
 }

@@ -1,19 +1,15 @@
 //! Integers and decimals: `-12`, `007`, `1,234.50`, `0,25`, `6.02e+23`, `0.1234D-05`.
 
 use super::{
-    Batch, Guess, IMPOSSIBLE, Notation, ROOM, Reading, ZEROS, byte_at, count_digits, eight_digits,
-    parse_each, plain, put_digits, take_digits,
+    Batch, Guess, IMPOSSIBLE, Notation, Reading, Run, byte_at, count_digits, parse_each, plain,
+    take_digits,
 };
 use crate::chunk::Fault;
 use crate::wire::FieldReader;
 
 /// The most digits that are asked for before the point, and after it.
-const MAX_FILL: usize = 24;
+pub(super) const MAX_FILL: usize = 24;
 const MAX_DECIMALS: usize = 40;
-
-/// The most digits after the point that a word may stand for: those that were read, and as many zeros
-/// as the word has room for.
-const MAX_SCALE: usize = 64;
 
 /// The fill, the point and the group of most numbers, which are not written out.
 const USUAL_MARKS: [u8; 3] = [1, b'.', 0];
@@ -23,19 +19,19 @@ const MAX_POWER_DIGITS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::text::table) struct Decimal {
-    sign: Sign,
+    pub(super) sign: Sign,
     /// The fewest digits before the point.
-    fill: u8,
+    pub(super) fill: u8,
     /// The fewest digits after the point. Further ones are printed up to the last that is not zero.
-    decimals: u8,
-    point: u8,
+    pub(super) decimals: u8,
+    pub(super) point: u8,
     /// What stands between thousands, or zero.
-    group: u8,
-    power: Option<Power>,
+    pub(super) group: u8,
+    pub(super) power: Option<Power>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Sign {
+pub(super) enum Sign {
     /// The word is signed.
     Minus,
     /// The same, with a `+` from zero up.
@@ -48,13 +44,13 @@ enum Sign {
 
 /// How the power of ten is written in scientific notation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Power {
-    letter: u8,
-    has_plus: bool,
+pub(super) struct Power {
+    pub(super) letter: u8,
+    pub(super) has_plus: bool,
     /// Its fewest digits.
-    fill: u8,
+    pub(super) fill: u8,
     /// Whether the digits start after the point, as in Fortran.
-    is_below_one: bool,
+    pub(super) is_below_one: bool,
 }
 
 impl Notation for Decimal {
@@ -147,25 +143,8 @@ impl Notation for Decimal {
         }
     }
 
-    #[inline(always)]
-    fn print(&self, word: u64, exponent: i16, out: &mut [u8; ROOM]) -> Option<usize> {
-        let is_below_zero = !self.is_unsigned() & (word.cast_signed() < 0);
-        let magnitude = if is_below_zero { word.wrapping_neg() } else { word };
-        let has_minus = is_below_zero | (self.sign == Sign::Negated);
-        out[0] = if has_minus { b'-' } else { b'+' };
-        let at = usize::from(has_minus | (self.sign == Sign::Plus));
-        let Some(power) = self.power else {
-            let scale = if magnitude == 0 { self.decimals.into() } else { -i32::from(exponent) };
-            let scale = usize::try_from(scale).ok().filter(|&scale| scale <= MAX_SCALE)?;
-            return Some(self.put_plain(magnitude, scale, out, at));
-        };
-        let scale = (magnitude | 1).ilog10() as usize + usize::from(power.is_below_one);
-        let at = self.put_plain(magnitude, scale, out, at);
-        let value = if magnitude == 0 { 0 } else { i32::from(exponent) + scale as i32 };
-        out[at] = power.letter;
-        out[at + 1] = if value < 0 { b'-' } else { b'+' };
-        let at = at + 1 + usize::from((value < 0) | power.has_plus);
-        Some(at + put_digits(value.unsigned_abs(), power.fill.into(), &mut out[at..]))
+    fn print(&self, run: Run) -> Option<usize> {
+        self.print_run(run)
     }
 
     #[inline(always)]
@@ -260,79 +239,6 @@ impl Decimal {
             end = take_digits(text, end + 1, magnitude)?;
         }
         Some(end)
-    }
-
-    /// Prints `magnitude` from `at` on, with `scale` of its digits after the point, and returns
-    /// where it ends.
-    #[inline(always)]
-    fn put_plain(&self, magnitude: u64, scale: usize, out: &mut [u8; ROOM], at: usize) -> usize {
-        const GROUP: u64 = 100_000_000;
-
-        let (fill, least) = (usize::from(self.fill), usize::from(self.decimals));
-        macro_rules! put {
-            ($digits:expr, $type:ty) => {{
-                const SIZE: usize = size_of::<$type>();
-                let digits: $type = $digits;
-                let text = digits | <$type>::from_le_bytes([b'0'; SIZE]);
-                let skipped = (digits.trailing_zeros() as usize / 8).min(SIZE - scale - fill);
-                out[at..][..SIZE]
-                    .copy_from_slice(&text.wrapping_shr(8 * skipped as u32).to_le_bytes());
-                let at = at + SIZE - scale - skipped;
-                if scale == 0 {
-                    return at;
-                }
-                out[at] = self.point;
-                let fraction = text >> (8 * (SIZE - scale));
-                out[at + 1..][..SIZE].copy_from_slice(&fraction.to_le_bytes());
-                let decimals = scale.saturating_sub(digits.leading_zeros() as usize / 8).max(least);
-                return at + decimals + usize::from(decimals > 0);
-            }};
-        }
-        if self.group == 0 && least <= scale {
-            if magnitude < GROUP && scale + fill <= 8 {
-                put!(eight_digits(magnitude as u32), u64);
-            } else if magnitude < GROUP * GROUP && scale + fill <= 16 {
-                let [high, low] =
-                    [magnitude / GROUP, magnitude % GROUP].map(|part| eight_digits(part as u32));
-                put!(u128::from(high) | u128::from(low) << 64, u128);
-            }
-        }
-        self.put_long(magnitude, scale, &mut out[at..]) + at
-    }
-
-    /// The same for any number, from the start of `out`.
-    fn put_long(&self, magnitude: u64, scale: usize, out: &mut [u8]) -> usize {
-        /// Where the last digit ends, after room for all the zeros that may come before it.
-        const END: usize = MAX_FILL + MAX_SCALE;
-
-        let mut digits = [b'0'; END + MAX_SCALE];
-        let parts = [
-            magnitude % 100_000_000,
-            magnitude / 100_000_000 % 100_000_000,
-            magnitude / 10_u64.pow(16),
-        ];
-        for (room, part) in digits[..END].rchunks_exact_mut(8).zip(parts) {
-            room.copy_from_slice(&(eight_digits(part as u32) | ZEROS).to_le_bytes());
-        }
-        let count = magnitude.checked_ilog10().map_or(0, |log| log as usize + 1);
-        let (point, whole) = (END - scale, count.saturating_sub(scale).max(self.fill.into()));
-        let mut at = whole;
-        if self.group == 0 {
-            out[..MAX_FILL].copy_from_slice(&digits[point - whole..][..MAX_FILL]);
-        } else {
-            at = 0;
-            for group in digits[point - whole..point].rchunks(3).rev() {
-                out[at..][..group.len()].copy_from_slice(group);
-                out[at + group.len()] = self.group;
-                at += group.len() + 1;
-            }
-            at = at.saturating_sub(1);
-        }
-        let needed = digits[point..END].iter().rposition(|&digit| digit != b'0');
-        let decimals = needed.map_or(0, |last| last + 1).max(self.decimals.into());
-        out[at] = self.point;
-        out[at + 1..][..MAX_SCALE].copy_from_slice(&digits[point..][..MAX_SCALE]);
-        at + decimals + usize::from(decimals > 0)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Hexadecimal numbers of up to 16 digits. A `0x` or a `#` before one is its form's prefix.
 
-use super::{Guess, IMPOSSIBLE, Notation, ROOM, Reading, byte_at};
+use super::{Guess, IMPOSSIBLE, Notation, Reading, Run, byte_at, put};
 use crate::chunk::Fault;
 use crate::wire::FieldReader;
 
@@ -56,14 +56,16 @@ impl Notation for Hex {
         has_fill.then_some(Reading { word, exponent: 0, end: start + count })
     }
 
-    #[inline(always)]
-    fn print(&self, word: u64, _: i16, out: &mut [u8; ROOM]) -> Option<usize> {
+    fn print(&self, run: Run) -> Option<usize> {
         let digits = if self.is_upper { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
-        let count = (MAX_DIGITS - word.leading_zeros() as usize / 4).max(self.fill.into());
-        for (place, byte) in out[..count].iter_mut().rev().enumerate() {
-            *byte = digits[(word >> (4 * place) & 15) as usize];
-        }
-        Some(count)
+        let words = run.words;
+        run.each(|lane, out| {
+            let count = (MAX_DIGITS as u8 - words[lane].leading_zeros() as u8 / 4).max(self.fill);
+            for at in 0..count {
+                put(out, at, &[digits[(words[lane] >> (4 * (count - 1 - at)) & 15) as usize]]);
+            }
+            Some(count)
+        })
     }
 
     fn is_unsigned(&self) -> bool {

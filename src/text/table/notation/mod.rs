@@ -1,21 +1,29 @@
-//! The ways in which a value may be spelt, one file for each.
+//! The ways in which a value may be spelt, and how each is read and printed.
 
 pub(super) mod decimal;
+mod decimal_printer;
+mod digits;
 pub(super) mod hex;
 mod plain;
 pub(super) mod time;
 mod time_pattern;
+mod time_printer;
 mod time_template;
 
 use std::hash::Hash;
 
+use super::arena::Span;
 use super::load;
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
+use crate::text::ShortBytes;
 use crate::wire::FieldReader;
 
-/// More bytes than printing any value touches.
-pub(super) const ROOM: usize = 160;
+/// Room to print a value in: a store of up to 32 bytes fits wherever a `u8` points.
+type Room = [u8; 256 + 32];
+
+/// More bytes than printing a block of values touches. None takes more than 120, with its suffix.
+pub(super) const BLOCK_ROOM: usize = 120 * BLOCK + size_of::<Room>();
 
 /// 10^n, for each n whose power fits.
 pub(super) const POWERS: [u64; 20] = {
@@ -54,6 +62,44 @@ pub(super) struct Batch<'a> {
     pub(super) exponents: &'a mut [i16; BLOCK],
 }
 
+/// A block of values, and room for the text of some of them.
+pub(super) struct Run<'a> {
+    pub(super) words: &'a [u64; BLOCK],
+    pub(super) exponents: &'a [i16; BLOCK],
+    /// The mask of those to print. The others may be anything.
+    pub(super) lanes: u64,
+    /// What follows each.
+    pub(super) suffix: ShortBytes,
+    /// They go here one after another, from `start` on.
+    pub(super) text: &'a mut [u8],
+    pub(super) start: usize,
+    pub(super) spans: &'a mut [Span; BLOCK],
+}
+
+impl Run<'_> {
+    /// Has `print` give the text and the length of each lane in turn. Returns where they all end.
+    #[inline(always)]
+    fn each(self, mut print: impl FnMut(usize, &mut Room) -> Option<u8>) -> Option<usize> {
+        let Self { mut lanes, suffix, text, start, spans, .. } = self;
+        let mut start = start as u32;
+        while lanes != 0 {
+            let (lane, at) = (lanes.trailing_zeros() as usize, start as usize);
+            let out = text.get_mut(at..at + size_of::<Room>())?.first_chunk_mut()?;
+            let length = print(lane, out)?;
+            put(out, length, &suffix.word.to_le_bytes());
+            let length = u32::from(length) + u32::from(suffix.length);
+            spans[lane] = Span { start, length };
+            (start, lanes) = (start + length, lanes & (lanes - 1));
+        }
+        Some(start as usize)
+    }
+}
+
+#[inline(always)]
+fn put<const N: usize>(out: &mut Room, at: u8, bytes: &[u8; N]) {
+    out[at.into()..][..N].copy_from_slice(bytes);
+}
+
 /// One spelling of values. It prints a value the same, however that is split into a word and an
 /// exponent, as long as the exponent is no higher than the one that it read.
 pub(super) trait Notation: Clone + Eq + Hash + 'static {
@@ -72,8 +118,8 @@ pub(super) trait Notation: Clone + Eq + Hash + 'static {
         parse_each(batch, |text, start| self.parse(text, start))
     }
 
-    /// Prints a value and returns its length, unless this notation has no spelling for it.
-    fn print(&self, word: u64, exponent: i16, out: &mut [u8; ROOM]) -> Option<usize>;
+    /// Prints some values and returns where they end, unless this notation has no spelling for one.
+    fn print(&self, run: Run) -> Option<usize>;
 
     /// Whether its words are unsigned, and need all their bits.
     fn is_unsigned(&self) -> bool;
@@ -129,20 +175,4 @@ fn byte_at(text: &[u8], at: usize) -> u8 {
 
 fn count_digits(text: &[u8]) -> usize {
     text.iter().take_while(|byte| byte.is_ascii_digit()).count()
-}
-
-/// The eight digits of a number below 10^8, one a byte, the most significant in the lowest.
-#[inline(always)]
-fn eight_digits(number: u32) -> u64 {
-    let quad = |quad: u32| u64::from(crate::text::QUADS[quad as usize]);
-    quad(number / 10_000) | quad(number % 10_000) << 32
-}
-
-/// Prints a number below 10^8 in at least `fill` digits, 1 to 8, and returns their count.
-#[inline(always)]
-fn put_digits(number: u32, fill: usize, out: &mut [u8]) -> usize {
-    let digits = eight_digits(number);
-    let skipped = (digits.trailing_zeros() as usize / 8).min(8 - fill);
-    out[..8].copy_from_slice(&((digits | ZEROS) >> (8 * skipped)).to_le_bytes());
-    8 - skipped
 }

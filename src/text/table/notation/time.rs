@@ -2,17 +2,17 @@
 
 use super::time_template::Template;
 use super::{
-    Batch, Guess, IMPOSSIBLE, Notation, POWERS, ROOM, Reading, byte_at, parse_each, put_digits,
-    time_pattern,
+    Batch, Guess, IMPOSSIBLE, Notation, POWERS, Reading, Run, byte_at, parse_each, time_pattern,
+    time_printer,
 };
 use crate::chunk::Fault;
+use crate::text::ShortBytes;
 use crate::text::table::{first_bytes, load};
 use crate::text::value::{DAY, Date};
-use crate::text::{QUADS, ShortBytes};
 use crate::wire::FieldReader;
 
 /// The most steps in a pattern, the most bytes after one, and the most digits of a second.
-const MAX_STEPS: usize = 8;
+pub(super) const MAX_STEPS: usize = 8;
 pub(super) const MAX_LITERAL: usize = 8;
 pub(super) const MAX_DECIMALS: u8 = 9;
 
@@ -153,14 +153,14 @@ fn take_field(text: &[u8], at: usize, width: usize, is_open: bool) -> Option<(u3
 }
 
 #[inline(always)]
-fn month_name(month: u32, upper_case: u8) -> u64 {
+pub(super) fn month_name(month: u32, upper_case: u8) -> u64 {
     let &[first, second, third] = MONTHS[month as usize - 1];
     let case = if upper_case == 0 { 0 } else { 0x20 };
     u32::from_le_bytes([first, second ^ case, third ^ case, 0]).into()
 }
 
 #[inline(always)]
-fn half_day(half: u32, lower_case: u8) -> u64 {
+pub(super) fn half_day(half: u32, lower_case: u8) -> u64 {
     let name = u16::from_le_bytes(if half == 0 { *b"AM" } else { *b"PM" });
     (name | if lower_case == 0 { 0 } else { 0x2020 }).into()
 }
@@ -192,47 +192,8 @@ impl Notation for Time {
         })
     }
 
-    #[inline(always)]
-    fn print(&self, word: u64, exponent: i16, out: &mut [u8; ROOM]) -> Option<usize> {
-        let scale =
-            u8::try_from(-i32::from(exponent)).ok().filter(|&scale| scale <= MAX_DECIMALS)?;
-        let (mut seconds, mut fraction) = (word.cast_signed(), 0);
-        if scale > 0 {
-            let unit = POWERS[usize::from(scale)].cast_signed();
-            (seconds, fraction) = (seconds.div_euclid(unit), seconds.rem_euclid(unit) as u32);
-        }
-        if scale != self.decimals {
-            fraction /= POWERS[usize::from(scale.checked_sub(self.decimals)?)] as u32;
-        }
-        let Date { year, month, day } = Date::from_days(seconds.div_euclid(DAY))?;
-        let clock = seconds.rem_euclid(DAY) as u32;
-        let (hour, minute, second) = (clock / 3600, clock / 60 % 60, clock % 60);
-        let values = [year, month, day, hour, minute, second, year % 100, (hour + 11) % 12 + 1];
-
-        let mut at = 0;
-        for &Step { field, width, then } in &self.steps {
-            let mut store = |word: u64, length: usize| {
-                out[at..at + 8].copy_from_slice(&word.to_le_bytes());
-                length
-            };
-            at += if let Some(&value) = values.get(field as usize) {
-                let digits = QUADS[value as usize];
-                let skipped = (digits.trailing_zeros() as usize / 8).min(4 - usize::from(width));
-                store(((digits | 0x3030_3030) >> (8 * skipped)).into(), 4 - skipped)
-            } else if field == Field::MonthName {
-                store(month_name(month, width), 3)
-            } else if field == Field::HalfDay {
-                store(half_day(hour / 12, width), 2)
-            } else if width == MAX_DECIMALS {
-                out[at] = b'0' + (fraction / 100_000_000) as u8;
-                1 + put_digits(fraction % 100_000_000, 8, &mut out[at + 1..])
-            } else {
-                put_digits(fraction, width.into(), &mut out[at..])
-            };
-            out[at..at + 8].copy_from_slice(&then.word.to_le_bytes());
-            at += usize::from(then.length);
-        }
-        Some(at)
+    fn print(&self, run: Run) -> Option<usize> {
+        time_printer::print(&self.steps, self.decimals, run)
     }
 
     fn is_unsigned(&self) -> bool {
