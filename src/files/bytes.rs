@@ -154,7 +154,7 @@ impl<R: Read> BufRead for ByteReader<R> {
                     job.content = chunks.walker.content().cloned();
                 }
                 pending.drain(..mem::take(given));
-                job.render()?;
+                job.render(false)?;
                 job.write(pending)?;
             }
             Ok(())

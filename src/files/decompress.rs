@@ -71,7 +71,7 @@ pub fn decompress_noting(
     let pipeline = input.pipeline();
     let walker = Walker::default();
     let mut finder = ChunkFinder { input, options, walker, target: None, seen: 0, first: None };
-    pipeline.run_sized(
+    pipeline.run_deferring(
         Job::memory,
         |job| finder.fill(job),
         Job::render,
@@ -211,7 +211,7 @@ pub fn decompress_seeking(
         job.bytes.append(&mut header);
         options.assign(job, record, &range, target).map(|()| true)
     };
-    Pipeline::default().run_sized(Job::memory, next, Job::render, |job| job.write(out))?;
+    Pipeline::default().run_deferring(Job::memory, next, Job::render, |job| job.write(out))?;
     // It is still here if there was no chunk to carry it.
     out.write_all(&header)?;
     Ok(count)

@@ -41,6 +41,8 @@ pub(super) struct Job<'a> {
     table: Table,
     values: AlignedBuffer,
     binary: Range<usize>,
+    /// Whether the body is a table that has yet to be printed.
+    is_deferred: bool,
 }
 
 impl Job<'_> {
@@ -63,8 +65,9 @@ impl Job<'_> {
         extent.length + table.memory + output
     }
 
-    /// Checks the chunk, and adds its output to `bytes`.
-    pub(super) fn render(&mut self) -> Result<()> {
+    /// Checks the chunk, and adds its output to `bytes`. If the job `is_alone`, a table is left to be
+    /// printed as it is written, through a buffer that stays in the cache.
+    pub(super) fn render(&mut self, is_alone: bool) -> Result<()> {
         let Record { location, extent, .. } = self.record;
         self.record.verify(&self.body)?;
         if let Some(Content::Npy(element, preamble)) = self.content.take() {
@@ -76,6 +79,10 @@ impl Job<'_> {
         if self.target == Target::Original
             && let Some(table) = self.record.table_body(&self.body)?
         {
+            self.is_deferred = is_alone;
+            if is_alone {
+                return Ok(());
+            }
             return table.print(&mut self.bytes).map_err(|fault| location.error(fault));
         } else if location.element.is_none() {
             self.record.read_table(&self.body, &mut self.table)?;
@@ -115,6 +122,24 @@ impl Job<'_> {
 
     /// Passes the output on at once, for the sake of a live pipe.
     pub(super) fn write(&mut self, out: &mut dyn Write) -> Result<()> {
+        /// Enough that a call to the system costs little beside its copy.
+        const PART: usize = 128 << 10;
+
+        if std::mem::take(&mut self.is_deferred)
+            && let Some(table) = self.record.table_body(&self.body)?
+        {
+            let mut written = Ok(());
+            self.bytes.reserve(2 * PART);
+            let printed = table.print_in_parts(&mut self.bytes, &mut |bytes| {
+                if bytes.len() >= PART {
+                    written = out.write_all(bytes);
+                    bytes.clear();
+                }
+                written.is_ok()
+            });
+            printed.map_err(|fault| self.record.location.error(fault))?;
+            written?;
+        }
         out.write_all(&self.bytes)?;
         out.write_all(&self.values.bytes()[self.binary.clone()])?;
         self.bytes.clear();

@@ -1,8 +1,12 @@
 //! Streams of values in a body, and lists: 64-bit words, coded in the narrowest type that holds them.
 
+use std::ops::Range;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
 use crate::chunk::{self, Description, Fault};
 use crate::integer::with_integer;
-use crate::kernel::{Scratch, vectorised};
+use crate::kernel::{BLOCK, Scratch, vectorised, with_tier};
 use crate::plan;
 use crate::wire::{FieldReader, Misspelt, put_number};
 use crate::{Integer, IntegerType, Options, Result};
@@ -53,30 +57,31 @@ impl<'a> CodedList<'a> {
         Ok(Self { count: field / 8, type_number: field % 8, coded })
     }
 
-    /// Appends its words.
+    /// Appends the words of a list that is not empty.
     pub(crate) fn decode(&self, words: &mut Vec<u64>) -> Result<(), Fault> {
-        self.decode_as(words, |word| word)
+        with_integer!(IntegerType::ALL[self.type_number], T => {
+            let mut values = Scratch::<T>::new(self.count);
+            chunk::decode(self.coded, &mut values)?;
+            words.extend(values.iter().map(|&value| i128::from(value) as u64));
+        });
+        Ok(())
     }
 
-    /// Appends what `convert` makes of each word.
-    pub(crate) fn decode_as<I>(
-        &self,
-        items: &mut Vec<I>,
-        convert: impl Fn(u64) -> I,
-    ) -> Result<(), Fault> {
+    /// Decodes it, but leaves its words in their narrow type.
+    pub(crate) fn open(&self) -> Result<List, Fault> {
+        let (integer, mut values) = (IntegerType::ALL[self.type_number], Vec::new());
         if self.count > 0 {
-            with_integer!(IntegerType::ALL[self.type_number], T => {
-                let mut values = Scratch::<T>::new(self.count);
-                chunk::decode(self.coded, &mut values)?;
-                items.extend(values.iter().map(|&value| convert(i128::from(value) as u64)));
+            values = vec![0; ((self.count + BLOCK) * integer.size()).div_ceil(size_of::<u64>())];
+            with_integer!(integer, T => {
+                chunk::decode::<T>(self.coded, &mut cast_slice_mut(&mut values)[..self.count])?
             });
         }
-        Ok(())
+        Ok(List { integer, values, left: 0..self.count })
     }
 
     pub(crate) fn words(&self) -> Result<Vec<u64>, Fault> {
         let mut words = Vec::new();
-        self.decode(&mut words).map(|()| words)
+        if self.count > 0 { self.decode(&mut words) } else { Ok(()) }.map(|()| words)
     }
 
     /// Its size in the body, without its count and its length.
@@ -87,6 +92,38 @@ impl<'a> CodedList<'a> {
     pub(crate) fn describe(&self, penalty: Option<crate::Penalty>) -> Result<Description, Fault> {
         chunk::describe(self.coded, IntegerType::ALL[self.type_number], self.count, penalty)
     }
+}
+
+/// A list that gives its words a block at a time.
+pub(crate) struct List {
+    integer: IntegerType,
+    /// The memory of its values, and of a block of zeros.
+    values: Vec<u64>,
+    left: Range<usize>,
+}
+
+impl List {
+    /// Whether no words are left.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.left.is_empty()
+    }
+
+    /// Starts `words` with the next `count`, if there are so many. Those after them, or zeros, may follow.
+    pub(crate) fn take(&mut self, count: usize, words: &mut [u64; BLOCK]) -> Option<()> {
+        if count > 0 {
+            let first = self.left.nth(count - 1)? + 1 - count;
+            with_integer!(self.integer, T => {
+                let values: &[T; BLOCK] = cast_slice(&self.values)[first..].first_chunk()?;
+                with_tier!(|tier| vectorised!(tier, move |_| widen(values, words)))
+            });
+        }
+        Some(())
+    }
+}
+
+#[inline(always)]
+fn widen<T: Copy + Into<i128>>(values: &[T; BLOCK], words: &mut [u64; BLOCK]) {
+    words.iter_mut().zip(values).for_each(|(word, &value)| *word = value.into() as u64);
 }
 
 /// Appends `values`, but not their count, as strings that each hold the body of an array chunk.

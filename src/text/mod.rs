@@ -37,7 +37,7 @@ pub(crate) use lines::{
     LineColumn, after_lines, count_lines, count_pairs, is_line_end, line_end, next_line,
     without_bom,
 };
-pub(crate) use lists::{CodedList, CodedStream, put_list, put_stream};
+pub(crate) use lists::{CodedList, CodedStream, List, put_list, put_stream};
 pub(crate) use messages::{by_number, label, list, quote};
 pub use options::{Column, Delimiter};
 pub(crate) use options::{Takes, TextOptions};

@@ -166,12 +166,14 @@ impl<'a> Writer<'a> {
         let (first_line, rows) = (part.first_line, part.rows() as u64);
         let within = |position: u64| position.saturating_sub(self.seen).min(rows) as usize;
         let wanted = within(self.wanted.start)..within(self.wanted.end);
-        if let (Target::Binary(_, converter), Some(times)) = (target, &part.times)
-            && let Some(bits) = converter.bits_of_times(times)
+        if let Target::Binary(_, converter) = target
+            && (!skip_gaps || part.survey.gaps == 0)
         {
-            self.bytes.extend(bits[wanted].iter().flat_map(|bits| bits.to_le_bytes()));
-            self.seen += rows;
-            return Ok(());
+            if converter.put_times(part, wanted, &mut self.bytes).is_some() {
+                self.seen += rows;
+                return Ok(());
+            }
+            self.bytes.clear();
         } else if let Target::Lines(meaning) = target
             && !part.survey.respells(meaning)
         {

@@ -110,8 +110,20 @@ impl Pipeline<'_> {
     pub(crate) fn run_sized<J: Default + Send>(
         self,
         memory: fn(&J) -> usize,
-        mut fill: impl FnMut(&mut J) -> Result<bool> + Send,
+        fill: impl FnMut(&mut J) -> Result<bool> + Send,
         work: impl Fn(&mut J) -> Result<()> + Sync,
+        drain: impl FnMut(&mut J) -> Result<()> + Send,
+    ) -> Result<()> {
+        self.run_deferring(memory, fill, |job, _| work(job), drain)
+    }
+
+    /// [`run_sized`](Self::run_sized), where `work` is told if its job runs alone. It may then leave its
+    /// work to `drain`, at no cost to other threads.
+    pub(crate) fn run_deferring<J: Default + Send>(
+        self,
+        memory: fn(&J) -> usize,
+        mut fill: impl FnMut(&mut J) -> Result<bool> + Send,
+        work: impl Fn(&mut J, bool) -> Result<()> + Sync,
         mut drain: impl FnMut(&mut J) -> Result<()> + Send,
     ) -> Result<()> {
         let steps = Steps {
@@ -157,7 +169,7 @@ type SerialStep<'a, J, V> = Mutex<&'a mut (dyn FnMut(&mut J) -> Result<V> + Send
 struct Steps<'a, J> {
     memory: fn(&J) -> usize,
     fill: SerialStep<'a, J, bool>,
-    work: &'a (dyn Fn(&mut J) -> Result<()> + Sync),
+    work: &'a (dyn Fn(&mut J, bool) -> Result<()> + Sync),
     drain: SerialStep<'a, J, ()>,
 }
 
@@ -175,8 +187,8 @@ impl<J: Send> schedule::Job for TypedJob<'_, '_, J> {
         (self.steps.memory)(&self.data)
     }
 
-    fn work(&mut self) -> Result<()> {
-        (self.steps.work)(&mut self.data)
+    fn work(&mut self, is_alone: bool) -> Result<()> {
+        (self.steps.work)(&mut self.data, is_alone)
     }
 
     fn drain(&mut self) -> Result<()> {

@@ -24,7 +24,8 @@ pub(super) trait Job: Send {
     /// The most bytes that the job takes from here on. Finding that out may read a mapped file, so
     /// it is not asked under the lock.
     fn memory(&self) -> usize;
-    fn work(&mut self) -> Result<()>;
+    /// A job `is_alone` if it will be drained at once, and no other is worked on meanwhile.
+    fn work(&mut self, is_alone: bool) -> Result<()>;
     fn drain(&mut self) -> Result<()>;
 }
 
@@ -44,7 +45,7 @@ pub(super) fn run<'a>(
             // The pool has been asked about, and once is enough.
             pipeline.max_threads = 1;
         }
-        job.work()?;
+        job.work(true)?;
         job.drain()?;
         pipeline.between_jobs.iter_mut().for_each(|between_jobs| between_jobs());
     }
@@ -210,7 +211,7 @@ impl<'a> Schedule<'_, 'a> {
         state.max_jobs = state.max_jobs.min(jobs_that_fit(memory));
         state.drop_surplus();
         self.unlock(state, helpers);
-        let job = job.work().map(|()| job);
+        let job = job.work(false).map(|()| job);
 
         let mut state = lock(&self.state);
         state.ended |= job.is_err();

@@ -1,6 +1,7 @@
 //! The cells of a column that lie in one chunk.
 
-use super::Survey;
+use super::{Survey, Times};
+use crate::text::table::Moment;
 use crate::text::{count_pairs, is_line_end};
 
 /// The contents of some cells, each followed by a line feed.
@@ -45,15 +46,6 @@ impl CellList {
     }
 }
 
-/// Times that differ only in their digits, so that the first cell and the words tell them all.
-pub(crate) struct Times {
-    /// The first of them, in nanoseconds.
-    pub(super) first: i128,
-    pub(super) words: Vec<u64>,
-    /// The nanoseconds in a word's unit.
-    pub(super) tick: i64,
-}
-
 pub(super) enum Oddity {
     /// It has fewer cells than the table has columns, or more.
     Short,
@@ -73,7 +65,7 @@ pub(super) struct OddRow {
 /// What a chunk holds of a column.
 #[derive(Default)]
 pub(crate) struct Part {
-    /// If there are `times`, only the first.
+    /// If there are `times`, only their samples.
     pub(crate) cells: CellList,
     pub(crate) times: Option<Times>,
     pub(crate) survey: Survey,
@@ -88,11 +80,21 @@ pub(crate) struct Part {
 
 impl Part {
     pub(crate) fn rows(&self) -> usize {
-        self.times.as_ref().map_or(self.cells.len(), |times| times.words.len())
+        self.times.as_ref().map_or(self.cells.len(), |times| times.numbers.len())
+    }
+
+    /// Adds the cell of a row that starts in the line after all so far.
+    #[inline]
+    pub(super) fn push(&mut self, content: &[u8], moment: Option<Moment>) {
+        self.cells.push(content, self.lines);
+        if let Some(times) = &mut self.times {
+            times.push(moment);
+        }
     }
 
     /// The bytes that it takes, roughly.
     pub(crate) fn memory(&self) -> usize {
-        size_of::<Self>() + self.cells.bytes.len() + size_of::<Place>() * self.rows()
+        let cells = self.cells.bytes.len() + size_of::<Place>() * self.cells.len();
+        size_of::<Self>() + cells + self.times.as_ref().map_or(0, Times::memory)
     }
 }

@@ -1,8 +1,9 @@
 //! A cell's bits, in the reading of its column.
 
+use std::ops::Range;
 use std::str::FromStr;
 
-use super::{Meaning, Times};
+use super::{Meaning, Part};
 use crate::NumberType;
 use crate::text::range_of;
 use crate::text::value::{Numeral, Point, Stamp, is_gap};
@@ -28,7 +29,7 @@ impl Converter {
     #[inline]
     pub(crate) fn bits(&self, content: &[u8]) -> Result<u64, Misfit> {
         let content = content.trim_ascii();
-        let is_time = matches!(self.number, NumberType::Datetime(_) | NumberType::Timedelta(_));
+        let is_time = self.is_time();
         let bits = match (self.meaning, self.number) {
             (Meaning::Times(order), _) if is_time => {
                 let nanoseconds = Stamp::parse(content).and_then(|stamp| stamp.nanoseconds(order));
@@ -52,18 +53,34 @@ impl Converter {
         })
     }
 
-    /// The bits of each of some times, unless the type is no time or one of them does not fit it.
-    pub(crate) fn bits_of_times(&self, Times { first, words, tick }: &Times) -> Option<Vec<u64>> {
-        matches!(self.number, NumberType::Datetime(_)).then_some(())?;
-        let first = i64::try_from(first / i128::from(self.unit)).ok()?;
-        let (factor, divisor) = ((tick / self.unit).max(1), (self.unit / tick).max(1));
-        let mut bits = Vec::with_capacity(words.len());
-        for word in words {
-            let ticks = word.cast_signed().checked_sub(words[0].cast_signed())?;
-            let units = if divisor > 1 { ticks / divisor } else { ticks.checked_mul(factor)? };
-            bits.push(time_bits(first.checked_add(units)).ok()?);
+    /// Appends the values of some rows of a part that has times. Fails if the type is no time, or one of
+    /// them does not fit it.
+    pub(crate) fn put_times(
+        &self,
+        part: &Part,
+        rows: Range<usize>,
+        out: &mut Vec<u8>,
+    ) -> Option<()> {
+        let times = part.times.as_ref().filter(|_| self.is_time())?;
+        let mut samples = Vec::with_capacity(times.samples.len());
+        for ((content, _), sample) in part.cells.iter().zip(&times.samples) {
+            let tick = sample.moment.map_or(1, |moment| moment.tick.max(1).into());
+            let (factor, divisor) = ((tick / self.unit).max(1), (self.unit / tick).max(1));
+            samples.push((self.bits(content).ok()?.cast_signed(), factor, divisor));
         }
-        Some(bits)
+        out.reserve(size_of::<u64>() * rows.len());
+        for (&number, &ticks) in times.numbers[rows.clone()].iter().zip(&times.ticks[rows]) {
+            let (first, factor, divisor) = samples[number as usize];
+            let units = if divisor > 1 { ticks / divisor } else { ticks.checked_mul(factor)? };
+            let value =
+                first.checked_add(units).filter(|&value| value != i64::MIN || ticks == 0)?;
+            out.extend_from_slice(&value.to_le_bytes());
+        }
+        Some(())
+    }
+
+    fn is_time(&self) -> bool {
+        matches!(self.number, NumberType::Datetime(_) | NumberType::Timedelta(_))
     }
 
     #[inline]

@@ -16,12 +16,14 @@ mod heading;
 mod reader;
 mod row;
 mod survey;
+mod times;
 
-pub(crate) use cells::{CellList, Part, Times};
+pub(crate) use cells::{CellList, Part};
 pub(crate) use convert::{Converter, Misfit};
 pub(crate) use heading::{Heading, Opening, Stated};
 pub(crate) use reader::{Reader, Sequence};
 pub(crate) use survey::{Meaning, Refusal, Survey};
+pub(crate) use times::Times;
 
 use crate::chunk::Fault;
 use crate::text::integers::Table;

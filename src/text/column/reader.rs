@@ -3,15 +3,17 @@
 //! [`Reader::scan`] defines them, on the text itself. Where a body's own rows are sure to be the ones
 //! that it would find, [`Reader::extract`] gives the same cells without decoding the other columns.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::cells::{OddRow, Oddity};
+use super::times::Periods;
 use super::{Chunk, Heading, Part, Survey, Times};
 use crate::chunk::Fault;
 use crate::message::{Field, Message};
 use crate::text::integers::Table;
-use crate::text::table::{Body, MAX_MISFITS};
-use crate::text::value::{Order, Stamp};
+use crate::text::table::{Body, Extract, MAX_MISFITS, Moment};
+use crate::text::value::Stamp;
 use crate::text::{Rows, Syntax, count_lines, is_line_end};
 use crate::{Error, Result};
 
@@ -69,10 +71,7 @@ impl Reader {
     }
 
     fn survey(&self, mut part: Part) -> Part {
-        part.survey = Survey::of(&part.cells, !self.is_binary);
-        if let Some(times) = &part.times {
-            part.survey = part.survey.repeated(times.words.len() as u64);
-        }
+        part.survey = Survey::of(&part, !self.is_binary);
         part
     }
 
@@ -87,7 +86,7 @@ impl Reader {
             if !is_last && (row.has_open_quote || !is_ended) {
                 break;
             }
-            let (heading, index) = (&*self.heading, part.cells.len());
+            let (heading, index) = (&*self.heading, part.rows());
             let oddity = if !heading.is_row(&row) {
                 heading.is_name_among_words(&row).then_some(Oddity::Names)
             } else if let Some(next) = heading.renamed_by(&row) {
@@ -95,7 +94,7 @@ impl Reader {
                 self.heading = Arc::new(next);
                 oddity
             } else {
-                part.cells.push(&heading.cell(&row, self.is_verbatim), part.lines);
+                part.push(&heading.cell(&row, self.is_verbatim), None);
                 heading.odd_width(&row)
             };
             if let Some(oddity) = oddity {
@@ -125,26 +124,12 @@ impl Reader {
         let Some(mut column) = body.extract(heading.index)? else { return Ok(None) };
         let (asides, mut part) = (std::mem::take(&mut column.asides), Part::default());
         let (mut row, mut skip) = (0, skip);
-        let is_unbroken = asides.iter().all(|(row, _)| row == 0) && column.inner_lines.is_empty();
+        part.times = (as_words && column.has_times).then(Times::default);
+        let mut periods = Periods::new(if part.times.is_some() { body.rows } else { 0 });
         for (stop, lines) in asides.iter().chain([(body.rows, &[][..])]) {
-            let time_scale = column.time_scale.filter(|_| as_words && is_unbroken && row < stop);
-            let mut take = |rows, part: &mut Part| {
-                column.all_cells(rows, |cell, inner_lines| {
-                    let content = heading.syntax().content(cell);
-                    part.cells.push(&content, part.lines);
-                    part.lines += 1 + inner_lines;
-                    heading.is_whole_cell(&content)
-                })
-            };
-            let second = stop.min(row + 1);
-            if (row < stop && skip > 0) || !take(row..second, &mut part)? {
-                return Ok(None);
-            }
-            if let Some((first, tick)) = time_scale.and_then(|scale| steady_time(&part, scale)) {
-                part.lines += (stop - second) as u64;
-                part.times = Some(Times { first, words: column.take_words(), tick });
-                break;
-            } else if !take(second..stop, &mut part)? {
+            if (row < stop && skip > 0)
+                || !self.take(&mut column, row..stop, &mut periods, &mut part)?
+            {
                 return Ok(None);
             }
             let (head, lines) = lines.split_at(skip.min(lines.len()));
@@ -157,17 +142,35 @@ impl Reader {
         }
         Ok(Some(part))
     }
-}
 
-/// The nanoseconds of a part's only cell and of its word's unit, if the words of all times that are
-/// written like it are sure to keep step with their meaning. That is so if the year comes first.
-fn steady_time(part: &Part, scale: u32) -> Option<(i128, i64)> {
-    let (content, _) = part.cells.iter().next().filter(|_| part.cells.len() == 1)?;
-    let is_like_iso = matches!(content, [_, _, _, _, b'-' | b'/', _, _, b'-' | b'/', ..])
-        && content[..4].iter().all(u8::is_ascii_digit)
-        && !content.iter().any(|byte| b"Mm".contains(byte));
-    let first = Stamp::parse(content).filter(|_| is_like_iso)?.nanoseconds(Order::Year)?;
-    Some((first, 10_i64.pow(9_u32.checked_sub(scale)?)))
+    /// Adds some rows of a body's column. Returns whether their cells are sure to be whole.
+    fn take(
+        &self,
+        column: &mut Extract,
+        rows: Range<usize>,
+        periods: &mut Periods,
+        part: &mut Part,
+    ) -> Result<bool, Fault> {
+        for row in rows {
+            let moment = part.times.is_some().then(|| column.moment(row)).transpose()?;
+            if !moment
+                .zip(part.times.as_mut())
+                .is_some_and(|(moment, times)| periods.follow(moment, times))
+            {
+                let content = self.heading.syntax().content(column.cell(row)?);
+                if !self.heading.is_whole_cell(&content) {
+                    return Ok(false);
+                }
+                // What is no time says nothing about the other words of its period.
+                let can_lead = |moment: &Moment| {
+                    moment.tick == 0 || Stamp::parse(content.trim_ascii()).is_some()
+                };
+                part.push(&content, moment.filter(can_lead));
+            }
+            part.lines += column.lines(row);
+        }
+        Ok(true)
+    }
 }
 
 /// Puts the parts of a column in order, and joins the rows that go from one chunk into the next.
@@ -180,7 +183,7 @@ pub(crate) struct Sequence {
     lines: u64,
     rows: u64,
     /// The latest run of short rows: their indexes, and the line of the first.
-    short_rows: (std::ops::Range<u64>, u64),
+    short_rows: (Range<u64>, u64),
 }
 
 impl Sequence {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{CellList, Heading};
+use super::{Heading, Part};
 use crate::NumberType;
 use crate::text::decode;
 use crate::text::value::{Numeral, Order, Point, Stamp, is_gap};
@@ -87,16 +87,17 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// With `for_text`, it stops at the first cell that is no number, as all are then left as they are.
-    pub(super) fn of(cells: &CellList, for_text: bool) -> Self {
-        let mut survey = Self { rows: cells.len() as u64, ..Self::default() };
-        for (content, line) in cells.iter() {
+    pub(super) fn of(part: &Part, for_text: bool) -> Self {
+        let mut survey = Self { rows: part.rows() as u64, ..Self::default() };
+        for (index, (content, line)) in part.cells.iter().enumerate() {
+            let rows = part.times.as_ref().map_or(1, |times| times.samples[index].rows.into());
             let bare = content.trim_ascii();
             let mut signs = signs_of(bare);
             // A number loses the padding within its quotes too.
             signs |= when(bare.len() < content.len() && signs & NO_TIME == NO_TIME, LOCAL * 0b11);
-            survey.gaps += u64::from(signs == 0);
-            survey.words += u64::from(signs == WORD);
-            survey.bytes += content.len() as u64;
+            survey.gaps += rows * u64::from(signs == 0);
+            survey.words += rows * u64::from(signs == WORD);
+            survey.bytes += rows * content.len() as u64;
             if content.len() > survey.longest {
                 survey.longest = survey.longest.max(decode(content).chars().count());
             }
@@ -108,11 +109,6 @@ impl Survey {
             }
         }
         survey
-    }
-
-    /// That of so many copies of its only cell.
-    pub(super) fn repeated(self, rows: u64) -> Self {
-        Self { rows, bytes: self.bytes * rows, ..self }
     }
 
     fn note(&mut self, signs: Signs, witness: Witness) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::chunk::Fault;
-use crate::kernel::{BLOCK, vectorised};
+use crate::kernel::{BLOCK, vectorised, with_tier};
 
 pub(super) const TOO_LONG: Fault = Fault::Malformed("its text is not as long as it says");
 
@@ -71,25 +71,28 @@ impl Arena {
         &self.bytes[span.start as usize..][..span.length as usize]
     }
 
-    /// Appends some rows of a block of each column to `text`, unless that would then pass `limit` bytes.
+    /// Appends some rows of a block of each column to `text`. Returns their length, unless that is
+    /// more than the bytes that are `left`.
     pub(super) fn join(
         &self,
         columns: &[[Span; BLOCK]],
         rows: Range<usize>,
         text: &mut Vec<u8>,
-        limit: usize,
-    ) -> Result<(), Fault> {
-        vectorised!(|_| {
+        left: usize,
+    ) -> Result<usize, Fault> {
+        let from = &self.bytes[..];
+        with_tier!(|tier| vectorised!(tier, move |_| {
             let (start, mut length) = (text.len(), 0);
             for spans in columns {
                 for span in &spans[rows.clone()] {
                     length += u64::from(span.length);
                 }
             }
-            let end = usize::try_from(start as u64 + length).ok().filter(|&end| end <= limit);
-            let end = end.ok_or(TOO_LONG)?;
-            text.resize(end + SHORT, 0);
-            let (from, to, mut at) = (&self.bytes[..], &mut text[start..], 0_u32);
+            if length > left as u64 {
+                return Err(TOO_LONG);
+            }
+            text.resize(start + length as usize + SHORT, 0);
+            let (to, mut at) = (&mut text[start..], 0_u32);
             for row in rows {
                 for spans in columns {
                     let Span { start, length } = spans[row % BLOCK];
@@ -103,9 +106,9 @@ impl Arena {
                     at += length;
                 }
             }
-            text.truncate(end);
-            Ok(())
-        })
+            text.truncate(start + length as usize);
+            Ok(length as usize)
+        }))
     }
 }
 

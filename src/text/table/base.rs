@@ -57,6 +57,15 @@ struct Context {
     fresh: u64,
 }
 
+/// What a base keeps of the rows so far.
+pub(crate) struct History {
+    context: Context,
+    /// Each holds a word with its top bit flipped, so that zero can mean that it has none.
+    slots: Vec<u64>,
+    /// What the last row adds to the next one's sum.
+    carry: u64,
+}
+
 /// How a word and its context make a code.
 #[derive(Clone, Copy)]
 enum Coding {
@@ -98,12 +107,13 @@ impl Base {
         presence: Option<&[bool]>,
         columns: &[&[u64]],
     ) -> Vec<u64> {
-        let mut codes = self.predict(words.len(), columns);
+        let (mut codes, history) = (vec![0; words.len()], &mut self.history(words.len()));
         if self.is_stateless() {
+            self.add_predictions(history, &mut codes, columns);
             codes.iter_mut().zip(words).for_each(|(code, word)| *code = word.wrapping_sub(*code));
         } else {
             let coding = self.coding();
-            self.walk(words.len(), columns, |row, Context { predicted, fresh, .. }| {
+            self.walk(history, words.len(), columns, |row, Context { predicted, fresh, .. }| {
                 let word = words[row];
                 let is_old = u64::from(word != fresh);
                 codes[row] = match coding {
@@ -119,36 +129,34 @@ impl Base {
         codes
     }
 
-    /// Turns the codes of the rows that are present into the words of all rows.
-    pub(super) fn undo(
+    /// The history before the first of so many rows.
+    pub(crate) fn history(&self, rows: usize) -> History {
+        let has_slots = matches!(self, Self::Keyed(_) | Self::Follows(_) | Self::Cycle);
+        let slots = if has_slots { rows.next_power_of_two().min(MAX_SLOTS) } else { 0 };
+        History { context: Context::default(), slots: vec![0; slots], carry: 0 }
+    }
+
+    /// Turns the codes of the next rows into their words, given the words of all `columns` in those rows.
+    /// The code of a row that is not present may be anything.
+    pub(crate) fn undo(
         &self,
-        mut words: Vec<u64>,
+        history: &mut History,
+        words: &mut [u64],
         presence: Option<&[bool]>,
-        columns: &[&[u64]],
-    ) -> Vec<u64> {
-        if let Some(presence) = presence {
-            let mut codes = words.into_iter();
-            words = presence
-                .iter()
-                .map(|&has| if has { codes.next().unwrap_or(0) } else { 0 })
-                .collect();
-        } else if *self == Self::Zero {
-            return words;
-        }
+        columns: &[impl AsRef<[u64]>],
+    ) {
         if self.is_stateless() {
-            let (predictions, mut above) = (self.predict(words.len(), columns), 0);
-            words
-                .iter_mut()
-                .zip(predictions)
-                .for_each(|(word, base)| *word = word.wrapping_add(base));
+            self.add_predictions(history, words, columns);
+            let mut above = history.context.above;
             for (word, &has_value) in words.iter_mut().zip(presence.unwrap_or_default()) {
                 above = if has_value { *word } else { above };
                 *word = above;
             }
-            return words;
+            history.context.above = *words.last().unwrap_or(&above);
+            return;
         }
         let coding = self.coding();
-        self.walk(words.len(), columns, |row, Context { above, predicted, fresh }| {
+        self.walk(history, words.len(), columns, |row, Context { above, predicted, fresh }| {
             let code = words[row];
             let word = match coding {
                 Coding::Difference => code.wrapping_add(predicted),
@@ -159,63 +167,75 @@ impl Base {
             words[row] = if presence.is_none_or(|presence| presence[row]) { word } else { above };
             words[row]
         });
-        words
     }
 
     /// Gives `step` the context of each row in turn. It returns the row's word.
     #[inline(always)]
-    fn walk(&self, rows: usize, columns: &[&[u64]], mut step: impl FnMut(usize, Context) -> u64) {
-        let mut context = Context::default();
+    fn walk(
+        &self,
+        history: &mut History,
+        rows: usize,
+        columns: &[impl AsRef<[u64]>],
+        mut step: impl FnMut(usize, Context) -> u64,
+    ) {
+        const FLIP: u64 = 1 << 63;
+
+        let (mut context, slots) = (history.context, &mut history.slots[..]);
         let mut advance = |row, context: &mut Context, predicted| {
             context.above = step(row, Context { predicted, ..*context });
             context.fresh = context.fresh.max(context.above.wrapping_add(1));
         };
         let keys = match *self {
-            Self::Keyed(column) | Self::Follows(column) => Some(columns[column]),
-            Self::Cycle => None,
-            _ => {
-                for row in 0..rows {
-                    let above = context.above;
-                    advance(row, &mut context, above);
-                }
-                return;
-            }
+            Self::Keyed(column) | Self::Follows(column) => Some(columns[column].as_ref()),
+            _ => None,
         };
-        // A slot holds a word with its top bit flipped, so that zero can mean that it has none.
-        const FLIP: u64 = 1 << 63;
-        let mut slots = vec![0_u64; rows.next_power_of_two().min(MAX_SLOTS)];
-        let (mask, is_keyed) = (slots.len() - 1, matches!(self, Self::Keyed(_)));
-        for row in 0..rows {
-            let slot = &mut slots[keys.map_or(context.above, |keys| keys[row]) as usize & mask];
-            let otherwise = if is_keyed { context.above } else { context.fresh };
-            advance(row, &mut context, if *slot == 0 { otherwise } else { *slot ^ FLIP });
-            *slot = context.above ^ FLIP;
+        if let Some(mask) = slots.len().checked_sub(1) {
+            let is_keyed = matches!(self, Self::Keyed(_));
+            for row in 0..rows {
+                let slot = &mut slots[keys.map_or(context.above, |keys| keys[row]) as usize & mask];
+                let otherwise = if is_keyed { context.above } else { context.fresh };
+                advance(row, &mut context, if *slot == 0 { otherwise } else { *slot ^ FLIP });
+                *slot = context.above ^ FLIP;
+            }
+        } else {
+            for row in 0..rows {
+                let above = context.above;
+                advance(row, &mut context, above);
+            }
         }
+        history.context = context;
     }
 
-    /// The predictions that other columns alone give, or zeros.
-    fn predict(&self, rows: usize, columns: &[&[u64]]) -> Vec<u64> {
-        let mut predictions = vec![0_u64; rows];
-        vectorised!(|_| match self {
-            Self::Max([a, b]) | Self::Min([a, b]) => {
-                let (pairs, is_max) =
-                    (columns[*a].iter().zip(columns[*b]), matches!(self, Self::Max(_)));
-                for (prediction, (&a, &b)) in predictions.iter_mut().zip(pairs) {
-                    *prediction = if (a.cast_signed() > b.cast_signed()) == is_max { a } else { b };
+    /// Adds the predictions that other columns alone give.
+    fn add_predictions(
+        &self,
+        history: &mut History,
+        words: &mut [u64],
+        columns: &[impl AsRef<[u64]>],
+    ) {
+        match self {
+            Self::Max([a, b]) | Self::Min([a, b]) => vectorised!(|_| {
+                let pairs = columns[*a].as_ref().iter().zip(columns[*b].as_ref());
+                let is_max = matches!(self, Self::Max(_));
+                for (word, (&a, &b)) in words.iter_mut().zip(pairs) {
+                    let is_first = (a.cast_signed() > b.cast_signed()) == is_max;
+                    *word = word.wrapping_add(if is_first { a } else { b });
                 }
-            }
-            Self::Sum(terms) => {
+            }),
+            Self::Sum(terms) if !words.is_empty() => vectorised!(|_| {
+                words[0] = words[0].wrapping_add(std::mem::take(&mut history.carry));
                 for &Term { column, factor, is_above } in terms {
-                    for (sum, word) in
-                        predictions[is_above.into()..].iter_mut().zip(columns[column])
-                    {
-                        *sum = sum.wrapping_add(word.wrapping_mul(factor.cast_unsigned()));
+                    let (others, factor) = (columns[column].as_ref(), factor.cast_unsigned());
+                    for (word, other) in words[is_above.into()..].iter_mut().zip(others) {
+                        *word = word.wrapping_add(other.wrapping_mul(factor));
+                    }
+                    if let Some(last) = others.get(words.len() - 1).filter(|_| is_above) {
+                        history.carry = history.carry.wrapping_add(last.wrapping_mul(factor));
                     }
                 }
-            }
+            }),
             _ => {}
-        });
-        predictions
+        }
     }
 
     pub(super) fn write(&self, body: &mut Vec<u8>) {

@@ -1,12 +1,10 @@
 //! The fields of a body, with none of its streams decoded.
 
-use super::arena::Span;
 use super::asides::CodedAsides;
 use super::bytes::CodedBytes;
 use super::column::{CodedCells, CodedColumn};
 use super::{MAX_CELLS, MAX_FORMS, MAX_ROWS, MAX_TEXT, Syntax};
 use crate::chunk::Fault;
-use crate::kernel::BLOCK;
 use crate::text::{CodedList, DecodeCost, Encoding, LineColumn};
 use crate::wire::{FieldReader, put_number};
 
@@ -116,8 +114,10 @@ impl<'a> Body<'a> {
     /// What decoding takes. No [`Limit`](crate::Limit) counts it, as the calls that have one ask for
     /// integers, and are refused before anything is decoded.
     pub(crate) fn cost(&self) -> DecodeCost {
-        /// A cell's word, form, exponent and span, and the same again while they are decoded.
-        const CELL_MEMORY: usize = 32;
+        /// A cell's code, form and exponent in lists of the widest type, and two slots of its base.
+        const CELL_MEMORY: usize = 40;
+        /// A block of each of those, of words and of spans.
+        const COLUMN_MEMORY: usize = 4096;
         /// A form, with the smallest blocks of an allocator for its parts.
         const FORM_MEMORY: usize = 256;
 
@@ -126,7 +126,7 @@ impl<'a> Body<'a> {
             layout: 0,
             // The arena holds the entries and a block of rows.
             memory: CELL_MEMORY * cells
-                + size_of::<[Span; BLOCK]>() * self.columns.len()
+                + COLUMN_MEMORY * self.columns.len()
                 + FORM_MEMORY * self.forms
                 + CodedBytes::MEMORY * self.bytes
                 + 2 * self.length,

@@ -1,131 +1,139 @@
 //! A body back to its text. A block of rows is printed column by column, and then joined while it
 //! is in the cache.
 
+use std::ops::Range;
+
 use super::Body;
 use super::arena::{Arena, SHORT, Span, TOO_LONG};
-use super::base::Base;
+use super::base::{Base, History};
 use super::column::{CodedCells, CodedColumn};
-use super::printer::{CodedValues, Printer, count_present};
+use super::printer::Printer;
 use crate::chunk::Fault;
 use crate::kernel::{BLOCK, extremes};
-use crate::text::{CodedList, Encoding};
+use crate::text::{Encoding, List};
 
-/// Some columns of a body, decoded.
-pub(super) struct Columns {
-    /// The words of every column that is wanted or needed.
+/// Goes through some columns of a body, a block of rows at a time.
+pub(super) struct Columns<'a> {
+    /// Those that are wanted or needed, each after those that it needs.
+    readers: Vec<Reader<'a>>,
+    wanted: Range<usize>,
+    /// The rows of the block, and how many the body has.
+    pub(super) block: Range<usize>,
+    rows: usize,
+    /// The block's words in each column that is read and has any.
     pub(super) words: Vec<Vec<u64>>,
-    /// For each wanted column.
-    texts: Vec<Option<Text>>,
+    /// Its cells in each wanted column, once they have been printed.
+    pub(super) spans: Vec<[Span; BLOCK]>,
     pub(super) arena: Arena,
     /// How much of the arena lasts from block to block.
     kept: usize,
 }
 
-/// Where the text of a column's cells comes from.
-enum Text {
+struct Reader<'a> {
+    index: usize,
+    base: &'a Base,
+    history: History,
+    cells: Cells,
+}
+
+enum Cells {
     /// Those of each row are in the arena.
     Rows(Vec<Span>),
-    /// Those of each entry are.
-    Entries(Vec<Span>),
+    /// Those of each of `count` entries are, if the column is wanted.
+    Entries {
+        codes: List,
+        count: usize,
+        spans: Vec<Span>,
+    },
     Printed(Printer),
 }
 
-impl Columns {
-    /// Decodes the `wanted` columns, and the words of those that they are coded against.
-    pub(super) fn decode(body: &Body, wanted: std::ops::Range<usize>) -> Result<Self, Fault> {
-        let width = body.columns.len();
+impl<'a> Columns<'a> {
+    /// Decodes the lists of the `wanted` columns, and of those that they are coded against.
+    pub(super) fn decode(body: &'a Body, wanted: Range<usize>) -> Result<Self, Fault> {
         // The entries are each in the text at least once, and so is a block of rows.
-        let arena = Arena::new(2 * body.length);
-        let mut columns =
-            Self { words: vec![Vec::new(); width], texts: Vec::new(), arena, kept: 0 };
-        columns.texts.resize_with(width, || None);
+        let mut arena = Arena::new(2 * body.length);
+        let (mut readers, mut words) = (Vec::new(), vec![Vec::new(); body.columns.len()]);
         for index in order(&body.columns, wanted.clone())? {
-            columns.decode_one(&body.columns[index], index, wanted.contains(&index), body.rows)?;
+            let CodedColumn { base, count, numbers, stored, .. } = &body.columns[index];
+            if base.columns().iter().any(|&other| words[other].is_empty()) {
+                return Err(Fault::Malformed("a column is coded against one that has no words"));
+            }
+            let cells = match (numbers, stored) {
+                (None, CodedCells::Values(values, codes)) => Cells::Printed(values.decode(codes)?),
+                (None, CodedCells::Strings(strings)) => Cells::Rows(strings.decode(&mut arena)?),
+                (Some(codes), _) => {
+                    let spans =
+                        wanted.contains(&index).then(|| decode_entries(stored, *count, &mut arena));
+                    let spans = spans.transpose()?.unwrap_or_default();
+                    Cells::Entries { codes: codes.open()?, count: *count, spans }
+                }
+            };
+            if !matches!(cells, Cells::Rows(_)) {
+                words[index] = vec![0; BLOCK];
+            }
+            readers.push(Reader { index, base, history: base.history(body.rows), cells });
         }
-        columns.kept = columns.arena.length;
-        if columns.kept <= body.length { Ok(columns) } else { Err(TOO_LONG) }
+        let (spans, kept) = (vec![[Span::default(); BLOCK]; wanted.len()], arena.length);
+        let columns =
+            Self { readers, wanted, block: 0..0, rows: body.rows, words, spans, arena, kept };
+        if kept <= body.length { Ok(columns) } else { Err(TOO_LONG) }
     }
 
-    fn decode_one(
-        &mut self,
-        column: &CodedColumn,
-        index: usize,
-        is_wanted: bool,
-        rows: usize,
-    ) -> Result<(), Fault> {
-        let needed = column.base.columns();
-        if needed.iter().any(|&other| self.words[other].len() != rows) {
-            return Err(Fault::Malformed("a column is coded against one that has no words"));
-        }
-        let others = Vec::from_iter(
-            self.words[..needed.iter().max().map_or(0, |last| last + 1)].iter().map(Vec::as_slice),
-        );
-        let (words, text) = match (&column.numbers, &column.stored) {
-            (None, CodedCells::Values(values, codes)) => {
-                let (words, printer) =
-                    decode_values(values, codes, column.count, &column.base, &others)?;
-                (words, Some(Text::Printed(printer)))
-            }
-            (None, CodedCells::Strings(strings)) => {
-                (Vec::new(), Some(Text::Rows(strings.decode(&mut self.arena)?)))
-            }
-            (Some(numbers), stored) => {
-                let numbers = column.base.undo(numbers.words()?, None, &others);
-                if extremes(&numbers, 0).1 >= column.count as u64 {
-                    return Err(Fault::Malformed("a row names an entry that does not exist"));
+    /// Goes to the next block of rows, and works out their words.
+    pub(super) fn advance(&mut self) -> Result<(), Fault> {
+        const NO_ENTRY: Fault = Fault::Malformed("a row names an entry that does not exist");
+
+        self.block = self.block.end..self.rows.min(self.block.end + BLOCK);
+        for Reader { index, base, history, cells } in &mut self.readers {
+            let mut own = std::mem::take(&mut self.words[*index]);
+            match (cells, own.first_chunk_mut()) {
+                (Cells::Entries { codes, count, .. }, Some(words)) => {
+                    codes.take(self.block.len(), words).ok_or(NO_ENTRY)?;
+                    let words = &mut words[..self.block.len()];
+                    base.undo(history, words, None, &self.words);
+                    if extremes(words, 0).1 >= *count as u64 {
+                        return Err(NO_ENTRY);
+                    }
                 }
-                let entries =
-                    is_wanted.then(|| decode_entries(stored, column.count, &mut self.arena));
-                (numbers, entries.transpose()?.map(Text::Entries))
+                (Cells::Printed(printer), Some(words)) => {
+                    let presence = printer.advance(words)?;
+                    base.undo(history, words, presence.as_ref().map(|all| &all[..]), &self.words);
+                }
+                _ => {}
             }
-        };
-        (self.words[index], self.texts[index]) = (words, text.filter(|_| is_wanted));
+            self.words[*index] = own;
+        }
         Ok(())
     }
 
-    /// Gives the cells of consecutive wanted columns from `column` on, in up to a block of rows from the
-    /// `first` on. They last until the next call.
-    pub(super) fn fill(
-        &mut self,
-        column: usize,
-        first: usize,
-        blocks: &mut [[Span; BLOCK]],
-    ) -> Result<(), Fault> {
+    /// Sets the spans of the block.
+    pub(super) fn print(&mut self) -> Result<(), Fault> {
         self.arena.length = self.kept;
-        for ((spans, text), words) in
-            blocks.iter_mut().zip(&self.texts[column..]).zip(&self.words[column..])
-        {
-            match text {
-                Some(Text::Rows(rows)) => {
-                    spans.iter_mut().zip(&rows[first..]).for_each(|(span, row)| *span = *row)
-                }
-                Some(Text::Entries(entries)) => {
-                    let cells = spans.iter_mut().zip(&words[first..]);
+        for Reader { index, cells, .. } in &self.readers {
+            if !self.wanted.contains(index) {
+                continue;
+            }
+            let (spans, count) = (&mut self.spans[index - self.wanted.start], self.block.len());
+            match (cells, self.words[*index].first_chunk()) {
+                (Cells::Rows(rows), _) => spans[..count].copy_from_slice(&rows[self.block.clone()]),
+                (Cells::Entries { spans: entries, .. }, Some(words)) => {
+                    let cells = spans[..count].iter_mut().zip(words);
                     cells.for_each(|(span, &word)| *span = entries[word as usize])
                 }
-                Some(Text::Printed(printer)) => {
-                    printer.print(words, first, spans, &mut self.arena)?
+                (Cells::Printed(printer), Some(words)) => {
+                    printer.print(words, spans, &mut self.arena)?
                 }
-                None => {}
+                _ => {}
             }
         }
         Ok(())
     }
-}
 
-fn decode_values(
-    values: &CodedValues,
-    codes: &CodedList,
-    count: usize,
-    base: &Base,
-    columns: &[&[u64]],
-) -> Result<(Vec<u64>, Printer), Fault> {
-    let printer = values.decode()?;
-    let presence = printer.presence.as_deref();
-    if codes.count != count_present(presence, count) {
-        return Err(Fault::Malformed("a column's words do not match its forms"));
+    /// That of the only wanted column, if it has values and is not numbered.
+    pub(super) fn printer(&self) -> Option<&Printer> {
+        if let Cells::Printed(printer) = &self.readers.last()?.cells { Some(printer) } else { None }
     }
-    Ok((base.undo(codes.words()?, presence, columns), printer))
 }
 
 fn decode_entries(
@@ -136,11 +144,12 @@ fn decode_entries(
     match stored {
         CodedCells::Strings(strings) => strings.decode(arena),
         CodedCells::Values(values, codes) => {
-            let (words, printer) = decode_values(values, codes, count, &Base::Zero, &[])?;
-            let (mut spans, mut block) = (Vec::with_capacity(count), [Span::default(); BLOCK]);
-            for first in (0..count).step_by(BLOCK) {
-                printer.print(&words, first, &mut block, arena)?;
-                spans.extend(&block[..BLOCK.min(count - first)]);
+            let (mut printer, mut spans) = (values.decode(codes)?, Vec::with_capacity(count));
+            let (mut words, mut block) = ([0; BLOCK], [Span::default(); BLOCK]);
+            while spans.len() < count {
+                printer.advance(&mut words)?;
+                printer.print(&words, &mut block, arena)?;
+                spans.extend(&block[..printer.block.count]);
             }
             Ok(spans)
         }
@@ -148,7 +157,7 @@ fn decode_entries(
 }
 
 /// The `wanted` columns and those that they need, each after those that it needs.
-fn order(columns: &[CodedColumn], wanted: std::ops::Range<usize>) -> Result<Vec<usize>, Fault> {
+fn order(columns: &[CodedColumn], wanted: Range<usize>) -> Result<Vec<usize>, Fault> {
     #[derive(Clone, Copy, PartialEq)]
     enum State {
         Unseen,
@@ -196,34 +205,47 @@ impl Body<'_> {
         }
         let start = text.len();
         text.reserve(self.length + SHORT);
-        self.print_rows(enough, text).inspect_err(|_| text.truncate(start))
+        let printed = self.print_rows(text, &mut |text| text.len() - start < enough);
+        printed.inspect_err(|_| text.truncate(start))
     }
 
-    fn print_rows(&self, enough: usize, text: &mut Vec<u8>) -> Result<(), Fault> {
-        let (asides, width) = (self.asides.decode(self.rows)?, self.columns.len());
+    /// As [`print`](Self::print), but `pass_on` is shown the bytes now and then, and may take them away. It
+    /// returns whether to go on.
+    pub(crate) fn print_in_parts(
+        &self,
+        file: &mut Vec<u8>,
+        pass_on: &mut dyn FnMut(&mut Vec<u8>) -> bool,
+    ) -> Result<(), Fault> {
+        let has_parts = self.rows > 0 && self.preface.encoding == Encoding::Bytes;
+        if has_parts { self.print_rows(file, pass_on) } else { self.print(file) }
+    }
+
+    fn print_rows(
+        &self,
+        text: &mut Vec<u8>,
+        pass_on: &mut dyn FnMut(&mut Vec<u8>) -> bool,
+    ) -> Result<(), Fault> {
+        let asides = self.asides.decode(self.rows)?;
         // Only the reader of one column needs these, but a body that passes a test is whole.
         self.inner_lines.words()?;
-        let mut columns = Columns::decode(self, 0..width)?;
-        let mut blocks = vec![[Span::default(); BLOCK]; width];
-        let (mut row, start, end) = (0, text.len(), text.len() + self.length);
+        let mut columns = Columns::decode(self, 0..self.columns.len())?;
+        let (mut row, mut left) = (0, self.length);
         for (stop, lines) in asides.iter().chain([(self.rows, &[][..])]) {
             while row < stop {
-                let first = row - row % BLOCK;
-                if row == first {
-                    columns.fill(0, first, &mut blocks)?;
+                if row == columns.block.end {
+                    columns.advance()?;
+                    columns.print()?;
                 }
-                let rows = row - first..BLOCK.min(stop - first);
-                row = first + rows.end;
-                columns.arena.join(&blocks, rows, text, end)?;
-                if text.len() - start >= enough {
+                let (first, end) = (columns.block.start, columns.block.end.min(stop));
+                left -= columns.arena.join(&columns.spans, row - first..end - first, text, left)?;
+                row = end;
+                if !pass_on(text) {
                     return Ok(());
                 }
             }
-            if lines.len() > end - text.len() {
-                return Err(TOO_LONG);
-            }
+            left = left.checked_sub(lines.len()).ok_or(TOO_LONG)?;
             text.extend_from_slice(lines);
         }
-        if text.len() == end { Ok(()) } else { Err(TOO_LONG) }
+        if left == 0 { Ok(()) } else { Err(TOO_LONG) }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::arena::{Arena, Span, copy};
 use super::cells::Cells;
+use super::notation::time::Steadiness;
 use super::notation::{Batch, Guess, Notation, Reading};
 use super::{first_bytes, load};
 use crate::chunk::Fault;
@@ -166,6 +167,19 @@ impl<N: Notation> Form<N> {
             }
         };
         (end - start == value.len().max(self.width.into())).then_some(value)
+    }
+
+    pub(super) fn steadiness(&self) -> Steadiness {
+        let Some(notation) = &self.notation else { return Steadiness::Constant };
+        let (prefix, suffix) = (&self.prefix.bytes, &self.suffix.bytes);
+        match notation.steadiness() {
+            // Such digits would be read as a part of the time, and such a letter may end `PM`.
+            _ if prefix.iter().chain(suffix.first()).any(u8::is_ascii_digit) => Steadiness::Never,
+            Steadiness::Always if suffix.iter().any(|byte| b"Mm".contains(byte)) => {
+                Steadiness::ForHours
+            }
+            steadiness => steadiness,
+        }
     }
 
     /// Its suffix, if that is short, and a cell has nothing else but its value.

@@ -47,6 +47,7 @@ pub(crate) use body::{Body, Preface};
 pub(crate) use column::ColumnKind;
 pub(crate) use dialect::{TABLE_PIECE, TableDialect, TextChunk, within_rows};
 pub(crate) use encode::{Findings, Source};
+pub(crate) use extract::{Extract, Moment};
 pub(crate) use layout::{MAX_MISFITS, is_header};
 pub(crate) use notes::{ChunkNotes, Notes};
 
@@ -87,6 +88,6 @@ fn first_bytes(count: usize) -> u64 {
 
 /// Spreads a word's bits over the top ones, by Fibonacci hashing.
 #[inline(always)]
-fn scatter(word: u64) -> u64 {
+pub(crate) fn scatter(word: u64) -> u64 {
     word.wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

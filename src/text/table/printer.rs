@@ -7,11 +7,11 @@ use super::bytes::CodedBytes;
 use super::form::Form;
 use super::notation::decimal::Decimal;
 use super::notation::hex::Hex;
-use super::notation::time::Time;
+use super::notation::time::{Steadiness, Time};
 use super::notation::{BLOCK_ROOM, Notation, Run};
 use crate::chunk::Fault;
 use crate::kernel::{BLOCK, Scratch, Tier, vectorised};
-use crate::text::{CodedList, ShortBytes};
+use crate::text::{CodedList, List, ShortBytes};
 use crate::wire::{FieldReader, unzigzag};
 
 /// All but the words of some values, not decoded yet.
@@ -45,40 +45,27 @@ impl<'a> CodedValues<'a> {
         Ok(Self { tag, count, form_count, forms, choices, least_exponent, exponents })
     }
 
-    pub(super) fn decode(&self) -> Result<Printer, Fault> {
-        let forms = self.decode_forms()?;
-        let has_value = forms.have_values();
-        let (mut choices, mut exponents) = (Vec::new(), Vec::new());
-        self.choices.decode_as(&mut choices, |choice| u32::try_from(choice).unwrap_or(u32::MAX))?;
-        if vectorised!(|_| choices.iter().fold(0, |most, &choice| choice.max(most))) as usize
-            >= has_value.len()
-        {
+    /// With the `codes` of its words.
+    pub(super) fn decode(&self, codes: &CodedList) -> Result<Printer, Fault> {
+        if ![0, codes.count].contains(&self.exponents.count) {
             return Err(MISMATCH);
         }
-        let presence = has_value.contains(&false).then(|| {
-            let form = |row| choices.get(row).map_or(0, |&choice| choice as usize);
-            Vec::from_iter((0..self.count).map(|row| has_value[form(row)]))
-        });
-        let least = self.least_exponent;
-        self.exponents.decode_as(&mut exponents, |offset| least.wrapping_add(offset as i16))?;
-        if !exponents.is_empty() {
-            if exponents.len() != count_present(presence.as_deref(), self.count) {
-                return Err(MISMATCH);
-            }
-            if let Some(presence) = &presence {
-                let mut rest = exponents.into_iter();
-                let next = |&has: &bool| if has { rest.next().unwrap_or(0) } else { least };
-                exponents = presence.iter().map(next).collect();
-            }
-        }
-        Ok(Printer { forms, choices, exponents, least_exponent: least, presence })
-    }
-
-    /// The digits of a second in its words, if they are times that all have one form and one exponent.
-    pub(super) fn time_scale(&self) -> Option<u32> {
-        let is_uniform = self.tag == Time::TAG && self.form_count == 1 && self.exponents.count == 0;
-        let has_value = || self.decode_forms().is_ok_and(|forms| forms.have_values()[0]);
-        u32::try_from(-i32::from(self.least_exponent)).ok().filter(|_| is_uniform && has_value())
+        let forms = self.decode_forms()?;
+        Ok(Printer {
+            have_values: forms.have_values(),
+            forms,
+            codes: codes.open()?,
+            choices: self.choices.open()?,
+            exponents: self.exponents.open()?,
+            least_exponent: self.least_exponent,
+            left: self.count,
+            block: Box::new(Block {
+                count: 0,
+                exponents: [self.least_exponent; BLOCK],
+                choices: [0; BLOCK],
+                is_uniform: true,
+            }),
+        })
     }
 
     pub(super) fn decode_forms(&self) -> Result<Box<dyn AnyForms>, Fault> {
@@ -99,63 +86,99 @@ impl<'a> CodedValues<'a> {
     }
 }
 
-/// How many of `count` cells have a value.
-pub(super) fn count_present(presence: Option<&[bool]>, count: usize) -> usize {
-    presence.map_or(count, |presence| presence.iter().filter(|&&has| has).count())
-}
-
-/// Turns words back into cells.
+/// Goes through the cells of a column of values.
 pub(super) struct Printer {
-    forms: Box<dyn AnyForms>,
-    /// Each cell's form and exponent. An empty list stands for the first form, or the least exponent.
-    choices: Vec<u32>,
-    exponents: Vec<i16>,
+    pub(super) forms: Box<dyn AnyForms>,
+    /// For each form.
+    have_values: Vec<bool>,
+    codes: List,
+    /// An empty list stands for the first form, or the least exponent.
+    choices: List,
+    exponents: List,
     least_exponent: i16,
-    /// Which cells have a value, unless all do.
-    pub(super) presence: Option<Vec<bool>>,
+    /// How many cells come after the `block`.
+    left: usize,
+    pub(super) block: Box<Block>,
 }
 
-/// Up to a block of consecutive cells.
+/// All but the words of up to a block of consecutive cells.
 pub(super) struct Block {
-    count: usize,
-    words: [u64; BLOCK],
-    exponents: [i16; BLOCK],
-    choices: [u32; BLOCK],
+    pub(super) count: usize,
+    pub(super) exponents: [i16; BLOCK],
+    pub(super) choices: [u32; BLOCK],
+    /// Whether all have one form.
+    is_uniform: bool,
 }
 
 impl Printer {
-    /// Puts up to a block of cells in the arena, from the `first` of all the column's `words` on.
+    /// Goes to the next block, and gives its `codes`. Returns which cells have a value, unless all do.
+    pub(super) fn advance(
+        &mut self,
+        codes: &mut [u64; BLOCK],
+    ) -> Result<Option<[bool; BLOCK]>, Fault> {
+        let (block, count) = (&mut *self.block, self.left.min(BLOCK));
+        (block.count, self.left) = (count, self.left - count);
+        if !self.choices.is_empty() {
+            self.choices.take(count, codes).ok_or(MISMATCH)?;
+            let forms = self.have_values.len() as u64;
+            vectorised!(|_| set_choices(block, codes, forms))?;
+        }
+        let has_value = |choice: u32| self.have_values[choice as usize];
+        let presence = (!block.is_uniform || !has_value(block.choices[0]))
+            .then(|| block.choices.map(has_value))
+            .filter(|presence| *presence != [true; BLOCK]);
+        let take = |list: &mut List, words: &mut [u64; BLOCK]| {
+            let Some(presence) = &presence else { return list.take(count, words) };
+            let (mut taken, mut next) = ([0; BLOCK], 0);
+            list.take(presence[..count].iter().filter(|&&has| has).count(), &mut taken)?;
+            for (word, &has_value) in words.iter_mut().zip(presence) {
+                (*word, next) = (taken[next % BLOCK], next + usize::from(has_value));
+            }
+            Some(())
+        };
+        if !self.exponents.is_empty() {
+            take(&mut self.exponents, codes).ok_or(MISMATCH)?;
+            vectorised!(|_| set_exponents(block, codes, self.least_exponent));
+        }
+        take(&mut self.codes, codes).ok_or(MISMATCH)?;
+        if self.left > 0 || self.codes.is_empty() { Ok(presence) } else { Err(MISMATCH) }
+    }
+
+    /// Puts the cells of the block in the arena.
     pub(super) fn print(
         &self,
-        words: &[u64],
-        first: usize,
+        words: &[u64; BLOCK],
         spans: &mut [Span; BLOCK],
         arena: &mut Arena,
     ) -> Result<(), Fault> {
-        let block = Block {
-            count: BLOCK.min(words.len() - first),
-            words: block_of(words, first, 0),
-            exponents: block_of(&self.exponents, first, self.least_exponent),
-            choices: block_of(&self.choices, first, 0),
-        };
-        self.forms.print(&block, spans, arena)
+        self.forms.print(&self.block, words, spans, arena)
     }
 }
 
-/// The items from the `first` on, and then as many copies of `filler` as make a block.
+/// Fails unless each is below the number of `forms`. Past the end of their list they are zeros.
 #[inline(always)]
-fn block_of<T: Copy>(items: &[T], first: usize, filler: T) -> [T; BLOCK] {
-    let rest = items.get(first..).unwrap_or_default();
-    rest.first_chunk().copied().unwrap_or_else(|| {
-        let mut block = [filler; BLOCK];
-        block[..rest.len()].copy_from_slice(rest);
-        block
-    })
+fn set_choices(block: &mut Block, choices: &[u64; BLOCK], forms: u64) -> Result<(), Fault> {
+    let (mut differences, mut most) = (0, 0);
+    for (own, &choice) in block.choices.iter_mut().zip(choices) {
+        (*own, differences, most) =
+            (choice as u32, differences | (choice ^ choices[0]), choice.max(most));
+    }
+    block.is_uniform = differences == 0;
+    if most < forms { Ok(()) } else { Err(MISMATCH) }
+}
+
+#[inline(always)]
+fn set_exponents(block: &mut Block, offsets: &[u64; BLOCK], least: i16) {
+    for (exponent, &offset) in block.exponents.iter_mut().zip(offsets) {
+        *exponent = least.wrapping_add(offset as i16);
+    }
 }
 
 /// The forms of a column, whatever their notation.
 pub(super) trait AnyForms {
     fn have_values(&self) -> Vec<bool>;
+
+    fn steadiness(&self) -> Vec<Steadiness>;
 
     /// Whether `test` holds for the prefix and the suffix of each form together.
     fn all_literals(&self, test: &dyn Fn(&[u8]) -> bool) -> bool;
@@ -163,6 +186,7 @@ pub(super) trait AnyForms {
     fn print(
         &self,
         block: &Block,
+        words: &[u64; BLOCK],
         spans: &mut [Span; BLOCK],
         arena: &mut Arena,
     ) -> Result<(), Fault>;
@@ -190,6 +214,10 @@ impl<N: Notation> AnyForms for Forms<N> {
         self.list.iter().map(|form| form.notation.is_some()).collect()
     }
 
+    fn steadiness(&self) -> Vec<Steadiness> {
+        self.list.iter().map(Form::steadiness).collect()
+    }
+
     fn all_literals(&self, test: &dyn Fn(&[u8]) -> bool) -> bool {
         self.list.iter().all(|form| test(&form.literals()))
     }
@@ -197,15 +225,16 @@ impl<N: Notation> AnyForms for Forms<N> {
     fn print(
         &self,
         block: &Block,
+        words: &[u64; BLOCK],
         spans: &mut [Span; BLOCK],
         arena: &mut Arena,
     ) -> Result<(), Fault> {
         const UNPRINTABLE: Fault = Fault::Malformed("a value of its table does not suit its form");
 
-        let Block { count, words, exponents, choices } = block;
+        let Block { count, exponents, choices, is_uniform } = block;
         let (mut left, form) = (u64::MAX >> (BLOCK - count), &self.list[choices[0] as usize]);
         if let (Some(notation), Some(suffix)) = (&form.notation, form.lone_suffix())
-            && left & !lanes_of(choices, choices[0]) == 0
+            && *is_uniform
         {
             let (start, text) = (arena.length, arena.with_room(BLOCK_ROOM)?);
             let run = Run { words, exponents, lanes: left, suffix, text, start, spans };

@@ -4,14 +4,15 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
+use super::arena::Span;
 use super::notation::decimal::Decimal;
 use super::notation::hex::Hex;
 use super::notation::time::Time;
-use super::notation::{Batch, Guess, Notation, ROOM};
+use super::notation::{BLOCK_ROOM, Batch, Guess, Notation, Run};
 use super::{Body, ColumnKind, Preface, Rows, Source, Syntax};
 use crate::Options;
 use crate::kernel::{BLOCK, on_every_tier};
-use crate::text::{Encoding, LineColumn, Row};
+use crate::text::{Encoding, LineColumn, Row, ShortBytes};
 use crate::wire::FieldReader;
 
 fn encode(text: &[u8], syntax: Syntax) -> Vec<u8> {
@@ -88,18 +89,35 @@ fn assert_parsing_undoes_printing<N: Notation>(examples: &[&str], alphabet: &[u8
                         (mask >> lane & 1 == 1).then_some((words[lane], exponents[lane]))
                     }))
                 });
-            for ((&start, &end), in_batch) in starts.iter().zip(ends).zip(batch) {
+            // The lanes that are not to be printed hold what no notation can print.
+            let (mut words, mut exponents) = ([1 << 63; BLOCK], [i16::MIN; BLOCK]);
+            let (mut lanes, mut expected) = (0, Vec::new());
+            for (lane, ((&start, &end), in_batch)) in starts.iter().zip(ends).zip(batch).enumerate()
+            {
                 let reading = notation.parse(&text, start as usize);
                 let whole = reading.filter(|reading| reading.end == end as usize);
                 assert!(in_batch.is_none() || in_batch == whole.map(|it| (it.word, it.exponent)));
                 batched += usize::from(in_batch.is_some());
                 let Some(reading) = reading else { continue };
-                let mut out = [0; ROOM];
-                let length = notation.print(reading.word, reading.exponent, &mut out).unwrap();
-                assert_eq!(
-                    out[..length].escape_ascii().to_string(),
-                    text[start as usize..reading.end].escape_ascii().to_string()
-                );
+                (words[lane], exponents[lane]) = (reading.word, reading.exponent);
+                lanes |= 1 << lane;
+                expected.extend([&text[start as usize..reading.end], b"|"].concat());
+            }
+            // Other words in those lanes may lead to other ways of printing.
+            for filler in [1 << 63, 0] {
+                (0..BLOCK)
+                    .filter(|lane| lanes >> lane & 1 == 0)
+                    .for_each(|lane| words[lane] = filler);
+                let printed = on_every_tier(|| {
+                    let (mut out, spans) = (vec![0; BLOCK_ROOM], &mut [Span::default(); BLOCK]);
+                    let (words, exponents, suffix) =
+                        (&words, &exponents, ShortBytes::new(b"|").unwrap());
+                    let run =
+                        Run { words, exponents, lanes, suffix, text: &mut out, start: 0, spans };
+                    let end = notation.print(run).unwrap();
+                    out[..end].escape_ascii().to_string()
+                });
+                assert_eq!(printed, expected.escape_ascii().to_string());
             }
         }
     }
@@ -291,8 +309,11 @@ fn any_bytes_come_back_and_no_change_to_a_body_makes_the_decoder_panic() {
         changed[bit / 8] ^= 1 << (bit % 8);
         let Ok(body) = Body::read(&changed) else { continue };
         let _ = body.print(&mut Vec::new());
-        let _ = body
-            .extract(bit % 6)
-            .map(|it| it.map(|mut it| it.all_cells(0..body.rows, |_, _| true)));
+        if let Ok(Some(mut column)) = body.extract(bit % 6) {
+            let _ = (0..body.rows).try_for_each(|row| {
+                column.has_times.then(|| column.moment(row)).transpose()?;
+                column.cell(row).map(drop)
+            });
+        }
     }
 }

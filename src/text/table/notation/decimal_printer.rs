@@ -1,10 +1,12 @@
 //! Prints a block of decimals. Vectors work out all their digits, and each number is then two
 //! copies of a fixed size: the digits before its point, and those after it.
 
+use std::hint::select_unpredictable;
+
 use super::decimal::{Decimal, MAX_FILL, Power, Sign};
 use super::digits::Digits;
 use super::{Notation, Room, Run, put};
-use crate::kernel::{BLOCK, vectorised};
+use crate::kernel::{BLOCK, vectorised, with_tier};
 use crate::text::QUADS;
 
 /// The most digits after the point that a word may stand for: those that were read, and as many zeros
@@ -14,21 +16,21 @@ const MAX_SCALE: usize = 64;
 impl Decimal {
     pub(super) fn print_run(self, run: Run) -> Option<usize> {
         let (words, exponents) = (run.words, run.exponents);
-        let (is_signed, least) = (!self.is_unsigned(), i16::from(self.decimals));
+        let sign_mask = if self.is_unsigned() { 0 } else { u64::MAX };
+        let least = i16::from(self.decimals);
         let usual_sign = match self.sign {
             Sign::Plus => b'+',
             Sign::Negated => b'-',
             Sign::Minus | Sign::Unsigned => 0,
         };
-        vectorised!(|tier| {
+        with_tier!(|tier| vectorised!(tier, move |tier| {
             let (mut magnitudes, mut signs, mut scales) = ([0; BLOCK], [0; BLOCK], [0; BLOCK]);
             for lane in 0..BLOCK {
-                let (word, is_negative) =
-                    (words[lane], is_signed & (words[lane].cast_signed() < 0));
-                magnitudes[lane] = if is_negative { word.wrapping_neg() } else { word };
-                signs[lane] = if is_negative { b'-' } else { usual_sign };
-                scales[lane] =
-                    if word == 0 { least } else { exponents[lane].wrapping_neg() } as u16;
+                let (word, scale) = (words[lane], exponents[lane].wrapping_neg());
+                let flip = (word.cast_signed() >> 63).cast_unsigned() & sign_mask;
+                magnitudes[lane] = (word ^ flip).wrapping_sub(flip);
+                signs[lane] = select_unpredictable(flip != 0, b'-', usual_sign);
+                scales[lane] = select_unpredictable(word == 0, least, scale).cast_unsigned();
             }
             let mut digits = Digits::EMPTY;
             // With a power, a number may need a zero before all its digits.
@@ -51,14 +53,15 @@ impl Decimal {
                     if scale.wrapping_sub(least) >= quick_scales {
                         return self.put_long(magnitudes[lane], scale as usize, out, at);
                     }
-                    let ((text, nonzero), point) = (digits.get(lane)?, width - scale);
+                    let ((text, nonzero), point) = (digits.get(lane), width - scale);
                     let first = nonzero.trailing_zeros().min(point - fill);
                     let decimals =
                         (u32::BITS - (nonzero >> point).leading_zeros()).max(least) as u8;
                     put::<32>(out, at, text[first as usize % 32..].first_chunk()?);
                     let at = at + (point - first) as u8;
                     put(out, at, &[self.point]);
-                    put::<32>(out, at + 1, text[point as usize % 32..].first_chunk()?);
+                    out[usize::from(at) + 1..][..32]
+                        .copy_from_slice(&text[point as usize % 32..][..32]);
                     Some(at + decimals + u8::from(decimals > 0))
                 },
             );
@@ -71,7 +74,7 @@ impl Decimal {
             run.each(
                 #[inline(always)]
                 |lane, out| {
-                    let (scale, value) = match digits.get(lane)?.1 {
+                    let (scale, value) = match digits.get(lane).1 {
                         0 => (least, 0),
                         nonzero => {
                             let scale =
@@ -83,7 +86,7 @@ impl Decimal {
                     Some(power.put(value, out, at))
                 },
             )
-        })
+        }))
     }
 
     /// Prints any `magnitude` from `at` on, with `scale` of its digits after the point, and returns

@@ -48,10 +48,11 @@ impl Digits {
 
     /// A number's digits and arbitrary bytes after them, and the mask of the digits that are not 0.
     #[inline(always)]
-    pub(super) fn get(&self, lane: usize) -> Option<(&[u8; 64], u32)> {
-        let at = lane * self.groups;
-        let nonzero = u32::from_le_bytes(*self.nonzero.get(at..at + 4)?.first_chunk()?);
-        Some((self.text.get(GROUP * at..)?.first_chunk()?, nonzero & !(u32::MAX << self.width())))
+    pub(super) fn get(&self, lane: usize) -> (&[u8], u32) {
+        // The remainders change nothing, but spare the checks of bounds.
+        let at = lane % BLOCK * (self.groups % (MAX_GROUPS + 1));
+        let nonzero: u32 = bytemuck::pod_read_unaligned(&self.nonzero[at..at + 4]);
+        (&self.text[GROUP * at..][..64], nonzero & !(u32::MAX << self.width()))
     }
 }
 

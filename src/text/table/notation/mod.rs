@@ -18,8 +18,9 @@ use crate::chunk::Fault;
 use crate::kernel::BLOCK;
 use crate::text::ShortBytes;
 use crate::wire::FieldReader;
+use time::Steadiness;
 
-/// Room to print a value in: a store of up to 32 bytes fits wherever a `u8` points.
+/// Room to print a value in: a store of up to 33 bytes fits wherever a `u8` points.
 type Room = [u8; 256 + 32];
 
 /// More bytes than printing a block of values touches. None takes more than 120, with its suffix.
@@ -120,6 +121,10 @@ pub(super) trait Notation: Clone + Eq + Hash + 'static {
 
     /// Prints some values and returns where they end, unless this notation has no spelling for one.
     fn print(&self, run: Run) -> Option<usize>;
+
+    fn steadiness(&self) -> Steadiness {
+        Steadiness::Never
+    }
 
     /// Whether its words are unsigned, and need all their bits.
     fn is_unsigned(&self) -> bool;

@@ -70,6 +70,18 @@ pub(in crate::text::table) struct Time {
     decimals: u8,
 }
 
+/// How far two cells of one form may be apart, and still be sure to be equally long and to be read alike:
+/// as times that differ by just what their words do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::text::table) enum Steadiness {
+    /// The form has no value, so all its cells are the same.
+    Constant,
+    Always,
+    /// Within a day, until the hour gains a digit, or a clock of 12 hours would show 12 or 1.
+    ForHours,
+    Never,
+}
+
 impl Time {
     pub(super) fn new(steps: Vec<Step>) -> Self {
         let fields = steps.iter().fold(0, |fields, step| fields | 1 << step.field as u8);
@@ -194,6 +206,35 @@ impl Notation for Time {
 
     fn print(&self, run: Run) -> Option<usize> {
         time_printer::print(&self.steps, self.decimals, run)
+    }
+
+    fn steadiness(&self) -> Steadiness {
+        use Field::*;
+        let is_date =
+            |step: &&Step| matches!(step.field, Year | ShortYear | Month | MonthName | Day);
+        let (date, clock) = self.steps.split_at(self.steps.iter().take_while(is_date).count());
+        let clock = clock
+            .split_last()
+            .filter(|(last, _)| last.field == HalfDay)
+            .map_or(clock, |(_, rest)| rest);
+        let is_usual = |(place, step): (usize, &Step)| match (place, step.field) {
+            (0, Hour) | (3, Fraction) => true,
+            (0, ClockHour) => self.has(HalfDay),
+            (1, Minute) | (2, Second) => step.width == 2,
+            _ => false,
+        };
+        let is_padded = |step: &Step| {
+            step.field == Fraction || step.width == if step.field == Year { 4 } else { 2 }
+        };
+        if !clock.iter().enumerate().all(is_usual) {
+            Steadiness::Never
+        } else if date.iter().map(|step| step.field).eq([Year, Month, Day])
+            && self.steps.iter().all(is_padded)
+        {
+            Steadiness::Always
+        } else {
+            Steadiness::ForHours
+        }
     }
 
     fn is_unsigned(&self) -> bool {

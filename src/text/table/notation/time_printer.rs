@@ -6,7 +6,7 @@
 use super::digits::two_digits;
 use super::time::{Field, MAX_DECIMALS, MAX_STEPS, Step, half_day, month_name};
 use super::{POWERS, Run, ZEROS};
-use crate::kernel::{BLOCK, Scratch, Tier, vectorised};
+use crate::kernel::{BLOCK, Scratch, Tier, vectorised, with_tier};
 use crate::text::table::arena::{SHORT, copy};
 use crate::text::table::load;
 use crate::text::value::{DAY, Date};
@@ -63,10 +63,11 @@ fn size(step: &Step) -> u8 {
 
 /// Prints times in a pattern whose fraction has so many `decimals`.
 pub(super) fn print(steps: &[Step], decimals: u8, run: Run) -> Option<usize> {
-    let Layout { blank, length, parts, last_part } = Layout::of(steps);
-    let mut slots = Scratch::<u8>::new(BLOCK * length + SHORT);
-    let (slots, (seconds, fractions)) = (&mut *slots, split(&run, decimals));
-    vectorised!(|tier| {
+    let (layout, (seconds, fractions)) = (&Layout::of(steps), &split(&run, decimals));
+    let (blank, length, parts) = (&layout.blank, layout.length, &layout.parts[..=layout.last_part]);
+    let mut slots = Scratch::<[u8; MAX_SLOT]>::new(BLOCK);
+    let slots: &mut [_; BLOCK] = slots.first_chunk_mut()?;
+    with_tier!(|tier| vectorised!(tier, move |tier| {
         let [mut years, mut months, mut days, mut clocks] = [[0; BLOCK]; 4];
         let (mut are_valid, first) = ([0; BLOCK], i64::from(Date::FIRST_DAY) * DAY);
         for lane in 0..BLOCK {
@@ -86,7 +87,11 @@ pub(super) fn print(steps: &[Step], decimals: u8, run: Run) -> Option<usize> {
             (years[lane], months[lane], days[lane]) = (date.year, date.month, date.day);
         }
 
-        (0..BLOCK).for_each(|lane| copy(&mut slots[lane * length..], &blank, length));
+        for start in (0..length).step_by(SHORT) {
+            for slot in slots.iter_mut() {
+                slot[start..start + SHORT].copy_from_slice(&blank[start..start + SHORT]);
+            }
+        }
         let mut start = 0;
         for step in steps {
             let (size, width) = (usize::from(size(step)), step.width);
@@ -99,7 +104,7 @@ pub(super) fn print(steps: &[Step], decimals: u8, run: Run) -> Option<usize> {
                 Field::HalfDay => map(&clocks, |clock| clock / 43_200),
                 Field::Minute => map(&clocks, |clock| clock / 60 % 60),
                 Field::Second => map(&clocks, |clock| clock % 60),
-                Field::Fraction => fractions,
+                Field::Fraction => *fractions,
             };
             if step.field == Field::ShortYear {
                 values = map(&values, |year| year % 100);
@@ -118,18 +123,30 @@ pub(super) fn print(steps: &[Step], decimals: u8, run: Run) -> Option<usize> {
                         pairs
                     }
                 };
-                for (slot, pair) in slots.chunks_exact_mut(length).zip(pairs) {
+                for (slot, pair) in slots.iter_mut().zip(&pairs) {
                     slot[start + at..start + at + 2].copy_from_slice(&pair.to_le_bytes());
                 }
             }
             start += size + usize::from(step.then.length);
         }
 
+        // Most patterns lose no zeros, and are short.
+        if let [Part { spare: 0, end, .. }] = *parts
+            && length <= SHORT
+        {
+            return run.each(
+                #[inline(always)]
+                |lane, out| {
+                    out[..SHORT].copy_from_slice(&slots[lane][..SHORT]);
+                    Some(end)
+                },
+            );
+        }
         run.each(
             #[inline(always)]
             |lane, out| {
-                let (slot, mut at) = (&slots[lane * length..], 0);
-                for &Part { start, end, spare } in &parts[..=last_part] {
+                let (slot, mut at) = (&slots[lane], 0);
+                for &Part { start, end, spare } in parts {
                     let zeros = || (load(slot, start.into()) ^ ZEROS).trailing_zeros() as u8 / 8;
                     let start = if spare > 0 { start + zeros().min(spare) } else { start };
                     copy(&mut out[at.into()..], &slot[start.into()..], (end - start).into());
@@ -138,7 +155,7 @@ pub(super) fn print(steps: &[Step], decimals: u8, run: Run) -> Option<usize> {
                 Some(at)
             },
         )
-    })
+    }))
 }
 
 /// The seconds of each time, and so many `decimals` of its fraction. One whose exponent does not suit
