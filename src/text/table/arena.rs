@@ -31,6 +31,11 @@ impl Arena {
         Self { bytes: vec![0; SHORT], length: 0, limit }
     }
 
+    /// Lets it grow by so much without moving. Memory that it does not come to use is not touched.
+    pub(super) fn reserve(&mut self, count: usize) {
+        self.bytes.reserve(count);
+    }
+
     /// At least `count` bytes to write the next cell in.
     #[inline(always)]
     pub(super) fn room(&mut self, count: usize) -> Result<&mut [u8], Fault> {

@@ -60,10 +60,20 @@ struct Context {
 /// What a base keeps of the rows so far.
 pub(crate) struct History {
     context: Context,
-    /// Each holds a word with its top bit flipped, so that zero can mean that it has none.
+    /// Those up to the last that has been looked at. Each holds a word with its top bit flipped, so
+    /// that zero can mean that it has none.
     slots: Vec<u64>,
+    slot_mask: usize,
     /// What the last row adds to the next one's sum.
     carry: u64,
+}
+
+impl History {
+    /// That before the first of so many rows.
+    pub(crate) fn new(rows: usize) -> Self {
+        let slot_mask = rows.next_power_of_two().min(MAX_SLOTS) - 1;
+        Self { context: Context::default(), slots: Vec::new(), slot_mask, carry: 0 }
+    }
 }
 
 /// How a word and its context make a code.
@@ -107,7 +117,7 @@ impl Base {
         presence: Option<&[bool]>,
         columns: &[&[u64]],
     ) -> Vec<u64> {
-        let (mut codes, history) = (vec![0; words.len()], &mut self.history(words.len()));
+        let (mut codes, history) = (vec![0; words.len()], &mut History::new(words.len()));
         if self.is_stateless() {
             self.add_predictions(history, &mut codes, columns);
             codes.iter_mut().zip(words).for_each(|(code, word)| *code = word.wrapping_sub(*code));
@@ -127,13 +137,6 @@ impl Base {
         }
         keep_present(&mut codes, presence);
         codes
-    }
-
-    /// The history before the first of so many rows.
-    pub(crate) fn history(&self, rows: usize) -> History {
-        let has_slots = matches!(self, Self::Keyed(_) | Self::Follows(_) | Self::Cycle);
-        let slots = if has_slots { rows.next_power_of_two().min(MAX_SLOTS) } else { 0 };
-        History { context: Context::default(), slots: vec![0; slots], carry: 0 }
     }
 
     /// Turns the codes of the next rows into their words, given the words of all `columns` in those rows.
@@ -180,7 +183,7 @@ impl Base {
     ) {
         const FLIP: u64 = 1 << 63;
 
-        let (mut context, slots) = (history.context, &mut history.slots[..]);
+        let History { mut context, ref mut slots, slot_mask, .. } = *history;
         let mut advance = |row, context: &mut Context, predicted| {
             context.above = step(row, Context { predicted, ..*context });
             context.fresh = context.fresh.max(context.above.wrapping_add(1));
@@ -189,10 +192,14 @@ impl Base {
             Self::Keyed(column) | Self::Follows(column) => Some(columns[column].as_ref()),
             _ => None,
         };
-        if let Some(mask) = slots.len().checked_sub(1) {
+        if keys.is_some() || *self == Self::Cycle {
             let is_keyed = matches!(self, Self::Keyed(_));
             for row in 0..rows {
-                let slot = &mut slots[keys.map_or(context.above, |keys| keys[row]) as usize & mask];
+                let number = keys.map_or(context.above, |keys| keys[row]) as usize & slot_mask;
+                if number >= slots.len() {
+                    slots.resize((number + 1).next_power_of_two(), 0);
+                }
+                let slot = &mut slots[number];
                 let otherwise = if is_keyed { context.above } else { context.fresh };
                 advance(row, &mut context, if *slot == 0 { otherwise } else { *slot ^ FLIP });
                 *slot = context.above ^ FLIP;

@@ -53,6 +53,7 @@ impl<'a> Columns<'a> {
     pub(super) fn decode(body: &'a Body, wanted: Range<usize>) -> Result<Self, Fault> {
         // The entries are each in the text at least once, and so is a block of rows.
         let mut arena = Arena::new(2 * body.length);
+        arena.reserve(body.length);
         let (mut readers, mut words) = (Vec::new(), vec![Vec::new(); body.columns.len()]);
         for index in order(&body.columns, wanted.clone())? {
             let CodedColumn { base, count, numbers, stored, .. } = &body.columns[index];
@@ -72,7 +73,7 @@ impl<'a> Columns<'a> {
             if !matches!(cells, Cells::Rows(_)) {
                 words[index] = vec![0; BLOCK];
             }
-            readers.push(Reader { index, base, history: base.history(body.rows), cells });
+            readers.push(Reader { index, base, history: History::new(body.rows), cells });
         }
         let (spans, kept) = (vec![[Span::default(); BLOCK]; wanted.len()], arena.length);
         let columns =

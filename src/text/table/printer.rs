@@ -10,7 +10,7 @@ use super::notation::hex::Hex;
 use super::notation::time::{Steadiness, Time};
 use super::notation::{BLOCK_ROOM, Notation, Run};
 use crate::chunk::Fault;
-use crate::kernel::{BLOCK, Scratch, Tier, vectorised};
+use crate::kernel::{BLOCK, Scratch, Tier, vectorised, with_tier};
 use crate::text::{CodedList, List, ShortBytes};
 use crate::wire::{FieldReader, unzigzag};
 
@@ -51,8 +51,10 @@ impl<'a> CodedValues<'a> {
             return Err(MISMATCH);
         }
         let forms = self.decode_forms()?;
+        let have_values = forms.have_values();
         Ok(Printer {
-            have_values: forms.have_values(),
+            all_have_values: !have_values.contains(&false),
+            have_values,
             forms,
             codes: codes.open()?,
             choices: self.choices.open()?,
@@ -91,6 +93,7 @@ pub(super) struct Printer {
     pub(super) forms: Box<dyn AnyForms>,
     /// For each form.
     have_values: Vec<bool>,
+    all_have_values: bool,
     codes: List,
     /// An empty list stands for the first form, or the least exponent.
     choices: List,
@@ -124,7 +127,8 @@ impl Printer {
             vectorised!(|_| set_choices(block, codes, forms))?;
         }
         let has_value = |choice: u32| self.have_values[choice as usize];
-        let presence = (!block.is_uniform || !has_value(block.choices[0]))
+        let is_full = self.all_have_values || (block.is_uniform && has_value(block.choices[0]));
+        let presence = (!is_full)
             .then(|| block.choices.map(has_value))
             .filter(|presence| *presence != [true; BLOCK]);
         let take = |list: &mut List, words: &mut [u64; BLOCK]| {
@@ -244,7 +248,10 @@ impl<N: Notation> AnyForms for Forms<N> {
 
         // Otherwise the values are printed apart, a notation at a time, and then put in their forms.
         let (mut values, mut start) = (Scratch::new(BLOCK_ROOM), 0);
-        let (text, leaders) = (&mut *values, choices.map(|choice| self.leaders[choice as usize]));
+        let (text, mut leaders) = (&mut *values, [0; BLOCK]);
+        for (leader, &choice) in leaders.iter_mut().zip(choices) {
+            *leader = self.leaders[choice as usize];
+        }
         spans.fill(Span::default());
         while left != 0 {
             let leader = leaders[left.trailing_zeros() as usize];
@@ -255,11 +262,14 @@ impl<N: Notation> AnyForms for Forms<N> {
             }
             left &= !lanes;
         }
-        for (span, &choice) in spans.iter_mut().zip(&choices[..*count]) {
-            let value = &text[span.start as usize..];
-            *span = self.list[choice as usize].wrap(value, span.length as usize, arena)?;
-        }
-        Ok(())
+        let (forms, text) = (&self.list[..], &*text);
+        with_tier!(|tier| vectorised!(tier, move |_| {
+            for (span, &choice) in spans.iter_mut().zip(&choices[..*count]) {
+                let value = &text[span.start as usize..];
+                *span = forms[choice as usize].wrap(value, span.length as usize, arena)?;
+            }
+            Ok(())
+        }))
     }
 }
 

@@ -41,35 +41,34 @@ impl Decimal {
                 }
             };
             digits.set(tier, &magnitudes, most + usize::from(self.fill));
-            let (width, fill, least) = (digits.width(), self.fill.into(), self.decimals.into());
+            let (width, least) = (digits.width(), self.decimals.into());
             // Scales from `least` up to this limit leave the fill and the decimals within the digits.
-            let limit = if self.group == 0 { (width + 1).saturating_sub(fill) } else { 0 };
-            let quick_scales = limit.saturating_sub(least);
-            let put_number = inlined(
-                #[inline(always)]
-                |lane, scale, out| {
-                    out[0] = signs[lane];
-                    let at = u8::from(signs[lane] != 0);
-                    if scale.wrapping_sub(least) >= quick_scales {
-                        return self.put_long(magnitudes[lane], scale as usize, out, at);
-                    }
-                    let ((text, nonzero), point) = (digits.get(lane), width - scale);
-                    let first = nonzero.trailing_zeros().min(point - fill);
-                    let decimals =
-                        (u32::BITS - (nonzero >> point).leading_zeros()).max(least) as u8;
-                    put::<32>(out, at, text[first as usize % 32..].first_chunk()?);
-                    let at = at + (point - first) as u8;
-                    put(out, at, &[self.point]);
-                    out[usize::from(at) + 1..][..32]
-                        .copy_from_slice(&text[point as usize % 32..][..32]);
-                    Some(at + decimals + u8::from(decimals > 0))
-                },
-            );
+            let limit =
+                if self.group == 0 { (width + 1).saturating_sub(self.fill.into()) } else { 0 };
+            let (digits, magnitudes, signs) = (&digits, &magnitudes, &signs);
+            let numbers = Numbers {
+                notation: self,
+                digits,
+                magnitudes,
+                signs,
+                quick_scales: limit.saturating_sub(least),
+            };
             let Some(power) = self.power else {
-                return run.each(
-                    #[inline(always)]
-                    |lane, out| put_number(lane, scales[lane].into(), out),
-                );
+                let scale = |lane: usize| scales[lane].into();
+                return match width {
+                    ..=16 if most == 0 && least == 0 => run.each(
+                        #[inline(always)]
+                        |lane, out| numbers.put::<16, false>(lane, 0, out),
+                    ),
+                    ..=16 => run.each(
+                        #[inline(always)]
+                        |lane, out| numbers.put::<16, true>(lane, scale(lane), out),
+                    ),
+                    _ => run.each(
+                        #[inline(always)]
+                        |lane, out| numbers.put::<32, true>(lane, scale(lane), out),
+                    ),
+                };
             };
             run.each(
                 #[inline(always)]
@@ -82,7 +81,7 @@ impl Decimal {
                             (scale, i32::from(exponents[lane]) + scale as i32)
                         }
                     };
-                    let at = put_number(lane, scale, out)?;
+                    let at = numbers.put::<32, true>(lane, scale, out)?;
                     Some(power.put(value, out, at))
                 },
             )
@@ -114,9 +113,45 @@ impl Decimal {
     }
 }
 
-/// Gives a closure its types, and a place where it may have an attribute.
-fn inlined<F: Fn(usize, u32, &mut Room) -> Option<u8>>(closure: F) -> F {
-    closure
+/// A block of numbers that are ready to be printed.
+struct Numbers<'a> {
+    notation: Decimal,
+    digits: &'a Digits,
+    magnitudes: &'a [u64; BLOCK],
+    /// Zero stands for none.
+    signs: &'a [u8; BLOCK],
+    /// How many scales, from the notation's decimals up, need no more than the `digits`.
+    quick_scales: u32,
+}
+
+impl Numbers<'_> {
+    /// Prints one with copies of `N` bytes, which cover its digits, and returns its length. Unless it
+    /// may have a `FRACTION`, its scale and the notation's decimals are 0.
+    #[inline(always)]
+    fn put<const N: usize, const FRACTION: bool>(
+        &self,
+        lane: usize,
+        scale: u32,
+        out: &mut Room,
+    ) -> Option<u8> {
+        let (Self { notation, digits, signs, .. }, least) = (self, self.notation.decimals.into());
+        out[0] = signs[lane];
+        let at = u8::from(signs[lane] != 0);
+        if scale.wrapping_sub(least) >= self.quick_scales {
+            return notation.put_long(self.magnitudes[lane], scale as usize, out, at);
+        }
+        let ((text, nonzero), point) = (digits.get(lane), digits.width() - scale);
+        let first = nonzero.trailing_zeros().min(point - u32::from(notation.fill));
+        put::<N>(out, at, text[first as usize % 32..].first_chunk()?);
+        let at = at + (point - first) as u8;
+        if !FRACTION {
+            return Some(at);
+        }
+        out[usize::from(at)] = notation.point;
+        out[usize::from(at) + 1..][..N].copy_from_slice(&text[point as usize % 32..][..N]);
+        let decimals = (u32::BITS - (nonzero >> point).leading_zeros()).max(least) as u8;
+        Some(at + decimals + u8::from(decimals > 0))
+    }
 }
 
 impl Power {

@@ -20,7 +20,7 @@ use crate::text::ShortBytes;
 use crate::wire::FieldReader;
 use time::Steadiness;
 
-/// Room to print a value in: a store of up to 33 bytes fits wherever a `u8` points.
+/// Room to print a value in: a store of up to 32 bytes fits wherever a `u8` points.
 type Room = [u8; 256 + 32];
 
 /// More bytes than printing a block of values touches. None takes more than 120, with its suffix.
