@@ -123,7 +123,7 @@ impl Job<'_> {
     /// Passes the output on at once, for the sake of a live pipe.
     pub(super) fn write(&mut self, out: &mut dyn Write) -> Result<()> {
         /// Enough that a call to the system costs little beside its copy.
-        const PART: usize = 128 << 10;
+        const PART: usize = 64 << 10;
 
         if std::mem::take(&mut self.is_deferred)
             && let Some(table) = self.record.table_body(&self.body)?

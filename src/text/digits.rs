@@ -7,7 +7,7 @@ const STEP: usize = FastForm::MAX_WIDTH + 8;
 const BATCH: usize = 64;
 
 /// The digits of each number below 10^4, one a byte, the most significant in the lowest.
-pub(crate) static QUADS: [u32; 10_000] = {
+static QUADS: [u32; 10_000] = {
     let mut quads = [0; 10_000];
     let mut n = 0;
     while n < 10_000 {

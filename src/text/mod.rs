@@ -31,7 +31,7 @@ mod tests;
 pub(crate) mod value;
 
 pub(crate) use cells::{Cell, DataCells, Grammar, is_spreadsheet_mark};
-pub(crate) use digits::{FastForm, Printer, QUADS, ShortBytes};
+pub(crate) use digits::{FastForm, Printer, ShortBytes};
 pub(crate) use encoding::{Encoding, decode};
 pub(crate) use lines::{
     LineColumn, after_lines, count_lines, count_pairs, is_line_end, line_end, next_line,

@@ -182,11 +182,12 @@ impl<N: Notation> Form<N> {
         }
     }
 
-    /// Its suffix, if that is short, and a cell has nothing else but its value.
-    pub(super) fn lone_suffix(&self) -> Option<ShortBytes> {
-        let Affix { bytes, word, .. } = &self.suffix;
-        (self.prefix.bytes.is_empty() && self.width == 0 && bytes.len() <= 8)
-            .then_some(ShortBytes { word: *word, length: bytes.len() as u8 })
+    /// Its prefix and its suffix, if they are short, and it has no padding.
+    pub(super) fn short_affixes(&self) -> Option<[ShortBytes; 2]> {
+        let short = |Affix { bytes, word, .. }: &Affix| {
+            (bytes.len() <= 8).then_some(ShortBytes { word: *word, length: bytes.len() as u8 })
+        };
+        Some([short(&self.prefix)?, short(&self.suffix)?]).filter(|_| self.width == 0)
     }
 
     /// Makes a cell of the first `length` bytes of `value`. There are none if the form has no value.

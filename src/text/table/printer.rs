@@ -1,8 +1,9 @@
 //! Words back to the cells that they were read from, a block at a time.
 
 use std::collections::HashMap;
+use std::hint::select_unpredictable;
 
-use super::arena::{Arena, Span};
+use super::arena::{Arena, SHORT, Span};
 use super::bytes::CodedBytes;
 use super::form::Form;
 use super::notation::decimal::Decimal;
@@ -198,18 +199,21 @@ pub(super) trait AnyForms {
 
 struct Forms<N> {
     list: Vec<Form<N>>,
-    /// For each form, the number of the first that has the same notation.
+    /// For each form, the number of the first that has the same notation, and whether any other has.
     leaders: Vec<u32>,
+    are_shared: Vec<bool>,
 }
 
 impl<N: Notation> Forms<N> {
     fn new(list: Vec<Form<N>>) -> Self {
-        let mut firsts = HashMap::new();
-        let numbered = list.iter().zip(0..);
-        let leaders = numbered
-            .map(|(form, number)| *firsts.entry(&form.notation).or_insert(number))
-            .collect();
-        Self { list, leaders }
+        let (mut firsts, mut leaders) = (HashMap::new(), Vec::with_capacity(list.len()));
+        let mut are_shared = vec![false; list.len()];
+        for (number, form) in list.iter().enumerate() {
+            let leader = *firsts.entry(&form.notation).or_insert(number);
+            (are_shared[number], are_shared[leader]) = (leader != number, leader != number);
+            leaders.push(leader as u32);
+        }
+        Self { list, leaders, are_shared }
     }
 }
 
@@ -236,37 +240,53 @@ impl<N: Notation> AnyForms for Forms<N> {
         const UNPRINTABLE: Fault = Fault::Malformed("a value of its table does not suit its form");
 
         let Block { count, exponents, choices, is_uniform } = block;
-        let (mut left, form) = (u64::MAX >> (BLOCK - count), &self.list[choices[0] as usize]);
-        if let (Some(notation), Some(suffix)) = (&form.notation, form.lone_suffix())
-            && *is_uniform
-        {
-            let (start, text) = (arena.length, arena.with_room(BLOCK_ROOM)?);
-            let run = Run { words, exponents, lanes: left, suffix, text, start, spans };
-            arena.length = notation.print(run).ok_or(UNPRINTABLE)?;
+        // Values are printed a notation at a time: straight into their cells if they have one simple
+        // form, and otherwise apart, to be put in their forms afterwards.
+        let (mut left, mut leaders) = (u64::MAX >> (BLOCK - count), None);
+        let (mut apart, mut values, mut end) = (0, None, 0);
+        while left != 0 {
+            let choice = choices[left.trailing_zeros() as usize];
+            let is_shared = !is_uniform && self.are_shared[choice as usize];
+            let lanes = left
+                & match (is_uniform, is_shared) {
+                    (true, _) => u64::MAX,
+                    (_, false) => lanes_of(choices, choice),
+                    (_, true) => {
+                        let leader = |choice: u32| self.leaders[choice as usize];
+                        lanes_of(leaders.get_or_insert_with(|| choices.map(leader)), leader(choice))
+                    }
+                };
+            left &= !lanes;
+            let form = &self.list[choice as usize];
+            match (&form.notation, form.short_affixes().filter(|_| !is_shared)) {
+                (Some(notation), Some(affixes)) => {
+                    let (start, text) = (arena.length, arena.with_room(BLOCK_ROOM)?);
+                    let run = Run { words, exponents, lanes, affixes, text, start, spans };
+                    arena.length = notation.print(run).ok_or(UNPRINTABLE)?;
+                    continue;
+                }
+                (Some(notation), None) => {
+                    let text = &mut **values.get_or_insert_with(|| Scratch::new(BLOCK_ROOM));
+                    let affixes = [ShortBytes::default(); 2];
+                    let run = Run { words, exponents, lanes, affixes, text, start: end, spans };
+                    end = notation.print(run).ok_or(UNPRINTABLE)?;
+                }
+                (None, _) => {}
+            }
+            apart |= lanes;
+        }
+        if apart == 0 {
             return Ok(());
         }
-
-        // Otherwise the values are printed apart, a notation at a time, and then put in their forms.
-        let (mut values, mut start) = (Scratch::new(BLOCK_ROOM), 0);
-        let (text, mut leaders) = (&mut *values, [0; BLOCK]);
-        for (leader, &choice) in leaders.iter_mut().zip(choices) {
-            *leader = self.leaders[choice as usize];
-        }
-        spans.fill(Span::default());
-        while left != 0 {
-            let leader = leaders[left.trailing_zeros() as usize];
-            let (lanes, suffix) = (left & lanes_of(&leaders, leader), ShortBytes::default());
-            if let Some(notation) = &self.list[leader as usize].notation {
-                let run = Run { words, exponents, lanes, suffix, text, start, spans };
-                start = notation.print(run).ok_or(UNPRINTABLE)?;
-            }
-            left &= !lanes;
-        }
-        let (forms, text) = (&self.list[..], &*text);
+        let (forms, text) = (&self.list[..], values.as_deref().unwrap_or(&[0; SHORT]));
         with_tier!(|tier| vectorised!(tier, move |_| {
-            for (span, &choice) in spans.iter_mut().zip(&choices[..*count]) {
-                let value = &text[span.start as usize..];
-                *span = forms[choice as usize].wrap(value, span.length as usize, arena)?;
+            while apart != 0 {
+                let lane = apart.trailing_zeros() as usize;
+                let form = &forms[choices[lane] as usize];
+                let Span { start, length } =
+                    select_unpredictable(form.notation.is_some(), spans[lane], Span::default());
+                spans[lane] = form.wrap(&text[start as usize..], length as usize, arena)?;
+                apart &= apart - 1;
             }
             Ok(())
         }))

@@ -101,7 +101,7 @@ fn assert_parsing_undoes_printing<N: Notation>(examples: &[&str], alphabet: &[u8
                 let Some(reading) = reading else { continue };
                 (words[lane], exponents[lane]) = (reading.word, reading.exponent);
                 lanes |= 1 << lane;
-                expected.extend([&text[start as usize..reading.end], b"|"].concat());
+                expected.extend([b"<", &text[start as usize..reading.end], b">"].concat());
             }
             // Other words in those lanes may lead to other ways of printing.
             for filler in [1 << 63, 0] {
@@ -110,10 +110,10 @@ fn assert_parsing_undoes_printing<N: Notation>(examples: &[&str], alphabet: &[u8
                     .for_each(|lane| words[lane] = filler);
                 let printed = on_every_tier(|| {
                     let (mut out, spans) = (vec![0; BLOCK_ROOM], &mut [Span::default(); BLOCK]);
-                    let (words, exponents, suffix) =
-                        (&words, &exponents, ShortBytes::new(b"|").unwrap());
+                    let (words, exponents) = (&words, &exponents);
+                    let affixes = [b"<", b">"].map(|affix| ShortBytes::new(affix).unwrap());
                     let run =
-                        Run { words, exponents, lanes, suffix, text: &mut out, start: 0, spans };
+                        Run { words, exponents, lanes, affixes, text: &mut out, start: 0, spans };
                     let end = notation.print(run).unwrap();
                     out[..end].escape_ascii().to_string()
                 });

@@ -1,13 +1,12 @@
-//! Prints a block of decimals. Vectors work out all their digits, and each number is then two
-//! copies of a fixed size: the digits before its point, and those after it.
+//! Prints a block of decimals. Vectors work out all their digits and lengths, and each number is then
+//! two copies of a fixed size: the digits before its point, and those after it.
 
 use std::hint::select_unpredictable;
 
 use super::decimal::{Decimal, MAX_FILL, Power, Sign};
-use super::digits::Digits;
+use super::digits::{Digits, two_digits};
 use super::{Notation, Room, Run, put};
 use crate::kernel::{BLOCK, vectorised, with_tier};
-use crate::text::QUADS;
 
 /// The most digits after the point that a word may stand for: those that were read, and as many zeros
 /// as the word has room for.
@@ -32,7 +31,6 @@ impl Decimal {
                 signs[lane] = select_unpredictable(flip != 0, b'-', usual_sign);
                 scales[lane] = select_unpredictable(word == 0, least, scale).cast_unsigned();
             }
-            let mut digits = Digits::EMPTY;
             // With a power, a number may need a zero before all its digits.
             let most = match self.power {
                 None => scales.iter().fold(0, |most, &scale| scale.max(most)).into(),
@@ -40,58 +38,86 @@ impl Decimal {
                     (magnitudes.iter().fold(1, |all, each| all | each).ilog10() + 1) as usize
                 }
             };
-            digits.set(tier, &magnitudes, most + usize::from(self.fill));
-            let (width, least) = (digits.width(), self.decimals.into());
-            // Scales from `least` up to this limit leave the fill and the decimals within the digits.
-            let limit =
-                if self.group == 0 { (width + 1).saturating_sub(self.fill.into()) } else { 0 };
-            let (digits, magnitudes, signs) = (&digits, &magnitudes, &signs);
-            let numbers = Numbers {
-                notation: self,
-                digits,
-                magnitudes,
-                signs,
-                quick_scales: limit.saturating_sub(least),
-            };
-            let Some(power) = self.power else {
-                let scale = |lane: usize| scales[lane].into();
-                return match width {
-                    ..=16 if most == 0 && least == 0 => run.each(
+            let mut digits = Digits::EMPTY;
+            let nonzeros = digits.set(tier, &magnitudes, most + usize::from(self.fill));
+            let (width, mut powers) = (digits.width(), [0; BLOCK]);
+            if let Some(power) = self.power {
+                for lane in 0..BLOCK {
+                    let is_zero = nonzeros[lane] == 0;
+                    let count = width.wrapping_sub(nonzeros[lane].trailing_zeros());
+                    let scale = count.wrapping_sub((!power.is_below_one).into()) as i16;
+                    scales[lane] = select_unpredictable(is_zero, least, scale).cast_unsigned();
+                    let value = i32::from(exponents[lane]) + i32::from(scale);
+                    powers[lane] = select_unpredictable(is_zero, 0, value);
+                }
+            }
+            let cuts = self.cut(width, &nonzeros, &scales, &signs);
+            let (digits, magnitudes, scales, signs) = (&digits, &magnitudes, &scales, &signs);
+            let numbers =
+                Numbers { notation: self, digits, magnitudes, scales, signs, cuts: &cuts };
+            match self.power {
+                None if width <= 16 && most == 0 && least == 0 => run.each(
+                    #[inline(always)]
+                    |lane, out| numbers.put::<16, false>(lane, out),
+                ),
+                None if width <= 16 => run.each(
+                    #[inline(always)]
+                    |lane, out| numbers.put::<16, true>(lane, out),
+                ),
+                None => run.each(
+                    #[inline(always)]
+                    |lane, out| numbers.put::<32, true>(lane, out),
+                ),
+                Some(power) => {
+                    let (texts, lengths) = power.spell(&powers);
+                    run.each(
                         #[inline(always)]
-                        |lane, out| numbers.put::<16, false>(lane, 0, out),
-                    ),
-                    ..=16 => run.each(
-                        #[inline(always)]
-                        |lane, out| numbers.put::<16, true>(lane, scale(lane), out),
-                    ),
-                    _ => run.each(
-                        #[inline(always)]
-                        |lane, out| numbers.put::<32, true>(lane, scale(lane), out),
-                    ),
-                };
-            };
-            run.each(
-                #[inline(always)]
-                |lane, out| {
-                    let (scale, value) = match digits.get(lane).1 {
-                        0 => (least, 0),
-                        nonzero => {
-                            let scale =
-                                width - nonzero.trailing_zeros() - u32::from(!power.is_below_one);
-                            (scale, i32::from(exponents[lane]) + scale as i32)
-                        }
-                    };
-                    let at = numbers.put::<32, true>(lane, scale, out)?;
-                    Some(power.put(value, out, at))
-                },
-            )
+                        |lane, out| {
+                            let at = numbers.put::<32, true>(lane, out)?;
+                            put(out, at, &texts[lane].to_le_bytes());
+                            Some(at + lengths[lane])
+                        },
+                    )
+                }
+            }
         }))
+    }
+
+    /// Cuts numbers of `width` digits, given the masks of the digits that are not 0.
+    #[inline(always)]
+    fn cut(
+        self,
+        width: u32,
+        nonzeros: &[u32; BLOCK],
+        scales: &[u16; BLOCK],
+        signs: &[u8; BLOCK],
+    ) -> Cuts {
+        let [mut firsts, mut lasts] = [[0; BLOCK]; 2];
+        for lane in 0..BLOCK {
+            firsts[lane] = nonzeros[lane].trailing_zeros() as u8;
+            lasts[lane] = (u32::BITS - nonzeros[lane].leading_zeros()) as u8;
+        }
+        let [mut fractions, mut points, mut ends] = [[0; BLOCK]; 3];
+        // Scales from the fewest decimals up to this limit leave the fill within the digits.
+        let limit =
+            if self.group == 0 { (width as u16 + 1).saturating_sub(self.fill.into()) } else { 0 };
+        for lane in 0..BLOCK {
+            let (scale, fraction) = (scales[lane], (width as u8).wrapping_sub(scales[lane] as u8));
+            let first = firsts[lane].min(fraction.wrapping_sub(self.fill));
+            let point = fraction.wrapping_sub(first).wrapping_add((signs[lane] != 0).into());
+            let decimals = lasts[lane].saturating_sub(fraction).max(self.decimals);
+            let end = point.wrapping_add(decimals + u8::from(decimals > 0));
+            let fits = (scale >= self.decimals.into()) & (scale < limit);
+            (firsts[lane], fractions[lane], points[lane]) = (first, fraction, point);
+            ends[lane] = select_unpredictable(fits, end, 0);
+        }
+        Cuts { firsts, fractions, points, ends }
     }
 
     /// Prints any `magnitude` from `at` on, with `scale` of its digits after the point, and returns
     /// where it ends.
     #[cold]
-    fn put_long(self, magnitude: u64, scale: usize, out: &mut Room, at: u8) -> Option<u8> {
+    fn put_long(&self, magnitude: u64, scale: usize, out: &mut Room, at: u8) -> Option<u8> {
         /// Where the last digit ends, after room for all the zeros that may come before it.
         const END: usize = MAX_FILL + MAX_SCALE;
 
@@ -113,58 +139,73 @@ impl Decimal {
     }
 }
 
+/// Where the parts of each number are.
+struct Cuts {
+    /// Among its digits: the first to be printed, and the first after the point.
+    firsts: [u8; BLOCK],
+    fractions: [u8; BLOCK],
+    /// In its text. The end is 0 if it needs more than its digits.
+    points: [u8; BLOCK],
+    ends: [u8; BLOCK],
+}
+
 /// A block of numbers that are ready to be printed.
 struct Numbers<'a> {
     notation: Decimal,
     digits: &'a Digits,
     magnitudes: &'a [u64; BLOCK],
+    /// How many digits come after the point.
+    scales: &'a [u16; BLOCK],
     /// Zero stands for none.
     signs: &'a [u8; BLOCK],
-    /// How many scales, from the notation's decimals up, need no more than the `digits`.
-    quick_scales: u32,
+    cuts: &'a Cuts,
 }
 
 impl Numbers<'_> {
-    /// Prints one with copies of `N` bytes, which cover its digits, and returns its length. Unless it
-    /// may have a `FRACTION`, its scale and the notation's decimals are 0.
+    /// Prints one with copies of `N` bytes, which cover its digits, and returns its length.
     #[inline(always)]
-    fn put<const N: usize, const FRACTION: bool>(
-        &self,
-        lane: usize,
-        scale: u32,
-        out: &mut Room,
-    ) -> Option<u8> {
-        let (Self { notation, digits, signs, .. }, least) = (self, self.notation.decimals.into());
-        out[0] = signs[lane];
-        let at = u8::from(signs[lane] != 0);
-        if scale.wrapping_sub(least) >= self.quick_scales {
-            return notation.put_long(self.magnitudes[lane], scale as usize, out, at);
+    fn put<const N: usize, const FRACTION: bool>(&self, lane: usize, out: &mut Room) -> Option<u8> {
+        let Cuts { firsts, fractions, points, ends } = self.cuts;
+        let (sign, end, text) = (self.signs[lane], ends[lane], self.digits.get(lane));
+        out[0] = sign;
+        let at = u8::from(sign != 0);
+        if end == 0 {
+            return self.notation.put_long(
+                self.magnitudes[lane],
+                self.scales[lane].into(),
+                out,
+                at,
+            );
         }
-        let ((text, nonzero), point) = (digits.get(lane), digits.width() - scale);
-        let first = nonzero.trailing_zeros().min(point - u32::from(notation.fill));
-        put::<N>(out, at, text[first as usize % 32..].first_chunk()?);
-        let at = at + (point - first) as u8;
-        if !FRACTION {
-            return Some(at);
+        put::<N>(out, at, text[firsts[lane].into()..].first_chunk()?);
+        if FRACTION {
+            let point = usize::from(points[lane]);
+            out[point] = self.notation.point;
+            out[point + 1..][..N].copy_from_slice(&text[fractions[lane].into()..][..N]);
         }
-        out[usize::from(at)] = notation.point;
-        out[usize::from(at) + 1..][..N].copy_from_slice(&text[point as usize % 32..][..N]);
-        let decimals = (u32::BITS - (nonzero >> point).leading_zeros()).max(least) as u8;
-        Some(at + decimals + u8::from(decimals > 0))
+        Some(end)
     }
 }
 
 impl Power {
-    /// Prints a power of ten from `at` on, and returns where it ends.
+    /// The texts of some powers of ten, and their lengths. None has more than five digits.
     #[inline(always)]
-    fn put(self, value: i32, out: &mut Room, at: u8) -> u8 {
-        put(out, at, &[self.letter, if value < 0 { b'-' } else { b'+' }]);
-        let at = at + 1 + u8::from((value < 0) | self.has_plus);
-        let magnitude = value.unsigned_abs() as usize;
-        let digits =
-            u64::from(QUADS[magnitude / 10_000]) | u64::from(QUADS[magnitude % 10_000]) << 32;
-        let skipped = (digits.trailing_zeros() as u8 / 8).min(8 - self.fill);
-        put(out, at, &((digits | super::ZEROS) >> (8 * skipped)).to_le_bytes());
-        at + 8 - skipped
+    fn spell(self, values: &[i32; BLOCK]) -> ([u64; BLOCK], [u8; BLOCK]) {
+        let (mut texts, mut lengths) = ([0; BLOCK], [0; BLOCK]);
+        for lane in 0..BLOCK {
+            let (is_negative, value) = (values[lane] < 0, values[lane].unsigned_abs() as u16);
+            let digits = u64::from(value / 10_000 + u16::from(b'0'))
+                | u64::from(two_digits(value / 100 % 100)) << 8
+                | u64::from(two_digits(value % 100)) << 24;
+            let reaches = |power: u16| u8::from(value >= power);
+            let count = 1 + reaches(10) + reaches(100) + reaches(1000) + reaches(10_000);
+            let (count, has_sign) = (count.max(self.fill), is_negative | self.has_plus);
+            let sign = select_unpredictable(is_negative, b'-', b'+');
+            let digits = digits >> (8 * (5 - count));
+            let signed = select_unpredictable(has_sign, digits << 8 | u64::from(sign), digits);
+            texts[lane] = signed << 8 | u64::from(self.letter);
+            lengths[lane] = 1 + u8::from(has_sign) + count;
+        }
+        (texts, lengths)
     }
 }

@@ -1,5 +1,6 @@
 //! The decimal digits of a block of numbers, worked out a vector at a time.
 
+use super::Room;
 use crate::kernel::{BLOCK, Tier};
 
 /// Numbers are cut into groups of so many digits, and a word has at most three.
@@ -10,33 +11,41 @@ const GROUP_LIMIT: u64 = 10_u64.pow(GROUP as u32);
 /// Each number has the same count of digits, with zeros before its own.
 pub(super) struct Digits {
     groups: usize,
-    text: [u8; GROUP * MAX_GROUPS * BLOCK + 64],
-    /// A bit for each digit, which is set unless that is 0.
-    nonzero: [u8; MAX_GROUPS * BLOCK + 8],
+    text: [u8; GROUP * MAX_GROUPS * BLOCK + size_of::<Room>()],
 }
 
 impl Digits {
-    pub(super) const EMPTY: Self = Self { groups: 0, text: [0; _], nonzero: [0; _] };
+    pub(super) const EMPTY: Self = Self { groups: 0, text: [0; _] };
 
-    /// Gives each number `wanted` digits or more, unless that is more than a word can have.
+    /// Gives each number `wanted` digits or more, unless that is more than a word can have. Returns
+    /// for each the mask of its digits that are not 0.
     #[inline(always)]
-    pub(super) fn set<T: Tier>(&mut self, tier: T, numbers: &[u64; BLOCK], wanted: usize) {
+    pub(super) fn set<T: Tier>(
+        &mut self,
+        tier: T,
+        numbers: &[u64; BLOCK],
+        wanted: usize,
+    ) -> [u32; BLOCK] {
         let most = numbers.iter().fold(0, |most, &number| number.max(most));
         let needed = 1 + usize::from(most >= GROUP_LIMIT) + usize::from(most >= GROUP_LIMIT.pow(2));
         self.groups = wanted.div_ceil(GROUP).clamp(needed, MAX_GROUPS);
-        let mut groups = [0; MAX_GROUPS * BLOCK];
+        let (mut groups, mut masks) = ([0; MAX_GROUPS * BLOCK], [0; MAX_GROUPS * BLOCK]);
         match self.groups {
             1 => split::<1>(numbers, &mut groups),
             2 => split::<2>(numbers, &mut groups),
             _ => split::<3>(numbers, &mut groups),
         }
-        let texts = self.text.as_chunks_mut().0.iter_mut().zip(self.nonzero.as_chunks_mut().0);
-        for (groups, (text, nonzero)) in groups.as_chunks().0.iter().zip(texts).take(self.groups) {
+        let texts = self.text.as_chunks_mut().0.iter_mut().zip(masks.as_chunks_mut::<BLOCK>().0);
+        for (groups, (text, masks)) in groups.as_chunks().0.iter().zip(texts).take(self.groups) {
             spell(groups, text);
-            let masks: &mut [[u8; 8]; GROUP] = bytemuck::cast_mut::<[u8; BLOCK], _>(nonzero);
-            for (mask, block) in masks.iter_mut().zip(text.as_chunks().0) {
+            for (mask, block) in masks.as_chunks_mut().0.iter_mut().zip(text.as_chunks().0) {
                 *mask = tier.at_least(tier.load(block), b'1').to_le_bytes();
             }
+        }
+        match self.groups {
+            1 => join::<1>(&masks),
+            2 => join::<2>(&masks),
+            _ => join::<3>(&masks),
         }
     }
 
@@ -46,14 +55,23 @@ impl Digits {
         (GROUP * self.groups) as u32
     }
 
-    /// A number's digits and arbitrary bytes after them, and the mask of the digits that are not 0.
+    /// A number's digits, and arbitrary bytes after them.
     #[inline(always)]
-    pub(super) fn get(&self, lane: usize) -> (&[u8], u32) {
+    pub(super) fn get(&self, lane: usize) -> &[u8] {
         // The remainders change nothing, but spare the checks of bounds.
         let at = lane % BLOCK * (self.groups % (MAX_GROUPS + 1));
-        let nonzero: u32 = bytemuck::pod_read_unaligned(&self.nonzero[at..at + 4]);
-        (&self.text[GROUP * at..][..64], nonzero & !(u32::MAX << self.width()))
+        &self.text[GROUP * at..][..size_of::<Room>()]
     }
+}
+
+/// Joins the masks of each number's `N` groups.
+#[inline(always)]
+fn join<const N: usize>(masks: &[u8; MAX_GROUPS * BLOCK]) -> [u32; BLOCK] {
+    let mut joined = [0; BLOCK];
+    for (joined, masks) in joined.iter_mut().zip(masks.as_chunks::<N>().0) {
+        *joined = masks.iter().rfold(0, |all, &mask| all << GROUP | u32::from(mask));
+    }
+    joined
 }
 
 /// Cuts each number into `N` groups, the most significant first.

@@ -23,8 +23,8 @@ use time::Steadiness;
 /// Room to print a value in: a store of up to 32 bytes fits wherever a `u8` points.
 type Room = [u8; 256 + 32];
 
-/// More bytes than printing a block of values touches. None takes more than 120, with its suffix.
-pub(super) const BLOCK_ROOM: usize = 120 * BLOCK + size_of::<Room>();
+/// More bytes than printing a block of values touches. None takes more than 120, with its affixes.
+pub(super) const BLOCK_ROOM: usize = 120 * BLOCK + 2 * size_of::<Room>();
 
 /// 10^n, for each n whose power fits.
 pub(super) const POWERS: [u64; 20] = {
@@ -69,8 +69,8 @@ pub(super) struct Run<'a> {
     pub(super) exponents: &'a [i16; BLOCK],
     /// The mask of those to print. The others may be anything.
     pub(super) lanes: u64,
-    /// What follows each.
-    pub(super) suffix: ShortBytes,
+    /// What stands before each, and after it.
+    pub(super) affixes: [ShortBytes; 2],
     /// They go here one after another, from `start` on.
     pub(super) text: &'a mut [u8],
     pub(super) start: usize,
@@ -81,14 +81,16 @@ impl Run<'_> {
     /// Has `print` give the text and the length of each lane in turn. Returns where they all end.
     #[inline(always)]
     fn each(self, mut print: impl FnMut(usize, &mut Room) -> Option<u8>) -> Option<usize> {
-        let Self { mut lanes, suffix, text, start, spans, .. } = self;
-        let mut start = start as u32;
+        let Self { mut lanes, affixes: [prefix, suffix], text, start, spans, .. } = self;
+        let (mut start, around) = (start as u32, u32::from(prefix.length + suffix.length));
         while lanes != 0 {
             let (lane, at) = (lanes.trailing_zeros() as usize, start as usize);
-            let out = text.get_mut(at..at + size_of::<Room>())?.first_chunk_mut()?;
+            let cell = text.get_mut(at..at + 2 * size_of::<Room>())?;
+            cell[..8].copy_from_slice(&prefix.word.to_le_bytes());
+            let out = cell[prefix.length.into()..].first_chunk_mut()?;
             let length = print(lane, out)?;
             put(out, length, &suffix.word.to_le_bytes());
-            let length = u32::from(length) + u32::from(suffix.length);
+            let length = u32::from(length) + around;
             spans[lane] = Span { start, length };
             (start, lanes) = (start + length, lanes & (lanes - 1));
         }
