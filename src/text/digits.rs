@@ -1,4 +1,40 @@
-//! Decimal digits, printed eight at a time.
+//! Decimal digits, read and printed eight at a time.
+
+/// 10^n, for each n whose power fits.
+pub(crate) const POWERS: [u64; 20] = {
+    let mut powers = [1; 20];
+    let mut n = 1;
+    while n < powers.len() {
+        powers[n] = 10 * powers[n - 1];
+        n += 1;
+    }
+    powers
+};
+
+/// A byte in each of a word's eight places.
+pub(crate) const fn repeated(byte: u8) -> u64 {
+    u64::from_le_bytes([byte; 8])
+}
+
+pub(crate) const ZEROS: u64 = repeated(b'0');
+
+/// The value and the count of the digits that eight bytes start with.
+#[inline(always)]
+pub(crate) fn leading_digits(word: u64) -> (u64, usize) {
+    let word = word ^ ZEROS;
+    let others = (word.wrapping_add(repeated(0x80 - 10)) | word) & repeated(0x80);
+    let count = others.trailing_zeros() / 8;
+    (join_digits(word.unbounded_shl(64 - 8 * count)), count as usize)
+}
+
+/// The number that the values of eight digits make. Neighbours are joined in pairs, then fours, then all,
+/// as in Lemire's "Number Parsing at a Gigabyte per Second".
+#[inline(always)]
+pub(crate) fn join_digits(digits: u64) -> u64 {
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
 
 /// The most bytes that printing one plain number touches: its width, and a word for its suffix.
 const STEP: usize = FastForm::MAX_WIDTH + 8;
@@ -93,7 +129,7 @@ impl<'a> Printer<'a> {
                 let value = if form.unsigned { word.into() } else { word.cast_signed().into() };
                 if form.width > 0 {
                     room[at..at + FastForm::MAX_WIDTH].fill(b' ');
-                    at += usize::from(form.width).saturating_sub(length(value));
+                    at += usize::from(form.width).saturating_sub(plain_length(value));
                 }
                 at += number::<false>(&mut room[at..], value, form.suffix);
             }
@@ -147,7 +183,7 @@ fn magnitude(value: i128) -> u64 {
 
 /// How many bytes a plain number takes.
 #[inline(always)]
-fn length(value: i128) -> usize {
+pub(crate) fn plain_length(value: i128) -> usize {
     usize::from(value < 0) + (magnitude(value) | 1).ilog10() as usize + 1
 }
 
@@ -155,7 +191,6 @@ fn length(value: i128) -> usize {
 #[inline(always)]
 fn number<const SMALL: bool>(room: &mut [u8], value: i128, suffix: ShortBytes) -> usize {
     const GROUP: u64 = 100_000_000;
-    const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
     // Signs and lengths are unpredictable, so neither is branched on.
     room[0] = b'-';

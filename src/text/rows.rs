@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Syntax;
 use super::{is_line_end, without_bom};
-use crate::kernel::{BLOCK, Tier, list_ones, vectorised};
+use crate::kernel::{BLOCK, Scratch, Tier, list_ones, vectorised};
 
 /// How many bytes are marked at first and after a leap, and how many at most as that doubles.
 const FIRST_STEP: usize = 2 * BLOCK;
@@ -292,12 +292,14 @@ fn find_marks(text: &[u8], from: usize, delimiter: u8, [marks, stops]: [&mut Vec
     let (blocks, rest) = text[from..].as_chunks::<BLOCK>();
     let mut last = [b'0'; BLOCK];
     last[..rest.len()].copy_from_slice(rest);
-    let [mut found, mut found_stops] = [[0; (BATCH + 1) * BLOCK]; 2];
+    // After a leap only a few bytes are marked, which takes less time than clearing this would.
+    let mut room = Scratch::<u32>::new(2 * (BATCH + 1) * BLOCK);
+    let (found, found_stops) = room.split_at_mut((BATCH + 1) * BLOCK);
     vectorised!(|tier| {
         let is_in_cell =
             text[..from].last().is_some_and(|&byte| !is_blank(byte) && !is_line_end(byte));
         let (mut start, mut follows_cell) = (from as u32, u64::from(is_in_cell));
-        for batch in blocks.chunks(BATCH).chain([&[last][..]]) {
+        for batch in blocks.chunks(BATCH).chain((!rest.is_empty()).then_some(&[last][..])) {
             let (mut count, mut stop_count) = (0, 0);
             for block in batch {
                 let bytes = tier.load(block);

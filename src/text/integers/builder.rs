@@ -7,6 +7,10 @@ use super::number::Number;
 use super::template::{Template, WrittenCell};
 use super::{Form, FormChange, Notation, Padding, PerColumn, Spelling, Style, Table, template};
 use crate::text::Cell;
+use crate::text::digits::plain_length;
+
+/// So many of the first forms are searched before any hashing. Most tables have no more.
+const USUAL_FORMS: usize = 8;
 
 pub(crate) struct Builder<'a> {
     text: &'a [u8],
@@ -140,17 +144,16 @@ impl<'a> Builder<'a> {
 
         // Its last cell is left open, as nothing shows that a cell follows its suffix.
         let Template { style, tail, quoted, .. } = *above.get(last.column);
-        self.scratch.clear();
-        style.spelling.print(*words.last()?, &mut self.scratch);
+        let Style { spelling, padding, .. } = style;
+        let length = plain_length(spelling.value(*words.last()?)).max(spelling.fill.into());
         let cut_off = if last.in_later_row { 0 } else { open.cell.column - open.column };
         let cell = Cell {
-            start: last.end - self.scratch.len(),
+            start: last.end - length,
             end: last.end,
             after: last.end + tail,
             column: cut_off + last.column,
             quoted,
         };
-        let Style { spelling, padding, .. } = style;
         self.open = Some(OpenCell { cell, column: last.column, spelling, padding, end: last.end });
         Some(cell)
     }
@@ -187,6 +190,13 @@ impl<'a> Builder<'a> {
         let Some(Number { value, spelling, length }) = number else {
             return silent(Notation::Gap, false);
         };
+        // Nearly every number is plain, and need not be printed to be sure of that.
+        if [usual, spelling] == [Spelling::default(); 2]
+            && value != 0
+            && plain_length(value) == length
+        {
+            return (usual, length);
+        }
         for spelling in [usual, spelling] {
             self.scratch.clear();
             spelling.print(value as u64, &mut self.scratch);
@@ -222,9 +232,12 @@ impl<'a> Builder<'a> {
             return;
         }
 
-        let form = *self.forms.entry((style, suffix)).or_insert_with(|| {
-            layout.forms.push(Form::new(style, suffix));
-            layout.forms.len() as u32 - 1
+        let usual = layout.forms.iter().take(USUAL_FORMS).position(|form| form.is(style, suffix));
+        let form = usual.map(|form| form as u32).unwrap_or_else(|| {
+            *self.forms.entry((style, suffix)).or_insert_with(|| {
+                layout.forms.push(Form::new(style, suffix));
+                layout.forms.len() as u32 - 1
+            })
         });
         layout.changes.extend(self.above.is_some().then_some(FormChange { cell: index, form }));
         if let Some(next) = next {

@@ -52,8 +52,10 @@ impl Form {
         }
     }
 
+    #[inline]
     pub(crate) fn is(&self, style: Style, suffix: &[u8]) -> bool {
-        self.style == style && *self.suffix == *suffix
+        // A suffix is mostly one byte, for which a call to `memcmp` does not pay.
+        self.style == style && self.suffix.iter().eq(suffix)
     }
 
     pub(super) fn has_value(&self) -> bool {

@@ -77,11 +77,10 @@ impl CellRun<'_> {
     /// Each column has a lane of its own, except that the last lane takes all further columns.
     #[inline]
     pub(super) fn for_each_in_lanes(&self, lanes: usize, mut visit: impl FnMut(usize, usize)) {
-        let width = self.width();
-        for start in self.values.clone().step_by(width) {
-            for (column, index) in (self.column..).zip(start..self.values.end.min(start + width)) {
-                visit(column.min(lanes - 1), index);
-            }
+        let (mut column, end) = (self.column, self.column + self.width());
+        for index in self.values.clone() {
+            visit(column.min(lanes - 1), index);
+            column = if column + 1 == end { self.column } else { column + 1 };
         }
     }
 }

@@ -52,12 +52,16 @@ impl Plan {
 
         let mut samples = vec![LaneSample::default(); lanes];
         let from = table.words.len().saturating_sub(SAMPLE) / 2;
-        table.layout.for_each_run(|mut run| {
-            run.values.start += from.saturating_sub(run.values.start).next_multiple_of(run.width());
-            run.values.end = run.values.end.min(from + SAMPLE);
-            run.for_each_in_lanes(lanes, |lane, index| {
-                samples[lane].add(table.words[index], table.words[index.saturating_sub(1)]);
-            });
+        _ = table.layout.try_for_each_run(|mut run| {
+            if run.values.end > from {
+                run.values.start +=
+                    from.saturating_sub(run.values.start).next_multiple_of(run.width());
+                run.values.end = run.values.end.min(from + SAMPLE);
+                run.for_each_in_lanes(lanes, |lane, index| {
+                    samples[lane].add(table.words[index], table.words[index.saturating_sub(1)]);
+                });
+            }
+            (run.values.end < from + SAMPLE).then_some(()).ok_or(())
         });
         if samples.iter().all(|sample| sample.count == 0 || sample.neighbour_saves(1)) {
             return Self { bases: vec![Base::Zero], row_length: None };
@@ -78,7 +82,8 @@ impl ColumnCounts {
     fn of(table: &Table) -> Self {
         let (mut counts, mut widest) = (vec![0; MAX_LANES], 0);
         table.layout.for_each_run(|run| {
-            let (width, length) = (run.width(), run.values.len() / run.width());
+            let rows = if run.ends_rows() { run.repeats } else { 1 };
+            let (width, length) = (run.width(), rows.min(run.values.len()));
             widest = widest.max(run.column + width);
             counts.iter_mut().skip(run.column).take(width).for_each(|total| *total += length);
         });

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Notation, PerColumn, Style};
+use crate::text::digits::{POWERS, leading_digits, repeated};
 use crate::text::{Cell, ShortBytes};
 
 /// The form of a column's cells.
@@ -79,12 +80,12 @@ impl Template {
         // A minus sign is read as a leading zero, so that nothing waits to learn of it.
         let first = word_at(window, 0)?;
         let negative = u64::from(first as u8 == b'-');
-        let (mut magnitude, mut length) = digits(first + negative * u64::from(b'0' - b'-'));
+        let (mut magnitude, mut length) = leading_digits(first + negative * u64::from(b'0' - b'-'));
         if length == 8 {
-            let (middle, count) = digits(word_at(window, 8)?);
+            let (middle, count) = leading_digits(word_at(window, 8)?);
             (magnitude, length) = (magnitude * POWERS[count] + middle, 8 + count);
             if count == 8 {
-                let (low, count) = digits(word_at(window, 16)?);
+                let (low, count) = leading_digits(word_at(window, 16)?);
                 magnitude = magnitude.checked_mul(POWERS[count])?.checked_add(low)?;
                 length += count;
             }
@@ -161,27 +162,7 @@ fn read_repeats(template: Template, text: &[u8], at: usize, words: &mut Vec<u64>
     Some(end)
 }
 
-const POWERS: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-
-const fn repeated(byte: u8) -> u64 {
-    u64::from_le_bytes([byte; 8])
-}
-
 #[inline(always)]
 fn word_at(text: &[u8], at: usize) -> Option<u64> {
     text.get(at..)?.first_chunk().copied().map(u64::from_le_bytes)
-}
-
-/// The value and the count of the digits that eight bytes start with.
-#[inline(always)]
-fn digits(word: u64) -> (u64, usize) {
-    let word = word ^ repeated(b'0');
-    let others = (word.wrapping_add(repeated(0x80 - 10)) | word) & repeated(0x80);
-    let count = others.trailing_zeros() / 8;
-
-    // Each product joins neighbouring fields: digits into pairs, then into fours, then into one.
-    let digits = word.unbounded_shl(64 - 8 * count);
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize)
 }

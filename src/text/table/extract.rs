@@ -4,11 +4,11 @@ use super::arena::{Arena, TOO_LONG};
 use super::asides::Asides;
 use super::column::CodedCells;
 use super::decode::Columns;
-use super::notation::POWERS;
 use super::notation::time::Steadiness;
 use super::{Body, ColumnKind};
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
+use crate::text::digits::POWERS;
 
 /// Its rows are asked for in rising order.
 pub(crate) struct Extract<'a> {

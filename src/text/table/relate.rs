@@ -5,10 +5,10 @@
 //! each other, the better way round wins.
 
 use super::base::{Base, MAX_TERMS, Term};
-use super::notation::POWERS;
 use super::price;
 use super::values::keep_present;
 use crate::chunk::Fault;
+use crate::text::digits::POWERS;
 use crate::text::put_list;
 use crate::{Level, Options};
 

@@ -3,8 +3,8 @@
 //! `2.5` may be 25 × 10^−1 or 2500 × 10^−3. Prices want one exponent for all, and measurements in
 //! `%g` one number of digits.
 
-use super::notation::POWERS;
 use super::price;
+use crate::text::digits::POWERS;
 
 /// The values that the ways are compared on.
 const SAMPLE: usize = 1024;

@@ -17,6 +17,7 @@ use super::load;
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
 use crate::text::ShortBytes;
+use crate::text::digits::{POWERS, leading_digits};
 use crate::wire::FieldReader;
 use time::Steadiness;
 
@@ -25,19 +26,6 @@ type Room = [u8; 256 + 32];
 
 /// More bytes than printing a block of values touches. None takes more than 120, with its affixes.
 pub(super) const BLOCK_ROOM: usize = 120 * BLOCK + 2 * size_of::<Room>();
-
-/// 10^n, for each n whose power fits.
-pub(super) const POWERS: [u64; 20] = {
-    let mut powers = [1; 20];
-    let mut n = 1;
-    while n < powers.len() {
-        powers[n] = 10 * powers[n - 1];
-        n += 1;
-    }
-    powers
-};
-
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// A value that has been read. It is `word` times ten to the `exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,14 +146,8 @@ const IMPOSSIBLE: Fault = Fault::Malformed("a form of its table has an impossibl
 /// if the value passes 64 bits.
 #[inline(always)]
 fn take_digits(text: &[u8], mut at: usize, value: &mut u64) -> Option<usize> {
-    const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
-    /// Brings a byte to 0x80 if it is 10 or more.
-    const PAST_NINE: u64 = u64::from_le_bytes([0x80 - 10; 8]);
     loop {
-        let digits = load(text, at) ^ ZEROS;
-        let others = (digits.wrapping_add(PAST_NINE) | digits) & HIGH_BITS;
-        let count = others.trailing_zeros() as usize / 8;
-        let all = plain::value(digits.unbounded_shl(64 - 8 * count as u32));
+        let (all, count) = leading_digits(load(text, at));
         *value = value.checked_mul(POWERS[count])?.checked_add(all)?;
         at += count;
         if count < 8 {

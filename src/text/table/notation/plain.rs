@@ -3,10 +3,11 @@
 //! A number of up to 16 bytes is two words that end where it does. All that is done to them is
 //! arithmetic without a branch, which the compiler spreads over the lanes of the CPU's vectors.
 
-use super::{Batch, ZEROS};
+use super::Batch;
 use crate::kernel::{BLOCK, Tier, vectorised};
+use crate::text::digits::{ZEROS, join_digits, repeated};
 
-const ONES: u64 = u64::from_le_bytes([1; 8]);
+const ONES: u64 = repeated(1);
 
 /// Reads the cells of a batch that are an optional `-`, digits without a leading zero, and at least
 /// `least` decimals after a `point`, of which only those may end in zero. Returns their mask.
@@ -22,7 +23,7 @@ pub(super) fn parse(batch: Batch, point: u8, least: u8) -> u64 {
             (heads[lane], lengths[lane]) = (u16::from_le_bytes(head).into(), (end - start) as u64);
         }
     }
-    let (points, least) = (u64::from(point ^ b'0') * ONES, u64::from(least));
+    let (points, least) = (repeated(point ^ b'0'), u64::from(least));
     vectorised!(|tier| {
         let mut are_valid = [0; BLOCK];
         for lane in 0..BLOCK {
@@ -37,8 +38,9 @@ pub(super) fn parse(batch: Batch, point: u8, least: u8) -> u64 {
             let low_digits = if is_in_low { low.closed() | high.digits >> 56 } else { low.digits };
             let high_digits = if is_in_high { high.closed() } else { high.digits };
             let high_digits = if is_in_low { high_digits << 8 } else { high_digits };
-            let magnitude =
-                value(high_digits).wrapping_mul(100_000_000).wrapping_add(value(low_digits));
+            let magnitude = join_digits(high_digits)
+                .wrapping_mul(100_000_000)
+                .wrapping_add(join_digits(low_digits));
 
             let has_point = is_in_high | is_in_low;
             let decimals =
@@ -103,13 +105,4 @@ impl Half {
     fn decimals(self) -> u64 {
         (self.after() & ONES).wrapping_mul(ONES) >> 56
     }
-}
-
-/// The number that eight digits make. Neighbours are joined in pairs, then fours, then all, as in
-/// Lemire's "Number Parsing at a Gigabyte per Second".
-#[inline(always)]
-pub(super) fn value(digits: u64) -> u64 {
-    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }

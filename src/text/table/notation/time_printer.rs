@@ -3,10 +3,11 @@
 //! Each time gets a *slot*, in which every field has a fixed place and an even number of digits. Its
 //! text is that slot, without the zeros that start a field and are not asked for.
 
+use super::Run;
 use super::digits::two_digits;
 use super::time::{Field, MAX_DECIMALS, MAX_STEPS, Step, half_day, month_name};
-use super::{POWERS, Run, ZEROS};
 use crate::kernel::{BLOCK, Scratch, Tier, vectorised, with_tier};
+use crate::text::digits::{POWERS, ZEROS};
 use crate::text::table::arena::{SHORT, copy};
 use crate::text::table::load;
 use crate::text::value::{DAY, Date};

@@ -1,7 +1,7 @@
 //! Reads times whose fields are all digits in fixed places, such as `2024-01-31 23:59:00.250`.
 
-use super::plain;
 use super::time::{EPOCH, Field, Fields, Step};
+use crate::text::digits::{ZEROS, join_digits};
 use crate::text::table::load;
 
 /// The longest such time.
@@ -67,9 +67,9 @@ impl Template {
         if self.decimals > 0 {
             // The last eight digits fit a word.
             let count = self.decimals.min(8);
-            let last = (load(text, self.length - count) ^ super::ZEROS) << (64 - 8 * count);
+            let last = (load(text, self.length - count) ^ ZEROS) << (64 - 8 * count);
             let ninth = if self.decimals > 8 { digit((self.length - 9) as u8) } else { 0 };
-            values[Field::Fraction as usize] = ninth * 100_000_000 + plain::value(last) as u32;
+            values[Field::Fraction as usize] = ninth * 100_000_000 + join_digits(last) as u32;
         }
         Some(values)
     }
