@@ -50,8 +50,9 @@ impl Periods {
     /// is taken to become the next sample.
     #[inline]
     pub(super) fn follow(&mut self, moment: Moment, times: &mut Times) -> bool {
-        let hash = scatter(scatter(moment.period[0]) ^ moment.period[1]);
-        let place = (hash >> 40) as usize & (self.0.len() - 1);
+        // The top bits keep consecutive periods apart.
+        let hash = scatter(scatter(moment.period[0]).wrapping_add(moment.period[1]));
+        let place = (((hash >> 32) * self.0.len() as u64) >> 32) as usize;
         let number = self.0[place];
         if let Some(Sample { moment: Some(first), rows }) = times.samples.get_mut(number as usize)
             && first.period == moment.period

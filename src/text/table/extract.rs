@@ -9,6 +9,7 @@ use super::{Body, ColumnKind};
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
 use crate::text::digits::POWERS;
+use crate::text::value::DAY;
 
 /// Its rows are asked for in rising order.
 pub(crate) struct Extract<'a> {
@@ -111,6 +112,9 @@ impl Extract<'_> {
                 return Ok(Moment { period: [style, 0], word: 0, tick: 0 });
             }
             (Steadiness::Always, scale @ 0..=9) => (0, scale),
+            (Steadiness::ForDays, scale @ 0..=9) => {
+                (word.cast_signed().div_euclid(DAY * POWERS[scale] as i64).cast_unsigned(), scale)
+            }
             (Steadiness::ForHours, scale @ 0..=9) => {
                 let hours = word.cast_signed().div_euclid(3600 * POWERS[scale] as i64);
                 let since_start = (STARTS << (31 - hours.rem_euclid(24))).leading_zeros();

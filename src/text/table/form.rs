@@ -175,7 +175,9 @@ impl<N: Notation> Form<N> {
         match notation.steadiness() {
             // Such digits would be read as a part of the time, and such a letter may end `PM`.
             _ if prefix.iter().chain(suffix.first()).any(u8::is_ascii_digit) => Steadiness::Never,
-            Steadiness::Always if suffix.iter().any(|byte| b"Mm".contains(byte)) => {
+            Steadiness::Always | Steadiness::ForDays
+                if suffix.iter().any(|byte| b"Mm".contains(byte)) =>
+            {
                 Steadiness::ForHours
             }
             steadiness => steadiness,

@@ -118,6 +118,35 @@ fn a_column_has_values_only_if_all_its_cells_have_one_reading() {
 }
 
 #[test]
+fn times_in_any_order_and_pattern_each_get_their_own_value() {
+    const MARCH_2024: u32 = 1_709_251_200;
+    let patterns: [fn(u32, u32, u32) -> String; 6] = [
+        |day, hour, minute| format!("2024-03-{day:02}T{hour:02}:{minute:02}Z"),
+        |day, hour, minute| format!("{day:02}.03.2024 {hour:02}:{minute:02}"),
+        |day, hour, minute| format!("{day}/Mar/2024:{hour:02}:{minute:02}:00"),
+        |day, hour, minute| format!("3/{day}/2024 {hour}:{minute:02}"),
+        |day, hour, minute| {
+            let half = ["AM", "PM"][hour as usize / 12];
+            format!("03/{day:02}/2024 {:02}:{minute:02} {half}", (hour + 11) % 12 + 1)
+        },
+        |day, hour, minute| {
+            let half = ["a", "p"][hour as usize / 12];
+            format!("{day:02}.03.2024 {:02}:{minute:02}  {half}m", (hour + 11) % 12 + 1)
+        },
+    ];
+    let mut rng = Rng::with_seed(1);
+    let times = Vec::from_iter((0..3000).map(|_| (rng.u32(1..32), rng.u32(..24), rng.u32(..60))));
+    let seconds = times.iter().map(|(day, hour, minute)| {
+        (MARCH_2024 + 60 * (1440 * (day - 1) + 60 * hour + minute)).to_string()
+    });
+    let expected = format!("<M8[s] {}", Vec::from_iter(seconds).join(" "));
+    for pattern in patterns {
+        let cells = times.iter().map(|&(day, hour, minute)| pattern(day, hour, minute));
+        assert!(array(&table(',', cells)) == expected, "{}", pattern(1, 2, 3));
+    }
+}
+
+#[test]
 fn text_keeps_the_spelling_but_for_points_and_groups() {
     for (cells, expected) in [
         ("01308|+5|37.0|1E3", "01308|+5|37.0|1E3|"),

@@ -77,6 +77,7 @@ pub(in crate::text::table) enum Steadiness {
     /// The form has no value, so all its cells are the same.
     Constant,
     Always,
+    ForDays,
     /// Within a day, until the hour gains a digit, or a clock of 12 hours would show 12 or 1.
     ForHours,
     Never,
@@ -232,6 +233,8 @@ impl Notation for Time {
             && self.steps.iter().all(is_padded)
         {
             Steadiness::Always
+        } else if !self.has(HalfDay) && clock.iter().all(is_padded) {
+            Steadiness::ForDays
         } else {
             Steadiness::ForHours
         }
