@@ -4,6 +4,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 use crate::container::{Census, ChunkMap, Content, Record};
 use crate::files::Array;
+use crate::files::binary::NpyRecords;
 use crate::stream::{self, ChunkReader, Memory};
 use crate::{ByteReader, Decoder, Error, IntegerType, Limit, Number, NumberType, Result};
 
@@ -170,5 +171,10 @@ impl<R: Read> ArrayChunks<R> {
         record.decode_as(element.number, &self.body, memory)?;
         element.reorder(memory);
         Ok(Some((array, memory)))
+    }
+
+    /// The structured array whose file the last chunk's frame holds, if it does.
+    pub fn records(&self) -> Option<NpyRecords> {
+        NpyRecords::of(self.chunks.walker.content())
     }
 }

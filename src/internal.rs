@@ -2,6 +2,7 @@
 
 pub use crate::chunk::{Parameter, StreamSummary, TransformInfo, Words, transforms};
 pub use crate::container::{check_options, check_type};
+pub use crate::files::binary::NpyRecords;
 pub use crate::files::compress::{Written, input_options, read_values};
 pub use crate::files::decompress::decompress_noting;
 pub use crate::files::inspect::inspect_words;

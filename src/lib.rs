@@ -30,6 +30,7 @@
 //!
 //! The feature `cli`, on by default, builds the command. The library is whole without it.
 
+mod binary;
 mod chunk;
 pub mod codes;
 mod container;

@@ -78,7 +78,7 @@ pub struct Options {
 
 impl Options {
     /// The newest version of the format.
-    pub(crate) const FORMAT_VERSION: u32 = 2;
+    pub(crate) const FORMAT_VERSION: u32 = 3;
 
     /// Sets how hard the encoder looks for a small encoding.
     #[must_use]
@@ -149,8 +149,8 @@ impl Options {
         self
     }
 
-    /// Writes only what this version of the format has. Release 1.0 reads version 1, and by default
-    /// the newest, 2, is written.
+    /// Writes only what this version of the format has. Release 1.0 reads version 1, and release 1.1
+    /// version 2. By default it is the newest, 3, of which a file uses only what it needs.
     #[must_use]
     pub fn with_format_version(mut self, version: u32) -> Self {
         self.format_version = Some(version);
@@ -179,6 +179,11 @@ impl Options {
         let own =
             Self { level: self.level, format_version: self.format_version, ..Self::default() };
         if self.is_fallback { own.into_fallback() } else { own }
+    }
+
+    /// Whether the user has a say in the codewords.
+    pub(crate) fn is_forced(&self) -> bool {
+        !self.transform.is_auto() || self.code != CodeChoice::Auto || !self.penalty.is_linear()
     }
 
     pub(crate) fn format_version(&self) -> u32 {

@@ -64,7 +64,7 @@ pub(crate) fn check(options: &Options) -> Result<(), Fault> {
              leaves values without one"
         )
     } else if !(1..=Options::FORMAT_VERSION).contains(&version) {
-        format!("format version {version} is unknown: use 1 or {}", Options::FORMAT_VERSION)
+        format!("format version {version} is unknown: use 1 to {}", Options::FORMAT_VERSION)
     } else if has(&|info| u32::from(info.version()) > version) {
         format!("the transform {transform} is not in version {version} of the format")
     } else if options.row_length == Some(0) {

@@ -43,6 +43,8 @@ pub(crate) enum Content {
     Npy(Element, Vec<u8>),
     /// Text, in table chunks, and the type that its values were said to be of.
     Table(Option<IntegerType>),
+    /// Any file, whose bytes are the values, in chunks of regions; and a preamble that may describe its records.
+    Binary(Vec<u8>),
 }
 
 impl Content {
@@ -60,6 +62,7 @@ impl Content {
     pub(crate) fn element(&self) -> Option<Element> {
         match *self {
             Self::Raw(element) | Self::Shaped(element, _) | Self::Npy(element, _) => Some(element),
+            Self::Binary(_) => Some(IntegerType::U8.into()),
             Self::Table(_) => None,
         }
     }
@@ -95,8 +98,10 @@ const TYPED_TABLE: u8 = 0x30;
 const OTHER_TYPE: u8 = 0x40;
 /// The descriptor of a raw array follows, and then its shape.
 const SHAPED: u8 = 0x60;
-/// A varint follows, and is added to this content's number. No such content exists yet.
+/// A varint follows, and is added to this content's number.
 const ESCAPE: u8 = 0x70;
+/// That varint for a binary file.
+const BINARY: u8 = 0;
 const SOLE: u8 = 0x80;
 
 const BIG_ENDIAN: u8 = 0x08;
@@ -110,6 +115,18 @@ impl Header {
 
     /// The most bytes that a preamble may have.
     pub(crate) const MAX_PREAMBLE: usize = 1 << 21;
+
+    /// How many bytes of a frame [`has_preamble_of_binary`](Self::has_preamble_of_binary) needs. Every frame
+    /// has more.
+    pub(crate) const OPENING: usize = 7;
+
+    /// If a frame that starts with these bytes holds a binary file, whether it has a preamble.
+    pub(crate) fn has_preamble_of_binary(start: &[u8]) -> Option<bool> {
+        let &[_, descriptor, BINARY, length, ..] = start.strip_prefix(&Self::MAGIC)? else {
+            return None;
+        };
+        (descriptor & !SOLE == ESCAPE).then_some(length > 0)
+    }
 
     /// Appends the header, and returns its CRC.
     pub(super) fn write(&self, out: &mut Vec<u8>) -> u32 {
@@ -128,6 +145,11 @@ impl Header {
             }
             Content::Npy(element, preamble) => {
                 write_element(NPY, *element, out);
+                out.extend(varint::bytes(preamble.len() as u64));
+                out.extend(preamble);
+            }
+            Content::Binary(preamble) => {
+                out.extend([ESCAPE, BINARY]);
                 out.extend(varint::bytes(preamble.len() as u64));
                 out.extend(preamble);
             }
@@ -165,13 +187,14 @@ impl Header {
         let element = |descriptor: u8, cursor: &mut _| {
             read_element(descriptor, cursor)?.ok_or_else(|| unknown("type of value".into()))
         };
+        let preamble = |cursor: &mut CountingReader<_>| {
+            let length = cursor.size(Self::MAX_PREAMBLE)?.ok_or_else(|| impossible("length"))?;
+            (0..length).map(|_| cursor.byte()).collect::<Result<_>>()
+        };
         let content = match descriptor & !SOLE {
             bits if bits & !OTHER_TYPE & 0xf0 == RAW => Content::Raw(element(bits, cursor)?),
             bits if bits & !OTHER_TYPE & 0xf0 == NPY => {
-                let element = element(bits, cursor)?;
-                let length =
-                    cursor.size(Self::MAX_PREAMBLE)?.ok_or_else(|| impossible("length"))?;
-                Content::Npy(element, (0..length).map(|_| cursor.byte()).collect::<Result<_>>()?)
+                Content::Npy(element(bits, cursor)?, preamble(cursor)?)
             }
             SHAPED => {
                 let bits = cursor.byte()?;
@@ -193,8 +216,11 @@ impl Header {
             bits if bits & ESCAPE == ESCAPE => {
                 let excess = varint::read(|| cursor.byte())?;
                 let excess = excess.ok_or_else(|| impossible("kind of content"))?;
-                let number = u128::from(ESCAPE >> 4) + u128::from(excess);
-                return Err(unknown(format!("kind of content (number {number})")));
+                if (bits, excess) != (ESCAPE, BINARY.into()) {
+                    let number = u128::from(ESCAPE >> 4) + u128::from(excess);
+                    return Err(unknown(format!("kind of content (number {number})")));
+                }
+                Content::Binary(preamble(cursor)?)
             }
             bits => return Err(unknown(format!("kind of content ({bits:#04x})"))),
         };

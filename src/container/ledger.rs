@@ -32,6 +32,7 @@ impl Ledger {
         let mut next = ChunkLocation::default();
         (next.element, next.header_crc) = (header.content.element(), header.write(out));
         (next.sole, next.long_chunks) = (header.sole, header.long_chunks);
+        next.has_regions = matches!(header.content, Content::Binary(_));
         Self { next, index: Vec::new(), digest: 0 }
     }
 

@@ -9,6 +9,8 @@ use crate::{Error, Part};
 pub(crate) struct ChunkLocation {
     /// The frame's element, if it is an array.
     pub(crate) element: Option<Element>,
+    /// Whether those are the bytes of a binary file, which the body has as regions.
+    pub(crate) has_regions: bool,
     /// Whether the chunk is alone in its frame, so that no index confirms its count.
     pub(crate) sole: bool,
     /// Whether the frame's header allows long chunks.

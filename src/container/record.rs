@@ -6,6 +6,7 @@ use std::ops::Range;
 use crc32fast::Hasher;
 
 use super::{ChunkLocation, Element, Extent};
+use crate::binary::{self, CodedRegions};
 use crate::integer::with_integer;
 use crate::text::DecodeCost;
 use crate::text::integers::Table;
@@ -117,9 +118,10 @@ impl Record {
         }
     }
 
-    /// What decoding the body takes, beyond its values. Only a table's body is looked at.
+    /// What decoding the body takes, beyond its values. An array's body is not looked at.
     pub(crate) fn cost(&self, body: &[u8]) -> DecodeCost {
         match self.location.element {
+            Some(_) if self.location.has_regions => CodedRegions::cost(body, self.extent.count),
             Some(_) => DecodeCost {
                 memory: Extent::working_memory(self.extent.count),
                 ..DecodeCost::default()
@@ -149,6 +151,7 @@ impl Record {
             _ if self.extent == Extent::EMPTY => Ok(()),
             // Bytes of the file that are not values.
             Some(_) if values.is_empty() => Ok(()),
+            Some(_) if self.location.has_regions => binary::decode(body, values),
             Some(_) => super::body::decode(body, number, values),
             None => {
                 let mut table = Table::default();

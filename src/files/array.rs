@@ -19,6 +19,8 @@ pub(super) struct ArraySplitter {
     chunk_len: usize,
     /// Whether the input may end before the promised values do.
     pub(super) may_fall_short: bool,
+    /// How many bytes are still to come before the first value.
+    pub(super) skip: u64,
     /// How many values have been cut.
     pub(super) values: u64,
     /// How many bytes have been found after the last value.
@@ -28,7 +30,7 @@ pub(super) struct ArraySplitter {
 #[derive(Default)]
 struct ArrayJob<'a> {
     piece: Piece<'a>,
-    /// Whether the piece is bytes that were left over, and not values.
+    /// Whether the piece is bytes before or after the values.
     verbatim: bool,
     /// How many values come before the piece.
     position: u64,
@@ -47,6 +49,7 @@ impl ArraySplitter {
             promised,
             chunk_len: chunk::VALUES,
             may_fall_short: false,
+            skip: 0,
             values: 0,
             left_over: 0,
         }
@@ -65,10 +68,15 @@ impl ArraySplitter {
         let Self { element, chunk_len, .. } = *self;
         let mut writer =
             FrameWriter::new(out, content).with_live(input.is_live()).with_chunk_len(chunk_len);
+        writer.begins_verbatim = self.skip > 0;
         let mut relay = Relay::default();
         let pipeline = input.pipeline().with_chunk_len(chunk_len);
         let run = pipeline.with_several(self.promised > Some(chunk_len as u64)).run(
-            |job| self.cut(input, job).inspect(|_| job.turn = relay.next()),
+            |job: &mut ArrayJob| {
+                let is_cut = self.cut(input, job)?;
+                job.turn = if job.verbatim { Turn::default() } else { relay.next() };
+                Ok(is_cut)
+            },
             |ArrayJob { piece, verbatim, position, scratch, coded, turn }| match verbatim {
                 true => coded.fill(|body| Ok(body.write_all(piece).map(|()| 0)?)),
                 false => {
@@ -107,6 +115,11 @@ impl ArraySplitter {
 
     /// Takes the next piece, if there is one.
     fn cut<'a>(&mut self, input: &mut Input<'a>, job: &mut ArrayJob<'a>) -> Result<bool> {
+        if self.skip > 0 {
+            input.take(self.skip.min(Self::VERBATIM as u64) as usize, &mut job.piece)?;
+            (job.verbatim, self.skip) = (true, self.skip - job.piece.len() as u64);
+            return Ok(!job.piece.is_empty());
+        }
         let count = self.next_count(input)?;
         (job.verbatim, job.position) = (count == 0, self.values);
         if !job.verbatim {

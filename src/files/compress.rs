@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::array::ArraySplitter;
+use super::binary::{self, Archive, BinaryFile, Guess, RecordType};
 use super::element::Types;
 use super::{InputFormat, detect, npy, text};
 use crate::container::{self, Content, Element};
@@ -11,7 +12,7 @@ use crate::message::{Field, Message};
 use crate::stream::Input;
 use crate::text::sniff::{self, ContentGuess};
 use crate::text::{Column, Delimiter, Takes, TextOptions};
-use crate::{Options, Result};
+use crate::{Error, Options, Result};
 
 /// What is known about a file to compress. Whatever is left out is found from its first bytes.
 #[derive(Clone, Debug, Default)]
@@ -30,11 +31,15 @@ pub struct InputOptions {
     pub delimiter: Option<Delimiter>,
     /// How many lines of a text come before its data.
     pub header_lines: Option<u64>,
+    /// The fields of the records that a binary file consists of.
+    pub record: Option<RecordType>,
+    /// How many bytes of a binary file come before its values or its records. They are kept.
+    pub skip: Option<u64>,
     /// Refuse a text that holds anything but integers and gaps. An integer `element` implies that, and
     /// so do a `column`, a shape, a row length and version 1 of the format.
     pub strict: bool,
     /// Whether an `.npy` file that is cut, or has a header that cannot be read, is taken too.
-    any_bytes: bool,
+    pub(super) any_bytes: bool,
 }
 
 /// The default options. With `any_bytes`, they refuse no input, as a filter must not.
@@ -51,6 +56,12 @@ impl InputOptions {
             bounds: self.element.and_then(|element| element.number.integer_type()),
             ..TextOptions::default()
         }
+    }
+
+    fn splitter(&self, element: Element) -> ArraySplitter {
+        let mut splitter = ArraySplitter::new(element, None);
+        splitter.skip = self.skip.unwrap_or(0);
+        splitter
     }
 
     /// What asks for a text of integers alone, if anything does.
@@ -135,12 +146,13 @@ pub(super) fn write_frames(
     let mut report = Report::default();
     let types = if options.format_version() == 1 { Types::Integers } else { Types::All };
     let demand = input_options.demand_for_integers(options);
-    match identify(input, input_options, types, demand.is_none(), &mut report)? {
+    match identify(input, input_options, Some(options), types, demand.is_none(), &mut report)? {
         Identified::Raw(element) => {
+            let mut splitter = input_options.splitter(element);
             if let Some(bytes) = input.remaining() {
-                container::check_count(options, (bytes / element.size()) as u64)?;
+                let bytes = (bytes as u64).saturating_sub(splitter.skip);
+                container::check_count(options, bytes / element.size() as u64)?;
             }
-            let mut splitter = ArraySplitter::new(element, None);
             splitter.compress(input, Content::raw(element, options), options, out)?;
             report.add_raw(element, &splitter);
             // What is left over after values of a guessed type is part of that guess.
@@ -150,6 +162,7 @@ pub(super) fn write_frames(
                 report.notes.extend(note.map(Message::costing_only_size));
             }
         }
+        Identified::Binary(file) => file.compress(input, options, &mut report, out)?,
         Identified::Npy(header) => {
             report.add_arrays(header, input, types, |header, splitter, input| {
                 splitter.may_fall_short |= input_options.any_bytes;
@@ -181,9 +194,10 @@ pub fn read_values(
     visit: &mut dyn FnMut(&[i128]),
 ) -> Result<Report> {
     let mut report = Report::default();
-    match identify(input, input_options, Types::Integers, false, &mut report)? {
+    match identify(input, input_options, None, Types::Integers, false, &mut report)? {
+        Identified::Binary(_) => unreachable!("it takes options to be found"),
         Identified::Raw(element) => {
-            let mut splitter = ArraySplitter::new(element, None);
+            let mut splitter = input_options.splitter(element);
             splitter.read(input, visit)?;
             report.add_raw(element, &splitter);
         }
@@ -202,6 +216,7 @@ impl Report {
     fn add_raw(&mut self, element: Element, splitter: &ArraySplitter) {
         (self.element, self.values) = (Some(element), splitter.values);
         self.add_left_over(splitter.left_over, format_args!("{element} value"));
+        self.add_unskipped(splitter.skip);
     }
 
     /// Lets `consume` take the array of the `first` header, and each that follows it, as when
@@ -242,6 +257,14 @@ impl Report {
         Ok(())
     }
 
+    /// Notes how many bytes were missing of those that were to be skipped.
+    pub(super) fn add_unskipped(&mut self, bytes: u64) {
+        if bytes > 0 {
+            let note = Message::new(format!("the file has {bytes} bytes fewer than "));
+            self.notes.push(note.option(Field::Skip).text(" says, and so no values"));
+        }
+    }
+
     fn note(&mut self, text: String) {
         self.notes.push(Message::new(text));
     }
@@ -250,7 +273,7 @@ impl Report {
         self.add_left_over(bytes, format_args!("array of numbers"));
     }
 
-    fn add_left_over(&mut self, bytes: u64, last: fmt::Arguments) {
+    pub(super) fn add_left_over(&mut self, bytes: u64, last: fmt::Arguments) {
         let bytes = match bytes {
             0 => return,
             1 => "1 byte is".into(),
@@ -266,13 +289,15 @@ enum Identified {
     /// The header has been taken from the input.
     Npy(npy::NpyHeader),
     Text(Takes),
+    Binary(BinaryFile),
 }
 
 /// Finds what the input is, and refuses what `input_options` says that does not suit it. Unless the
-/// caller `takes_any` text, it wants one of integers.
+/// caller `takes_any` text, it wants one of integers. Without the `options` of a compression, it wants values.
 fn identify(
     input: &mut Input,
     input_options: &InputOptions,
+    options: Option<&Options>,
     types: Types,
     takes_any: bool,
     report: &mut Report,
@@ -290,7 +315,6 @@ fn identify(
     while input.peek(detect::SAMPLE)?.stalled && tells_nothing(input.peek(detect::SAMPLE)?.bytes) {
         input.wait();
     }
-    let sample = input.peek(detect::SAMPLE)?.bytes;
 
     let of_text = [
         (Field::Column, input_options.column.is_some()),
@@ -298,12 +322,23 @@ fn identify(
         (Field::HeaderLines, input_options.header_lines.is_some()),
     ];
     let of_text = of_text.into_iter().find_map(|(field, given)| given.then_some(field));
-    let is_untold =
-        input_options.format.is_none() && input_options.extension.is_none() && of_text.is_none();
-    if takes_any && is_untold && detect::is_archive(sample) {
-        return Ok(Identified::Text(Takes::Bytes));
+    if let Some(record) = &input_options.record {
+        return BinaryFile::of_records(record, input_options, options).map(Identified::Binary);
+    }
+    let sample = input.peek(detect::SAMPLE)?.bytes;
+    let is_untold = takes_any
+        && (input_options.format, input_options.extension, of_text) == (None, None, None)
+        && (input_options.element, input_options.skip) == (None, None);
+    let of_binary = options.filter(|options| options.format_version() >= binary::VERSION);
+    match Archive::of(sample).filter(|_| is_untold) {
+        Some(archive) if of_binary.is_some_and(|options| options.chunk_len.is_none()) => {
+            return Ok(Identified::Binary(BinaryFile::of_archive(archive)));
+        }
+        Some(Archive::Tar) => return Ok(Identified::Text(Takes::Bytes)),
+        _ => {}
     }
     let format = input_options.format.unwrap_or_else(|| match () {
+        () if input_options.skip.is_some() => InputFormat::Raw,
         () if sample.starts_with(npy::MAGIC) => InputFormat::Npy,
         () if of_text.is_some() || input_options.takes_for_text(sample, takes_any) => {
             InputFormat::Text
@@ -317,6 +352,10 @@ fn identify(
             .into_error());
     }
 
+    if input_options.skip.is_some() && format != InputFormat::Raw {
+        return Err(Message::new("").option(Field::Skip).text(" is for raw files").into_error());
+    }
+
     match format {
         InputFormat::Text => match input_options.element {
             Some(given) if !given.number.is_integer() => Err(Message::new(format!(
@@ -328,7 +367,33 @@ fn identify(
             .into_error()),
             _ => Ok(Identified::Text(if takes_any { Takes::AnyText } else { Takes::Integers })),
         },
-        InputFormat::Raw => raw_element(sample, input_options, types, report).map(Identified::Raw),
+        InputFormat::Raw => {
+            if let Some(compressor) = detect::compressor(sample) {
+                report.note(format!(
+                    "this looks already compressed ({compressor}); decompress it first for a smaller result"
+                ));
+            }
+            // What is forced is meant for an array, and a stall would end the search too soon.
+            let is_free = |options: &&Options| !options.is_forced() && options.chunk_len.is_none();
+            let searches = of_binary.filter(is_free).filter(|_| is_untold && !input.is_live());
+            let guess = match searches.map(|options| BinaryFile::guess(input, options)).transpose()? {
+                Some(Guess::Regions(file)) => return Ok(Identified::Binary(file)),
+                Some(Guess::Array(element)) => Some(element),
+                None => None,
+            };
+            // A header that is longer than this is left to spoil the guess.
+            let skip = input_options.skip.unwrap_or(0).min(1 << 24) as usize;
+            let sample = input.peek(skip + detect::SAMPLE)?.bytes.get(skip..).unwrap_or_default();
+            raw_element(sample, guess, input_options, types, report).map(Identified::Raw)
+        }
+        InputFormat::Npy if of_binary.is_some() && npy::RecordsHeader::is_next(input) => {
+            match BinaryFile::of_npy(input, input_options, options) {
+                Err(Error::Input(_) | Error::NeedsOption(_)) if input_options.any_bytes => {
+                    Ok(Identified::Raw(input_options.element.unwrap_or(crate::IntegerType::U8.into())))
+                }
+                result => result.map(Identified::Binary),
+            }
+        }
         InputFormat::Npy if input_options.any_bytes && input_options.element.is_none() => {
             let header = npy::NpyHeader::read_further(input, types)?;
             Ok(header.map_or(Identified::Raw(crate::IntegerType::U8.into()), Identified::Npy))
@@ -354,15 +419,11 @@ fn identify(
 
 fn raw_element(
     sample: &[u8],
+    guess: Option<Element>,
     input_options: &InputOptions,
     types: Types,
     report: &mut Report,
 ) -> Result<Element> {
-    if let Some(compressor) = detect::compressor(sample) {
-        report.note(format!(
-            "this looks already compressed ({compressor}); decompress it first for a smaller result"
-        ));
-    }
     // Bytes may well be all printable, but a wider value hardly ever is.
     if let Some(element) = input_options.element.filter(|element| element.size() > 1)
         && input_options.format.is_none()
@@ -378,7 +439,10 @@ fn raw_element(
     let (element, source) = match (input_options.element, extension) {
         (Some(element), _) => return Ok(element),
         (None, Some(element)) => (element, "the file's extension"),
-        (None, None) => (detect::element_by_trial(sample, types)?, "a trial on its first bytes"),
+        (None, None) => (
+            guess.map_or_else(|| detect::element_by_trial(sample, types), Ok)?,
+            "a trial on its first bytes",
+        ),
     };
     if !sample.is_empty() {
         let note = Message::new(format!("read as raw {element}, going by {source}; "));

@@ -1,12 +1,13 @@
 //! Frames back into the file that they were made from, or into a file of their values.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
+use super::binary::fields;
 use super::render::{Job, Target};
 use super::ruler::{Fetched, Unit};
 use super::{Array, Column, Delimiter, InputFormat, OutputFormat, column, excerpt};
-use crate::container::{ChunkMap, Content, Element, Record, Walker};
+use crate::container::{ChunkMap, Content, Element, Header, Record, Walker};
 use crate::message::{Field, Message};
 use crate::stream::{Input, Piece, Pipeline, Selection};
 use crate::{Error, NumberType, Result};
@@ -23,7 +24,7 @@ pub struct OutputOptions {
     /// The type and byte order of raw or `.npy` output. An array's values keep their type. Those
     /// of a text take any that holds them, by default `i64`.
     pub element: Option<Element>,
-    /// Write only this column of a text, by default as text. A selection then counts its cells. Binary
+    /// Write only this column of a text or of known records, by default as text. A selection then counts its cells. Binary
     /// values get the type that suits the column: `i64`, `f64` or a time, and in an `.npy` file, strings.
     pub column: Option<Column>,
     /// Leave out the missing cells of a text, rather than fail at the first.
@@ -65,7 +66,9 @@ pub fn decompress_noting(
     unit: &mut Unit,
 ) -> Result<u64> {
     options.check()?;
-    if let Some(column) = &options.column {
+    if fields::are_wanted(options, input.peek_patiently(Header::OPENING)?) {
+        return fields::decompress(input, None, options, out);
+    } else if let Some(column) = &options.column {
         return column::decompress(input, column, options, out);
     }
     let pipeline = input.pipeline();
@@ -173,12 +176,23 @@ impl<'a> ChunkFinder<'_, 'a> {
 ///
 /// As for [`decompress`].
 pub fn decompress_seeking(
-    file: impl Read + Seek + Send,
+    mut file: impl Read + Seek + Send,
     options: &OutputOptions,
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
     options.check()?;
-    if let Some(column) = &options.column {
+    let (start, mut opening) = (file.stream_position()?, Vec::new());
+    file.by_ref().take(Header::OPENING as u64).read_to_end(&mut opening)?;
+    file.seek(SeekFrom::Start(start))?;
+    if fields::are_wanted(options, &opening) {
+        // Damage that hides the length is reported only if it is in the way.
+        let length = ChunkMap::new(&mut file)?.count();
+        let is_needed = options.format == Some(OutputFormat::Npy)
+            && options.selection.is_none_or(|selection| selection.end.is_none());
+        let length = if is_needed { Some(length?) } else { length.ok() };
+        file.seek(SeekFrom::Start(start))?;
+        return fields::decompress(&mut Input::from_reader(file), length, options, out);
+    } else if let Some(column) = &options.column {
         return column::decompress_seeking(file, column, options, out);
     } else if options.is_original() {
         return decompress(&mut Input::from_reader(file), options, out);

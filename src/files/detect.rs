@@ -28,15 +28,6 @@ pub(super) fn compressor(sample: &[u8]) -> Option<&'static str> {
     SIGNATURES.iter().find(|(magic, _)| sample.starts_with(magic)).map(|&(_, name)| name)
 }
 
-/// Whether the file is a tar archive, which holds files of any kind and so has no type of value.
-pub(super) fn is_archive(sample: &[u8]) -> bool {
-    /// Where the magic stands in the header of the first member.
-    const MAGIC_OFFSET: usize = 257;
-    sample
-        .get(MAGIC_OFFSET..)
-        .is_some_and(|rest| rest.starts_with(b"ustar\0") || rest.starts_with(b"ustar  \0"))
-}
-
 /// The element as which the sample compresses best.
 pub(super) fn element_by_trial(sample: &[u8], types: Types) -> Result<Element> {
     let mut scratch = AlignedBuffer::default();

@@ -30,7 +30,7 @@ impl InputFormat {
     /// The kind of file that a frame was made from.
     pub(super) fn of(content: &Content) -> Self {
         match content {
-            Content::Raw(_) | Content::Shaped(..) => Self::Raw,
+            Content::Raw(_) | Content::Shaped(..) | Content::Binary(_) => Self::Raw,
             Content::Npy(..) => Self::Npy,
             Content::Table(_) => Self::Text,
         }

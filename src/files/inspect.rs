@@ -1,5 +1,6 @@
 //! What compressed data holds, and how each chunk was coded.
 
+use super::binary::summary::{RegionList, RegionSummary};
 use super::{Array, InputFormat};
 use crate::chunk::{Description, Fault, StreamSummary, Words};
 use crate::container::{Content, Element, Extent, Record, Walker, describe_body};
@@ -29,6 +30,8 @@ pub struct Summary {
     pub chunks: Vec<ChunkSummary>,
     /// The columns of any texts.
     pub columns: Vec<ColumnSummary>,
+    /// The regions of any binary files that are more than one array.
+    pub regions: Vec<RegionSummary>,
 }
 
 /// A column of a text.
@@ -154,7 +157,7 @@ pub fn inspect(input: &mut Input) -> Result<Summary> {
 /// As for [`inspect`].
 pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summary> {
     let (mut walker, mut body) = (Walker::default(), Piece::default());
-    let mut opening = Some(Opening::default());
+    let (mut opening, mut regions) = (Some(Opening::default()), RegionList::default());
     let (mut summary, mut first, mut files) = (Summary::default(), None, 0);
     while let Some(record) = { walker.next(&mut input.reader())? } {
         let Record { location, extent, .. } = record;
@@ -162,6 +165,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         record.verify(&body)?;
         summary.values = record.positions().end;
         if location.chunks_in_frame == 0 {
+            regions.begin(walker.content());
             if summary.frames.is_empty() {
                 first = walker.content().cloned();
             }
@@ -192,7 +196,8 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         }
         if extent != Extent::EMPTY {
             let Description { transform, codes, streams, words } =
-                describe(&record, &body, penalty).map_err(|fault| location.error(fault))?;
+                describe(&record, &body, penalty, &mut regions)
+                    .map_err(|fault| location.error(fault))?;
             let (offset, values, bytes) = (location.offset, extent.count, extent.size());
             summary.chunks.push(ChunkSummary {
                 offset,
@@ -205,7 +210,7 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
             });
         }
     }
-    summary.bytes = input.position();
+    (summary.bytes, summary.regions) = (input.position(), regions.regions);
     if files == 1 && matches!(first, Some(Content::Npy(..) | Content::Shaped(..))) {
         summary.shape = Some(Array::of_frames(first.as_ref(), summary.values).shape);
     }
@@ -216,9 +221,11 @@ pub(super) fn describe(
     record: &Record,
     body: &[u8],
     penalty: Option<Penalty>,
+    regions: &mut RegionList,
 ) -> Result<Description, Fault> {
     match (record.location.element, record.extent.count) {
         (Some(_), 0) => Ok(Description { transform: "verbatim".into(), ..Description::default() }),
+        (_, length) if record.location.has_regions => regions.add(body, length, penalty),
         (Some(element), count) => describe_body(body, element.number, count, penalty),
         (None, _) if Body::is_table(body) => Body::read(body)?.describe(penalty),
         (None, count) => Table::describe(body, count, penalty),

@@ -44,7 +44,8 @@ impl Meter<'_> {
             let body;
             (body, bytes) = bytes.split_at(record.extent.length);
             if record.extent != Extent::EMPTY {
-                let description = inspect::describe(&record, body, Some(self.penalty));
+                let description =
+                    inspect::describe(&record, body, Some(self.penalty), &mut Default::default());
                 let description = description.map_err(|fault| record.location.error(fault))?;
                 description.words.iter().for_each(|words| self.words.extend(words));
             }

@@ -1,4 +1,4 @@
-//! Raw, `.npy` and text files: compressed as the command does it, and given back byte for byte or
+//! Binary, `.npy` and text files: compressed as the command does it, and given back byte for byte or
 //! as their values.
 //!
 //! ```
@@ -26,6 +26,7 @@
 //! An [`Array`] does the same for the memory of a NumPy array.
 
 mod array;
+pub(crate) mod binary;
 pub(crate) mod bytes;
 mod column;
 pub(crate) mod compress;
@@ -42,6 +43,8 @@ mod render;
 pub(crate) mod ruler;
 mod text;
 
+pub use binary::RecordType;
+pub use binary::summary::{FieldSummary, RegionSummary};
 pub use compress::{InputOptions, Report, compress};
 pub use decompress::{OutputOptions, decompress, decompress_seeking};
 pub use format::{InputFormat, OutputFormat};

@@ -54,12 +54,13 @@ impl Job<'_> {
         let Record { location, extent, .. } = self.record;
         let table = match location.element {
             // An array's body is left for the worker to copy.
-            Some(_) => self.record.cost(&[]),
-            None => self.record.cost(&self.body),
+            Some(_) if !location.has_regions => self.record.cost(&[]),
+            _ => self.record.cost(&self.body),
         };
         let output = match (self.target, location.element) {
             (Target::Original, None) => table.text_memory,
             (Target::Lines, _) => extent.count * LINE_MEMORY,
+            _ if location.has_regions => extent.count,
             _ => extent.length.max(extent.count * size_of::<u64>()),
         };
         extent.length + table.memory + output
@@ -149,7 +150,7 @@ impl Job<'_> {
 
 /// Appends the values in some memory, one a line. A float gets the fewest digits that tell it from
 /// every other `f32` or `f64`.
-fn print_lines(number: NumberType, values: &[u8], text: &mut Vec<u8>) {
+pub(super) fn print_lines(number: NumberType, values: &[u8], text: &mut Vec<u8>) {
     let mut line = |float: &dyn std::fmt::Debug| writeln!(text, "{float:?}").unwrap_or_default();
     match number {
         NumberType::F16 => {

@@ -56,6 +56,13 @@ pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> 
     found
 }
 
+/// The length of the rows of some values, if they have any.
+pub(crate) fn row_length(values: Values) -> Option<usize> {
+    let effort = Effort::of(&crate::Options::default()).0;
+    let windows = effort.sample * 3 / 4 / WINDOW;
+    (values.len() >= SHORTEST_WITH_ROWS).then(|| row(values, effort, windows)).flatten()
+}
+
 /// Compares windows of a stream with those some way back, all at the same places.
 struct Judge<'a> {
     values: Values<'a>,

@@ -28,6 +28,7 @@ mod tests;
 mod tree;
 mod work;
 
+pub(crate) use axes::row_length;
 pub(crate) use lineage::Lineage;
 pub(crate) use tree::Plan;
 

@@ -204,6 +204,10 @@ impl<'a> Input<'a> {
                 piece.bytes = Storage::Borrowed(&bytes[..length]);
                 *bytes = &bytes[length..];
             }
+            Origin::Shared { seen, .. } if length > 0 && length == seen.len() => {
+                piece.fill(|buffer| mem::swap(buffer, seen));
+                seen.clear();
+            }
             Origin::Shared { seen, unseen } => {
                 piece.buffer.clear();
                 piece.buffer.extend(seen.drain(..length.min(seen.len())));

@@ -19,6 +19,8 @@ pub(crate) struct FrameWriter<W> {
     live: bool,
     /// Whether a chunk that is still to come may be too long for version 1.
     expects_long_chunks: bool,
+    /// Whether verbatim chunks come before the values.
+    pub(crate) begins_verbatim: bool,
     /// Whether a write has failed, perhaps in the middle of a chunk.
     is_broken: bool,
 }
@@ -33,6 +35,7 @@ impl<W: Write> FrameWriter<W> {
             bytes: Vec::new(),
             live: false,
             expects_long_chunks: false,
+            begins_verbatim: false,
             is_broken: false,
         }
     }
@@ -49,8 +52,8 @@ impl<W: Write> FrameWriter<W> {
 
     /// Adds a chunk, which has values or a body. It may keep the body's buffer.
     pub(crate) fn push(&mut self, coded: &mut Coded) -> Result<()> {
-        // Verbatim bytes come after an array's last value.
-        self.expects_long_chunks &= coded.count > 0;
+        // No values follow the verbatim bytes that do not begin a frame.
+        self.expects_long_chunks &= coded.count > 0 || self.begins_verbatim;
         if self.live {
             return self.write(coded, false).and_then(|()| self.flush());
         }

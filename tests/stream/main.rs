@@ -1,6 +1,8 @@
 //! The container, the library's streams and the command, tested promise by promise.
 
 #[cfg(all(feature = "cli", unix))]
+mod binaries;
+#[cfg(all(feature = "cli", unix))]
 mod command;
 mod frames;
 mod library;

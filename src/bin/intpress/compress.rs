@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use intpress::files::RecordType;
 use intpress::internal::{self, Fallbacks, Words, Written};
 use intpress::{CodeChoice, Level, Options, Penalty, Transform};
 
@@ -34,6 +35,12 @@ pub struct Arguments {
     /// Refuse a text that holds anything but integers and gaps, as an integer --type does too
     #[arg(long, help_heading = "Input")]
     strict: bool,
+    /// The file is records of these fields, such as time:i64,id:u8,x:i24be,name:bytes16
+    ///
+    /// The names are optional. A type is one of --type's, u24, i24, or bytesN; f32[3] is three
+    /// values. `decompress --column` and `--to npy` then give the fields.
+    #[arg(long, value_name = "FIELDS", help_heading = "Input")]
+    record: Option<RecordType>,
     /// When a pipe stalls, pass on what has waited this long, such as 200ms or 1.5s
     ///
     /// The output is written in place, and what it holds survives a signal or a fault in the input.
@@ -85,7 +92,7 @@ struct CodingFlags {
     /// Short chunks make --range quicker. Long ones may compress better, and take more memory.
     #[arg(long, value_name = "N")]
     chunk_len: Option<usize>,
-    /// Write only what this version of the format has; release 1.0 reads 1 [default: 2]
+    /// Write only what this version of the format has; release 1.0 reads 1, and 1.1 reads 2 [default: 3]
     #[arg(long, value_name = "N")]
     format_version: Option<u32>,
     /// Decode each chunk as it is written, and compare [default: on, but for --fast and --fastest]
@@ -176,7 +183,7 @@ impl Conversion for Arguments {
         let fallbacks = Fallbacks::default();
         let (mut reading, options) =
             (self.reading.of(source), fallbacks.watch(self.coding.options()));
-        reading.strict = self.strict;
+        (reading.strict, reading.record) = (self.strict, self.record.clone());
         let (no_mmap, flush_after) = (self.reading.no_mmap, self.flush_after);
         let access = Access { no_mmap, flush_after, progress: !sink.is_terminal() };
         // A signal ends a live input first, and the process once the frame has been ended too.

@@ -62,6 +62,8 @@ pub fn reword(message: &Message) -> String {
             Field::Column => "--column",
             Field::Delimiter => "--delimiter",
             Field::HeaderLines => "--header-lines",
+            Field::Record => "--record",
+            Field::Skip => "--skip",
             Field::Strict => "--strict",
             Field::OutputFormat => "--to",
             // No flag sets this: a terminal does.

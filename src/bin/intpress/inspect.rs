@@ -107,6 +107,7 @@ fn to_json(summary: &Summary, penalty: Option<Penalty>) -> Value {
         "bytes": summary.bytes,
         "frames": summary.frames.len(),
         "columns": Value::from_iter(columns),
+        "regions": crate::regions::to_json(summary),
         "chunks": Value::from_iter(chunks),
     });
     with_words(fields, summary.words().as_ref())
@@ -149,6 +150,7 @@ fn print(summary: &Summary, penalty: Option<Penalty>, out: &mut impl Write) -> i
         writeln!(out, "penalty {}", words.map_or("-".into(), |words| reached(penalty, &words)))?;
     }
     print_columns(summary, out)?;
+    crate::regions::print(summary, out)?;
 
     let width = summary
         .chunks

@@ -18,6 +18,7 @@ mod live;
 mod manual;
 mod messages;
 mod reading;
+mod regions;
 mod salvage;
 mod saving;
 mod sink;

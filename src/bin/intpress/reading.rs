@@ -20,6 +20,9 @@ pub struct Arguments {
     /// The kind of file [default: found from its first bytes]
     #[arg(long, value_enum)]
     format: Option<Format>,
+    /// How many bytes of a raw file come before its values; they come back with the file
+    #[arg(long, value_name = "N")]
+    skip: Option<u64>,
     /// Take only this column of a text, by name or by number from 1
     #[arg(long, value_name = "NAME|N")]
     pub column: Option<Column>,
@@ -45,6 +48,7 @@ impl Arguments {
         options.format = self.format.map(Format::input);
         options.element = self.element;
         options.extension = extension.and_then(|extension| extension.to_str()?.parse().ok());
+        options.skip = self.skip;
         options.column = self.column.clone();
         options.delimiter = self.delimiter;
         options.header_lines = self.header_lines;

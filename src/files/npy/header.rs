@@ -45,29 +45,17 @@ impl NpyHeader {
     }
 
     fn peek(input: &mut Input) -> Result<Self> {
-        let bytes = input.peek_patiently(MAGIC.len() + 6)?;
-        let (start, end) = match bytes.strip_prefix(MAGIC) {
-            None => {
-                return Err(Error::Input(
-                    "not an .npy file: byte 0 does not begin its magic".into(),
-                ));
-            }
-            Some(&[1, _, a, b, ..]) => (10, 10 + u64::from(u16::from_le_bytes([a, b]))),
-            Some(&[2 | 3, _, a, b, c, d]) => (12, 12 + u64::from(u32::from_le_bytes([a, b, c, d]))),
-            Some(&[major @ (0 | 4..), minor, ..]) => {
-                return Err(refuse(format!("has the unknown version {major}.{minor}")));
-            }
-            Some(_) => return Err(truncated(bytes)),
+        let (bytes, text) = peek_text(input)?;
+        let dictionary = Dictionary::read(&text)?;
+        let element = match dictionary.entry("descr")? {
+            Literal::Text(descr) => dtype::element(descr)?,
+            _ => return Err(dtype::refuse("a structured one")),
         };
-        if end > MAX_SIZE as u64 {
-            return Err(refuse(format!("claims {end} bytes, past the limit of {MAX_SIZE}")));
-        }
-        let bytes = input.peek_patiently(end as usize)?.to_vec();
-        if bytes.len() < end as usize {
-            return Err(truncated(&bytes));
-        }
-
-        let array = interpret(&bytes[start..])?;
+        let array = Array {
+            element,
+            fortran_order: dictionary.fortran_order()?,
+            shape: dictionary.shape()?,
+        };
         let count = array.count().ok_or_else(|| refuse("has a shape of 2^64 values or more"))?;
         Ok(Self { array, count, bytes })
     }
@@ -110,77 +98,118 @@ pub(super) fn unpack(element: Element, preamble: &[u8]) -> Option<Array> {
 
 /// The header that `numpy.save` writes.
 pub(super) fn canonical(array: &Array) -> Vec<u8> {
-    spell(&dtype::descr(array.element), array.fortran_order, &array.shape)
+    spell(&format!("'{}'", dtype::descr(array.element)), array.fortran_order, &array.shape)
 }
 
 /// The same for `count` strings of so many characters.
 pub(in crate::files) fn header_of_strings(characters: usize, count: u64) -> Vec<u8> {
-    spell(&format!("<U{characters}"), false, &[count])
+    spell(&format!("'<U{characters}'"), false, &[count])
 }
 
-fn spell(descr: &str, fortran_order: bool, shape: &[u64]) -> Vec<u8> {
+/// The same for a `descr` as Python writes it.
+pub(in crate::files) fn spell(descr: &str, fortran_order: bool, shape: &[u64]) -> Vec<u8> {
     /// NumPy leaves room for the slowest axis to grow to this many digits.
     const GROWTH_DIGITS: usize = 21;
     const ALIGN: usize = 64;
-    /// The magic, the version and the length.
-    const PREFIX: usize = MAGIC.len() + 4;
 
     let lengths: Vec<String> = shape.iter().map(u64::to_string).collect();
     let text = format!(
-        "{{'descr': '{descr}', 'fortran_order': {}, 'shape': ({}{}), }}",
+        "{{'descr': {descr}, 'fortran_order': {}, 'shape': ({}{}), }}",
         if fortran_order { "True" } else { "False" },
         lengths.join(", "),
         if lengths.len() == 1 { "," } else { "" },
     );
     let slowest = if fortran_order { lengths.last() } else { lengths.first() };
+    // Only the names of fields can call for version 3, whose length takes 4 bytes.
+    let is_plain = text.is_ascii() && text.len() + 2 * ALIGN <= usize::from(u16::MAX);
+    let (version, length_size) = if is_plain { (1, 2) } else { (3, 4) };
+    let prefix = MAGIC.len() + 2 + length_size;
     let unpadded =
-        PREFIX + text.len() + slowest.map_or(0, |digits| GROWTH_DIGITS - digits.len()) + 1;
+        prefix + text.len() + slowest.map_or(0, |digits| GROWTH_DIGITS - digits.len()) + 1;
     let size = (unpadded + 1).next_multiple_of(ALIGN);
 
-    let mut header =
-        [MAGIC, &[1, 0], &((size - PREFIX) as u16).to_le_bytes(), text.as_bytes()].concat();
+    let length = ((size - prefix) as u32).to_le_bytes();
+    let mut header = [MAGIC, &[version, 0], &length[..length_size], text.as_bytes()].concat();
     header.resize(size - 1, b' ');
     header.push(b'\n');
     header
 }
 
-/// Reads the header's dictionary.
-fn interpret(text: &[u8]) -> Result<Array> {
-    let text = String::from_utf8_lossy(text);
-    let entries = literal::dictionary(&text).ok_or_else(|| refuse("is not a Python dictionary"))?;
-    let entry = |key| {
-        let found = entries.iter().rfind(|(name, _)| *name == key);
+/// The bytes of the header at the front of the input, and the text of its dictionary.
+pub(super) fn peek_text(input: &mut Input) -> Result<(Vec<u8>, String)> {
+    let bytes = input.peek_patiently(MAGIC.len() + 6)?;
+    let (start, end) = match bytes.strip_prefix(MAGIC) {
+        None => {
+            return Err(Error::Input("not an .npy file: byte 0 does not begin its magic".into()));
+        }
+        Some(&[1, _, a, b, ..]) => (10, 10 + u64::from(u16::from_le_bytes([a, b]))),
+        Some(&[2 | 3, _, a, b, c, d]) => (12, 12 + u64::from(u32::from_le_bytes([a, b, c, d]))),
+        Some(&[major @ (0 | 4..), minor, ..]) => {
+            return Err(refuse(format!("has the unknown version {major}.{minor}")));
+        }
+        Some(_) => return Err(truncated(bytes)),
+    };
+    if end > MAX_SIZE as u64 {
+        return Err(refuse(format!("claims {end} bytes, past the limit of {MAX_SIZE}")));
+    }
+    let bytes = input.peek_patiently(end as usize)?.to_vec();
+    if bytes.len() < end as usize {
+        return Err(truncated(&bytes));
+    }
+
+    // Before version 3, it is in Latin-1.
+    let text = match bytes[MAGIC.len()] {
+        3 => String::from_utf8_lossy(&bytes[start..]).into_owned(),
+        _ => bytes[start..].iter().copied().map(char::from).collect(),
+    };
+    Ok((bytes, text))
+}
+
+pub(super) struct Dictionary<'a>(Vec<(&'a str, Literal<'a>)>);
+
+impl<'a> Dictionary<'a> {
+    pub(super) fn read(text: &'a str) -> Result<Self> {
+        literal::dictionary(text).map(Self).ok_or_else(|| refuse("is not a Python dictionary"))
+    }
+
+    pub(super) fn entry(&self, key: &str) -> Result<&Literal<'a>> {
+        let found = self.0.iter().rfind(|(name, _)| *name == key);
         found.map(|(_, value)| value).ok_or_else(|| refuse(format!("has no '{key}'")))
-    };
-    let element = match entry("descr")? {
-        Literal::Text(descr) => dtype::element(descr)?,
-        _ => return Err(dtype::refuse("a structured one")),
-    };
-    let fortran_order = match entry("fortran_order")? {
-        Literal::Word("True") => true,
-        Literal::Word("False") => false,
-        _ => return Err(refuse("has a 'fortran_order' that is neither True nor False")),
-    };
+    }
+
+    pub(super) fn fortran_order(&self) -> Result<bool> {
+        match self.entry("fortran_order")? {
+            Literal::Word("True") => Ok(true),
+            Literal::Word("False") => Ok(false),
+            _ => Err(refuse("has a 'fortran_order' that is neither True nor False")),
+        }
+    }
+
+    pub(super) fn shape(&self) -> Result<Vec<u64>> {
+        lengths(self.entry("shape")?)
+            .ok_or_else(|| refuse(format!("has a 'shape' that is not up to {MAX_AXES} lengths")))
+    }
+}
+
+/// The lengths of a shape.
+pub(super) fn lengths(shape: &Literal) -> Option<Vec<u64>> {
     let length = |length: &Literal| match length {
         // Python 2 marked its long integers.
         Literal::Word(digits) => digits.trim_end_matches('L').parse().ok(),
         _ => None,
     };
-    let shape = match entry("shape")? {
-        Literal::Sequence(lengths) if lengths.len() <= MAX_AXES => {
+    match shape {
+        Literal::Sequence(lengths, _) if lengths.len() <= MAX_AXES => {
             lengths.iter().map(length).collect()
         }
         _ => None,
-    };
-    let shape = shape
-        .ok_or_else(|| refuse(format!("has a 'shape' that is not up to {MAX_AXES} lengths")))?;
-    Ok(Array { element, fortran_order, shape })
+    }
 }
 
 fn truncated(bytes: &[u8]) -> Error {
     refuse(format!("is truncated: the file ends at byte {}", bytes.len()))
 }
 
-fn refuse(why: impl std::fmt::Display) -> Error {
+pub(super) fn refuse(why: impl std::fmt::Display) -> Error {
     Message::new(format!("the .npy header {why}")).advise_raw().into_error()
 }

@@ -6,8 +6,8 @@ pub(super) enum Literal<'a> {
     Text(&'a str),
     /// A number or a name.
     Word(&'a str),
-    /// A tuple, a list, or the keys and values of a dictionary in turn.
-    Sequence(Vec<Literal<'a>>),
+    /// A tuple, a list, or the keys and values of a dictionary in turn; and how it is written.
+    Sequence(Vec<Literal<'a>>, &'a str),
 }
 
 /// Only the dtypes of nested records go deeper than 2, and no header is to overflow the stack.
@@ -68,5 +68,6 @@ fn literal<'a>(rest: &mut &'a str, depth: usize) -> Option<Literal<'a>> {
             return (!word.is_empty()).then_some(Literal::Word(word));
         }
     };
-    (depth < MAX_DEPTH).then(|| sequence(rest, close, depth + 1))?.map(Literal::Sequence)
+    let items = (depth < MAX_DEPTH).then(|| sequence(rest, close, depth + 1))??;
+    Some(Literal::Sequence(items, &text[..text.len() - rest.len()]))
 }

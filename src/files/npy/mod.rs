@@ -3,11 +3,13 @@
 mod dtype;
 mod header;
 mod literal;
+mod records;
 pub(super) mod trailer;
 
 use std::io::Write;
 
-pub(super) use header::{MAGIC, NpyHeader, header_of_strings, restore};
+pub(super) use header::{MAGIC, NpyHeader, header_of_strings, restore, spell};
+pub(super) use records::{RecordsHeader, descr_of_items, descr_of_records, stretches};
 
 use super::array::ArraySplitter;
 use crate::container::{self, Census, Content, Element};

@@ -15,15 +15,15 @@ const MAX_SLOTS: usize = 1 << 16;
 
 /// A column's word, as a part of a sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Term {
-    pub(super) column: usize,
-    pub(super) factor: i64,
+pub(crate) struct Term {
+    pub(crate) column: usize,
+    pub(crate) factor: i64,
     /// Whether the word is that of the row above, as an opening price follows the last close.
-    pub(super) is_above: bool,
+    pub(crate) is_above: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) enum Base {
+pub(crate) enum Base {
     /// The words are coded as they are.
     #[default]
     Zero,
@@ -87,7 +87,7 @@ enum Coding {
 
 impl Base {
     /// The other columns whose words it needs.
-    pub(super) fn columns(&self) -> Vec<usize> {
+    pub(crate) fn columns(&self) -> Vec<usize> {
         match self {
             Self::Sum(terms) => terms.iter().map(|term| term.column).collect(),
             Self::Max(pair) | Self::Min(pair) => pair.to_vec(),
@@ -111,7 +111,7 @@ impl Base {
     }
 
     /// The codes of the rows that are present, given the words of all `columns`.
-    pub(super) fn apply(
+    pub(crate) fn apply(
         &self,
         words: &[u64],
         presence: Option<&[bool]>,
@@ -245,7 +245,7 @@ impl Base {
         }
     }
 
-    pub(super) fn write(&self, body: &mut Vec<u8>) {
+    pub(crate) fn write(&self, body: &mut Vec<u8>) {
         body.push(match self {
             Self::Zero => 0,
             Self::Sum(_) => 1,
@@ -269,7 +269,7 @@ impl Base {
     }
 
     /// Reads the base of a column in a table of `width` columns.
-    pub(super) fn read(reader: &mut FieldReader, width: usize) -> Result<Self, Fault> {
+    pub(crate) fn read(reader: &mut FieldReader, width: usize) -> Result<Self, Fault> {
         let (tag, last) = (reader.byte()?, width - 1);
         Ok(match tag {
             0 => Self::Zero,

@@ -96,9 +96,6 @@ impl Source<'_> {
         body: &mut Vec<u8>,
     ) -> Result<Findings, Fault> {
         let layout = options.for_side_lists();
-        let is_forced = !options.transform.is_auto()
-            || options.code != layout.code
-            || !options.penalty.is_linear();
         let choices = Choices { values: options.clone(), layout };
         self.preface.write(body);
         let start = body.len();
@@ -108,7 +105,9 @@ impl Source<'_> {
         };
         let size = body.len() - start;
         if let Some(Written { findings, string_bytes }) = table {
-            if !is_forced && !self.surely_wins(size, 3 * string_bytes > size, &choices.layout)? {
+            if !options.is_forced()
+                && !self.surely_wins(size, 3 * string_bytes > size, &choices.layout)?
+            {
                 let mut rival = Vec::new();
                 self.write_bytes(&choices.layout, &mut rival)?;
                 if rival.len() < size {

@@ -43,13 +43,17 @@ mod values;
 use super::Syntax;
 use super::value::{Value, is_gap};
 use super::{MAX_TEXT, Rows};
+pub(crate) use base::{Base, History};
 pub(crate) use body::{Body, Preface};
+pub(crate) use bytes::{CodedBytes, write as put_bytes};
 pub(crate) use column::ColumnKind;
 pub(crate) use dialect::{TABLE_PIECE, TableDialect, TextChunk, within_rows};
 pub(crate) use encode::{Findings, Source};
 pub(crate) use extract::{Extract, Moment};
 pub(crate) use layout::{MAX_MISFITS, is_header};
 pub(crate) use notes::{ChunkNotes, Notes};
+pub(crate) use price::stretches;
+pub(crate) use relate::{Role, Series, choose as choose_bases};
 
 /// The most rows in a chunk, so that each list of a column is one array chunk.
 pub(crate) const MAX_ROWS: usize = crate::chunk::MAX_VALUES;

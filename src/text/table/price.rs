@@ -9,7 +9,7 @@ use crate::wire::zigzag;
 const STRETCHES: usize = 4;
 
 /// About `count` of `rows`, or all of them.
-pub(super) fn stretches(rows: usize, count: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+pub(crate) fn stretches(rows: usize, count: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     let (parts, length) = if rows <= count { (1, rows) } else { (STRETCHES, count / STRETCHES) };
     (0..parts).map(move |part| {
         let start = part * (rows / parts) + (rows / parts - length) / 2;

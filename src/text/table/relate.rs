@@ -38,15 +38,15 @@ const ROWS_PER_ENTRY: usize = 64;
 
 /// A column, as far as others can be coded against it.
 #[derive(Clone, Copy)]
-pub(super) struct Series<'a> {
+pub(crate) struct Series<'a> {
     /// Empty for free text.
-    pub(super) words: &'a [u64],
-    pub(super) presence: Option<&'a [bool]>,
-    pub(super) role: Role,
+    pub(crate) words: &'a [u64],
+    pub(crate) presence: Option<&'a [bool]>,
+    pub(crate) role: Role,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Text,
     /// Its words are the numbers of this many entries.
     Labels(usize),
@@ -73,7 +73,7 @@ struct Search<'a> {
 }
 
 /// The base of each column. No column needs itself, however indirectly.
-pub(super) fn choose(
+pub(crate) fn choose(
     series: &[Series],
     rows: usize,
     options: &Options,

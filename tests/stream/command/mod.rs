@@ -1,5 +1,6 @@
 mod advice;
 mod arrays;
+mod binary;
 mod changing;
 mod coding;
 mod damage;

@@ -196,7 +196,7 @@ fn the_shape_supplies_the_row_length() {
 #[test]
 fn what_is_not_an_array_of_numbers_is_refused_by_name() {
     let good = saved("<u4", "False", "(2,)", &[0; 8]);
-    let records = "{'descr': [('a', '<i4'), ('b', '<i4')], 'fortran_order': False, 'shape': (1,)}";
+    let records = "{'descr': [('a', '<i4'), ('b', '|O')], 'fortran_order': False, 'shape': (1,)}";
     for (file, words) in [
         (saved("<f16", "False", "(1,)", &[0; 16]), "float128 ('<f16')"),
         (saved("<g", "False", "(1,)", &[0; 16]), "a long double ('<g')"),
@@ -204,7 +204,7 @@ fn what_is_not_an_array_of_numbers_is_refused_by_name() {
         (saved("<i3", "False", "(1,)", &[0; 3]), "an odd size"),
         (saved("ubiquitous", "False", "(1,)", &[0; 8]), "unknown"),
         (saved("<M8[eon]", "False", "(1,)", &[0; 8]), "an unknown unit"),
-        (npy(1, records, 128, &[0; 8]), "structured"),
+        (npy(1, records, 128, &[0; 8]), "'|O'"),
         (saved("<u4", "False", "(-1,)", &[]), "'shape'"),
         (saved("<u4", "False", "(4294967296, 4294967296)", &[]), "2^64"),
         (saved("<u8", "False", "(1000000000000000000,)", &[0; 8]), "but only 1 follow"),

@@ -22,10 +22,10 @@ fn archive() -> Vec<u8> {
     archive
 }
 
-/// Compresses a file, and finds which of its bytes each chunk holds.
+/// Compresses a file, and finds which of its bytes each chunk holds. In version 2, an archive is a text.
 fn pack(file: &[u8]) -> (Folder, Vec<u8>, Vec<Range<usize>>) {
     let folder = Folder::with(&[("a", file)]);
-    let packed = folder.ok("intpress compress --fast -c a");
+    let packed = folder.ok("intpress compress --fast --format-version 2 -c a");
     let mut start = 0;
     let parts = frames::chunks(&packed).into_iter().map(|chunk| {
         folder.write("cut.ipz", &packed[..chunk.whole.end]);

@@ -143,7 +143,7 @@ fn options_that_cannot_be_obeyed_are_refused() {
         (quick().with_chunk_len(1023), "not 1023"),
         (quick().with_chunk_len((1 << 22) + 1), "not 4194305"),
         (quick().with_chunk_len(300_000).with_format_version(1), "at most 262144"),
-        (quick().with_format_version(3), "version 3"),
+        (quick().with_format_version(4), "version 4"),
         (quick().with_shape(&[1, 2]).with_row_length(2), "leave out the row length"),
         (quick().with_shape(&[3, 0]), "has 0 values, but there are 2"),
         (quick().with_shape(&[usize::MAX; 5]), "2^64 or more"),

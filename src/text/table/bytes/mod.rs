@@ -40,7 +40,7 @@ impl Recent {
 }
 
 /// Appends `bytes`, and their count.
-pub(super) fn write(bytes: &[u8], options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
+pub(crate) fn write(bytes: &[u8], options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
     let start = body.len();
     if bytes.len() >= SHORTEST_CODED {
         let Parse { literals, gaps, lengths, distances } = finder::parse(bytes, options.level);
@@ -62,8 +62,8 @@ pub(super) fn write(bytes: &[u8], options: &Options, body: &mut Vec<u8>) -> Resu
 }
 
 /// Bytes that have not been decoded yet.
-pub(super) struct CodedBytes<'a> {
-    pub(super) length: usize,
+pub(crate) struct CodedBytes<'a> {
+    pub(crate) length: usize,
     coding: Coding<'a>,
 }
 
@@ -74,10 +74,10 @@ enum Coding<'a> {
 
 impl<'a> CodedBytes<'a> {
     /// The most memory that decoding takes for each byte: itself, a literal, and a share of a match.
-    pub(super) const MEMORY: usize = 2 + 3 * size_of::<u32>() / MIN_MATCH;
+    pub(crate) const MEMORY: usize = 2 + 3 * size_of::<u32>() / MIN_MATCH;
 
     /// Reads at most `budget` bytes, and takes them off it.
-    pub(super) fn read(reader: &mut FieldReader<'a>, budget: &mut usize) -> Result<Self, Fault> {
+    pub(crate) fn read(reader: &mut FieldReader<'a>, budget: &mut usize) -> Result<Self, Fault> {
         let field = reader.count(2 * *budget + 1)?;
         let length = field / 2;
         *budget -= length;
@@ -96,12 +96,12 @@ impl<'a> CodedBytes<'a> {
         })
     }
 
-    pub(super) fn decode(&self) -> Result<Vec<u8>, Fault> {
+    pub(crate) fn decode(&self) -> Result<Vec<u8>, Fault> {
         let mut bytes = Vec::new();
         self.append(&mut bytes).map(|()| bytes)
     }
 
-    pub(super) fn append(&self, bytes: &mut Vec<u8>) -> Result<(), Fault> {
+    pub(crate) fn append(&self, bytes: &mut Vec<u8>) -> Result<(), Fault> {
         match &self.coding {
             Coding::Stored(stored) => bytes.extend_from_slice(stored),
             Coding::Matches { numbers: [gaps, lengths, distances], literals } => {
@@ -121,7 +121,7 @@ impl<'a> CodedBytes<'a> {
         Ok(())
     }
 
-    pub(super) fn describe(&self) -> Description {
+    pub(crate) fn describe(&self) -> Description {
         let transform = match self.coding {
             Coding::Stored(_) => "stored",
             Coding::Matches { .. } => "matches",
