@@ -2,6 +2,7 @@
 //!
 //! A `check` takes any bytes, and panics if intpress breaks a promise on them.
 
+pub mod binary;
 pub mod floats;
 pub mod frame;
 pub mod limits;
@@ -36,8 +37,8 @@ macro_rules! targets {
     };
 }
 
-pub const TARGETS: [Target; 11] = targets![
-    frame, repaired, limits, round_trip, floats, plain, text, table, table_body, model, npy
+pub const TARGETS: [Target; 12] = targets![
+    frame, repaired, limits, round_trip, floats, plain, text, table, table_body, model, npy, binary
 ];
 
 /// Keeps all work on the calling thread, where the tier is chosen and a run can be repeated.

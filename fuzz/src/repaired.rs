@@ -26,10 +26,10 @@ impl<'a> Chunk<'a> {
 
 /// The input that stands for the last chunk of a frame.
 pub(crate) fn unframe(frame: &[u8]) -> Option<Vec<u8>> {
-    /// The content whose header goes on with a shape, which `frames` does not know.
+    /// From this content on, a header has more than `frames` knows.
     const SHAPED: u8 = 0x60;
 
-    let chunk = (frame[4] & 0x70 != SHAPED).then(|| frames::chunks(frame).pop())??;
+    let chunk = (frame[4] & 0x70 < SHAPED).then(|| frames::chunks(frame).pop())??;
     Some([&[frame[4]], &chunk.count.to_le_bytes()[..3], &frame[chunk.body]].concat())
 }
 

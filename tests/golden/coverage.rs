@@ -191,3 +191,19 @@ fn every_part_of_a_table() {
         ],
     );
 }
+
+#[test]
+fn every_part_of_a_binary_file() {
+    let wide = ["u16", "u24", "u32", "u64", "i16", "i24", "i32", "i64", "f16", "f32", "f64"];
+    assert_reached(
+        &[
+            each("binary preamble *", 0..=2),
+            each("region of kind *", 0..=3),
+            each("piece of *", ["integers", "a table"]),
+            each("field of *", ["u8", "i8", "b8", "several values"]),
+            each("field of *", wide),
+            each("field of *be", wide),
+        ],
+        &["field with a base", "records with axes"],
+    );
+}

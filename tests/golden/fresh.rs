@@ -7,7 +7,7 @@ use intpress::files::{self, Input, InputFormat, InputOptions};
 use intpress::internal::transforms;
 use intpress::{Integer, Level, Options};
 
-use crate::{reference, spec};
+use crate::{binaries, reference, spec};
 
 pub const LEVELS: [Level; 4] = [Level::Fastest, Level::Fast, Level::Default, Level::Best];
 
@@ -121,12 +121,17 @@ fn floats_at_every_level() {
     }
 }
 
-#[test]
-fn the_example_of_floats_decodes() {
-    let page = include_str!("../../docs/format/float.md").split_once("## Example").unwrap().1;
+/// The bytes in the table of a page's example.
+fn example(page: &str) -> Vec<u8> {
+    let page = page.split_once("## Example").unwrap().1;
     let fields = page.lines().filter_map(|row| row.strip_prefix("| `")?.split(" | ").next());
     let digits = fields.flat_map(|field| field.split([' ', '`'])).filter(|byte| !byte.is_empty());
-    let body = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+    digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+}
+
+#[test]
+fn the_example_of_floats_decodes() {
+    let body = example(include_str!("../../docs/format/float.md"));
     let values = reference::float::body(&body, 64, 4, &mut Default::default());
     assert_eq!(values, [1.25, 1.25, f64::NAN, 1.25].map(f64::to_bits));
 }
@@ -200,4 +205,20 @@ fn tables_of_text_at_every_level() {
             reference::decode(&compress_text(&text, &Options::default().with_level(level)));
         assert!(decoded.original == text.as_bytes() && decoded.values == values, "{level:?}");
     }
+}
+
+#[test]
+fn binary_files_at_every_level() {
+    for (file, level) in binaries::all(3000).iter().flat_map(|file| LEVELS.map(|own| (file, own))) {
+        let (options, mut packed) = (Options::default().with_level(level), Vec::new());
+        files::compress(&mut Input::from_bytes(file), &Default::default(), &options, &mut packed)
+            .unwrap();
+        assert!(reference::decode(&packed).original == *file, "{level:?}");
+    }
+}
+
+#[test]
+fn the_example_of_regions_decodes() {
+    let body = example(include_str!("../../docs/format/binary.md"));
+    assert_eq!(reference::binary::body(&body, 7, &mut Default::default()), b"H\0\x07a\0\x07b");
 }

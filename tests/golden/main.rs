@@ -4,6 +4,9 @@
 //! `generate/main.py` adds files. They hold synthetic data, but for `delays-*` and `pi`, which come
 //! from `samples/`.
 
+#[allow(dead_code, reason = "other tests use the rest")]
+#[path = "../stream/binaries.rs"]
+mod binaries;
 mod coverage;
 mod fresh;
 mod frozen;
@@ -44,7 +47,7 @@ fn digest(bytes: &[u8]) -> Digest {
 
 impl Golden {
     fn all() -> Vec<Self> {
-        (1..=2).flat_map(Self::of_version).collect()
+        (1..=3).flat_map(Self::of_version).collect()
     }
 
     fn of_version(version: u8) -> Vec<Self> {

@@ -36,7 +36,7 @@ fn by_crate(file: &[u8]) -> Option<Vec<u8>> {
         .map(|_| out)
 }
 
-/// A sole frame with no preamble, taken apart so that its body can be changed.
+/// A sole frame that is of no `.npy` array and has no shape, taken apart so that its body can be changed.
 struct Sole<'a> {
     header: &'a [u8],
     extent: &'a [u8],
@@ -47,12 +47,14 @@ struct Sole<'a> {
 impl<'a> Sole<'a> {
     fn parse(file: &'a [u8]) -> Option<Self> {
         let mut input = reference::Bytes(file);
-        let header = input.take(5);
-        if header[4] < 0x80 || [0x10, 0x50, 0x60].contains(&(header[4] & 0x70)) {
-            return None;
+        match input.take(5)[4] & 0xf0 {
+            ..0x80 | 0x90 | 0xd0 | 0xe0 => return None,
+            0xf0 => _ = (input.varint(), input.string()),
+            _ => {}
         }
+        let header = input.since(file);
         let (count, length) = (input.varint(), input.varint());
-        let extent = &input.since(file)[5..];
+        let extent = &input.since(file)[header.len()..];
         let body = &input.0[4..];
         (body.len() as u64 == length).then_some(Self { header, extent, count, body })
     }

@@ -14,6 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import arrays
+import binary
 import floats
 import tables
 import texts
@@ -91,16 +92,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--command", type=Path, help="use this intpress, instead of building one")
     parser.add_argument(
-        "--replace", action="store_true", help="write version 2 afresh, until it is released"
+        "--replace", action="store_true", help="write version 3 afresh, until it is released"
     )
     options = parser.parse_args()
     command = options.command.resolve() if options.command else build()
 
     if options.replace:
-        for path in GOLDEN.glob("v2/*"):
+        for path in GOLDEN.glob("v3/*"):
             path.unlink()
     add_missing(command, [*arrays.cases(), *texts.cases()], 1)
     add_missing(command, [*version2.cases(), *floats.cases(), *tables.cases()], 2)
+    add_missing(command, binary.cases(), 3)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 //! `format/container.md`: frames, chunks and the end mark.
 
 use super::fields::Bytes;
-use super::{Decoded, Seen, Type, float, npy, stream, table, text};
+use super::{Decoded, Seen, Type, binary, float, npy, stream, table, text};
 
 pub fn crc(bytes: &[u8]) -> u32 {
     let mut state = !0_u32;
@@ -28,6 +28,7 @@ pub struct Element {
 struct Header {
     of: Element,
     text: bool,
+    binary: bool,
     sole: bool,
     most_values: usize,
     crc: u32,
@@ -71,8 +72,11 @@ fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
     assert!(matches!(version, 1 | 2), "version {version} needs a newer release");
     let descriptor = input.byte();
     let content = descriptor >> 4 & 7;
-    let element = if content == 6 { input.byte() } else { descriptor };
-    assert!(content != 7, "content 7 + {} needs a newer release", input.varint());
+    let element = match content {
+        6 => input.byte(),
+        7 => 0,
+        _ => descriptor,
+    };
     let of = self::element(element, input);
     match content {
         0 | 4 => note_array("raw", &of, &mut out.seen),
@@ -88,6 +92,11 @@ fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
             assert!((2..=64).contains(&axes), "a shape has {axes} axes");
             (0..axes).for_each(|_| _ = input.varint());
         }
+        7 => {
+            assert!(descriptor & 0x0f == 0 && input.varint() == 0, "it needs a newer release");
+            let length = input.varint_up_to(1 << 21);
+            out.seen.note(format!("binary preamble {}", input.take(length).first().unwrap_or(&0)));
+        }
         2 => {
             assert_eq!(descriptor & 0x0f, 0, "text without a type has one");
             out.seen.note("content text");
@@ -101,7 +110,7 @@ fn header(input: &mut Bytes, out: &mut Decoded) -> Header {
     out.seen.note(format!("version {version}, {}", if sole { "sole" } else { "indexed" }));
     let text = matches!(content, 2 | 3);
     let most_values = if version == 2 && !text { 1 << 22 } else { 1 << 18 };
-    Header { of, text, sole, most_values, crc: crc(input.since(start)) }
+    Header { of, text, binary: content == 7, sole, most_values, crc: crc(input.since(start)) }
 }
 
 fn element(descriptor: u8, input: &mut Bytes) -> Element {
@@ -145,6 +154,10 @@ fn chunk(header: &Header, count: usize, body: &[u8], out: &mut Decoded) {
     } else if count == 0 {
         out.seen.note("verbatim chunk");
         out.original.extend(body);
+    } else if header.binary {
+        let bytes = binary::body(body, count, &mut out.seen);
+        out.values.extend(bytes.iter().map(|&byte| i128::from(byte)));
+        out.original.extend(bytes);
     } else {
         let decode = if header.of.kind == 'f' { float::body } else { stream::body };
         for value in decode(body, header.of.bits.width(), count, &mut out.seen) {

@@ -4,6 +4,7 @@
 //! It must use nothing but `std`. Change it only by following a change to those pages. It panics on
 //! a file that breaks any of their rules.
 
+pub mod binary;
 mod cell;
 mod codebook;
 mod container;

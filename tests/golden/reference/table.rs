@@ -6,7 +6,7 @@ use super::text::{U8, U32, encode, values};
 use super::{Decoded, Seen};
 
 pub fn chunk(body: &[u8], out: &mut Decoded) {
-    let reader = &mut Reader { input: Bytes(body), seen: &mut out.seen, bytes: 0, forms: 0 };
+    let reader = &mut Reader::new(body, &mut out.seen);
     let encoding = reader.input.byte() - 8;
     reader.seen.note(format!("table encoding {encoding}"));
     let (_line, _column, _lines) =
@@ -34,9 +34,9 @@ pub fn chunk(body: &[u8], out: &mut Decoded) {
     out.original.extend(encode(text, encoding));
 }
 
-struct Reader<'a> {
-    input: Bytes<'a>,
-    seen: &'a mut Seen,
+pub struct Reader<'a> {
+    pub input: Bytes<'a>,
+    pub seen: &'a mut Seen,
     /// How many bytes and forms have been read.
     bytes: usize,
     forms: usize,
@@ -55,21 +55,29 @@ enum Cells {
 }
 
 #[derive(Default)]
-struct Base {
+pub struct Base {
     tag: u8,
-    columns: Vec<usize>,
+    pub columns: Vec<usize>,
     /// For a sum: each term's factor, and how many rows up it looks.
     terms: Vec<(u64, usize)>,
 }
 
-impl Reader<'_> {
-    fn list(&mut self) -> Vec<u64> {
+impl<'a> Reader<'a> {
+    pub fn new(body: &'a [u8], seen: &'a mut Seen) -> Self {
+        Self { input: Bytes(body), seen, bytes: 0, forms: 0 }
+    }
+
+    pub fn list(&mut self) -> Vec<u64> {
         assert!(Bytes(self.input.0).varint() / 8 <= 1 << 18, "a list is too long");
         super::text::list(&mut self.input, self.seen).into()
     }
 
     fn bytes(&mut self) -> Vec<u8> {
-        let field = self.input.varint_up_to(1 << 27);
+        self.bytes_up_to(1 << 26)
+    }
+
+    pub fn bytes_up_to(&mut self, most: usize) -> Vec<u8> {
+        let field = self.input.varint_up_to(2 * most + 1);
         let n = field / 2;
         self.bytes += n;
         self.seen.note(format!("bytes coded {}", field % 2));
@@ -154,7 +162,7 @@ impl Reader<'_> {
         Column { base, codes, cells }
     }
 
-    fn base(&mut self, width: usize) -> Base {
+    pub fn base(&mut self, width: usize) -> Base {
         let mut base = Base { tag: self.input.byte(), ..Base::default() };
         self.seen.note(format!("column base {}", base.tag));
         for _ in 0..if base.tag == 1 { self.input.varint_up_to(6) } else { 0 } {
@@ -244,7 +252,7 @@ impl Cells {
 
 impl Base {
     /// Each row's word, given its code if it has one, and the words of the base's columns.
-    fn undo(&self, codes: Vec<Option<u64>>, others: &[Vec<u64>]) -> Vec<u64> {
+    pub fn undo(&self, codes: Vec<Option<u64>>, others: &[Vec<u64>]) -> Vec<u64> {
         const EMPTY: u64 = 1 << 63;
         let mut slots = vec![EMPTY; codes.len().next_power_of_two().min(1 << 16)];
         let (mut above, mut fresh, mut words) = (0_u64, 0_u64, Vec::new());
