@@ -5,17 +5,18 @@ use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 use std::{mem, slice};
 
-use intpress::files::Array;
+use intpress::files::{self, Array, Input, InputOptions};
 use intpress::internal::{Fallbacks, for_storage};
 use intpress::{Limit, Options};
 
 use crate::parameters::{Layout, Number, Parameters};
-use crate::{Result, host};
+use crate::{Result, host, record};
 
 /// The most bytes that a chunk may decode to, unless its layout says more: HDF5 1's own limit.
 const MAX_BYTES: u64 = 1 << 32;
 
-/// Compresses a chunk as the array that its layout describes, or as bytes if it has another size.
+/// Compresses a chunk as the records or the array that the parameters describe, or as bytes if it has
+/// another size.
 pub fn compress(chunk: &[u8], parameters: &Parameters, capacity: usize) -> Result<Buffer> {
     let length = chunk.len() as u64;
     // What could not be read back is not written.
@@ -25,8 +26,16 @@ pub fn compress(chunk: &[u8], parameters: &Parameters, capacity: usize) -> Resul
         _ => Array::new(Number::BYTE.try_into()?, &[length]),
     };
     let fallbacks = Fallbacks::default();
-    let options = for_storage(Options::default().with_level(parameters.level()));
-    let frame = array.compress(chunk, &fallbacks.watch(options))?;
+    let options = fallbacks.watch(for_storage(Options::default().with_level(parameters.level())));
+    let (mut reading, mut frame) = (InputOptions::default(), Vec::new());
+    reading.record = record::unpack(&parameters.fields).ok();
+    reading.record.take_if(|record| !chunk.len().is_multiple_of(record.size()));
+    match reading.record {
+        Some(_) => {
+            _ = files::compress(&mut Input::from_bytes(chunk), &reading, &options, &mut frame)?
+        }
+        None => frame = array.compress(chunk, &options)?,
+    }
     if let Some(warning) = fallbacks.take_warning() {
         host::warn(&warning);
     }

@@ -7,6 +7,7 @@ use intpress::files::Element;
 
 use crate::host::{Hdf5, Id};
 use crate::parameters::{Kind, Layout, Number, Parameters};
+use crate::record::{self, Field};
 use crate::{FILTER_ID, Result};
 
 // From HDF5's headers.
@@ -37,8 +38,14 @@ pub fn describe(hdf5: &Hdf5, properties: Id, datatype: Id) -> Result<()> {
 
     // The other datatypes may hold references, whose size depends on the file.
     let layout = Layout::new(stored, &shape, number.is_some() && earlier.is_empty())?;
+    let fields = (number.is_none() && earlier.is_empty()).then(|| fields(hdf5, datatype)).flatten();
+    let fields = fields.map(|fields| record::pack(&fields));
+    let (layout, fields) = match fields.filter(|own| own.len() <= Parameters::MAX_FIELD_VALUES) {
+        Some(fields) if record::unpack(&fields).is_ok() => (None, fields),
+        _ => (Some(layout), Vec::new()),
+    };
     // A dataset that is copied from another comes with the layout of that one.
-    let values = Parameters { layout: Some(layout), ..Parameters::read(&ours[0].values)? }.write();
+    let values = Parameters { layout, fields, ..Parameters::read(&ours[0].values)? }.write();
     // SAFETY: The pointer is to that many values.
     let status = unsafe {
         (hdf5.H5Pmodify_filter)(properties, FILTER_ID, ours[0].flags, values.len(), values.as_ptr())
@@ -111,6 +118,33 @@ fn number(hdf5: &Hdf5, datatype: Id) -> Option<Number> {
         }
         _ => None,
     }
+}
+
+/// The fields of a compound datatype in the order of their bytes, with its padding.
+fn fields(hdf5: &Hdf5, compound: Id) -> Option<Vec<Field>> {
+    if (hdf5.H5Tget_class)(compound) != H5T_COMPOUND {
+        return None;
+    }
+    let field = |number: Option<Number>, size: usize| {
+        let count = size / number.map_or(1, |number| number.size as usize);
+        Some(Field { number, count: count.try_into().ok()? })
+    };
+    let mut members = Vec::from_iter(0..c_uint::try_from((hdf5.H5Tget_nmembers)(compound)).ok()?);
+    members.sort_by_key(|&member| (hdf5.H5Tget_member_offset)(compound, member));
+    let (mut all, mut end) = (Vec::new(), 0);
+    for member in members {
+        let offset = (hdf5.H5Tget_member_offset)(compound, member);
+        all.push(field(None, offset.checked_sub(end)?)?);
+        let part = (hdf5.H5Tget_member_type)(compound, member);
+        let (inner, number, size) =
+            (fields(hdf5, part), number(hdf5, part), (hdf5.H5Tget_size)(part));
+        (hdf5.H5Tclose)(part);
+        all.extend(inner.or_else(|| Some(vec![field(number, size)?]))?);
+        end = offset + size;
+    }
+    all.push(field(None, (hdf5.H5Tget_size)(compound).checked_sub(end)?)?);
+    all.retain(|field| field.count > 0);
+    Some(all)
 }
 
 /// What an HDF5 function has returned, unless that is negative for a failure.

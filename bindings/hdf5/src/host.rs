@@ -49,6 +49,7 @@ functions! {
     H5Pmodify_filter: unsafe extern "C" fn(Id, c_int, c_uint, usize, *const c_uint) -> c_int,
     H5Tclose: extern "C" fn(Id) -> c_int,
     H5Tget_class: extern "C" fn(Id) -> c_int,
+    H5Tget_member_offset: extern "C" fn(Id, c_uint) -> usize,
     H5Tget_member_type: extern "C" fn(Id, c_uint) -> Id,
     H5Tget_nmembers: extern "C" fn(Id) -> c_int,
     H5Tget_order: extern "C" fn(Id) -> c_int,

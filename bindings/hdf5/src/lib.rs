@@ -10,6 +10,7 @@ mod chunk;
 mod dataset;
 mod host;
 mod parameters;
+mod record;
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::panic::{self, AssertUnwindSafe};

@@ -3,7 +3,7 @@
 use intpress::Level;
 use intpress::files::{Array, Element};
 
-use crate::Result;
+use crate::{Result, record};
 
 pub struct Parameters {
     /// The user's choice: an index into [`LEVELS`].
@@ -11,6 +11,8 @@ pub struct Parameters {
     /// There is none until the dataset is created, nor where HDF5 does not ask the filter then, as
     /// up to 2.0 for a datatype of variable length.
     pub layout: Option<Layout>,
+    /// In place of a layout, the [packed](crate::record) fields of a compound datatype.
+    pub fields: Vec<u32>,
 }
 
 const LEVELS: [Level; 5] =
@@ -49,6 +51,10 @@ impl Parameters {
     /// The version of all that follows the level.
     const VERSION: u32 = 1;
 
+    /// The version under which fields follow, and how many values they may take.
+    const OF_FIELDS: u32 = 2;
+    pub const MAX_FIELD_VALUES: usize = Self::MAX_VALUES - 2;
+
     pub fn read(values: &[u32]) -> Result<Self> {
         let (&level, rest) = values.split_first().unwrap_or((&0, &[]));
         if level as usize >= LEVELS.len() {
@@ -57,6 +63,9 @@ impl Parameters {
         }
         let layout = match *rest {
             [] => None,
+            [Self::OF_FIELDS, ref fields @ ..] if record::unpack(fields).is_ok() => {
+                return Ok(Self { level, layout: None, fields: fields.to_vec() });
+            }
             [
                 Self::VERSION,
                 kind @ 0..=2,
@@ -77,7 +86,7 @@ impl Parameters {
                 .into());
             }
         };
-        Ok(Self { level, layout })
+        Ok(Self { level, layout, fields: Vec::new() })
     }
 
     pub fn write(&self) -> Vec<u32> {
@@ -92,6 +101,8 @@ impl Parameters {
                 (*is_exact).into(),
             ]);
             values.extend(shape);
+        } else if !self.fields.is_empty() {
+            values.extend([Self::OF_FIELDS].iter().chain(&self.fields));
         }
         values
     }

@@ -1,6 +1,7 @@
 """The plugin, through h5py's own HDF5 and through the system's. scripts/test-hdf5 runs these."""
 
 import io
+import json
 import os
 import re
 import shutil
@@ -100,7 +101,7 @@ def test_a_bad_option_is_refused_when_the_dataset_is_created(path, image, option
         ("?", "i1", ()),
         ("c8", "f4", (2,)),
         ([("x", ">i2"), ("y", ">i2", (2,))], ">i2", (3,)),
-        ([("x", "i2"), ("y", "f8")], "u1", (10,)),
+        ([(f"m{n}", ["i1", "u2"][n % 2]) for n in range(60)], "u1", (90,)),
         ("S5", "u1", (5,)),
         ("V3", "u1", (3,)),
         (np.dtype("g") if np.dtype("g").itemsize == 16 else "V16", "u1", (16,)),
@@ -113,6 +114,35 @@ def test_other_datatypes_come_back(path, dtype, stored_as, row):
     np.testing.assert_array_equal(dataset[:], data)
     chunk = stored_array(dataset)
     assert (chunk.dtype, chunk.shape) == (np.dtype(stored_as), (64, *row))
+
+
+def test_the_members_of_a_compound_are_coded_as_they_would_be_alone(path):
+    rng = np.random.default_rng(4)
+    data = np.zeros(50_000, [("time", "<i8"), ("id", "u1"), ("count", ">i4"), ("volts", "<f8")])
+    for name, step in [("time", 1000), ("id", 1), ("count", 0), ("volts", 0)]:
+        data[name] = np.cumsum(rng.integers(step - 5, step + 6, len(data)))
+    data["volts"] /= 1000
+    sizes = []
+    for column in [data, *(data[name] for name in data.dtype.names)]:
+        dataset = store(path, column, chunks=data.shape)
+        assert dataset[:].tobytes() == column.tobytes()
+        sizes.append(dataset.id.get_storage_size())
+        dataset.file.close()
+    assert sizes[0] < 1.03 * sum(sizes[1:])
+
+
+def test_the_fields_of_a_compound_follow_its_bytes(path):
+    inner = np.dtype([("x", "f4"), ("y", "f4"), ("name", "S3")])
+    formats = [(">u2", 3), inner, "i8"]
+    dtype = np.dtype({"names": list("abc"), "formats": formats, "offsets": [1, 8, 24]})
+    data = np.random.default_rng(5).integers(0, 9, 100 * 32, np.uint8).view(dtype)
+    dataset = store(path, data, chunks=(64,))
+    np.testing.assert_array_equal(dataset[:], data)
+    report = json.loads(
+        run("intpress", "inspect", "--json", given=dataset.id.read_direct_chunk((0,))[1])
+    )
+    types = " ".join(field["type"] for field in report["regions"][0]["fields"])
+    assert types == "bytes1 u16be[3] bytes1 f32 f32 bytes3 bytes5 i64"
 
 
 def test_strings_of_variable_length_come_back(path):

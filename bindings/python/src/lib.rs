@@ -4,6 +4,7 @@ mod buffer;
 mod bytes;
 mod file;
 mod model;
+mod records;
 mod streams;
 
 use std::collections::BTreeMap;
@@ -137,6 +138,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<streams::Chunks>()?;
     module.add_function(wrap_pyfunction!(release_scratch, module)?)?;
     module.add_function(wrap_pyfunction!(compress, module)?)?;
+    module.add_function(wrap_pyfunction!(records::compress_records, module)?)?;
+    module.add_function(wrap_pyfunction!(records::records, module)?)?;
+    module.add_function(wrap_pyfunction!(records::records_in, module)?)?;
     module.add_function(wrap_pyfunction!(layout, module)?)?;
     module.add_function(wrap_pyfunction!(decompress_into, module)?)
 }

@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::file::File;
+use crate::records::{Found, found};
 use crate::{Layout, Settings, array, buffer, exception, layout_of, options, run, warn};
 
 /// Compresses the memory of an array, piece by piece.
@@ -112,5 +113,10 @@ impl Chunks {
     ) -> PyResult<Option<(Option<Layout>, Bound<'py, PyByteArray>)>> {
         let chunk = run(py, 1, || self.0.next_chunk())?;
         Ok(chunk.map(|(array, memory)| (array.map(layout_of), PyByteArray::new(py, memory))))
+    }
+
+    /// The records of the frame that the last chunk has begun, if it holds an `.npy` file of them.
+    fn records(&self) -> Option<Found> {
+        self.0.records().map(found)
     }
 }

@@ -12,7 +12,7 @@ VALUES = np.arange(100, dtype=np.uint32) ** 2
 DATA = intpress.compress(VALUES)
 
 
-@pytest.mark.parametrize("dtype", ["c16", "g", "O", "S4", "i4,i4"])
+@pytest.mark.parametrize("dtype", ["c16", "g", "O", "S4"])
 def test_other_dtypes_are_refused(dtype: str) -> None:
     with pytest.raises(TypeError, match="only integers"):
         intpress.compress(np.zeros(3, dtype))
@@ -29,7 +29,7 @@ def test_other_dtypes_are_refused(dtype: str) -> None:
         ({"penalty": "exp"}, ValueError, "^penalty: "),
         ({"transform": "fourier"}, ValueError, "^transform: "),
         ({"chunk_len": 1023}, ValueError, "1024 to 4194304"),
-        ({"format_version": 3}, ValueError, "version 3"),
+        ({"format_version": 4}, ValueError, "version 4"),
         ({"row_length": 0}, ValueError, "length of 0"),
         ({"row_length": -1}, ValueError, "^row_length: "),
         ({"code": "gamma", "transform": "stored"}, ValueError, "leaves nothing"),

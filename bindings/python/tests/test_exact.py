@@ -64,13 +64,13 @@ def cases(*sources: object) -> pytest.MarkDecorator:
     *[pd.Categorical([1.5, np.nan]), pd.Categorical([ODD]), pd.arrays.SparseArray([1.5, np.nan])],
     *[pd.Series(pd.to_datetime(["2024-01-01", None])), pd.Index([ODD])],
     *[
-        pd.DataFrame({"n": [1, 2**60], "x": [0.5, np.nan]}),
+        pd.DataFrame({"n": [1.0, 2.0], "x": [0.5, np.nan]}),
         pd.DataFrame([[ODD, 1]], columns=[0, 0]),
     ],
-    *[pa.array([ODD]), pa.chunked_array([[np.nan], [1.5]]), pa.table({"n": [1], "x": [0.5]})],
+    *[pa.array([ODD]), pa.chunked_array([[np.nan], [1.5]]), pa.table({"n": [1.0], "x": [0.5]})],
     *[
         pl.Series([np.nan, 1.5]),
-        pl.DataFrame({"n": [1], "x": [0.5]}),
+        pl.DataFrame({"n": [1.0], "x": [0.5]}),
         pl.Series([{"n": 1, "x": 0.5}]),
     ],
     pl.Series([[1, ODD]], dtype=pl.Array(pl.Int64, 2)),
@@ -81,7 +81,6 @@ def test_what_converts_exactly_is_taken(entry: Callable, source: object) -> None
     np.testing.assert_array_equal(entry(source, expected), expected, strict=True)
 
 
-@entries
 @cases(
     pd.DataFrame({"t": [1700000000123456789], "x": [0.5]}),
     pd.DataFrame({"t": np.uint64([2**64 - 1]), "x": [-1]}),
@@ -92,12 +91,14 @@ def test_what_converts_exactly_is_taken(entry: Callable, source: object) -> None
     pa.table({"t": FAR, "x": FINE}),
     pl.DataFrame({"t": FINE, "x": [1]}),
 )
-def test_columns_that_share_no_dtype_go_one_by_one(entry: Callable, source: object) -> None:
-    with pytest.raises(
-        TypeError, match=r"(column 't'|no dtype) .*: compress each column by itself"
-    ):
-        entry(source)
+def test_columns_that_share_no_dtype_go_as_records_or_one_by_one(source: object) -> None:
+    for entry in through_writer, lambda source: intpress.compress(source, format_version=2):
+        with pytest.raises(
+            TypeError, match=r"(column 't'|no dtype) .*: compress each column by itself"
+        ):
+            entry(source)
     for name in "tx":
+        np.testing.assert_array_equal(through_compress(source)[name], source[name], strict=True)
         np.testing.assert_array_equal(through_compress(source[name]), source[name], strict=True)
 
 

@@ -51,7 +51,7 @@ def test_what_is_written_satisfies_the_schema(tmp_path: Path, options: dict) -> 
         {"code": "@saved"},
         {"chunk_len": 1023},
         {"chunk_len": 2**22 + 1},
-        {"format_version": 3},
+        {"format_version": 4},
         {"row_length": 3},
         {"verify": "no"},
     ],

@@ -28,11 +28,12 @@ from intpress._arrays import (
     settings_of,
     thread_limit,
 )
-from intpress._exact import exact_array
+from intpress._exact import exact_array, exact_array_or_records
 from intpress._model import Model
 from intpress._native import IntpressError, __version__, release_scratch
 from intpress._open import open as open
 from intpress._reader import Info, Reader, bytes_of, info, read_blocks
+from intpress._records import Records
 from intpress._writer import Writer
 
 with contextlib.suppress(ImportError):
@@ -80,14 +81,16 @@ def compress(
     Args:
         array: Integers or floats of up to 64 bits, bool, datetime64 or timedelta64, of any shape,
             strides and byte order. Every bit comes back. A list, a table or a column is taken
-            if NumPy makes such an array of it without changing a value.
+            if NumPy makes such an array of it without changing a value. A structured array is
+            coded field by field, and a table whose columns differ in dtype becomes one.
         level: "fastest", "fast", "default" or "best".
         code: A code to force, such as "golomb:14".
         penalty: What the code is to minimise, such as "exp:1.1".
         transform: A transform to force, such as "none" or "delta".
         row_length: The width of an image or a table, if the shape does not tell it.
         chunk_len: The most values in a chunk, from 1024 to 2**22. The default is 2**18.
-        format_version: 1, to write only what release 1.0 reads, which is integers.
+        format_version: 1, to write only what release 1.0 reads, which is integers; or 2 for release
+            1.1, which has no records.
         verify: Whether to decode each chunk as it is written, and compare. By default only "best"
             does. A chunk that differs is written without transforms, with a RuntimeWarning.
         threads: The most threads to use, or None for all cores. With 1, no pool is started.
@@ -102,7 +105,8 @@ def compress(
         {"row_length": row_length, "chunk_len": chunk_len, "format_version": format_version},
         verify,
     )
-    return compress_array(exact_array(array), settings, threads, for_storage=False)
+    convert = exact_array if format_version in (1, 2) else exact_array_or_records
+    return compress_array(convert(array), settings, threads, for_storage=False)
 
 
 def decompress(
@@ -135,18 +139,17 @@ def decompress(
     packed = bytes_of(data)
     native_limit = None if limit is None else int(min(max(limit, 0), 2**64 - 1))
     element, shape, fortran_order = _native.layout(packed, native_limit)
+    records = Records.of(_native.records(packed))
+    if records is not None and [records.end] == shape:
+        return _decompress_records(packed, records, dtype, limit, out, threads)
     if out is not None:
         _check_out(out, dtype, tuple(shape))
         dtype = out.dtype
     wanted = dtype_of(element) if dtype is None else np.dtype(dtype)
     layout = element_of(wanted), shape, fortran_order
 
-    size = math.prod(shape) * wanted.itemsize
-    if out is None and limit is not None and size > limit:
-        raise IntpressError(
-            f"the values take {size} bytes, past the limit of {limit}; "
-            "pass a higher limit, or limit=None"
-        )
+    if out is None:
+        _check_limit(math.prod(shape) * wanted.itemsize, limit)
     if out is not None and _can_decode_into(out, fortran_order, packed):
         array = np.asarray(out)
     else:
@@ -157,6 +160,37 @@ def decompress(
     if not np.may_share_memory(array, out):
         out[...] = array.reshape(out.shape)
     return out
+
+
+def _decompress_records(
+    packed: memoryview,
+    records: Records,
+    dtype: DTypeLike | None,
+    limit: int | None,
+    out: NDArray[Any] | None,
+    threads: int | None,
+) -> NDArray[Any]:
+    if out is None:
+        _check_limit(records.end - records.offset, limit)
+    else:
+        _check_out(out, dtype, records.shape)
+    records.check(dtype if out is None else out.dtype)
+    file = np.empty(records.end, np.uint8)
+    _native.decompress_into(packed, file, ("u8", [len(file)], False), thread_limit(threads))
+    flat = file[records.offset :].view(records.dtype)
+    array = flat.reshape(records.shape, order="F" if records.fortran_order else "C")
+    if out is None:
+        return array
+    out[...] = array.reshape(out.shape)
+    return out
+
+
+def _check_limit(size: int, limit: int | None) -> None:
+    if limit is not None and size > limit:
+        raise IntpressError(
+            f"the values take {size} bytes, past the limit of {limit}; "
+            "pass a higher limit, or limit=None"
+        )
 
 
 def _check_out(out: object, dtype: DTypeLike | None, shape: tuple[int, ...]) -> None:

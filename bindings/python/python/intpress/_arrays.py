@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intpress import _native
+from intpress._records import descr_of, has_fields
 
 
 def is_supported(dtype: np.dtype[Any]) -> bool:
@@ -56,9 +57,13 @@ def compress_array(
 ) -> bytes:
     """Compresses in the order of the memory. What is for storage is verified at more levels."""
     fortran_order = array.flags.f_contiguous and not array.flags.c_contiguous
-    layout = element_of(array.dtype), list(array.shape), fortran_order
-    memory = memory_of(array, fortran_order)
-    return _native.compress(memory, layout, settings, thread_limit(threads), for_storage)
+    element, compress = (
+        (descr_of(array.dtype), _native.compress_records)
+        if has_fields(array.dtype)
+        else (element_of(array.dtype), _native.compress)
+    )
+    layout, memory = (element, list(array.shape), fortran_order), memory_of(array, fortran_order)
+    return compress(memory, layout, settings, thread_limit(threads), for_storage)
 
 
 def thread_limit(threads: int | None) -> int:

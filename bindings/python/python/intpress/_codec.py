@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 import intpress
 from intpress._arrays import compress_array, is_supported, settings_of
 from intpress._exact import exact_array
+from intpress._records import has_fields
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -44,9 +45,14 @@ class Settings:
         return {"chunk_len": self.chunk_len, "format_version": self.format_version}
 
     def _compress(self, array: NDArray[Any]) -> bytes:
-        numbers = _as_numbers(exact_array(array), only_integers=self.format_version == 1)
+        array = exact_array(array)
+        if not self._keeps_records(array.dtype):
+            array = _as_numbers(array, only_integers=self.format_version == 1)
         settings = settings_of(self._specs(), self._numbers(), self.verify)
-        return compress_array(numbers, settings, None, for_storage=True)
+        return compress_array(array, settings, None, for_storage=True)
+
+    def _keeps_records(self, dtype: np.dtype[Any]) -> bool:
+        return has_fields(dtype) and self.format_version not in (1, 2)
 
 
 def decompress_chunk(data: NDArray[np.uint8], limit: int | None) -> NDArray[Any]:

@@ -43,6 +43,24 @@ def exact_array(source: ArrayLike) -> NDArray[Any]:
     return np.asarray(array)
 
 
+def exact_array_or_records(source: ArrayLike) -> NDArray[Any]:
+    """`exact_array`, but a table whose columns differ in dtype becomes a structured array."""
+    table = _unwrapped(source)
+    columns = (_columns(table, None) if len(getattr(table, "shape", ())) == 2 else None) or []
+    arrays = {str(name): exact_array(column) for name, column in columns}
+    dtypes = {array.dtype for array in arrays.values()}
+    if len(dtypes) < 2 or len(arrays) < len(columns) or "" in arrays:
+        return exact_array(table)
+    for name, array in arrays.items():
+        if array.dtype.hasobject:
+            raise TypeError(f"the column {name!r} holds objects: leave it out, or encode it")
+    fields = [(name, array.dtype, array.shape[1:]) for name, array in arrays.items()]
+    records = np.empty(table.shape[0], fields)
+    for name, array in arrays.items():
+        records[name] = array
+    return records
+
+
 def refuse_masked(array: object) -> None:
     """Raises a `TypeError` if a mask hides some value."""
     # Unlike `np.ma.is_masked`, this takes the mask of records too.
@@ -78,11 +96,13 @@ def _check_parts(source: Any, array: NDArray[Any]) -> None:  # noqa: ANN401
         _check_items(list(source), array)
 
 
-def _columns(source: Any, dtype: np.dtype[Any]) -> list[tuple[object, Any]] | None:  # noqa: ANN401
+def _columns(source: Any, dtype: np.dtype[Any] | None) -> list[tuple[object, Any]] | None:  # noqa: ANN401
     """The name and the values of each column, if it is a table."""
     if hasattr(source, "iloc"):  # pandas
         # Taking a wide table apart is slow, and needless if no column has been converted.
-        return [] if (source.dtypes == dtype).all() else list(source.items())
+        own = set(source.dtypes)
+        is_alike = len(own) == 1 if dtype is None else own <= {dtype}
+        return [] if is_alike else list(source.items())
     if hasattr(source, "itercolumns"):  # Arrow
         return list(zip(source.column_names, source.itercolumns(), strict=True))
     if hasattr(source, "iter_columns"):  # Polars

@@ -17,6 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 from intpress import _native
 from intpress._arrays import dtype_of, element_of, memory_of, thread_limit
 from intpress._files import Cursor, File, Stream, opened
+from intpress._records import Records
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -51,8 +52,11 @@ class Info:
         return self.size * self.dtype.itemsize
 
 
-def _info_of(layout: tuple[str, list[int], bool]) -> Info:
+def _info_of(layout: tuple[str, list[int], bool], records: Records | None = None) -> Info:
+    """The array of a layout, or the records that its bytes hold, if they hold nothing else."""
     element, shape, fortran_order = layout
+    if records is not None and [records.end] == shape:
+        return Info(records.dtype, records.shape, "F" if records.fortran_order else "C")
     return Info(dtype_of(element), tuple(shape), "F" if fortran_order else "C")
 
 
@@ -71,12 +75,14 @@ def info(source: "File | Buffer") -> Info:
         IntpressError: If the data is foreign, cut or damaged.
     """
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        return _info_of(_native.layout(bytes_of(source), None))
+        data = bytes_of(source)
+        return _info_of(_native.layout(data, None), Records.of(_native.records(data)))
     with contextlib.ExitStack() as stack:
         file = opened(source, stack)  # type: ignore[arg-type]
         start = file.tell()
         stack.callback(file.seek, start)
-        return _info_of(_native.Ranges(Cursor(file, start)).layout())
+        layout = _native.Ranges(Cursor(file, start)).layout()
+        return _info_of(layout, Records.of(_native.records_in(Cursor(file, start))))
 
 
 def bytes_of(data: object) -> memoryview:
@@ -115,9 +121,14 @@ class Reader:
             self._file = opened(file, stack)
             self._start = self._file.tell()
             ranges = _native.Ranges(Cursor(self._file, self._start))
-            found = _info_of(ranges.layout())
+            records = Records.of(_native.records_in(Cursor(self._file, self._start)))
+            found = _info_of(ranges.layout(), records)
             self.dtype = found.dtype if dtype is None else np.dtype(dtype)
-            self._element = element_of(self.dtype)
+            if records is not None and found.dtype.names:
+                records.check(dtype)
+                self._element, self._offset, self._step = "u8", records.offset, self.dtype.itemsize
+            else:
+                self._element, self._offset, self._step = element_of(self.dtype), 0, 1
             self._opened = stack.pop_all()
         self._ranges: _native.Ranges | None = ranges
         self._is_closed = False
@@ -180,7 +191,7 @@ class Reader:
                 each.step * stride * span.itemsize if len(each) > 1 else 0
                 for each, stride in zip(ranges, strides, strict=True)
             ]
-            out[...] = np.lib.stride_tricks.as_strided(span, out.shape, steps)
+            out[...] = np.ndarray(out.shape, self.dtype, memory_of(span), strides=steps)
         else:
             axis = next(axis for axis, each in enumerate(ranges) if len(each) > 1)
             middle = len(ranges[axis]) // 2
@@ -193,7 +204,8 @@ class Reader:
             if self._is_closed:
                 raise ValueError("the reader is closed")
             self._ranges = self._ranges or _native.Ranges(Cursor(self._file, self._start))
-            self._ranges.read_into(self._element, start, memory_of(out), self._threads)
+            first = self._offset + start * self._step
+            self._ranges.read_into(self._element, first, memory_of(out), self._threads)
 
 
 _READERS: weakref.WeakSet[Reader] = weakref.WeakSet()
@@ -248,14 +260,13 @@ def read_blocks(file: File) -> Iterator[NDArray[Any]]:
     with contextlib.ExitStack() as stack:
         chunks = _native.Chunks(Stream(opened(file, stack)))
         dtype, pending = np.dtype(np.uint8), bytearray()
-        while (chunk := chunks.next_chunk()) is not None:
-            layout, memory = chunk
-            if layout is not None:
+        for frame, memory in _pieces(chunks):
+            if frame is not None:
                 # A frame that falls short of its shape may end within a slice.
                 if pending:
-                    yield np.frombuffer(pending, dtype)
-                frame, pending = _info_of(layout), bytearray()
-                dtype, shape = frame.dtype, _block_shape(frame)
+                    yield _flat(pending, dtype)
+                dtype, shape, order = frame.dtype, _block_shape(frame), frame.order
+                pending = bytearray()
                 slice_bytes = -math.prod(shape) * dtype.itemsize
             if pending:
                 pending += memory
@@ -263,9 +274,33 @@ def read_blocks(file: File) -> Iterator[NDArray[Any]]:
                 pending = memory
             if whole := len(pending) - len(pending) % slice_bytes:
                 block, pending = np.frombuffer(memoryview(pending)[:whole], dtype), pending[whole:]
-                yield block.reshape(shape, order=frame.order)
+                yield block.reshape(shape, order=order)
         if pending:
-            yield np.frombuffer(pending, dtype)
+            yield _flat(pending, dtype)
+
+
+def _flat(memory: bytearray, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Values, or bytes if the last record is cut."""
+    return np.frombuffer(memory, np.uint8 if len(memory) % dtype.itemsize else dtype)
+
+
+def _pieces(chunks: _native.Chunks) -> Iterator[tuple[Info | None, bytearray]]:
+    """The memory of each chunk's values, and the array that begins there if one does."""
+    left = None  # How many bytes of records are still to come.
+    while (chunk := chunks.next_chunk()) is not None:
+        layout, memory = chunk
+        frame = None
+        if layout is not None:
+            frame, left = _info_of(layout), None
+            if (records := Records.of(chunks.records())) is not None:
+                frame = _info_of(("u8", [records.end], False), records)
+                memory, left = memory[records.offset :], frame.nbytes
+        if left is not None and left < len(memory):
+            yield frame, memory[:left]
+            frame, memory, left = _info_of(("u8", [0], False)), memory[left:], None
+        elif left is not None:
+            left -= len(memory)
+        yield frame, memory
 
 
 def _block_shape(frame: Info) -> tuple[int, ...]:

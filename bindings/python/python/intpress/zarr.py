@@ -65,7 +65,8 @@ class IntpressCodec(Settings, ArrayBytesCodec):
         words = array.itemsize // word.itemsize
         if words > 1 and (array.itemsize != dtype.itemsize or not _alike(word, dtype)):
             raise TypeError(f"a filter made {array.dtype} of a chunk that it says is of {dtype}")
-        if words > 1 or array.shape != spec.shape or not _alike(word, dtype):
+        is_row = words > 1 and not self._keeps_records(array.dtype)
+        if is_row or array.shape != spec.shape or not _alike(word, dtype):
             array = array.ravel()
         return spec.prototype.buffer.from_bytes(self._compress(array))
 
@@ -102,6 +103,11 @@ def _as_chunk(array: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
     They read the bytes that they get back as they wrote them, so dtype and byte order are kept.
     """
     dtype, count = spec.dtype.to_native_dtype(), math.prod(spec.shape)
+    if array.dtype.names:
+        if array.itemsize != dtype.itemsize or array.shape not in [spec.shape, (count,)]:
+            found, wanted = f"{array.shape} of {array.dtype}", f"{spec.shape} of {dtype}"
+            raise intpress.IntpressError(f"the chunk is {found}, not {wanted}")
+        return array.view(_as_stored(dtype)).astype(dtype, copy=False).reshape(spec.shape)
     words = dtype.itemsize // word_of(dtype).itemsize
     expected = spec.shape if words == 1 else (count, words)
     if _alike(word_of(array.dtype), dtype) and array.shape in [expected, (count * words,)]:
