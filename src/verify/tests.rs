@@ -36,6 +36,10 @@ fn samples() -> Vec<(Vec<u8>, InputOptions, u32)> {
     let one_byte = Array::new(NumberType::U8.into(), &[1]).compress(&[7], &Options::default());
     let mut npy = unpack(&one_byte.unwrap()).unwrap();
     npy.extend(&archive);
+    let mut records = InputOptions::default();
+    records.record = "u32,u16,bytes2".parse().ok();
+    let headed =
+        [b"A header of some words, and then values\n", bytemuck::cast_slice::<_, u8>(&walk)];
     let hundredths = walk.iter().flat_map(|&value| (value as f64 / 100.0).to_le_bytes());
     vec![
         (bytemuck::cast_slice(&walk).to_vec(), raw(NumberType::I64), 0),
@@ -43,7 +47,8 @@ fn samples() -> Vec<(Vec<u8>, InputOptions, u32)> {
         (rows.clone(), InputOptions::default(), 0),
         (rows, one_column, 0),
         (text(|value| format!("north,{value}.5\n")), InputOptions::default(), 0),
-        (archive, InputOptions::default(), 0),
+        (headed.concat(), InputOptions::default(), 0),
+        (bytemuck::cast_slice(&walk).to_vec(), records, 0),
         (npy, InputOptions::default(), 1),
     ]
 }
@@ -90,7 +95,11 @@ fn a_chunk_of_any_kind_that_differs_is_written_plainly_and_else_fails_the_call()
         assert!(fallbacks.take_warning().unwrap().starts_with("1 chunk failed"));
         let summary = files::inspect(&mut Input::from_bytes(&plain)).unwrap();
         let transform = &summary.chunks[chunk as usize].transform;
-        assert!(["", "none", "bits", "matches"].contains(&&transform[..]), "{transform}");
+        assert!(
+            ["", "none", "bits", "matches", "regions"].contains(&&transform[..]),
+            "{transform}"
+        );
+        assert!(summary.regions.iter().all(|region| region.kind() == "bytes"));
     }
 }
 
