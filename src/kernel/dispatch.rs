@@ -64,6 +64,17 @@ pub(crate) use with_tier;
 /// `#[inline(always)]` to share those features. A profile shows the body under the name of the
 /// function around it, as in `prefixes::merge::on::avx2`.
 macro_rules! vectorised {
+    // A body of plain loops gains little from SSE4.1, so the last two tiers share one copy.
+    (|_| $body:expr) => {{
+        $crate::kernel::entry_points!();
+        match $crate::kernel::Kernel::current() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Kernel::Avx512(tier) => on(tier, #[inline(always)] |_| $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Kernel::Avx2(tier) => on(tier, #[inline(always)] |_| $body),
+            _ => on($crate::kernel::Portable, #[inline(always)] |_| $body),
+        }
+    }};
     (|$tier:pat_param| $body:expr) => {{
         $crate::kernel::entry_points!();
         $crate::kernel::with_tier!(|tier| on(
@@ -163,6 +174,11 @@ impl Kernel {
 
     /// The tier to run. Entry points have already refused a bad choice, through [`tier_name`].
     pub(crate) fn current() -> Self {
+        // A browser has no environment to choose by, and a constant lets the compiler drop the other tier.
+        #[cfg(all(target_feature = "simd128", target_os = "unknown"))]
+        if let Some(tier) = V128::detect() {
+            return Self::V128(tier);
+        }
         OVERRIDE.get().or_else(|| CHOSEN.as_ref().ok().copied()).unwrap_or(Self::Portable(Portable))
     }
 

@@ -52,6 +52,7 @@ pub(crate) use packed::{Exceptions, Packing};
 pub(crate) use page::{
     decode, decode_scattered, encode, find_symbols, look_up, read_offsets, write_offsets,
 };
+pub(crate) use portable::Portable;
 pub(crate) use scan::{
     copy_literals, count_each, count_low_bytes, extremes, list_ones, positions_of,
     positions_other_than,

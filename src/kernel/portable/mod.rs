@@ -1,4 +1,6 @@
 //! Plain Rust for any CPU. It is also the oracle that the other tiers are tested against.
+//!
+//! Few CPUs need it, so its longer operations are calls: that keeps every kernel's portable copy small.
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
@@ -78,29 +80,29 @@ impl Tier for Portable {
         lanewise(a, b, u8::min)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn exceeds(self, a: Block, b: Block, lower: Block) -> Block {
         lanewise(lanewise(a, b, i8::saturating_sub), lower, |gap: i8, lower| -i8::from(gap > lower))
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn mul_i32(self, a: Block, b: Block) -> Block {
         lanewise(a, b, i32::wrapping_mul)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn mul_add_i16(self, a: Block, b: Block) -> Block {
         lanewise(a, b, |a: i32, b| {
             (i32::from(a as i16) * i32::from(b as i16)).wrapping_add((a >> 16) * (b >> 16))
         })
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn shr_i32(self, a: Block, amounts: Block) -> Block {
         lanewise(a, amounts, |a: i32, amount| a.wrapping_shr(amount as u32))
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn at_least(self, block: Block, bound: u8) -> u64 {
         let flags = lanewise(block, block, |byte: u8, _| u8::from(byte >= bound));
         // The product gathers the eight flags in its top byte.
@@ -112,12 +114,12 @@ impl Tier for Portable {
         block.iter().fold(0, |any, word| any | word) == 0
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn spread(self, mask: u64) -> Block {
         mask.to_le_bytes().map(|mask| flags(mask) * 0xff)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: Block) -> [Block; N] {
         let mut found = [[0; BLOCK]; N];
         for (at, index) in self.bytes(indices).into_iter().enumerate() {
@@ -173,7 +175,7 @@ impl Tier for Portable {
         (words, widths.map(|widths| widths.wrapping_mul(ONES) >> 56))
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn zip<L: Lane>(self, a: Block, b: Block) -> [Block; 2] {
         let mut zipped = [[0; 8]; 2];
         let pairs: &mut [[L; 2]] = cast_slice_mut(&mut zipped);
@@ -183,7 +185,7 @@ impl Tier for Portable {
         zipped
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn unzip(self, a: Block, b: Block) -> [Block; 2] {
         let pairs: [u16; BLOCK] = cast([a, b]);
         cast([pairs.map(|pair| pair as u8), pairs.map(|pair| (pair >> 8) as u8)])
