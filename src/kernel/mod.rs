@@ -67,7 +67,7 @@ pub(crate) use values::{Buffer, Values, Width, with_lane};
 /// The values in a page, but for a stream's last.
 const PAGE: usize = 16384;
 
-/// The values that are decoded before the next stage takes them, while they are in the nearest cache.
+/// The values that a kernel takes through all its passes, while they are in the nearest cache.
 const BATCH: usize = 2048;
 
 #[cfg(target_endian = "big")]

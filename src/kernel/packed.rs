@@ -150,7 +150,7 @@ impl<L: Lane> Packing<L> {
         sink: &mut Sink<L>,
     ) -> bool {
         let (Exceptions { gaps, highs }, count) = (exceptions, sink.own().len());
-        let (mut patched, mut next) = (0, 0_usize);
+        let (mut patched, mut next) = (0, 0_u64);
         sink.fill(0..count, BATCH, &mut |start, batch| {
             let widths = &widths[start / BLOCK..][..batch.len().div_ceil(BLOCK)];
             let (blocks, rest) = batch.as_chunks_mut();
@@ -205,19 +205,19 @@ impl<L: Lane> Packing<L> {
 impl<L: Lane> Exceptions<'_, L> {
     /// Patches a batch that begins at `start`, and returns how many exceptions it had. `next` is the
     /// position after the last one that was patched.
-    fn patch(&self, next: &mut usize, start: usize, widths: &[u8], batch: &mut [L]) -> usize {
+    fn patch(&self, next: &mut u64, start: usize, widths: &[u8], batch: &mut [L]) -> usize {
         let mut scales = [L::ZERO; BATCH / BLOCK];
         for (scale, &width) in scales.iter_mut().zip(widths) {
             *scale = L::wrap(1_u64.unbounded_shl(width.into()));
         }
-        let (mut at, mut count) = (next.wrapping_sub(start), 0);
+        let (mut at, mut count) = (next.wrapping_sub(start as u64), 0);
         for (&gap, high) in self.gaps.iter().zip(self.highs) {
-            let position = at.wrapping_add(gap as usize);
+            let position = usize::try_from(at.wrapping_add(gap.into())).unwrap_or(usize::MAX);
             let Some(value) = batch.get_mut(position) else { break };
             *value = value.plus(high.times(scales[position / BLOCK % scales.len()]));
-            (at, count) = (position + 1, count + 1);
+            (at, count) = (position as u64 + 1, count + 1);
         }
-        *next = at.wrapping_add(start);
+        *next = at.wrapping_add(start as u64);
         count
     }
 }

@@ -54,7 +54,12 @@ impl Table {
 /// One CPU's way with blocks. Holding a value of the type proves that the CPU can run it.
 ///
 /// Operations work on each byte unless they say otherwise. Bit `i` of a mask speaks of byte `i`.
-pub(crate) trait Tier: Copy {
+///
+/// # Safety
+///
+/// A value must exist only on a CPU that has `FEATURES`, since kernels are compiled with them.
+#[allow(unsafe_code)]
+pub(crate) unsafe trait Tier: Copy {
     /// A block in registers.
     type Block: bytemuck::Pod;
 

@@ -8,10 +8,11 @@
 
 use super::planes::{add, load, shift_down, store, subtract, sum};
 use super::tier::{Bytes, first_bits};
-use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Tier, offsets, vectorised};
+use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Sink, Tier, offsets, vectorised};
 
-/// The values in a batch, but for a page's last.
+/// The values in a batch of the format, but for a page's last. A sink's batch holds whole ones.
 const BATCH: usize = 1024;
+const _: () = assert!(Sink::<u64>::BATCH.is_multiple_of(BATCH));
 const BLOCKS: usize = BATCH / BLOCK;
 
 /// A byte for each last bit of a batch, and room to move a whole block at the last of them.
@@ -218,6 +219,7 @@ fn to_values<T: Tier, const OWN: usize, const N: usize>(
             let shorts = tier.look_up_each(last_shorts, symbols);
             let (mut excess, mut is_long) = subtract(tier, words, shorts, zero);
             if OWN == 1 {
+                // The same as the borrow, in fewer instructions.
                 is_long = tier.min(tier.sub(words[0], tier.min(words[0], shorts[0])), one);
             }
             for plane in &mut excess {

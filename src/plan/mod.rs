@@ -95,6 +95,8 @@ struct Planner<'a> {
     /// How many steps lead to the stream, and the nanoseconds per value that they take to undo.
     depth: usize,
     time_taken: f32,
+    /// Whether the plan that is followed was made for this very chunk.
+    is_rerun: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -109,6 +111,7 @@ impl<'a> Planner<'a> {
             chunk_len,
             depth: 0,
             time_taken: 0.0,
+            is_rerun: false,
         }
     }
 
@@ -162,7 +165,7 @@ impl<'a> Planner<'a> {
         if 20 * plan.match_bits() < plan.bits {
             return Ok((out, plan));
         }
-        let last = self.chunk(stream, options, Some(&plan))?;
+        let last = Planner { is_rerun: true, ..*self }.chunk(stream, options, Some(&plan))?;
         Ok(if last.0.len() < out.len() { last } else { (out, plan) })
     }
 }

@@ -102,9 +102,9 @@ impl Study<'_> {
             && self.len() <= 2 * kept.len
             && self.len() >= self.effort().shortest.min(kept.len / 2)
             && step.kind().is_none_or(|kind| self.open.has(kind))
-            && !matches!(step, Step::Patches(_) | Step::Remainders { .. })
             && self.planner.trusts_estimates()
             && let Some(own) = self.resembles(earlier, step)
+            && (self.planner.is_rerun || self.still_suits(step))
         {
             let rest = Rest { kept: Some(kept), ..Rest::open(kept.open) };
             let (start, rival) = (out.len(), Rival { chain: own.chain, price: own.bits });
@@ -119,6 +119,19 @@ impl Study<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether a step may be right for other values that look alike.
+    fn still_suits(&self, step: &Step) -> bool {
+        match step {
+            // These hold what was seen in their own values.
+            Step::Patches(_) | Step::Remainders { .. } => false,
+            // These leave the order of the values unused, and a histogram cannot show that it has come to matter.
+            Step::Code(_) | Step::Pairs | Step::Classes(_) | Step::Contexts(_) => offers::OF_ORDER
+                .iter()
+                .all(|round| round.offers(self).first().is_none_or(|offer| offer.steps.is_empty())),
+            _ => true,
+        }
     }
 
     fn choose(&self, out: &mut BitWriter) -> Result<Plan, Fault> {

@@ -4,20 +4,19 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::Avx2;
+use super::{Avx2, EVENS_FIRST};
 use crate::kernel::shuffles::{CARRIES, FACTORS, FIELD_MASKS, bytes_at};
 use crate::kernel::tier::Window;
 
 /// At `a + 8 b`, a register with `a` in each byte of its lower half, and `b` in those of its upper half.
-static SKIPS: [__m256i; 64] = {
+static SKIPS: [[[u8; 16]; 2]; 64] = {
     let mut skips = [[[0_u8; 16]; 2]; 64];
     let mut at = 0;
     while at < skips.len() {
         skips[at] = [[at as u8 % 8; 16], [at as u8 / 8; 16]];
         at += 1;
     }
-    // SAFETY: any 32 bytes are a register.
-    unsafe { std::mem::transmute(skips) }
+    skips
 };
 
 impl Avx2 {
@@ -36,7 +35,6 @@ impl Avx2 {
         window: &Window,
         start: usize,
     ) -> (__m256i, usize) {
-        const EVENS_FIRST: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
         // SAFETY: `self` proves the CPU features.
         unsafe {
             // Shuffles stay within 16 bytes, so each half of the register has a window of its own.
@@ -54,7 +52,7 @@ impl Avx2 {
                 cast(bytes_at::<16>(window, second + 1)),
                 cast(bytes_at::<16>(window, first + 1)),
             );
-            let skips = SKIPS[start % 8 + middle % 8 * 8];
+            let skips = cast(SKIPS[start % 8 + middle % 8 * 8]);
             let starts = _mm256_add_epi8(_mm256_sub_epi8(ends, widths), skips);
             let sorted = _mm256_shuffle_epi8(starts, cast([EVENS_FIRST; 2]));
             let bytes = _mm256_and_si256(_mm256_srli_epi16::<3>(sorted), _mm256_set1_epi8(15));

@@ -105,7 +105,11 @@ impl Avx2 {
     }
 }
 
-impl Tier for Avx2 {
+/// The shuffle that parts sixteen bytes by their places.
+const EVENS_FIRST: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+
+// SAFETY: only `detect` makes one, after asking the CPU.
+unsafe impl Tier for Avx2 {
     type Block = Block;
 
     const FEATURES: Features = Features::Avx2;
@@ -321,7 +325,6 @@ impl Tier for Avx2 {
 
     #[inline(always)]
     fn unzip(self, a: Block, b: Block) -> [Block; 2] {
-        const EVENS_FIRST: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
         // SAFETY: `self` proves the CPU features.
         unsafe {
             let [a, b] =

@@ -60,7 +60,8 @@ macro_rules! instructions {
     )*};
 }
 
-impl Tier for Avx512 {
+// SAFETY: only `detect` makes one, after asking the CPU.
+unsafe impl Tier for Avx512 {
     type Block = __m512i;
 
     const FEATURES: Features = Features::Avx512;

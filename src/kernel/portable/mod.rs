@@ -45,7 +45,9 @@ fn flags(mask: u8) -> u64 {
     (((u64::from(mask) * ONES) & 0x8040_2010_0804_0201) + 0x7f * ONES) >> 7 & ONES
 }
 
-impl Tier for Portable {
+// SAFETY: every CPU has the baseline.
+#[allow(unsafe_code)]
+unsafe impl Tier for Portable {
     type Block = Block;
 
     const FEATURES: Features = Features::Baseline;

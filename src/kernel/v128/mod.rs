@@ -69,7 +69,9 @@ macro_rules! for_each_register {
     )*};
 }
 
-impl Tier for V128 {
+// SAFETY: it holds an `Isa`, and has its features.
+#[allow(unsafe_code)]
+unsafe impl Tier for V128 {
     type Block = Block;
 
     const FEATURES: Features = Isa::FEATURES;

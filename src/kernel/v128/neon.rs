@@ -15,7 +15,8 @@ use crate::kernel::{BLOCK, Lane};
 #[derive(Clone, Copy)]
 pub(crate) struct Isa(());
 
-impl Vectors for Isa {
+// SAFETY: every CPU of the target has the baseline.
+unsafe impl Vectors for Isa {
     type Vector = uint8x16_t;
 
     const NAME: &str = "neon";

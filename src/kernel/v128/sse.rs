@@ -13,7 +13,8 @@ use crate::kernel::{Features, Lane};
 #[derive(Clone, Copy)]
 pub(crate) struct Isa(());
 
-impl Vectors for Isa {
+// SAFETY: `detect` asks the CPU for SSE4.1 and POPCNT.
+unsafe impl Vectors for Isa {
     type Vector = __m128i;
 
     const NAME: &str = "sse";

@@ -9,7 +9,12 @@ use crate::kernel::{Features, Lane};
 /// Holding a value of the type proves that the CPU can run it. Operations work on each byte, and as their
 /// namesakes in [`Tier`](crate::kernel::Tier) do, unless they say otherwise. Those with a body need another
 /// only where the instruction set has a shorter way, or another shuffle.
-pub(crate) trait Vectors: Copy {
+///
+/// # Safety
+///
+/// `detect` must be the only way to a value, and give one only on a CPU that has `FEATURES`.
+#[allow(unsafe_code)]
+pub(crate) unsafe trait Vectors: Copy {
     type Vector: Pod;
 
     /// As in `INTPRESS_KERNEL`.
@@ -63,7 +68,7 @@ pub(crate) trait Vectors: Copy {
     /// The byte at each index under 16, and zero for an index from 128 on. Other indices give arbitrary bytes.
     fn shuffle(self, bytes: Self::Vector, indices: Self::Vector) -> Self::Vector;
 
-    /// The same with zero for every index from 16 on.
+    /// The same with zero for every index from 16 on. This body suits only a shuffle that gives that anyway.
     #[inline(always)]
     fn shuffle_within(self, bytes: Self::Vector, indices: Self::Vector) -> Self::Vector {
         self.shuffle(bytes, indices)

@@ -13,7 +13,8 @@ use crate::kernel::Lane;
 #[derive(Clone, Copy)]
 pub(crate) struct Isa(());
 
-impl Vectors for Isa {
+// SAFETY: every host of the module has the baseline.
+unsafe impl Vectors for Isa {
     type Vector = v128;
 
     const NAME: &str = "simd128";

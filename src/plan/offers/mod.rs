@@ -143,6 +143,9 @@ const ROUNDS: &[Round] = &[
     },
 ];
 
+/// The rounds of shape and of repeats.
+pub(super) const OF_ORDER: [&Round; 2] = [&ROUNDS[1], &ROUNDS[2]];
+
 /// For a named code that the user forced. It cannot adapt, so the values are moved to suit it.
 const NAMED: &[Round] =
     &[Round { transforms: &[(Kind::Delta, propose_for_named)], plain: |_| 0.0, doubt: 1.0 }];

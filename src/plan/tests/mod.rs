@@ -10,7 +10,7 @@ use crate::Level;
 use crate::chunk::{
     Description, Parameter, Transform, TransformInfo, bound, check, decode, describe, transforms,
 };
-use crate::kernel::{Lane, on_every_tier};
+use crate::kernel::{Lane, Sink, on_every_tier};
 
 const LEVELS: [Level; 4] = [Level::Fastest, Level::Fast, Level::Default, Level::Best];
 
@@ -151,7 +151,9 @@ fn every_level_round_trips() {
 #[test]
 fn every_forced_choice_round_trips() {
     fn case<T: Integer>(rng: &mut Rng) {
-        let len = [rng.usize(1..8), rng.usize(1..1500)][rng.usize(..2)];
+        // The longest are undone in several batches.
+        let long = rng.usize(2..4) * batch::<T>() + rng.usize(..100);
+        let len = [rng.usize(1..8), rng.usize(1..200), rng.usize(1..1500), long][rng.usize(..4)];
         let (values, options) = (stream::<T>(rng, len), valid_options(rng));
         round_trip(&values, &options);
     }
@@ -159,6 +161,24 @@ fn every_forced_choice_round_trips() {
     for _ in 0..100 {
         for_each_type!(case, &mut rng);
     }
+}
+
+/// The values that are undone at a time.
+fn batch<T>() -> usize {
+    Sink::<u8>::BATCH / size_of::<T>()
+}
+
+#[test]
+fn chains_round_trip_with_lags_of_about_a_batch() {
+    fn case<T: Integer>(rng: &mut Rng) {
+        for lag in batch::<T>() - 1..=batch::<T>() + 1 {
+            let values = stream::<T>(rng, 3 * lag + 5);
+            for spec in [format!("divisor+delta:{lag}+delta"), format!("delta+delta:{lag}+runs")] {
+                round_trip(&values, &Options::default().with_transform(spec.parse().unwrap()));
+            }
+        }
+    }
+    for_each_type!(case, &mut Rng::with_seed(3));
 }
 
 #[test]

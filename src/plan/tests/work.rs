@@ -74,20 +74,31 @@ fn each_level_reads_and_writes_a_bounded_number_of_values() {
 }
 
 #[test]
-fn like_data_follows_the_plan_with_a_glance_and_other_data_does_not() {
-    let (first, second) = (chunks(1), chunks(2));
-    for (index, (name, values, row)) in second.iter().enumerate() {
-        let options = Options::default().with_shape(&[LEN / row, *row]);
-        let (alone, _, searching) = coded(values, &options, &[]);
-        let (size, _, following) =
-            coded(values, &options, &coded(&first[index].1, &options, &[]).1);
-        assert!(
-            100 * size < 101 * alone && following[0] < searching[0] / 2.0,
-            "{name}: {following:?} {searching:?}"
-        );
+fn like_data_follows_the_plan_with_less_work_and_other_data_does_not() {
+    let (first, mut sampled) = (chunks(1), [0.0; 2]);
+    let options = |row: usize| Options::default().with_shape(&[LEN / row, row]);
+    let plans = Vec::from_iter(first.iter().map(|own| coded(&own.1, &options(own.2), &[]).1));
+    for (index, (name, values, row)) in chunks(2).iter().enumerate() {
+        let (alone, _, searching) = coded(values, &options(*row), &[]);
+        for (earlier, plan) in plans.iter().enumerate() {
+            let (size, _, following) = coded(values, &options(*row), plan);
+            assert!(100 * size < 101 * alone, "{name} after {}", first[earlier].0);
+            if earlier == index {
+                sampled = [sampled[0] + searching[0], sampled[1] + following[0]];
+            }
+        }
+    }
+    assert!(sampled[1] < sampled[0] / 2.0, "{sampled:?}");
+}
 
-        let other = coded(&first[(index + 1) % first.len()].1, &options, &[]).1;
-        assert!(100 * coded(values, &options, &other).0 < 101 * alone, "{name}");
+#[test]
+fn order_is_found_in_values_that_had_none() {
+    for (name, values, row) in chunks(1).into_iter().filter(|own| own.0 != "bursts") {
+        let (options, mut shuffled) =
+            (Options::default().with_shape(&[LEN / row, row]), values.clone());
+        Rng::with_seed(1).shuffle(&mut shuffled);
+        let size = |earlier: &[Plan]| coded(&values, &options, earlier).0;
+        assert!(100 * size(&coded(&shuffled, &options, &[]).1) < 101 * size(&[]), "{name}");
     }
 }
 
