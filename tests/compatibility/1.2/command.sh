@@ -22,5 +22,10 @@ intpress compress --verify --format-version 2 table
 intpress compress --best --no-verify -c table | intpress -t
 intpress decompress --column code --type str table.ipz | cmp - <(tail -n +2 table | cut -d, -f1)
 
+{ printf HEAD; for n in {1000..1999}; do printf '%sab' "$n"; done; } >records
+intpress compress --skip 4 --record count:u32be,name:bytes2 records
+intpress -d -c records.ipz | cmp - records
+[[ $(intpress inspect --json records.ipz) == *'"regions"'*'"count"'* ]]
+
 intpress design --weights 5,3,2 --open-ended -o open.code >/dev/null
 echo 1000000 | intpress compress --code @open.code --transform none | intpress -d | grep -qx 1000000

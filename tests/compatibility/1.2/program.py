@@ -22,6 +22,11 @@ with intpress.Writer("values.ipz", VALUES.dtype, verify=False) as writer:
 assert Intpress(verify=True).get_config()["verify"] is True
 assert IntpressCodec(verify=False).to_dict()["configuration"]["verify"] is False
 
+records = np.zeros(len(VALUES), [("time", "i8"), ("level", ">u2")])
+records["time"], records["level"] = np.arange(len(VALUES)), VALUES
+same(intpress.decompress(intpress.compress(records)), records)
+assert intpress.info(intpress.compress(records)).dtype == records.dtype
+
 model = intpress.Model.train(VALUES, counts=128)
 data, offsets = model.encode_many(VALUES, counts=128)
 same(model.decode_many(data, [128], starts=offsets[[2]]), VALUES[256:384])

@@ -1,7 +1,8 @@
 //! A Rust program written against release 1.2.
 
 use intpress::files::{
-    self, ChunkSummary, ColumnSummary, FrameSummary, Input, InputFormat, InputOptions, Summary,
+    self, ChunkSummary, ColumnSummary, FieldSummary, FrameSummary, Input, InputFormat,
+    InputOptions, RecordType, RegionSummary, Summary,
 };
 use intpress::{Error, Model, Number, Options, SpecError, plain};
 
@@ -42,6 +43,24 @@ fn columns() -> Outcome {
     Ok(())
 }
 
+fn records() -> Outcome {
+    let record: RecordType = "time:u32,id:u8".parse()?;
+    assert_eq!(record.size(), 5);
+    let rows = (0..1000_u32).flat_map(|n| (7 * n).to_le_bytes().into_iter().chain([n as u8 % 3]));
+    let (file, mut packed) = (Vec::from_iter(b"HEAD".iter().copied().chain(rows)), Vec::new());
+    let mut reading = InputOptions::default();
+    (reading.record, reading.skip) = (Some(record), Some(4));
+    files::compress(&mut Input::from_bytes(&file), &reading, &Options::default(), &mut packed)?;
+
+    let region: &RegionSummary = &files::inspect(&mut Input::from_bytes(&packed))?.regions[1];
+    assert_eq!((region.kind(), region.offset, region.length), ("records", 4, 5000));
+    assert_eq!(region.shape(), Some(vec![1000]));
+    let FieldSummary { name, spec, offset, bytes, .. } = &region.fields[1];
+    assert_eq!((name.as_deref(), spec.as_str(), *offset), (Some("id"), "u8", 4));
+    assert!(*bytes <= region.bytes);
+    Ok(())
+}
+
 fn words() -> Outcome {
     let coder: plain::Coder = "golomb:14".parse()?;
     let mut writer = plain::Writer::new();
@@ -79,6 +98,7 @@ fn blocks<T: Number + Default>(values: &[T]) -> Outcome {
 fn main() -> Outcome {
     options()?;
     columns()?;
+    records()?;
     words()?;
     blocks(&Vec::from_iter((0..2000_u32).map(|n| 7 * n + n * n % 5)))?;
     blocks(&Vec::from_iter((0..2000).map(|n| f64::from(n * n % 89) / 100.0)))
