@@ -8,7 +8,7 @@ pub use crate::files::decompress::decompress_noting;
 pub use crate::files::inspect::inspect_words;
 pub use crate::files::intact::Intact;
 pub use crate::files::meter::compress_measuring;
-pub use crate::files::ruler::Unit;
+pub use crate::files::ruler::{Unit, has_known_records};
 pub use crate::info::ArrayChunks;
 pub use crate::kernel::{on_every_tier, tier_name};
 pub use crate::message::{Field, Phrase, costs_only_size, phrases};

@@ -1,9 +1,9 @@
 //! Where each chunk lies in what a range counts, on both sides of any damage.
 
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use crate::container::{ChunkLocation, ChunkMap, Content, Record};
+use crate::container::{ChunkLocation, ChunkMap, Content, Header, Record};
 use crate::text::integers::Table;
 use crate::text::table::{Body, MAX_ROWS, Preface};
 use crate::text::{Encoding, count_lines};
@@ -23,6 +23,18 @@ pub enum Unit {
     Lines,
     /// For what is neither, such as an archive.
     Bytes,
+}
+
+/// If data begins with a file that was taken apart, whether its records are known. It is left where it was.
+///
+/// # Errors
+///
+/// If it cannot be read.
+pub fn has_known_records(mut file: impl Read + Seek) -> Result<Option<bool>> {
+    let (start, mut opening) = (file.stream_position()?, Vec::new());
+    file.by_ref().take(Header::OPENING as u64).read_to_end(&mut opening)?;
+    file.seek(SeekFrom::Start(start))?;
+    Ok(Header::has_preamble_of_binary(&opening))
 }
 
 impl Unit {

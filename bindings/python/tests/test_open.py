@@ -1,5 +1,6 @@
 """`intpress.open`, and what reads through it: pandas, Polars, NumPy, fsspec and Dask."""
 
+import gc
 import gzip
 import io
 import os
@@ -202,3 +203,20 @@ def test_dask_reads_and_writes_on_workers_that_have_imported_nothing(
         write(tmp_path / f"{part}.csv.ipz", f"n,name\n{rows}".encode())
     total = sum(range(8000))
     assert fresh_python(CLUSTER, tmp_path) == f"False False\n8 {total}\n{total}\n8008\n"
+
+
+@pytest.mark.parametrize(("mode", "data"), [("wb", b"1,2\n"), ("wt", "1,2\n")])
+def test_a_writer_in_a_cycle_loses_nothing(path: Path, mode: str, data: object) -> None:
+    cycle = [intpress.open(path, mode)]
+    cycle.append(cycle)
+    cycle[0].write(data)
+    del cycle
+    gc.collect()
+    assert read(path) == b"1,2\n"
+
+
+def test_text_has_one_byte_order_mark(path: Path) -> None:
+    for mode in ["wt", "at"]:
+        with intpress.open(path, mode, encoding="utf-16") as file:
+            file.write("1,2")
+    assert read(path) == "1,21,2".encode("utf-16")

@@ -5,8 +5,10 @@ use std::path::Path;
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command};
+use intpress::files::Selection;
 
 use crate::failure::{Failure, Outcome};
+use crate::flags::Format;
 use crate::messages::{self, Verbosity};
 use crate::{compress, decompress, inspect, list, test};
 
@@ -23,6 +25,10 @@ pub struct Arguments {
     /// List sizes and types, a line for each file; with -v, as `inspect` does
     #[arg(short, long, conflicts_with_all = ["output", "rm", "column"])]
     list: bool,
+    #[arg(long, hide = true, requires = "decompress", conflicts_with_all = ["test", "list"])]
+    to: Option<Format>,
+    #[arg(long, hide = true, requires = "decompress", conflicts_with_all = ["test", "list"])]
+    range: Option<Selection>,
     #[command(flatten)]
     compress: compress::Arguments,
 }
@@ -33,7 +39,11 @@ fn adapt(flag: Arg) -> Arg {
     let id = flag.get_id().clone();
     let is_hidden = matches!(flag.get_help_heading(), Some("Input" | "Coding"))
         && !["element", "fastest", "fast", "best"].contains(&id.as_str());
-    let flag = if flag.get_action().takes_values() { flag } else { flag.overrides_with(id) };
+    let takes_values = flag.get_action().takes_values();
+    // These could be taken for something that `-t` checks.
+    let is_claim = (is_hidden && takes_values) || ["element", "strict"].contains(&id.as_str());
+    let flag = if is_claim { flag.conflicts_with_all(["test", "list"]) } else { flag };
+    let flag = if takes_values { flag } else { flag.overrides_with(id) };
     if is_hidden { flag.hide(true) } else { flag }
 }
 
@@ -73,7 +83,7 @@ fn refuse_misspelt(first: &Path, command: &Command) -> Outcome {
 
 /// Does what the flags say, or prints the help of `command` for a person at a terminal.
 pub fn run(arguments: Arguments, verbosity: Verbosity, mut command: Command) -> Outcome {
-    let Arguments { decompress, test, list, mut compress } = arguments;
+    let Arguments { decompress, test, list, to, range, mut compress } = arguments;
     let (files, no_mmap) = (&compress.files, compress.reading.no_mmap);
     let (inputs, is_filter) = (files.inputs.clone(), files.is_filter());
     if is_filter { verbosity.quiet_unless_verbose() } else { verbosity }.install();
@@ -86,7 +96,7 @@ pub fn run(arguments: Arguments, verbosity: Verbosity, mut command: Command) -> 
     } else if test {
         return test::run(&test::Arguments { inputs, no_mmap });
     } else if decompress {
-        return decompress::run(&decompress::Arguments::of(compress.files, no_mmap));
+        return decompress::run(&decompress::Arguments::of(compress.files, to, range, no_mmap));
     }
     if is_filter && !files.force && (io::stdin().is_terminal() || io::stdout().is_terminal()) {
         let _ = writeln!(io::stderr(), "{}", command.render_help());

@@ -81,8 +81,30 @@ impl std::str::FromStr for Type {
 }
 
 impl Arguments {
-    pub fn of(files: files::Arguments, no_mmap: bool) -> Self {
-        Self { files, no_mmap, ..Self::default() }
+    pub fn of(
+        files: files::Arguments,
+        to: Option<Format>,
+        range: Option<Selection>,
+        no_mmap: bool,
+    ) -> Self {
+        Self { files, to, range, no_mmap, ..Self::default() }
+    }
+
+    /// Says so if `--to` is about to give a file's bytes, where its numbers may be expected.
+    fn note_bytes(&self, source: &Source) -> Outcome {
+        if self.to.is_none() || self.column.is_some() || !source.metadata.is_file() {
+            return Ok(());
+        }
+        let way_out = match internal::has_known_records(&source.file)? {
+            Some(false) => "for numbers, compress it with --type or --record, and any --skip",
+            Some(true) if self.to == Some(Format::Text) => "--column gives a field",
+            _ => return Ok(()),
+        };
+        messages::note(
+            &source.name(),
+            format_args!("it is not one array, so --to gives its bytes; {way_out}"),
+        );
+        Ok(())
     }
 }
 
@@ -133,6 +155,7 @@ impl Conversion for Arguments {
 
     fn convert(&self, source: &Source, sink: &mut Sink) -> Outcome<String> {
         source.refuse_terminal()?;
+        self.note_bytes(source)?;
         let mut writing = OutputOptions::default();
         writing.format = self.to.map(Format::output);
         writing.selection = self.range;

@@ -47,7 +47,7 @@ With no command, it takes every flag of compress.
 Exit status: 0, or 1 for a failure, or 2 for wrong usage.
 INTPRESS_KERNEL=avx512|avx2|sse|neon|portable forces the tier of the kernels.";
 
-/// Compresses files of numbers: raw arrays, .npy files and text tables.
+/// Compresses files of numbers: arrays, .npy files, text tables and binary formats.
 #[derive(Parser)]
 #[command(name = "intpress", version, propagate_version = true, after_help = EXAMPLES)]
 #[command(

@@ -21,7 +21,17 @@ fn files_are_compressed_tested_and_given_back() {
     folder.run("intpress -t b c").says(1, "intpress: b: ");
     folder.run("intpress missing d").says(1, "missing: No such file");
     folder.ok("intpress -t d.ipz");
-    for flags in ["-t --rm", "-l -o e", "-tl", "-d --column 1", "-9 --fast"] {
+    assert_eq!(folder.text("intpress -d c --range 7..9 --to text"), "7\n8\n");
+    folder.run("intpress b --range 7..9").says(2, "--decompress");
+    for flags in [
+        "-t --rm",
+        "-l -o e",
+        "-tl",
+        "-d --column 1",
+        "-9 --fast",
+        "-t --strict",
+        "-l --format npy",
+    ] {
         folder.run(&format!("intpress {flags} c")).says(2, "cannot be used with");
     }
 }
@@ -119,4 +129,20 @@ fn a_guess_that_costs_only_size_is_told_only_if_asked() {
     }
     folder.run("intpress -f --type u32 a").says(0, "1 byte is left over");
     folder.run("intpress analyze a").says(0, "read as raw");
+}
+
+#[test]
+fn a_note_says_when_values_are_only_bytes() {
+    let folder = Folder::with(&[(
+        "a",
+        &[crate::binaries::HEADER, &crate::binaries::samples(40_000)].concat(),
+    )]);
+    folder.ok("intpress a && intpress a --skip 59 --record x:i16be -o b && intpress a --skip 59 --type i16be -o c");
+    folder
+        .run("intpress -d a.ipz --to text --range ..2")
+        .says(0, "compress it with --type or --record");
+    folder.run("intpress -d b --to text --range ..2").says(0, "--column gives a field");
+    let samples = folder.run("intpress -d c --to text --range ..2");
+    assert_eq!(samples.stdout, folder.ok("intpress decompress b --column x --range ..2"));
+    assert_eq!(samples.stderr, "");
 }

@@ -130,9 +130,9 @@ def open(
         needs_frame = access != "a" or not _position_of(file)
         opened = cast(IO[Any], _BufferedWriter(file, owned, compressor, needs_frame))
     if is_text:
-        opened = io.TextIOWrapper(opened, encoding, errors, newline)
+        file, opened = opened, io.TextIOWrapper(opened, encoding, errors, newline)
     if compressor is not None:
-        _WRITERS[opened] = os.getpid()
+        _WRITERS[opened] = os.getpid(), file
     return opened
 
 
@@ -230,11 +230,15 @@ class _BufferedWriter(io.BufferedIOBase):
         self._file, self._owned, self._native = file, owned, compressor
         self._block, self._position = bytearray(), 0
         # An empty file is no `.ipz`, so closing one that has had no bytes has to write a frame.
-        self._needs_frame, self._is_in_frame = needs_frame, False
+        self._needs_frame, self._is_in_frame, self._is_first = needs_frame, False, needs_frame
         self._has_failed, self._process, self._lock = False, os.getpid(), threading.RLock()
 
     def writable(self) -> bool:
         return True
+
+    def seekable(self) -> bool:
+        """Only then does text begin with its byte-order mark, which an appended text must not."""
+        return self._is_first
 
     def tell(self) -> int:
         return self._position
@@ -289,15 +293,16 @@ class _BufferedWriter(io.BufferedIOBase):
         self._native.warn()
 
 
-# With the process that opened each.
-_WRITERS: weakref.WeakKeyDictionary[IO[Any], int] = weakref.WeakKeyDictionary()
+# With the process that opened each, and the file beneath it. Held here, that file is not closed
+# first when the collector finds the writer in a cycle.
+_WRITERS: weakref.WeakKeyDictionary[IO[Any], tuple[int, IO[bytes]]] = weakref.WeakKeyDictionary()
 
 
 @atexit.register
 def _flush_writers() -> None:
     """Later, as modules are torn down, the files beneath them may be closed first."""
     with contextlib.ExitStack() as stack:
-        for writer, process in list(_WRITERS.items()):
+        for writer, (process, _) in list(_WRITERS.items()):
             # A text wrapper that has been detached raises this.
             with contextlib.suppress(ValueError):
                 if process == os.getpid() and not writer.closed:
