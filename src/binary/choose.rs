@@ -1,5 +1,7 @@
 //! Codes each region as what it seems to be, unless plain bytes are smaller.
 
+use std::io::Write;
+
 use super::write::{self, BodyWriter};
 use super::{FieldType, RecordField, Region, RegionKind, decode, find, record_size, repeats};
 use crate::kernel::Scratch;
@@ -26,10 +28,12 @@ impl Section {
 }
 
 /// Appends the body of a piece that consists of these sections, and starts at `position` in its file.
+/// If a trial has made that body, it is `ready`, and is only verified.
 pub(crate) fn encode(
     bytes: &[u8],
     sections: &[Section],
     position: u64,
+    ready: Option<&[u8]>,
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<()> {
@@ -37,9 +41,10 @@ pub(crate) fn encode(
         let mut decoded = Scratch::new(bytes.len());
         decode(body, &mut decoded).is_ok() && *decoded == *bytes
     };
-    let write = |options: &Options, body: &mut Vec<u8>| match options.is_fallback {
-        true => all_plain(bytes, options, body),
-        false => write_sections(bytes, sections, options, body),
+    let write = |options: &Options, body: &mut Vec<u8>| match ready {
+        _ if options.is_fallback => all_plain(bytes, options, body),
+        Some(ready) => Ok(body.write_all(ready)?),
+        None => write_sections(bytes, sections, options, body),
     };
     verify::encode(options, format_args!("byte {position}"), body, &write, &is_right)
 }
@@ -75,7 +80,7 @@ fn write_sections(
                     }
                 }
             }
-            if coded.is_empty() { writer.push_plain(own) } else { writer.push_coded(&coded) }
+            if coded.is_empty() { writer.push_plain(own) } else { writer.push_coded(coded) }
         }
     }
     let (start, is_mixed) = (body.len(), writer.has_coded());

@@ -57,6 +57,14 @@ impl<'a> Planes<'a> {
         Self { fields, memory: Scratch::new(end), places, rows }
     }
 
+    /// Whether records are their own plane: an array in the machine's order, aligned for its type.
+    pub(super) fn are_needless(fields: &[RecordField], records: &[u8]) -> bool {
+        let [RecordField { value, .. }] = *fields else { return false };
+        value.size().is_power_of_two()
+            && !value.big_endian
+            && records.as_ptr().addr().is_multiple_of(value.size())
+    }
+
     /// Takes whole records apart.
     pub(crate) fn of_records(fields: &'a [RecordField], records: &[u8]) -> Self {
         let mut planes = Self::new(fields, records.len() / record_size(fields));

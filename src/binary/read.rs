@@ -141,6 +141,15 @@ impl<'a> CodedRegions<'a> {
     }
 }
 
+fn decode_numbers(body: &[u8], value: FieldType, plane: &mut [u8]) -> Result<(), Fault> {
+    match value.number().integer_type() {
+        Some(integer) => {
+            with_integer!(integer, T => chunk::decode::<T>(body, bytemuck::cast_slice_mut(plane)))
+        }
+        None => float::decode(body, Width::new(value.size()), plane),
+    }
+}
+
 fn text_cost(body: &[u8], count: usize) -> DecodeCost {
     match Body::is_table(body) {
         true => Body::read(body).map(|body| body.cost()).unwrap_or_default(),
@@ -206,21 +215,22 @@ impl<'a> CodedRegion<'a> {
     }
 
     fn decode_records(&self, fields: &[RecordField], bytes: &mut [u8]) -> Result<(), Fault> {
+        if let (CodedField::Numbers(body), _) = self.fields[0]
+            && Planes::are_needless(fields, bytes)
+        {
+            return decode_numbers(body, fields[0].value, bytes);
+        }
         let rows = bytes.len() / record_size(fields);
         let mut planes = Planes::new(fields, rows);
         for index in self.order(fields)? {
-            let value = fields[index].value;
-            match (&self.fields[index].0, value.number().integer_type()) {
-                (CodedField::Numbers(body), Some(integer)) => with_integer!(integer, T => {
-                    chunk::decode::<T>(body, bytemuck::cast_slice_mut(planes.plane_mut(index)))?
-                }),
-                (CodedField::Numbers(body), None) => {
-                    float::decode(body, Width::new(value.size()), planes.plane_mut(index))?
+            match &self.fields[index].0 {
+                CodedField::Numbers(body) => {
+                    decode_numbers(body, fields[index].value, planes.plane_mut(index))?
                 }
-                (CodedField::Bytes(coded), _) => {
+                CodedField::Bytes(coded) => {
                     planes.plane_mut(index).copy_from_slice(&coded.decode()?)
                 }
-                (CodedField::Related(base, codes), _) => {
+                CodedField::Related(base, codes) => {
                     let mut words = codes.words()?;
                     relations::with_columns(base, &planes, rows, |columns| {
                         base.undo(&mut History::new(rows), &mut words, None, columns)

@@ -19,7 +19,7 @@ pub(super) struct BodyWriter {
     plain: Vec<u8>,
     /// How many of them come after the last region in `coded`.
     pending: usize,
-    coded: Vec<u8>,
+    coded: Vec<Vec<u8>>,
 }
 
 impl BodyWriter {
@@ -29,11 +29,12 @@ impl BodyWriter {
     }
 
     /// Adds what [`own_bytes`], [`text`] or [`records`] has written.
-    pub(super) fn push_coded(&mut self, regions: &[u8]) {
+    pub(super) fn push_coded(&mut self, regions: Vec<u8>) {
+        let mut plain = Vec::new();
         if self.pending > 0 {
-            open(PLAIN, std::mem::take(&mut self.pending), &mut self.coded);
+            open(PLAIN, std::mem::take(&mut self.pending), &mut plain);
         }
-        self.coded.extend_from_slice(regions);
+        self.coded.extend([plain, regions]);
     }
 
     /// Whether any region is not plain.
@@ -42,9 +43,9 @@ impl BodyWriter {
     }
 
     pub(super) fn finish(mut self, options: &Options, body: &mut Vec<u8>) -> Result<(), Fault> {
-        self.push_coded(&[]);
+        self.push_coded(Vec::new());
         put_bytes(&self.plain, &options.for_side_lists(), body)?;
-        body.extend_from_slice(&self.coded);
+        self.coded.iter().for_each(|regions| body.extend_from_slice(regions));
         Ok(())
     }
 }
@@ -108,13 +109,15 @@ fn region(
     options: &Options,
     out: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    let (rows, planes) = (bytes.len() / record_size(fields), Planes::of_records(fields, bytes));
+    let (rows, is_plane) = (bytes.len() / record_size(fields), Planes::are_needless(fields, bytes));
+    let planes = Planes::of_records(fields, if is_plane { &[] } else { bytes });
     let bases = relations::choose(fields, &planes, rows, options)?;
     open(RECORDS, rows, out);
     put_number(axes.len() as u64, out);
     axes.iter().for_each(|&axis| put_number(axis as u64, out));
     put_number(fields.len() as u64, out);
     for (index, (&field, base)) in fields.iter().zip(&bases).enumerate() {
+        let plane = if is_plane { bytes } else { planes.plane(index) };
         let has_base = *base != Base::Zero;
         out.push(field.value.to_byte() | if has_base { HAS_BASE } else { 0 });
         put_number(field.count as u64, out);
@@ -126,11 +129,11 @@ fn region(
             base.write(out);
             put_list(&codes, false, options, out)?;
         } else if field.value == FieldType::BYTES {
-            put_bytes(planes.plane(index), &options.for_side_lists(), out)?;
+            put_bytes(plane, &options.for_side_lists(), out)?;
         } else {
             let inner = axes.iter().copied().chain((field.count > 1).then_some(field.count));
             let shape = Vec::from_iter([rows * field.count].into_iter().chain(inner));
-            numbers(planes.plane(index), field.value, shape, options, out)?;
+            numbers(plane, field.value, shape, options, out)?;
         }
     }
     Ok(())

@@ -167,11 +167,10 @@ impl BinaryFile {
                 Ok(!job.piece.is_empty())
             },
             |BinaryJob { piece, sections, body: ready, position, coded }| {
-                let mut encode = |body: &mut Vec<u8>| match ready.take() {
-                    Some(ready) => Ok(body.write_all(&ready)?),
-                    None => binary::encode(piece, sections, *position, options, body),
-                };
-                coded.fill(|body| encode(body).map(|()| piece.len()))
+                coded.fill(|body| {
+                    binary::encode(piece, sections, *position, ready.as_deref(), options, body)?;
+                    Ok(piece.len())
+                })
             },
             |job| writer.push(&mut job.coded),
         );

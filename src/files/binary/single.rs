@@ -35,11 +35,10 @@ pub(super) fn judge(bytes: &[u8], regions: &[Region], options: &Options) -> Resu
         return Ok(Verdict::Array(guess));
     }
 
-    let trial = options.clone().with_level(options.level.min(Level::Default));
+    let trial = options.clone().with_level(options.level.min(Level::Default)).with_verify(false);
     let sections = Vec::from_iter(regions.iter().cloned().map(Section::Likely));
     let mut apart = Vec::new();
-    binary::encode(bytes, &sections, 0, &trial, &mut apart)?;
-    let trial = trial.with_verify(false);
+    binary::encode(bytes, &sections, 0, None, &trial, &mut apart)?;
     // The guess has seen fewer bytes, and has not looked for channels.
     for element in [guess].into_iter().chain(found) {
         let whole = size_as_array(bytes, element, &trial)?;
