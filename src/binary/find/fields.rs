@@ -235,7 +235,7 @@ impl<'a> Sample<'a> {
     }
 
     /// Makes fields of the types from an offset on. Neighbours of one type share a field if they are
-    /// the whole record, or many, or as like each other as each is like itself a record earlier.
+    /// all the channels, or many, or as like each other as each is like itself a record earlier.
     fn fields(&self, mut offset: usize, types: &[FieldType]) -> Vec<RecordField> {
         let mut fields = Vec::new();
         for alike in types.chunk_by(|a, b| a == b) {
@@ -248,7 +248,9 @@ impl<'a> Sample<'a> {
                 .map(|(at, own)| difference_bits(value, own, &self.words(at, self.stride)));
             let beside = columns.windows(2).map(|pair| difference_bits(value, &pair[1], &pair[0]));
             let (above, beside) = (above.sum::<f32>(), beside.sum::<f32>());
-            if count * value.size() == self.stride
+            // Several wide integers may be a time and prices, rather than the channels of one signal.
+            let is_table = !value.is_float() && value.size() >= 4 && count > FEW;
+            if (count * value.size() == self.stride && !is_table)
                 || count >= MANY
                 || ((count > FEW || above == 0.0) && beside <= above + above / 10.0)
             {

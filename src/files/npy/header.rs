@@ -49,7 +49,11 @@ impl NpyHeader {
         let dictionary = Dictionary::read(&text)?;
         let element = match dictionary.entry("descr")? {
             Literal::Text(descr) => dtype::element(descr)?,
-            _ => return Err(dtype::refuse("a structured one")),
+            _ => {
+                let why = "the array's dtype is a structured one, and records are not one array of \
+                           numbers: they can only be compressed, in version 3 of the format";
+                return Err(Message::new(why).advise_raw().into_error());
+            }
         };
         let array = Array {
             element,

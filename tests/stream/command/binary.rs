@@ -61,6 +61,20 @@ fn records_that_are_found_take_what_they_do_if_they_are_known() {
 }
 
 #[test]
+fn fields_that_are_found_are_coded_against_each_other() {
+    let (close, spread) = (walk(20_001, 400), walk(20_001, 3));
+    let bar = |row: usize| {
+        let (open, close) = (close[row] + 1_000_000, close[row + 1] + 1_000_000);
+        let spread = (spread[row + 1] - spread[row]).abs();
+        [60 * row as i64, open, open.max(close) + spread, open.min(close), close]
+    };
+    let bars = (0..20_000).flat_map(bar).flat_map(|value| (value as u32).to_be_bytes());
+    let file = Vec::from_iter(HEADER.iter().copied().chain(bars));
+    let channels = size(&file, "--skip 59 --type u32be --shape 20000,5");
+    assert!(size(&file, "") < 0.7 * channels);
+}
+
+#[test]
 fn one_array_keeps_its_values() {
     let steps = walk(60_000, 500);
     let points = steps.iter().enumerate().map(|(at, step)| 60_000_000 * (at as i64 % 3) + step);
