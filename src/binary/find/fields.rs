@@ -25,11 +25,10 @@ const ORDER_BITS: f32 = 2.0;
 /// Ties go to little-endian and to aligned values.
 const TIE_BITS: f32 = 0.02;
 
-/// The share of a field's charge that a constant one bears, such as padding.
-const CONSTANT_SHARE: f32 = 0.25;
-
-/// The share of their estimate that floats take, since their coder may find integers in them.
-const FLOAT_SHARE: f32 = 0.8;
+/// The share of their estimate that floats are spared, since their coder may find integers in them, and
+/// the most bits for each byte. With more, two noisy integers would pass for a float.
+const FLOAT_SHARE: f32 = 0.2;
+const FLOAT_BITS: f32 = 0.75;
 
 /// So many neighbours of one type are one field. A few stay apart, so that they can be coded against each other.
 const MANY: usize = 48;
@@ -159,8 +158,10 @@ impl<'a> Sample<'a> {
             let is_aligned =
                 (self.starts[0] + offset).is_multiple_of(value.size()) || value.size() == 3;
             let oddities = u8::from(value.big_endian) + 2 * u8::from(!is_aligned);
-            let bits = difference_bits(value, &own, &above)
-                * if value.is_float() { FLOAT_SHARE } else { 1.0 };
+            let mut bits = difference_bits(value, &own, &above);
+            if value.is_float() {
+                bits -= (FLOAT_SHARE * bits).min(FLOAT_BITS * value.size() as f32);
+            }
             Candidate { value, slot, bits: bits + TIE_BITS * f32::from(oddities) }
         });
         candidates.collect()
@@ -171,7 +172,7 @@ impl<'a> Sample<'a> {
         let field_bits = FIELD_BITS + FIELD_HEADER_BITS / self.rows as f32;
         // For each byte and each type, the cheapest way to end such a field there, and the type before it.
         let mut ends = vec![[(f32::INFINITY, 0_u8); TYPES]; candidates.len() + 1];
-        ends[0][0].0 = 0.0;
+        ends[0] = [(0.0, 0); TYPES];
         let cheapest = |ways: &[(f32, u8); TYPES]| {
             (0..TYPES).fold(0, |best, own| if ways[own].0 < ways[best].0 { own } else { best })
         };
@@ -181,7 +182,7 @@ impl<'a> Sample<'a> {
             for &Candidate { value, slot, bits } in candidates {
                 let is_misordered = value.size() > 1 && value.big_endian != big_endian;
                 let own = bits
-                    + field_bits * if bits < 0.1 { CONSTANT_SHARE } else { 1.0 }
+                    + field_bits
                     + if value.size() == 3 { ODD_BITS } else { 0.0 }
                     + if is_misordered { ORDER_BITS } else { 0.0 };
                 let changed = ways[best].0 + CHANGE_BITS;
