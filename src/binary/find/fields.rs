@@ -143,12 +143,12 @@ impl<'a> Sample<'a> {
     fn candidates(&self, offset: usize) -> Vec<Candidate> {
         let (own, above) = (self.words(offset, 0), self.words(offset, self.stride));
         let is_float = |value: FieldType| {
-            // Two floats of 4 bytes pass for one of 8, but half of that does not pass for one.
-            let low = FieldType::float(4, value.big_endian);
+            // Two values of half the size may pass for a float. But then the lower one begins a float too.
             let is_pair = || {
-                everyday_floats(low, &self.words(offset + 4 * usize::from(value.big_endian), 0)) > 0
+                let low = |&word| (value.load(word) << (64 - 4 * value.size())).to_be_bytes();
+                everyday_floats(FieldType::float(4, true), &Vec::from_iter(own.iter().map(low))) > 1
             };
-            everyday_floats(value, &own) > 1 && (value.size() == 4 || !is_pair())
+            everyday_floats(value, &own) > 1 && !is_pair()
         };
         let types = (0..TYPES).map(|slot| (slot, type_in(slot)));
         let types = types.filter(|&(_, value)| {
@@ -275,7 +275,7 @@ fn difference_bits(value: FieldType, own: &[[u8; 8]], others: &[[u8; 8]]) -> f32
         lengths[length as usize] += 1;
         bits += length.saturating_sub(1 + free_bits);
     };
-    let mut flips = 0;
+    let (mut flips, mut doubt) = (0, 0.0);
     if value.is_float() {
         // The sign is coded apart, and the zeros that end round numbers are free.
         let magnitude = u64::MAX >> (unused + 1);
@@ -291,11 +291,14 @@ fn difference_bits(value: FieldType, own: &[[u8; 8]], others: &[[u8; 8]]) -> f32
         steps.sort_unstable();
         let is_steady = steps[3].abs_diff(steps[1]) <= steps[2].unsigned_abs() / 4;
         let step = if is_steady { steps[2].cast_unsigned() } else { 0 };
+        // An exact counter and the field below it pass for one clock that jitters.
+        doubt = f32::from(step != 0 && steps[0] != steps[4]);
         pairs.for_each(|(own, other)| add(narrow(own.wrapping_sub(other).wrapping_sub(step)), 0));
     }
     let counts = lengths[..=8 * value.size()].iter().filter(|&&count| count > 0);
     let signs = entropy_bits([flips as f32, (own.len() - flips) as f32]);
-    (bits as f32 + signs + entropy_bits(counts.map(|&count| f32::from(count)))) / own.len() as f32
+    let lengths = entropy_bits(counts.map(|&count| f32::from(count)));
+    (bits as f32 + signs + lengths) / own.len() as f32 + doubt
 }
 
 /// How often floats of an everyday magnitude change; or 0, unless nearly all but 0 and NaN are such.
