@@ -185,7 +185,10 @@ pub fn inspect_words(input: &mut Input, penalty: Option<Penalty>) -> Result<Summ
         if location.element.is_none() && extent != Extent::EMPTY {
             let is_early =
                 opening.as_ref().is_some_and(|it| summary.chunks.len() < 2 && !it.has_rows());
-            opening = opening.filter(|_| is_early && record.cost(&body).layout <= MAX_LAYOUT);
+            // A chunk without values is of use only as a header, which takes little memory.
+            let cost = record.cost(&body);
+            let is_cheap = if extent.count > 0 { cost.layout } else { cost.memory } <= MAX_LAYOUT;
+            opening = opening.filter(|_| is_early && is_cheap);
             if let Some(opening) = &mut opening {
                 let chunk = Chunk { body: &body, count: extent.count };
                 opening.push(chunk, location.sole).map_err(|fault| location.error(fault))?;

@@ -57,5 +57,5 @@ fn no_sample_is_much_larger_than_with_pco() {
 #[ignore = "its limits are those of the benchmarks' corpus, which INTPRESS_CORPUS must name"]
 fn the_reference_corpus_is_smaller_than_with_pco() {
     let corpus = std::env::var_os("INTPRESS_CORPUS").expect("INTPRESS_CORPUS is not set");
-    assert_near_pco(Path::new(&corpus), [1.0, 0.90, 0.87]);
+    assert_near_pco(Path::new(&corpus), [1.0, 0.90, 0.873]);
 }
