@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
+use super::repeats::{self, Distance};
 use super::write::{self, BodyWriter};
-use super::{FieldType, RecordField, Region, RegionKind, decode, find, record_size, repeats};
+use super::{FieldType, RecordField, Region, RegionKind, decode, find, record_size};
 use crate::kernel::Scratch;
 use crate::{Level, Options, Result, verify};
 
@@ -88,7 +89,11 @@ fn write_sections(
     // Regions may repeat each other, as the versions of a file in an archive do.
     let is_free = !sections.iter().any(|section| matches!(section, Section::Stated(_)));
     let is_shared = longest < bytes.len() - bytes.len() / 8;
-    if is_free && is_mixed && is_shared && may_be_plain(bytes, body.len() - start, false, options) {
+    if is_free
+        && is_mixed
+        && is_shared
+        && may_be_plain(bytes, body.len() - start, false, Distance::Far, options)
+    {
         let mut rival = Vec::new();
         all_plain(bytes, options, &mut rival)?;
         if rival.len() < body.len() - start {
@@ -109,7 +114,7 @@ fn try_repeats(
     /// Fewer bytes are coded once more with the other plain bytes, which they may repeat.
     const SHORTEST_APART: usize = 1 << 15;
 
-    if !may_be_plain(bytes, coded.len(), record_size(fields) == 1, options) {
+    if !may_be_plain(bytes, coded.len(), record_size(fields) == 1, Distance::Near, options) {
         return Ok(());
     }
     let mut rival = Vec::new();
@@ -147,7 +152,13 @@ fn as_row(fields: &[RecordField]) -> Vec<RecordField> {
 
 /// Whether bytes may take less than `size` as plain bytes. Those that seem to be single bytes are
 /// the least likely to be numbers.
-fn may_be_plain(bytes: &[u8], size: usize, are_bytes: bool, options: &Options) -> bool {
+fn may_be_plain(
+    bytes: &[u8],
+    size: usize,
+    are_bytes: bool,
+    distance: Distance,
+    options: &Options,
+) -> bool {
     /// Regions that shrink this much have too little to gain.
     const ENOUGH: usize = 256;
 
@@ -165,5 +176,5 @@ fn may_be_plain(bytes: &[u8], size: usize, are_bytes: bool, options: &Options) -
         Level::Best => 0.5,
     };
     // Noise is estimated a little under its length.
-    repeats::estimate(bytes, doubt) < size.min(bytes.len() - bytes.len() / 16)
+    repeats::estimate(bytes, distance, doubt) < size.min(bytes.len() - bytes.len() / 16)
 }

@@ -22,33 +22,39 @@ const FULL_DOUBT: f32 = 1.0 / 3.0;
 /// The most entries in the index.
 const SLOTS: usize = 1 << 15;
 
+/// Where distant repeats are sought, about so many evenly spread positions are indexed too, by so many bytes.
+const FAR_ENTRIES: usize = SLOTS / 4;
+const FAR_KEY: usize = 32;
+
+/// How far back repeats are sought.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Distance {
+    /// About 100 KB, after which their entries have been overwritten.
+    Near,
+    /// Long ones are found anywhere.
+    Far,
+}
+
 /// An estimate in bytes. It misses short repeats, which come where long ones do. So it is lowered by up to
 /// the share `doubt`, the more of them it finds.
 ///
 /// At each probe, a byte takes its share of the repeat that it lies in, or else the bytes' entropy.
-pub(super) fn estimate(bytes: &[u8], doubt: f32) -> usize {
+pub(super) fn estimate(bytes: &[u8], distance: Distance, doubt: f32) -> usize {
     let probes = PROBES.min(bytes.len() / BYTES_PER_PROBE);
     if probes == 0 {
         return bytes.len();
     }
-    let mut index = Scratch::<u32>::new(SLOTS.min((bytes.len() / STEP).next_power_of_two()));
-    index.fill(0);
-    let shift = 64 - index.len().ilog2();
-    let slot = |at: usize| {
-        let word = u64::from_le_bytes(bytes[at..at + 8].as_chunks().0[0]);
-        (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> shift) as usize
-    };
-    let (mut indexed, mut repeat_bits, mut literal_probes) = (0, 0.0, 0);
+    let mut near = Index::<8>::new(bytes, STEP);
+    let far_step = bytes.len() / FAR_ENTRIES;
+    let mut far = (distance == Distance::Far && far_step > STEP)
+        .then(|| Index::<FAR_KEY>::new(bytes, far_step));
+    let (mut repeat_bits, mut literal_probes) = (0.0, 0);
     let mut literals = [0.0; 256];
     for probe in 0..probes {
         // The places vary, so as not to stay in one field of some records.
         let at = probe * (bytes.len() / probes) + probe * 13 % 31;
-        while indexed < at {
-            index[slot(indexed)] = indexed as u32;
-            indexed += STEP;
-        }
-        let shares = (at..at + STEP).filter_map(|at| share(bytes, index[slot(at)] as usize, at));
-        match shares.min_by(f32::total_cmp) {
+        let shares = [near.least_share(at), far.as_mut().and_then(|far| far.least_share(at))];
+        match shares.into_iter().flatten().min_by(f32::total_cmp) {
             Some(bits) => repeat_bits += bits,
             None => {
                 literal_probes += 1;
@@ -62,11 +68,54 @@ pub(super) fn estimate(bytes: &[u8], doubt: f32) -> usize {
     (trust * (repeat_bits + literal_bits) / probes as f32 * bytes.len() as f32 / 8.0) as usize
 }
 
-/// The bits for each byte of the repeat of the bytes around `from` at `at`, if there is one.
+/// Earlier positions, one in every `step`, by their first `KEY` bytes.
+struct Index<'a, const KEY: usize> {
+    bytes: &'a [u8],
+    step: usize,
+    slots: Scratch<u32>,
+    /// The next position to be entered.
+    next: usize,
+}
+
+impl<'a, const KEY: usize> Index<'a, KEY> {
+    fn new(bytes: &'a [u8], step: usize) -> Self {
+        let mut slots = Scratch::new(SLOTS.min((bytes.len() / STEP).next_power_of_two()));
+        slots.fill(0);
+        Self { bytes, step, slots, next: 0 }
+    }
+
+    /// The least [`share`] within a step of `at`, which must not fall from one call to the next.
+    fn least_share(&mut self, at: usize) -> Option<f32> {
+        let (bytes, step, slots) = (self.bytes, self.step, &mut self.slots[..]);
+        let shift = 64 - slots.len().ilog2();
+        let slot = |at: usize| {
+            let mix = |hash: u64, word: &[u8; 8]| {
+                (hash.rotate_left(32) ^ u64::from_le_bytes(*word))
+                    .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            };
+            (bytes[at..at + KEY].as_chunks().0.iter().fold(0, mix) >> shift) as usize
+        };
+        let mut next = self.next;
+        while next < at {
+            slots[slot(next)] = next as u32;
+            next += step;
+        }
+        self.next = next;
+        let is_same = |from: usize, at: usize| bytes[from..from + KEY] == bytes[at..at + KEY];
+        let pairs = (at..at + step).map(|at| (slots[slot(at)] as usize, at));
+        let shares = pairs
+            .filter(|&(from, at)| is_same(from, at))
+            .filter_map(|(from, at)| share(bytes, from, at));
+        // Within a long step, the first few stand for all.
+        shares.take(STEP).min_by(f32::total_cmp)
+    }
+}
+
+/// The bits for each byte of the repeat of the bytes around `from` at `at`, if `from` is earlier.
 fn share(bytes: &[u8], from: usize, at: usize) -> Option<f32> {
     let is_equal = |(a, b): &(&u8, &u8)| a == b;
     let ahead = bytes[from..].iter().zip(&bytes[at..]).take(REACH).take_while(is_equal).count();
     let behind = bytes[..from].iter().rev().zip(bytes[..at].iter().rev());
     let length = ahead + behind.take(REACH).take_while(is_equal).count();
-    (from < at && ahead >= 8).then(|| (REPEAT_BITS + (at - from).ilog2() as f32) / length as f32)
+    (from < at).then(|| (REPEAT_BITS + (at - from).ilog2() as f32) / length as f32)
 }

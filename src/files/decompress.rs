@@ -186,10 +186,14 @@ pub fn decompress_seeking(
     file.seek(SeekFrom::Start(start))?;
     if fields::are_wanted(options, &opening) {
         // Damage that hides the length is reported only if it is in the way.
-        let length = ChunkMap::new(&mut file)?.count();
+        let mut map = ChunkMap::new(&mut file)?;
+        let length = map.count();
         let is_needed = options.format == Some(OutputFormat::Npy)
             && options.selection.is_none_or(|selection| selection.end.is_none());
         let length = if is_needed { Some(length?) } else { length.ok() };
+        if options.selection.is_some() {
+            return fields::decompress_seeking(map, length, options, out);
+        }
         file.seek(SeekFrom::Start(start))?;
         return fields::decompress(&mut Input::from_reader(file), length, options, out);
     } else if let Some(column) = &options.column {

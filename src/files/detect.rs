@@ -105,6 +105,8 @@ fn spread<T: Integer>(values: &[T]) -> i128 {
 /// The bytes that some values take, which are in the machine's order.
 fn size(element: Element, bytes: &[u8]) -> Result<usize> {
     let (span, mut body) = (Span { bytes, number: element.number, position: 0 }, Vec::new());
-    span.encode(&Options::default().with_level(Level::Fast), Turn::default(), &mut body)?;
+    // Newer transforms would change the guess, and with it the values that a file gives.
+    let options = Options::default().with_level(Level::Fast).with_format_version(2);
+    span.encode(&options, Turn::default(), &mut body)?;
     Ok(body.len())
 }

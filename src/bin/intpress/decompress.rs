@@ -40,7 +40,7 @@ pub struct Arguments {
     /// an archive. Damage outside the range does not matter.
     #[arg(long, value_name = "A..B", help_heading = "Values")]
     range: Option<Selection>,
-    /// Write only this column of a text, by name or by number from 1; as text, unless --to says otherwise
+    /// Write only this column of a text or field of known records, by name or by number from 1; as text, unless --to says otherwise
     #[arg(long, value_name = "NAME|N", help_heading = "Values")]
     column: Option<Column>,
     /// The type of raw or npy output, or `str` for a column's cells as they are

@@ -37,7 +37,9 @@ pub fn print(summary: &Summary, out: &mut impl Write) -> io::Result<()> {
             what += &format!(" {shape:?}");
         }
         writeln!(out, "{:12} {:12} {}  {what}", region.offset, region.length, size(region.bytes))?;
-        for (field, number) in region.fields.iter().zip(1..).filter(|_| region.fields.len() > 1) {
+        let is_listed =
+            region.fields.len() > 1 || region.fields.iter().any(|own| own.name.is_some());
+        for (field, number) in region.fields.iter().zip(1..).filter(|_| is_listed) {
             let name = field.name.as_deref().unwrap_or_default().replace(char::is_control, " ");
             let (offset, size) = (format!("+{}", field.offset), size(field.bytes));
             let row =

@@ -1,17 +1,17 @@
 //! The fields of records that were known when they were compressed: one as a column, or all as an
 //! `.npy` file.
 
-use std::io::Write;
+use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use super::{Known, Meaning, Member, RecordType};
 use crate::binary::Planes;
-use crate::container::{Element, Header, Record, Walker};
+use crate::container::{ChunkMap, Element, Header, Record, Walker};
 use crate::files::npy::{self, RecordsHeader};
 use crate::files::render::print_lines;
 use crate::files::{OutputFormat, OutputOptions};
 use crate::message::{Field, Message};
-use crate::stream::{Input, Piece};
+use crate::stream::{Input, Piece, Pipeline};
 use crate::{Error, NumberType, Result};
 
 /// Whether fields are what the options ask of data that starts with these bytes.
@@ -47,7 +47,7 @@ impl<'a> FieldsJob<'a> {
 }
 
 /// Writes the selected records, and returns how many there were. `length` is that of the original file,
-/// if it is known in advance.
+/// if it is known in advance. The input is read front to back.
 pub(in crate::files) fn decompress<'a>(
     input: &mut Input<'a>,
     length: Option<u64>,
@@ -56,14 +56,62 @@ pub(in crate::files) fn decompress<'a>(
 ) -> Result<u64> {
     let (mut walker, mut first) = (Walker::default(), FieldsJob::default());
     first.fetch(&mut walker, input)?;
-    let known = Known::of(walker.content());
+    let (known, pipeline, mut first) = (Known::of(walker.content()), input.pipeline(), Some(first));
+    let next = |_, job: &mut FieldsJob<'a>| {
+        if let Some(first) = first.take() {
+            *job = first;
+        } else if !job.fetch(&mut walker, input)? {
+            return Ok(false);
+        } else if job.record.location.chunks_in_frame == 0 {
+            return Err(another_frame());
+        }
+        Ok(true)
+    };
+    write(&known, length, pipeline, next, options, out)
+}
+
+/// The same, reading only the chunks of the selection.
+pub(in crate::files) fn decompress_seeking(
+    mut map: ChunkMap<impl Read + Seek + Send>,
+    length: Option<u64>,
+    options: &OutputOptions,
+    out: &mut (dyn Write + Send),
+) -> Result<u64> {
+    let (known, mut numbers) = (Known::of(map.content()), map.chunks().peekable());
+    let next = |from: u64, job: &mut FieldsJob| {
+        let Some(mut number) = numbers.next() else { return map.count().map(|_| false) };
+        while let Some(later) = numbers.next_if(|&later| map.location(later).position <= from) {
+            number = later;
+        }
+        if map.location(number).chunks_in_frame != number as u64 {
+            return Err(another_frame());
+        }
+        job.record = job.body.fill(|body| map.fetch(number, body))?;
+        Ok(true)
+    };
+    write(&known, length, Pipeline::default(), next, options, out)
+}
+
+fn another_frame() -> Error {
+    Error::Input("another frame follows, and fields are taken from one file at a time".into())
+}
+
+/// `next` fetches the next chunk, if there is one. It may pass over those before the byte that it is given.
+fn write<'a>(
+    known: &Known,
+    length: Option<u64>,
+    pipeline: Pipeline,
+    mut next: impl FnMut(u64, &mut FieldsJob<'a>) -> Result<bool> + Send,
+    options: &OutputOptions,
+    out: &mut (dyn Write + Send),
+) -> Result<u64> {
     let Some((skip, record)) = known.records() else {
         let why = Message::new("").option(Field::Column);
         let why =
             why.text(" is for text and for known records, and this file was compressed without ");
         return Err(why.option(Field::Record).into_error());
     };
-    let npy = if let Known::Npy(header) = &known { Some(header) } else { None };
+    let npy = if let Known::Npy(header) = known { Some(header) } else { None };
     let size = record.size() as u64;
     let count =
         npy.map(|header| header.count).or(length.map(|all| all.saturating_sub(skip) / size));
@@ -89,18 +137,10 @@ pub(in crate::files) fn decompress<'a>(
     }
 
     let [from, to] = [start, end].map(|row| row.saturating_mul(size).saturating_add(skip));
-    let (mut first, mut seen) = (Some(first), 0);
-    input.pipeline().run(
+    let mut seen = 0;
+    pipeline.run(
         |job: &mut FieldsJob<'a>| {
-            while seen < to || selection.end.is_none() {
-                if let Some(first) = first.take() {
-                    *job = first;
-                } else if !job.fetch(&mut walker, input)? {
-                    break;
-                } else if job.record.location.chunks_in_frame == 0 {
-                    let why = "another frame follows, and fields are taken from one file at a time";
-                    return Err(Error::Input(why.into()));
-                }
+            while (seen < to || selection.end.is_none()) && next(from, job)? {
                 seen = job.record.positions().end;
                 if seen > from {
                     return Ok(true);

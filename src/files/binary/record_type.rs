@@ -1,5 +1,6 @@
 //! The named fields of a record, as the user or an `.npy` header gives them.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
@@ -50,9 +51,7 @@ impl RecordType {
 
     /// A field's name. One that has none is called as in NumPy: `f0` if it is the first.
     pub(in crate::files) fn name(&self, index: usize) -> String {
-        Some(self.0[index].name.clone())
-            .filter(|name| !name.is_empty())
-            .unwrap_or(format!("f{index}"))
+        name_or_default(&self.0[index].name, index).into_owned()
     }
 
     pub(in crate::files) fn fields(&self) -> Vec<RecordField> {
@@ -72,13 +71,16 @@ impl FromStr for RecordType {
             let (name, own) = field.rsplit_once(':').unwrap_or(("", field));
             let (name, own) = (name.trim(), own.trim());
             let is_odd = |letter: char| letter.is_control() || "'\\".contains(letter);
+            let called = name_or_default(name, members.len());
+            let is_namesake =
+                |(index, other): (usize, &Member)| name_or_default(&other.name, index) == called;
             let why = match member(name, own) {
                 _ if number > MAX_FIELDS => format!("is past the limit of {MAX_FIELDS}"),
                 _ if name.len() > MAX_NAME || name.contains(is_odd) => format!(
                     "has a name with a ', a \\, a control character or more than {MAX_NAME} bytes"
                 ),
-                _ if !name.is_empty() && members.iter().any(|other| other.name == name) => {
-                    format!("has the name {name:?} of an earlier one")
+                _ if members.iter().enumerate().any(is_namesake) => {
+                    format!("has the name {called:?} of an earlier one")
                 }
                 Some(member) => {
                     members.push(member);
@@ -96,6 +98,10 @@ impl FromStr for RecordType {
         }
         Ok(Self(members))
     }
+}
+
+fn name_or_default(name: &str, index: usize) -> Cow<'_, str> {
+    if name.is_empty() { format!("f{index}").into() } else { name.into() }
 }
 
 fn member(name: &str, spec: &str) -> Option<Member> {

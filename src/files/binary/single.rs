@@ -30,7 +30,7 @@ pub(super) fn judge(bytes: &[u8], regions: &[Region], options: &Options) -> Resu
         return Ok(Verdict::Apart(None));
     }
     let guess = detect::element_by_trial(&bytes[..bytes.len().min(detect::SAMPLE)], Types::All)?;
-    let found = sole_element(regions);
+    let found = sole_element(bytes, regions, guess);
     if found.is_some_and(|found| found.size() == guess.size()) || bytes.len() < SHORTEST_APART {
         return Ok(Verdict::Array(guess));
     }
@@ -39,11 +39,12 @@ pub(super) fn judge(bytes: &[u8], regions: &[Region], options: &Options) -> Resu
     let sections = Vec::from_iter(regions.iter().cloned().map(Section::Likely));
     let mut apart = Vec::new();
     binary::encode(bytes, &sections, 0, None, &trial, &mut apart)?;
-    // The guess has seen fewer bytes, and has not looked for channels.
+    // The type that was found may show that it is one array. Even so the values are those of the guess,
+    // which are the same with any options and in any version of the format.
     for element in [guess].into_iter().chain(found) {
         let whole = size_as_array(bytes, element, &trial)?;
         if whole - whole / WORTH_PARTS <= apart.len() {
-            return Ok(Verdict::Array(element));
+            return Ok(Verdict::Array(guess));
         }
     }
     Ok(Verdict::Apart((options.level <= Level::Default).then_some(apart)))
@@ -55,11 +56,14 @@ fn has_word(header: &[u8]) -> bool {
     header.windows(3).take(16).any(is_word)
 }
 
-/// The type of the one array that all the regions could be parts of.
-fn sole_element(regions: &[Region]) -> Option<Element> {
+/// The type of the one array that all the regions could be parts of. A constant region, such as silence,
+/// suits any type. If no region tells, it is the `guess`.
+fn sole_element(bytes: &[u8], regions: &[Region], guess: Element) -> Option<Element> {
     let (mut start, mut types) = (0, Vec::<FieldType>::new());
     for Region { length, kind } in regions {
+        let own = &bytes[start..][..*length];
         match kind {
+            _ if own.get(size_of::<u64>()..).is_some_and(|rest| own.starts_with(rest)) => {}
             RegionKind::Records { fields, .. } if start % fields[0].value.size() == 0 => {
                 types.extend(fields.iter().map(|field| field.value));
             }
@@ -68,7 +72,9 @@ fn sole_element(regions: &[Region]) -> Option<Element> {
         }
         start += length;
     }
-    let chief = types.iter().copied().max_by_key(|own| (own.is_float(), own.is_signed()))?;
+    let Some(&chief) = types.iter().max_by_key(|own| (own.is_float(), own.is_signed())) else {
+        return Some(guess);
+    };
     let is_alike =
         |own: &FieldType| (own.size(), own.is_float()) == (chief.size(), chief.is_float());
     let element = Element { number: chief.number(), big_endian: chief.big_endian };

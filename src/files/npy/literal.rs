@@ -24,6 +24,37 @@ pub(super) fn dictionary(text: &str) -> Option<Vec<(&str, Literal<'_>)>> {
     entries.collect()
 }
 
+/// What a [`Literal::Text`] stands for. Escapes that Python's `repr` does not write stay as they are.
+pub(super) fn unescape(mut text: &str) -> String {
+    let mut string = String::new();
+    while let Some((before, after)) = text.split_once('\\') {
+        let (letter, rest) = escape(after).unwrap_or(('\\', after));
+        string.push_str(before);
+        string.push(letter);
+        text = rest;
+    }
+    string + text
+}
+
+/// The character that the text after a backslash begins with, and the rest.
+fn escape(text: &str) -> Option<(char, &str)> {
+    let (kind, rest) = text.split_at_checked(1)?;
+    let by_code = |digits| {
+        let (code, rest) = rest.split_at_checked(digits)?;
+        Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, rest))
+    };
+    match kind {
+        "\\" | "'" | "\"" => Some((kind.chars().next()?, rest)),
+        "n" => Some(('\n', rest)),
+        "r" => Some(('\r', rest)),
+        "t" => Some(('\t', rest)),
+        "x" => by_code(2),
+        "u" => by_code(4),
+        "U" => by_code(8),
+        _ => None,
+    }
+}
+
 /// Takes items up to and with the bracket `close`.
 fn sequence<'a>(rest: &mut &'a str, close: char, depth: usize) -> Option<Vec<Literal<'a>>> {
     let mut items = Vec::new();

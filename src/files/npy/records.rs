@@ -1,7 +1,7 @@
 //! `.npy` files of records, whose `descr` is a list of fields.
 
 use super::header::{self, Dictionary};
-use super::literal::Literal;
+use super::literal::{Literal, unescape};
 use super::{NpyHeader, dtype};
 use crate::binary::{FieldType, RecordField};
 use crate::container::Element;
@@ -118,15 +118,16 @@ fn add_members(fields: &[Literal], members: &mut Vec<Member>) -> Result<()> {
         // A name may come after a title.
         let name = if let Literal::Sequence(both, _) = name { both.last() } else { Some(name) };
         let Some(&Literal::Text(name)) = name else { return Err(unreadable()) };
+        let name = unescape(name);
         let items = product(&shape).filter(|&items| items <= MAX_SIZE).ok_or_else(too_large)?;
         match descr {
             Literal::Text(descr) => {
-                let (value, each, meaning) = item(descr, name)?;
+                let (value, each, meaning) = item(descr, &name)?;
                 let count = items.saturating_mul(each as u64);
                 if count.saturating_mul(value.size() as u64) > MAX_SIZE {
                     return Err(too_large());
                 }
-                let (name, field) = (name.to_owned(), RecordField { value, count: count as usize });
+                let field = RecordField { value, count: count as usize };
                 members.extend((count > 0).then_some(Member { name, field, meaning, shape }));
             }
             Literal::Sequence(inner, _) if items > 0 => {

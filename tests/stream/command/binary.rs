@@ -91,6 +91,71 @@ fn one_array_keeps_its_values() {
 }
 
 #[test]
+fn one_array_keeps_the_type_of_its_guess() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut files = Vec::<Vec<u8>>::new();
+    for count in [3000, 20_000, 60_000] {
+        let sound = (0..count).map(|_| (0..4).map(|_| rng.i16(-2500..2500)).sum::<i16>());
+        let quiet = std::iter::repeat_n(0, count / 3).chain(sound);
+        files.push(quiet.flat_map(i16::to_le_bytes).collect());
+        let packed = (0..count as u64).map(|row| (row / 7) << 32 | rng.u64(..500));
+        files.push(packed.flat_map(u64::to_le_bytes).collect());
+        let ids = Vec::from_iter((0..3000).map(|_| rng.u64(..1 << 63)));
+        files.push((0..count).flat_map(|_| ids[rng.usize(..ids.len())].to_le_bytes()).collect());
+    }
+    for (number, file) in files.iter().enumerate() {
+        let folder = pack(file, "");
+        let guessed =
+            folder.text("intpress --format-version 2 < a | intpress decompress --to text");
+        assert!(folder.text("intpress decompress -c --to text a.ipz") == guessed, "{number}");
+    }
+}
+
+#[test]
+fn members_that_repeat_each_other_from_afar_are_coded_once() {
+    let values =
+        Vec::from_iter(walk(50_000, 30).into_iter().flat_map(|value| (value as i32).to_le_bytes()));
+    let array = npy("'<i4'", "(50000,)", &values);
+    assert!(size(&tar(&[&array[..]; 10]), "") < 3.0 * size(&array, ""));
+}
+
+#[test]
+fn a_range_of_records_reads_only_its_chunks() {
+    let (file, x) = (npy("[('x', '>i2')]", "(4096,)", &samples(4096)), walk(4096, 30));
+    let folder = pack(&file, "--chunk-len 1024");
+    let (mut packed, summary) =
+        (folder.read("a.ipz"), folder.json("intpress inspect --json a.ipz"));
+    folder
+        .run("cat a.ipz a.ipz > b.ipz; intpress decompress --column x --range 9.. b.ipz")
+        .says(1, "another frame");
+    // The second chunk's length, without which a walk from the front is lost.
+    packed[summary["chunks"][1]["offset"].as_u64().unwrap() as usize + 2] ^= 0x10;
+    folder.write("a.ipz", &packed);
+    let get = |flags: &str| folder.ok(&format!("intpress decompress -c {flags} a.ipz"));
+    assert_eq!(get("--column x --range ..1024"), lines(&x[..1024]).as_bytes());
+    assert_eq!(get("--column x --range 2048.."), lines(&x[2048..]).as_bytes());
+    assert_eq!(get("--column x --range 4096.."), b"");
+    assert!(get("--to npy --range 3000..3100").ends_with(&file[256..][6000..6200]));
+    folder.run("intpress decompress -c --column x --range 2047.. a.ipz").says(1, "chunk 1");
+}
+
+#[test]
+fn names_lose_their_escapes() {
+    let descr = r#"[('c\\d', '|u1'), ('a\xa0b', '|u1'), ('\'"\u200b', '|u1')]"#;
+    let folder = pack(&npy(descr, "(1,)", &[1, 2, 3]), "");
+    let fields = &folder.json("intpress inspect --json a.ipz")["regions"][1]["fields"];
+    let names = [0, 1, 2].map(|index| fields[index]["name"].as_str().unwrap());
+    assert_eq!(names, ["c\\d", "a\u{a0}b", "'\"\u{200b}"]);
+    assert_eq!(folder.text(r"intpress decompress -c --column 'c\d' a.ipz"), "1\n");
+}
+
+#[test]
+fn a_sole_field_shows_its_name() {
+    let folder = pack(&samples(100), "--record height:i16be");
+    assert!(folder.text("intpress inspect a.ipz").contains("height"));
+}
+
+#[test]
 fn the_bytes_depend_on_neither_threads_nor_pipes() {
     let folder = pack(&[HEADER, &records(300_000), &samples(1_500_000)].concat(), "--fast -T1");
     folder.ok("cat a | intpress --fast -T3 | cmp - a.ipz");
@@ -177,6 +242,8 @@ fn options_that_do_not_suit_records_are_refused() {
     for (flags, words) in [
         ("--record u7", "field 1 has the type"),
         ("--record a:u8,a:u8", "field 2 has the name"),
+        ("--record f1:i64,i64,u8", "field 2 has the name \"f1\""),
+        ("--record u8,f0:u8", "field 2 has the name \"f0\""),
         ("--record bytes4194304,u8", "at most 4194304"),
         ("--record u8 --type u8", "--type is not for records"),
         ("--record u8 --shape 2,95", "not for records"),
