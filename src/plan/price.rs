@@ -20,8 +20,7 @@ pub(super) const fn time(kind: Kind) -> f32 {
         Kind::Ranks | Kind::Pairs | Kind::Dictionary => 0.25,
         Kind::Predict => 0.3,
         Kind::Contexts => 0.45,
-        Kind::Patches => 1.0,
-        Kind::Runs => 1.5,
+        Kind::Runs | Kind::Patches => 1.0,
         Kind::Matches => 9.0,
     }
 }

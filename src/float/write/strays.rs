@@ -12,7 +12,7 @@ fn flag<L: Lane>(rule: StrayRule, floats: &[L]) -> Option<Scratch<u8>> {
     let marker = rule.marker.map_or(L::MAX, L::wrap);
     // Its top bit is set for a stray. Magnitudes lack that bit, so a subtraction compares them, and
     // `!x & (x - 1)` has it only for zero. That keeps the lanes of a vector at their width.
-    let test = |bits: L| {
+    let test = move |bits: L| {
         let is_zero = |x: L| (x ^ L::MAX) & x.minus(L::ONE);
         let magnitude = bits & L::MAX >> 1;
         let is_small = magnitude.minus(least) & L::ZERO.minus(magnitude);
@@ -25,9 +25,7 @@ fn flag<L: Lane>(rule: StrayRule, floats: &[L]) -> Option<Scratch<u8>> {
     let mut flags = Scratch::new(floats.len());
     flags[..clean].fill(0);
     let pairs = flags[clean..].iter_mut().zip(&floats[clean..]);
-    vectorised!(|_| for (flag, &bits) in pairs {
-        *flag = u8::from(test(bits) >= L::SIGN);
-    });
+    vectorised!(|_| pairs.for_each(move |(flag, &bits)| *flag = u8::from(test(bits) >= L::SIGN)));
     Some(flags)
 }
 

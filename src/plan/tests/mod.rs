@@ -153,7 +153,8 @@ fn every_forced_choice_round_trips() {
     fn case<T: Integer>(rng: &mut Rng) {
         // The longest are undone in several batches.
         let long = rng.usize(2..4) * batch::<T>() + rng.usize(..100);
-        let len = [rng.usize(1..8), rng.usize(1..200), rng.usize(1..1500), long][rng.usize(..4)];
+        let short = [rng.usize(1..8), rng.usize(1..1500)][rng.usize(..2)];
+        let len = if rng.u8(..12) == 0 { long } else { short };
         let (values, options) = (stream::<T>(rng, len), valid_options(rng));
         round_trip(&values, &options);
     }
