@@ -31,7 +31,8 @@ impl Layout {
         let (text, head, width) = (source.text, source.preface.head, syntax.width);
         let mut rows = Rows::new(&text[head..], syntax);
         let most_rows = MAX_ROWS.min(MAX_CELLS / width);
-        let edges = (0..=width).map(|_| Vec::with_capacity(rows.most_rows().min(most_rows)));
+        let room = rows.most_rows().min(most_rows);
+        let edges = (0..=width).map(|_| Vec::with_capacity(room));
         let mut layout = Self { length: text.len(), edges: edges.collect(), ..Self::default() };
         layout.asides.push(0, &text[..head]);
         // The lines since the last row, and how many of them fit none.
