@@ -18,8 +18,10 @@ pub fn check(data: &[u8]) {
     );
 
     let array = match Array::of(&packed, intpress::Limit::NONE) {
-        // A later array was kept as bytes, and a reader of the values would miss it.
-        Err(Error::Input(_)) if file[1..].windows(MAGIC.len()).any(|bytes| bytes == MAGIC) => {
+        // A later array has another type, or was kept as bytes, which a reader of the values would miss.
+        Err(Error::Input(_) | Error::WrongType { .. })
+            if file[1..].windows(MAGIC.len()).any(|bytes| bytes == MAGIC) =>
+        {
             return;
         }
         array => array.unwrap(),
@@ -44,5 +46,8 @@ pub fn seeds() -> Vec<Vec<u8>> {
         let length = &length[..if version == 1 { 2 } else { 4 }];
         [MAGIC, &[version, 0], length, header.as_bytes(), b"\n", &Vec::from_iter(0..24)].concat()
     };
-    headers.map(file).into()
+    let mut files = Vec::from(headers.map(file));
+    // An empty array, and then one of another type.
+    files.push([&files[3][..files[3].len() - 24], &files[0]].concat());
+    files
 }
