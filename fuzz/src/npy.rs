@@ -17,18 +17,18 @@ pub fn check(data: &[u8]) {
         crate::pack(Input::from_reader(&file[..]), &InputOptions::default()).unwrap() == packed
     );
 
+    let has_another = file[1..].windows(MAGIC.len()).any(|bytes| bytes == MAGIC);
     let array = match Array::of(&packed, intpress::Limit::NONE) {
-        // A later array has another type, or was kept as bytes, which a reader of the values would miss.
-        Err(Error::Input(_) | Error::WrongType { .. })
-            if file[1..].windows(MAGIC.len()).any(|bytes| bytes == MAGIC) =>
-        {
-            return;
-        }
+        // A later array was kept as bytes, and a reader of the values would miss it.
+        Err(Error::Input(_)) if has_another => return,
         array => array.unwrap(),
     };
     let mut raw = OutputOptions::default();
     raw.format = Some(OutputFormat::Raw);
-    let length = crate::unpack(&packed, &raw, file.len()).unwrap().len();
+    let length = match crate::unpack(&packed, &raw, file.len()) {
+        Err(Error::WrongType { .. }) if has_another => return,
+        values => values.unwrap().len(),
+    };
     assert_eq!(array.count(), Some((length / array.element.size()) as u64));
 }
 

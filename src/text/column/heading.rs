@@ -50,6 +50,16 @@ impl Opening {
         if self.first.is_some() {
             return chunk.print(usize::MAX, &mut self.text).map(|()| start);
         }
+        let printed = self.print_first(chunk);
+        // A malformed body may give less text than its head.
+        self.head = self.head.min(self.text.len());
+        printed?;
+        self.is_head_stated = self.head == self.text.len() && !is_alone_in_frame;
+        self.first = Some(self.text.len());
+        Ok(start)
+    }
+
+    fn print_first(&mut self, chunk: Chunk) -> Result<(), Fault> {
         if let Some(body) = chunk.table()? {
             self.head = body.preface.head;
             self.delimiter = body.preface.syntax.as_ref().map(|syntax| syntax.delimiter);
@@ -67,9 +77,7 @@ impl Opening {
             self.delimiter = table.delimiter().or(self.has_groups.then_some(Syntax::BLANKS));
             self.is_of_integers = true;
         }
-        self.is_head_stated = self.head == self.text.len() && !is_alone_in_frame;
-        self.first = Some(self.text.len());
-        Ok(start)
+        Ok(())
     }
 
     /// Whether more of the text could change what is learnt from it.
