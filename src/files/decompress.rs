@@ -181,9 +181,7 @@ pub fn decompress_seeking(
     out: &mut (dyn Write + Send),
 ) -> Result<u64> {
     options.check()?;
-    let (start, mut opening) = (file.stream_position()?, Vec::new());
-    file.by_ref().take(Header::OPENING as u64).read_to_end(&mut opening)?;
-    file.seek(SeekFrom::Start(start))?;
+    let (start, opening) = (file.stream_position()?, super::ruler::peek_opening(&mut file)?);
     if fields::are_wanted(options, &opening) {
         // Damage that hides the length is reported only if it is in the way.
         let mut map = ChunkMap::new(&mut file)?;

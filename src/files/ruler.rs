@@ -30,11 +30,16 @@ pub enum Unit {
 /// # Errors
 ///
 /// If it cannot be read.
-pub fn has_known_records(mut file: impl Read + Seek) -> Result<Option<bool>> {
+pub fn has_known_records(file: impl Read + Seek) -> Result<Option<bool>> {
+    Ok(Header::has_preamble_of_binary(&peek_opening(file)?))
+}
+
+/// The first bytes of a frame. The file is left where it was.
+pub(super) fn peek_opening(mut file: impl Read + Seek) -> Result<Vec<u8>> {
     let (start, mut opening) = (file.stream_position()?, Vec::new());
     file.by_ref().take(Header::OPENING as u64).read_to_end(&mut opening)?;
     file.seek(SeekFrom::Start(start))?;
-    Ok(Header::has_preamble_of_binary(&opening))
+    Ok(opening)
 }
 
 impl Unit {
