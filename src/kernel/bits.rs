@@ -1,6 +1,6 @@
 //! Bit streams that fill each byte from its lowest bit, as everything inside a chunk does.
 
-use super::tier::{Window, first_bits};
+use super::tier::{BLOCK, Bytes, Window, first_bits};
 use super::{Lane, Scratch, Width, vectorised};
 
 const WINDOW: usize = size_of::<Window>();
@@ -267,38 +267,23 @@ impl<'a> BitReader<'a> {
 
     /// Reads what [`BitWriter::write_all`] wrote.
     pub(crate) fn read_all(&mut self, values: &mut [u8]) {
-        let (head, words, tail) = bytemuck::pod_align_to_mut::<u8, u64>(values);
-        head.fill_with(|| self.read(8) as u8);
-        vectorised!(|_| self.read_words(words, 64 * words.len()));
-        tail.fill_with(|| self.read(8) as u8);
+        let (blocks, rest) = values.as_chunks_mut();
+        let mut input = *self;
+        self.skip(8 * BLOCK * blocks.len());
+        vectorised!(|_| blocks.iter_mut().for_each(|block| *block = input.read_block()));
+        rest.fill_with(|| self.read(8) as u8);
     }
 
-    /// Reads `len` bits into as many words as they need, the last one filled with zeros.
+    /// Reads a block's worth of bits.
     #[inline(always)]
-    pub(super) fn read_words(&mut self, words: &mut [u64], len: usize) {
-        // The planes of a short stream are not worth the loops below.
-        if let ([first, rest @ ..], 1..=128) = (&mut *words, len) {
-            *first = self.read(len.min(64) as u32);
-            if len > 64 {
-                rest[0] = self.read(len as u32 - 64);
-            }
-            return;
+    pub(super) fn read_block(&mut self) -> Bytes {
+        let (window, skip) = self.window();
+        let (own, mut words) = (window.as_chunks().0, [0; 8]);
+        for i in 0..words.len() {
+            words[i] = u64::from_le_bytes(own[i]) >> skip
+                | u64::from_le_bytes(own[i + 1]) << 1 << (63 - skip);
         }
-        let words = &mut words[..len.div_ceil(64)];
-        let (whole, _) = self.bytes.get(self.at / 8..).unwrap_or_default().as_chunks();
-        let (start, skip) = (self.at, self.at % 8);
-        let direct = words.len().min(whole.len().saturating_sub(1));
-        let (most, rest) = words.split_at_mut(direct);
-        for ((word, &low), &high) in most.iter_mut().zip(whole).zip(&whole[direct.min(1)..]) {
-            *word = u64::from_le_bytes(low) >> skip | u64::from_le_bytes(high) << 1 << (63 - skip);
-        }
-        self.at += 64 * direct;
-        for word in rest {
-            *word = self.read(64);
-        }
-        if let Some(last) = words.last_mut() {
-            *last &= u64::MAX >> (len.wrapping_neg() % 64);
-        }
-        self.at = start + len;
+        self.skip(8 * BLOCK);
+        bytemuck::cast(words)
     }
 }

@@ -1,6 +1,6 @@
 //! A codebook as the kernels want it: a prefix tree, and tables indexed by symbol.
 
-use super::offsets::Lookup;
+use super::offsets::{Lookup, Widths};
 use super::tier::Table;
 use super::tree::Tree;
 use super::{Lane, Scratch, Width, vectorised};
@@ -117,9 +117,10 @@ impl Book {
         Self { width, base, buckets, tree, bytes, narrowest, widest, is_aligned, tables }
     }
 
-    /// How many whole bytes even the narrowest offset has.
-    pub(super) fn full_bytes(&self) -> usize {
-        usize::from(self.narrowest) / 8
+    /// What the symbols read from the stream.
+    pub(super) fn offsets(&self) -> Widths<'_> {
+        let (bytes, full_bytes) = (self.widest.div_ceil(8).into(), (self.narrowest / 8).into());
+        Widths { table: self.widths(), bytes, full_bytes }
     }
 
     /// The bits of each symbol's short offsets.
@@ -179,8 +180,7 @@ impl Book {
 
     /// What the symbols stand for, if the buckets are aligned.
     pub(super) fn lookup<L: Lane>(&self) -> Lookup<'_, L> {
-        let tables = &self.tables[..=self.bytes.next_power_of_two()];
-        Lookup { base: self.base(), tables, full_bytes: self.full_bytes() }
+        Lookup { base: self.base(), firsts: self.firsts(), widths: self.offsets() }
     }
 }
 

@@ -175,26 +175,30 @@ impl<const PAIRED: bool> Strands<PAIRED> {
                 now: 0,
                 phase,
             };
+            let mut rows = [[0; BLOCK]; STRANDS];
             for start in (0..TILE * Self::SIZE).step_by(BLOCK) {
-                let (tiles, mut rows) = (&mut bytes[start..], [tier.splat(0_u8); STRANDS]);
-                for (strand, row) in rows.iter_mut().enumerate() {
-                    *row = tier.load(&tiles[strand * stride..][..BLOCK].as_chunks().0[0]);
-                    tier.prefetch(tiles.as_ptr().wrapping_add(strand * stride + 2 * BLOCK));
-                }
-                rows = tier.transpose(rows);
+                let mut strands = bytes[start..].chunks_mut(stride);
+                let blocks: [&mut Bytes; STRANDS] = std::array::from_fn(
+                    #[inline(always)]
+                    |_| {
+                        let strand = strands.next().unwrap_or_default();
+                        tier.prefetch(strand.as_ptr().wrapping_add(2 * BLOCK));
+                        &mut strand.as_chunks_mut().0[0]
+                    },
+                );
+                tier.transpose(blocks.each_ref().map(|block| &**block), rows.each_mut());
                 for row in &mut rows {
-                    let first = tile.step(*row);
-                    *row = match PAIRED {
+                    let input = tier.load(row);
+                    let first = tile.step(input);
+                    *row = tier.bytes(match PAIRED {
                         true => {
-                            let second = tile.step(tier.shr_i32(*row, tier.splat(16_u32)));
+                            let second = tile.step(tier.shr_i32(input, tier.splat(16_u32)));
                             tile.pair(first, second)
                         }
                         false => first,
-                    };
+                    });
                 }
-                for (strand, &row) in tier.transpose(rows).iter().enumerate() {
-                    tiles[strand * stride..][..BLOCK].copy_from_slice(&tier.bytes(row));
-                }
+                tier.transpose(rows.each_ref(), blocks);
             }
         });
         self.history.copy_within(TILE + MAX_ORDER - self.order.., MAX_ORDER - self.order);

@@ -5,8 +5,7 @@
 //! the bytes that its widest offset has.
 
 use super::bits::{MAX_SETS, Totals};
-use super::planes::load;
-use super::tier::{Bytes, Table, deinterleave, first_bits, interleave};
+use super::tier::{Bytes, Table, deinterleave, first_bits};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
@@ -113,7 +112,7 @@ pub(super) fn write<T: Tier>(
     planes: &[Bytes],
     out: &mut BitWriter,
 ) {
-    let (table, bytes, full_bytes) = (book.widths(), book.bytes, book.full_bytes());
+    let (table, bytes, full_bytes) = (book.widths(), book.bytes, book.offsets().full_bytes);
     if book.widest == 0 {
         return;
     }
@@ -149,15 +148,27 @@ pub(super) fn write<T: Tier>(
     });
 }
 
+/// How many low bits each symbol reads from the stream.
+#[derive(Clone, Copy)]
+pub(super) struct Widths<'a> {
+    pub(super) table: &'a Table,
+    /// How many planes the widest offset reaches.
+    pub(super) bytes: usize,
+    /// So many of them come whole from the stream, whatever the symbol.
+    pub(super) full_bytes: usize,
+}
+
 /// What each symbol stands for: a number, and how many of its low bits are read from the stream.
 #[derive(Clone, Copy)]
 pub(super) struct Lookup<'a, L> {
     pub(super) base: L,
-    /// The table of widths, and one for each byte of the number less the base: 1, 2, 4 or 8 of them.
-    pub(super) tables: &'a [Table],
-    /// So many of the lowest bytes come whole from the stream, whatever the symbol.
-    pub(super) full_bytes: usize,
+    /// A table for each byte of the number less the base: 1, 2, 4 or 8 of them.
+    pub(super) firsts: &'a [Table],
+    pub(super) widths: Widths<'a>,
 }
+
+/// The most blocks whose offsets are read at a time. A byte can number their planes.
+const STEP: usize = 32;
 
 /// The blocks of a page in their own order.
 static IN_ORDER: [u32; PAGE / BLOCK] = {
@@ -189,215 +200,153 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     input: &mut BitReader,
     (targets, out): (&[u32], &mut [L]),
 ) {
-    let mut read = |symbols, out: (&[u32], &mut [[L; BLOCK]])| {
-        *input = match lookup.tables.len() - 1 {
-            8 if const { L::BYTES >= 8 } => {
-                read_blocks::<T, L, 8, 9>(tier, lookup, symbols, *input, out)
-            }
-            4 if const { L::BYTES >= 4 } => {
-                read_blocks::<T, L, 4, 5>(tier, lookup, symbols, *input, out)
-            }
-            2 if const { L::BYTES >= 2 } => {
-                read_blocks::<T, L, 2, 3>(tier, lookup, symbols, *input, out)
-            }
-            _ => read_blocks::<T, L, 1, 2>(tier, lookup, symbols, *input, out),
-        };
+    let read = match lookup.firsts.len() {
+        8 if const { L::BYTES >= 8 } => read_blocks::<T, L, 8>,
+        4 if const { L::BYTES >= 4 } => read_blocks::<T, L, 4>,
+        2 if const { L::BYTES >= 2 } => read_blocks::<T, L, 2>,
+        _ => read_blocks::<T, L, 1>,
     };
     let (blocks, rest) = out.as_chunks_mut();
     let whole = targets.strip_suffix(&[blocks.len() as u32]).unwrap_or(targets);
-    read((symbols, BLOCK), (whole, blocks));
+    let mut planes = Scratch::new(STEP * lookup.widths.bytes);
+    let step = if T::UNPACKS_AT_ONCE { usize::MAX } else { STEP };
+    for (targets, symbols) in whole.chunks(step).zip(symbols.chunks(step)) {
+        read(tier, lookup, (symbols, BLOCK), input, &mut planes, (targets, blocks));
+    }
     if whole.len() < targets.len() {
-        let mut last = [[L::ZERO; BLOCK]];
-        read((&symbols[whole.len()..], rest.len()), (&[0], &mut last));
+        let (symbols, mut last) = ((&symbols[whole.len()..], rest.len()), [[L::ZERO; BLOCK]]);
+        read(tier, lookup, symbols, input, &mut planes, (&[0], &mut last));
         rest.copy_from_slice(&last[0][..rest.len()]);
     }
 }
 
-/// Runs a body for each of so many planes. Up to two are written out, so that they stay in registers.
-macro_rules! for_each_plane {
-    (|$byte:ident: $bytes:ident| $body:block) => {
-        if const { $bytes > 2 } {
-            for $byte in 0..$bytes $body
-        } else {
-            let $byte = 0;
-            $body
-            if const { $bytes == 2 } {
-                let $byte = $bytes - 1;
-                $body
-            }
-        }
-    };
-}
-
-/// Reads the first `count` values of each block. There is one table more than there are bytes.
-#[allow(unused_assignments, clippy::needless_range_loop, reason = "one body serves every plane")]
-fn read_blocks<'a, T: Tier, L: Lane, const BYTES: usize, const TABLES: usize>(
+/// Reads the first `count` values of each block. Unless the tier unpacks at once, there are at most [`STEP`]
+/// blocks, and their offsets are first read into `room`.
+fn read_blocks<T: Tier, L: Lane, const BYTES: usize>(
     tier: T,
-    lookup: Lookup<L>,
+    Lookup { base, firsts, widths }: Lookup<L>,
     (symbols, count): (&[Bytes], usize),
-    input: BitReader<'a>,
+    reader: &mut BitReader,
+    room: &mut [Bytes],
     (targets, out): (&[u32], &mut [[L; BLOCK]]),
-) -> BitReader<'a> {
+) {
     /// How many blocks early their memory is asked for. The CPU cannot foresee scattered ones.
     const AHEAD: usize = 6;
 
-    let Lookup { base, tables, full_bytes } = lookup;
-    let (tables, full_bytes) =
-        (&tables.as_chunks::<TABLES>().0[0], if count == BLOCK { full_bytes } else { 0 });
+    if const { !T::UNPACKS_AT_ONCE } {
+        read_planes(tier, widths, (symbols, targets.len() * count), reader, room);
+    }
+    let (firsts, mut offsets) = (&firsts.as_chunks::<BYTES>().0[0], &*room);
+    let full_bytes = if count == BLOCK { widths.full_bytes } else { 0 };
     vectorised!(tier, move |tier| {
-        let (mut input, used) = (input, tier.spread(first_bits(count)));
+        let (mut input, used) = (*reader, tier.spread(first_bits(count)));
         let mut later = targets.get(AHEAD..).unwrap_or_default().iter();
         for (symbols, &target) in symbols.iter().zip(targets) {
             if let Some(&later) = later.next() {
                 let later = out.as_ptr().wrapping_add(later as usize).cast::<u8>();
                 (0..L::BYTES).for_each(|line| tier.prefetch(later.wrapping_add(line * BLOCK)));
             }
-            let found = tier.look_up_each(tables, tier.load(symbols));
-            let (mut widths, mut planes) =
-                (tier.and(found[0], used), found[1..].as_chunks::<BYTES>().0[0]);
-            for_each_plane!(|byte: BYTES| {
-                if const { BYTES > 1 } && byte < full_bytes {
-                    planes[byte] = read_full_plane(tier, &mut input);
-                    widths = tier.sub(widths, tier.splat(8_u8));
-                } else if !tier.is_zero(widths) {
-                    // The last plane has no more than eight bits left.
-                    let now =
-                        if byte + 1 < BYTES { tier.min(widths, tier.splat(8_u8)) } else { widths };
-                    planes[byte] = tier.or(planes[byte], unpack(tier, now, &mut input));
-                    widths = tier.sub(widths, now);
+            let symbols = tier.load(symbols);
+            let mut planes = tier.look_up_each(firsts, symbols);
+            if const { T::UNPACKS_AT_ONCE } {
+                let mut left = tier.and(tier.look_up(widths.table, symbols), used);
+                for (byte, plane) in planes.iter_mut().enumerate() {
+                    let now = take_byte(tier, &mut left, byte + 1 == BYTES);
+                    if const { BYTES > 1 } && byte < full_bytes {
+                        *plane = tier.load(&input.read_block());
+                    } else if !tier.is_zero(now) {
+                        *plane = tier.or(*plane, unpack(tier, &tier.bytes(now), &mut input));
+                    }
                 }
-            });
-            join(tier, planes, base, &mut out[target as usize]);
+            } else {
+                let own;
+                (own, offsets) = offsets.split_at(widths.bytes);
+                for (byte, plane) in planes.iter_mut().enumerate() {
+                    if let Some(own) = own.get(byte) {
+                        *plane = tier.or(*plane, tier.load(own));
+                    }
+                }
+            }
+            tier.join(planes, base, &mut out[target as usize]);
         }
-        input
-    })
+        *reader = input;
+    });
 }
 
-/// Reads the next byte's worth of a block's offsets, and takes it off their widths, unless none is left.
-#[inline(always)]
-pub(super) fn read_plane<T: Tier>(
+/// The planes that take bits from the stream, in its order: each one's index, and whether it is full.
+type Pending = [(u8, bool); 8 * STEP];
+
+/// Reads the offsets of `count` symbols, in at most [`STEP`] blocks, as `widths.bytes` planes for each block.
+///
+/// Each plane first holds the widths of its fields. Unpacking them in a loop of its own takes no branch
+/// on which planes are empty, and no load there waits for a look-up.
+pub(super) fn read_planes<T: Tier>(
     tier: T,
-    widths: &mut T::Block,
-    input: &mut BitReader,
-) -> Option<T::Block> {
-    if tier.is_zero(*widths) {
-        return None;
+    widths: Widths,
+    symbols: (&[Bytes], usize),
+    reader: &mut BitReader,
+    planes: &mut [Bytes],
+) {
+    let mut pending: Pending = [(0, false); _];
+    let len = vectorised!(tier, |tier| match widths.bytes {
+        0 => 0,
+        1 => cut_widths(tier, Widths { bytes: 1, ..widths }, symbols, planes, &mut pending),
+        2 => cut_widths(tier, Widths { bytes: 2, ..widths }, symbols, planes, &mut pending),
+        3 => cut_widths(tier, Widths { bytes: 3, ..widths }, symbols, planes, &mut pending),
+        _ => cut_widths(tier, widths, symbols, planes, &mut pending),
+    });
+    let pending = &pending[..len];
+    vectorised!(tier, move |tier| {
+        let mut input = *reader;
+        for &(index, is_full) in pending {
+            let plane = &mut planes[usize::from(index)];
+            *plane = tier.bytes(match is_full {
+                true => tier.load(&input.read_block()),
+                false => unpack(tier, plane, &mut input),
+            });
+        }
+        *reader = input;
+    });
+}
+
+/// Gives each plane the widths of its fields. Lists those that have any bits, and returns their count.
+#[inline(always)]
+fn cut_widths<T: Tier>(
+    tier: T,
+    Widths { table, bytes, full_bytes }: Widths,
+    (symbols, count): (&[Bytes], usize),
+    planes: &mut [Bytes],
+    pending: &mut Pending,
+) -> usize {
+    let (mut len, blocks) = (0, &symbols[..count.div_ceil(BLOCK)]);
+    for (block, (symbols, planes)) in blocks.iter().zip(planes.chunks_exact_mut(bytes)).enumerate()
+    {
+        let left = count - block * BLOCK;
+        let mut widths = widths(tier, table, tier.load(symbols), left);
+        let full = if left >= BLOCK { full_bytes } else { 0 };
+        for (byte, plane) in planes.iter_mut().enumerate() {
+            let now = take_byte(tier, &mut widths, byte + 1 == bytes);
+            *plane = tier.bytes(now);
+            pending[len % pending.len()] = ((block * bytes + byte) as u8, byte < full);
+            len += usize::from(!tier.is_zero(now));
+        }
     }
-    let now = tier.min(*widths, tier.splat(8_u8));
-    *widths = tier.sub(*widths, now);
-    Some(unpack(tier, now, input))
+    len
+}
+
+/// Takes the next plane's widths off those that are left. The last has no more than eight bits.
+#[inline(always)]
+fn take_byte<T: Tier>(tier: T, left: &mut T::Block, is_last: bool) -> T::Block {
+    let now = if is_last { *left } else { tier.min(*left, tier.splat(8_u8)) };
+    *left = tier.sub(*left, now);
+    now
 }
 
 /// Reads a field of at most eight bits for each byte.
 #[inline(always)]
-fn unpack<T: Tier>(tier: T, widths: T::Block, input: &mut BitReader) -> T::Block {
+fn unpack<T: Tier>(tier: T, widths: &Bytes, input: &mut BitReader) -> T::Block {
     let (window, skip) = input.window();
     let (fields, bits) = tier.unpack(widths, window, skip);
     input.skip(bits);
     fields
-}
-
-/// Reads a plane whose fields all have eight bits, which need no unpacking.
-#[inline(always)]
-fn read_full_plane<T: Tier>(tier: T, input: &mut BitReader) -> T::Block {
-    let (window, skip) = input.window();
-    let (own, mut words) = (window.as_chunks().0, [0; 8]);
-    for i in 0..words.len() {
-        words[i] =
-            u64::from_le_bytes(own[i]) >> skip | u64::from_le_bytes(own[i + 1]) << 1 << (63 - skip);
-    }
-    input.skip(8 * BLOCK);
-    tier.load(&bytemuck::cast(words))
-}
-
-/// Undoes [`to_planes`], where `bytes` is a power of two.
-pub(super) fn from_planes<T: Tier, L: Lane>(
-    tier: T,
-    planes: &[Bytes],
-    bytes: usize,
-    base: L,
-    values: &mut [L],
-) {
-    let join = |planes, out: &mut [[L; BLOCK]]| match bytes {
-        8 if const { L::BYTES >= 8 } => join_blocks::<T, L, 8>(tier, planes, base, out),
-        4 if const { L::BYTES >= 4 } => join_blocks::<T, L, 4>(tier, planes, base, out),
-        2 if const { L::BYTES >= 2 } => join_blocks::<T, L, 2>(tier, planes, base, out),
-        _ => join_blocks::<T, L, 1>(tier, planes, base, out),
-    };
-    let (blocks, rest) = values.as_chunks_mut();
-    join(planes, blocks);
-    if !rest.is_empty() {
-        let mut last = [[L::ZERO; BLOCK]];
-        join(&planes[blocks.len() * bytes..], &mut last);
-        rest.copy_from_slice(&last[0][..rest.len()]);
-    }
-}
-
-fn join_blocks<T: Tier, L: Lane, const BYTES: usize>(
-    tier: T,
-    planes: &[Bytes],
-    base: L,
-    out: &mut [[L; BLOCK]],
-) {
-    vectorised!(tier, |tier| for (planes, out) in planes.as_chunks::<BYTES>().0.iter().zip(out) {
-        join(tier, load(tier, planes), base, out);
-    });
-}
-
-/// Joins byte planes into numbers, and adds `base`.
-#[inline(always)]
-pub(super) fn join<T: Tier, L: Lane, const BYTES: usize>(
-    tier: T,
-    planes: [T::Block; BYTES],
-    base: L,
-    out: &mut [L; BLOCK],
-) {
-    let numbers = interleave::<T, u8, BYTES>(tier, planes);
-    if const { BYTES == L::BYTES } {
-        let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
-        for i in 0..BYTES {
-            out[i] = tier.bytes(tier.add::<L>(numbers[i], tier.splat(base)));
-        }
-    } else if const { T::MOVES_BYTES_AT_ONCE } {
-        let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
-        if const { L::BYTES == 2 } {
-            join_padded::<T, L, BYTES, 2>(tier, planes, base, out);
-        } else if const { L::BYTES == 4 } {
-            join_padded::<T, L, BYTES, 4>(tier, planes, base, out);
-        } else {
-            join_padded::<T, L, BYTES, 8>(tier, planes, base, out);
-        }
-    } else if const { BYTES == 1 } {
-        widen::<u8, L>(bytemuck::cast_slice(&numbers), base, out);
-    } else if const { BYTES == 2 } {
-        widen::<u16, L>(bytemuck::cast_slice(&numbers), base, out);
-    } else {
-        widen::<u32, L>(bytemuck::cast_slice(&numbers), base, out);
-    }
-}
-
-/// Fills the planes up with zeros, for numbers of `SIZE` bytes.
-#[inline(always)]
-fn join_padded<T: Tier, L: Lane, const BYTES: usize, const SIZE: usize>(
-    tier: T,
-    planes: [T::Block; BYTES],
-    base: L,
-    out: &mut [Bytes],
-) {
-    let mut padded = [tier.splat(0_u8); SIZE];
-    for (slot, &plane) in padded.iter_mut().zip(&planes) {
-        *slot = plane;
-    }
-    let blocks = interleave::<T, u8, SIZE>(tier, padded);
-    for i in 0..SIZE {
-        out[i] = tier.bytes(tier.add::<L>(blocks[i], tier.splat(base)));
-    }
-}
-
-/// Where a zip takes two steps, extending narrow numbers takes half the shuffles.
-#[inline(always)]
-fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
-    for i in 0..BLOCK {
-        out[i] = L::wrap(narrow[i].wide()).plus(base);
-    }
 }

@@ -1,7 +1,6 @@
 //! Bit-packing with exceptions: each block of 64 values has one width, and the few values that do not
 //! fit it have their high bits patched in afterwards, as in PFOR (Zukowski et al., 2006).
 
-use super::planes::load;
 use super::scan::list_ones;
 use super::tier::Bytes;
 use super::{
@@ -195,7 +194,7 @@ impl<L: Lane> Packing<L> {
                     input.skip(BLOCK * own);
                     left -= own;
                 }
-                offsets::join(tier, planes, self.origin(width), out);
+                tier.join(planes, self.origin(width), out);
             }
             input
         })
@@ -246,13 +245,14 @@ fn fit_widths(lengths: &[Bytes], most: u32, widest: u8, widths: &mut [u8]) {
     vectorised!(|tier| for (lengths, widths) in
         lengths.as_chunks().0.iter().zip(widths.chunks_mut(16))
     {
-        let (lengths, zero) = (tier.transpose(load(tier, lengths)), tier.splat(0_u8));
+        let (mut columns, zero) = ([[0; BLOCK]; 16], tier.splat(0_u8));
+        tier.transpose(<[_; 16]>::each_ref(lengths), columns.each_mut());
         let mut found = zero;
         for bit in (0..=widest.ilog2()).rev() {
             let (bit, mut reaching) = (tier.splat(1_u8 << bit), zero);
             let below = tier.sub(tier.or(found, bit), tier.splat(1_u8));
-            for &lengths in &lengths {
-                reaching = tier.sub(reaching, tier.exceeds(lengths, below, zero));
+            for lengths in &columns {
+                reaching = tier.sub(reaching, tier.exceeds(tier.load(lengths), below, zero));
             }
             // The product's top byte is the sum of a lane's four counts. It turns negative past `most`.
             let sums = tier.mul_i32(reaching, tier.splat(0x0101_0101_u32));

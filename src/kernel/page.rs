@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::offsets::Lookup;
+use super::offsets::{Lookup, Widths};
 use super::search::Search;
 use super::tier::{Bytes, Table};
 use super::tree::Tree;
@@ -115,10 +115,9 @@ pub(crate) fn look_up<L: Lane>(
     let plane = |byte: usize| {
         Table::new(entries.iter().map(|entry| (entry.minus(base).wide() >> (8 * byte)) as u8))
     };
-    let no_offsets = Table::new(entries.iter().map(|_| 0));
-    let tables =
-        Vec::from_iter([no_offsets].into_iter().chain((0..bytes.next_power_of_two()).map(plane)));
-    let (lookup, mut input) = (Lookup { base, tables: &tables, full_bytes: 0 }, BitReader::empty());
+    let firsts = &Vec::from_iter((0..bytes.next_power_of_two()).map(plane));
+    let widths = Widths { table: &Table::ZERO, bytes: 0, full_bytes: 0 };
+    let (lookup, mut input) = (Lookup { base, firsts, widths }, BitReader::empty());
     let count = sink.own().len();
     sink.fill(0..count, Sink::<L>::BATCH, &mut |at, batch| {
         with_tier!(|tier| offsets::read(tier, lookup, &indices[at / BLOCK..], &mut input, batch));

@@ -21,21 +21,6 @@ pub(super) fn add<T: Tier, const N: usize>(
     (a, carry)
 }
 
-/// Gives the wrapping `a + b`. With no carry to begin with, a comparison finds the first.
-#[inline(always)]
-pub(super) fn sum<T: Tier, const N: usize>(
-    tier: T,
-    mut a: Planes<T, N>,
-    b: Planes<T, N>,
-) -> Planes<T, N> {
-    a[0] = tier.add::<u8>(a[0], b[0]);
-    let mut carry = tier.min(tier.sub(b[0], tier.min(a[0], b[0])), tier.splat(1_u8));
-    for i in 1..N {
-        ([a[i]], carry) = add(tier, [a[i]], [b[i]], carry);
-    }
-    a
-}
-
 /// Gives `a - b - 1 + carry`, and a carry unless that is negative.
 #[inline(always)]
 pub(super) fn subtract<T: Tier, const N: usize>(
@@ -62,15 +47,4 @@ pub(super) fn load<T: Tier, const N: usize>(tier: T, planes: &[Bytes; N]) -> Pla
         blocks[i] = tier.load(&planes[i]);
     }
     blocks
-}
-
-#[inline(always)]
-pub(super) fn store<T: Tier, const N: usize>(
-    tier: T,
-    blocks: Planes<T, N>,
-    planes: &mut [Bytes; N],
-) {
-    for i in 0..N {
-        planes[i] = tier.bytes(blocks[i]);
-    }
 }

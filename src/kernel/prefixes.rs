@@ -11,7 +11,7 @@ use super::{BLOCK, BitReader, BitWriter, Tier, vectorised};
 /// The room, in blocks, that [`encode`] and [`decode`] need for `count` symbols.
 pub(super) fn room(tree: &Tree, count: usize) -> usize {
     let blocks = count.div_ceil(BLOCK);
-    tree.height * (blocks + blocks / 8 + 5)
+    tree.height * (blocks + blocks / 8 + 5) + 8
 }
 
 /// Takes room for `words` words of planes.
@@ -156,12 +156,13 @@ pub(super) fn decode<T: Tier>(
     let children = match subtree.root() {
         Node::Fork { children, .. } => children,
         Node::Flat { first, depth } => {
-            let (planes, _) = take_planes(room, usize::from(depth) * symbols.len());
+            let planes = &mut room[..usize::from(depth) * symbols.len().div_ceil(8)];
             return read_flat(tier, first, planes, count, input, symbols);
         }
     };
-    let (plane, room) = take_planes(room, symbols.len());
+    let (plane, room) = room.split_at_mut(symbols.len().div_ceil(8));
     let set = read_fork_plane(tier, plane, count, input);
+    let plane = bytemuck::cast_slice(plane);
     let child = |is_one: bool| match is_one {
         false => subtree.child(children[0], count - set),
         true => subtree.child(children[1], set),
@@ -182,34 +183,55 @@ pub(super) fn decode<T: Tier>(
     merge(tier, plane, zeros, ones, symbols);
 }
 
-/// Reads a plane of `count` bits, and returns how many are set.
+/// The bits in a block of a plane.
+const BLOCK_BITS: usize = 8 * BLOCK;
+
+/// Reads a plane of `count` bits into as many blocks as they need, fills those up with zeros, and returns how many
+/// bits are set.
 fn read_fork_plane<T: Tier>(
     tier: T,
-    plane: &mut [u64],
+    plane: &mut [Bytes],
     count: usize,
-    input: &mut BitReader,
+    reader: &mut BitReader,
 ) -> usize {
-    vectorised!(tier, |_| {
-        input.read_words(plane, count);
-        count_ones(plane)
+    let (mut input, whole) = (*reader, plane.len() - 1);
+    reader.skip(count);
+    vectorised!(tier, move |_| {
+        let (mut ones, left) = ([0; 8], (count - whole * BLOCK_BITS) as u64);
+        let mut keep = |words: [u64; 8], block: &mut Bytes| {
+            (0..8).for_each(|i| ones[i] += u64::from(words[i].count_ones()));
+            *block = bytemuck::cast(words);
+        };
+        for block in &mut plane[..whole] {
+            keep(bytemuck::cast(input.read_block()), block);
+        }
+        let mut last: [u64; 8] = bytemuck::cast(input.read_block());
+        for (word, start) in last.iter_mut().zip([0, 64, 128, 192, 256, 320, 384, 448]) {
+            *word &= !u64::MAX.unbounded_shl(left.saturating_sub(start) as u32);
+        }
+        keep(last, &mut plane[whole]);
+        ones.iter().sum::<u64>() as usize
     })
 }
 
-/// Reads as many planes of `count` bits as `planes` holds, and makes a full subtree's symbols.
+/// Reads as many planes of `count` bits as `planes` holds, each in whole blocks, and makes a full subtree's symbols.
 fn read_flat<T: Tier>(
     tier: T,
     first: u8,
-    planes: &mut [u64],
+    planes: &mut [Bytes],
     count: usize,
-    input: &mut BitReader,
+    reader: &mut BitReader,
     symbols: &mut [Bytes],
 ) {
     vectorised!(tier, |tier| {
         let mut depth = 0;
-        for plane in planes.chunks_exact_mut(symbols.len()) {
-            input.read_words(plane, count);
+        for plane in planes.chunks_exact_mut(count.div_ceil(BLOCK_BITS)) {
+            let mut input = *reader;
+            plane.iter_mut().for_each(|block| *block = input.read_block());
+            reader.skip(count);
             depth += 1;
         }
+        let planes = bytemuck::cast_slice(planes);
         match depth {
             0 => assemble::<T, 0>(tier, first, planes, symbols),
             1 => assemble::<T, 1>(tier, first, planes, symbols),
@@ -235,7 +257,7 @@ fn assemble<T: Tier, const DEPTH: usize>(
     let words = symbols.len();
     let mut own = [&planes[..0]; DEPTH];
     for (bit, own) in own.iter_mut().enumerate() {
-        *own = &planes[bit * words..][..words];
+        *own = &planes[bit * words.next_multiple_of(8)..][..words];
     }
     for (word, block) in symbols.iter_mut().enumerate() {
         let mut leaves = tier.splat(0_u8);

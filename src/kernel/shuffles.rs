@@ -66,6 +66,18 @@ pub(super) fn ones_before(mask: u64) -> [usize; 4] {
     [0, ones(mask & 0xffff), ones(mask & 0xffff_ffff), ones(mask & 0xffff_ffff_ffff)]
 }
 
+/// Where each sixteen fields start, and where the last end. From widths in memory, scalar registers have
+/// that long before a vector would.
+#[inline(always)]
+pub(super) fn quarter_starts(widths: &[u8; 64], start: usize) -> [usize; 5] {
+    let (words, mut starts) = (widths.as_chunks::<8>().0, [start; 5]);
+    for i in 0..4 {
+        let pairs = u64::from_le_bytes(words[2 * i]) + u64::from_le_bytes(words[2 * i + 1]);
+        starts[i + 1] = starts[i] + (pairs.wrapping_mul(u64::MAX / 0xff) >> 56) as usize;
+    }
+    starts
+}
+
 /// The `N` bytes from `at` on.
 #[inline(always)]
 pub(super) fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {

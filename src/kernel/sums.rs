@@ -76,16 +76,24 @@ fn by_short_rows<L: Lane>(bytes: &mut [u8], stride: usize) -> usize {
 /// For a stride that is a power of two: sums of 2, 4, 8, … terms, until each lane covers a whole
 /// block's worth. Only the last addition then waits for the block before.
 ///
-/// `IS_SERIES` says that the stride is one value, so that no step needs a test.
+/// `IS_SERIES` says that the stride is one value, so that no step needs a test. The first steps are then loads from
+/// a few values earlier, which take no shuffle.
 fn by_doubling<L: Lane, const IS_SERIES: bool>(blocks: &mut [Bytes], stride: usize) {
     vectorised!(|tier| {
         let mut before = [tier.splat(0_u8); 6];
         let mut total = tier.splat(0_u8);
-        for block in blocks {
-            let mut sums = tier.load(block);
+        let Some(&first) = blocks.first() else { return };
+        let mut next = first_sums::<_, L, IS_SERIES>(tier, &[[0; BLOCK], first]);
+        for at in 0..blocks.len() {
+            let mut sums = next;
+            if let Some(pair) = blocks[at..].first_chunk() {
+                next = first_sums::<_, L, IS_SERIES>(tier, pair);
+            }
             macro_rules! double {
                 ($step:literal) => {
-                    if const { L::BYTES <= 1 << $step } && (IS_SERIES || stride <= 1 << $step) {
+                    if const { L::BYTES * terms::<L>(IS_SERIES) <= 1 << $step }
+                        && (IS_SERIES || stride <= 1 << $step)
+                    {
                         let shifted = tier.shift_in::<{ 1 << $step }>(before[$step], sums);
                         before[$step] = sums;
                         sums = tier.add::<L>(sums, shifted);
@@ -99,7 +107,27 @@ fn by_doubling<L: Lane, const IS_SERIES: bool>(blocks: &mut [Bytes], stride: usi
             double!(4);
             double!(5);
             total = tier.add::<L>(total, sums);
-            *block = tier.bytes(total);
+            blocks[at] = tier.bytes(total);
         }
     });
+}
+
+/// How many terms [`first_sums`] have.
+const fn terms<L: Lane>(is_series: bool) -> usize {
+    match is_series {
+        true if L::BYTES <= 2 => 4,
+        true => 2,
+        false => 1,
+    }
+}
+
+/// Each value of the second block, plus the few before it.
+#[inline(always)]
+fn first_sums<T: Tier, L: Lane, const IS_SERIES: bool>(tier: T, pair: &[Bytes; 2]) -> T::Block {
+    let mut sums = tier.load(&pair[1]);
+    for back in 1..terms::<L>(IS_SERIES) {
+        let earlier = &pair.as_flattened()[BLOCK - back * L::BYTES..];
+        sums = tier.add::<L>(sums, tier.load(&earlier.as_chunks().0[0]));
+    }
+    sums
 }

@@ -25,7 +25,7 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
     let least = rng.u8(0..=8);
     let widths = tier.load(&y.map(|byte| (byte % 9).max(least)));
     let (fields, bits) =
-        tier.unpack(widths, &random::<{ size_of::<Window>() }>(rng), rng.usize(..8));
+        tier.unpack(&tier.bytes(widths), &random::<{ size_of::<Window>() }>(rng), rng.usize(..8));
     let (words, lengths) = tier.pack(widths, a);
     let ([c, d], [e, f]) = (tier.zip::<u8>(a, b), tier.zip::<u32>(a, b));
     let [g, h] = tier.unzip(a, b);
@@ -49,7 +49,9 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
             tier.shr_i32(a, tier.and(b, tier.splat(31_u32))),
         ],
     ];
-    let square = tier.transpose([0; 16].map(|_| tier.load(&random(rng))));
+    let mut square = [[0; BLOCK]; 16];
+    tier.transpose([0; 16].map(|_| random(rng)).each_ref(), square.each_mut());
+    let square = square.map(|column| tier.load(&column));
     let more = [
         tier.mul_add_i16(a, b),
         tier.expand(mask, &x, b),

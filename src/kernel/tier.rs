@@ -67,8 +67,11 @@ pub(crate) unsafe trait Tier: Copy {
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "there is only one kind"))]
     const FEATURES: Features;
 
-    /// Whether [`Self::zip`] and [`Self::select`] take one instruction for each register that they give.
+    /// Whether [`Self::select`] takes one instruction.
     const MOVES_BYTES_AT_ONCE: bool = false;
+
+    /// Whether [`Self::unpack`] loads from one place, whatever the widths. Otherwise its loads wait for them.
+    const UNPACKS_AT_ONCE: bool = false;
 
     /// Whether a look-up takes a step for every [`ROW`] entries of its table.
     const LOOKS_UP_BY_ROWS: bool = false;
@@ -171,7 +174,7 @@ pub(crate) unsafe trait Tier: Copy {
 
     /// Reads 64 fields of 0 to 8 bits that lie back to back after `skip < 8` bits of the window.
     /// Also returns the sum of the widths.
-    fn unpack(self, widths: Self::Block, window: &Window, skip: usize) -> (Self::Block, usize);
+    fn unpack(self, widths: &Bytes, window: &Window, skip: usize) -> (Self::Block, usize);
 
     /// Reads 64 fields of one `width`, 0 to 8 bits, from the first `width` words of `packed`.
     /// [`super::uniform`] has the layout.
@@ -214,14 +217,51 @@ pub(crate) unsafe trait Tier: Copy {
     /// The even bytes of two blocks, and the odd ones. This undoes [`Self::zip`].
     fn unzip(self, a: Self::Block, b: Self::Block) -> [Self::Block; 2];
 
+    /// Joins byte planes into numbers, and adds `base`.
+    #[inline(always)]
+    fn join<L: Lane, const BYTES: usize>(
+        self,
+        planes: [Self::Block; BYTES],
+        base: L,
+        out: &mut [L; BLOCK],
+    ) {
+        let numbers = interleave::<Self, u8, BYTES>(self, planes);
+        if const { BYTES == L::BYTES } {
+            let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
+            for i in 0..BYTES {
+                out[i] = self.bytes(self.add::<L>(numbers[i], self.splat(base)));
+            }
+        } else if const { BYTES == 1 } {
+            widen::<u8, L>(bytemuck::cast_slice(&numbers), base, out);
+        } else if const { BYTES == 2 } {
+            widen::<u16, L>(bytemuck::cast_slice(&numbers), base, out);
+        } else {
+            widen::<u32, L>(bytemuck::cast_slice(&numbers), base, out);
+        }
+    }
+
     /// Transposes a square of 32-bit lanes.
     #[inline(always)]
-    fn transpose(self, rows: [Self::Block; 16]) -> [Self::Block; 16] {
-        interleave::<Self, u32, 16>(self, rows)
+    fn transpose(self, rows: [&Bytes; 16], columns: [&mut Bytes; 16]) {
+        let mut blocks = [self.splat(0_u8); 16];
+        for i in 0..16 {
+            blocks[i] = self.load(rows[i]);
+        }
+        blocks = interleave::<Self, u32, 16>(self, blocks);
+        for i in 0..16 {
+            *columns[i] = self.bytes(blocks[i]);
+        }
     }
 
     /// The last `N` bytes of `before`, then the first of `block`. `N` is a power of two up to 32.
     fn shift_in<const N: usize>(self, before: Self::Block, block: Self::Block) -> Self::Block;
+}
+
+#[inline(always)]
+fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
+    for i in 0..BLOCK {
+        out[i] = L::wrap(narrow[i].wide()).plus(base);
+    }
 }
 
 /// Interleaves `N` blocks lane by lane, `N` being a power of two: all first lanes come first.

@@ -4,10 +4,11 @@
 //! *word*; each larger word stands for two offsets, which a *last bit* tells apart. Each batch of
 //! values has its words, and then its last bits.
 //!
-//! All sums are taken on byte planes, and on no more of them than the batch's buckets reach.
+//! All sums are taken on no more bytes than the batch's buckets reach.
 
-use super::planes::{add, load, shift_down, store, subtract, sum};
-use super::tier::{Bytes, first_bits};
+use super::offsets::Widths;
+use super::planes::{add, load, shift_down, subtract};
+use super::tier::{Bytes, first_bits, interleave};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Sink, Tier, offsets, vectorised};
 
 /// The values in a batch of the format, but for a page's last. A sink's batch holds whole ones.
@@ -115,65 +116,54 @@ pub(super) fn read<T: Tier, L: Lane>(
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    let (mut room, mut last_bits) = (Scratch::new(BLOCKS * L::BYTES), Scratch::new(1));
+    let mut room = Scratch::new(2 * BLOCKS * L::BYTES + BLOCKS + 1);
+    let (planes, room) = room.split_at_mut(BLOCKS * L::BYTES);
+    let (numbers, room) = room.split_at_mut(BLOCKS * L::BYTES);
+    let last_bits = &mut room.as_chunks_mut().0[0];
     for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BLOCKS)) {
         let (symbols, count) = (&symbols[..values.len().div_ceil(BLOCK)], values.len());
         let bytes = planes_reached(tier, book, symbols);
         // An offset has one bit more than its word.
         let own = if book.widest < 8 { 1 } else { bytes };
-        let planes = &mut room[..symbols.len() * bytes];
+        let planes = &mut planes[..symbols.len() * own];
         if book.narrowest == book.widest && count.is_multiple_of(BLOCK) {
-            read_equal_words(tier, book.widest.into(), input, (own, bytes), planes);
+            read_equal_words(tier, book.widest.into(), input, own, planes);
         } else {
-            read_words(tier, book, (symbols, count), input, (own, bytes), planes);
+            let widths = Widths { bytes: own, ..book.offsets() };
+            offsets::read_planes(tier, widths, (symbols, count), input, planes);
         }
-        let to_values = match (own, bytes) {
-            (_, 1) => to_values::<T, 1, 1>,
-            (1, 2) => to_values::<T, 1, 2>,
-            (_, 2) => to_values::<T, 2, 2>,
-            (1, 4) => to_values::<T, 1, 4>,
-            (_, 4) => to_values::<T, 4, 4>,
-            (1, _) => to_values::<T, 1, 8>,
-            _ => to_values::<T, 8, 8>,
+        let to_numbers = match (own, bytes) {
+            (_, 1) => to_numbers::<T, u8, u8, 1, 1>,
+            (1, 2) => to_numbers::<T, u8, u16, 1, 2>,
+            (_, 2) => to_numbers::<T, u16, u16, 2, 2>,
+            (1, 4) => to_numbers::<T, u8, u32, 1, 4>,
+            (_, 4) => to_numbers::<T, u32, u32, 4, 4>,
+            (1, _) => to_numbers::<T, u8, u64, 1, 8>,
+            _ => to_numbers::<T, u64, u64, 8, 8>,
         };
-        to_values(tier, book, (symbols, count), input, &mut last_bits[0], planes);
-        offsets::from_planes(tier, planes, bytes, book.base(), values);
+        let mut longs = [0; BLOCKS];
+        let count = to_numbers(tier, book, symbols, planes, numbers, &mut longs);
+        let finish = match bytes {
+            8 if const { L::BYTES >= 8 } => add_last_bits::<T, u64, L>,
+            4 if const { L::BYTES >= 4 } => add_last_bits::<T, u32, L>,
+            2 if const { L::BYTES >= 2 } => add_last_bits::<T, u16, L>,
+            _ => add_last_bits::<T, u8, L>,
+        };
+        read_last_bits(tier, count, input, last_bits);
+        finish(tier, numbers, (&longs, last_bits), book.base(), values);
     }
 }
 
-/// Reads the words of `count` values into the first `own` of each block's `bytes` planes.
-fn read_words<T: Tier>(
-    tier: T,
-    book: &Book,
-    (symbols, count): (&[Bytes], usize),
-    reader: &mut BitReader,
-    (own, bytes): (usize, usize),
-    planes: &mut [Bytes],
-) {
-    vectorised!(tier, move |tier| {
-        let (table, zero, mut input) = (book.widths(), tier.splat(0_u8), *reader);
-        for (index, (symbols, planes)) in symbols.iter().zip(planes.chunks_mut(bytes)).enumerate() {
-            let mut widths =
-                offsets::widths(tier, table, tier.load(symbols), count - index * BLOCK);
-            for plane in &mut planes[..own] {
-                *plane =
-                    tier.bytes(offsets::read_plane(tier, &mut widths, &mut input).unwrap_or(zero));
-            }
-        }
-        *reader = input;
-    });
-}
-
-/// The same for whole blocks of words that all have one width, as Golomb's do. Every block then starts at the
+/// Reads whole blocks of words that all have one width, as Golomb's do. Every block then starts at the
 /// same bit of a byte, so the compiler works out only once where its fields lie.
 fn read_equal_words<T: Tier>(
     tier: T,
     width: usize,
     reader: &mut BitReader,
-    (own, bytes): (usize, usize),
+    bytes: usize,
     planes: &mut [Bytes],
 ) {
-    for byte in 0..own {
+    for byte in 0..bytes {
         let (mut input, planes) = (*reader, &mut planes[byte..]);
         input.skip(8 * BLOCK * byte);
         vectorised!(tier, move |tier| {
@@ -181,7 +171,8 @@ fn read_equal_words<T: Tier>(
             for plane in planes.iter_mut().step_by(bytes) {
                 *plane = match bits {
                     0 => [0; BLOCK],
-                    _ => tier.bytes(tier.unpack(tier.splat(bits), input.window().0, skip).0),
+                    8 => { input }.read_block(),
+                    _ => tier.bytes(tier.unpack(&[bits; BLOCK], input.window().0, skip).0),
                 };
                 input.skip(BLOCK * width);
             }
@@ -190,49 +181,84 @@ fn read_equal_words<T: Tier>(
     reader.skip(planes.len() / bytes * BLOCK * width);
 }
 
-/// Reads the last bits of `count` values, and turns their words of `OWN` planes into the `N` planes of the
-/// values less the book's base.
-fn to_values<T: Tier, const OWN: usize, const N: usize>(
+/// Turns words of type `W`, in `OWN` planes, into numbers of type `N`, which has `BYTES` bytes: the values less
+/// the book's base and their last bits. Gives the masks of those that have one, and returns their count.
+fn to_numbers<T: Tier, W: Lane, N: Lane, const OWN: usize, const BYTES: usize>(
     tier: T,
     book: &Book,
-    (symbols, count): (&[Bytes], usize),
-    input: &mut BitReader,
-    last_bits: &mut LastBits,
-    planes: &mut [Bytes],
-) {
+    symbols: &[Bytes],
+    planes: &[Bytes],
+    numbers: &mut [Bytes],
+    longs: &mut [u64; BLOCKS],
+) -> usize {
     let (firsts, last_shorts) =
-        (&book.firsts().as_chunks::<N>().0[0], &book.last_shorts().as_chunks::<OWN>().0[0]);
-    let mut ahead = *input;
-    input.skip(vectorised!(tier, move |tier| {
-        // How many there are is not known yet.
-        let (zero, one, mut longs) = (tier.splat(0_u8), tier.splat(1_u8), 0);
-        let mut words = [0; BLOCKS];
-        ahead.read_words(&mut words, count);
-        for (bits, &word) in last_bits.iter_mut().zip(&words[..symbols.len()]) {
-            *bits = tier.bytes(tier.and(tier.spread(word), one));
+        (&book.firsts().as_chunks::<BYTES>().0[0], &book.last_shorts().as_chunks::<OWN>().0[0]);
+    let numbers: &mut [[N; BLOCK]] = bytemuck::cast_slice_mut(numbers);
+    vectorised!(tier, move |tier| {
+        let (mut count, blocks) = (0, symbols.iter().zip(planes.as_chunks::<OWN>().0));
+        for (((symbols, planes), numbers), long) in blocks.zip(numbers).zip(longs) {
+            let symbols = tier.load(symbols);
+            let words: [W; BLOCK] = lanes(tier, load(tier, planes));
+            let last_shorts: [W; BLOCK] = lanes(tier, tier.look_up_each(last_shorts, symbols));
+            let firsts: [N; BLOCK] = lanes(tier, tier.look_up_each(firsts, symbols));
+            let mut flags = [0; BLOCK];
+            for i in 0..BLOCK {
+                // A long word stands for two offsets, and so does each one between it and the last short one.
+                let (is_long, excess) =
+                    (words[i] > last_shorts[i], words[i].max(last_shorts[i]).minus(last_shorts[i]));
+                let between = excess.max(W::ONE).minus(W::ONE);
+                numbers[i] = firsts[i].plus(N::wrap(words[i].plus(between).wide()));
+                flags[i] = u8::from(is_long).wrapping_neg();
+            }
+            *long = tier.at_least(tier.load(&flags), 0x80);
+            count += long.count_ones() as usize;
         }
+        count
+    })
+}
 
-        // A long word's offset is `word + excess + last bit`, where `excess = word - last_short - 1`.
-        for (symbols, planes) in symbols.iter().zip(planes.as_chunks_mut::<N>().0) {
-            let (symbols, words) =
-                (tier.load(symbols), load(tier, &planes.as_chunks::<OWN>().0[0]));
-            let shorts = tier.look_up_each(last_shorts, symbols);
-            let (mut excess, mut is_long) = subtract(tier, words, shorts, zero);
-            if OWN == 1 {
-                // The same as the borrow, in fewer instructions.
-                is_long = tier.min(tier.sub(words[0], tier.min(words[0], shorts[0])), one);
-            }
-            for plane in &mut excess {
-                *plane = tier.and(*plane, tier.sub(zero, is_long));
-            }
-            let mask = tier.at_least(tier.sub(zero, is_long), 0x80);
-            let bits = &last_bits.as_flattened()[longs % BATCH..].as_chunks().0[0];
-            let mut offsets = [zero; N];
-            offsets[..OWN]
-                .copy_from_slice(&add(tier, words, excess, tier.expand(mask, bits, zero)).0);
-            store(tier, sum(tier, tier.look_up_each(firsts, symbols), offsets), planes);
-            longs += mask.count_ones() as usize;
+/// The numbers that have these byte planes.
+#[inline(always)]
+fn lanes<T: Tier, N: Lane, const BYTES: usize>(tier: T, planes: [T::Block; BYTES]) -> [N; BLOCK] {
+    bytemuck::cast(interleave::<T, u8, BYTES>(tier, planes))
+}
+
+/// Reads `count` last bits, and gives each a byte.
+fn read_last_bits<T: Tier>(tier: T, count: usize, input: &mut BitReader, last_bits: &mut LastBits) {
+    let mut ahead = *input;
+    input.skip(count);
+    vectorised!(tier, move |tier| for blocks in last_bits.as_chunks_mut::<8>().0 {
+        // A loop of exact length would be mispredicted.
+        let words: [u64; 8] = bytemuck::cast(ahead.read_block());
+        for (bits, word) in blocks.iter_mut().zip(words) {
+            *bits = tier.bytes(tier.and(tier.spread(word), tier.splat(1_u8)));
         }
-        longs
-    }));
+    });
+}
+
+/// Adds `base` to numbers of type `N`, and a last bit to those that the masks pick.
+fn add_last_bits<T: Tier, N: Lane, L: Lane>(
+    tier: T,
+    numbers: &[Bytes],
+    (longs, last_bits): (&[u64; BLOCKS], &LastBits),
+    base: L,
+    values: &mut [L],
+) {
+    let (numbers, mut last): (&[[N; BLOCK]], _) = (bytemuck::cast_slice(numbers), [base; BLOCK]);
+    let (blocks, rest) = values.as_chunks_mut();
+    let (count, spare) = (blocks.len() + usize::from(!rest.is_empty()), &mut last);
+    vectorised!(tier, move |tier| {
+        // If the compiler saw the zeros, it would pick an instruction that waits for the block before on Zen 4.
+        let (mut used, zero) = (0, tier.splat(std::hint::black_box(0_u8)));
+        for (index, (&numbers, &long)) in numbers[..count].iter().zip(longs).enumerate() {
+            let next = &last_bits.as_flattened()[used % BATCH..].as_chunks().0[0];
+            let bits = tier.bytes(tier.expand(long, next, zero));
+            let out = blocks.get_mut(index).unwrap_or(spare);
+            for i in 0..BLOCK {
+                out[i] = L::wrap(numbers[i].plus(N::wrap(bits[i].into())).wide()).plus(base);
+            }
+            used += long.count_ones() as usize;
+        }
+    });
+    rest.copy_from_slice(&last[..rest.len()]);
 }

@@ -27,22 +27,28 @@ impl Avx2 {
         unsafe { _mm256_and_si256(bytes, _mm256_shuffle_epi8(cast([FIELD_MASKS; 2]), widths)) }
     }
 
-    /// Reads the fields that begin at bit `start` of the window, and says where they end.
+    /// The running sums of the bytes in each half of a register, from those in each of its 32-bit lanes.
+    #[inline(always)]
+    pub(super) fn carried(self, mut sums: __m256i) -> __m256i {
+        for carries in CARRIES {
+            // SAFETY: `self` proves the CPU features.
+            sums = unsafe { _mm256_add_epi8(sums, _mm256_shuffle_epi8(sums, cast([carries; 2]))) };
+        }
+        sums
+    }
+
+    /// Reads sixteen fields from bit `start` of the window on, and sixteen from bit `middle` on.
     #[inline(always)]
     pub(super) fn unpack_register(
         self,
         widths: __m256i,
         window: &Window,
-        start: usize,
-    ) -> (__m256i, usize) {
+        [start, middle]: [usize; 2],
+    ) -> __m256i {
         // SAFETY: `self` proves the CPU features.
         unsafe {
             // Shuffles stay within 16 bytes, so each half of the register has a window of its own.
-            let mut ends = _mm256_mullo_epi32(widths, _mm256_set1_epi8(1));
-            ends = _mm256_add_epi8(ends, _mm256_shuffle_epi8(ends, cast([CARRIES[0]; 2])));
-            ends = _mm256_add_epi8(ends, _mm256_shuffle_epi8(ends, cast([CARRIES[1]; 2])));
-            let middle = start + _mm256_extract_epi8::<15>(ends) as usize;
-            let end = middle + _mm256_extract_epi8::<31>(ends) as usize;
+            let ends = self.carried(_mm256_mullo_epi32(widths, _mm256_set1_epi8(1)));
             let (first, second) = (start / 8 % 64, middle / 8 % 64);
             let low = _mm256_set_m128i(
                 cast(bytes_at::<16>(window, second)),
@@ -70,7 +76,7 @@ impl Avx2 {
             );
             let both =
                 _mm256_blendv_epi8(odd, _mm256_srli_epi16::<8>(even), _mm256_set1_epi16(0xff));
-            (self.fields(widths, both), end)
+            self.fields(widths, both)
         }
     }
 

@@ -11,8 +11,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::shuffles::{MERGE, bytes_at, ones_before};
-use super::tier::{Bytes, ROW, Table, Window};
+use super::shuffles::{bytes_at, ones_before, quarter_starts};
+use super::tier::{Bytes, ROW, Table, Window, counting};
 use super::uniform::LAYOUTS;
 use super::v128::V128;
 use super::{Features, Lane, Tier};
@@ -67,26 +67,34 @@ impl Avx2 {
         shuffle_each = _mm256_shuffle_epi8;
     }
 
+    /// A register from its halves.
+    #[inline(always)]
+    fn halves(self, [low, high]: [[u8; 16]; 2]) -> __m256i {
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm256_set_m128i(cast(high), cast(low)) }
+    }
+
     /// Sixteen bytes from each of four places.
     #[inline(always)]
     fn quarters(self, bytes: &[u8], at: [usize; 4]) -> Block {
-        // SAFETY: `self` proves the CPU features.
-        unsafe {
-            both!(|i| _mm256_set_m128i(
-                cast(bytes_at::<16>(bytes, at[2 * i + 1])),
-                cast(bytes_at::<16>(bytes, at[2 * i]))
-            ))
-        }
+        both!(|i| self.halves(both!(|half| bytes_at(bytes, at[2 * i + half]))))
     }
 
-    /// The shuffle that merges each quarter of a block, as [`MERGE`] describes it.
+    /// In each quarter of a block, how many of the flags up to each one are set.
     #[inline(always)]
-    fn controls(self, mask: u64) -> Block {
-        let [low, high] = both!(|i| {
-            let at = |quarter: usize| 16 * usize::from(mask.to_le_bytes()[2 * quarter + i]);
-            self.quarters(MERGE[i].as_flattened(), [at(0), at(1), at(2), at(3)])
-        });
-        self.add::<u8>(low, high)
+    fn ranks(self, flags: Block) -> Block {
+        // A flag is 255. The product with `0x01010101` would sum four of them, and this is that over 255.
+        let sums = self.mul_i32(flags, self.splat(0x0403_0201_u32.wrapping_neg()));
+        both!(|i| self.carried(sums[i]))
+    }
+
+    /// Puts the first bytes, in order, where the mask is set, given its flags and their ranks.
+    #[inline(always)]
+    fn place(self, mask: u64, [flags, ranks]: [Block; 2], bytes: &Bytes, others: Block) -> Block {
+        let own = self.quarters(bytes, ones_before(mask));
+        let placed = self.shuffle_each(own, self.add::<u8>(ranks, flags));
+        // SAFETY: `self` proves the CPU features.
+        unsafe { both!(|i| _mm256_blendv_epi8(others[i], placed[i], flags[i])) }
     }
 
     /// Sets the top bit of each index of 16 or more, so that a shuffle gives zero for it.
@@ -227,18 +235,17 @@ unsafe impl Tier for Avx2 {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
-        let (controls, before) = (self.controls(mask), ones_before(mask));
+        let (flags, before) = (self.spread(mask), ones_before(mask));
+        let (ranks, places) = (self.ranks(flags), self.load(&const { counting(0, 1) }));
         let zeros = self.quarters(zeros, [0, 16 - before[1], 32 - before[2], 48 - before[3]]);
-        let zeros = self.shuffle_each(zeros, self.xor(controls, self.splat(u8::MAX)));
-        *out = cast(self.or(zeros, self.shuffle_each(self.quarters(ones, before), controls)));
+        let zeros = self.shuffle_each(zeros, self.sub([places[0]; 2], ranks));
+        *out = cast(self.place(mask, [flags, ranks], ones, zeros));
     }
 
     #[inline(always)]
     fn expand(self, mask: u64, bytes: &Bytes, others: Block) -> Block {
-        let (controls, before) = (self.controls(mask), ones_before(mask));
-        let placed = self.shuffle_each(self.quarters(bytes, before), controls);
-        // SAFETY: `self` proves the CPU features.
-        unsafe { both!(|i| _mm256_blendv_epi8(placed[i], others[i], controls[i])) }
+        let flags = self.spread(mask);
+        self.place(mask, [flags, self.ranks(flags)], bytes, others)
     }
 
     #[inline(always)]
@@ -252,10 +259,9 @@ unsafe impl Tier for Avx2 {
     }
 
     #[inline(always)]
-    fn unpack(self, widths: Block, window: &Window, skip: usize) -> (Block, usize) {
-        let (low, middle) = self.unpack_register(widths[0], window, skip);
-        let (high, end) = self.unpack_register(widths[1], window, middle);
-        ([low, high], end - skip)
+    fn unpack(self, widths: &Bytes, window: &Window, skip: usize) -> (Block, usize) {
+        let ([a, b, c, d, end], widths) = (quarter_starts(widths, skip), self.load(widths));
+        (both!(|i| self.unpack_register(widths[i], window, [[a, b], [c, d]][i])), end - skip)
     }
 
     #[inline(always)]
@@ -336,13 +342,15 @@ unsafe impl Tier for Avx2 {
     }
 
     #[inline(always)]
-    fn transpose(self, rows: [Block; 16]) -> [Block; 16] {
-        let mut columns = rows;
-        self.transpose_quarter::<0, 0>(&rows, &mut columns);
-        self.transpose_quarter::<1, 0>(&rows, &mut columns);
-        self.transpose_quarter::<0, 1>(&rows, &mut columns);
-        self.transpose_quarter::<1, 1>(&rows, &mut columns);
-        columns
+    fn transpose(self, rows: [&Bytes; 16], mut columns: [&mut Bytes; 16]) {
+        self.transpose_eighth::<0, 0>(&rows, &mut columns);
+        self.transpose_eighth::<1, 0>(&rows, &mut columns);
+        self.transpose_eighth::<0, 1>(&rows, &mut columns);
+        self.transpose_eighth::<1, 1>(&rows, &mut columns);
+        self.transpose_eighth::<0, 2>(&rows, &mut columns);
+        self.transpose_eighth::<1, 2>(&rows, &mut columns);
+        self.transpose_eighth::<0, 3>(&rows, &mut columns);
+        self.transpose_eighth::<1, 3>(&rows, &mut columns);
     }
 
     #[inline(always)]

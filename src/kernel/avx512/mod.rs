@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::shuffles::{FIELD_MASKS, bytes_at};
-use super::tier::{Bytes, Table, Window, counting};
+use super::tier::{Bytes, Table, Window, counting, interleave};
 use super::uniform::LAYOUTS;
 use super::{BLOCK, Features, Lane, Tier};
 
@@ -49,6 +49,20 @@ const fn zip_indices(size: usize, start: usize) -> Bytes {
     indices
 }
 
+/// For each block of numbers of `size` bytes, where their bytes lie in two blocks that hold their lowest `half`
+/// bytes, and their next.
+const fn join_indices(half: usize, size: usize) -> [Bytes; 8] {
+    let mut indices = [[0; BLOCK]; 8];
+    let mut at = 0;
+    while at < 8 * BLOCK {
+        let (number, byte) = (at / size, at % size);
+        indices[at / BLOCK][at % BLOCK] =
+            (byte / half % 2 * BLOCK + (number * half + byte % half) % BLOCK) as u8;
+        at += 1;
+    }
+    indices
+}
+
 /// Implements operations that are one instruction.
 macro_rules! instructions {
     ($($name:ident = $intrinsic:ident;)*) => {$(
@@ -66,6 +80,7 @@ unsafe impl Tier for Avx512 {
 
     const FEATURES: Features = Features::Avx512;
     const MOVES_BYTES_AT_ONCE: bool = true;
+    const UNPACKS_AT_ONCE: bool = true;
 
     instructions! {
         and = _mm512_and_si512;
@@ -171,24 +186,27 @@ unsafe impl Tier for Avx512 {
     }
 
     #[inline(always)]
-    fn unpack(self, widths: __m512i, window: &Window, skip: usize) -> (__m512i, usize) {
-        const LANE_ENDS: [[u8; 8]; 8] = [[7, 15, 23, 31, 39, 47, 55, 63]; 8];
+    fn unpack(self, widths: &Bytes, window: &Window, skip: usize) -> (__m512i, usize) {
+        const LANES: [[u8; 8]; 8] = [[0, 8, 16, 24, 32, 40, 48, 56]; 8];
         const EARLIER_LANES: u64 = u64::from_le_bytes([0xff, 1, 3, 7, 15, 31, 63, 127]);
+        let widths = self.load(widths);
         // SAFETY: `self` proves the CPU features.
         unsafe {
-            // Each 64-bit lane makes eight fields. First, where they end within the lane's bits.
-            let ends = _mm512_mullo_epi64(widths, self.splat(1_u8));
-            // Then where its bits begin in the window: it collects the lengths of the lanes before it,
-            // and sums them. The first lane has none, and sums them all for the caller instead.
-            let lengths = _mm512_maskz_permutexvar_epi8(EARLIER_LANES, cast(LANE_ENDS), ends);
-            let sums = _mm512_sad_epu8(lengths, _mm512_setzero_si512());
-            let skip = self.splat(skip as u64);
-            let starts = _mm512_mask_add_epi64(skip, !1, sums, skip);
+            // Each 64-bit lane makes eight fields. To learn where its bits begin, it collects the lengths of
+            // the lanes before it, and sums them. The first lane sums them all for the caller instead.
+            let zero = _mm512_setzero_si512();
+            let lengths = _mm512_sad_epu8(widths, zero);
+            let sums = _mm512_sad_epu8(
+                _mm512_maskz_permutexvar_epi8(EARLIER_LANES, cast(LANES), lengths),
+                zero,
+            );
+            let starts = self.add::<u64>(_mm512_maskz_mov_epi64(!1, sums), self.splat(skip as u64));
             let words = _mm512_srli_epi64::<6>(starts);
             let low = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 0)));
             let high = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 8)));
             let bits = _mm512_shrdv_epi64(low, high, starts);
-            let bytes = _mm512_multishift_epi64_epi8(_mm512_slli_epi64::<8>(ends), bits);
+            let within = _mm512_mullo_epi64(widths, self.splat(0x0101_0101_0101_0100_u64));
+            let bytes = _mm512_multishift_epi64_epi8(within, bits);
             (self.fields(widths, bytes), cast::<_, [u64; 8]>(sums)[0] as usize)
         }
     }
@@ -260,6 +278,36 @@ unsafe impl Tier for Avx512 {
         let [even, odd] = cast(const { [counting(0, 2), counting(1, 2)] });
         // SAFETY: `self` proves the CPU features.
         unsafe { [_mm512_permutex2var_epi8(a, even, b), _mm512_permutex2var_epi8(a, odd, b)] }
+    }
+
+    #[inline(always)]
+    fn join<L: Lane, const BYTES: usize>(
+        self,
+        mut planes: [__m512i; BYTES],
+        base: L,
+        out: &mut [L; BLOCK],
+    ) {
+        // Each half of the planes is joined first. One step then joins the halves, and fills them up with zeros.
+        let half = BYTES.div_ceil(2);
+        match &mut planes[..] {
+            [a, b, c, d] => [[*a, *b], [*c, *d]] = [self.zip::<u8>(*a, *b), self.zip::<u8>(*c, *d)],
+            planes => {
+                for four in planes.as_chunks_mut().0 {
+                    *four = interleave::<Self, u8, 4>(self, *four);
+                }
+            }
+        }
+        let indices = &const { join_indices(BYTES.div_ceil(2), L::BYTES) };
+        let used = u64::MAX / ((1 << L::BYTES) - 1) * ((1 << BYTES) - 1);
+        let out: &mut [Bytes] = bytemuck::cast_slice_mut(out);
+        for i in 0..L::BYTES {
+            let at = i * half / L::BYTES;
+            let (low, high) = (planes[at], planes[(at + half) % BYTES]);
+            // SAFETY: `self` proves the CPU features.
+            let numbers =
+                unsafe { _mm512_maskz_permutex2var_epi8(used, low, cast(indices[i]), high) };
+            out[i] = cast(self.add::<L>(numbers, self.splat(base)));
+        }
     }
 
     #[inline(always)]

@@ -152,10 +152,10 @@ unsafe impl Tier for Portable {
         }
     }
 
-    fn unpack(self, widths: Block, window: &Window, skip: usize) -> (Block, usize) {
+    fn unpack(self, widths: &Bytes, window: &Window, skip: usize) -> (Block, usize) {
         let mut fields = [[0_u8; 8]; 8];
         let mut at = skip;
-        for (fields, widths) in fields.iter_mut().zip(widths) {
+        for (fields, widths) in fields.iter_mut().zip(self.load(widths)) {
             let mut bits =
                 (u128::from_le_bytes(window[at / 8..].as_chunks().0[0]) >> (at % 8)) as u64;
             for (field, width) in fields.iter_mut().zip(widths.to_le_bytes()) {

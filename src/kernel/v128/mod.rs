@@ -24,7 +24,7 @@ use bytemuck::cast;
 use isa::Isa;
 use vectors::Vectors;
 
-use super::shuffles::{CARRIES, FIELD_MASKS, MERGE, PARTITION, bytes_at};
+use super::shuffles::{CARRIES, FIELD_MASKS, MERGE, PARTITION, bytes_at, quarter_starts};
 use super::tier::{Bytes, ROW, Table, Window};
 use super::{Features, Lane, Tier};
 
@@ -183,11 +183,12 @@ unsafe impl Tier for V128 {
     }
 
     #[inline(always)]
-    fn unpack(self, widths: Block, window: &Window, skip: usize) -> (Block, usize) {
+    fn unpack(self, widths: &Bytes, window: &Window, skip: usize) -> (Block, usize) {
         static SKIPS: [[u8; 16]; 8] =
             [[0; 16], [1; 16], [2; 16], [3; 16], [4; 16], [5; 16], [6; 16], [7; 16]];
-        let (isa, mut start) = (self.0, skip % 8);
+        let (isa, quarters, widths) = (self.0, quarter_starts(widths, skip % 8), self.load(widths));
         let fields = all!(|i| {
+            let start = quarters[i];
             let mut ends = isa.mul_i32(widths[i], isa.splat(0x0101_0101_u32));
             ends = isa.add::<u8>(ends, isa.shuffle(ends, cast(CARRIES[0])));
             ends = isa.add::<u8>(ends, isa.shuffle(ends, cast(CARRIES[1])));
@@ -195,10 +196,9 @@ unsafe impl Tier for V128 {
             let bytes = isa.and(isa.shr_u16::<3>(starts), isa.splat(15_u8));
             let low = isa.shuffle(cast(bytes_at::<16>(window, start / 8 % 64)), bytes);
             let high = isa.shuffle(cast(bytes_at::<16>(window, start / 8 % 64 + 1)), bytes);
-            start += usize::from(cast::<_, [u8; 16]>(ends)[15]);
             isa.and(isa.bits_at(low, high, starts), self.masks(widths[i]))
         });
-        (fields, start - skip)
+        (fields, quarters[4] - skip)
     }
 
     #[inline(always)]
@@ -237,17 +237,20 @@ unsafe impl Tier for V128 {
 
     /// In squares of 4 × 4 lanes, each of which fits the registers.
     #[inline(always)]
-    fn transpose(self, rows: [Block; 16]) -> [Block; 16] {
-        let (isa, mut columns) = (self.0, rows);
+    fn transpose(self, rows: [&Bytes; 16], mut columns: [&mut Bytes; 16]) {
+        let isa = self.0;
         for (down, rows) in rows.as_chunks::<4>().0.iter().enumerate() {
             for (across, columns) in columns.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                let even = isa.zip::<u32>(rows[0][across], rows[2][across]);
-                let odd = isa.zip::<u32>(rows[1][across], rows[3][across]);
-                [columns[0][down], columns[1][down]] = isa.zip::<u32>(even[0], odd[0]);
-                [columns[2][down], columns[3][down]] = isa.zip::<u32>(even[1], odd[1]);
+                let rows: Block = all!(|i| cast(bytes_at::<16>(rows[i], 16 * across)));
+                let (even, odd) =
+                    (isa.zip::<u32>(rows[0], rows[2]), isa.zip::<u32>(rows[1], rows[3]));
+                let four: [[u8; 16]; 4] =
+                    cast([isa.zip::<u32>(even[0], odd[0]), isa.zip::<u32>(even[1], odd[1])]);
+                for i in 0..4 {
+                    columns[i].as_chunks_mut().0[down] = four[i];
+                }
             }
         }
-        columns
     }
 
     #[inline(always)]
