@@ -231,8 +231,9 @@ impl<'a> BitReader<'a> {
         self.at += bits;
     }
 
+    /// The next 64 bits.
     #[inline(always)]
-    fn peek(&self) -> u64 {
+    pub(super) fn peek(&self) -> u64 {
         let (window, skip) = self.window();
         (u128::from_le_bytes(window.as_chunks().0[0]) >> skip) as u64
     }

@@ -40,7 +40,7 @@ impl Bucket {
 
     /// The last offset that needs no further bit.
     #[inline(always)]
-    fn last_short(self) -> u64 {
+    pub(super) fn last_short(self) -> u64 {
         // Twice the largest power of two within the size, less the size, less one.
         2_u64.unbounded_shl(self.width()).wrapping_sub(self.last - self.first).wrapping_sub(2)
     }
@@ -64,6 +64,8 @@ pub(crate) struct Book {
     /// Whether all buckets are aligned. A value is then just the bits of its offset beside those of
     /// its bucket.
     pub(super) is_aligned: bool,
+    /// Whether they all have one size, which is no power of two.
+    pub(super) has_equal_buckets: bool,
     /// The widths and the firsts. Unless the buckets are aligned, the last shorts and the reaches follow.
     tables: Scratch<Table>,
 }
@@ -114,7 +116,21 @@ impl Book {
         let widths = all[0].entries[..buckets.len()].iter();
         let (narrowest, widest) =
             widths.fold((u8::MAX, 0), |(least, most), &width| (width.min(least), width.max(most)));
-        Self { width, base, buckets, tree, bytes, narrowest, widest, is_aligned, tables }
+        let low = buckets[0].last - buckets[0].first;
+        let has_equal_buckets = low & low.wrapping_add(1) != 0
+            && buckets.iter().all(|bucket| bucket.last - bucket.first == low);
+        Self {
+            width,
+            base,
+            buckets,
+            tree,
+            bytes,
+            narrowest,
+            widest,
+            is_aligned,
+            has_equal_buckets,
+            tables,
+        }
     }
 
     /// What the symbols read from the stream.

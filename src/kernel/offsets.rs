@@ -170,6 +170,15 @@ pub(super) struct Lookup<'a, L> {
 /// The most blocks whose offsets are read at a time. A byte can number their planes.
 const STEP: usize = 32;
 
+/// How many blocks early their memory is asked for. The CPU cannot foresee scattered ones.
+pub(super) const AHEAD: usize = 6;
+
+/// Asks for the memory of a block of values. Any address will do.
+#[inline(always)]
+pub(super) fn prefetch<T: Tier, L: Lane>(tier: T, block: *const [L; BLOCK]) {
+    (0..L::BYTES).for_each(|line| tier.prefetch(block.cast::<u8>().wrapping_add(line * BLOCK)));
+}
+
 /// The blocks of a page in their own order.
 static IN_ORDER: [u32; PAGE / BLOCK] = {
     let mut targets = [0; _];
@@ -230,9 +239,6 @@ fn read_blocks<T: Tier, L: Lane, const BYTES: usize>(
     room: &mut [Bytes],
     (targets, out): (&[u32], &mut [[L; BLOCK]]),
 ) {
-    /// How many blocks early their memory is asked for. The CPU cannot foresee scattered ones.
-    const AHEAD: usize = 6;
-
     if const { !T::UNPACKS_AT_ONCE } {
         read_planes(tier, widths, (symbols, targets.len() * count), reader, room);
     }
@@ -243,8 +249,7 @@ fn read_blocks<T: Tier, L: Lane, const BYTES: usize>(
         let mut later = targets.get(AHEAD..).unwrap_or_default().iter();
         for (symbols, &target) in symbols.iter().zip(targets) {
             if let Some(&later) = later.next() {
-                let later = out.as_ptr().wrapping_add(later as usize).cast::<u8>();
-                (0..L::BYTES).for_each(|line| tier.prefetch(later.wrapping_add(line * BLOCK)));
+                prefetch(tier, out.as_ptr().wrapping_add(later as usize));
             }
             let symbols = tier.load(symbols);
             let mut planes = tier.look_up_each(firsts, symbols);

@@ -66,6 +66,13 @@ pub(super) fn ones_before(mask: u64) -> [usize; 4] {
     [0, ones(mask & 0xffff), ones(mask & 0xffff_ffff), ones(mask & 0xffff_ffff_ffff)]
 }
 
+/// Sixteen bits from each of four places, side by side.
+#[inline(always)]
+pub(super) fn shares(bits: u64, starts: [usize; 4]) -> u64 {
+    let share = |quarter: usize| (bits >> starts[quarter] & 0xffff) << (16 * quarter);
+    share(0) | share(1) | share(2) | share(3)
+}
+
 /// Where each sixteen fields start, and where the last end. From widths in memory, scalar registers have
 /// that long before a vector would.
 #[inline(always)]

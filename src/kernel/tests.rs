@@ -55,6 +55,7 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
     let more = [
         tier.mul_add_i16(a, b),
         tier.expand(mask, &x, b),
+        tier.deposit(mask, rng.u64(..)),
         tier.unpack_uniform(least.into(), &y),
         tier.pack_uniform(least.into(), a),
     ];
@@ -107,13 +108,14 @@ fn numbers_and_fields_come_back() {
     assert_eq!((input.read_number(), input.remaining()), (None, None));
 }
 
-/// Buckets of random sizes from zero up, with the lengths of a random full tree.
+/// Buckets of random sizes or of one, from zero up, with the lengths of a random full tree.
 fn random_buckets<L: Lane>(rng: &mut Rng) -> Vec<Bucket> {
     let (count, aligned) = (1 << rng.usize(0..=8), rng.bool());
     let (mut buckets, mut next) = (Vec::new(), Some(0_u64));
+    let common = (rng.u8(..3) == 0).then(|| rng.u64(..) >> rng.u32(64 - L::BITS..64));
     while let Some(first) = next.filter(|&first| first <= L::MAX.wide() && buckets.len() < count) {
         let most = rng.u32(0..=L::BITS);
-        let reach = any_length(rng).unbounded_shr(64 - most);
+        let reach = common.unwrap_or_else(|| any_length(rng).unbounded_shr(64 - most));
         let bucket = if aligned {
             Bucket::around(first, most.min(first.trailing_zeros()), 0)
         } else {
@@ -171,7 +173,7 @@ fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
 #[test]
 fn pages_round_trip_in_exactly_the_bits_of_their_codewords() {
     let mut rng = Rng::with_seed(2);
-    for _ in 0..40 {
+    for _ in 0..50 {
         pages_take_exactly_the_codewords::<u8>(&mut rng);
         pages_take_exactly_the_codewords::<u16>(&mut rng);
         pages_take_exactly_the_codewords::<u32>(&mut rng);

@@ -162,6 +162,10 @@ pub(crate) unsafe trait Tier: Copy {
         self.or(self.load(&placed), self.and(others, self.spread(!mask)))
     }
 
+    /// Gives the lowest bits, in order, to the bytes where the mask is set. Those that get a one are all ones, and
+    /// the others are zero.
+    fn deposit(self, mask: u64, bits: u64) -> Self::Block;
+
     /// Moves the bytes that the mask picks to the front of `out`, whose other bytes are arbitrary.
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes);
 
@@ -257,8 +261,9 @@ pub(crate) unsafe trait Tier: Copy {
     fn shift_in<const N: usize>(self, before: Self::Block, block: Self::Block) -> Self::Block;
 }
 
+/// Gives a block of numbers a wider type, and adds `base`.
 #[inline(always)]
-fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
+pub(super) fn widen<N: Lane, L: Lane>(narrow: &[N], base: L, out: &mut [L; BLOCK]) {
     for i in 0..BLOCK {
         out[i] = L::wrap(narrow[i].wide()).plus(base);
     }

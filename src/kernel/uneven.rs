@@ -8,7 +8,7 @@
 
 use super::offsets::Widths;
 use super::planes::{add, load, shift_down, subtract};
-use super::tier::{Bytes, first_bits, interleave};
+use super::tier::{Bytes, first_bits, interleave, widen};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Sink, Tier, offsets, vectorised};
 
 /// The values in a batch of the format, but for a page's last. A sink's batch holds whole ones.
@@ -116,149 +116,135 @@ pub(super) fn read<T: Tier, L: Lane>(
     input: &mut BitReader,
     values: &mut [L],
 ) {
-    let mut room = Scratch::new(2 * BLOCKS * L::BYTES + BLOCKS + 1);
-    let (planes, room) = room.split_at_mut(BLOCKS * L::BYTES);
-    let (numbers, room) = room.split_at_mut(BLOCKS * L::BYTES);
-    let last_bits = &mut room.as_chunks_mut().0[0];
+    let mut room = Scratch::new(BLOCKS * L::BYTES);
     for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BLOCKS)) {
-        let (symbols, count) = (&symbols[..values.len().div_ceil(BLOCK)], values.len());
+        let symbols = &symbols[..values.len().div_ceil(BLOCK)];
         let bytes = planes_reached(tier, book, symbols);
         // An offset has one bit more than its word.
-        let own = if book.widest < 8 { 1 } else { bytes };
-        let planes = &mut planes[..symbols.len() * own];
-        if book.narrowest == book.widest && count.is_multiple_of(BLOCK) {
-            read_equal_words(tier, book.widest.into(), input, own, planes);
-        } else {
-            let widths = Widths { bytes: own, ..book.offsets() };
-            offsets::read_planes(tier, widths, (symbols, count), input, planes);
-        }
-        let to_numbers = match (own, bytes) {
-            (_, 1) => to_numbers::<T, u8, u8, 1, 1>,
-            (1, 2) => to_numbers::<T, u8, u16, 1, 2>,
-            (_, 2) => to_numbers::<T, u16, u16, 2, 2>,
-            (1, 4) => to_numbers::<T, u8, u32, 1, 4>,
-            (_, 4) => to_numbers::<T, u32, u32, 4, 4>,
-            (1, _) => to_numbers::<T, u8, u64, 1, 8>,
-            _ => to_numbers::<T, u64, u64, 8, 8>,
+        let read_batch = match (if book.widest < 8 { 1 } else { bytes }, bytes) {
+            (1, 8) if const { L::BYTES >= 8 } => read_batch::<T, L, u8, u64, 1, 8>,
+            (_, 8) if const { L::BYTES >= 8 } => read_batch::<T, L, u64, u64, 8, 8>,
+            (1, 4) if const { L::BYTES >= 4 } => read_batch::<T, L, u8, u32, 1, 4>,
+            (_, 4) if const { L::BYTES >= 4 } => read_batch::<T, L, u32, u32, 4, 4>,
+            (1, 2) if const { L::BYTES >= 2 } => read_batch::<T, L, u8, u16, 1, 2>,
+            (_, 2) if const { L::BYTES >= 2 } => read_batch::<T, L, u16, u16, 2, 2>,
+            _ => read_batch::<T, L, u8, u8, 1, 1>,
         };
-        let mut longs = [0; BLOCKS];
-        let count = to_numbers(tier, book, symbols, planes, numbers, &mut longs);
-        let finish = match bytes {
-            8 if const { L::BYTES >= 8 } => add_last_bits::<T, u64, L>,
-            4 if const { L::BYTES >= 4 } => add_last_bits::<T, u32, L>,
-            2 if const { L::BYTES >= 2 } => add_last_bits::<T, u16, L>,
-            _ => add_last_bits::<T, u8, L>,
-        };
-        read_last_bits(tier, count, input, last_bits);
-        finish(tier, numbers, (&longs, last_bits), book.base(), values);
+        read_batch(tier, book, symbols, &mut room, input, values);
     }
 }
 
-/// Reads whole blocks of words that all have one width, as Golomb's do. Every block then starts at the
+/// Reads the words of `count` values, and leaves in `planes` their offsets less their last bits, as numbers of type
+/// `W`, which has `OWN` bytes. Gives the masks of those that have a last bit.
+///
+/// With `ARE_EQUAL`, the blocks are whole and all buckets have one size, as Golomb's do. Every block then starts at the
 /// same bit of a byte, so the compiler works out only once where its fields lie.
-fn read_equal_words<T: Tier>(
+fn read_words<T: Tier, W: Lane, const OWN: usize, const ARE_EQUAL: bool>(
     tier: T,
-    width: usize,
+    book: &Book,
+    (symbols, count): (&[Bytes], usize),
     reader: &mut BitReader,
-    bytes: usize,
     planes: &mut [Bytes],
+    longs: &mut [u64; BLOCKS],
 ) {
-    for byte in 0..bytes {
-        let (mut input, planes) = (*reader, &mut planes[byte..]);
-        input.skip(8 * BLOCK * byte);
-        vectorised!(tier, move |tier| {
-            let (bits, skip) = (width.saturating_sub(8 * byte).min(8) as u8, input.window().1);
-            for plane in planes.iter_mut().step_by(bytes) {
-                *plane = match bits {
-                    0 => [0; BLOCK],
-                    8 => { input }.read_block(),
-                    _ => tier.bytes(tier.unpack(&[bits; BLOCK], input.window().0, skip).0),
-                };
-                input.skip(BLOCK * width);
-            }
-        });
+    let (width, mut input) = (usize::from(book.widest), *reader);
+    match ARE_EQUAL {
+        true => reader.skip(count * width),
+        false => offsets::read_planes(
+            tier,
+            Widths { bytes: OWN, ..book.offsets() },
+            (symbols, count),
+            reader,
+            planes,
+        ),
     }
-    reader.skip(planes.len() / bytes * BLOCK * width);
+    let (last_shorts, common) =
+        (&book.last_shorts().as_chunks::<OWN>().0[0], W::wrap(book.buckets[0].last_short()));
+    let blocks = symbols.iter().zip(planes.as_chunks_mut::<OWN>().0).zip(longs);
+    vectorised!(tier, move |tier| {
+        let (skip, full, rest) = (input.window().1, width / 8, [(width % 8) as u8; BLOCK]);
+        for ((symbols, planes), long) in blocks {
+            let (mut words, last_shorts): ([W; BLOCK], _) = if ARE_EQUAL {
+                let mut words = [tier.splat(0_u8); OWN];
+                for (byte, word) in words.iter_mut().enumerate() {
+                    if byte + 1 < OWN && byte < full {
+                        *word = tier.load(&input.read_block());
+                    } else if OWN == 1 || byte == full {
+                        *word = tier.unpack(&rest, input.window().0, skip).0;
+                    }
+                }
+                input.skip(width % 8 * BLOCK);
+                (lanes(tier, words), [common; BLOCK])
+            } else {
+                (
+                    lanes(tier, load(tier, planes)),
+                    lanes(tier, tier.look_up_each(last_shorts, tier.load(symbols))),
+                )
+            };
+            let mut flags = [0; BLOCK];
+            for i in 0..BLOCK {
+                // Each word between the last short one and this one stands for two offsets.
+                let excess = words[i].max(last_shorts[i]).minus(last_shorts[i]);
+                flags[i] = u8::from(words[i] > last_shorts[i]).wrapping_neg();
+                words[i] = words[i].plus(excess.max(W::ONE).minus(W::ONE));
+            }
+            (*planes, *long) = (bytemuck::cast(words), tier.at_least(tier.load(&flags), 0x80));
+        }
+    });
 }
 
-/// Turns words of type `W`, in `OWN` planes, into numbers of type `N`, which has `BYTES` bytes: the values less
-/// the book's base and their last bits. Gives the masks of those that have one, and returns their count.
-fn to_numbers<T: Tier, W: Lane, N: Lane, const OWN: usize, const BYTES: usize>(
+/// Reads a batch, with room in `planes` for its offsets. Those fit `W`, which has `OWN` bytes. Less the book's base,
+/// the values fit `N`, which has `BYTES`.
+fn read_batch<T: Tier, L: Lane, W: Lane, N: Lane, const OWN: usize, const BYTES: usize>(
     tier: T,
     book: &Book,
     symbols: &[Bytes],
-    planes: &[Bytes],
-    numbers: &mut [Bytes],
-    longs: &mut [u64; BLOCKS],
-) -> usize {
-    let (firsts, last_shorts) =
-        (&book.firsts().as_chunks::<BYTES>().0[0], &book.last_shorts().as_chunks::<OWN>().0[0]);
-    let numbers: &mut [[N; BLOCK]] = bytemuck::cast_slice_mut(numbers);
+    planes: &mut [Bytes],
+    reader: &mut BitReader,
+    values: &mut [L],
+) {
+    // With the masks known beforehand, no block waits for the one before to learn where its last bits are.
+    let mut longs = [0; BLOCKS];
+    let read_words = match book.has_equal_buckets && values.len().is_multiple_of(BLOCK) {
+        true => read_words::<T, W, OWN, true>,
+        false => read_words::<T, W, OWN, false>,
+    };
+    read_words(tier, book, (symbols, values.len()), reader, planes, &mut longs);
+    let (firsts, base) = (&book.firsts().as_chunks::<BYTES>().0[0], book.base());
+    let (blocks, mut last) =
+        (symbols.iter().zip(planes.as_chunks::<OWN>().0).zip(&longs), [L::ZERO; BLOCK]);
+    let ((whole, rest), spare) = (values.as_chunks_mut(), &mut last);
     vectorised!(tier, move |tier| {
-        let (mut count, blocks) = (0, symbols.iter().zip(planes.as_chunks::<OWN>().0));
-        for (((symbols, planes), numbers), long) in blocks.zip(numbers).zip(longs) {
-            let symbols = tier.load(symbols);
-            let words: [W; BLOCK] = lanes(tier, load(tier, planes));
-            let last_shorts: [W; BLOCK] = lanes(tier, tier.look_up_each(last_shorts, symbols));
-            let firsts: [N; BLOCK] = lanes(tier, tier.look_up_each(firsts, symbols));
-            let mut flags = [0; BLOCK];
-            for i in 0..BLOCK {
-                // A long word stands for two offsets, and so does each one between it and the last short one.
-                let (is_long, excess) =
-                    (words[i] > last_shorts[i], words[i].max(last_shorts[i]).minus(last_shorts[i]));
-                let between = excess.max(W::ONE).minus(W::ONE);
-                numbers[i] = firsts[i].plus(N::wrap(words[i].plus(between).wide()));
-                flags[i] = u8::from(is_long).wrapping_neg();
+        let mut input = *reader;
+        for (index, ((symbols, offsets), &long)) in blocks.enumerate() {
+            let out = whole.get_mut(index).unwrap_or(spare);
+            offsets::prefetch(tier, std::ptr::from_ref(out).wrapping_add(offsets::AHEAD));
+            let flags = tier.deposit(long, input.peek());
+            input.skip(long.count_ones() as usize);
+            let mut numbers =
+                interleave::<T, u8, BYTES>(tier, tier.look_up_each(firsts, tier.load(symbols)));
+            let mut small = [tier.splat(0_u8); BYTES];
+            if const { OWN == 1 } {
+                small[0] = tier.load(&offsets[0]);
+            } else {
+                for i in 0..OWN {
+                    numbers[i] = tier.add::<N>(numbers[i], tier.load(&offsets[i]));
+                }
             }
-            *long = tier.at_least(tier.load(&flags), 0x80);
-            count += long.count_ones() as usize;
+            small[0] = tier.sub(small[0], flags);
+            small = interleave::<T, u8, BYTES>(tier, small);
+            for i in 0..BYTES {
+                numbers[i] = tier.add::<N>(numbers[i], small[i]);
+            }
+            widen::<N, L>(bytemuck::cast_slice(&numbers), base, out);
         }
-        count
-    })
+        *reader = input;
+    });
+    rest.copy_from_slice(&last[..rest.len()]);
 }
 
 /// The numbers that have these byte planes.
 #[inline(always)]
 fn lanes<T: Tier, N: Lane, const BYTES: usize>(tier: T, planes: [T::Block; BYTES]) -> [N; BLOCK] {
     bytemuck::cast(interleave::<T, u8, BYTES>(tier, planes))
-}
-
-/// Reads `count` last bits, and gives each a byte.
-fn read_last_bits<T: Tier>(tier: T, count: usize, input: &mut BitReader, last_bits: &mut LastBits) {
-    let mut ahead = *input;
-    input.skip(count);
-    vectorised!(tier, move |tier| for blocks in last_bits.as_chunks_mut::<8>().0 {
-        // A loop of exact length would be mispredicted.
-        let words: [u64; 8] = bytemuck::cast(ahead.read_block());
-        for (bits, word) in blocks.iter_mut().zip(words) {
-            *bits = tier.bytes(tier.and(tier.spread(word), tier.splat(1_u8)));
-        }
-    });
-}
-
-/// Adds `base` to numbers of type `N`, and a last bit to those that the masks pick.
-fn add_last_bits<T: Tier, N: Lane, L: Lane>(
-    tier: T,
-    numbers: &[Bytes],
-    (longs, last_bits): (&[u64; BLOCKS], &LastBits),
-    base: L,
-    values: &mut [L],
-) {
-    let (numbers, mut last): (&[[N; BLOCK]], _) = (bytemuck::cast_slice(numbers), [base; BLOCK]);
-    let (blocks, rest) = values.as_chunks_mut();
-    let (count, spare) = (blocks.len() + usize::from(!rest.is_empty()), &mut last);
-    vectorised!(tier, move |tier| {
-        // If the compiler saw the zeros, it would pick an instruction that waits for the block before on Zen 4.
-        let (mut used, zero) = (0, tier.splat(std::hint::black_box(0_u8)));
-        for (index, (&numbers, &long)) in numbers[..count].iter().zip(longs).enumerate() {
-            let next = &last_bits.as_flattened()[used % BATCH..].as_chunks().0[0];
-            let bits = tier.bytes(tier.expand(long, next, zero));
-            let out = blocks.get_mut(index).unwrap_or(spare);
-            for i in 0..BLOCK {
-                out[i] = L::wrap(numbers[i].plus(N::wrap(bits[i].into())).wide()).plus(base);
-            }
-            used += long.count_ones() as usize;
-        }
-    });
-    rest.copy_from_slice(&last[..rest.len()]);
 }

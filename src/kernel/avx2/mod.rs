@@ -11,7 +11,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::shuffles::{bytes_at, ones_before, quarter_starts};
+use super::shuffles::{bytes_at, ones_before, quarter_starts, shares};
 use super::tier::{Bytes, ROW, Table, Window, counting};
 use super::uniform::LAYOUTS;
 use super::v128::V128;
@@ -246,6 +246,12 @@ unsafe impl Tier for Avx2 {
     fn expand(self, mask: u64, bytes: &Bytes, others: Block) -> Block {
         let flags = self.spread(mask);
         self.place(mask, [flags, self.ranks(flags)], bytes, others)
+    }
+
+    #[inline(always)]
+    fn deposit(self, mask: u64, bits: u64) -> Block {
+        let (flags, own) = (self.spread(mask), self.spread(shares(bits, ones_before(mask))));
+        self.and(self.shuffle_each(own, self.add::<u8>(self.ranks(flags), flags)), flags)
     }
 
     #[inline(always)]

@@ -178,6 +178,12 @@ unsafe impl Tier for Avx512 {
     }
 
     #[inline(always)]
+    fn deposit(self, mask: u64, bits: u64) -> __m512i {
+        // SAFETY: `self` proves the CPU features.
+        self.spread(unsafe { _pdep_u64(bits, mask) })
+    }
+
+    #[inline(always)]
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
         let bytes = self.load(bytes);
         // Zen 4 is slow at the forms that store, and those that zero wait for their destination.

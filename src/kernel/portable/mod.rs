@@ -144,6 +144,10 @@ unsafe impl Tier for Portable {
         }
     }
 
+    fn deposit(self, mask: u64, bits: u64) -> Block {
+        self.expand(mask, &self.bytes(self.spread(bits)), [0; 8])
+    }
+
     fn select(self, mask: u64, bytes: &Bytes, out: &mut Bytes) {
         let mut at = 0;
         for (bit, &byte) in bytes.iter().enumerate() {

@@ -24,7 +24,7 @@ use bytemuck::cast;
 use isa::Isa;
 use vectors::Vectors;
 
-use super::shuffles::{CARRIES, FIELD_MASKS, MERGE, PARTITION, bytes_at, quarter_starts};
+use super::shuffles::{CARRIES, FIELD_MASKS, MERGE, PARTITION, bytes_at, quarter_starts, shares};
 use super::tier::{Bytes, ROW, Table, Window};
 use super::{Features, Lane, Tier};
 
@@ -158,6 +158,12 @@ unsafe impl Tier for V128 {
             let kept = isa.and(others[i], isa.greater(isa.splat(0_u8), control));
             isa.or(kept, isa.shuffle(cast(bytes_at::<16>(bytes, before[i])), control))
         })
+    }
+
+    #[inline(always)]
+    fn deposit(self, mask: u64, bits: u64) -> Block {
+        let own = self.spread(shares(bits, self.0.ones_before(mask)));
+        all!(|i| self.0.shuffle(own[i], self.control(mask, i)))
     }
 
     #[inline(always)]
