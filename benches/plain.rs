@@ -17,11 +17,11 @@ use intpress::plain::bitstream_io as io;
 
 fn measure(
     criterion: &mut Criterion,
-    (spec, values): (&str, &[u64]),
+    (name, values): (&str, &[u64]),
     write: impl Fn(&mut Writer, u64) -> usize,
     read: impl Fn(&mut Reader) -> u64,
 ) {
-    let coder: Coder = spec.parse().unwrap();
+    let coder: Coder = name.trim_start_matches("long ").parse().unwrap();
     let encode_ours = |bytes: &mut Vec<u8>| {
         bytes.clear();
         let mut writer = io::BitWriter::endian(bytes, io::BigEndian);
@@ -50,7 +50,7 @@ fn measure(
     decode_theirs(&words, &mut theirs);
     assert!(ours == values && theirs == values && bytes.len().div_ceil(8) == words.len());
 
-    let mut group = criterion.benchmark_group(format!("plain {spec}"));
+    let mut group = criterion.benchmark_group(format!("plain {name}"));
     group.throughput(Throughput::Elements(COUNT as u64));
     group.bench_function("decode intpress", |run| {
         run.iter(|| decode_ours(&bytes, black_box(&mut ours)))
@@ -74,6 +74,13 @@ fn all(criterion: &mut Criterion) {
     compare!(criterion, "gamma", gauss_kuzmin, write_gamma, read_gamma);
     compare!(criterion, "delta", gauss_kuzmin, write_delta, read_delta);
     compare!(criterion, "omega-classic", gauss_kuzmin, write_omega, read_omega);
+
+    let [widest, wider, huge] = words::long(&geometric);
+    compare!(criterion, "long gamma", huge, write_gamma, read_gamma);
+    compare!(criterion, "long delta", huge, write_delta, read_delta);
+    compare!(criterion, "long exp-golomb:12", huge, write_exp_golomb, read_exp_golomb, 12);
+    compare!(criterion, "long rice:56", widest, write_rice, read_rice, 56);
+    compare!(criterion, "long rice:1", wider, write_rice, read_rice, 1);
 
     let [geometric, gauss_kuzmin] = words::widened([&geometric, &gauss_kuzmin]);
     compare!(criterion, "golomb:55000", geometric, write_golomb, read_golomb, 55000);

@@ -185,6 +185,17 @@ pub fn widened(sources: [&[u64]; 2]) -> [Vec<u64>; 2] {
     sources.map(|values| values.iter().map(|value| value << 12 | random.u64(..1 << 12)).collect())
 }
 
+/// Values whose words pass 56 bits or have long runs: the geometric ones with 52 more random low bits
+/// and with 3, and values of 40 to 64 bits.
+pub fn long(geometric: &[u64]) -> [Vec<u64>; 3] {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut widen =
+        |bits: u32| geometric.iter().map(|value| value << bits | random.u64(..1 << bits)).collect();
+    let (widest, wider) = (widen(52), widen(3));
+    let huge = (0..COUNT).map(|_| random.u64(1 << 63..u64::MAX) >> random.u32(..=24)).collect();
+    [widest, wider, huge]
+}
+
 pub fn all(criterion: &mut Criterion) {
     let geometric: Vec<u64> = common::geometric().map(u64::from).collect();
     let gauss_kuzmin: Vec<u64> = common::gauss_kuzmin().map(u64::from).collect();
@@ -197,6 +208,13 @@ pub fn all(criterion: &mut Criterion) {
         measure(criterion, "narrow", spec, &gauss_kuzmin, GAMMA);
     }
     measure_a_new_coder(criterion, geometric.first_chunk().unwrap());
+
+    let [widest, wider, huge] = long(&geometric);
+    measure(criterion, "long", "gamma", &huge, GAMMA);
+    measure(criterion, "long", "delta", &huge, DELTA);
+    measure(criterion, "long", "exp-golomb:12", &huge, exp_golomb!(12));
+    measure(criterion, "long", "rice:56", &widest, rice!(56));
+    measure(criterion, "long", "rice:1", &wider, rice!(1));
 
     let [geometric, gauss_kuzmin] = widened([&geometric, &gauss_kuzmin]);
     measure(criterion, "wide", "golomb:55000", &geometric, golomb!(55000));

@@ -6,8 +6,12 @@
 
 use std::io;
 
+use bitstream_io::Endianness;
+
 use super::Error;
 use super::bits::{FieldSink, FieldSource};
+use super::window::BitWindow;
+use super::word::DecodedWord;
 
 pub(super) fn write_omega(sink: &mut impl FieldSink, value: u64) -> io::Result<()> {
     write_chain(sink, u128::from(value) + 1)?;
@@ -33,6 +37,22 @@ pub(super) fn read_omega(source: &mut impl FieldSource) -> Result<u64, Error> {
         number = 1 << number | u128::from(source.field(number as u32)?);
     }
     u64::try_from(number - 1).map_err(|_| Error::Invalid)
+}
+
+/// The word at `window`. It gives up near the end of the bytes, and on the greatest value.
+#[inline(always)]
+pub(super) fn decode_omega<E: Endianness>(window: BitWindow<'_, E>) -> Option<DecodedWord> {
+    let bytes = window.word_bytes()?;
+    let (mut number, mut used, mut rest) = (1, 0, bytes.short(0));
+    // These numbers take at most 2 + 4 + 16 bits.
+    while rest >> 63 == 1 && number < 16 {
+        (number, used, rest) = (rest >> (63 - number), used + number + 1, rest << (number + 1));
+    }
+    if rest >> 63 == 1 {
+        (number, used) = (bytes.at(used) >> 63_u64.checked_sub(number)?, used + number + 1);
+        rest = bytes.short(used);
+    }
+    DecodedWord::new(number - 1, window.position + used + 1).filter(|_| rest >> 63 == 0)
 }
 
 pub(super) fn write_levenshtein(sink: &mut impl FieldSink, value: u64) -> io::Result<()> {

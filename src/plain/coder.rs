@@ -1,20 +1,21 @@
 //! A code made ready for plain streams.
 
-use std::num::NonZeroU64;
+use std::hint::select_unpredictable;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use bitstream_io::{BitRead, BitWrite};
+use bitstream_io::{BigEndian, BitRead, BitWrite};
 
 use super::bits::{FieldSink, FieldSource, OneByOne};
 use super::bulk::BulkTables;
-use super::golomb::Golomb;
-use super::index::FirstIndex;
-use super::order::BitStream;
-use super::tables::Tables;
-use super::word::Word;
+use super::index::{FIRST_BITS, FirstIndex, FoundWord, WIDEST_SKIP};
+use super::order::{BYTEWISE, BitStream};
+use super::runs::{RunCode, RunShape};
+use super::span::QuickWord;
+use super::tables::{ReadTables, Tables};
+use super::window::{BitWindow, ChainedSource};
 use super::words::CodeWords;
-use super::{Error, classic, unzigzag, zigzag};
+use super::{Error, classic, rarely, unzigzag, zigzag};
 use crate::codes::Codeword;
 use crate::{Code, CodeChoice, Codebook, Family, SpecError};
 
@@ -56,35 +57,40 @@ impl Unary {
 pub struct Coder {
     /// First, since an address with no displacement loads a cycle sooner.
     pub(super) index: FirstIndex,
-    words: CodeWords,
+    /// These two read the words that the index lacks. Every code has at least one.
+    pub(super) reading: Option<Arc<ReadTables>>,
+    pub(super) runs: Option<RunCode>,
+    pub(super) words: CodeWords,
     pub(super) method: WordMethod,
+    /// Whether [`Self::read`] takes a prefix several bits at a call. The words must grow as their
+    /// bits rise. It gains nothing if the shortest has a single bit, or several bytes.
+    is_read_ahead: bool,
     pub(super) bulk: BulkTables,
 }
 
-/// How a coder finds its words, beyond its index.
+/// How a coder finds the words to write.
 #[derive(Clone, Debug)]
 pub(super) enum WordMethod {
     Tables(Arc<Tables>),
-    /// For a parameter that is no power of two.
-    Golomb(Golomb),
+    /// For a parameter that is no power of two. There are too many of these to share tables.
+    Golomb(RunCode),
 }
 
 impl Coder {
     fn new(words: CodeWords) -> Self {
-        let divisor = match words {
-            CodeWords::Named(code, _) if code.family() == Family::Golomb => code.parameter(),
-            _ => None,
-        };
-        let divisor = divisor.and_then(|divisor| NonZeroU64::new(divisor as u64));
-        let method = match divisor.filter(|divisor| !divisor.is_power_of_two()) {
-            Some(divisor) => WordMethod::Golomb(Golomb::new(divisor, words.unary())),
+        let runs = words.runs();
+        let method = match runs.filter(|runs| runs.shape == RunShape::Golomb) {
+            Some(golomb) => WordMethod::Golomb(golomb),
             None => WordMethod::Tables(Tables::of(&words)),
         };
-        let index = match &method {
-            WordMethod::Tables(tables) => tables.reading.first.clone(),
-            WordMethod::Golomb(golomb) => golomb.index(),
+        let (index, reading, has_rising_widths) = match &method {
+            WordMethod::Tables(tables) => {
+                (tables.first.clone(), tables.reading.clone(), tables.has_rising_widths)
+            }
+            WordMethod::Golomb(golomb) => (golomb.golomb_index(), None, true),
         };
-        Self { index, words, method, bulk: BulkTables::default() }
+        let is_read_ahead = has_rising_widths && (2..=BYTEWISE.into()).contains(&method.shortest());
+        Self { index, reading, runs, words, method, is_read_ahead, bulk: BulkTables::default() }
     }
 
     /// Elias's own omega code: `0`, `100`, `110`, `101000`. Its lengths are those of [`Code::OMEGA`].
@@ -132,15 +138,32 @@ impl Coder {
     /// Writes one value. [`Self::write_many`] is faster, and so is a [`Writer`](super::Writer).
     pub fn write<W: BitWrite + ?Sized>(&self, writer: &mut W, value: u64) -> Result<(), Error> {
         match self.word(value) {
-            Some(word) => Ok(BitStream(writer).field(word.bits, word.width)?),
-            None => self.put(&mut BitStream(writer), value),
+            Some(QuickWord::Short(word)) => Ok(BitStream(writer).field(word.bits, word.width)?),
+            _ => self.put(&mut BitStream(writer), value),
         }
     }
 
     /// Reads one value, and no bit past its word. [`Self::read_many`] is faster, and so is a
     /// [`Reader`](super::Reader).
     pub fn read<R: BitRead + ?Sized>(&self, reader: &mut R) -> Result<u64, Error> {
-        self.take(&mut BitStream(reader))
+        let mut source = BitStream(reader);
+        if !(source.takes_fields() && self.is_read_ahead) {
+            return self.take(&mut source);
+        }
+        // A reader cannot give bits back, so each call takes the rest of the shortest word that is
+        // still possible. That word ends its run at once, and goes on with zeros.
+        let stop = !self.words.unary().mask() << 63;
+        let (mut held, mut count, mut bits) = (0, 0, stop);
+        while let Some(found) = self.index.find(bits >> (u64::BITS - FIRST_BITS), WIDEST_SKIP) {
+            if found.width == count {
+                return Ok(found.value(bits));
+            }
+            let width = found.width - count;
+            (held, count) = (held << width | source.field_by_bytes(width as u32)?, found.width);
+            bits = select_unpredictable(held == 0, stop >> count, held << (64 - count));
+        }
+        let bytes = held.to_be_bytes();
+        self.take(&mut ChainedSource(BitWindow::<BigEndian>::new(&bytes, 64 - count), source))
     }
 
     /// Writes a signed value. These are numbered in the order 0, −1, 1, −2, 2, …, and an error
@@ -158,18 +181,21 @@ impl Coder {
         self.read(reader).map(unzigzag)
     }
 
-    /// The word of `value`, if it has one that fits a register and is quick to find.
+    /// The word of `value`, if it is quick to find.
     #[inline(always)]
-    pub(super) fn word(&self, value: u64) -> Option<Word> {
+    pub(super) fn word(&self, value: u64) -> Option<QuickWord> {
         match &self.method {
             WordMethod::Tables(tables) => tables.writing.word(value),
-            WordMethod::Golomb(golomb) => golomb.word(value),
+            WordMethod::Golomb(golomb) => Some(QuickWord::Short(golomb.golomb_word(value)?)),
         }
     }
 
     /// Writes a word of any length.
     #[inline]
     pub(super) fn put(&self, sink: &mut impl FieldSink, value: u64) -> Result<(), Error> {
+        if let Some(runs) = &self.runs {
+            return runs.write(sink, value);
+        }
         if let WordMethod::Tables(tables) = &self.method
             && let Some(word) = tables.writing.search(value)
         {
@@ -178,22 +204,44 @@ impl Coder {
         self.words.write(sink, value)
     }
 
+    /// The short word at the top of `bits`, if the tables beyond the index have it.
+    #[inline(always)]
+    pub(super) fn look_up(&self, bits: u64) -> Option<FoundWord> {
+        let reading = self.reading.as_deref()?;
+        if let Some(found) = reading.look_up(bits, WIDEST_SKIP) {
+            return Some(found);
+        }
+        rarely();
+        reading.find_by_run(
+            bits,
+            WIDEST_SKIP,
+            #[inline(always)]
+            |run| bits.wrapping_shl(run),
+        )
+    }
+
     /// Reads a word of any length, and no bit past it.
     #[inline]
     pub(super) fn take(&self, source: &mut impl FieldSource) -> Result<u64, Error> {
-        match (&self.words, &self.method) {
-            (CodeWords::OmegaClassic, _) => classic::read_omega(source),
-            (CodeWords::LevenshteinClassic, _) => classic::read_levenshtein(source),
-            (_, WordMethod::Golomb(golomb)) => golomb.read(source),
-            (words, WordMethod::Tables(tables)) => tables.listed(words).read(source),
+        match (&self.runs, &self.method, &self.words) {
+            (Some(runs), ..) | (_, WordMethod::Golomb(runs), _) => runs.read(source),
+            (.., CodeWords::OmegaClassic) => classic::read_omega(source),
+            (.., CodeWords::LevenshteinClassic) => classic::read_levenshtein(source),
+            (_, WordMethod::Tables(tables), words) => tables.listed(words).read(source),
         }
     }
 
     /// No word is shorter than this.
     pub(super) fn shortest(&self) -> u64 {
-        match &self.method {
-            WordMethod::Tables(tables) => tables.shortest.into(),
-            WordMethod::Golomb(golomb) => golomb.shortest().into(),
+        self.method.shortest()
+    }
+}
+
+impl WordMethod {
+    fn shortest(&self) -> u64 {
+        match self {
+            Self::Tables(tables) => tables.shortest.into(),
+            Self::Golomb(golomb) => golomb.shortest,
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::rarely;
 use super::span::WordSpan;
-use super::word::{DecodedWord, Word};
+use super::word::Word;
 
 /// The width of a word that a table does not know. It passes that of any span.
 pub(super) const UNKNOWN: u8 = u8::MAX;
@@ -18,11 +19,8 @@ pub(super) struct FoundWord {
 impl FoundWord {
     /// For a word that lies whole at the top of `bits`.
     #[inline(always)]
-    pub(super) fn decode(self, bits: u64) -> DecodedWord {
-        DecodedWord {
-            value: (bits >> (64 - self.width)).wrapping_sub(self.excess),
-            width: self.width,
-        }
+    pub(super) fn value(self, bits: u64) -> u64 {
+        (bits >> (64 - self.width)).wrapping_sub(self.excess)
     }
 }
 
@@ -38,11 +36,10 @@ pub(super) struct Region {
 impl Region {
     /// Nothing for words that are empty, that leave gaps between them, or that are too few for their length.
     pub(super) fn of_span(span: &WordSpan) -> Option<Self> {
-        let (first, last) = (span.word(span.first).bits, span.word(span.last).bits);
-        let spare = Some(u128::BITS - span.width).filter(|_| span.step == 1 && span.width > 0)?;
-        let (least, past) = (first << spare, !(last << spare | ((1 << spare) - 1)));
-        let [least, past] = [least, past].map(|bits| u64::try_from(bits.div_ceil(1 << 64)).ok());
-        let (width, excess) = (span.width as u8, (first as u64).wrapping_sub(span.first));
+        let (least, greatest) = span.range()?.into_inner();
+        let [least, past] =
+            [least, !greatest].map(|bits| u64::try_from(bits.div_ceil(1 << 64)).ok());
+        let (width, excess) = (span.width as u8, span.excess());
         Some(Self { least: least?, greatest: !past?, width, excess })
             .filter(|region| region.least <= region.greatest)
     }
@@ -96,12 +93,23 @@ impl<const ENTRIES: usize, const SPANS: usize> SpanIndex<ENTRIES, SPANS> {
     /// The word whose first bits are `entry`, if it is known and has at most `widest` bits.
     #[inline(always)]
     pub(super) fn find(&self, entry: u64, widest: u64) -> Option<FoundWord> {
-        let entry = usize::try_from(entry).ok()?;
-        let width = u64::from(*self.widths.get(entry)?);
-        (width <= widest).then(|| FoundWord {
-            width,
-            excess: self.excesses[usize::from(self.places[entry]) % SPANS],
-        })
+        if entry >= ENTRIES as u64 || u64::from(self.width(entry as usize)) > widest {
+            rarely();
+            return None;
+        }
+        Some(self.word(entry as usize))
+    }
+
+    #[inline(always)]
+    pub(super) fn width(&self, entry: usize) -> u8 {
+        self.widths[entry]
+    }
+
+    /// The word of an entry whose width is known.
+    #[inline(always)]
+    pub(super) fn word(&self, entry: usize) -> FoundWord {
+        let excess = self.excesses[usize::from(self.places[entry]) % SPANS];
+        FoundWord { width: self.width(entry).into(), excess }
     }
 }
 
@@ -114,10 +122,8 @@ impl<const ENTRIES: usize, const SPANS: usize> fmt::Debug for SpanIndex<ENTRIES,
 /// The bits that the first look-up of a word takes. Some 99% of the words in a stream that suits
 /// its code are known by them.
 pub(super) const FIRST_BITS: u32 = 10;
-/// The most bits that any look-up takes.
-pub(super) const LOOKED_UP_BITS: u32 = 20;
 /// The widest word that leaves enough of a register to look the next one up.
-pub(super) const WIDEST_SKIP: u64 = (u64::BITS - LOOKED_UP_BITS) as u64;
+pub(super) const WIDEST_SKIP: u64 = (u64::BITS - FIRST_BITS) as u64;
 
 /// The 2.3 KB that every coder keeps for its first look-up.
 pub(super) type FirstIndex = SpanIndex<{ 1 << FIRST_BITS }, 32>;

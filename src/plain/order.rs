@@ -4,9 +4,12 @@
 use std::any::type_name;
 use std::io;
 
-use bitstream_io::{BitRead, BitReader, BitWrite, Endianness};
+use bitstream_io::{BitCount, BitRead, BitReader, BitWrite, Endianness};
 
 use super::bits::{FieldSink, FieldSource, OneByOne, field_by_bits};
+
+/// Up to this many bits come faster a byte at a call than all at once, if their number is predictable.
+pub(super) const BYTEWISE: u32 = 24;
 
 /// Whether streams of this order fill each byte from its lowest bit.
 #[inline(always)]
@@ -43,7 +46,31 @@ fn is_known_reversed<S: ?Sized>() -> Option<bool> {
 /// gets a bit at a call, which means the same in both.
 pub(super) struct BitStream<'a, S: ?Sized>(pub(super) &'a mut S);
 
-/// Runs are read bit by bit, since `read_unary` takes no limit.
+impl<R: BitRead + ?Sized> BitStream<'_, R> {
+    #[inline(always)]
+    pub(super) fn takes_fields(&self) -> bool {
+        is_known_reversed::<R>().is_some()
+    }
+
+    /// A field of up to 64 bits, if it [takes fields](Self::takes_fields).
+    #[inline(always)]
+    pub(super) fn field_by_bytes(&mut self, mut width: u32) -> io::Result<u64> {
+        if width > BYTEWISE {
+            return self.field(width);
+        }
+        let (mut field, is_reversed) = (0, is_known_reversed::<R>() == Some(true));
+        loop {
+            if let Ok(count) = BitCount::<8>::try_from(width) {
+                let last: u8 = self.0.read_unsigned_counted(count)?;
+                return Ok(field << width | turn(last.into(), width, is_reversed));
+            }
+            field = field << 8 | turn(self.0.read_unsigned::<8, u8>()?.into(), 8, is_reversed);
+            width -= 8;
+        }
+    }
+}
+
+/// Runs are read bit by bit, since `read_unary` would never return from an endless one.
 impl<R: BitRead + ?Sized> FieldSource for BitStream<'_, R> {
     #[inline]
     fn bit(&mut self) -> io::Result<bool> {

@@ -1,19 +1,17 @@
 //! Reads words from memory, one at a call.
 
-use std::marker::PhantomData;
-
 use bitstream_io::{BigEndian, Endianness};
 
 use super::bits::FieldSource;
-use super::coder::WordMethod;
+use super::detour::DETOUR;
 use super::index::{FIRST_BITS, FoundWord, WIDEST_SKIP};
 use super::order::{is_reversed, turn};
-use super::window::{BitWindow, padded, register};
+use super::window::BitWindow;
 use super::word::DecodedWord;
 use super::{Coder, Error, rarely, unzigzag};
 
-/// A whole refill leaves at least this many bits counted.
-const REFILLED: u64 = 56;
+/// The entries of a coder's index.
+const ENTRIES: u64 = 1 << FIRST_BITS;
 
 /// Reads a plain stream from memory, one word at a call, in any mix of codes and raw bits.
 ///
@@ -34,15 +32,11 @@ const REFILLED: u64 = 56;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Reader<'a, E = BigEndian> {
-    bytes: &'a [u8],
-    /// Those of them that are not yet counted in `count`.
-    rest: &'a [u8],
-    /// How many bits before `rest` are unread; under 64.
-    count: u64,
-    /// The next bits from the top down, and then zeros. They are at least `count`, and at least
-    /// [`LOOKED_UP_BITS`](super::index::LOOKED_UP_BITS) if the stream has so many.
+    window: BitWindow<'a, E>,
+    /// The next 64 bits from the top down, with zeros past the end. A detour does not keep them.
     bits: u64,
-    order: PhantomData<E>,
+    /// Their first [`FIRST_BITS`], or on a detour [`ENTRIES`] plus the words that it has left.
+    entry: u64,
 }
 
 impl<'a> Reader<'a> {
@@ -63,12 +57,8 @@ impl<'a, E: Endianness> Reader<'a, E> {
 
     #[inline(always)]
     pub(super) fn at(window: BitWindow<'a, E>) -> Self {
-        let (bytes, skipped) = (window.bytes, window.position % 8);
-        let rest = &bytes[(window.position / 8) as usize..];
-        let mut reader = Self { bytes, rest, count: 0, bits: 0, order: PhantomData };
-        reader.refill();
-        reader.skip(skipped);
-        reader
+        let bits = window.peek_register();
+        Self { window, bits, entry: bits >> (u64::BITS - FIRST_BITS) }
     }
 
     /// Reads one value.
@@ -78,72 +68,91 @@ impl<'a, E: Endianness> Reader<'a, E> {
     /// [`Error::Cut`] if the bytes end before the word does, and [`Error::Invalid`] if it is none.
     #[inline(always)]
     pub fn read(&mut self, coder: &Coder) -> Result<u64, Error> {
-        // Look-ups take the bits from before the refill, so that they need not wait for the load.
-        let ahead = self.bits;
-        if self.refill_whole() {
-            if let Some(found) = coder.index.find(ahead >> (u64::BITS - FIRST_BITS), self.count) {
-                return Ok(self.take(found.decode(self.bits)));
-            }
-            rarely();
-            if let WordMethod::Tables(tables) = &coder.method {
-                let found = tables.reading.look_up(ahead, REFILLED);
-                if let Some(found @ FoundWord { width: ..=WIDEST_SKIP, .. }) = found {
-                    return Ok(self.take(found.decode(self.bits)));
-                }
-                let found = found.or_else(|| tables.reading.find_by_run(self.bits, REFILLED));
-                if let Some(found) = found
-                    && self.rest.len() >= 8
-                {
-                    let value = self.take(found.decode(self.bits));
-                    // It may have left too few bits for the next look-up.
-                    self.refill_whole();
-                    return Ok(value);
-                }
-            }
+        if let Some(value) = self.read_quickly(coder) {
+            return Ok(value);
         }
         // The call gets a copy, so that the reader itself can stay in registers.
         rarely();
-        let mut copy = Self { order: PhantomData, ..*self };
+        let mut copy = Self { window: self.window.moved_to(self.position()), ..*self };
         let value = copy.read_any(coder);
-        (self.rest, self.count, self.bits) = (copy.rest, copy.count, copy.bits);
+        (self.window.position, self.bits, self.entry) =
+            (copy.window.position, copy.bits, copy.entry);
         value
     }
 
-    /// Reads a word that is near the end, or long, or that the tables lack, or that is not there.
-    #[inline(never)]
-    fn read_any(&mut self, coder: &Coder) -> Result<u64, Error> {
-        self.refill();
-        let (bits, left) = (self.bits, self.count + 8 * self.rest.len() as u64);
-        let found = coder.index.find(bits >> (u64::BITS - FIRST_BITS), self.count);
-        let widest = left.min(u128::BITS.into());
-        let word = match (found, &coder.method) {
-            (Some(found), _) => Some(found.decode(bits)),
-            (None, WordMethod::Golomb(golomb)) => {
-                golomb.decode(bits).filter(|word| word.width <= self.count)
-            }
-            (None, WordMethod::Tables(tables)) => {
-                let reading = &tables.reading;
-                match reading.look_up(bits, widest).or_else(|| reading.find_by_run(bits, widest)) {
-                    Some(found) if found.width > self.count => return self.read_long(found),
-                    found => found.map(|found| found.decode(bits)),
-                }
-            }
-        };
-        if let Some(word) = word {
-            self.skip(word.width);
-            self.refill();
-            return Ok(word.value);
+    #[inline(always)]
+    fn read_quickly(&mut self, coder: &Coder) -> Option<u64> {
+        if self.is_on_detour() {
+            rarely();
+            return self.take_on_detour(coder);
         }
-        self.by_fields(|window| coder.take(window))
+        if u64::from(coder.index.width(self.entry as usize)) > WIDEST_SKIP {
+            rarely();
+            return self.take(coder.look_up(self.bits)?);
+        }
+        self.take(coder.index.word(self.entry as usize))
     }
 
-    /// A value is told by the last 64 bits of its word.
     #[inline(always)]
-    fn read_long(&mut self, FoundWord { width, excess }: FoundWord) -> Result<u64, Error> {
-        self.by_fields(|window| {
-            window.position += width.saturating_sub(64);
-            Ok(window.field(width.min(64) as u32)?.wrapping_sub(excess))
-        })
+    pub(super) fn is_on_detour(&self) -> bool {
+        self.entry >= ENTRIES
+    }
+
+    /// Takes a word of at most [`WIDEST_SKIP`] bits, unless the bytes are about to end.
+    #[inline(always)]
+    fn take(&mut self, found: FoundWord) -> Option<u64> {
+        let (behind, value) = (self.window.load(8)?, found.value(self.bits));
+        // The next look-up does not wait for the bits from memory.
+        let kept = self.bits << found.width;
+        self.entry = kept >> (u64::BITS - FIRST_BITS);
+        self.bits = kept | behind >> (64 - found.width);
+        self.window.position += found.width;
+        Some(value)
+    }
+
+    #[inline(always)]
+    fn take_on_detour(&mut self, coder: &Coder) -> Option<u64> {
+        // This frees a register.
+        self.bits = 0;
+        if self.entry == ENTRIES {
+            rarely();
+            return None;
+        }
+        let (bytes, position) = (self.window.bytes, self.position());
+        let quick = if let Some(runs) = &coder.runs {
+            runs.decode(BitWindow::<E>::new(bytes, position))
+        } else {
+            None
+        };
+        let word =
+            if let Some(word) = quick { word } else { coder.decode::<E>(bytes, position)? };
+        (self.window.position, self.entry) = (word.end.get(), self.entry - 1);
+        Some(word.value)
+    }
+
+    /// Reads a word that is near the end, or that the index lacks, or that is not there. Only this
+    /// begins a detour.
+    #[inline(never)]
+    fn read_any(&mut self, coder: &Coder) -> Result<u64, Error> {
+        if self.is_on_detour() {
+            self.go_to(self.position());
+        }
+        if let Some(found) = coder.index.find(self.entry, self.window.left().min(WIDEST_SKIP)) {
+            let value = found.value(self.bits);
+            self.go_to(self.position() + found.width);
+            return Ok(value);
+        }
+        let Some(DecodedWord { value, end }) =
+            coder.decode::<E>(self.window.bytes, self.position())
+        else {
+            return self.by_fields(|window| coder.take(window));
+        };
+        self.go_to(end.get());
+        if coder.index.find(self.entry, WIDEST_SKIP).or_else(|| coder.look_up(self.bits)).is_none()
+        {
+            self.entry = ENTRIES + DETOUR;
+        }
+        Ok(value)
     }
 
     /// Lets `read` take any number of bits, and moves on only if it succeeds.
@@ -152,10 +161,15 @@ impl<'a, E: Endianness> Reader<'a, E> {
         &mut self,
         read: impl FnOnce(&mut BitWindow<'a, E>) -> Result<u64, Error>,
     ) -> Result<u64, Error> {
-        let mut window = BitWindow::new(self.bytes, self.position());
+        let mut window = self.window.moved_to(self.position());
         let value = read(&mut window)?;
-        *self = Self::at(window);
+        self.go_to(window.position);
         Ok(value)
+    }
+
+    #[inline(always)]
+    fn go_to(&mut self, position: u64) {
+        *self = Self::at(self.window.moved_to(position));
     }
 
     /// Reads a value written by [`Writer::write_signed`](super::Writer::write_signed).
@@ -181,7 +195,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
     /// The number of bits before the next one to be read.
     #[inline]
     pub fn position(&self) -> u64 {
-        8 * (self.bytes.len() - self.rest.len()) as u64 - self.count
+        self.window.position
     }
 
     /// Goes forwards or back to a position that a reader or a [`Writer`](super::Writer) has told.
@@ -191,47 +205,10 @@ impl<'a, E: Endianness> Reader<'a, E> {
     /// [`Error::Cut`] if it lies past the end of the bytes.
     #[inline]
     pub fn set_position(&mut self, position: u64) -> Result<(), Error> {
-        if position > 8 * self.bytes.len() as u64 {
+        if position > 8 * self.window.bytes.len() as u64 {
             return Err(Error::Cut);
         }
-        *self = Self::at(BitWindow::new(self.bytes, position));
+        self.go_to(position);
         Ok(())
-    }
-
-    /// Fills `bits`, and counts as many more whole bytes as fit, unless the bytes are about to end.
-    /// That is done before every word, so there is no branch to mispredict.
-    #[inline(always)]
-    fn refill_whole(&mut self) -> bool {
-        let Some(&loaded) = self.rest.first_chunk() else { return false };
-        self.bits |= register::<E>(loaded) >> self.count;
-        (self.rest, self.count) = (&self.rest[self.room()..], self.count | REFILLED);
-        true
-    }
-
-    /// The same up to the end.
-    #[inline(always)]
-    fn refill(&mut self) {
-        if !self.refill_whole() {
-            let room = self.room().min(self.rest.len());
-            self.bits |= padded::<E>(self.rest) >> self.count;
-            (self.rest, self.count) = (&self.rest[room..], self.count + 8 * room as u64);
-        }
-    }
-
-    /// The whole bytes that fit beside `count` bits, within 63.
-    #[inline(always)]
-    fn room(&self) -> usize {
-        (!self.count % 64 / 8) as usize
-    }
-
-    #[inline(always)]
-    fn take(&mut self, word: DecodedWord) -> u64 {
-        self.skip(word.width);
-        word.value
-    }
-
-    #[inline(always)]
-    fn skip(&mut self, width: u64) {
-        (self.bits, self.count) = (self.bits << width, self.count - width);
     }
 }

@@ -1,6 +1,7 @@
 //! A code as spans: consecutive values whose words have one width, and count up evenly.
 
 use std::io;
+use std::ops::RangeInclusive;
 
 use super::bits::FieldSink;
 use super::word::{WIDEST_WORD, Word};
@@ -13,6 +14,14 @@ pub(super) struct LongWord {
     pub(super) width: u32,
 }
 
+/// A word as a table gives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum QuickWord {
+    Short(Word),
+    /// Its width is 0 if the table lacks it.
+    Long(LongWord),
+}
+
 impl LongWord {
     fn of(words: &CodeWords, value: u64) -> Option<Self> {
         let mut word = Self::default();
@@ -22,6 +31,18 @@ impl LongWord {
     #[inline]
     pub(super) fn short(self) -> Option<Word> {
         (self.width <= WIDEST_WORD).then_some(Word { bits: self.bits as u64, width: self.width })
+    }
+
+    /// Stores the word after the `filled` low bits of `last`, and zeros to the end of its last byte,
+    /// if all that takes from 8 to 16 bytes.
+    #[inline(always)]
+    pub(super) fn store(self, room: &mut [u8; 16], last: u64, filled: u32) -> Option<()> {
+        let end = filled.wrapping_add(self.width);
+        let tail = room.get_mut(end.wrapping_sub(57) as usize / 8..)?.first_chunk_mut()?;
+        *tail = ((self.bits as u64) << (end.wrapping_neg() % 8)).to_be_bytes();
+        let head = (self.bits << (u128::BITS - self.width) >> u64::BITS) as u64;
+        *room.first_chunk_mut()? = (last << 1 << (63 - filled) | head >> filled).to_be_bytes();
+        Some(())
     }
 
     #[inline]
@@ -88,6 +109,17 @@ impl WordSpan {
     pub(super) fn word(&self, value: u64) -> LongWord {
         let bits = self.first_bits + u128::from(value - self.first) * u128::from(self.step);
         LongWord { bits, width: self.width }
+    }
+
+    /// The numbers of 128 bits that begin with one of its words, unless those are empty or leave gaps.
+    pub(super) fn range(&self) -> Option<RangeInclusive<u128>> {
+        let spare = Some(u128::BITS - self.width).filter(|_| self.step == 1 && self.width > 0)?;
+        Some(self.first_bits << spare..=self.word(self.last).bits << spare | ((1 << spare) - 1))
+    }
+
+    /// How far the low 64 bits of its words are above their values, if its step is 1.
+    pub(super) fn excess(&self) -> u64 {
+        (self.first_bits as u64).wrapping_sub(self.first)
     }
 
     /// The span of one of its values alone.

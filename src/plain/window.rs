@@ -7,6 +7,7 @@ use bitstream_io::Endianness;
 
 use super::bits::FieldSource;
 use super::order::is_reversed;
+use super::rarely;
 
 /// A load at any bit of a byte gives at least 57 bits.
 pub(super) const LOADED_BITS: u32 = 57;
@@ -26,6 +27,40 @@ pub(super) fn register<E: Endianness>(bytes: [u8; 8]) -> u64 {
     }
 }
 
+/// The 64 bits of nine bytes that follow their first `skipped`, which are under 8.
+#[inline(always)]
+fn unaligned<E: Endianness>(&[first @ .., ninth]: &[u8; 9], skipped: u64) -> u64 {
+    let ninth = if is_reversed::<E>() { ninth.reverse_bits() } else { ninth };
+    register::<E>(first) << skipped | u64::from(ninth) >> (8 - skipped)
+}
+
+/// The bytes from the one in which a word begins. They hold any word of up to 128 bits.
+#[derive(Clone, Copy)]
+pub(super) struct WordBytes<'a, E> {
+    bytes: &'a [u8; 24],
+    /// The bits of the first that come before the word.
+    skipped: u64,
+    order: PhantomData<E>,
+}
+
+impl<E: Endianness> WordBytes<'_, E> {
+    /// [`LOADED_BITS`] or more from `start` on, which is at most 120.
+    #[inline(always)]
+    pub(super) fn short(&self, start: u64) -> u64 {
+        let start = self.skipped + start;
+        let bytes = self.bytes[start as usize / 8 % 16..].first_chunk().unwrap_or(&[0; 8]);
+        register::<E>(*bytes) << (start % 8)
+    }
+
+    /// The same with all 64.
+    #[inline(always)]
+    pub(super) fn at(&self, start: u64) -> u64 {
+        let start = self.skipped + start;
+        let bytes = self.bytes[start as usize / 8 % 16..].first_chunk().unwrap_or(&[0; 9]);
+        unaligned::<E>(bytes, start % 8)
+    }
+}
+
 /// A place in the bytes of a stream.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct BitWindow<'a, E> {
@@ -42,24 +77,51 @@ impl<'a, E: Endianness> BitWindow<'a, E> {
     }
 
     #[inline(always)]
+    pub(super) fn moved_to(&self, position: u64) -> Self {
+        Self::new(self.bytes, position)
+    }
+
+    #[inline(always)]
     pub(super) fn left(&self) -> u64 {
         8 * self.bytes.len() as u64 - self.position
     }
 
-    /// The next [`LOADED_BITS`] or more at the top of a register, unless the bytes are about to end.
+    /// The next [`LOADED_BITS`] or more after `skipped` bytes, at the top of a register, unless the
+    /// bytes are about to end.
     #[inline(always)]
-    pub(super) fn load(&self) -> Option<u64> {
-        let start = (self.position / 8) as usize;
-        let loaded = *self.bytes.get(start..start + 8)?.first_chunk()?;
+    pub(super) fn load(&self, skipped: usize) -> Option<u64> {
+        let start = (self.position / 8) as usize + skipped;
+        if start + 8 > self.bytes.len() {
+            rarely();
+            return None;
+        }
+        let loaded = *self.bytes[start..start + 8].first_chunk()?;
         Some(register::<E>(loaded) << (self.position % 8))
     }
 
     /// The same, with zeros past the end.
     #[inline(always)]
     fn peek(&self) -> u64 {
-        self.load().unwrap_or_else(|| {
+        self.load(0).unwrap_or_else(|| {
             padded::<E>(&self.bytes[(self.position / 8) as usize..]) << (self.position % 8)
         })
+    }
+
+    /// The next 64 bits, with zeros past the end.
+    #[inline(always)]
+    pub(super) fn peek_register(&self) -> u64 {
+        match self.bytes[(self.position / 8) as usize..].first_chunk() {
+            Some(bytes) => unaligned::<E>(bytes, self.position % 8),
+            None => self.peek(),
+        }
+    }
+
+    /// The bytes of the next word, unless they are about to end.
+    #[inline(always)]
+    pub(super) fn word_bytes(&self) -> Option<WordBytes<'a, E>> {
+        let start = (self.position / 8) as usize;
+        let bytes = self.bytes.get(start..start + 24)?.first_chunk()?;
+        Some(WordBytes { bytes, skipped: self.position % 8, order: PhantomData })
     }
 
     /// A field of at most [`LOADED_BITS`].

@@ -1,5 +1,7 @@
 //! Codewords that fit a register.
 
+use std::num::NonZeroU64;
+
 /// The bits that fit a register beside the up to seven of an unfinished byte.
 pub(super) const WIDEST_WORD: u32 = 56;
 
@@ -9,6 +11,18 @@ pub(super) struct Word {
     /// None is set above the `width`.
     pub(super) bits: u64,
     pub(super) width: u32,
+}
+
+impl Word {
+    /// Gives a field of up to 64 bits to `push`, in one piece or two.
+    #[inline(always)]
+    pub(super) fn split(mut bits: u64, mut width: u32, mut push: impl FnMut(Self)) {
+        if width > WIDEST_WORD {
+            push(Self { bits: bits >> 32, width: width - 32 });
+            (bits, width) = ((bits as u32).into(), 32);
+        }
+        push(Self { bits, width });
+    }
 }
 
 /// An `Option<Word>` as tables hold it: the width in the low byte, and the bits above that.
@@ -46,15 +60,17 @@ impl PackedWord {
     }
 }
 
-/// A value, and the width of the word that it was read from.
+/// A value, and the position after the word that it was read from.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct DecodedWord {
     pub(super) value: u64,
-    pub(super) width: u64,
+    pub(super) end: NonZeroU64,
 }
 
-/// The place, from the lowest, of the bit that ends the run of `run_mask`'s bit at the top of `bits`.
-#[inline(always)]
-pub(super) fn end_of_run(bits: u64, run_mask: u64) -> Option<u32> {
-    (bits ^ run_mask).checked_ilog2()
+impl DecodedWord {
+    /// The `end` of a word that has bits is not zero, so a call returns this in two registers.
+    #[inline(always)]
+    pub(super) fn new(value: u64, end: u64) -> Option<Self> {
+        Some(Self { value, end: NonZeroU64::new(end)? })
+    }
 }

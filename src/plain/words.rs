@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bits::FieldSink;
+use super::runs::RunCode;
 use super::{Error, LONGEST_WORD, Unary, classic};
 use crate::codes::Bucket;
 use crate::{Code, Codebook, Family};
@@ -31,6 +32,10 @@ impl CodeWords {
 
     pub(super) fn unary(&self) -> Unary {
         if let Self::Named(_, unary) = self { *unary } else { Unary::Ones }
+    }
+
+    pub(super) fn runs(&self) -> Option<RunCode> {
+        if let Self::Named(code, unary) = self { RunCode::new(*code, *unary) } else { None }
     }
 
     /// The width of the remainders, in a code whose words are a quotient in unary and a remainder.

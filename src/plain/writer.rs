@@ -7,7 +7,8 @@ use bitstream_io::{BigEndian, Endianness};
 
 use super::bits::FieldSink;
 use super::order::{is_reversed, turn, turn_bytes};
-use super::word::{WIDEST_WORD, Word};
+use super::span::{LongWord, QuickWord};
+use super::word::Word;
 use super::{Coder, Error, rarely, zigzag};
 
 /// The most bytes that are cleared ahead of the words, so that they are still in the first-level
@@ -71,9 +72,13 @@ impl<E: Endianness> Writer<E> {
     /// passes [`LONGEST_WORD`](super::LONGEST_WORD).
     #[inline(always)]
     pub fn write(&mut self, coder: &Coder, value: u64) -> Result<(), Error> {
-        if let Some(word) = coder.word(value) {
-            self.packer.push(word);
-            return Ok(());
+        match coder.word(value) {
+            Some(QuickWord::Short(word)) => {
+                self.packer.push(word);
+                return Ok(());
+            }
+            Some(QuickWord::Long(word)) if self.packer.push_long(word).is_some() => return Ok(()),
+            _ => {}
         }
         // The call gets the packer moved out, so that the writer itself can stay in registers.
         rarely();
@@ -143,6 +148,16 @@ impl Packer {
         }
     }
 
+    /// Packs a word of up to about 128 bits, if there is room.
+    #[inline(always)]
+    fn push_long(&mut self, word: LongWord) -> Option<()> {
+        let start = (self.position / 8) as usize;
+        let room = self.bytes.get_mut(start..start + 16)?.first_chunk_mut()?;
+        word.store(room, self.last, self.position as u32 % 8)?;
+        (self.position, self.last) = (self.position + u64::from(word.width), word.bits as u64);
+        Some(())
+    }
+
     #[inline(never)]
     fn write_long(&mut self, coder: &Coder, value: u64) -> Result<(), Error> {
         coder.put(self, value)
@@ -162,12 +177,7 @@ fn grown(mut bytes: Vec<u8>, start: usize, stored: [u8; 8]) -> Vec<u8> {
 impl FieldSink for Packer {
     #[inline(always)]
     fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
-        if width <= WIDEST_WORD {
-            self.push(Word { bits: value, width });
-        } else {
-            self.push(Word { bits: value >> 32, width: width - 32 });
-            self.push(Word { bits: (value as u32).into(), width: 32 });
-        }
+        Word::split(value, width, |piece| self.push(piece));
         Ok(())
     }
 }

@@ -161,6 +161,33 @@ fn so_do_the_tables_that_long_slices_earn() {
     }
 }
 
+/// After two words that its index lacks, a reader takes the next few hundred another way.
+#[test]
+fn stretches_of_long_words_and_of_short_ones_follow_each_other() {
+    let (mut random, cases) = (Rng::with_seed(26), cases());
+    let (mut mixed, mut items) = (Writer::endian(Vec::new(), LittleEndian), Vec::new());
+    for case in &cases {
+        let mut sorted = case.values(&mut random);
+        sorted.sort_by_cached_key(|&value| case.codebook.codeword(value).unwrap().len());
+        let (all, mut values) = (sorted.len(), Vec::new());
+        for (places, count) in
+            [(all / 2..all, 700), (0..all.min(9), 300), (0..all, 300), (all - 1..all, 600)]
+        {
+            values.extend((0..count).map(|_| sorted[random.usize(places.clone())]));
+        }
+        assert_every_route(case, &values, BigEndian);
+        for value in values.into_iter().step_by(9) {
+            mixed.write(&case.coder, value).unwrap();
+            items.push((&case.coder, value, mixed.position()));
+        }
+    }
+    let bytes = mixed.finish();
+    let mut reader = Reader::endian(&bytes, LittleEndian);
+    for (coder, value, end) in items {
+        assert_eq!((reader.read(coder).unwrap(), reader.position()), (value, end));
+    }
+}
+
 fn assert_codes_and_raw_bits_mix<E: Endianness + Copy>(order: E) {
     let (mut random, cases) = (Rng::with_seed(23), cases());
     let pools: Vec<Vec<u64>> = cases.iter().map(|case| case.values(&mut random)).collect();
@@ -206,7 +233,7 @@ fn any_bytes_give_values_that_they_spell_and_then_an_error_that_moves_nothing() 
     let mut random = Rng::with_seed(24);
     for case in cases() {
         for round in 0..60 {
-            let mut bytes: Vec<u8> = (0..random.usize(..40)).map(|_| random.u8(..)).collect();
+            let mut bytes: Vec<u8> = (0..random.usize(..90)).map(|_| random.u8(..)).collect();
             let (start, length) = (random.usize(..=bytes.len()) * (round % 2), random.usize(..20));
             bytes[start..].iter_mut().take(length).for_each(|byte| *byte = [0, 255][round / 30]);
             let mut ours = Reader::new(&bytes);

@@ -5,6 +5,7 @@ use std::io::Read;
 use bitstream_io::{BigEndian, BitRead, BitReader, Endianness};
 
 use super::several::{INDEX_BITS, SeveralWords};
+use crate::plain::detour::DETOUR;
 use crate::plain::order::{BitStream, turn_bytes};
 use crate::plain::window::{BitWindow, ChainedSource};
 use crate::plain::{Coder, Error, Reader, unzigzag};
@@ -95,10 +96,22 @@ impl Coder {
 
     /// The same one by one.
     fn read_each(&self, window: &mut BitWindow<BigEndian>, values: &mut [u64]) -> usize {
-        let mut reader = Reader::at(*window);
-        let fails = |room: &mut u64| reader.read(self).map(|value| *room = value).is_err();
-        let count = values.iter_mut().position(fails).unwrap_or(values.len());
-        window.position = reader.position();
-        count
+        let mut count = 0;
+        loop {
+            let mut reader = Reader::at(*window);
+            for room in &mut values[count..] {
+                if reader.is_on_detour() {
+                    break;
+                }
+                let Ok(value) = reader.read(self) else { break };
+                (*room, count) = (value, count + 1);
+            }
+            window.position = reader.position();
+            if count == values.len() || !reader.is_on_detour() {
+                return count;
+            }
+            let end = values.len().min(count + DETOUR as usize);
+            count += self.decode_many(window, &mut values[count..end]);
+        }
     }
 }

@@ -36,7 +36,7 @@ impl SeveralWords {
     pub(super) fn new(coder: &Coder) -> Self {
         let entry = |index: usize| {
             // Bits that alternate end any run soon, and a reader is quickest far from the end.
-            let mut bytes = [0b0101_0101; 16];
+            let mut bytes = [0b0101_0101; 32];
             bytes[..2].copy_from_slice(&((index as u16) << (16 - INDEX_BITS)).to_be_bytes());
             let (mut reader, mut entry, mut length) =
                 (Reader::new(&bytes), WholeWords::default(), 0);
@@ -62,7 +62,7 @@ impl SeveralWords {
         // A copy stays in registers.
         let (mut window, mut count) = (*start, 0);
         while count + ROOM <= values.len()
-            && let Some(mut bits) = window.load()
+            && let Some(mut bits) = window.load(0)
             && lengths[index(bits)] > 0
         {
             // An empty entry takes no bits, so it is found again until the next load notices it.

@@ -7,8 +7,9 @@ use bitstream_io::{BitWrite, BitWriter, Endianness};
 use crate::plain::bits::FieldSink;
 use crate::plain::coder::WordMethod;
 use crate::plain::order::{BitStream, turn_bytes};
+use crate::plain::span::{LongWord, QuickWord};
 use crate::plain::word::{PackedWord, WIDEST_WORD, Word};
-use crate::plain::{Coder, Error, zigzag};
+use crate::plain::{Coder, Error, rarely, zigzag};
 
 /// The values below this have their words ready. A power of two; at 8 bytes each they leave half of
 /// a 32 KiB first-level cache free.
@@ -49,10 +50,11 @@ impl Coder {
                     turn_bytes::<E>(whole);
                     writer.write_bytes(whole)?;
                 }
-                let Some((&wide, rest)) = batch[count..].split_first() else { break };
-                packer.finish(&mut BitStream(writer))?;
-                self.put(&mut BitStream(writer), wide)?;
-                batch = rest;
+                if count == 0 {
+                    packer.finish(&mut BitStream(writer))?;
+                    self.put(&mut BitStream(writer), batch[0])?;
+                }
+                batch = &batch[count.max(1)..];
             }
         }
         Ok(packer.finish(&mut BitStream(writer))?)
@@ -74,8 +76,10 @@ impl Coder {
 
     fn ready_words(&self, count: usize) -> Option<&ReadyWords> {
         let word = |value: usize| match &self.method {
-            WordMethod::Tables(tables) => tables.writing.search_short(value as u64),
-            WordMethod::Golomb(golomb) => PackedWord::new(golomb.word(value as u64)),
+            WordMethod::Golomb(runs) => PackedWord::new(runs.golomb_word(value as u64)),
+            WordMethod::Tables(tables) => {
+                PackedWord::new(tables.writing.search(value as u64).and_then(LongWord::short))
+            }
         };
         let make = || Box::new(std::array::from_fn(word));
         self.bulk.write.get(count, READY_PRICE, make).map(|ready| &**ready)
@@ -95,7 +99,7 @@ struct BatchPacker {
 type BatchBytes = [u8; BUFFER_BYTES + 8];
 
 impl BatchPacker {
-    /// Packs up to [`BATCH`] values, until one has no [`Word`]. Returns how many it has packed.
+    /// Packs up to [`BATCH`] values, until one is refused or the buffer may not hold the rest. Returns how many it has packed.
     #[inline(never)]
     fn pack(
         &mut self,
@@ -105,14 +109,12 @@ impl BatchPacker {
         bytes: &mut BatchBytes,
     ) -> usize {
         match &coder.method {
-            &WordMethod::Golomb(golomb) => {
-                self.pack_by(ready, values, bytes, move |value| golomb.word(value))
-            }
+            &WordMethod::Golomb(runs) => self.pack_by(coder, ready, values, bytes, move |value| {
+                runs.golomb_word(value).map(QuickWord::Short)
+            }),
             WordMethod::Tables(tables) => {
                 let writing = &tables.writing;
-                self.pack_by(ready, values, bytes, |value| {
-                    writing.word_by_row(value).or_else(|| writing.search_short(value).get())
-                })
+                self.pack_by(coder, ready, values, bytes, |value| writing.word_by_row(value))
             }
         }
     }
@@ -120,20 +122,15 @@ impl BatchPacker {
     #[inline(never)]
     fn pack_by(
         &mut self,
+        coder: &Coder,
         ready: Option<&ReadyWords>,
         values: &[u64],
         bytes: &mut BatchBytes,
-        word_of: impl Fn(u64) -> Option<Word>,
+        word_of: impl Fn(u64) -> Option<QuickWord>,
     ) -> usize {
         // A copy stays in registers.
         let (mut packer, mut count) = (*self, 0);
         let (groups, rest) = values.as_chunks::<GROUP>();
-        let each = |packer: &mut Self, bytes: &mut BatchBytes, count: &mut usize, value: u64| {
-            let Some(word) = word_of(value) else { return false };
-            packer.push(bytes, word.bits, word.width);
-            *count += 1;
-            true
-        };
         'values: {
             for group in groups {
                 if group.iter().fold(0, |all, value| all | value) < READY_WORDS as u64
@@ -150,15 +147,55 @@ impl BatchPacker {
                     }
                 }
                 for &value in group {
-                    if !each(&mut packer, bytes, &mut count, value) {
+                    if !packer.pack_one(coder, word_of(value), value, values.len() - count, bytes) {
                         break 'values;
                     }
+                    count += 1;
                 }
             }
-            rest.iter().all(|&value| each(&mut packer, bytes, &mut count, value));
+            for &value in rest {
+                if !packer.pack_one(coder, word_of(value), value, values.len() - count, bytes) {
+                    break;
+                }
+                count += 1;
+            }
         }
         *self = packer;
         count
+    }
+
+    /// Packs a value and its `word`, if it has one. A wider word must leave room for a [`Word`] of
+    /// each of the values that are `left`.
+    #[inline(always)]
+    fn pack_one(
+        &mut self,
+        coder: &Coder,
+        word: Option<QuickWord>,
+        value: u64,
+        left: usize,
+        bytes: &mut BatchBytes,
+    ) -> bool {
+        if let Some(QuickWord::Short(word)) = word {
+            self.push(bytes, word.bits, word.width);
+            return true;
+        }
+        rarely();
+        let limit = BUFFER_BYTES - 7 * left;
+        if self.filled + 16 < limit
+            && let Some(QuickWord::Long(word)) = word
+            && let Some(room) = bytes[self.filled % BUFFER_BYTES..].first_chunk_mut()
+            && word.store(room, self.held, self.width).is_some()
+        {
+            let end = self.width + word.width;
+            *self = Self {
+                filled: self.filled + end as usize / 8,
+                held: word.bits as u64,
+                width: end % 8,
+            };
+            return true;
+        }
+        let mut sink = BatchSink { packer: *self, bytes, limit };
+        sink.put(coder, value).map(|()| *self = sink.packer).is_ok()
     }
 
     /// Adds at most [`WIDEST_WORD`] bits. It always stores, so there is no branch to mispredict.
@@ -176,5 +213,30 @@ impl BatchPacker {
     fn finish(&mut self, out: &mut impl FieldSink) -> io::Result<()> {
         let width = std::mem::take(&mut self.width);
         out.field(self.held & ((1 << width) - 1), width)
+    }
+}
+
+/// Packs the fields of one word, and fails if they may pass a `limit` of bytes.
+struct BatchSink<'a> {
+    packer: BatchPacker,
+    bytes: &'a mut BatchBytes,
+    limit: usize,
+}
+
+impl BatchSink<'_> {
+    #[inline(never)]
+    fn put(&mut self, coder: &Coder, value: u64) -> Result<(), Error> {
+        coder.put(self, value)
+    }
+}
+
+impl FieldSink for BatchSink<'_> {
+    #[inline(always)]
+    fn field(&mut self, value: u64, width: u32) -> io::Result<()> {
+        if self.packer.filled + 8 >= self.limit {
+            return Err(io::ErrorKind::WriteZero.into());
+        }
+        Word::split(value, width, |piece| self.packer.push(self.bytes, piece.bits, piece.width));
+        Ok(())
     }
 }

@@ -1,8 +1,7 @@
 //! From a value to its word.
 
-use std::hint::select_unpredictable;
-
-use crate::plain::span::{LongWord, WordSpan};
+use crate::plain::rarely;
+use crate::plain::span::{LongWord, QuickWord, WordSpan};
 use crate::plain::word::{PackedWord, Word};
 
 /// The values whose words can be ready.
@@ -12,14 +11,8 @@ const READY: usize = 256;
 const RARE_WIDTH: u32 = 14;
 const ROWS: usize = u64::BITS as usize;
 
-/// A range of values that lie in up to three spans.
-#[derive(Clone, Copy, Debug)]
-struct ValueRow {
-    /// The last values of the first two.
-    lasts: [u64; 2],
-    /// Each span's words, counted back to the value 0.
-    words: [PackedWord; 3],
-}
+/// A row is a range of values that lie in up to three spans. It has four places, for a quick index.
+const PLACES: usize = 4 * ROWS;
 
 #[derive(Debug)]
 pub(in crate::plain) struct WriteTables {
@@ -30,7 +23,12 @@ pub(in crate::plain) struct WriteTables {
     rice: Option<u32>,
     /// What each value adds to the word before it.
     step: PackedWord,
-    rows: [ValueRow; ROWS],
+    /// The last values of each row's first two spans.
+    lasts: [[u64; 2]; ROWS],
+    /// Each span's words, counted back to the value 0.
+    words: [PackedWord; PLACES],
+    /// The same in 128 bits, or empty words.
+    long_words: [LongWord; PLACES],
     spans: Box<[WordSpan]>,
     /// How many of them lie wholly below 0, 2, 4, 8, ….
     below: [usize; ROWS + 1],
@@ -42,24 +40,27 @@ impl WriteTables {
         let step = spans.iter().map(|span| span.step).max().unwrap_or(1);
         let packed_step = PackedWord::new(Some(Word { bits: step.into(), width: 0 }));
         let packed = |span: &WordSpan, value: u64| PackedWord::new(span.word(value).short());
-        let row = |place: usize| {
-            let mut row = ValueRow { lasts: [u64::MAX; 2], words: [PackedWord::NONE; 3] };
-            let start = |place: usize| rice.map_or((1 << place) - 1, |k| (place as u128) << k);
-            let (mut next, end) = (start(place), start(place + 1));
+        let (mut lasts, mut words) = ([[u64::MAX; 2]; ROWS], [PackedWord::NONE; PLACES]);
+        let mut long_words = [LongWord::default(); PLACES];
+        let start = |row: usize| rice.map_or((1 << row) - 1, |k| (row as u128) << k);
+        for (row, lasts) in lasts.iter_mut().enumerate() {
+            let mut next = start(row);
             for part in 0..3 {
                 let span = u64::try_from(next).ok().and_then(|next| find(&spans, next));
                 let Some(span) = span.filter(|span| span.step == step) else { break };
                 next = u128::from(span.last) + 1;
-                match row.lasts.get_mut(part) {
+                match lasts.get_mut(part) {
                     Some(last) => *last = span.last,
-                    None if next < end => break,
+                    None if next < start(row + 1) => break,
                     None => {}
                 }
-                row.words[part] =
+                let (place, LongWord { bits, width }) = (4 * row + part, span.word(span.first));
+                words[place] =
                     packed(span, span.first).plus(span.first.wrapping_neg(), packed_step);
+                let bits = bits.wrapping_sub(u128::from(span.first) * u128::from(step));
+                long_words[place] = LongWord { bits, width };
             }
-            row
-        };
+        }
         let ready =
             |value: u64| find(&spans, value).map_or(PackedWord::NONE, |span| packed(span, value));
         // Rows are no use where an octave has many spans, as in a Huffman code.
@@ -70,7 +71,9 @@ impl WriteTables {
             ready: std::array::from_fn(|value| ready(value as u64)),
             rice,
             step: packed_step,
-            rows: std::array::from_fn(row),
+            lasts,
+            words,
+            long_words,
             below: std::array::from_fn(|power| {
                 spans.partition_point(|span| u128::from(span.last) < (1 << power) & !1)
             }),
@@ -78,28 +81,34 @@ impl WriteTables {
         }
     }
 
-    /// The word of `value`, if it fits a register and is quick to find.
+    /// The word of `value`, if it is quick to find.
     #[inline(always)]
-    pub(in crate::plain) fn word(&self, value: u64) -> Option<Word> {
+    pub(in crate::plain) fn word(&self, value: u64) -> Option<QuickWord> {
         if value < self.ready_count {
-            return self.ready[value as usize % READY].get();
+            return Some(QuickWord::Short(self.ready[value as usize % READY].get()?));
         }
         self.word_by_row(value)
     }
 
     /// The same with no test for a small value.
     #[inline(always)]
-    pub(in crate::plain) fn word_by_row(&self, value: u64) -> Option<Word> {
-        let word = match self.rice {
-            Some(k) => self.rows.get(usize::try_from(value >> k).ok()?)?.words[0],
+    pub(in crate::plain) fn word_by_row(&self, value: u64) -> Option<QuickWord> {
+        let place = match self.rice {
+            Some(k) if value >> k < ROWS as u64 => 4 * (value >> k) as usize,
+            Some(_) => return None,
             None => {
-                let row = &self.rows[value.checked_add(1)?.ilog2() as usize];
-                let [first, second, third] = row.words;
-                let later = select_unpredictable(value > row.lasts[1], third, second);
-                select_unpredictable(value > row.lasts[0], later, first)
+                let row = value.checked_add(1)?.ilog2() as usize;
+                let [first, second] = self.lasts[row];
+                4 * row + usize::from(first < value) + usize::from(second < value)
             }
         };
-        word.plus(value, self.step).get()
+        if let Some(word) = self.words[place].plus(value, self.step).get() {
+            return Some(QuickWord::Short(word));
+        }
+        rarely();
+        let LongWord { bits, width } = self.long_words[place];
+        let bits = bits.wrapping_add(u128::from(value) * u128::from(self.step.bits()));
+        Some(QuickWord::Long(LongWord { bits, width }))
     }
 
     /// The word of `value`, if it has one of at most 128 bits.
@@ -108,12 +117,6 @@ impl WriteTables {
         let octave = (value | 1).ilog2() as usize;
         let near = self.below[octave]..self.spans.len().min(self.below[octave + 1] + 1);
         Some(find(&self.spans[near], value)?.word(value))
-    }
-
-    /// The same for a word that fits a register.
-    #[inline(never)]
-    pub(in crate::plain) fn search_short(&self, value: u64) -> PackedWord {
-        PackedWord::new(self.search(value).and_then(LongWord::short))
     }
 }
 
