@@ -160,17 +160,16 @@ fn unzip(size: usize, whole: &[u8], even: &mut [u8], odd: &mut [u8]) {
 /// ends. A record that passes an end is cut short.
 fn copy_records(size: usize, from: &[u8], from_stride: usize, to: &mut [u8], to_stride: usize) {
     fn sized<const SIZE: usize>(from: &[u8], from_stride: usize, to: &mut [u8], to_stride: usize) {
-        let (mut source, mut target) = (0, 0);
-        while let Some(record) = from.get(source..source + SIZE)
-            && let Some(room) = to.get_mut(target..target + SIZE)
-        {
-            room.copy_from_slice(record);
-            (source, target) = (source + from_stride, target + to_stride);
+        let (mut from, mut to) = (from, to);
+        while from.len() >= SIZE.max(from_stride) && to.len() >= SIZE.max(to_stride) {
+            to[..SIZE].copy_from_slice(&from[..SIZE]);
+            (from, to) = (&from[from_stride..], &mut to[to_stride..]);
         }
-        while source < from.len() && target < to.len() {
+        for (source, target) in
+            (0..from.len()).step_by(from_stride).zip((0..to.len()).step_by(to_stride))
+        {
             let len = SIZE.min(from.len() - source).min(to.len() - target);
             to[target..][..len].copy_from_slice(&from[source..][..len]);
-            (source, target) = (source + from_stride, target + to_stride);
         }
     }
     if from_stride == size && to_stride == size {

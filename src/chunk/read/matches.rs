@@ -2,10 +2,10 @@
 
 use super::Reader;
 use crate::chunk::Fault;
-use crate::kernel::{BLOCK, Lane, Sink, vectorised};
+use crate::kernel::{Lane, Sink, copy_literals, vectorised};
 
-/// A fixed few values too many are copied sooner than the right number. Most matches have at most this many values,
-/// or a block of bytes. So have most gaps if their mean is a quarter of that, and otherwise they get twice as many.
+/// Copying a fixed few values too many is quicker than a call. Most matches have at most this many, or half as
+/// many if they follow each other more closely than that.
 const SHORT: usize = 16;
 
 pub(super) fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
@@ -15,38 +15,49 @@ pub(super) fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(
     let (gaps, lengths) = (reader.side("gaps", count)?, reader.side("lengths", count)?);
     let (distances, literals) =
         (reader.side("distances", count)?, reader.apart("literals", literals)?);
-    let copy = match 4 * literals.len() < SHORT * count {
-        true => copy_matches::<L, SHORT>,
-        false => copy_matches::<L, { 2 * SHORT }>,
+    let copy = match values.len() / (SHORT / 2) < count {
+        true => copy_matches::<L, { SHORT / 2 }>,
+        false => copy_matches::<L, SHORT>,
     };
     copy(values, [&gaps, &lengths, &distances], &literals)
 }
 
 /// Restores the values from the gaps, the lengths and the distances of their matches.
-fn copy_matches<L: Lane, const GAP: usize>(
+fn copy_matches<L: Lane, const FEW: usize>(
     values: &mut [L],
     [gaps, lengths, distances]: [&[u32]; 3],
     literals: &[L],
 ) -> Result<(), Fault> {
     vectorised!(|_| {
         let (values, mut literals, mut at, mut distance) = (&mut *values, literals, 0, 1);
-        let short = SHORT.max(BLOCK / L::BYTES);
+        // Gaps vary more than matches do, and narrow values take no longer in greater numbers.
+        let (short_gap, short) = (2 * FEW, FEW.max(4 * FEW / L::BYTES));
         for ((&gap, &length), &back) in gaps.iter().zip(lengths).zip(distances) {
             let (gap, length) = (gap as usize, length as usize);
             distance = if back == 0 { distance } else { back as usize };
-            if gap <= GAP
-                && length <= short.min(distance)
+            if gap <= short_gap
+                && length <= short
+                && length <= distance
                 && distance <= at + gap
-                && let Some(few) = literals.first_chunk::<GAP>()
-                && let Some(values) = values.get_mut(..at + GAP + short)
+                && at + short_gap + short <= values.len()
+                && let Some(few) = literals.get(..short_gap)
             {
-                values[at..][..GAP].copy_from_slice(few);
-                let from = at + gap - distance;
-                values.copy_within(from..from + short, at + gap);
-            } else if !copy_any(values, at, literals, [gap, length, distance]) {
+                let to = at + gap;
+                values[at..][..short_gap].copy_from_slice(few);
+                values.copy_within(to - distance..to - distance + short, to);
+                (literals, at) = (&literals[gap..], to + length);
+                continue;
+            }
+            if gap > literals.len()
+                || gap.saturating_add(length) > values.len() - at
+                || distance > at + gap
+            {
                 return Err(Fault::Malformed("a match lies outside its stream"));
             }
-            (literals, at) = (&literals[gap..], at + gap + length);
+            copy_literals(&mut values[at..], literals, gap);
+            (literals, at) = (&literals[gap..], at + gap);
+            repeat(values, at - distance, at, length, (2 * SHORT).max(2 * short));
+            at += length;
         }
         if literals.len() != values.len() - at {
             return Err(Fault::Malformed("the matches and literals do not fill their stream"));
@@ -56,30 +67,19 @@ fn copy_matches<L: Lane, const GAP: usize>(
     })
 }
 
-/// Copies the literals of a gap to `at`, and then a match, which may overlap itself. Tells whether they fit.
-#[cold]
-#[inline(never)]
-fn copy_any<L: Lane>(
-    values: &mut [L],
-    at: usize,
-    literals: &[L],
-    [gap, length, distance]: [usize; 3],
-) -> bool {
-    if gap > literals.len() || gap.saturating_add(length) > values.len() - at || distance > at + gap
-    {
-        return false;
-    }
-    values[at..at + gap].copy_from_slice(&literals[..gap]);
-    let (from, mut to, end) = (at + gap - distance, at + gap, at + gap + length);
-    if distance == 1 {
+/// Copies `length` values forwards, so that a match may overlap itself. Up to `most` take no call.
+#[inline(always)]
+fn repeat<L: Lane>(values: &mut [L], from: usize, mut to: usize, length: usize, most: usize) {
+    if length <= most.min(to - from) && to + most <= values.len() {
+        return values.copy_within(from..from + most, to);
+    } else if from + 1 == to {
         let value = values[from];
-        values[to..end].fill(value);
-        return true;
+        return values[to..to + length].fill(value);
     }
+    let end = to + length;
     while to < end {
         let step = (to - from).min(end - to);
         values.copy_within(from..from + step, to);
         to += step;
     }
-    true
 }

@@ -1,7 +1,7 @@
 //! Puts the strays of a part back among its other values.
 
 use crate::chunk::Fault;
-use crate::kernel::{Lane, Scratch, positions_of};
+use crate::kernel::{Lane, Scratch};
 
 /// Turns the skips from stray to stray into positions among `len` values.
 pub(super) fn positions_from(skips: &mut [u32], len: usize) -> Result<(), Fault> {
@@ -27,9 +27,15 @@ pub(super) fn spread<L: Lane>(others: &[L], strays: &[u32], values: &mut [L]) {
     if others.len() < LONG_RUN * strays.len() {
         let mut flags = Scratch::new(values.len());
         let marks = &mut *flags;
-        marks.fill(0_u8);
-        strays.iter().for_each(|&at| marks[at as usize] = 1);
-        return scatter(others, &positions_of(marks, 0), values);
+        marks.fill(1_u8);
+        strays.iter().for_each(|&at| marks[at as usize] = 0);
+        // A stray's place gets the next of the others too, which takes no branch.
+        let mut next = 0;
+        for (value, &mark) in values.iter_mut().zip(&*marks) {
+            let Some(&other) = others.get(next) else { break };
+            (*value, next) = (other, next + usize::from(mark));
+        }
+        return;
     }
     let mut start = 0;
     for (passed, end) in strays.iter().map(|&at| at as usize).chain([values.len()]).enumerate() {
