@@ -4,13 +4,15 @@
 //! on. So every width up to 64 comes down to fields of at most 8 bits, and a block pays only for
 //! the bytes that its widest offset has.
 
+use std::array::from_ref;
+
 use super::bits::{MAX_SETS, Totals};
-use super::tier::{Bytes, Table, deinterleave, first_bits};
+use super::tier::{Bytes, Table, deinterleave, first_bits, with_bound};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
 #[inline(always)]
-pub(super) fn widths<T: Tier>(tier: T, table: &Table, symbols: T::Block, count: usize) -> T::Block {
+fn widths<T: Tier>(tier: T, table: &Table, symbols: T::Block, count: usize) -> T::Block {
     let widths = tier.look_up(table, symbols);
     if count >= BLOCK { widths } else { tier.and(widths, tier.spread(first_bits(count))) }
 }
@@ -168,7 +170,12 @@ pub(super) struct Lookup<'a, L> {
 }
 
 /// The most blocks whose offsets are read at a time. A byte can number their planes.
-const STEP: usize = 32;
+pub(super) const STEP: usize = 32;
+
+/// The room, in blocks, for reading the offsets of `count` values.
+pub(super) fn room(book: &Book, count: usize) -> usize {
+    count.div_ceil(BLOCK).min(STEP) * book.bytes.next_power_of_two()
+}
 
 /// How many blocks early their memory is asked for. The CPU cannot foresee scattered ones.
 pub(super) const AHEAD: usize = 6;
@@ -196,9 +203,11 @@ pub(super) fn read<T: Tier, L: Lane>(
     lookup: Lookup<L>,
     symbols: &[Bytes],
     input: &mut BitReader,
+    room: &mut [Bytes],
     out: &mut [L],
 ) {
-    read_scattered(tier, lookup, symbols, input, (&IN_ORDER[..out.len().div_ceil(BLOCK)], out));
+    let targets = &IN_ORDER[..out.len().div_ceil(BLOCK)];
+    read_scattered(tier, lookup, symbols, input, room, (targets, out));
 }
 
 /// The same, into those blocks of `out` that `targets` lists in rising order.
@@ -207,6 +216,7 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     lookup: Lookup<L>,
     symbols: &[Bytes],
     input: &mut BitReader,
+    room: &mut [Bytes],
     (targets, out): (&[u32], &mut [L]),
 ) {
     let read = match lookup.firsts.len() {
@@ -217,14 +227,13 @@ pub(super) fn read_scattered<T: Tier, L: Lane>(
     };
     let (blocks, rest) = out.as_chunks_mut();
     let whole = targets.strip_suffix(&[blocks.len() as u32]).unwrap_or(targets);
-    let mut planes = Scratch::new(STEP * lookup.widths.bytes);
     let step = if T::UNPACKS_AT_ONCE { usize::MAX } else { STEP };
     for (targets, symbols) in whole.chunks(step).zip(symbols.chunks(step)) {
-        read(tier, lookup, (symbols, BLOCK), input, &mut planes, (targets, blocks));
+        read(tier, lookup, (symbols, BLOCK), input, room, (targets, blocks));
     }
     if whole.len() < targets.len() {
         let (symbols, mut last) = ((&symbols[whole.len()..], rest.len()), [[L::ZERO; BLOCK]]);
-        read(tier, lookup, symbols, input, &mut planes, (&[0], &mut last));
+        read(tier, lookup, symbols, input, room, (&[0], &mut last));
         rest.copy_from_slice(&last[0][..rest.len()]);
     }
 }
@@ -247,14 +256,16 @@ fn read_blocks<T: Tier, L: Lane, const BYTES: usize>(
     vectorised!(tier, move |tier| {
         let (mut input, used) = (*reader, tier.spread(first_bits(count)));
         let mut later = targets.get(AHEAD..).unwrap_or_default().iter();
-        for (symbols, &target) in symbols.iter().zip(targets) {
+        let len = firsts[0].len;
+        with_bound!(T, |len| for (symbols, &target) in symbols.iter().zip(targets) {
             if let Some(&later) = later.next() {
                 prefetch(tier, out.as_ptr().wrapping_add(later as usize));
             }
             let symbols = tier.load(symbols);
-            let mut planes = tier.look_up_each(firsts, symbols);
+            let mut planes = tier.look_up_within(firsts, len, symbols);
             if const { T::UNPACKS_AT_ONCE } {
-                let mut left = tier.and(tier.look_up(widths.table, symbols), used);
+                let [left] = tier.look_up_within(from_ref(widths.table), len, symbols);
+                let mut left = tier.and(left, used);
                 for (byte, plane) in planes.iter_mut().enumerate() {
                     let now = take_byte(tier, &mut left, byte + 1 == BYTES);
                     if const { BYTES > 1 } && byte < full_bytes {
@@ -273,13 +284,13 @@ fn read_blocks<T: Tier, L: Lane, const BYTES: usize>(
                 }
             }
             tier.join(planes, base, &mut out[target as usize]);
-        }
+        });
         *reader = input;
     });
 }
 
-/// The planes that take bits from the stream, in its order: each one's index, and whether it is full.
-type Pending = [(u8, bool); 8 * STEP];
+/// The indices of the planes that take bits from the stream, in its order.
+type Pending = [u8; 8 * STEP];
 
 /// Reads the offsets of `count` symbols, in at most [`STEP`] blocks, as `widths.bytes` planes for each block.
 ///
@@ -292,7 +303,7 @@ pub(super) fn read_planes<T: Tier>(
     reader: &mut BitReader,
     planes: &mut [Bytes],
 ) {
-    let mut pending: Pending = [(0, false); _];
+    let mut pending: Pending = [0; _];
     let len = vectorised!(tier, |tier| match widths.bytes {
         0 => 0,
         1 => cut_widths(tier, Widths { bytes: 1, ..widths }, symbols, planes, &mut pending),
@@ -300,15 +311,16 @@ pub(super) fn read_planes<T: Tier>(
         3 => cut_widths(tier, Widths { bytes: 3, ..widths }, symbols, planes, &mut pending),
         _ => cut_widths(tier, widths, symbols, planes, &mut pending),
     });
-    let pending = &pending[..len];
+    let (pending, full_bytes) =
+        (&pending[..len], if symbols.1.is_multiple_of(BLOCK) { widths.full_bytes } else { 0 });
     vectorised!(tier, move |tier| {
         let mut input = *reader;
-        for &(index, is_full) in pending {
+        for &index in pending {
             let plane = &mut planes[usize::from(index)];
-            *plane = tier.bytes(match is_full {
-                true => tier.load(&input.read_block()),
-                false => unpack(tier, plane, &mut input),
-            });
+            *plane = match full_bytes > 0 && usize::from(index) % widths.bytes < full_bytes {
+                true => input.read_block(),
+                false => tier.bytes(unpack(tier, plane, &mut input)),
+            };
         }
         *reader = input;
     });
@@ -318,25 +330,26 @@ pub(super) fn read_planes<T: Tier>(
 #[inline(always)]
 fn cut_widths<T: Tier>(
     tier: T,
-    Widths { table, bytes, full_bytes }: Widths,
+    Widths { table, bytes, .. }: Widths,
     (symbols, count): (&[Bytes], usize),
     planes: &mut [Bytes],
     pending: &mut Pending,
 ) -> usize {
-    let (mut len, blocks) = (0, &symbols[..count.div_ceil(BLOCK)]);
-    for (block, (symbols, planes)) in blocks.iter().zip(planes.chunks_exact_mut(bytes)).enumerate()
-    {
-        let left = count - block * BLOCK;
-        let mut widths = widths(tier, table, tier.load(symbols), left);
-        let full = if left >= BLOCK { full_bytes } else { 0 };
+    let (mut listed, len, blocks) = (0, table.len, &symbols[..count.div_ceil(BLOCK)]);
+    let blocks = blocks.iter().zip(planes.chunks_exact_mut(bytes)).enumerate();
+    with_bound!(T, |len| for (block, (symbols, planes)) in blocks {
+        let [mut widths] = tier.look_up_within(from_ref(table), len, tier.load(symbols));
+        if block == count / BLOCK {
+            widths = tier.and(widths, tier.spread(first_bits(count % BLOCK)));
+        }
         for (byte, plane) in planes.iter_mut().enumerate() {
             let now = take_byte(tier, &mut widths, byte + 1 == bytes);
             *plane = tier.bytes(now);
-            pending[len % pending.len()] = ((block * bytes + byte) as u8, byte < full);
-            len += usize::from(!tier.is_zero(now));
+            pending[listed % pending.len()] = (block * bytes + byte) as u8;
+            listed += usize::from(!tier.is_zero(now));
         }
-    }
-    len
+    });
+    listed
 }
 
 /// Takes the next plane's widths off those that are left. The last has no more than eight bits.

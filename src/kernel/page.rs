@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::offsets::{Lookup, Widths};
 use super::search::Search;
 use super::tier::{Bytes, Table};
-use super::tree::Tree;
 use super::{
     BATCH, BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Sink, Tier, offsets, prefixes,
     uneven, with_tier,
@@ -23,15 +22,15 @@ pub(crate) fn decode<L: Lane>(book: &Book, input: &mut BitReader, sink: &mut Sin
     let count = sink.own().len();
     with_tier!(|tier| for_each_page(
         tier,
-        &book.tree,
+        book,
         count,
         input,
-        &mut |page, symbols, input| {
+        &mut |page, symbols, input, room| {
             sink.fill(page, Sink::<L>::BATCH, &mut |at, batch| {
                 if book.is_aligned {
-                    offsets::read(tier, book.lookup(), &symbols[at / BLOCK..], input, batch);
+                    offsets::read(tier, book.lookup(), &symbols[at / BLOCK..], input, room, batch);
                 } else {
-                    uneven::read(tier, book, &symbols[at / BLOCK..], input, batch);
+                    uneven::read(tier, book, &symbols[at / BLOCK..], input, room, batch);
                 }
             });
         }
@@ -49,12 +48,12 @@ pub(crate) fn decode_scattered<L: Lane>(
 ) {
     with_tier!(|tier| for_each_page(
         tier,
-        &book.tree,
+        book,
         count,
         input,
-        &mut |page, symbols, input| {
+        &mut |page, symbols, input, room| {
             let blocks = &blocks[page.start / BLOCK..][..symbols.len()];
-            offsets::read_scattered(tier, book.lookup(), symbols, input, (blocks, values));
+            offsets::read_scattered(tier, book.lookup(), symbols, input, room, (blocks, values));
         }
     ));
 }
@@ -97,9 +96,10 @@ pub(crate) fn read_offsets<L: Lane>(
     sink: &mut Sink<L>,
 ) {
     let (count, mut symbols) = (sink.own().len(), Scratch::new(BATCH_BLOCKS));
+    let mut room = Scratch::new(offsets::room(book, count));
     sink.fill(0..count, BATCH, &mut |_, batch| {
         next_symbols(batch.len(), &mut symbols);
-        with_tier!(|tier| offsets::read(tier, book.lookup(), &symbols, input, batch));
+        with_tier!(|tier| offsets::read(tier, book.lookup(), &symbols, input, &mut room, batch));
     });
 }
 
@@ -120,7 +120,14 @@ pub(crate) fn look_up<L: Lane>(
     let (lookup, mut input) = (Lookup { base, firsts, widths }, BitReader::empty());
     let count = sink.own().len();
     sink.fill(0..count, Sink::<L>::BATCH, &mut |at, batch| {
-        with_tier!(|tier| offsets::read(tier, lookup, &indices[at / BLOCK..], &mut input, batch));
+        with_tier!(|tier| offsets::read(
+            tier,
+            lookup,
+            &indices[at / BLOCK..],
+            &mut input,
+            &mut [],
+            batch
+        ));
     });
 }
 
@@ -147,24 +154,25 @@ fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut 
     }
 }
 
-/// Reads a page's offsets, given its range in the stream and its symbols.
-type FinishPage<'a> = dyn FnMut(Range<usize>, &[Bytes], &mut BitReader) + 'a;
+/// Reads a page's offsets, given its range in the stream, its symbols, and room to work in.
+type FinishPage<'a> = dyn FnMut(Range<usize>, &[Bytes], &mut BitReader, &mut [Bytes]) + 'a;
 
 /// Reads each page's symbols, and leaves its offsets to `finish`.
 fn for_each_page<T: Tier>(
     tier: T,
-    tree: &Tree,
+    book: &Book,
     count: usize,
     input: &mut BitReader,
     finish: &mut FinishPage,
 ) {
-    let blocks = count.min(PAGE).div_ceil(BLOCK);
-    let mut room = Scratch::new(blocks + prefixes::room(tree, count.min(PAGE)));
+    let (tree, blocks) = (&book.tree, count.min(PAGE).div_ceil(BLOCK));
+    let room = prefixes::room(tree, count.min(PAGE)).max(offsets::room(book, count));
+    let mut room = Scratch::new(blocks + room);
     let (symbols, room) = room.split_at_mut(blocks);
     for start in (0..count).step_by(PAGE) {
         let page = start..count.min(start + PAGE);
         let symbols = &mut symbols[..page.len().div_ceil(BLOCK)];
         prefixes::decode(tier, tree.subtree(page.len()), symbols, room, input);
-        finish(page, symbols, input);
+        finish(page, symbols, input, room);
     }
 }

@@ -21,6 +21,21 @@ pub(super) fn add<T: Tier, const N: usize>(
     (a, carry)
 }
 
+/// Gives the wrapping sum of `a` and a number of one byte.
+#[inline(always)]
+pub(super) fn add_byte<T: Tier, const N: usize>(
+    tier: T,
+    mut a: Planes<T, N>,
+    mut byte: T::Block,
+) -> Planes<T, N> {
+    for plane in &mut a {
+        *plane = tier.add::<u8>(*plane, byte);
+        // A sum that has wrapped is less than what was added.
+        byte = tier.min(tier.sub(byte, tier.min(*plane, byte)), tier.splat(1_u8));
+    }
+    a
+}
+
 /// Gives `a - b - 1 + carry`, and a carry unless that is negative.
 #[inline(always)]
 pub(super) fn subtract<T: Tier, const N: usize>(

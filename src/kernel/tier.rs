@@ -132,13 +132,24 @@ pub(crate) unsafe trait Tier: Copy {
     /// All ones where the mask is set, and zero elsewhere.
     fn spread(self, mask: u64) -> Self::Block;
 
-    /// Maps each byte through each of several tables of one length. Past that length the result is
+    /// Maps each byte through each of several tables of at most `len` entries. Past a table's length the result is
     /// arbitrary.
+    fn look_up_within<const N: usize>(
+        self,
+        tables: &[Table; N],
+        len: usize,
+        indices: Self::Block,
+    ) -> [Self::Block; N];
+
+    /// The same for tables of one length.
+    #[inline(always)]
     fn look_up_each<const N: usize>(
         self,
         tables: &[Table; N],
         indices: Self::Block,
-    ) -> [Self::Block; N];
+    ) -> [Self::Block; N] {
+        self.look_up_within(tables, tables[0].len, indices)
+    }
 
     #[inline(always)]
     fn look_up(self, table: &Table, indices: Self::Block) -> Self::Block {
@@ -260,6 +271,23 @@ pub(crate) unsafe trait Tier: Copy {
     /// The last `N` bytes of `before`, then the first of `block`. `N` is a power of two up to 32.
     fn shift_in<const N: usize>(self, before: Self::Block, block: Self::Block) -> Self::Block;
 }
+
+/// Evaluates a loop of look-ups with a bound on their tables' length. Where the length decides the steps, short tables
+/// get copies of the loop that need no test.
+macro_rules! with_bound {
+    ($T:ty, |$len:ident| $body:expr) => {
+        if const { <$T>::LOOKS_UP_BY_ROWS } && $len <= $crate::kernel::tier::ROW {
+            let $len = $crate::kernel::tier::ROW;
+            $body
+        } else if const { <$T>::LOOKS_UP_BY_ROWS } && $len <= 2 * $crate::kernel::tier::ROW {
+            let $len = 2 * $crate::kernel::tier::ROW;
+            $body
+        } else {
+            $body
+        }
+    };
+}
+pub(super) use with_bound;
 
 /// Gives a block of numbers a wider type, and adds `base`.
 #[inline(always)]

@@ -7,14 +7,15 @@
 //! All sums are taken on no more bytes than the batch's buckets reach.
 
 use super::offsets::Widths;
-use super::planes::{add, load, shift_down, subtract};
-use super::tier::{Bytes, first_bits, interleave, widen};
-use super::{BLOCK, BitReader, BitWriter, Book, Lane, Scratch, Sink, Tier, offsets, vectorised};
+use super::planes::{add, add_byte, load, shift_down, subtract};
+use super::tier::{Bytes, first_bits, interleave, widen, with_bound};
+use super::{BLOCK, BitReader, BitWriter, Book, Lane, Sink, Tier, offsets, vectorised};
 
 /// The values in a batch of the format, but for a page's last. A sink's batch holds whole ones.
 const BATCH: usize = 1024;
 const _: () = assert!(Sink::<u64>::BATCH.is_multiple_of(BATCH));
 const BLOCKS: usize = BATCH / BLOCK;
+const _: () = assert!(BLOCKS <= offsets::STEP);
 
 /// A byte for each last bit of a batch, and room to move a whole block at the last of them.
 type LastBits = [Bytes; BLOCKS + 1];
@@ -109,28 +110,29 @@ fn to_words<T: Tier, const N: usize>(
     })
 }
 
+/// Turns at most a page of symbols into values, reading their offsets.
 pub(super) fn read<T: Tier, L: Lane>(
     tier: T,
     book: &Book,
     symbols: &[Bytes],
     input: &mut BitReader,
+    room: &mut [Bytes],
     values: &mut [L],
 ) {
-    let mut room = Scratch::new(BLOCKS * L::BYTES);
     for (values, symbols) in values.chunks_mut(BATCH).zip(symbols.chunks(BLOCKS)) {
         let symbols = &symbols[..values.len().div_ceil(BLOCK)];
         let bytes = planes_reached(tier, book, symbols);
         // An offset has one bit more than its word.
         let read_batch = match (if book.widest < 8 { 1 } else { bytes }, bytes) {
-            (1, 8) if const { L::BYTES >= 8 } => read_batch::<T, L, u8, u64, 1, 8>,
-            (_, 8) if const { L::BYTES >= 8 } => read_batch::<T, L, u64, u64, 8, 8>,
-            (1, 4) if const { L::BYTES >= 4 } => read_batch::<T, L, u8, u32, 1, 4>,
-            (_, 4) if const { L::BYTES >= 4 } => read_batch::<T, L, u32, u32, 4, 4>,
-            (1, 2) if const { L::BYTES >= 2 } => read_batch::<T, L, u8, u16, 1, 2>,
-            (_, 2) if const { L::BYTES >= 2 } => read_batch::<T, L, u16, u16, 2, 2>,
-            _ => read_batch::<T, L, u8, u8, 1, 1>,
+            (1, 8) if const { L::BYTES >= 8 } => read_batch::<T, L, u8, 1, 8>,
+            (_, 8) if const { L::BYTES >= 8 } => read_batch::<T, L, u64, 8, 8>,
+            (1, 4) if const { L::BYTES >= 4 } => read_batch::<T, L, u8, 1, 4>,
+            (_, 4) if const { L::BYTES >= 4 } => read_batch::<T, L, u32, 4, 4>,
+            (1, 2) if const { L::BYTES >= 2 } => read_batch::<T, L, u8, 1, 2>,
+            (_, 2) if const { L::BYTES >= 2 } => read_batch::<T, L, u16, 2, 2>,
+            _ => read_batch::<T, L, u8, 1, 1>,
         };
-        read_batch(tier, book, symbols, &mut room, input, values);
+        read_batch(tier, book, symbols, room, input, values);
     }
 }
 
@@ -148,15 +150,11 @@ fn read_words<T: Tier, W: Lane, const OWN: usize, const ARE_EQUAL: bool>(
     longs: &mut [u64; BLOCKS],
 ) {
     let (width, mut input) = (usize::from(book.widest), *reader);
-    match ARE_EQUAL {
-        true => reader.skip(count * width),
-        false => offsets::read_planes(
-            tier,
-            Widths { bytes: OWN, ..book.offsets() },
-            (symbols, count),
-            reader,
-            planes,
-        ),
+    if ARE_EQUAL {
+        reader.skip(count * width);
+    } else {
+        let widths = Widths { bytes: OWN, ..book.offsets() };
+        offsets::read_planes(tier, widths, (symbols, count), reader, planes);
     }
     let (last_shorts, common) =
         (&book.last_shorts().as_chunks::<OWN>().0[0], W::wrap(book.buckets[0].last_short()));
@@ -176,10 +174,8 @@ fn read_words<T: Tier, W: Lane, const OWN: usize, const ARE_EQUAL: bool>(
                 input.skip(width % 8 * BLOCK);
                 (lanes(tier, words), [common; BLOCK])
             } else {
-                (
-                    lanes(tier, load(tier, planes)),
-                    lanes(tier, tier.look_up_each(last_shorts, tier.load(symbols))),
-                )
+                let last_shorts = tier.look_up_each(last_shorts, tier.load(symbols));
+                (lanes(tier, load(tier, planes)), lanes(tier, last_shorts))
             };
             let mut flags = [0; BLOCK];
             for i in 0..BLOCK {
@@ -194,8 +190,8 @@ fn read_words<T: Tier, W: Lane, const OWN: usize, const ARE_EQUAL: bool>(
 }
 
 /// Reads a batch, with room in `planes` for its offsets. Those fit `W`, which has `OWN` bytes. Less the book's base,
-/// the values fit `N`, which has `BYTES`.
-fn read_batch<T: Tier, L: Lane, W: Lane, N: Lane, const OWN: usize, const BYTES: usize>(
+/// the values have `BYTES` bytes, and `OWN` is either that or one.
+fn read_batch<T: Tier, L: Lane, W: Lane, const OWN: usize, const BYTES: usize>(
     tier: T,
     book: &Book,
     symbols: &[Bytes],
@@ -215,32 +211,33 @@ fn read_batch<T: Tier, L: Lane, W: Lane, N: Lane, const OWN: usize, const BYTES:
         (symbols.iter().zip(planes.as_chunks::<OWN>().0).zip(&longs), [L::ZERO; BLOCK]);
     let ((whole, rest), spare) = (values.as_chunks_mut(), &mut last);
     vectorised!(tier, move |tier| {
-        let mut input = *reader;
-        for (index, ((symbols, offsets), &long)) in blocks.enumerate() {
+        let (mut input, len) = (*reader, firsts[0].len);
+        with_bound!(T, |len| for (index, ((symbols, offsets), &long)) in blocks.enumerate() {
             let out = whole.get_mut(index).unwrap_or(spare);
             offsets::prefetch(tier, std::ptr::from_ref(out).wrapping_add(offsets::AHEAD));
             let flags = tier.deposit(long, input.peek());
             input.skip(long.count_ones() as usize);
-            let mut numbers =
-                interleave::<T, u8, BYTES>(tier, tier.look_up_each(firsts, tier.load(symbols)));
-            let mut small = [tier.splat(0_u8); BYTES];
+            let firsts = tier.look_up_within(firsts, len, tier.load(symbols));
             if const { OWN == 1 } {
-                small[0] = tier.load(&offsets[0]);
-            } else {
-                for i in 0..OWN {
-                    numbers[i] = tier.add::<N>(numbers[i], tier.load(&offsets[i]));
-                }
+                let offsets = tier.sub(tier.load(&offsets[0]), flags);
+                tier.join(add_byte(tier, firsts, offsets), base, out);
+                continue;
             }
-            small[0] = tier.sub(small[0], flags);
-            small = interleave::<T, u8, BYTES>(tier, small);
-            for i in 0..BYTES {
-                numbers[i] = tier.add::<N>(numbers[i], small[i]);
+            let mut bits = [tier.splat(0_u8); BYTES];
+            bits[0] = tier.sub(bits[0], flags);
+            let (mut numbers, bits) =
+                (interleave::<T, u8, BYTES>(tier, firsts), interleave::<T, u8, BYTES>(tier, bits));
+            for i in 0..OWN {
+                numbers[i] =
+                    tier.add::<W>(tier.add::<W>(numbers[i], tier.load(&offsets[i])), bits[i]);
             }
-            widen::<N, L>(bytemuck::cast_slice(&numbers), base, out);
-        }
+            widen::<W, L>(bytemuck::cast_slice(&numbers), base, out);
+        });
         *reader = input;
     });
-    rest.copy_from_slice(&last[..rest.len()]);
+    if !rest.is_empty() {
+        rest.copy_from_slice(&last[..rest.len()]);
+    }
 }
 
 /// The numbers that have these byte planes.

@@ -58,7 +58,7 @@ impl Avx2 {
                 cast(bytes_at::<16>(window, second + 1)),
                 cast(bytes_at::<16>(window, first + 1)),
             );
-            let skips = cast(SKIPS[start % 8 + middle % 8 * 8]);
+            let skips = cast(SKIPS[(start % 8 + 8 * middle) % 64]);
             let starts = _mm256_add_epi8(_mm256_sub_epi8(ends, widths), skips);
             let sorted = _mm256_shuffle_epi8(starts, cast([EVENS_FIRST; 2]));
             let bytes = _mm256_and_si256(_mm256_srli_epi16::<3>(sorted), _mm256_set1_epi8(15));

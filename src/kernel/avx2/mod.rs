@@ -203,8 +203,12 @@ unsafe impl Tier for Avx2 {
     }
 
     #[inline(always)]
-    fn look_up_each<const N: usize>(self, tables: &[Table; N], mut indices: Block) -> [Block; N] {
-        let len = tables[0].len;
+    fn look_up_within<const N: usize>(
+        self,
+        tables: &[Table; N],
+        len: usize,
+        mut indices: Block,
+    ) -> [Block; N] {
         let mut found = [self.splat(0_u8); N];
         if len <= ROW {
             for i in 0..N {

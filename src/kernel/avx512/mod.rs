@@ -143,13 +143,18 @@ unsafe impl Tier for Avx512 {
     }
 
     #[inline(always)]
-    fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: __m512i) -> [__m512i; N] {
+    fn look_up_within<const N: usize>(
+        self,
+        tables: &[Table; N],
+        len: usize,
+        indices: __m512i,
+    ) -> [__m512i; N] {
         let mut found = [indices; N];
         for (found, table) in found.iter_mut().zip(tables) {
             let quarters: &[__m512i; 4] = bytemuck::cast_ref(&table.entries);
             // SAFETY: `self` proves the CPU features.
             *found = unsafe {
-                if tables[0].len <= BLOCK {
+                if len <= BLOCK {
                     _mm512_permutexvar_epi8(indices, quarters[0])
                 } else {
                     let low = _mm512_permutex2var_epi8(quarters[0], indices, quarters[1]);

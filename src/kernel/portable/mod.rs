@@ -122,7 +122,12 @@ unsafe impl Tier for Portable {
     }
 
     #[inline(never)]
-    fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: Block) -> [Block; N] {
+    fn look_up_within<const N: usize>(
+        self,
+        tables: &[Table; N],
+        _: usize,
+        indices: Block,
+    ) -> [Block; N] {
         let mut found = [[0; BLOCK]; N];
         for (at, index) in self.bytes(indices).into_iter().enumerate() {
             for (found, table) in found.iter_mut().zip(tables) {

@@ -119,15 +119,20 @@ unsafe impl Tier for V128 {
     }
 
     #[inline(always)]
-    fn look_up_each<const N: usize>(self, tables: &[Table; N], indices: Block) -> [Block; N] {
+    fn look_up_within<const N: usize>(
+        self,
+        tables: &[Table; N],
+        len: usize,
+        indices: Block,
+    ) -> [Block; N] {
         let mut found = [indices; N];
-        if tables[0].len <= ROW {
+        if len <= ROW {
             for i in 0..N {
                 found[i] = self.look_up_row(&tables[i], indices);
             }
         } else {
             for i in 0..N {
-                found[i] = self.0.look_up(&tables[i], indices);
+                found[i] = self.0.look_up(&tables[i], len, indices);
             }
         }
         found

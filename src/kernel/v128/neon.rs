@@ -140,16 +140,16 @@ unsafe impl Vectors for Isa {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, mut indices: [uint8x16_t; 4]) -> [uint8x16_t; 4] {
+    fn look_up(self, table: &Table, len: usize, mut indices: [uint8x16_t; 4]) -> [uint8x16_t; 4] {
         let quarters: &[uint8x16x4_t; 4] = bytemuck::cast_ref(&table.entries);
         let mut found = indices;
         // SAFETY: `self` proves the CPU features.
         unsafe {
-            if table.len <= 32 {
+            if len <= 32 {
                 let entries = uint8x16x2_t(quarters[0].0, quarters[0].1);
                 return all!(|i| vqtbl2q_u8(entries, indices[i]));
             }
-            for &quarter in quarters.iter().take(table.len.div_ceil(BLOCK)) {
+            for &quarter in quarters.iter().take(len.div_ceil(BLOCK)) {
                 found = all!(|i| vqtbx4q_u8(found[i], quarter, indices[i]));
                 indices = all!(|i| self.sub(indices[i], self.splat(BLOCK as u8)));
             }

@@ -105,11 +105,16 @@ pub(crate) unsafe trait Vectors: Copy {
         self.unzip(self.add::<u16>(left, left), self.add::<u16>(right, right))[1]
     }
 
-    /// Maps each byte through a table of any length.
+    /// Maps each byte through a table of at most `len` entries.
     #[inline(always)]
-    fn look_up(self, table: &Table, mut indices: [Self::Vector; 4]) -> [Self::Vector; 4] {
+    fn look_up(
+        self,
+        table: &Table,
+        len: usize,
+        mut indices: [Self::Vector; 4],
+    ) -> [Self::Vector; 4] {
         let mut found = [self.splat(0_u8); 4];
-        for &row in &table.entries.as_chunks::<ROW>().0[..table.len.min(256).div_ceil(ROW)] {
+        for &row in &table.entries.as_chunks::<ROW>().0[..len.min(256).div_ceil(ROW)] {
             for i in 0..4 {
                 found[i] = self.or(found[i], self.shuffle_within(cast(row), indices[i]));
                 indices[i] = self.sub(indices[i], self.splat(ROW as u8));
