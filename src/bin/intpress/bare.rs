@@ -48,10 +48,9 @@ fn adapt(flag: Arg) -> Arg {
 }
 
 /// Fails if one of these arguments stands before a command, where it would be ignored.
-pub fn refuse_before_command(matches: &ArgMatches) -> Outcome {
+pub fn refuse_before_command(matches: &ArgMatches, parser: &Command) -> Outcome {
     let Some(command) = matches.subcommand_name() else { return Ok(()) };
-    let bare = Arguments::augment_args(Command::new("bare"));
-    let given = bare.get_arguments().find(|flag| {
+    let given = parser.get_arguments().filter(|flag| !flag.is_global_set()).find(|flag| {
         matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
     });
     let name = match given.map(|flag| (flag.get_long(), flag.get_short())) {

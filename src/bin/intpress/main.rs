@@ -82,15 +82,16 @@ enum Command {
 }
 
 fn run() -> Outcome {
-    let matches = Arguments::command().try_get_matches_from(system::process::arguments());
-    let matches = matches.map_err(Failure::of_arguments)?;
-    bare::refuse_before_command(&matches)?;
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     system::process::prepare();
+    let mut parser = Arguments::command();
+    let matches = parser.try_get_matches_from_mut(system::process::arguments());
+    let matches = matches.map_err(Failure::of_arguments)?;
+    bare::refuse_before_command(&matches, &parser)?;
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     threads::start(arguments.threads.unwrap_or(0).into());
 
     let Some(command) = arguments.command else {
-        return bare::run(arguments.bare, arguments.verbosity, Arguments::command());
+        return bare::run(arguments.bare, arguments.verbosity, parser);
     };
     arguments.verbosity.install();
     match command {

@@ -44,5 +44,24 @@ fn tune_allocator() {
     if address_space().is_some() {
         // Each further arena would reserve 64 MiB of it.
         set(libc::M_ARENA_MAX, 1);
+    } else {
+        start_heap_in_huge_pages();
     }
+}
+
+/// Has the next 4 MiB of the heap come in huge pages, if the system gives those on request. A file of
+/// a megabyte otherwise spends a sixth of its time in page faults.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn start_heap_in_huge_pages() {
+    const HUGE_PAGE: usize = 2 << 20;
+
+    // It is just too small to be mapped on its own, and so lies at the top of the heap.
+    let mut block = Vec::<u8>::with_capacity(3 * HUGE_PAGE - 4096);
+    let skipped = block.as_ptr().align_offset(HUGE_PAGE);
+    let start = block.as_mut_ptr().wrapping_add(skipped);
+    // SAFETY: This advice changes neither the contents of memory nor the rights to it.
+    unsafe { libc::madvise(start.cast(), 2 * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+    // What lies before the first huge page stays allocated, and is never touched.
+    block.shrink_to(skipped.max(1));
+    std::mem::forget(std::hint::black_box(block));
 }
