@@ -234,8 +234,12 @@ impl<'a> Writer<'a> {
     }
 
     fn put_characters(&mut self, content: &[u8], count: usize) {
-        let end = self.bytes.len() + count * size_of::<char>();
-        self.bytes.extend(decode(content).chars().flat_map(|each| u32::from(each).to_le_bytes()));
-        self.bytes.resize(end, 0);
+        let start = self.bytes.len();
+        self.bytes.resize(start + count * size_of::<char>(), 0);
+        for (room, each) in
+            self.bytes[start..].as_chunks_mut().0.iter_mut().zip(decode(content).chars())
+        {
+            *room = u32::from(each).to_le_bytes();
+        }
     }
 }

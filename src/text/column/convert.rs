@@ -53,8 +53,8 @@ impl Converter {
         })
     }
 
-    /// Appends the values of some rows of a part that has times. Fails if the type is no time, or one of
-    /// them does not fit it.
+    /// Appends the values of some rows of a part that has times. Fails if the type is no time, if one of
+    /// them does not fit it, or if a sample of many days is read as another day than its word's.
     pub(crate) fn put_times(
         &self,
         part: &Part,
@@ -64,6 +64,13 @@ impl Converter {
         let times = part.times.as_ref().filter(|_| self.is_time())?;
         let mut samples = Vec::with_capacity(times.samples.len());
         for ((content, _), sample) in part.cells.iter().zip(&times.samples) {
+            if let Some(day) =
+                sample.moment.and_then(|moment| moment.day).filter(|_| sample.rows > 1)
+            {
+                let Meaning::Times(order) = self.meaning else { return None };
+                let days = Stamp::parse(content.trim_ascii())?.days?;
+                (days[order as usize] == Some(day.into())).then_some(())?;
+            }
             let tick = sample.moment.map_or(1, |moment| moment.tick.max(1).into());
             let (factor, divisor) = ((tick / self.unit).max(1), (self.unit / tick).max(1));
             samples.push((self.bits(content).ok()?.cast_signed(), factor, divisor));
@@ -71,7 +78,13 @@ impl Converter {
         out.reserve(size_of::<u64>() * rows.len());
         for (&number, &ticks) in times.numbers[rows.clone()].iter().zip(&times.ticks[rows]) {
             let (first, factor, divisor) = samples[number as usize];
-            let units = if divisor > 1 { ticks / divisor } else { ticks.checked_mul(factor)? };
+            let units = match divisor {
+                1 => ticks.checked_mul(factor)?,
+                // A signed division would branch on the sign.
+                _ => {
+                    ticks.signum() * (ticks.unsigned_abs() / divisor.cast_unsigned()).cast_signed()
+                }
+            };
             let value =
                 first.checked_add(units).filter(|&value| value != i64::MIN || ticks == 0)?;
             out.extend_from_slice(&value.to_le_bytes());

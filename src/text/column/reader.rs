@@ -121,10 +121,10 @@ impl Reader {
         if !is_alike || !body.all_literals(&is_plain)? {
             return Ok(None);
         }
-        let Some(mut column) = body.extract(heading.index)? else { return Ok(None) };
+        let Some(mut column) = body.extract(heading.index, as_words)? else { return Ok(None) };
         let (asides, mut part) = (std::mem::take(&mut column.asides), Part::default());
         let (mut row, mut skip) = (0, skip);
-        part.times = (as_words && column.has_times).then(Times::default);
+        part.times = column.has_moments().then(|| Times::with_capacity(body.rows));
         let mut periods = Periods::new(if part.times.is_some() { body.rows } else { 0 });
         for (stop, lines) in asides.iter().chain([(body.rows, &[][..])]) {
             if (row < stop && skip > 0)
@@ -152,7 +152,7 @@ impl Reader {
         part: &mut Part,
     ) -> Result<bool, Fault> {
         for row in rows {
-            let moment = part.times.is_some().then(|| column.moment(row)).transpose()?;
+            let moment = if part.times.is_some() { column.moment(row)? } else { None };
             if !moment
                 .zip(part.times.as_mut())
                 .is_some_and(|(moment, times)| periods.follow(moment, times))

@@ -8,7 +8,6 @@ use crate::text::table::{Moment, scatter};
 /// How many periods are remembered. A row of one that was forgotten becomes a sample too.
 const PERIODS: usize = 1 << 14;
 
-#[derive(Default)]
 pub(crate) struct Times {
     /// For each row, the number of its sample, and how many ticks it is after that.
     pub(super) numbers: Vec<u32>,
@@ -24,6 +23,14 @@ pub(super) struct Sample {
 }
 
 impl Times {
+    pub(super) fn with_capacity(rows: usize) -> Self {
+        Self {
+            numbers: Vec::with_capacity(rows),
+            ticks: Vec::with_capacity(rows),
+            samples: Vec::new(),
+        }
+    }
+
     /// Adds a row that is a sample.
     pub(super) fn push(&mut self, moment: Option<Moment>) {
         self.numbers.push(self.samples.len() as u32);

@@ -4,22 +4,18 @@ use super::arena::{Arena, TOO_LONG};
 use super::asides::Asides;
 use super::column::CodedCells;
 use super::decode::Columns;
-use super::notation::time::Steadiness;
+use super::moments::{Moment, Moments};
 use super::{Body, ColumnKind};
 use crate::chunk::Fault;
 use crate::kernel::BLOCK;
-use crate::text::digits::POWERS;
-use crate::text::value::DAY;
 
 /// Its rows are asked for in rising order.
 pub(crate) struct Extract<'a> {
     pub(crate) asides: Asides,
     /// How many line ends each row has within quotes, unless none has any.
     inner_lines: Vec<u64>,
-    /// Whether it holds times, and [`Self::moment`] may be asked.
-    pub(crate) has_times: bool,
-    /// That of each form.
-    steadiness: Vec<Steadiness>,
+    /// There are some if it holds times, and they were asked for.
+    times: Option<Times>,
     columns: Columns<'a>,
     index: usize,
     is_printed: bool,
@@ -27,26 +23,44 @@ pub(crate) struct Extract<'a> {
     length: usize,
 }
 
-/// What a row's word says about its time.
-#[derive(Clone, Copy)]
-pub(crate) struct Moment {
-    /// Cells of one period are equally long, and differ only as their words do.
-    pub(crate) period: [u64; 2],
-    pub(crate) word: i64,
-    /// The nanoseconds in the word's unit, or 0 if all cells of the period are the same.
-    pub(crate) tick: u32,
+/// Where the moments of rows come from.
+enum Times {
+    Rows(Moments),
+    Entries(Vec<Moment>),
 }
 
 impl Body<'_> {
-    /// Decodes a column, and the lists of those that it is coded against.
-    pub(crate) fn extract(&self, index: usize) -> Result<Option<Extract<'_>>, Fault> {
+    /// Decodes a column, and the lists of those that it is coded against. `with_moments` prepares
+    /// for [`Extract::moment`].
+    pub(crate) fn extract(
+        &self,
+        index: usize,
+        with_moments: bool,
+    ) -> Result<Option<Extract<'_>>, Fault> {
         let Some(column) = self.columns.get(index) else { return Ok(None) };
         let columns = Columns::decode(self, index..index + 1)?;
+        let times = match (&column.stored, columns.printer()) {
+            _ if !with_moments || column.kind != ColumnKind::Time => None,
+            (_, Some(printer)) => Some(Times::Rows(Moments::new(printer))),
+            (CodedCells::Values(values, codes), None) => {
+                let (mut printer, mut words) = (values.decode(codes)?, [0; BLOCK]);
+                let (mut moments, mut entries) =
+                    (Moments::new(&printer), Vec::with_capacity(column.count));
+                while entries.len() < column.count {
+                    printer.advance(&mut words)?;
+                    let block = &printer.block;
+                    entries.extend(
+                        (0..block.count).map(|lane| moments.next(block, lane, words[lane])),
+                    );
+                }
+                Some(Times::Entries(entries))
+            }
+            (CodedCells::Strings(_), None) => None,
+        };
         Ok(Some(Extract {
             asides: self.asides.decode(self.rows)?,
             inner_lines: self.inner_lines.words()?,
-            has_times: column.kind == ColumnKind::Time && !columns.words[index].is_empty(),
-            steadiness: columns.printer().map(|it| it.forms.steadiness()).unwrap_or_default(),
+            times,
             columns,
             index,
             is_printed: false,
@@ -94,38 +108,20 @@ impl Extract<'_> {
         1 + self.inner_lines.get(row).map_or(0, |&lines| u64::from(lines as u32))
     }
 
-    #[inline]
-    pub(crate) fn moment(&mut self, row: usize) -> Result<Moment, Fault> {
-        /// The hours with which a period may start.
-        const STARTS: u32 = 1 << 0 | 1 << 1 | 1 << 10 | 1 << 12 | 1 << 13 | 1 << 22;
+    pub(crate) fn has_moments(&self) -> bool {
+        self.times.is_some()
+    }
 
+    #[inline]
+    pub(crate) fn moment(&mut self, row: usize) -> Result<Option<Moment>, Fault> {
         self.go_to(row)?;
-        let word = self.columns.words[self.index][row % BLOCK];
-        let Some(block) = self.columns.printer().map(|printer| &printer.block) else {
-            return Ok(Moment { period: [0, word], word: 0, tick: 0 });
-        };
-        let (form, exponent) = (block.choices[row % BLOCK], block.exponents[row % BLOCK]);
-        let style = u64::from(form) << 16 | u64::from(exponent.cast_unsigned());
-        let (period, scale) = match (self.steadiness[form as usize], exponent.unsigned_abs().into())
-        {
-            (Steadiness::Constant, _) => {
-                return Ok(Moment { period: [style, 0], word: 0, tick: 0 });
+        let word = || self.columns.words[self.index][row % BLOCK];
+        Ok(match (&mut self.times, self.columns.printer()) {
+            (Some(Times::Rows(moments)), Some(printer)) => {
+                Some(moments.next(&printer.block, row % BLOCK, word()))
             }
-            (Steadiness::Always, scale @ 0..=9) => (0, scale),
-            (Steadiness::ForDays, scale @ 0..=9) => {
-                (word.cast_signed().div_euclid(DAY * POWERS[scale] as i64).cast_unsigned(), scale)
-            }
-            (Steadiness::ForHours, scale @ 0..=9) => {
-                let hours = word.cast_signed().div_euclid(3600 * POWERS[scale] as i64);
-                let since_start = (STARTS << (31 - hours.rem_euclid(24))).leading_zeros();
-                ((hours - i64::from(since_start)).cast_unsigned(), scale)
-            }
-            _ => (word, 0),
-        };
-        Ok(Moment {
-            period: [style, period],
-            word: word.cast_signed(),
-            tick: POWERS[9 - scale] as u32,
+            (Some(Times::Entries(entries)), _) => Some(entries[word() as usize]),
+            _ => None,
         })
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::arena::{Arena, Span, copy};
 use super::cells::Cells;
-use super::notation::time::Steadiness;
+use super::notation::time::{Steadiness, SteadySpan};
 use super::notation::{Batch, Guess, Notation, Reading};
 use super::{first_bytes, load};
 use crate::chunk::Fault;
@@ -170,17 +170,20 @@ impl<N: Notation> Form<N> {
     }
 
     pub(super) fn steadiness(&self) -> Steadiness {
-        let Some(notation) = &self.notation else { return Steadiness::Constant };
-        let (prefix, suffix) = (&self.prefix.bytes, &self.suffix.bytes);
-        match notation.steadiness() {
+        let Some(notation) = &self.notation else { return SteadySpan::Constant.into() };
+        let (prefix, suffix, steadiness) =
+            (&self.prefix.bytes, &self.suffix.bytes, notation.steadiness());
+        match steadiness.span {
             // Such digits would be read as a part of the time, and such a letter may end `PM`.
-            _ if prefix.iter().chain(suffix.first()).any(u8::is_ascii_digit) => Steadiness::Never,
-            Steadiness::Always | Steadiness::ForDays
+            _ if prefix.iter().chain(suffix.first()).any(u8::is_ascii_digit) => {
+                SteadySpan::Never.into()
+            }
+            SteadySpan::Always | SteadySpan::ForDays
                 if suffix.iter().any(|byte| b"Mm".contains(byte)) =>
             {
-                Steadiness::ForHours
+                Steadiness { span: SteadySpan::ForHours, ..steadiness }
             }
-            steadiness => steadiness,
+            _ => steadiness,
         }
     }
 

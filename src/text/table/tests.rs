@@ -194,6 +194,15 @@ fn each_kind_of_column_costs_little_more_than_its_entropy() {
 }
 
 #[test]
+fn a_date_in_the_rarer_order_is_a_part_of_the_time_that_follows_it() {
+    let found = columns(|rng, _| {
+        let [day, month, hour] = [rng.u8(1..29), rng.u8(1..13), rng.u8(..24)];
+        format!("{day:02}/{month:02}/2023 {hour:02}:00,{month:02}.{day:02}.2023 {hour:02}:00")
+    });
+    assert!(found.iter().all(|&(kind, bits)| kind == ColumnKind::Time && bits < 14.0), "{found:?}");
+}
+
+#[test]
 fn a_column_that_follows_others_costs_only_what_it_adds() {
     let mut close = 50_000;
     let bars = columns(|rng, _| {
@@ -304,14 +313,35 @@ fn any_bytes_come_back_and_no_change_to_a_body_makes_the_decoder_panic() {
     let body = encode(&text, Syntax::new(b',', 5));
     assert_eq!(Body::read(&body).unwrap().column_sizes().count(), 5);
     assert!((0..body.len()).all(|length| Body::read(&body[..length]).is_err()));
+    flip_each_bit(&body);
+
+    let row = |row: usize| {
+        let (power, day, hour) = (row as i32 % 9 - 4, 1 + row * 11 % 28, 1 + row % 12);
+        let gap =
+            if row.is_multiple_of(5) { "NA".into() } else { format!("{:+9.3}", row as f64 / 8.0) };
+        format!(
+            "{:.3e};{row},{:03}.5;{gap};{day}-Mar-{:02} {hour}:05:07.{:03} PM;{day}/7/{} {hour}:00\n",
+            1.5 * 10_f64.powi(power),
+            row * 7,
+            row % 100,
+            row * 3,
+            1990 + row % 3,
+        )
+    };
+    flip_each_bit(&encode(String::from_iter((1..70).map(row)).as_bytes(), Syntax::new(b';', 5)));
+}
+
+/// Decodes each damaged copy of a body of five columns, whole and column by column.
+fn flip_each_bit(body: &[u8]) {
     for bit in 0..8 * body.len() {
-        let mut changed = body.clone();
+        let mut changed = body.to_vec();
         changed[bit / 8] ^= 1 << (bit % 8);
         let Ok(body) = Body::read(&changed) else { continue };
         let _ = body.print(&mut Vec::new());
-        if let Ok(Some(mut column)) = body.extract(bit % 6) {
+        for index in 0..6 {
+            let Ok(Some(mut column)) = body.extract(index, true) else { continue };
             let _ = (0..body.rows).try_for_each(|row| {
-                column.has_times.then(|| column.moment(row)).transpose()?;
+                column.moment(row)?;
                 column.cell(row).map(drop)
             });
         }

@@ -3,18 +3,18 @@
 use super::{DAY, Date, skip, take};
 
 const MONTHS: [&str; 12] = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 
 /// Which field a date such as `01/02/03` starts with.
@@ -91,11 +91,13 @@ impl Field {
         if word.is_empty() {
             return Self::digits(text);
         }
-        let is_named = |&month: &&str| {
-            let spellings = [month, &month[..3], if month == "September" { "Sept" } else { month }];
-            spellings.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
-        };
-        Some(Self { value: MONTHS.iter().position(is_named)? as u32 + 1, digits: 0 })
+        let start = word.first_chunk::<3>()?.map(|letter| letter.to_ascii_lowercase());
+        let place = MONTHS.iter().position(|month| month.as_bytes().starts_with(&start))?;
+        let is_named = word.len() == start.len()
+            || [MONTHS[place], "sept"]
+                .iter()
+                .any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        is_named.then_some(Self { value: place as u32 + 1, digits: 0 })
     }
 
     /// The value of exactly two digits, if it is below `limit`.

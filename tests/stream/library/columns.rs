@@ -147,6 +147,45 @@ fn times_in_any_order_and_pattern_each_get_their_own_value() {
 }
 
 #[test]
+fn so_do_the_dates_of_a_century_whichever_order_the_encoder_took_them_in() {
+    const MONTHS: &str = "JanFebMarAprMayJunJulAugSepOctNovDec";
+    let patterns: [fn([usize; 4]) -> String; 6] = [
+        |[year, month, day, hour]| format!("{day:02}/{month:02}/{year} {hour:02}:00"),
+        |[year, month, day, hour]| format!("{month}/{day}/{year} {hour}:00"),
+        |[year, month, day, hour]| format!("{month:02}.{day:02}.{year} {hour:02}:00"),
+        |[year, month, day, hour]| format!("{day}/{month}/{:02} {hour}:00", year % 100),
+        |[year, month, day, hour]| format!("{year}/{month}/{day} {hour}:00"),
+        |[year, month, day, hour]| {
+            format!("{day}-{}-{:02} {hour:02}:00", &MONTHS[3 * month - 3..3 * month], year % 100)
+        },
+    ];
+    let mut dates = Vec::new();
+    for year in 1970..2069 {
+        let february = if year % 4 == 0 { 29 } else { 28 };
+        for (month, days) in (1..).zip([31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) {
+            dates.extend((1..=days).map(|day| [year, month, day]));
+        }
+    }
+    let mut rng = Rng::with_seed(2);
+    let shuffled = Vec::from_iter((0..6000).map(|_| rng.usize(..24 * dates.len())));
+    // These are stored as entries, and those begin with many that suit either order.
+    let repeated = Vec::from_iter((0..6000).map(|_| shuffled[rng.usize(..900)]));
+    let mut doubtful = shuffled.clone();
+    doubtful.sort_by_key(|hours| dates[hours / 24][2] > 12);
+    for times in [shuffled, repeated, doubtful] {
+        let seconds = Vec::from_iter(times.iter().map(|hours| (3600 * hours).to_string()));
+        for pattern in patterns {
+            let cells = times.iter().map(|hours| {
+                let [year, month, day] = dates[hours / 24];
+                pattern([year, month, day, hours % 24])
+            });
+            let is_right = array(&table(',', cells)) == format!("<M8[s] {}", seconds.join(" "));
+            assert!(is_right, "{}", pattern([2001, 2, 3, 4]));
+        }
+    }
+}
+
+#[test]
 fn text_keeps_the_spelling_but_for_points_and_groups() {
     for (cells, expected) in [
         ("01308|+5|37.0|1E3", "01308|+5|37.0|1E3|"),

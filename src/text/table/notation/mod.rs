@@ -19,7 +19,7 @@ use crate::kernel::BLOCK;
 use crate::text::ShortBytes;
 use crate::text::digits::{POWERS, leading_digits};
 use crate::wire::FieldReader;
-use time::Steadiness;
+use time::{Steadiness, SteadySpan};
 
 /// Room to print a value in: a store of up to 32 bytes fits wherever a `u8` points.
 type Room = [u8; 256 + 32];
@@ -113,7 +113,7 @@ pub(super) trait Notation: Clone + Eq + Hash + 'static {
     fn print(&self, run: Run) -> Option<usize>;
 
     fn steadiness(&self) -> Steadiness {
-        Steadiness::Never
+        SteadySpan::Never.into()
     }
 
     /// Whether its words are unsigned, and need all their bits.

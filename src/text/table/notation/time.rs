@@ -70,10 +70,30 @@ pub(in crate::text::table) struct Time {
     decimals: u8,
 }
 
+/// What may differ between cells of one form that are read alike.
+#[derive(Clone, Copy)]
+pub(in crate::text::table) struct Steadiness {
+    pub(in crate::text::table) span: SteadySpan,
+    /// There is one if its date has three fields in a usual order, which cannot run together.
+    pub(in crate::text::table) date: Option<DateShape>,
+}
+
+impl From<SteadySpan> for Steadiness {
+    fn from(span: SteadySpan) -> Self {
+        Self { span, date: None }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::text::table) struct DateShape {
+    pub(in crate::text::table) has_short_year: bool,
+    pub(in crate::text::table) has_month_name: bool,
+}
+
 /// How far two cells of one form may be apart, and still be sure to be equally long and to be read alike:
 /// as times that differ by just what their words do.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::text::table) enum Steadiness {
+pub(in crate::text::table) enum SteadySpan {
     /// The form has no value, so all its cells are the same.
     Constant,
     Always,
@@ -182,7 +202,7 @@ impl Notation for Time {
     const TAG: u8 = 3;
 
     fn guess(cell: &[u8]) -> Option<Guess<Self>> {
-        time_pattern::guess(cell, false).or_else(|| time_pattern::guess(cell, true))
+        time_pattern::guess(cell)
     }
 
     #[inline(always)]
@@ -227,17 +247,35 @@ impl Notation for Time {
         let is_padded = |step: &Step| {
             step.field == Fraction || step.width == if step.field == Year { 4 } else { 2 }
         };
-        if !clock.iter().enumerate().all(is_usual) {
-            Steadiness::Never
+        let has_shape = match date {
+            [a, b, c] => {
+                let is_year_first = matches!([a.field, b.field, c.field], [Year, Month, Day]);
+                let is_year_last = matches!(c.field, Year | ShortYear)
+                    && matches!(
+                        [a.field, b.field],
+                        [Day, Month | MonthName] | [Month | MonthName, Day]
+                    );
+                let are_apart = a.then.length > 0
+                    && b.then.length > 0
+                    && (clock.is_empty() || c.then.length > 0);
+                (is_year_first || is_year_last) && are_apart
+            }
+            _ => false,
+        };
+        let shape =
+            DateShape { has_short_year: self.has(ShortYear), has_month_name: self.has(MonthName) };
+        let span = if !clock.iter().enumerate().all(is_usual) {
+            SteadySpan::Never
         } else if date.iter().map(|step| step.field).eq([Year, Month, Day])
             && self.steps.iter().all(is_padded)
         {
-            Steadiness::Always
+            SteadySpan::Always
         } else if !self.has(HalfDay) && clock.iter().all(is_padded) {
-            Steadiness::ForDays
+            SteadySpan::ForDays
         } else {
-            Steadiness::ForHours
-        }
+            SteadySpan::ForHours
+        };
+        Steadiness { span, date: has_shape.then_some(shape) }
     }
 
     fn is_unsigned(&self) -> bool {

@@ -12,15 +12,17 @@ fn is_day_first(separator: u8) -> bool {
     separator != b'/'
 }
 
-/// The pattern of the first valid time in a cell. If `is_swapped`, a day and a month that are both
-/// numbers, and come before the year, are in the rarer order.
-pub(super) fn guess(cell: &[u8], is_swapped: bool) -> Option<Guess<Time>> {
+/// The pattern of the first valid time in a cell. A day and a month that are both numbers, and come
+/// before the year, are taken in the rarer order only if the usual one gives no date.
+pub(super) fn guess(cell: &[u8]) -> Option<Guess<Time>> {
     let starts_word = |&at: &usize| {
         cell[at].is_ascii_alphanumeric() && (at == 0 || !cell[at - 1].is_ascii_alphanumeric())
     };
     (0..cell.len().min(MAX_START)).filter(starts_word).find_map(|start| {
-        let notation = Time::new(Pattern::of(&cell[start..], is_swapped)?);
-        notation.parse(cell, start).map(|_| Guess { notation, start })
+        [false, true].into_iter().find_map(|is_swapped| {
+            let notation = Time::new(Pattern::of(&cell[start..], is_swapped)?);
+            notation.parse(cell, start).map(|_| Guess { notation, start })
+        })
     })
 }
 
