@@ -174,15 +174,21 @@ impl BlockScales {
 
     /// Turns a block of counts into floats.
     pub(super) fn apply<F: Float>(&self, block: &mut [F]) {
-        let values = block.iter_mut().zip(self.factors.iter().zip(&*self.offsets));
+        self.apply_each(block.iter_mut().map(|value| (*value, value)));
+    }
+
+    /// The same for counts that each come with the place of their float.
+    #[inline(always)]
+    pub(super) fn apply_each<'a, F: Float>(&self, counts: impl Iterator<Item = (F, &'a mut F)>) {
+        let values = counts.zip(self.factors.iter().zip(&*self.offsets));
         let (divisors, divides) = (&*self.divisors, self.divides);
         vectorised!(|_| if divides {
-            for ((value, (&factor, &offset)), &divisor) in values.zip(divisors) {
-                *value = F::rounded(Scale { factor, divisor, offset }.apply(value.count()));
+            for (((count, value), (&factor, &offset)), &divisor) in values.zip(divisors) {
+                *value = F::rounded(Scale { factor, divisor, offset }.apply(count.count()));
             }
         } else {
-            for (value, (&factor, &offset)) in values {
-                *value = F::rounded(value.count() * factor + offset);
+            for ((count, value), (&factor, &offset)) in values {
+                *value = F::rounded(count.count() * factor + offset);
             }
         });
     }

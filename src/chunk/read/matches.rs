@@ -4,8 +4,10 @@ use super::Reader;
 use crate::chunk::Fault;
 use crate::kernel::{Lane, Sink, copy_literals, vectorised};
 
-/// Copying a fixed few values too many is quicker than a call. Most matches have at most this many, or half as
-/// many if they follow each other more closely than that.
+/// Where a gap and its match have fewer values than this on average, few of either have more.
+const DENSE: usize = 8;
+
+/// Otherwise, most matches have at most this many values, and most gaps twice as many.
 const SHORT: usize = 16;
 
 pub(super) fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(), Fault> {
@@ -15,35 +17,37 @@ pub(super) fn read<L: Lane>(reader: &mut Reader, sink: &mut Sink<L>) -> Result<(
     let (gaps, lengths) = (reader.side("gaps", count)?, reader.side("lengths", count)?);
     let (distances, literals) =
         (reader.side("distances", count)?, reader.apart("literals", literals)?);
-    let copy = match values.len() / (SHORT / 2) < count {
-        true => copy_matches::<L, { SHORT / 2 }>,
-        false => copy_matches::<L, SHORT>,
+    let copy = match values.len() / DENSE < count {
+        true => copy_matches::<L, DENSE, DENSE>,
+        false => copy_matches::<L, { 2 * SHORT }, SHORT>,
     };
     copy(values, [&gaps, &lengths, &distances], &literals)
 }
 
 /// Restores the values from the gaps, the lengths and the distances of their matches.
-fn copy_matches<L: Lane, const FEW: usize>(
+///
+/// Copying a fixed few values too many is quicker than a call: `GAP` for a gap, and `LENGTH` for a match.
+fn copy_matches<L: Lane, const GAP: usize, const LENGTH: usize>(
     values: &mut [L],
     [gaps, lengths, distances]: [&[u32]; 3],
     literals: &[L],
 ) -> Result<(), Fault> {
     vectorised!(|_| {
         let (values, mut literals, mut at, mut distance) = (&mut *values, literals, 0, 1);
-        // Gaps vary more than matches do, and narrow values take no longer in greater numbers.
-        let (short_gap, short) = (2 * FEW, FEW.max(4 * FEW / L::BYTES));
+        // Narrow values take no longer in greater numbers.
+        let short = LENGTH.max(4 * LENGTH / L::BYTES);
         for ((&gap, &length), &back) in gaps.iter().zip(lengths).zip(distances) {
             let (gap, length) = (gap as usize, length as usize);
             distance = if back == 0 { distance } else { back as usize };
-            if gap <= short_gap
+            if gap <= GAP
                 && length <= short
                 && length <= distance
                 && distance <= at + gap
-                && at + short_gap + short <= values.len()
-                && let Some(few) = literals.get(..short_gap)
+                && at + GAP + short <= values.len()
+                && let Some(few) = literals.first_chunk::<GAP>()
             {
                 let to = at + gap;
-                values[at..][..short_gap].copy_from_slice(few);
+                values[at..][..GAP].copy_from_slice(few);
                 values.copy_within(to - distance..to - distance + short, to);
                 (literals, at) = (&literals[gap..], to + length);
                 continue;
@@ -56,7 +60,7 @@ fn copy_matches<L: Lane, const FEW: usize>(
             }
             copy_literals(&mut values[at..], literals, gap);
             (literals, at) = (&literals[gap..], at + gap);
-            repeat(values, at - distance, at, length, (2 * SHORT).max(2 * short));
+            repeat(values, at - distance, at, length, 2 * short.max(SHORT));
             at += length;
         }
         if literals.len() != values.len() - at {

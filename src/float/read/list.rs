@@ -4,6 +4,7 @@ use bytemuck::cast_slice_mut;
 
 use crate::chunk::{self, Description, Fault};
 use crate::float::fields::FloatFields;
+use crate::float::scale::{BlockScales, Float};
 use crate::integer::with_integer;
 use crate::kernel::{Buffer, Lane, Scratch, Width, vectorised, with_lane};
 use crate::wire::unzigzag;
@@ -77,6 +78,39 @@ pub(super) struct Decoded {
 }
 
 impl Decoded {
+    /// Leaves in `block` the floats of the counts from `start` on. Widening them on the way takes no time beside
+    /// a division.
+    pub(super) fn scale<F: Float>(&self, start: usize, scales: &BlockScales, block: &mut [F]) {
+        fn widening<Narrow: Lane, F: Float>(
+            from: &[Narrow],
+            flip: F,
+            base: F,
+            scales: &BlockScales,
+            block: &mut [F],
+        ) {
+            if const { Narrow::BYTES < F::BYTES } {
+                let counts =
+                    from.iter().map(move |narrow| (F::wrap(narrow.wide()) ^ flip).plus(base));
+                scales.apply_each(counts.zip(block));
+            }
+        }
+        let (flip, base) = (F::wrap(self.flip), F::wrap(self.base));
+        match self.apart.as_ref().map(Buffer::values).filter(|apart| apart.width.bytes() < F::BYTES)
+        {
+            Some(apart) => with_lane!(apart.width, |N| widening(
+                &apart.typed::<N>()[start..],
+                flip,
+                base,
+                scales,
+                block
+            )),
+            None => {
+                self.complete(start, block);
+                scales.apply(block);
+            }
+        }
+    }
+
     /// Leaves in `block` the values from `start` on.
     pub(super) fn complete<L: Lane>(&self, start: usize, block: &mut [L]) {
         fn widen<Narrow: Lane, L: Lane>(from: &[Narrow], flip: L, base: L, block: &mut [L]) {

@@ -216,11 +216,13 @@ impl<'a> CodedPart<'a> {
         let mut corrections = Scratch::new(scales.len());
         for (index, block) in values.chunks_mut(scales.len()).enumerate() {
             let (start, corrections) = (index * scales.len(), &mut corrections[..block.len()]);
-            counts.complete(start, block);
-            by_count.iter().for_each(|by_count| by_count.look_up(block, corrections));
-            scales.apply(block);
-            if by_count.is_some() {
+            if let Some(by_count) = &by_count {
+                counts.complete(start, block);
+                by_count.look_up(block, corrections);
+                scales.apply(block);
                 correct(block, corrections);
+            } else {
+                counts.scale(start, &scales, block);
             }
             if let Some(by_value) = &by_value {
                 by_value.complete(start, corrections);
