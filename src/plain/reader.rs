@@ -6,6 +6,7 @@ use super::bits::FieldSource;
 use super::detour::DETOUR;
 use super::index::{FIRST_BITS, FoundWord, WIDEST_SKIP};
 use super::order::{is_reversed, turn};
+use super::tables::DEEPEST;
 use super::window::BitWindow;
 use super::word::DecodedWord;
 use super::{Coder, Error, rarely, unzigzag};
@@ -35,7 +36,9 @@ pub struct Reader<'a, E = BigEndian> {
     window: BitWindow<'a, E>,
     /// The next 64 bits from the top down, with zeros past the end. A detour does not keep them.
     bits: u64,
-    /// Their first [`FIRST_BITS`], or on a detour [`ENTRIES`] plus the words that it has left.
+    /// Those that were known before the last load, and then zeros. A look-up by these starts sooner.
+    ahead: u64,
+    /// The first [`FIRST_BITS`], or on a detour [`ENTRIES`] plus the words that it has left.
     entry: u64,
 }
 
@@ -58,7 +61,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
     #[inline(always)]
     pub(super) fn at(window: BitWindow<'a, E>) -> Self {
         let bits = window.peek_register();
-        Self { window, bits, entry: bits >> (u64::BITS - FIRST_BITS) }
+        Self { window, bits, ahead: bits, entry: bits >> (u64::BITS - FIRST_BITS) }
     }
 
     /// Reads one value.
@@ -77,6 +80,7 @@ impl<'a, E: Endianness> Reader<'a, E> {
         let value = copy.read_any(coder);
         (self.window.position, self.bits, self.entry) =
             (copy.window.position, copy.bits, copy.entry);
+        self.ahead = self.bits;
         value
     }
 
@@ -87,6 +91,13 @@ impl<'a, E: Endianness> Reader<'a, E> {
             return self.take_on_detour(coder);
         }
         if u64::from(coder.index.width(self.entry as usize)) > WIDEST_SKIP {
+            rarely();
+            let reading = coder.reading.as_deref()?;
+            if (self.ahead ^ self.bits) >> (u64::BITS - DEEPEST) == 0
+                && let Some(found) = reading.look_up(self.ahead, WIDEST_SKIP)
+            {
+                return self.take(found);
+            }
             rarely();
             return self.take(coder.look_up(self.bits)?);
         }
@@ -102,18 +113,17 @@ impl<'a, E: Endianness> Reader<'a, E> {
     #[inline(always)]
     fn take(&mut self, found: FoundWord) -> Option<u64> {
         let (behind, value) = (self.window.load(8)?, found.value(self.bits));
-        // The next look-up does not wait for the bits from memory.
-        let kept = self.bits << found.width;
-        self.entry = kept >> (u64::BITS - FIRST_BITS);
-        self.bits = kept | behind >> (64 - found.width);
+        self.ahead = self.bits << found.width;
+        self.entry = self.ahead >> (u64::BITS - FIRST_BITS);
+        self.bits = self.ahead | behind >> (64 - found.width);
         self.window.position += found.width;
         Some(value)
     }
 
     #[inline(always)]
     fn take_on_detour(&mut self, coder: &Coder) -> Option<u64> {
-        // This frees a register.
-        self.bits = 0;
+        // This frees two registers.
+        (self.bits, self.ahead) = (0, 0);
         if self.entry == ENTRIES {
             rarely();
             return None;

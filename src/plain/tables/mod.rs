@@ -12,7 +12,7 @@ use super::listed::ListedCode;
 use super::runs::RunShape;
 use super::span::WordSpan;
 use super::words::{CodeWords, Name};
-pub(super) use reading::ReadTables;
+pub(super) use reading::{DEEPEST, ReadTables};
 use writing::WriteTables;
 
 #[derive(Debug)]

@@ -18,6 +18,9 @@ const SECOND_BITS: u32 = 14;
 /// Under 1% of the values that suit the code have one, and most of those that are far too large for it.
 const LONG_RUN: u32 = 8;
 
+/// The most bits of a word that the second look-up depends on.
+pub(in crate::plain) const DEEPEST: u32 = SECOND_BITS + LONG_RUN;
+
 /// A register begins with a run of up to all its bits.
 const RUNS: usize = u64::BITS as usize + 1;
 
@@ -58,7 +61,7 @@ impl ReadTables {
         });
 
         let has_runs = rows.iter().take(LONG_RUN as usize).all(|row| row.width != UNKNOWN);
-        let depth = SECOND_BITS + if has_runs { LONG_RUN } else { 0 };
+        let depth = if has_runs { DEEPEST } else { SECOND_BITS };
         let regions = ranges.iter().filter_map(|(_, span)| Region::of_span(span));
         let turned = |region: Region| if unary == Unary::Ones { region.inverted() } else { region };
         let is_first =
