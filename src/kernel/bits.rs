@@ -1,7 +1,7 @@
 //! Bit streams that fill each byte from its lowest bit, as everything inside a chunk does.
 
-use super::tier::{BLOCK, Bytes, Window, first_bits};
-use super::{Lane, Scratch, Width, vectorised};
+use super::tier::{BLOCK, Bytes, Packed, Window, first_bits};
+use super::{Lane, Scratch, Tier, Width, vectorised};
 
 const WINDOW: usize = size_of::<Window>();
 
@@ -100,23 +100,12 @@ impl BitWriter {
         self.len += len;
     }
 
-    /// Appends at most [`MAX_SETS`] sets of eight words with their lengths. Each word is zero above its
-    /// length.
+    /// Appends at most [`MAX_SETS`] sets of words.
     #[inline(always)]
-    pub(super) fn write_packed(&mut self, sets: &[[[u64; 8]; 2]], totals: &mut Totals) {
+    pub(super) fn write_packed<T: Tier>(&mut self, tier: T, sets: &[Packed], totals: &mut Totals) {
         let start = self.len % 64;
         let room = self.room(8 * sets.len());
-        // Each place first gets the XOR of all bits up to its own, which needs no test for when a
-        // word is full. Neighbours then cancel.
-        let (mut total, mut at) = (room[0], start);
-        for [words, lengths] in sets {
-            for (&word, &length) in words.iter().zip(lengths) {
-                totals[at / 64 % totals.len()] = total ^ word << (at % 64);
-                total ^= word.rotate_left(at as u32);
-                at += length as usize;
-            }
-        }
-        totals[at / 64] = total;
+        let at = tier.running_xors(sets, (room[0], start), totals);
         room[0] = totals[0];
         for (word, pair) in room[1..=at / 64].iter_mut().zip(totals.windows(2)) {
             *word = pair[0] ^ pair[1];

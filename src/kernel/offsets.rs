@@ -7,7 +7,7 @@
 use std::array::from_ref;
 
 use super::bits::{MAX_SETS, Totals};
-use super::tier::{Bytes, Table, deinterleave, first_bits, with_bound};
+use super::tier::{Bytes, Packed, Table, deinterleave, first_bits, with_bound};
 use super::{BLOCK, BitReader, BitWriter, Book, Lane, PAGE, Scratch, Tier, vectorised};
 
 /// The offset widths of a block's first `count` symbols, then zeros.
@@ -119,7 +119,7 @@ pub(super) fn write<T: Tier>(
         return;
     }
     let mut totals = Scratch::<Totals>::new(1);
-    let mut packed = Scratch::<[[[u64; 8]; 2]; MAX_SETS]>::new(1);
+    let mut packed = Scratch::<[Packed; MAX_SETS]>::new(1);
     let (packed, totals) = (&mut packed[0], &mut totals[0]);
     let mut blocks = planes.chunks_exact(bytes).zip(&symbols[..count.div_ceil(BLOCK)]);
     vectorised!(tier, move |tier| {
@@ -145,7 +145,7 @@ pub(super) fn write<T: Tier>(
                 }
                 left = left.saturating_sub(BLOCK);
             }
-            out.write_packed(&packed[..held], totals);
+            out.write_packed(tier, &packed[..held], totals);
         }
     });
 }

@@ -60,7 +60,8 @@ pub(crate) fn decode_scattered<L: Lane>(
 
 /// The symbol of each value, and arbitrary ones to fill the last block.
 pub(crate) fn find_symbols<L: Lane>(book: &Book, values: &[L]) -> Scratch<Bytes> {
-    let (search, bytes) = (with_tier!(|tier| Search::new(tier, book)), book.bytes);
+    let (mut search, bytes) =
+        (with_tier!(|tier| Search::new(tier, book, values.len())), book.bytes);
     let mut symbols = Scratch::new(values.len().div_ceil(BLOCK));
     let mut planes = Scratch::new(BATCH_BLOCKS * bytes);
     for (batch, symbols) in values.chunks(BATCH).zip(symbols.chunks_mut(BATCH_BLOCKS)) {
@@ -132,7 +133,7 @@ pub(crate) fn look_up<L: Lane>(
 }
 
 fn encode_pages<T: Tier, L: Lane>(tier: T, book: &Book, values: &[L], out: &mut BitWriter) {
-    let (search, tree, bytes) = (Search::new(tier, book), &book.tree, book.bytes);
+    let (mut search, tree, bytes) = (Search::new(tier, book, values.len()), &book.tree, book.bytes);
     let longest = values.len().min(PAGE);
     let blocks = longest.div_ceil(BLOCK);
     let mut room = Scratch::new(blocks * (1 + bytes) + prefixes::room(tree, longest));

@@ -2,7 +2,7 @@
 //! look-up and a comparison for each byte, whatever the type of the values.
 
 use super::tier::{Bytes, ROW, Table};
-use super::{Book, Scratch, Tier, vectorised};
+use super::{BATCH, BLOCK, Book, Scratch, Tier, vectorised};
 
 /// Flips a byte between unsigned and signed order, since vectors compare signed bytes best.
 const BIAS: u8 = 0x80;
@@ -17,10 +17,14 @@ pub(super) struct Search {
     tables: Scratch<Table>,
     /// Whether values have one byte, and one look-up does it all.
     is_direct: bool,
+    /// The first of the 256 likeliest values, and their symbols by their lowest byte. A block that has no others
+    /// needs no search.
+    window: Option<(u64, Scratch<Table>)>,
 }
 
 impl Search {
-    pub(super) fn new<T: Tier>(_: T, book: &Book) -> Self {
+    /// For so many values.
+    pub(super) fn new<T: Tier>(_: T, book: &Book, count: usize) -> Self {
         let intervals = intervals(book);
         let depth = intervals.len().next_power_of_two().ilog2() as usize;
         let last = book.buckets.iter().fold(0, |last, bucket| bucket.last.max(last)) as usize;
@@ -30,11 +34,7 @@ impl Search {
         let mut tables = Scratch::<Table>::new(if is_direct { 1 } else { depth * book.bytes + 1 });
         let (symbols, steps) = tables.split_last_mut().expect("there is a table of symbols");
         if is_direct {
-            symbols.set(std::iter::repeat_n(0, last + 1));
-            let ends = intervals[1..].iter().map(|&(first, _)| first as usize).chain([last + 1]);
-            for (&(first, symbol), end) in intervals.iter().zip(ends) {
-                symbols.entries[first as usize..end].fill(symbol);
-            }
+            set_directly(symbols, &intervals, 0, last + 1);
         } else {
             symbols.set(intervals.iter().map(|&(_, symbol)| symbol));
         }
@@ -47,11 +47,63 @@ impl Search {
                 table.set((0..1 << step).map(|path| (bound(path) >> (8 * byte)) as u8 ^ BIAS));
             }
         }
-        Self { tables, is_direct }
+        let window = (book.bytes > 1 && count > BATCH && !T::LOOKS_UP_BY_ROWS).then(|| {
+            let likeliest =
+                book.buckets.iter().min_by_key(|own| u32::from(own.length) + own.width());
+            let middle = likeliest.map_or(0, |own| own.first.midpoint(own.last));
+            let (first, mut table) =
+                (middle.saturating_sub(128).min(u64::MAX - 256), Scratch::<Table>::new(1));
+            set_directly(&mut table[0], &intervals, first, 256);
+            table[0].entries.rotate_right(first as usize % 256);
+            (first, table)
+        });
+        Self { tables, is_direct, window }
     }
 
-    /// Finds the symbols of blocks that are given as `bytes` planes each.
-    pub(super) fn find<T: Tier>(&self, tier: T, planes: &[Bytes], bytes: usize, out: &mut [Bytes]) {
+    /// Finds the symbols of at most a batch of blocks, which are given as `bytes` planes each.
+    pub(super) fn find<T: Tier>(
+        &mut self,
+        tier: T,
+        planes: &[Bytes],
+        bytes: usize,
+        out: &mut [Bytes],
+    ) {
+        const { assert!(BATCH / BLOCK <= u64::BITS as usize) };
+
+        if let Some((first, table)) = &self.window {
+            let ([lows, highs], table) = ([*first, first + 256].map(u64::to_le_bytes), &table[0]);
+            let mut missed = vectorised!(tier, |tier| {
+                let mut missed = 0_u64;
+                for (index, (block, planes)) in
+                    out.iter_mut().zip(planes.chunks_exact(bytes)).enumerate()
+                {
+                    let (low, mut differs) = (tier.load(&planes[0]), tier.splat(0_u8));
+                    let has_carried = tier.spread(!tier.at_least(low, lows[0]));
+                    for (byte, plane) in planes.iter().enumerate().take(8).skip(1) {
+                        let carry =
+                            tier.and(has_carried, tier.splat(highs[byte].wrapping_sub(lows[byte])));
+                        let expected = tier.add::<u8>(tier.splat(lows[byte]), carry);
+                        differs = tier.or(differs, tier.sub(tier.load(plane), expected));
+                    }
+                    *block = tier.bytes(tier.look_up(table, low));
+                    missed |= u64::from(!tier.is_zero(differs)) << index;
+                }
+                missed
+            });
+            // A block on its own takes about three times as long as one of many.
+            if 3 * missed.count_ones() as usize <= out.len() {
+                while let Some(at) = missed.checked_ilog2().map(|at| at as usize) {
+                    self.search(tier, &planes[at * bytes..][..bytes], bytes, &mut out[at..=at]);
+                    missed ^= 1 << at;
+                }
+                return;
+            }
+            self.window = None;
+        }
+        self.search(tier, planes, bytes, out);
+    }
+
+    fn search<T: Tier>(&self, tier: T, planes: &[Bytes], bytes: usize, out: &mut [Bytes]) {
         let (symbols, steps) = self.tables.split_last().expect("there is a table of symbols");
         if self.is_direct {
             return vectorised!(tier, |tier| for (block, values) in out.iter_mut().zip(planes) {
@@ -71,6 +123,16 @@ impl Search {
         vectorised!(tier, |tier| for block in out {
             *block = tier.bytes(tier.look_up(symbols, tier.load(block)));
         });
+    }
+}
+
+/// Lists the symbols of `len` values from `first` on.
+fn set_directly(table: &mut Table, intervals: &[(u64, u8)], first: u64, len: usize) {
+    table.set(std::iter::repeat_n(intervals[0].1, len));
+    let place = |value: u64| value.saturating_sub(first).min(len as u64) as usize;
+    let ends = intervals[1..].iter().map(|&(start, _)| place(start)).chain([len]);
+    for (&(start, symbol), end) in intervals.iter().zip(ends) {
+        table.entries[place(start)..end].fill(symbol);
     }
 }
 
@@ -153,4 +215,40 @@ fn intervals(book: &Book) -> Vec<(u64, u8)> {
         }
     }
     intervals
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::kernel::{Book, Bucket, Width, find_symbols, on_every_tier};
+
+    #[test]
+    fn values_near_the_likeliest_and_far_from_it_get_their_buckets() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for peak in [0, 100, 0x1234_5678, 0xff_fff8, 1 << 40, u64::MAX - 7, u64::MAX - 135] {
+            // An escape around buckets of eight, of which the peak's has the shortest prefix.
+            let firsts = (-20..20).filter_map(|step| (peak & !7).checked_add_signed(8 * step));
+            let mut buckets = vec![Bucket::around(0, 64, 9)];
+            buckets.extend(
+                firsts.map(|first| Bucket::around(first, 3, 1 + u8::from(first != peak & !7))),
+            );
+            // At first few values lie outside the window, and then many.
+            let values =
+                Vec::from_iter((0..8000).map(
+                    |at| match rng.u32(..if at < 5000 { 400 } else { 20 }) {
+                        0 => peak ^ 1 << rng.u32(7..64),
+                        1 => peak.wrapping_add_signed(rng.i64(-140..140)),
+                        _ => peak.saturating_add_signed(rng.i64(-120..120)),
+                    },
+                ));
+            let holder = |value: &u64| {
+                buckets.iter().rposition(|own| (own.first..=own.last).contains(value))
+            };
+            let expected = Vec::from_iter(values.iter().map(|value| holder(value).unwrap() as u8));
+            let book = Book::without_prefixes(Width::new(8), 0, buckets.clone());
+            let found = on_every_tier(|| {
+                find_symbols(&book, &values).as_flattened()[..values.len()].to_vec()
+            });
+            assert!(found == expected, "{peak}");
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! What a tier provides: a few operations on blocks of 64 bytes.
 
+use super::bits::Totals;
 use super::uniform::LAYOUTS;
 use super::{Features, Lane};
 
@@ -14,6 +15,9 @@ pub(crate) type Bytes = [u8; BLOCK];
 
 /// Enough of a bit stream for any tier to unpack a block from.
 pub(crate) type Window = [u8; BLOCK + 16];
+
+/// Eight words, and their lengths. Each is zero above its length.
+pub(super) type Packed = [[u64; 8]; 2];
 
 /// A function from bytes to bytes, defined on the first `len` of them.
 #[derive(Clone, Copy)]
@@ -225,6 +229,26 @@ pub(crate) unsafe trait Tier: Copy {
     /// Joins the low `widths` bits of the bytes, eight fields to a word. Returns the words, and
     /// their lengths in bits.
     fn pack(self, widths: Self::Block, fields: Self::Block) -> ([u64; 8], [u64; 8]);
+
+    /// Joins words end to end, after a first that is under 64 bits long, and returns the length of all. Each
+    /// 64 bits of that come XORed with all before, which needs no test for when they are full.
+    #[inline(always)]
+    fn running_xors(
+        self,
+        sets: &[Packed],
+        (mut total, mut at): (u64, usize),
+        totals: &mut Totals,
+    ) -> usize {
+        for [words, lengths] in sets {
+            for (&word, &length) in words.iter().zip(lengths) {
+                totals[at / 64 % totals.len()] = total ^ word << (at % 64);
+                total ^= word.rotate_left(at as u32);
+                at += length as usize;
+            }
+        }
+        totals[at / 64] = total;
+        at
+    }
 
     /// The lanes `a[0], b[0], a[1], b[1], …`, as two blocks. `L` is `u8` or `u32`.
     fn zip<L: Lane>(self, a: Self::Block, b: Self::Block) -> [Self::Block; 2];

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Lane, Scratch};
+use super::{Lane, Scratch, vectorised};
 
 /// Evaluates an expression with `$L` as the [`Lane`] of a [`Width`].
 macro_rules! with_lane {
@@ -138,9 +138,9 @@ impl<'a> Values<'a> {
 
     /// All of them.
     pub(crate) fn widened(self) -> Scratch<u64> {
-        with_lane!(self.width, |L| Scratch::collect(
+        with_lane!(self.width, |L| vectorised!(|_| Scratch::collect(
             self.typed::<L>().iter().map(|value| value.wide())
-        ))
+        )))
     }
 
     /// The smallest and the largest of the values less `origin`. There must be some.

@@ -6,8 +6,9 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
+use super::bits::Totals;
 use super::shuffles::{FIELD_MASKS, bytes_at};
-use super::tier::{Bytes, Table, Window, counting, interleave};
+use super::tier::{Bytes, Packed, Table, Window, counting, interleave};
 use super::uniform::LAYOUTS;
 use super::{BLOCK, Features, Lane, Tier};
 
@@ -274,6 +275,51 @@ unsafe impl Tier for Avx512 {
             let bits = self.or(self.and(bits, low), upper);
             (cast(bits), cast(_mm512_sad_epu8(widths, _mm512_setzero_si512())))
         }
+    }
+
+    #[inline(always)]
+    fn running_xors(
+        self,
+        sets: &[Packed],
+        (first, start): (u64, usize),
+        totals: &mut Totals,
+    ) -> usize {
+        let (mut total, mut at, mut full) = (self.splat(first), self.splat(start as u64), 0);
+        let (zero, last) = (self.splat(0_u64), self.splat(7_u64));
+        for &set in sets {
+            let [words, lengths]: [__m512i; 2] = cast(set);
+            // SAFETY: `self` proves the CPU features.
+            unsafe {
+                // Within a register, each lane takes in those before it.
+                macro_rules! running {
+                    ($with:ident, $lanes:expr) => {{
+                        let lanes = $with($lanes, _mm512_alignr_epi64::<7>($lanes, zero));
+                        let lanes = $with(lanes, _mm512_alignr_epi64::<6>(lanes, zero));
+                        $with(lanes, _mm512_alignr_epi64::<4>(lanes, zero))
+                    }};
+                }
+                let sums = running!(_mm512_add_epi64, lengths);
+                let ends = _mm512_add_epi64(sums, at);
+                let starts = _mm512_sub_epi64(ends, lengths);
+                let rotated = _mm512_rolv_epi64(words, starts);
+                let xors = running!(_mm512_xor_si512, rotated);
+                let within = _mm512_sllv_epi64(words, self.and(starts, self.splat(63_u64)));
+                let own = _mm512_xor_si512(
+                    _mm512_xor_si512(xors, total),
+                    _mm512_xor_si512(rotated, within),
+                );
+                let fills =
+                    _mm512_test_epi64_mask(_mm512_xor_si512(starts, ends), self.splat(64_u64));
+                totals[full..][..8].copy_from_slice(&cast::<_, [u64; 8]>(
+                    _mm512_mask_compress_epi64(own, fills, own),
+                ));
+                full += fills.count_ones() as usize;
+                at = _mm512_add_epi64(at, _mm512_permutexvar_epi64(last, sums));
+                total = _mm512_xor_si512(total, _mm512_permutexvar_epi64(last, xors));
+            }
+        }
+        totals[full] = cast::<_, [u64; 8]>(total)[0];
+        cast::<_, [u64; 8]>(at)[0] as usize
     }
 
     #[inline(always)]
