@@ -25,7 +25,7 @@ pub(super) const MAX_CONTEXTS: usize = 16;
 pub(crate) const MAX_CONTEXT_LAGS: usize = 8;
 
 /// The width of an index: the least that numbers so many entries.
-pub(super) fn index_width(entries: usize) -> Width {
+pub(crate) fn index_width(entries: usize) -> Width {
     Width::new(match entries {
         ..=0x100 => 1,
         0x101..=0x1_0000 => 2,

@@ -147,7 +147,7 @@ fn attempt(survey: &Survey, detail: Detail, Attempt { anchor, price, fullest }: 
         gap_bits: GAP_BITS / scale + escaping_bits,
         small: (histogram.total() / detail.parts).max(SMALL_NODE),
         fullest,
-        chosen: Vec::with_capacity(2 * detail.buckets),
+        chosen: Vec::with_capacity(detail.buckets.min(histogram.values().len() / 4)),
     };
     let mut escaping = Vec::new();
     loop {

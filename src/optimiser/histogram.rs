@@ -15,8 +15,11 @@ pub(crate) struct Histogram {
 impl Histogram {
     /// From `(value, count)` pairs in strictly rising order of value.
     pub(crate) fn from_counts(counts: impl IntoIterator<Item = (u64, u64)>) -> Self {
-        let mut histogram = Self { values: Vec::new(), before: vec![0] };
-        for (value, count) in counts.into_iter().filter(|&(_, count)| count > 0) {
+        let counts = counts.into_iter();
+        let [values, before] = [0; 2].map(|_| Vec::with_capacity(counts.size_hint().0 + 1));
+        let mut histogram = Self { values, before };
+        histogram.before.push(0);
+        for (value, count) in counts.filter(|&(_, count)| count > 0) {
             histogram.before.push(histogram.total() + count);
             histogram.values.push(value);
         }

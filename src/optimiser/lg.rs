@@ -1,6 +1,6 @@
 //! Logarithms for estimates: quick, and the same on every machine, which the system's are not.
 
-use crate::kernel::{Lane, Values, vectorised, with_lane};
+use crate::kernel::Lane;
 
 /// 1 / (2 ln 2). Fitting one parameter to a sample seems to save this many bits even when it saves
 /// none (Miller, 1955). It also turns a χ² statistic into bits.
@@ -15,6 +15,18 @@ pub(crate) fn lg(x: f32) -> f32 {
     let exponent = (x.to_bits() >> 23) as i32 - 127;
     let f = f32::from_bits(x.to_bits() & 0x007f_ffff | 0x3f80_0000) - 1.0;
     exponent as f32 + f + f * (1.0 - f) * (0.4381 + f * (-0.2367 + f * 0.0803))
+}
+
+/// One bit, in the units of [`weighed`].
+pub(crate) const WEIGHED_BIT: f32 = 16.0;
+
+/// A count of at most 2^15 times its logarithm. It is a whole number, so that vectors may sum it in any order.
+#[inline(always)]
+pub(crate) fn weighed(count: u32) -> u32 {
+    /// Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f32 = (1 << 23) as f32;
+    let count = count.max(1) as i32 as f32;
+    (WEIGHED_BIT * count * lg(count) + ROUNDER).to_bits() - ROUNDER.to_bits()
 }
 
 /// The bits that an ideal code spends on symbols with these counts.
@@ -44,18 +56,6 @@ pub(crate) fn magnitude<L: Lane>(value: L) -> u32 {
 #[inline(always)]
 pub(crate) fn magnitude_of_float(size: f32) -> u32 {
     ((size + 1.0).to_bits() >> 15) - (127 << 8)
-}
-
-/// The sum of the [`magnitude`]s of the differences at `lag`, in windows of `len` values that begin at
-/// `starts`. In all there are at most 2^17 values.
-pub(crate) fn distance(values: Values, lag: usize, starts: &[u32], len: usize) -> u32 {
-    with_lane!(values.width, |L| {
-        let values = values.typed::<L>();
-        vectorised!(|_| starts.iter().fold(0, |total, &start| {
-            let pairs = values[start as usize..][..len].iter().zip(&values[start as usize - lag..]);
-            total + pairs.map(|(value, &other)| magnitude(value.minus(other))).sum::<u32>()
-        }))
-    })
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! A histogram and a penalty in, a codebook out.
 
 pub(crate) mod designed;
+pub(crate) mod guess;
 mod histogram;
 pub(crate) mod huffman;
 pub(crate) mod lg;

@@ -45,15 +45,6 @@ fn parameters(histogram: &Histogram) -> [i128; 2] {
     [size, (median / 2).checked_ilog2().map_or(median - 2, i128::from)]
 }
 
-/// The better of those two codes.
-pub(crate) fn guess(histogram: &Histogram) -> Priced {
-    let [size, shift] = parameters(histogram);
-    shorter(
-        priced(Code::nearest(Family::Golomb, size), histogram),
-        priced(Code::nearest(Family::CodeK, shift), histogram),
-    )
-}
-
 /// The best code of any family, if its mean length is under `ceiling`, and otherwise some other.
 pub(crate) fn fit(histogram: &Histogram, ceiling: f64) -> Priced {
     let member = |family, parameter| priced(Code::nearest(family, parameter), histogram);

@@ -45,15 +45,23 @@ pub(crate) fn middle(sample: &[u64], width: Width) -> u64 {
     const FEW: usize = 15;
     // At irregular places, so that no period in the data can hide.
     let step = ((sample.len() as u64) << 16) / FEW as u64;
-    let few: [i64; FEW] = std::array::from_fn(|part| {
-        width.offset(sample[position(part as u32, step)], sample[0]) as i64
-    });
+    let mut few = [i64::MIN; FEW + 1];
+    for (own, part) in few[..FEW].iter_mut().zip(0..) {
+        *own = width.offset(sample[position(part, step)], sample[0]) as i64;
+    }
     // The greatest of those that have at most half below them. Counting takes no branch, as sorting would.
-    let is_low = |own: &i64| few.iter().filter(|&other| other < own).count() <= FEW / 2;
-    let median = vectorised!(|_| few
-        .iter()
-        .map(|own| if is_low(own) { *own } else { i64::MIN })
-        .fold(i64::MIN, i64::max));
+    let median = vectorised!(|_| {
+        let (mut below, mut median) = ([0; FEW + 1], i64::MIN);
+        for other in &few[..FEW] {
+            for at in 0..few.len() {
+                below[at] += i64::from(*other < few[at]);
+            }
+        }
+        for at in 0..few.len() {
+            median = median.max(if below[at] <= FEW as i64 / 2 { few[at] } else { i64::MIN });
+        }
+        median
+    });
     width.plus(median as u64, sample[0])
 }
 
@@ -117,10 +125,17 @@ impl Survey {
         Self { width, least, range, histogram, len, mode, share }
     }
 
-    /// The survey of the same values with every one counted.
+    /// The survey of the same values, counting at most `count` of them.
+    pub(crate) fn resampled(&self, values: Values, count: usize) -> Self {
+        let Self { width, least, range, len, .. } = *self;
+        let histogram = tally(&sample(values, count), width, least, self.histogram.median(), range);
+        Self::of_histogram(histogram, width, (least, range), len)
+    }
+
+    /// The same with every one counted.
     pub(crate) fn completed(&self, values: Values) -> Self {
         if !self.fits_a_byte() {
-            return Self::new(values, usize::MAX);
+            return self.resampled(values, usize::MAX);
         }
         let counts =
             with_lane!(self.width, |L| count_low_bytes(values.typed(), L::wrap(self.least)));

@@ -45,10 +45,12 @@ impl Study<'_> {
         rival: Option<Rival>,
     ) -> Result<Option<Plan>, Fault> {
         let (values, sign, start) = (self.values(), self.stream.sign, out.len());
-        let mut streams = Vec::new();
+        let (mut streams, mut has_declined) = (Vec::new(), false);
         let mut next = |role: Role, made: Values, out: &mut BitWriter| {
             let kept = rest.kept.and_then(|kept| kept.streams.get(streams.len()));
-            streams.push(self.descend(effort, out, step, (role, made), Rest { kept, ..rest })?);
+            let plan = self.descend(effort, out, step, (role, made), Rest { kept, ..rest })?;
+            has_declined |= plan.is_none();
+            streams.extend(plan);
             Ok(())
         };
         let mut writer = Writer { out, next: &mut next };
@@ -89,7 +91,12 @@ impl Study<'_> {
                 let Some(found) = search.run(self, rival, rest.kept) else { return Ok(None) };
                 writer.matches(values, &found)?;
             }
-            Step::Classes(sorting) => writer.classes(values, &classes::labels(self, sorting))?,
+            Step::Classes(sorting) => {
+                let Some(labels) = classes::labels(self, sorting, rival.and(rest.kept)) else {
+                    return Ok(None);
+                };
+                writer.classes(values, &labels)?;
+            }
             Step::Contexts(activity) => writer.contexts(values, activity.fit(self))?,
             Step::Packed => {
                 let (base, is_centred) = codebook::packing(self);
@@ -104,6 +111,10 @@ impl Study<'_> {
             }
         }
         Work::Written.add(values.len());
+        if has_declined {
+            out.truncate(start);
+            return Ok(None);
+        }
         let (step, bits) = (step.clone(), out.len() - start);
         Ok(Some(Plan {
             step,
@@ -123,7 +134,7 @@ impl Study<'_> {
         step: &Step,
         (role, values): (Role, Values),
         rest: Rest,
-    ) -> Result<Plan, Fault> {
+    ) -> Result<Option<Plan>, Fault> {
         let time = match step {
             Step::Runs => price::time(Kind::Runs) * values.len() as f32 / self.len() as f32,
             Step::Patches(_) => 0.0,
@@ -133,7 +144,7 @@ impl Study<'_> {
         let (depth, time_taken) = (self.planner.depth + 1, self.planner.time_taken + time);
         let planner = Planner { effort, depth, time_taken, ..self.planner };
         if role == Role::Parameters {
-            return planner.parameters(out, step, values, rest.kept);
+            return planner.parameters(out, step, values, rest.kept).map(Some);
         }
         // Exceptions may have runs of their own: low counts are mostly ones, and regular steps have equal
         // gaps. Many get none, or long streams could nest past the format's limit.
@@ -144,7 +155,7 @@ impl Study<'_> {
             Role::Companions => Rest { kept: rest.kept, ..Rest::open(open.flattened(&[])) },
             _ => Rest { open, ..rest },
         };
-        planner.stream(out, self.made_by(step, role, values), rest)
+        planner.try_stream(out, self.made_by(step, role, values), rest)
     }
 
     /// The order and the layout of the values that a step has made.

@@ -4,17 +4,16 @@
 
 use super::Effort;
 use super::stream::{Geometry, Stream};
-use crate::chunk::{Kind, MAX_VALUES};
-use crate::kernel::{BLOCK, Bytes, Lane, Scratch, Tier, Values, vectorised, with_lane};
-use crate::optimiser::lg::{MAGNITUDE_BIT, distance, magnitude};
+use crate::chunk::MAX_VALUES;
+use crate::kernel::{BLOCK, Lane, Scratch, Tier, Values, vectorised, with_lane};
+use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::{position_list, positions};
 
 /// The values that are compared at one place.
 const WINDOW: usize = 64;
 
-/// The longest row and the longest cycle that are looked for.
+/// The longest row that is looked for.
 const LONGEST_ROW: usize = 4096;
-const LONGEST_CYCLE: usize = 1 << 15;
 
 /// A stream has to hold this many rows for them to be looked for, and [`WINDOW`] times as many values
 /// as it has channels. With fewer, the search takes longer than coding them.
@@ -37,9 +36,7 @@ pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> 
         _ => None,
     };
     let hints = geometry.strides().iter().copied().filter(|&stride| stride <= values.len() / 4);
-    let period = (!effort.transforms.has(Kind::Packed))
-        .then(|| stale_rows(values).or_else(|| cycle(values)))
-        .flatten();
+    let period = (effort.longest_cycle > 0).then(|| period(values, effort.longest_cycle)).flatten();
     let hints: Vec<usize> = hints.chain(row).chain(period).collect();
     let searched = effort.longest_lag.min(values.len() / WINDOW).max(4);
     let closest = closest(values, searched, &hints, windows);
@@ -83,7 +80,19 @@ impl Judge<'_> {
     }
 
     fn distance_at(&self, lag: usize, starts: &[u32]) -> u32 {
-        distance(self.values, lag, starts, WINDOW) / (starts.len() * WINDOW) as u32
+        let mut total = 0;
+        with_lane!(self.values.width, |L| {
+            let window = |start: usize| &self.values.typed::<L>()[start..][..WINDOW];
+            vectorised!(|_| for &start in starts {
+                let (own, earlier) = (window(start as usize), window(start as usize - lag));
+                let mut sum = 0;
+                for at in 0..WINDOW {
+                    sum += magnitude(own[at].minus(earlier[at]));
+                }
+                total += sum;
+            });
+        });
+        total / (starts.len() * WINDOW) as u32
     }
 
     /// The `count` lags with the least distances, least first.
@@ -115,8 +124,9 @@ fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> 
     let reach = hints.iter().copied().fold(searched, usize::max);
     let Some(room) = values.len().checked_sub(reach + WINDOW) else { return 1 };
     let (judge, windows) = (Judge { values, reach }, windows.min(room / (4 * WINDOW) + 1));
-    let finalists = judge.best(&mut (3..=searched), windows.div_ceil(6), FINALISTS);
-    let mut finalists = finalists.into_iter().chain([1, 2]).chain(hints.iter().copied());
+    let longer =
+        (searched > 4).then(|| judge.best(&mut (5..=searched), windows.div_ceil(6), FINALISTS - 1));
+    let mut finalists = longer.into_iter().flatten().chain(1..=4).chain(hints.iter().copied());
     let best = judge.best(&mut finalists, windows, 1)[0];
     if best == 1 {
         return 1;
@@ -187,55 +197,49 @@ fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
     (judge.distance(row, windows) + CLEARLY < nearer[0].min(nearer[1])).then_some(row)
 }
 
-/// The period of a stream that repeats itself, but for a few strays.
-fn cycle(values: Values) -> Option<usize> {
-    /// With 1% of strays, a probe fails about once in nine, so all do about once in 6,000.
-    const PROBES: usize = 4;
-
-    let (probes, end) =
-        (PROBES.min(1 + values.len() / (PROBES * WINDOW)), values.len() - values.len() / 8);
-    let reach = LONGEST_CYCLE.min(values.len() / 2).min(end.checked_sub(probes * WINDOW)?);
-    let prints = fingerprints(values.part(end - probes * WINDOW - reach..end));
-    let mut period: Option<usize> = None;
-    for probe in 0..probes {
-        let (at, back) = (reach + probe * WINDOW, period.unwrap_or(reach));
-        // A probe that meets a stray in the last period finds a multiple of it.
-        let found = last_seen(&prints[at - back..at + WINDOW]);
-        period = found.filter(|found| period.is_none_or(|period| period % found == 0)).or(period);
-    }
-    period
-}
-
-/// In a stream of wide noise, the distance at which many values come again, as in snapshots of a state.
-///
-/// Such a value is equal to another only for a reason, so it is enough to look for single ones.
-fn stale_rows(values: Values) -> Option<usize> {
-    /// The least bits of such noise, and the values of a window that are looked for. If a quarter of the
-    /// values stay, all of those have changed once in thirty times.
+/// How far back a window's values last occurred: nearly all of them, as in a cycle with a few strays. In wide
+/// noise a value equals another only for a reason, so some are enough, as in snapshots of a state.
+fn period(values: Values, longest_cycle: usize) -> Option<usize> {
+    /// The least bits of such noise.
     const NOISE_BITS: u32 = 16;
-    const PROBES: usize = 12;
+    /// A window is compared only where enough of this many of its values recur.
+    const KEY: usize = 16;
+    /// Where they recur by chance, the search gives up after this many windows.
+    const FALSE_ALARMS: usize = 512;
 
-    let len = Some(values.len()).filter(|&len| len >= SHORTEST_WITH_ROWS)?;
-    if (Judge { values, reach: 1 }).distance(1, 2) < NOISE_BITS * MAGNITUDE_BIT {
-        return None;
-    }
-    let prints = fingerprints(values.part(len - (len / 2).min(MAX_VALUES)..len));
-    let (earlier, window) = prints.split_last_chunk::<WINDOW>()?;
+    let is_noise = values.len() >= SHORTEST_WITH_ROWS
+        && (Judge { values, reach: 1 }).distance(1, 2) >= NOISE_BITS * MAGNITUDE_BIT;
+    // With 1% of strays, a cycle is missed once in 5,000 times. If a quarter of the noise stays, once in 15.
+    let (longest, of_key, of_window) =
+        if is_noise { (MAX_VALUES, 2, 8) } else { (longest_cycle, 13, 56) };
+    let end = values.len() - values.len() / 8;
+    let room = end.checked_sub(WINDOW)? / BLOCK * BLOCK;
+    let reach = longest.min(values.len() / 2).next_multiple_of(BLOCK).min(room);
+    let prints = fingerprints(values.part(end - WINDOW - reach..end));
+    let (prints, mut alarms) = (&*prints, 0);
     vectorised!(|tier| {
-        // A block at a time from the nearest on, so that one row is found before two.
-        for (back, block) in (1..).zip(earlier.as_rchunks::<BLOCK>().1.iter().rev()) {
-            for (probe, &print) in window[..PROBES].iter().enumerate() {
-                let mut equal = !tier.at_least(tier.sub(tier.load(block), tier.splat(print)), 1);
-                while let Some(at) = equal.checked_ilog2() {
-                    let lag = back * BLOCK - at as usize + probe;
-                    let start = earlier.len().checked_sub(lag)?;
-                    let changed =
-                        tier.sub(tier.load(&prints[start..].as_chunks().0[0]), tier.load(window));
-                    if tier.at_least(changed, 1).count_zeros() as usize >= WINDOW / 8 {
-                        return Some(lag);
-                    }
-                    equal ^= 1 << at;
+        let window = &prints[reach..].as_chunks::<WINDOW>().0[0];
+        // A block at a time from the nearest on, so that one period is found before two.
+        for start in (0..reach / BLOCK).rev().map(|block| block * BLOCK) {
+            let (near, mut missed) = (&prints[start..][..BLOCK + KEY], tier.splat(0_u8));
+            for shift in 0..KEY {
+                let own = tier.load(&near[shift..].as_chunks().0[0]);
+                let differs = tier.min(tier.sub(own, tier.splat(window[shift])), tier.splat(1_u8));
+                missed = tier.add::<u8>(missed, differs);
+                if shift == KEY / 4 && tier.at_least(missed, KEY as u8 + 1 - of_key) == u64::MAX {
+                    break;
                 }
+            }
+            let mut recurs = !tier.at_least(missed, KEY as u8 + 1 - of_key);
+            while let Some(last) = recurs.checked_ilog2() {
+                let earlier = &prints[start + last as usize..].as_chunks().0[0];
+                let changed = tier.sub(tier.load(earlier), tier.load(window));
+                if tier.at_least(changed, 1).count_zeros() >= of_window {
+                    return Some(reach - start - last as usize);
+                } else if alarms == FALSE_ALARMS {
+                    return None;
+                }
+                (recurs, alarms) = (recurs ^ 1 << last, alarms + 1);
             }
         }
         None
@@ -246,52 +250,11 @@ fn stale_rows(values: Values) -> Option<usize> {
 fn fingerprints(values: Values) -> Scratch<u8> {
     with_lane!(values.width, |L| {
         let print = |value: &L| {
-            (1..L::BYTES.min(5) as u32)
-                .fold(*value, |bits, byte| bits ^ *value >> (8 * byte))
-                .wide() as u8
+            let folded = value.wide() as u32 ^ (value.wide() >> 32) as u32;
+            let folded = folded ^ folded >> 16;
+            (folded ^ folded >> 8) as u8
         };
         vectorised!(|_| Scratch::collect(values.typed().iter().map(print)))
-    })
-}
-
-/// How far back the last [`WINDOW`] bytes last occurred, with at most an eighth of them changed.
-fn last_seen(bytes: &[u8]) -> Option<usize> {
-    /// A window is compared only where this many of its first bytes recur. A few rule out most blocks.
-    const KEY: usize = 12;
-    /// Where they recur by chance, the search gives up after this many windows.
-    const FALSE_ALARMS: usize = 24;
-
-    let at = bytes.len() - WINDOW;
-    let window: &Bytes = &bytes[at..].as_chunks().0[0];
-    vectorised!(|tier| {
-        let mut alarms = 0;
-        for end in (1..=at).rev().step_by(BLOCK) {
-            let start = end.saturating_sub(BLOCK);
-            let Some(near) = bytes[start..].first_chunk::<{ BLOCK + KEY }>() else { break };
-            let mut mismatches = tier.splat(0_u8);
-            for shift in 0..KEY {
-                if (shift == KEY / 4 || shift == KEY / 2)
-                    && tier.at_least(mismatches, 1) == u64::MAX
-                {
-                    break;
-                }
-                let own = tier.load(&near[shift..].as_chunks().0[0]);
-                mismatches = tier.or(mismatches, tier.sub(own, tier.splat(window[shift])));
-            }
-            let mut recurs = !tier.at_least(mismatches, 1) & u64::MAX >> (BLOCK - (end - start));
-            while let Some(last) = recurs.checked_ilog2() {
-                let earlier = start + last as usize;
-                let changed =
-                    tier.sub(tier.load(&bytes[earlier..].as_chunks().0[0]), tier.load(window));
-                if tier.at_least(changed, 1).count_ones() as usize <= WINDOW / 8 {
-                    return Some(at - earlier);
-                } else if alarms == FALSE_ALARMS {
-                    return None;
-                }
-                (recurs, alarms) = (recurs ^ 1 << last, alarms + 1);
-            }
-        }
-        None
     })
 }
 

@@ -22,9 +22,11 @@ impl Chain {
 
     /// With one more difference.
     pub(super) fn then(mut self, lag: usize) -> Self {
-        let at = self.partition_point(|&own| own as usize >= lag);
-        self.lags.copy_within(at..self.len, at + 1);
-        (self.lags[at], self.len) = (lag as u32, self.len + 1);
+        let mut shorter = lag as u32;
+        self.len += 1;
+        for own in &mut self.lags[..self.len] {
+            (*own, shorter) = (shorter.max(*own), shorter.min(*own));
+        }
         self
     }
 

@@ -3,15 +3,16 @@
 use super::Open;
 use super::offers::patches;
 use super::search::Rest;
-use super::study::Study;
+use super::study::{SMALLEST_SAMPLE, Study};
 use super::tree::{Plan, Reason, Step};
 use super::work::Work;
 use crate::CodeChoice;
 use crate::chunk::limits::MOST_EXCEPTIONS;
 use crate::chunk::write::{Coding, Writer, store_if_shorter};
 use crate::chunk::{Fault, Kind};
-use crate::kernel::{BLOCK, BitWriter, Lane, Packing, Scratch, with_lane};
+use crate::kernel::{BLOCK, BitWriter, Lane, Packing, Scratch, Width, with_lane};
 use crate::optimiser::designed::{Design, design, value_by_value};
+use crate::optimiser::guess::guess;
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude};
 use crate::optimiser::survey::positions;
 use crate::optimiser::{Histogram, Survey, named, penalised, shortlist};
@@ -25,6 +26,10 @@ const OFFSET_BITS: f64 = 12.0;
 /// missed costs this share of its bits. That happens only among few distinct values, and then counting
 /// them is quick.
 const DEAR_ESCAPE: f32 = 0.01;
+
+/// A very short stream gets a design only if the estimator expects that to save this many bits. It is too
+/// hopeful about such streams, and below this they gain a twentieth of a percent. Tuned on the corpus.
+const WORTH_A_DESIGN: f32 = 56.0;
 
 /// On a long stream a named code has to save this share, since most decode more slowly.
 const NAMED_GAIN: f64 = 0.0006;
@@ -110,6 +115,15 @@ impl Study<'_> {
         let designed = |survey: Survey| (design(&survey, self.effort().detail), survey);
         let mean = |own: &Design| f64::from(own.bits) / values.len() as f64;
         let is_linear = planner.penalty.is_linear();
+        let is_free = *planner.code == CodeChoice::Auto;
+        let is_guessed = is_free && is_linear && self.len() <= self.effort().guessed;
+        let mut named = is_guessed.then(|| self.guessed());
+        if self.len() <= SMALLEST_SAMPLE
+            && let Some((coding, price)) = &named
+            && (*price as f32) < self.smooth().bits + WORTH_A_DESIGN / self.len() as f32
+        {
+            return Step::Code(coding.clone());
+        }
         let (mut own, mut survey, mut least);
         if is_linear {
             (own, survey) = designed(self.survey());
@@ -131,18 +145,21 @@ impl Study<'_> {
                 return Step::Patches(strays);
             }
             least = mean(&own);
+            named = named.filter(|(_, price)| *price * (1.0 + NAMED_GAIN) < least);
         } else {
             survey = self.survey();
             (own, least) = penalised::design(&survey, planner.penalty, self.effort().cuts);
         }
         let stored = if is_linear { values.width.bits().into() } else { f64::INFINITY };
-        let mut named = None;
-        let is_free = *planner.code == CodeChoice::Auto && survey.range > 0;
-        if is_free && !matches!(earlier, Some(Coding::Designed { .. })) {
+        if is_free
+            && !is_guessed
+            && survey.range > 0
+            && !matches!(earlier, Some(Coding::Designed { .. }))
+        {
             named = self.named_rival(&survey, least.min(stored));
         }
-        if named.is_some() && !survey.is_exact() && earlier.is_none() {
-            (own, survey) = designed(Survey::new(values, LARGER_SAMPLE));
+        if named.is_some() && !is_guessed && !survey.is_exact() && earlier.is_none() {
+            (own, survey) = designed(survey.resampled(values, LARGER_SAMPLE));
             least = mean(&own);
             named = self.named_rival(&survey, least.min(stored));
         }
@@ -152,7 +169,7 @@ impl Study<'_> {
             {
                 coding
             }
-            _ if is_free && stored <= least => Coding::Stored,
+            _ if is_free && survey.range > 0 && stored <= least => Coding::Stored,
             _ => Coding::Designed { base: own.base, buckets: own.buckets },
         })
     }
@@ -169,6 +186,25 @@ impl Study<'_> {
             && (design.buckets.len() >= MANY_BUCKETS || survey.histogram.is_ragged())
     }
 
+    /// A guess at a named code, and its price.
+    fn guessed(&self) -> (Coding, f64) {
+        let (values, width) = (self.values(), self.values().width);
+        let priced = |zigzag: bool, offset: Option<u64>| {
+            let (code, bits) = guess(values, offset.unwrap_or(0), zigzag);
+            let fields = NAME_BITS + offset.map_or(0.0, |offset| offset_bits(width, offset));
+            (Coding::Named { code, zigzag, offset }, (f64::from(bits) + fields) / self.len() as f64)
+        };
+        let (least, most) = values.extremes(width.sign());
+        let [least, most] =
+            [least, most].map(|biased| width.extended(biased ^ width.sign()) as i64);
+        let plain = priced(least < 0, None);
+        // Values on both sides of zero are likelier to lie around it than near their least.
+        let is_aside = least > 0 || least < 0 && (most < 0 || -(least / 2) < most / 8);
+        let moved = (self.open != Open::NONE && is_aside)
+            .then(|| priced(false, Some(least as u64 & width.max())));
+        moved.filter(|moved| moved.1 < plain.1).unwrap_or(plain)
+    }
+
     /// The best named code and its price, if that may be under `ceiling`.
     fn named_rival(&self, survey: &Survey, ceiling: f64) -> Option<(Coding, f64)> {
         let (effort, penalty) = (self.effort(), self.planner.penalty);
@@ -183,7 +219,6 @@ impl Study<'_> {
         let rivals = numberings(survey, self.open != Open::NONE).filter_map(|numbering| {
             let Numbering { histogram, zigzag, offset, fields } = numbering;
             let (code, mean) = match penalty.is_linear() {
-                true if is_short && effort.rivals == 1 => shortlist::guess(&histogram),
                 true => shortlist::fit(&histogram, ceiling),
                 false => named::fit(None, &histogram, penalty),
             };
@@ -201,6 +236,10 @@ struct Numbering {
     offset: Option<u64>,
     /// The bits per value of the fields that say so.
     fields: f64,
+}
+
+fn offset_bits(width: Width, offset: u64) -> f64 {
+    OFFSET_BITS + f64::from(width.zigzag(offset).ilog2())
 }
 
 /// The histogram of what a named code would be given.
@@ -222,8 +261,7 @@ fn numberings(survey: &Survey, may_offset: bool) -> impl Iterator<Item = Numberi
     // Counting from the least can pay only if most values lie near it.
     let is_lopsided = survey.histogram.median() <= survey.range / 3;
     let moved = (may_offset && least != 0 && is_lopsided).then(|| {
-        let offset_bits = OFFSET_BITS + f64::from(survey.width.zigzag(least).ilog2());
-        let fields = (NAME_BITS + offset_bits) / len;
+        let fields = (NAME_BITS + offset_bits(survey.width, least)) / len;
         Numbering {
             histogram: survey.histogram.clone(),
             zigzag: false,

@@ -34,16 +34,25 @@ pub(super) struct Effort {
     pub(super) cuts: usize,
     /// The most distinct labels that may each get a word of their own.
     pub(super) labels: usize,
+    /// Up to this many values get a guess at a named code, and no search.
+    pub(super) guessed: usize,
     /// Named codes decode more slowly. A long stream tries them only if the steps to it take less than
     /// this many nanoseconds per value.
     pub(super) named_within: f32,
 
+    /// The most triples of values that vote on a divisor.
+    pub(super) triples: usize,
+    /// The most values that the estimator may give a bucket of their own.
+    pub(super) spikes: usize,
+    /// Contexts are not tried if the commonest residual has this share: a sample shows too few others to go by.
+    pub(super) sparse_share: f32,
     /// Runs are tried only if the commonest value has this share of the stream.
     pub(super) runs_share: f32,
 
-    /// The most channels that are found unaided, and the values that are compared to find a row.
+    /// The most channels that are found unaided, the values that are compared to find a row, and the longest cycle.
     pub(super) longest_lag: usize,
     pub(super) row_probes: usize,
+    pub(super) longest_cycle: usize,
     /// The widest range of values that is tried with `ranks`.
     pub(super) widest_ranks: u64,
     /// The most differences in a row, and the most filters.
@@ -87,15 +96,27 @@ impl Effort {
 
     /// For the offers that are ranked on an excerpt: they are fitted as well, but chosen and coded more quickly.
     pub(super) fn for_ranking(&self) -> Self {
-        let Self { sample, codebook_sample, detail, halvings, .. } = DEFAULT;
-        Self { rivals: 1, written: 1, cuts: 2, sample, codebook_sample, detail, halvings, ..*self }
+        let Self { sample, codebook_sample, guessed, detail, halvings, .. } = DEFAULT;
+        Self {
+            rivals: 1,
+            written: 1,
+            cuts: 2,
+            sample,
+            codebook_sample,
+            guessed,
+            detail,
+            halvings,
+            ..*self
+        }
     }
 
     /// For a stream that can be only a small part of the size.
     pub(super) fn minor(&self) -> Self {
         Self {
             rivals: 1,
+            sparse_share: DEFAULT.sparse_share,
             codebook_sample: self.codebook_sample / 4,
+            guessed: self.codebook_sample / 4,
             named_within: 0.0,
             longest_lag: 4,
             row_probes: 0,
@@ -109,9 +130,14 @@ const FASTEST: Effort = Effort {
     transforms: Open::of(&[Kind::Constant, Kind::Divisor, Kind::Delta, Kind::Runs, Kind::Packed]),
     time_rate: 0.6,
     sample: 512,
+    triples: 0,
+    spikes: 0,
+    shortest: 1 << 24,
     runs_share: 0.8,
     written: 1,
+    longest_cycle: 0,
     codebook_sample: 512,
+    guessed: 512,
     detail: Detail { buckets: 12, least_saving: 0.02, parts: 4, attempts: 1 },
     ..FAST
 };
@@ -120,9 +146,12 @@ const FAST: Effort = Effort {
     transforms: Open::of(&[Kind::Constant, Kind::Divisor, Kind::Delta, Kind::Runs]),
     time_rate: 0.25,
     sample: 640,
+    values_per_sample: 32,
     codebook_sample: 1280,
     detail: Detail { buckets: 32, least_saving: 0.004, parts: 8, attempts: 1 },
+    spikes: 24,
     labels: 0,
+    guessed: 1280,
     named_within: 0.0,
     longest_lag: 8,
     row_probes: 0,
@@ -134,7 +163,10 @@ const DEFAULT: Effort = Effort {
     transforms: Open::of(Kind::ALL).without(&[Kind::Packed]),
     time_rate: 0.042,
     sample: 1024,
-    values_per_sample: 32,
+    values_per_sample: 64,
+    triples: 32,
+    spikes: 48,
+    sparse_share: 0.9,
     runs_share: 0.55,
     rivals: 1,
     margin: 0.0,
@@ -144,9 +176,11 @@ const DEFAULT: Effort = Effort {
     detail: Detail { buckets: 64, least_saving: 0.004, parts: 24, attempts: 1 },
     cuts: penalised::ALL_CUTS,
     labels: 256,
+    guessed: 3072,
     named_within: 0.06,
     longest_lag: 64,
     row_probes: 16,
+    longest_cycle: 1 << 15,
     widest_ranks: 1 << 17,
     differences: 7,
     filters: 1,
@@ -167,12 +201,15 @@ const BEST: Effort = Effort {
     time_rate: 0.002,
     sample: 4096,
     values_per_sample: 8,
+    spikes: 95,
+    sparse_share: 1.0,
     rivals: 4,
     margin: 0.05,
     written: 2,
     tie: 0.005,
     codebook_sample: 16384,
     detail: Detail { buckets: 127, least_saving: 0.0, parts: 64, attempts: 4 },
+    guessed: 0,
     named_within: f32::INFINITY,
     row_probes: 96,
     widest_ranks: u64::MAX,

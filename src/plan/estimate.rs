@@ -4,16 +4,18 @@
 //! for each octave on either side. That is about what a codebook's buckets can follow.
 
 use super::repeats::Repeats;
-use crate::kernel::{Scratch, Width, vectorised};
+use crate::kernel::{Lane, Scratch, Width, vectorised};
 use crate::optimiser::designed::BUCKET_BITS;
 use crate::optimiser::huffman::huffman;
-use crate::optimiser::lg::{MAGNITUDE_BIT, OVERFIT_BITS, entropy_bits, lg, magnitude};
+use crate::optimiser::lg::{
+    self, MAGNITUDE_BIT, OVERFIT_BITS, WEIGHED_BIT, entropy_bits, lg, magnitude,
+};
 use crate::optimiser::survey::middle;
 
 /// Four for each octave of 64, on both sides.
 const CELLS: usize = 512;
 
-/// Cells are summed this many at a time, in the same order on every tier.
+/// Cells are summed this many at a time.
 const LANES: usize = 16;
 
 /// What whole-bit prefixes lose on a word where no one value is common. Gallager's bound is 0.086 plus the
@@ -24,22 +26,34 @@ pub(super) const ROUNDING_BITS: f32 = 0.035;
 /// typical size.
 pub(super) const STEP_BITS: f32 = 24.0;
 
-/// The cell of a value less the centre, of which only the bits of the width count.
+/// The cell of a value less the centre.
 #[inline(always)]
-fn cell_of(centred: u64, width: Width) -> usize {
-    /// A float from which on the fraction counts in ones.
-    const UNITS: f64 = (1_u64 << FRACTION) as f64;
-    const FRACTION: u32 = f64::MANTISSA_DIGITS - 1;
-    const SPARE: u32 = u64::BITS - FRACTION;
-
+fn cell_of<L: Lane>(centred: L) -> u32 {
+    let size = (centred ^ centred.sign_mask()).wide();
+    // Only 31 bits convert quickly. Their top three have to stay, and a gap under those stops any rounding.
+    let (kept, dropped) = match size {
+        size if L::BITS > 32 && size >= 1 << 56 => (size >> 32, 32),
+        size if L::BITS > 32 && size >= 1 << 31 => (size >> 26, 26),
+        size => (size, 0),
+    };
     // The exponent and the top two bits of a float, which vectors can find, unlike the leading zeros.
-    let top = centred << (u64::BITS - width.bits());
-    let size = ((top ^ (top as i64 >> 63) as u64) >> (u64::BITS - width.bits())) as i64;
-    let (kept, dropped) = if size >= UNITS as i64 { (size >> SPARE, SPARE) } else { (size, 0) };
-    let float = f64::from_bits(UNITS.to_bits() | kept as u64) - UNITS;
-    let quarters = (float.to_bits() >> (FRACTION - 2)) + u64::from(4 * dropped);
-    let quarters = quarters.wrapping_sub(2.0_f64.to_bits() >> (FRACTION - 2));
-    (2 * if size < 4 { size as u64 } else { quarters } + (top >> 63)) as usize % CELLS
+    let float = (kept as i32 & !(kept as i32 >> 8)) as f32;
+    let quarters = (float.to_bits() >> 21).wrapping_sub(2.0_f32.to_bits() >> 21) + 4 * dropped;
+    2 * if size < 4 { size as u32 } else { quarters } + u32::from(centred >= L::SIGN)
+}
+
+/// Gives each value's cell, and returns the highest. `L` is at least as wide as the values.
+fn cells_of<L: Lane>(values: &[u64], origin: u64, width: Width, cells: &mut [u32]) -> u32 {
+    let (origin, spare) = (L::wrap(origin), L::BITS - width.bits());
+    vectorised!(|_| {
+        let mut highest = 0;
+        for (cell, &value) in cells.iter_mut().zip(values) {
+            let top = L::wrap(value).minus(origin) << spare;
+            *cell = cell_of((top ^ top.sign_mask()) >> spare ^ top.sign_mask());
+            highest = highest.max(*cell);
+        }
+        highest
+    })
 }
 
 /// A cell spans two to the power of this.
@@ -65,7 +79,7 @@ pub(super) struct Estimate {
     origin: u64,
     /// For each cell around the origin that may be in use, and then for each *spike*: a value that is common
     /// enough for a bucket of its own.
-    counts: Vec<f32>,
+    counts: Vec<u32>,
     cells: usize,
     /// With a codebook, if its prefixes could have fractional lengths.
     pub(super) bits: f32,
@@ -88,14 +102,11 @@ impl Estimate {
         const BATCH: usize = 128;
 
         let origin = middle(sample, width);
+        let cells_of = if width.bytes() <= 4 { cells_of::<u32> } else { cells_of::<u64> };
         let (mut tallies, mut own, mut reach) = ([[0_u16; CELLS]; 2], [0_u32; BATCH], 0);
         for batch in sample.chunks(BATCH) {
             let own = &mut own[..batch.len()];
-            reach =
-                vectorised!(|_| own.iter_mut().zip(batch).fold(reach, |reach, (cell, value)| {
-                    *cell = cell_of(value.wrapping_sub(origin), width) as u32;
-                    reach.max(*cell)
-                }));
+            reach = reach.max(cells_of(batch, origin, width, own));
             // Two tallies take turns, or each increment of a common cell would wait for the last.
             let (turns, rest) = own.as_chunks::<4>();
             for turn in turns {
@@ -104,11 +115,12 @@ impl Estimate {
             rest.iter().for_each(|&cell| tallies[0][cell as usize % CELLS] += 1);
         }
         let cells = (reach as usize + 1).next_multiple_of(LANES);
-        let counts: Vec<f32> =
-            tallies[0][..cells].iter().zip(&tallies[1]).map(|(a, b)| f32::from(a + b)).collect();
-        let (total, top) =
-            (sample.len() as f32, (0..LANES).max_by_key(|&cell| counts[cell] as u32).unwrap_or(0));
-        let (mode, share) = (width.plus(origin, middle_of(top)), counts[top] / total);
+        let counts: Vec<u32> =
+            tallies[0][..cells].iter().zip(&tallies[1]).map(|(a, b)| u32::from(a + b)).collect();
+        let top =
+            (0..LANES).fold(0, |top, cell| top.max(counts[cell] * LANES as u32 + cell as u32));
+        let (total, top) = (sample.len() as f32, top as usize % LANES);
+        let (mode, share) = (width.plus(origin, middle_of(top)), counts[top] as f32 / total);
         let (len, listed) = (len as f32, f32::INFINITY);
         Self {
             width,
@@ -135,24 +147,24 @@ impl Estimate {
 
         let (cells, spikes) = self.counts.split_at(self.cells);
         let [weighed, offsets, used, singles] = vectorised!(|_| {
-            let mut sums = [[0.0; LANES]; 4];
+            let mut sums = [0; 4];
             for (row, counts) in cells.as_chunks::<LANES>().0.iter().enumerate() {
-                for (lane, &count) in counts.iter().enumerate() {
-                    sums[0][lane] += count * lg(count.max(1.0));
-                    sums[1][lane] += count * width_of(row * LANES + lane) as i32 as f32;
-                    sums[2][lane] += count.min(1.0);
-                    sums[3][lane] += f32::from(count == 1.0);
+                for (cell, &count) in (row as u32 * LANES as u32..).zip(counts) {
+                    sums[0] += lg::weighed(count);
+                    sums[1] += count * width_of(cell as usize);
+                    sums[2] += count.min(1);
+                    sums[3] += u32::from(count == 1);
                 }
             }
             sums
-        })
-        .map(|lanes| lanes.iter().sum::<f32>());
-        let weighed = weighed + spikes.iter().map(|&count| count * lg(count)).sum::<f32>();
+        });
+        let weighed = weighed + spikes.iter().map(|&count| lg::weighed(count)).sum::<u32>();
+        let entropy = lg::weighed(self.total as u32).saturating_sub(weighed) as f32 / WEIGHED_BIT;
+        let (offsets, used, singles) = (offsets as f32, used as f32, singles as f32);
         // A sample looks more orderly than its source, for each cell in use but one. A cell that was seen once
         // stands for another that was not seen at all.
         let unseen = singles * (1.0 - self.total / self.len);
-        let prefixes = self.total * lg(self.total) - weighed
-            + OVERFIT_BITS * (used + 2.0 * unseen + spikes.len() as f32 - 1.0);
+        let prefixes = entropy + OVERFIT_BITS * (used + 2.0 * unseen + spikes.len() as f32 - 1.0);
         let table = STEP_BITS + BUCKET_BITS * used / CELLS_PER_BUCKET + table_bits;
         self.offsets = offsets / self.total;
         self.bits = prefixes.max(0.0) / self.total + self.offsets + table / self.len;
@@ -170,17 +182,17 @@ impl Estimate {
         let centred = vectorised!(|_| Scratch::collect(
             sample.iter().map(|&value| width.offset(value, origin))
         ));
-        let repeats = Repeats::new(&centred, super::sample::WINDOW);
+        let repeats = Repeats::new(&centred);
         let spike_bits = |cell: usize| BUCKET_BITS + width_of(cell) as f32 + lg(cell as f32 + 1.0);
         let (threshold, scale) = (lg(self.total), self.total / self.len);
         let mut spikes: Vec<(f32, usize, f32)> = Vec::new();
         for (value, count) in repeats.recurring() {
-            let cell = cell_of(value, width);
+            let cell = cell_of(value) as usize;
             if count > self.share * self.total {
                 (self.mode, self.share) = (width.plus(origin, value), count / self.total);
             }
             // How much likelier the count is for a spike than by chance, if chance had so many tries.
-            let usual = self.counts[cell] / (1_u64 << width_of(cell)) as f32;
+            let usual = self.counts[cell] as f32 / (1_u64 << width_of(cell)) as f32;
             if count > 2.0 * usual {
                 let gain = count * lg(count / usual) - 2.0 * OVERFIT_BITS * (count - usual);
                 spikes.extend(
@@ -188,7 +200,7 @@ impl Estimate {
                 );
             }
         }
-        let offsets = |value: u64| width_of(cell_of(value, width)) as f32;
+        let offsets = |value: u64| width_of(cell_of(value) as usize) as f32;
         (self.listed, self.entries) = repeats.listed_bits(self.len, &|entries| {
             list_bits(repeats.mean(&offsets), entries, self.cells)
         });
@@ -200,8 +212,8 @@ impl Estimate {
             spikes.truncate(most);
         }
         for &(_, cell, count) in &spikes {
-            self.counts[cell] -= count;
-            self.counts.push(count);
+            self.counts[cell] -= count as u32;
+            self.counts.push(count as u32);
         }
         self.summed(spikes.iter().map(|&(_, cell, _)| spike_bits(cell)).sum())
     }
@@ -213,7 +225,7 @@ impl Estimate {
 
     /// What whole-bit prefixes add to [`Self::bits`], for a stream that is not constant.
     pub(super) fn rounding(&self) -> f32 {
-        let counts = || self.counts.iter().copied().filter(|&count| count > 0.0);
+        let counts = || self.counts.iter().filter(|&&count| count > 0).map(|&count| count as f32);
         match counts().count() {
             1 => 1.0 - self.offsets.min(1.0),
             used if used > 256 || self.share < ROUNDING_BITS => ROUNDING_BITS,
@@ -230,9 +242,9 @@ impl Estimate {
     pub(super) fn pair_list(&self) -> f32 {
         /// What an entry takes besides its two offsets. Measured on the corpus.
         const ENTRY_BITS: f32 = 8.0;
-        let all = self.counts.iter().enumerate().filter(|(_, count)| **count > 0.0);
+        let all = self.counts.iter().enumerate().filter(|(_, count)| **count > 0);
         let shares = Vec::from_iter(all.map(|(cell, count)| {
-            (count / self.total, if cell < self.cells { width_of(cell) } else { 0 })
+            (*count as f32 / self.total, if cell < self.cells { width_of(cell) } else { 0 })
         }));
         let with = |&(share, width): &(f32, u32)| {
             let each = shares.iter().map(|&(other, more)| {
@@ -252,19 +264,23 @@ impl Estimate {
             0 => 0.0,
             apart => 1.0 + magnitude(apart) as f32 / MAGNITUDE_BIT as f32,
         };
-        let used = (0..self.cells).filter(|&cell| self.counts[cell] > 0.0);
-        used.map(|cell| self.counts[cell] * length(cell)).sum::<f32>() / self.total
+        let used = (0..self.cells).filter(|&cell| self.counts[cell] > 0);
+        used.map(|cell| self.counts[cell] as f32 * length(cell)).sum::<f32>() / self.total
     }
 
     /// About the value that has this share of the others below it.
     pub(super) fn quantile(&self, share: f32) -> u64 {
-        let mut rising = (1..self.cells).step_by(2).rev().chain((0..self.cells).step_by(2));
-        let mut left = share * self.counts[..self.cells].iter().sum::<f32>();
-        let cell = rising.find(|&cell| {
-            left -= self.counts[cell];
-            left < 0.0
+        let pairs = self.counts[..self.cells].as_chunks::<2>().0;
+        let [above, below] =
+            pairs.iter().fold([0; 2], |sums, pair| [sums[0] + pair[0], sums[1] + pair[1]]);
+        // Its side, and how many values of that lie nearer to the origin.
+        let rank = (share * (above + below) as f32) as i32 - below as i32;
+        let (side, mut nearer) = (usize::from(rank < 0), rank.max(!rank));
+        let pair = pairs.iter().position(|pair| {
+            nearer -= pair[side] as i32;
+            nearer < 0
         });
-        self.width.plus(self.origin, cell.map_or(0, middle_of))
+        self.width.plus(self.origin, pair.map_or(0, |pair| middle_of(2 * pair + side)))
     }
 
     /// The median, or zero if that is near enough to be the true one, as it mostly is for differences. A
@@ -330,7 +346,7 @@ mod tests {
         for centred in
             (0..63).flat_map(|bit| [1_u64 << bit, (1 << bit) - 1]).flat_map(|size| [size, !size])
         {
-            let cell = cell_of(centred, Width::new(8));
+            let cell = cell_of(centred) as usize;
             let apart = (middle_of(cell) as i64).abs_diff(centred as i64);
             assert!(apart <= 1 << width_of(cell) >> 1, "{centred}");
         }

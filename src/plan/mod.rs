@@ -60,6 +60,17 @@ pub(crate) fn encode_like(
     lineage: Option<&Lineage>,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
+    body.extend_from_slice(written(memory, integer, options, lineage)?.bytes());
+    Ok(())
+}
+
+/// That body by itself.
+pub(crate) fn written(
+    memory: &[u8],
+    integer: IntegerType,
+    options: &Options,
+    lineage: Option<&Lineage>,
+) -> Result<BitWriter, Fault> {
     chunk::check(options)?;
     let values = Values::of_bytes(memory, Width::new(integer.size()));
     let sign = if integer.is_signed() { Sign::Signed } else { Sign::Unsigned };
@@ -77,9 +88,8 @@ pub(crate) fn encode_like(
     {
         out = other;
     }
-    body.extend_from_slice(out.bytes());
     lineage.into_iter().zip([plan]).for_each(|(lineage, plan)| lineage.push(plan));
-    Ok(())
+    Ok(out)
 }
 
 /// What the user asked for, as far as it bears on a stream, and what has been spent on the way to it.
@@ -134,7 +144,8 @@ impl<'a> Planner<'a> {
         options: &Options,
         kept: Option<&Plan>,
     ) -> Result<(BitWriter, Plan), Fault> {
-        let (values, mut out) = (stream.values, BitWriter::new(stream.values.bytes().len() / 2));
+        let (values, mut out) =
+            (stream.values, BitWriter::new(stream.values.bytes().len() / 16 * 15));
         if let Some(forced) = options.transform.forced() {
             let plan = self.stream(&mut out, stream, Rest { forced, ..Rest::open(Open::NONE) })?;
             return Ok((out, plan));

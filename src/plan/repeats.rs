@@ -1,12 +1,23 @@
 //! Counts the distinct values of a sample, to tell what a list of them would save.
 
 use super::estimate::ROUNDING_BITS;
-use crate::kernel::Scratch;
-use crate::optimiser::lg::{OVERFIT_BITS, lg};
+use super::sample::WINDOW;
+use crate::kernel::{Scratch, vectorised};
+use crate::optimiser::lg::{OVERFIT_BITS, WEIGHED_BIT, lg, weighed};
 use crate::optimiser::survey::positions;
 
-/// How often a value was seen, in how many windows, and in which one last.
-type Sightings = [u16; 4];
+/// In how many windows a value was seen, above 16 bits that say how often.
+type Sightings = u32;
+
+#[inline(always)]
+fn windows(seen: Sightings) -> u32 {
+    seen >> 16
+}
+
+#[inline(always)]
+fn count(seen: Sightings) -> u32 {
+    seen & 0xffff
+}
 
 /// A value that repeats within a window may be a plateau that never comes back. So what counts as a repeat
 /// is a value in several windows.
@@ -19,36 +30,39 @@ pub(super) struct Repeats {
 }
 
 #[inline(always)]
-fn first_slot(value: u64, slots: usize) -> usize {
-    ((value ^ value >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - slots.ilog2()))
-        as usize
+fn hash(value: u64) -> u32 {
+    (value as u32 ^ ((value >> 32) as u32).wrapping_mul(0x2c1b_3c6d)).wrapping_mul(0x9e37_79b9)
 }
 
 impl Repeats {
-    /// Of fewer than 2^16 values, in windows of so many.
-    pub(super) fn new(sample: &[u64], window: usize) -> Self {
+    /// Of at most 2^15 values.
+    pub(super) fn new(sample: &[u64]) -> Self {
         let mut table = Scratch::<u16>::new((4 * sample.len()).next_power_of_two());
         let (mut listed, mut seen) =
             (Scratch::new(sample.len() + 1), Scratch::<Sightings>::new(sample.len() + 1));
         let (slots, values, sightings, mut next) = (&mut *table, &mut *listed, &mut *seen, 1);
         slots.fill(0);
-        sightings.fill([0; _]);
-        for (own, window) in sample.chunks(window).zip(1..) {
-            for &value in own {
-                // An empty slot leads to this, so one comparison finds either.
-                values[0] = value;
-                let mut slot = first_slot(value, slots.len());
-                while values[usize::from(slots[slot])] != value {
-                    slot = (slot + 1) & (slots.len() - 1);
-                }
-                let is_new = slots[slot] == 0;
-                let id = std::hint::select_unpredictable(is_new, next, slots[slot]);
-                (slots[slot], values[usize::from(id)], next) =
-                    (id, value, next + u16::from(is_new));
-                let [count, windows, last, _] = sightings[usize::from(id)];
-                sightings[usize::from(id)] =
-                    [count + 1, windows + u16::from(last != window), window, 0];
+        sightings.fill(0);
+        let (mask, shift) = (slots.len() - 1, u32::BITS - slots.len().ilog2());
+        let firsts =
+            vectorised!(|_| Scratch::collect(sample.iter().map(|&value| hash(value) >> shift)));
+        let mut last = Scratch::<u16>::new(sample.len() + 1);
+        let last = &mut *last;
+        last.fill(u16::MAX);
+        for (at, (&value, &first)) in sample.iter().zip(&*firsts).enumerate() {
+            // An empty slot leads to this, so one comparison finds either.
+            values[0] = value;
+            let mut slot = first as usize & mask;
+            while values[usize::from(slots[slot])] != value {
+                slot = (slot + 1) & mask;
             }
+            let is_new = slots[slot] == 0;
+            let id = std::hint::select_unpredictable(is_new, next, slots[slot]);
+            (slots[slot], values[usize::from(next)], next) = (id, value, next + u16::from(is_new));
+            let window = (at / WINDOW) as u16;
+            sightings[usize::from(id)] += 1
+                + (u32::from(std::mem::replace(&mut last[usize::from(id)], window) != window)
+                    << 16);
         }
         let (values, sightings) = (listed.truncated(next.into()), seen.truncated(next.into()));
         Self { total: sample.len() as f32, slots: table, values, sightings }
@@ -57,7 +71,8 @@ impl Repeats {
     /// The values that are in three windows or more, with their counts.
     pub(super) fn recurring(&self) -> impl Iterator<Item = (u64, f32)> {
         let all = self.values.iter().zip(&*self.sightings);
-        all.filter(|(_, seen)| seen[1] > 2).map(|(&value, seen)| (value, seen[0].into()))
+        all.filter(|&(_, &seen)| windows(seen) > 2)
+            .map(|(&value, &seen)| (value, count(seen) as f32))
     }
 
     /// The mean of a figure over some of the distinct values.
@@ -74,13 +89,16 @@ impl Repeats {
         /// and single ones, so the size is taken to be larger by this times their shares. Tuned on the corpus.
         const CAUTION: f32 = 0.3;
 
-        let (mut once, mut twice, mut singles, mut weighed) = (0, 0, 0, 0);
-        for &[count, windows, ..] in &self.sightings[1..] {
-            (once, twice) = (once + u32::from(windows == 1), twice + u32::from(windows == 2));
-            singles += if windows == 1 { u32::from(count) } else { 0 };
-            // In 16ths of a bit, since a sum of integers can be vectorised.
-            weighed += (16.0 * f32::from(count) * lg(count.into()) + 0.5) as u32;
-        }
+        let [once, twice, singles, weighed] = vectorised!(|_| {
+            let mut sums = [0; 4];
+            for &seen in &self.sightings[1..] {
+                sums[0] += u32::from(windows(seen) == 1);
+                sums[1] += u32::from(windows(seen) == 2);
+                sums[2] += if windows(seen) == 1 { count(seen) } else { 0 };
+                sums[3] += weighed(count(seen));
+            }
+            sums
+        });
         let [once, twice, singles] = [once, twice, singles].map(|count| count as f32);
         let (total, distinct) = (self.total, (self.values.len() - 1) as f32);
         // The entries seen once or twice tell how many were not seen at all (Chao, 1984).
@@ -88,7 +106,7 @@ impl Repeats {
         // Those seen once stand for the unseen too, and the others' counts are overfitted.
         let bias = OVERFIT_BITS * (distinct - once) * (1.0 - total / len)
             + singles * lg(1.0 + unseen / once.max(1.0));
-        let index = lg(total) + (bias - weighed as f32 / 16.0) / total + ROUNDING_BITS;
+        let index = lg(total) + (bias - weighed as f32 / WEIGHED_BIT) / total + ROUNDING_BITS;
         let entries = distinct + unseen;
         let common = (1.0 - (singles + 2.0 * twice) / total).max(0.0);
         (
@@ -104,12 +122,16 @@ impl Repeats {
         /// With fewer repeats than half of this, nothing can be told.
         const ASKED: usize = 24;
         let has = |value: u64| {
-            let probes = (first_slot(value, self.slots.len())..)
+            let probes = ((hash(value) >> (u32::BITS - self.slots.len().ilog2())) as usize..)
                 .map(|slot| self.slots[slot % self.slots.len()]);
             probes.take_while(|&id| id > 0).any(|id| self.values[usize::from(id)] == value)
         };
-        let all =
-            self.values.iter().zip(&*self.sightings).filter(|(_, seen)| seen[1] > 1).take(ASKED);
+        let all = self
+            .values
+            .iter()
+            .zip(&*self.sightings)
+            .filter(|&(_, &seen)| windows(seen) > 1)
+            .take(ASKED);
         let (asked, followed) = all.fold((0, 0), |(asked, followed), (value, _)| {
             (asked + 1, followed + usize::from(has(value.wrapping_add(1))))
         });

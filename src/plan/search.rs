@@ -5,7 +5,7 @@ use super::chain::LONGEST_CHAIN;
 use super::estimate::STEP_BITS;
 use super::offers::{self, Offer, Round};
 use super::stream::Stream;
-use super::study::{DRIFT, Study};
+use super::study::{DRIFT, Estimates, Study};
 use super::tree::{Plan, Reason, Step};
 use super::{Effort, Open, Planner};
 use crate::chunk::limits::MAX_DEPTH;
@@ -30,12 +30,16 @@ pub(super) struct Rest<'a> {
     pub(super) open: Open,
     /// What became of this stream in an earlier chunk.
     pub(super) kept: Option<&'a Plan>,
+    /// The route declines if the residuals that it ends in seem to take more bits per value than this.
+    pub(super) ceiling: f32,
+    /// The estimates of the residuals that the route ends in, if its offer came from those.
+    pub(super) seen: Option<&'a Estimates>,
 }
 
 impl Rest<'_> {
     /// Leaves everything to the planner.
     pub(super) fn open(open: Open) -> Self {
-        Self { steps: &[], forced: &[], open, kept: None }
+        Self { steps: &[], forced: &[], open, kept: None, ceiling: f32::INFINITY, seen: None }
     }
 }
 
@@ -47,8 +51,21 @@ impl Planner<'_> {
         stream: Stream,
         rest: Rest,
     ) -> Result<Plan, Fault> {
+        Ok(self.try_stream(out, stream, rest)?.expect("it has no ceiling"))
+    }
+
+    /// The same, unless its route declines.
+    pub(super) fn try_stream(
+        &self,
+        out: &mut BitWriter,
+        stream: Stream,
+        rest: Rest,
+    ) -> Result<Option<Plan>, Fault> {
         let open = if self.depth < DEEPEST_PLAN { rest.open } else { Open::NONE };
-        let study = Study::new(*self, stream, open);
+        let mut study = Study::new(*self, stream, open);
+        if let (Some(seen), []) = (rest.seen, rest.steps) {
+            study.learn(seen);
+        }
         let (step, rest, reason) = match (rest.steps, rest.forced, rest.kept) {
             ([step, steps @ ..], ..) => (step.clone(), Rest { steps, ..rest }, Reason::Route),
             (_, [stage, forced @ ..], _) => {
@@ -57,23 +74,23 @@ impl Planner<'_> {
             (.., Some(kept @ Plan { reason: Reason::Route, .. })) => {
                 (kept.step.clone(), rest, Reason::Route)
             }
-            _ if open == Open::NONE => return study.code(out, None),
+            _ if rest.ceiling.is_finite() && study.smooth().bits > rest.ceiling => return Ok(None),
+            _ if open == Open::NONE => return study.code(out, None).map(Some),
             _ => match certain(&study) {
                 Some(step) => {
                     let kept = rest.kept.filter(|kept| kept.step == step);
-                    (step, Rest { kept, ..rest }, Reason::Fact)
+                    (step, Rest { kept, ..Rest::open(rest.open) }, Reason::Fact)
                 }
                 None => {
-                    return match study.follow(out, rest.kept)? {
-                        Some(plan) => Ok(plan),
-                        None => study.afresh().choose(out),
-                    };
+                    if let Some(plan) = study.follow(out, rest.kept)? {
+                        return Ok(Some(plan));
+                    }
+                    study.forget();
+                    return study.choose(out).map(Some);
                 }
             },
         };
-        let plan =
-            study.apply(out, &step, rest, None)?.expect("a step without a rival never declines");
-        Ok(Plan { reason, ..plan })
+        Ok(study.apply(out, &step, rest, None)?.map(|plan| Plan { reason, ..plan }))
     }
 }
 
@@ -154,9 +171,11 @@ impl Study<'_> {
 
         let (start, mut best, mut written) = (out.len(), None, 0);
         for (index, offer) in offers.iter().enumerate() {
-            let next = offers
-                .get(index + 1)
-                .filter(|_| self.planner.trusts_estimates() && (wanted == 1 || effort.rivals > 1));
+            // Under a bit per value, an estimate is too rough for one of several to decline by.
+            let is_firm = |next: &&Offer| {
+                self.planner.trusts_estimates() && (wanted == 1 || next.price >= 1.0)
+            };
+            let next = offers.get(index + 1).filter(is_firm);
             let rival = next.map(|next| Rival { chain: self.best().chain, price: next.price });
             // Below two written offers only one is, or the work would double at each step.
             let written_below =
@@ -193,7 +212,14 @@ impl Study<'_> {
         match &offer.steps[..] {
             [] => self.search(out, later, effort).map(Some),
             [step, steps @ ..] => {
-                self.apply_with(&effort, out, step, Rest { steps, ..Rest::open(offer.open) }, rival)
+                let ceiling = rival.map_or(f32::INFINITY, |_| offer.ceiling);
+                let rest = Rest {
+                    steps,
+                    ceiling,
+                    seen: self.seen(&offer.steps),
+                    ..Rest::open(offer.open)
+                };
+                self.apply_with(&effort, out, step, rest, rival)
             }
         }
     }
@@ -250,6 +276,7 @@ impl Study<'_> {
                 let plan =
                     study.take(&mut out, offer, later, brief, None)?.expect("it has no rival");
                 offer.price = planner.price_of(&plan, &mut out, 0, values)?;
+                offer.ceiling = f32::INFINITY;
             }
             offers[..ranked].sort_by(|a, b| a.price.total_cmp(&b.price));
             if excerpt.is_some() {

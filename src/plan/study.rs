@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::chain::Chain;
 use super::estimate::Estimate;
-use super::offers::differences::{self, Residuals};
+use super::offers::differences::{self, Compared, Residuals};
 use super::sample::{self, Sample};
 use super::stream::{Geometry, Stream};
 use super::tree::Step;
@@ -13,7 +13,7 @@ use crate::chunk::Kind;
 use crate::kernel::{Scratch, Values, Width};
 
 /// A stream of up to so many values is its own sample.
-const SMALLEST_SAMPLE: usize = 256;
+pub(super) const SMALLEST_SAMPLE: usize = 256;
 
 /// The share by which a stream's bits may differ from an earlier one's, for it to follow that plan.
 pub(super) const DRIFT: f32 = 0.2;
@@ -29,8 +29,11 @@ pub(super) struct Study<'a> {
     smooth: OnceCell<Estimate>,
     plain: OnceCell<Estimate>,
     geometry: OnceCell<Geometry>,
-    differences: OnceCell<Vec<Residuals>>,
+    differences: OnceCell<Compared>,
 }
+
+/// Of one sample: smooth, and refined.
+pub(super) type Estimates = [Estimate; 2];
 
 /// What a stream looked like when a step was chosen for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,9 +55,21 @@ impl<'a> Study<'a> {
         Self { planner, stream, open, starts, wide, own, smooth, plain, geometry, differences }
     }
 
-    /// Without what it took over from an earlier stream.
-    pub(super) fn afresh(self) -> Self {
-        Self { geometry: OnceCell::new(), differences: OnceCell::new(), ..self }
+    /// Takes over the estimates that the stream above made of these values.
+    pub(super) fn learn(&mut self, [smooth, plain]: &Estimates) {
+        (self.smooth, self.plain) = (smooth.clone().into(), plain.clone().into());
+    }
+
+    /// Those of what some steps leave, if they are its best differences.
+    pub(super) fn seen(&self, steps: &[Step]) -> Option<&Estimates> {
+        let Compared { all, best } = self.differences.get()?;
+        let own = all[0].chain.iter().map(|&lag| Step::Delta(lag as usize));
+        best.as_ref().filter(|_| own.eq(steps.iter().cloned()))
+    }
+
+    /// Forgets what it took over from an earlier stream.
+    pub(super) fn forget(&mut self) {
+        (self.geometry, self.differences) = Default::default();
     }
 
     pub(super) fn values(&self) -> Values<'a> {
@@ -99,16 +114,16 @@ impl<'a> Study<'a> {
 
     /// The same estimate, after a look for the values that recur, if a codebook can tell them apart.
     pub(super) fn refined(&self, estimate: Estimate, sample: &[u64]) -> Estimate {
-        // In a very short stream, no value recurs often enough to be worth a bucket or an entry. And what is
-        // left for a class or a context has only to know whether the median is common.
-        let has_use = [Kind::Delta, Kind::Divisor, Kind::Matches, Kind::Classes]
+        // In a very short stream, no value recurs often enough to be worth a bucket or an entry. And where only
+        // the coding round is left, it is enough to know whether the median is common.
+        let has_use = [Kind::Delta, Kind::Divisor, Kind::Dictionary]
             .into_iter()
             .any(|kind| self.open.has(kind));
-        if !has_use || self.open.has(Kind::Packed) || self.len() < SMALLEST_SAMPLE {
+        if !has_use || self.effort().spikes == 0 || self.len() < SMALLEST_SAMPLE {
             return estimate;
         }
         let span = estimate.span();
-        let mut refined = estimate.with_repeats(sample, 3 * self.effort().detail.buckets / 4);
+        let mut refined = estimate.with_repeats(sample, self.effort().spikes);
         if refined.listed < refined.bits && span < self.effort().labels as u64 {
             // The codebook itself can give each a word.
             refined.bits = refined.listed;
@@ -136,7 +151,14 @@ impl<'a> Study<'a> {
 
     /// The stream's geometry, with the channels and rows that show in its values.
     pub(super) fn geometry(&self) -> Geometry {
-        *self.geometry.get_or_init(|| axes::find(self.effort(), self.stream))
+        *self.geometry.get_or_init(|| {
+            // Values that only rise lie closest to the one before them.
+            let (mut stream, own) = (self.stream, self.own());
+            if own.is_sorted() && own[0] < own[own.len() / 8] {
+                stream.geometry.closest_lag = Some(1);
+            }
+            axes::find(self.effort(), stream)
+        })
     }
 
     /// The same if they have been looked for.
@@ -146,7 +168,7 @@ impl<'a> Study<'a> {
 
     /// What some differences leave, cheapest first. No differences at all are among them.
     pub(super) fn differences(&self) -> &[Residuals] {
-        self.differences.get_or_init(|| differences::compare(self))
+        &self.differences.get_or_init(|| differences::compare(self)).all
     }
 
     pub(super) fn best(&self) -> Residuals {
@@ -155,7 +177,7 @@ impl<'a> Study<'a> {
 
     /// What a later stream will be compared with.
     pub(super) fn likeness(&self) -> Likeness {
-        let all = self.differences.get().map_or(&[][..], Vec::as_slice);
+        let all = self.differences.get().map_or(&[][..], |compared| &compared.all);
         let chain = all.first().map_or(Chain::NONE, |best| best.chain);
         let runner_up = all.iter().skip(1).map(|own| own.chain).find(|chain| !chain.is_empty());
         self.likeness_for([chain, runner_up.unwrap_or_default()], &|chain| {

@@ -73,7 +73,7 @@ impl Writer<'_, '_> {
         self.entries(Kind::Dictionary, &list)?;
         let lengths: Vec<u64> = list.values.iter().map(|&value| length(value)).collect();
         let buckets = by_length(&lengths[..lengths.partition_point(|&length| length < u64::MAX)]);
-        write_numbers(Tag::SAVED, list.indices.values(), false, self.out, &|indices, out| {
+        write_numbers(Tag::SAVED, list.indices().values(), false, self.out, &|indices, out| {
             write_saved(buckets.clone(), indices, out)
         });
         Ok(())

@@ -50,11 +50,13 @@ impl Division {
     }
 
     /// The nearest quotient, so that a stray on either side of a multiple leaves it as it is.
+    #[inline]
     pub(crate) fn quotient(self, value: u64) -> u64 {
         let value = self.width.minus(value, self.offset);
         value / self.divisor + u64::from(value % self.divisor > self.divisor / 2)
     }
 
+    #[inline]
     pub(crate) fn remainder(self, value: u64) -> u64 {
         self.width
             .minus(value.wrapping_sub(self.offset), self.quotient(value).wrapping_mul(self.divisor))
@@ -74,10 +76,15 @@ impl Division {
         let remainders = (!others.is_empty()).then(|| {
             let mut remainders = Buffer::new(self.width, values.len());
             remainders.bytes_mut().fill(0);
-            for (&at, &value) in others.iter().zip(&*values.gather(&others, 0)) {
-                quotients.set(at as usize, self.quotient(value));
-                remainders.set(at as usize, self.remainder(value));
-            }
+            with_lane!(self.width, |L| {
+                let (values, quotients, remainders) =
+                    (values.typed::<L>(), quotients.typed_mut(), remainders.typed_mut());
+                for at in others.iter().map(|&at| at as usize) {
+                    let value = values[at].wide();
+                    (quotients[at], remainders[at]) =
+                        (L::wrap(self.quotient(value)), L::wrap(self.remainder(value)));
+                }
+            });
             remainders
         });
         (quotients, remainders)

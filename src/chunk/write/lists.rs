@@ -10,7 +10,7 @@ impl Writer<'_, '_> {
     /// As `dictionary`, `ranks` or `pairs`.
     pub(crate) fn list(&mut self, kind: Kind, list: &List) -> Result<(), Fault> {
         self.entries(kind, list)?;
-        self.stream(Role::Values, list.indices.values())
+        self.stream(Role::Values, list.indices().values())
     }
 
     pub(super) fn entries(&mut self, kind: Kind, list: &List) -> Result<(), Fault> {
@@ -27,8 +27,9 @@ pub(crate) struct List {
     pub(crate) values: Vec<u64>,
     /// How often each entry occurs.
     pub(crate) counts: Vec<f32>,
-    /// Of each of the stream's entries.
-    pub(crate) indices: Buffer,
+    /// A number for each of the stream's entries, and the index in the list of each number.
+    pub(crate) ids: Scratch<u32>,
+    pub(crate) index_of: Scratch<u32>,
 }
 
 impl List {
@@ -57,11 +58,22 @@ impl List {
             values.extend(own.entry.into_iter().take(arity));
             counts.push(own.count as f32);
         }
-        let index_of = &*index_of;
-        let indices = with_lane!(index_width(counts.len()), |I| {
-            Scratch::collect(ids.iter().map(|&id| I::wrap(index_of[id as usize].into()))).into()
-        }; 1 u8, 2 u16; u32);
-        Self { width, values, counts, indices }
+        Self { width, values, counts, ids, index_of }
+    }
+
+    /// Of each of the stream's entries.
+    pub(crate) fn indices(&self) -> Buffer {
+        let index_of = &*self.index_of;
+        with_lane!(index_width(self.counts.len()), |I| {
+            let mut indices = Scratch::<I>::new(self.ids.len());
+            let ((outs, last), (ids, rest)) = (indices.as_chunks_mut::<8>(), self.ids.as_chunks::<8>());
+            let index = |id: u32| I::wrap(index_of[id as usize].into());
+            for (out, ids) in outs.iter_mut().zip(ids) {
+                (0..8).for_each(|at| out[at] = index(ids[at]));
+            }
+            last.iter_mut().zip(rest).for_each(|(out, &id)| *out = index(id));
+            indices.into()
+        }; 1 u8, 2 u16; u32)
     }
 
     /// Commonest first. Counts within half an octave pass as equal, so that their entries rise and are
@@ -81,9 +93,9 @@ mod tests {
             let values = [5_u64, 9, 9, 7, 9, 9, 7, 6].map(|value| value * step);
             let entries = List::by_count(Values::new(&values), 1);
             assert_eq!(entries.values, [9, 7, 5, 6].map(|value| value * step));
-            assert_eq!(entries.indices.values().bytes(), [2, 0, 0, 1, 0, 0, 1, 3]);
+            assert_eq!(entries.indices().values().bytes(), [2, 0, 0, 1, 0, 0, 1, 3]);
         }
         let pairs = List::by_count(Values::new(&[1_u8, 2, 1, 2, 2]), 2);
-        assert!(pairs.values == [1, 2, 2, 2] && pairs.indices.values().bytes() == [0, 0, 1]);
+        assert!(pairs.values == [1, 2, 2, 2] && pairs.indices().values().bytes() == [0, 0, 1]);
     }
 }

@@ -41,7 +41,8 @@ impl Tally {
             Some(cells) if cells <= MAX_CELLS.min(CELLS_PER_ENTRY * values.len() as u64) => {
                 Self::in_array(values, arity, values.width.plus(least, origin), side as u32)
             }
-            _ => Self::in_hash_table(values, arity),
+            _ if arity == 1 => Self::in_hash_table::<1>(values),
+            _ => Self::in_hash_table::<2>(values),
         }
     }
 
@@ -78,38 +79,43 @@ impl Tally {
     }
 
     /// Ids count up in the order in which entries first occur.
-    fn in_hash_table(values: Values, arity: usize) -> Self {
-        let mut table = HashTable::new();
-        let mut ids = Scratch::new(values.len().div_ceil(arity));
-        for (ids, start) in ids.chunks_mut(BATCH).zip((0..).step_by(BATCH * arity)) {
-            let batch = values.part(start..values.len().min(start + BATCH * arity)).widened();
-            let entry =
-                |at: usize| [batch[at * arity], batch[(at * arity + arity).min(batch.len()) - 1]];
-            let mut done = 0;
-            while done < ids.len() {
-                done += table.look_up(&mut ids[done..], |at| entry(done + at));
-                if let Some(id) = ids.get_mut(done) {
-                    (*id, done) = (table.insert(entry(done)), done + 1);
+    fn in_hash_table<const ARITY: usize>(values: Values) -> Self {
+        let mut table = HashTable::<ARITY>::new();
+        let mut ids = Scratch::new(values.len().div_ceil(ARITY));
+        for (ids, start) in ids.chunks_mut(BATCH).zip((0..).step_by(BATCH * ARITY)) {
+            let batch = values.part(start..values.len().min(start + BATCH * ARITY)).widened();
+            let ((entries, rest), mut done) = (batch.as_chunks(), 0);
+            while done < entries.len() {
+                done += table.look_up(&entries[done..], &mut ids[done..]);
+                if let Some(&entry) = entries.get(done) {
+                    (ids[done], done) = (table.id(entry), done + 1);
                 }
+            }
+            if let [last] = *rest {
+                ids[done] = table.id([last; ARITY]);
             }
         }
         let counts = count_each(&ids, table.entries.len());
         let distinct = (0..).zip(table.entries).zip(&*counts);
-        let distinct = distinct.map(|((id, entry), &count)| Distinct { entry, count, id });
+        let distinct = distinct.map(|((id, entry), &count)| Distinct {
+            entry: [entry[0], entry[ARITY - 1]],
+            count,
+            id,
+        });
         Self { distinct: distinct.collect(), ids }
     }
 }
 
-struct HashTable {
+struct HashTable<const ARITY: usize> {
     /// In order of id.
-    entries: Vec<Entry>,
+    entries: Vec<[u64; ARITY]>,
     /// Ids, or `u32::MAX`.
     slots: Vec<u32>,
     /// Random, so that no input is slow. The result does not depend on it.
     seed: u64,
 }
 
-impl HashTable {
+impl<const ARITY: usize> HashTable<ARITY> {
     const FIRST_SLOTS: usize = 4096;
 
     /// The least slots for each entry, so that probes seldom repeat.
@@ -122,14 +128,15 @@ impl HashTable {
 
     /// The slot that holds `entry`, or the empty one where it belongs.
     #[inline(always)]
-    fn slot(&self, entry: Entry) -> usize {
-        let hash = u128::from(entry[0] ^ self.seed)
-            * u128::from(entry[1] ^ self.seed.rotate_left(32) ^ 0x9e37_79b9_7f4a_7c15);
-        let mut slot = ((hash >> 64) as u64 ^ (hash as u64).rotate_left(32)) as usize;
+    fn slot(&self, entry: [u64; ARITY]) -> usize {
+        let mut slot = entry.iter().fold(self.seed, |hash, value| {
+            let product = u128::from(hash ^ value) * 0x9e37_79b9_7f4a_7c15;
+            (product >> 64) as u64 ^ (product as u64).rotate_left(32)
+        }) as usize;
         loop {
             slot &= self.slots.len() - 1;
             match self.entries.get(self.slots[slot] as usize) {
-                Some(other) if (other[0] ^ entry[0]) | (other[1] ^ entry[1]) != 0 => slot += 1,
+                Some(other) if *other != entry => slot += 1,
                 _ => return slot,
             }
         }
@@ -137,24 +144,27 @@ impl HashTable {
 
     /// Gives the entries their ids, up to the first that is new. Returns how many it gave.
     #[inline(never)]
-    fn look_up(&self, ids: &mut [u32], entry: impl Fn(usize) -> Entry) -> usize {
-        let is_new = |(at, id): (usize, &mut u32)| {
-            *id = self.slots[self.slot(entry(at))];
-            *id == u32::MAX
+    fn look_up(&self, entries: &[[u64; ARITY]], ids: &mut [u32]) -> usize {
+        let is_new = |(&entry, id): (_, &mut u32)| {
+            *id = self.slots[self.slot(entry)];
+            *id as usize >= self.entries.len()
         };
-        ids.iter_mut().enumerate().position(is_new).unwrap_or(ids.len())
+        entries.iter().zip(ids).position(is_new).unwrap_or(entries.len())
     }
 
-    /// Adds a new entry, and returns its id.
-    fn insert(&mut self, entry: Entry) -> u32 {
-        let (id, slot) = (self.entries.len() as u32, self.slot(entry));
-        self.slots[slot] = id;
-        self.entries.push(entry);
+    /// That of an entry, which is added if it is new.
+    fn id(&mut self, entry: [u64; ARITY]) -> u32 {
+        let slot = self.slot(entry);
+        if self.slots[slot] == u32::MAX {
+            self.slots[slot] = self.entries.len() as u32;
+            self.entries.push(entry);
+        }
+        let id = self.slots[slot];
         if self.entries.len() > self.slots.len() / Self::SPARSENESS {
-            self.slots = vec![u32::MAX; 2 * self.slots.len()];
-            for id in 0..=id {
-                let slot = self.slot(self.entries[id as usize]);
-                self.slots[slot] = id;
+            self.slots = vec![u32::MAX; 4 * self.slots.len()];
+            for id in 0..self.entries.len() {
+                let slot = self.slot(self.entries[id]);
+                self.slots[slot] = id as u32;
             }
         }
         id

@@ -14,6 +14,7 @@ use sample::View;
 use super::MAX_PARTS;
 use super::plan::{FloatPlan, PartModel};
 use super::split::Split;
+use crate::chunk::write::gcd;
 use crate::kernel::{Values, Width};
 use crate::{Level, Options};
 
@@ -137,10 +138,10 @@ impl FittedChunk<'_> {
     }
 
     /// The bits per value that a part saves by having a model of its own.
-    fn gain_of(&self, split: Split, part: usize) -> f32 {
+    ///
+    /// A flat stretch of an image suits many models, so it matters whether the parts are few.
+    fn gain_of(&self, split: Split, part: usize, is_few: bool) -> f32 {
         let own = Fitted::to(View { is_probe: true, ..self.view(split, part) });
-        // A flat stretch of an image suits many models.
-        let is_few = split.parts(self.floats.len()) <= FEW_PARTS;
         // Where some parts need corrections and others do not, each value has to say which it is.
         // Prices leave that out, so an exact part gets enough for one probe in three to decide.
         let is_unmixed = is_few && own.is_exact && self.whole.corrections > MIXED_CORRECTIONS;
@@ -165,7 +166,8 @@ impl FittedChunk<'_> {
         }
         let probes = parts.min(PROBES);
         let probed = (0..probes).map(|probe| (2 * probe + 1) * parts / (2 * probes));
-        probed.map(|part| self.gain_of(split, part)).sum::<f32>() / probes as f32
+        probed.map(|part| self.gain_of(split, part, parts <= FEW_PARTS)).sum::<f32>()
+            / probes as f32
     }
 
     /// Interleaved channels that each have a scale of their own, where no shape tells of them.
@@ -174,9 +176,27 @@ impl FittedChunk<'_> {
         const RIVALS: usize = 3;
 
         let most = MAX_HIDDEN_CHANNELS.min(self.floats.len() / VALUES_PER_HIDDEN_CHANNEL);
-        let likely = (2..=most)
-            .map(Split::Columns)
-            .filter(|&split| self.gain_of(split, 0) > 2.0 * LEAST_SAVING);
+        let gains_alone =
+            |stride: usize| self.gain_of(Split::Columns(stride), 0, true) > 2.0 * LEAST_SAVING;
+        // A common multiple of several counts picks values of the first channel too, so one look serves them all.
+        let mut multiples: Vec<usize> = Vec::new();
+        for count in (2..=most).rev() {
+            let with =
+                |multiple: usize| multiple / gcd(multiple as u64, count as u64) as usize * count;
+            match multiples
+                .iter_mut()
+                .filter(|own| with(**own) * SHORTEST_COLUMN <= self.floats.len())
+                .min_by_key(|own| with(**own) / **own)
+            {
+                Some(multiple) => *multiple = with(*multiple),
+                None => multiples.push(count),
+            }
+        }
+        multiples.retain(|&multiple| gains_alone(multiple));
+        let is_likely = |&count: &usize| {
+            multiples.iter().any(|multiple| multiple % count == 0) && gains_alone(count)
+        };
+        let likely = (2..=most).filter(is_likely).map(Split::Columns);
         let gains = likely.take(RIVALS).map(|split| (split, self.gain(split)));
         let best =
             gains.reduce(|best, next| if next.1 > best.1 + LEAST_SAVING { next } else { best });

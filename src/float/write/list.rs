@@ -86,11 +86,9 @@ fn put(
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let type_number = values.width.bytes().ilog2() as usize + 4 * usize::from(is_signed);
-    let start = body.len();
-    plan::encode_like(values.bytes(), IntegerType::ALL[type_number], options, lineage, body)?;
-    let mut fields = Vec::with_capacity(MAX_OVERHEAD);
-    put_number((8 * (body.len() - start) + type_number) as u64, &mut fields);
-    put_number(zigzag(base), &mut fields);
-    body.splice(start..start, fields);
+    let mut coded = plan::written(values.bytes(), IntegerType::ALL[type_number], options, lineage)?;
+    put_number((8 * coded.bytes().len() + type_number) as u64, body);
+    put_number(zigzag(base), body);
+    body.extend_from_slice(coded.bytes());
     Ok(())
 }

@@ -3,7 +3,7 @@
 //! Sums are taken in one fixed order, so the weights are the same on every tier.
 
 use crate::chunk::limits::MAX_PHASES;
-use crate::kernel::MAX_ORDER;
+use crate::kernel::{MAX_ORDER, Scratch, vectorised};
 
 /// Products are summed in this many lanes, each of which keeps to one channel.
 pub(super) const LANES: usize = MAX_PHASES;
@@ -51,26 +51,56 @@ pub(super) struct Problem {
     pub(super) error: f64,
 }
 
-/// The sums of the products of two series, lane by lane.
-#[inline(always)]
-pub(super) fn products(a: &[f32], b: &[f32]) -> [f32; LANES] {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            sums[lane] += a[lane] * b[lane];
+/// The sums of the products of two series, for each phase. They come first.
+pub(super) fn products(a: &[f32], b: &[f32], phases: usize) -> [f32; LANES] {
+    let mut sums = vectorised!(|_| {
+        let mut sums = [0.0; LANES];
+        for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+            for lane in 0..LANES {
+                sums[lane] += a[lane] * b[lane];
+            }
         }
+        sums
+    });
+    let mut rows = LANES / phases;
+    while rows > 1 {
+        let (kept, folded) = sums[..rows * phases].split_at_mut(rows.div_ceil(2) * phases);
+        kept.iter_mut().zip(folded).for_each(|(sum, other)| *sum += *other);
+        rows = rows.div_ceil(2);
     }
     sums
 }
 
-/// The sum of them all. Lanes are folded by halves, which a vector unit can do.
-#[inline(always)]
-pub(super) fn dot_product(a: &[f32], b: &[f32]) -> f32 {
-    let sums = products(a, b);
-    let sixteen: [f32; 16] = std::array::from_fn(|i| sums[i] + sums[16 + i] + sums[32 + i]);
-    let four: [f32; 4] =
-        std::array::from_fn(|i| (sixteen[i] + sixteen[8 + i]) + (sixteen[4 + i] + sixteen[12 + i]));
-    (four[0] + four[2]) + (four[1] + four[3])
+/// How many series share the loads of another in [`dot_products`].
+pub(super) const SHARERS: usize = 3;
+
+/// The sum of the products of one series with each of some others.
+pub(super) fn dot_products(own: &[f32], others: [&[f32]; SHARERS]) -> [f32; SHARERS] {
+    let own = own.as_chunks::<16>().0;
+    let (a, b, c) = (
+        others[0].as_chunks::<16>().0,
+        others[1].as_chunks::<16>().0,
+        others[2].as_chunks::<16>().0,
+    );
+    let mut sums = [[0.0; 16]; SHARERS];
+    vectorised!(|_| {
+        let [mut x, mut y, mut z] = sums;
+        for (own, (a, (b, c))) in own.iter().zip(a.iter().zip(b.iter().zip(c))) {
+            for lane in 0..16 {
+                x[lane] += own[lane] * a[lane];
+                y[lane] += own[lane] * b[lane];
+                z[lane] += own[lane] * c[lane];
+            }
+        }
+        sums = [x, y, z];
+    });
+    // Lanes are folded by halves, which a vector unit can do.
+    let mut totals = [0.0; SHARERS];
+    for (total, sums) in totals.iter_mut().zip(&sums) {
+        let four = |i: usize| (sums[i] + sums[8 + i]) + (sums[4 + i] + sums[12 + i]);
+        *total = (four(0) + four(2)) + (four(1) + four(3));
+    }
+    totals
 }
 
 /// The filter that pays best, from as many of the first inputs as are worth their weights.
@@ -82,19 +112,19 @@ pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
     // Factor the normal equations as L D Lᵀ. That makes each input orthogonal to those before it, and
     // so tells what each further weight gains.
     let Problem { inputs, summed, predicted, peak_bits, error: sum_error } = problem;
-    let mut lower = [[0.0; MAX_ORDER]; MAX_ORDER];
-    let (mut pivots, mut gains) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER]);
+    let lower = &mut *Scratch::<[f64; MAX_ORDER]>::new(inputs);
+    let [mut pivots, mut inverses, mut gains, mut scaled] = [[0.0; MAX_ORDER]; 4];
     let floor = summed * NOISE + covariance[1][1] * sum_error;
     let mut error = covariance[0][0] + floor;
     let (mut kept, mut kept_error) = (0, error);
     for i in 0..inputs {
-        let mut scaled = [0.0; MAX_ORDER];
         for j in 0..i {
             scaled[j] = covariance[i + 1][j + 1] - dot(&scaled[..j], &lower[j]);
-            lower[i][j] = scaled[j] / pivots[j];
+            lower[i][j] = scaled[j] * inverses[j];
         }
         pivots[i] = (covariance[i + 1][i + 1] - dot(&scaled[..i], &lower[i])).max(0.0) + floor;
-        gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) / pivots[i];
+        inverses[i] = 1.0 / pivots[i];
+        gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) * inverses[i];
         error = (error - gains[i] * gains[i] * pivots[i]).max(floor);
         // Each value saves half the logarithm of the errors' ratio, which is about this.
         let saved = summed * std::f64::consts::LOG2_E * (kept_error - error) / (kept_error + error);
@@ -112,13 +142,17 @@ pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
     let mut shift = ((finest as u64).max(1).ilog2() / 2 + 1).min(room).min(MAX_SHIFT);
     loop {
         // Rounding each weight as it is found lets the later ones make up for it.
-        let (mut weights, scale) = ([0.0; MAX_ORDER], f64::from(1 << shift));
+        let (mut weights, mut rests, mut fits) = ([0; MAX_ORDER], gains, true);
+        let scale = f64::from(1 << shift);
         for i in (0..kept).rev() {
-            let later: f64 = (i + 1..kept).map(|j| lower[j][i] * weights[j]).sum();
-            weights[i] = (gains[i] * scale - later).round();
+            let exact = rests[i] * scale;
+            weights[i] = (exact + 0.5_f64.copysign(exact)) as i16;
+            fits &= exact.abs() <= f64::from(i16::MAX);
+            let weight = f64::from(weights[i]) / scale;
+            rests[..i].iter_mut().zip(&lower[i]).for_each(|(rest, own)| *rest -= own * weight);
         }
-        if shift == 0 || weights.iter().all(|weight| weight.abs() <= f64::from(i16::MAX)) {
-            return Filter { shift, weights: weights.map(|weight| weight as i16) };
+        if shift == 0 || fits {
+            return Filter { shift, weights };
         }
         shift -= 1;
     }

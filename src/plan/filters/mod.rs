@@ -49,12 +49,16 @@ pub(super) fn propose_predict(study: &Study, offers: &mut Offers) {
         .filter(|chain| chain.reach() > LANES)
         .map(|chain| (chain, 1));
     for (base, channels) in [first].into_iter().chain(long) {
-        let lags: Vec<usize> = (1..=effort.order.min(TRIAL_ORDER * channels)).collect();
+        let lags: Vec<usize> = (0..=effort.order.min(TRIAL_ORDER * channels)).collect();
         let inputs = Inputs::of_predictor(study, base, &lags, channels);
         let step =
             Step::Predict(Filters { order: effort.order, channels, halvings: effort.halvings });
         if let Some(bits) = inputs.trial(study, PREDICT_SPAN) {
-            offers.add(bits, differences::steps(base, Some(step)), study.open.for_residuals(&[]));
+            offers.add(
+                bits,
+                differences::steps(base, Some(step)),
+                after_filter(study, study.open, &[]),
+            );
         }
     }
 }
@@ -100,12 +104,25 @@ pub(super) fn try_neighbours(study: &Study, taps: &Taps, channels: usize) -> Vec
 
 /// What the residuals of `neighbours` may take.
 pub(super) fn after_neighbours(study: &Study, open: Open) -> Open {
-    open.for_residuals(if study.effort().filters > 1 { &[Kind::Predict] } else { &[] })
+    after_filter(study, open, if study.effort().filters > 1 { &[Kind::Predict] } else { &[] })
+}
+
+/// A filter smooths the histogram, so only a penalty has a use for a divisor or a list of its residuals.
+fn after_filter(study: &Study, open: Open, but: &[Kind]) -> Open {
+    let is_smooth = study.planner.penalty.is_linear();
+    open.for_residuals(but).without(if is_smooth {
+        &[Kind::Divisor, Kind::Dictionary]
+    } else {
+        &[]
+    })
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::plan::tests::{route, series};
+    use super::*;
+    use crate::kernel::BitWriter;
+    use crate::plan::search::Rest;
+    use crate::plan::tests::{route, series, with_study};
 
     #[test]
     fn predict_is_taken_for_tones_and_not_for_a_random_walk() {
@@ -126,6 +143,21 @@ mod tests {
             level
         });
         assert_eq!(route(&walk, &[]).transform, "delta");
+    }
+
+    #[test]
+    fn a_route_declines_if_its_residuals_pass_the_ceiling() {
+        let noise = series(|rng, _| rng.i64(0..256));
+        let steps = [Step::Predict(Filters { order: 8, channels: 1, halvings: 0 })];
+        let bits = |ceiling: f32| {
+            with_study(bytemuck::cast_slice::<_, u64>(&noise), &[], |study| {
+                let (mut out, rest) =
+                    (BitWriter::new(0), Rest { steps: &steps, ceiling, ..Rest::open(Open::NONE) });
+                let plan = study.apply(&mut out, &Step::Delta(1), rest, None).unwrap();
+                (plan.is_some(), out.len() / noise.len())
+            })
+        };
+        assert_eq!([bits(7.5), bits(9.0)], [(false, 0), (true, 8)]);
     }
 
     #[test]

@@ -3,7 +3,9 @@
 //! Each channel of interleaved data has its own filter over the latest values of all channels, so one
 //! mechanism predicts within and across channels.
 
-use super::least_squares::{Covariance, LANES, Problem, WEIGHT_BITS, products, solve};
+use super::least_squares::{
+    Covariance, LANES, Problem, SHARERS, WEIGHT_BITS, dot_products, products, solve,
+};
 use crate::chunk::limits::PREDICT_SPAN;
 use crate::chunk::write::predicted;
 use crate::kernel::{Buffer, Lane, Predictor, Scratch, Values, vectorised, with_lane};
@@ -65,7 +67,7 @@ impl Filters {
         let Self { order, channels, .. } = self;
         let filters = values.len().div_ceil(span) * channels;
         let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
-        let mut covariances: Vec<Covariance> = vec![[[0.0; _]; _]; channels];
+        let mut covariances = Scratch::<Covariance>::new(channels);
         let mut used = 1;
         for (segment, start) in (0..values.len()).step_by(span).enumerate() {
             // The first values of the stream only serve to predict.
@@ -127,12 +129,22 @@ fn as_floats(values: Values, centre: u64) -> (Scratch<f32>, u32) {
 /// One covariance for each phase of the values that follow the first `order`.
 fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
     let channels = covariances.len();
-    for back in 0..=order {
-        let (own, earlier) = (&series[order..], &series[order - back..]);
-        let sums = vectorised!(|_| products(own, earlier));
-        for (phase, covariance) in covariances.iter_mut().enumerate() {
-            covariance[back][0] =
-                (0..LANES / channels).map(|row| f64::from(sums[row * channels + phase])).sum();
+    let earlier = |back: usize| &series[order - back.min(order)..];
+    match &mut *covariances {
+        [only] => {
+            for first in (0..=order).step_by(SHARERS) {
+                let sums = dot_products(earlier(0), std::array::from_fn(|at| earlier(first + at)));
+                only[first..].iter_mut().zip(sums).for_each(|(row, sum)| row[0] = sum.into());
+            }
+        }
+        all => {
+            for back in 0..=order {
+                for (covariance, sum) in
+                    all.iter_mut().zip(products(earlier(0), earlier(back), channels))
+                {
+                    covariance[back][0] = sum.into();
+                }
+            }
         }
     }
     let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);

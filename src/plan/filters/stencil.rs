@@ -39,9 +39,9 @@ impl Taps {
             .unwrap_or(Self { pairs: vec![MIN_STENCIL_LAG], span: SPAN })
     }
 
-    /// How far back each input lies.
+    /// Zero, and how far back each input lies.
     pub(super) fn lags(&self) -> Vec<usize> {
-        self.pairs.iter().flat_map(|&lag| [lag, lag + 1]).collect()
+        [0].into_iter().chain(self.pairs.iter().flat_map(|&lag| [lag, lag + 1])).collect()
     }
 
     /// The centre of a stream, and its filters.
@@ -50,8 +50,8 @@ impl Taps {
         let inputs = Inputs::of_stencil(study, Chain::NONE, &lags, 1);
         let filter = |start: usize| {
             let segment = start..len.min(start + self.span);
-            let count =
-                (segment.len() / (8 * LANES) * each).clamp(each.div_ceil(2), each * lags.len());
+            let count = (segment.len() / (8 * LANES) * each)
+                .clamp(each.div_ceil(2), each * (lags.len() - 1));
             inputs.filter(segment, count)
         };
         let filters: Vec<Filter> = (0..len).step_by(self.span).map(filter).collect();

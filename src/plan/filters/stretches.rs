@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::least_squares::{
-    Covariance, Filter, LANES, Problem, WEIGHT_BITS, dot_product, products, solve,
+    Covariance, Filter, LANES, Problem, SHARERS, WEIGHT_BITS, dot_products, products, solve,
 };
 use crate::kernel::{Lane, Scratch, Values, vectorised, with_lane};
 
@@ -22,9 +22,12 @@ const TRIAL_SEGMENTS: usize = 4;
 
 /// A stencil spreads each outlier over its neighbours, and so takes about this many bits per value from what
 /// classes and contexts gain. Measured on the corpus.
-const SMEAR: f32 = 0.05;
+const SMEAR: f32 = 0.02;
 
 type Stretch = [f32; LANES];
+
+/// Inputs at consecutive lags overlap, so this many values are gathered at once for several.
+const RUN: usize = LANES + 8;
 
 /// What a filter weighs: a stream after some differences, perhaps with its channels end to end. Neither
 /// transform is carried out, but for the stretches that are asked for.
@@ -34,7 +37,7 @@ pub(super) struct Inputs<'a> {
     channels: usize,
     /// Of the differences, in the stream as it is.
     terms: Vec<(usize, i64)>,
-    /// How far back each input lies, after both transforms.
+    /// Zero for the value itself, and then how far back each input lies, after both transforms.
     lags: &'a [usize],
     /// How many interleaved channels have a filter of their own. It divides [`LANES`].
     phases: usize,
@@ -100,42 +103,57 @@ impl<'a> Inputs<'a> {
         match self.channels {
             1 => start,
             _ => {
-                (start % self.rows()).clamp(self.lead(), self.rows() - LANES) * self.channels
+                (start % self.rows()).clamp(self.lead(), self.rows() - RUN) * self.channels
                     + start / self.rows()
             }
         }
     }
 
-    /// Sums of values with these terms, in the stretch that begins at `first` in the stream as it is.
+    /// Sums of values with these terms, from `first` on in the stream as it is.
     #[inline(always)]
-    fn stretch<L: Lane>(&self, values: &[L], first: usize, terms: &[(usize, i64)]) -> [L; LANES] {
-        let mut sums = [L::ZERO; LANES];
+    fn run<L: Lane>(&self, values: &[L], first: usize, terms: &[(usize, i64)]) -> [L; RUN] {
+        let (mut sums, mut own) = ([L::ZERO; RUN], [L::ZERO; RUN]);
         for &(back, times) in terms {
-            let (from, times) = (&values[first - back..], L::wrap(times as u64));
-            let own: [L; LANES] = match self.channels {
-                1 => from.as_chunks().0[0],
-                step => std::array::from_fn(|at| from[at * step]),
-            };
-            (0..LANES).for_each(|at| sums[at] = sums[at].plus(own[at].times(times)));
+            let from = &values[first - back..];
+            match self.channels {
+                1 => own = from.as_chunks().0[0],
+                step => {
+                    for at in 0..RUN {
+                        own[at] = from[at * step];
+                    }
+                }
+            }
+            for at in 0..RUN {
+                sums[at] = match times {
+                    1 => sums[at].plus(own[at]),
+                    -1 => sums[at].minus(own[at]),
+                    _ => sums[at].plus(own[at].times(L::wrap(times as u64))),
+                };
+            }
         }
         sums
     }
 
-    /// The stretches that lie `lag` before these, as the filter weighs them.
-    fn gather(&self, starts: &[usize], lag: usize, out: &mut [Stretch]) {
-        Work::Sampled.add(starts.len() * LANES * self.terms.len());
+    /// The stretches that lie each of some consecutive lags before these, as the filter weighs them.
+    fn gather(&self, starts: &[usize], lags: &[usize], out: &mut [Stretch]) {
+        Work::Sampled.add(starts.len() * RUN * self.terms.len());
         let (dropped, limit) =
             self.dropped_bits.map_or((0, i32::MAX), |dropped| (dropped, i16::MAX.into()));
+        let mut runs = Scratch::<[f32; RUN]>::new(starts.len());
         with_lane!(self.values.width, |L| {
             let (values, centre) = (self.values.typed::<L>(), L::wrap(self.centre));
-            vectorised!(|_| for (out, start) in out.iter_mut().zip(starts) {
-                let own = self.stretch(values, self.locate(start - lag), &self.terms);
-                for at in 0..LANES {
-                    out[at] = (own[at].minus(centre).signed() as i32 >> dropped)
-                        .max(-limit)
-                        .min(limit) as f32;
+            vectorised!(|_| for (run, start) in runs.iter_mut().zip(starts) {
+                let own = self.run(values, self.locate(start - lags[lags.len() - 1]), &self.terms);
+                for at in 0..RUN {
+                    let own = own[at].minus(centre).signed() as i32 >> dropped;
+                    run[at] = own.max(-limit).min(limit) as f32;
                 }
             });
+        });
+        vectorised!(|_| for (later, out) in out.chunks_mut(starts.len()).rev().enumerate() {
+            for (out, run) in out.iter_mut().zip(&*runs) {
+                *out = run[later..].as_chunks().0[0];
+            }
         });
     }
 
@@ -152,7 +170,7 @@ impl<'a> Inputs<'a> {
         lag == 0 || lag + self.lead() <= segment.start.midpoint(segment.end)
     }
 
-    /// Where up to `count` stretches begin that have all of those inputs.
+    /// Where up to `count` stretches begin that have all of those inputs, and lie well within a channel.
     fn starts(&self, segment: &Range<usize>, count: usize) -> Vec<usize> {
         let reach = self
             .lags
@@ -160,16 +178,28 @@ impl<'a> Inputs<'a> {
             .filter(|&&lag| self.has(segment, lag))
             .fold(0, |reach, &lag| lag.max(reach));
         let first = segment.start.max(reach + self.lead());
-        let places = (segment.end + 1).saturating_sub(first + LANES).div_ceil(self.phases);
-        positions(places, count).map(|at| first + at * self.phases).collect()
+        let places = (segment.end + 1).saturating_sub(first + RUN).div_ceil(self.phases);
+        let inner = self.lead() + RUN - LANES..self.rows().saturating_sub(2 * RUN - LANES);
+        let is_inner = |start: &usize| self.channels == 1 || inner.contains(&(start % self.rows()));
+        positions(places, count).map(|at| first + at * self.phases).filter(is_inner).collect()
     }
 
     fn stretches(&self, segment: &Range<usize>, starts: Vec<usize>) -> Option<Stretches> {
-        let mut series = Scratch::new((self.lags.len() + 1) * starts.len());
-        for (own, &lag) in series.chunks_mut(starts.len().max(1)).zip([0].iter().chain(self.lags)) {
-            if self.has(segment, lag) { self.gather(&starts, lag, own) } else { own.fill([0.0; _]) }
+        let count = Some(starts.len()).filter(|&count| count > 0)?;
+        let mut series = Scratch::new(self.lags.len() * count);
+        let mut rest = &mut *series;
+        let adjoin =
+            |&a: &usize, &b: &usize| a + 1 == b && self.has(segment, a) == self.has(segment, b);
+        for lags in self.lags.chunk_by(adjoin).flat_map(|lags| lags.chunks(RUN - LANES + 1)) {
+            let own;
+            (own, rest) = rest.split_at_mut(lags.len() * count);
+            if self.has(segment, lags[0]) {
+                self.gather(&starts, lags, own)
+            } else {
+                own.fill([0.0; _])
+            }
         }
-        (!starts.is_empty()).then_some(Stretches { starts, series })
+        Some(Stretches { starts, series })
     }
 
     /// A filter for each phase of a segment of `len` values.
@@ -190,7 +220,7 @@ impl<'a> Inputs<'a> {
         let [summed, predicted] =
             [starts.len() * LANES, len].map(|count| (count / self.phases) as f64);
         let problem =
-            Problem { inputs: self.lags.len(), summed, predicted, peak_bits, error: SUM_ERROR };
+            Problem { inputs: self.lags.len() - 1, summed, predicted, peak_bits, error: SUM_ERROR };
         let filter = |covariance| solve(covariance, problem).scaled(self.dropped_bits.unwrap_or(0));
         covariances.iter().map(filter).collect()
     }
@@ -203,14 +233,38 @@ impl<'a> Inputs<'a> {
         let (least, all) =
             ((2 * self.phases).max(self.lags.len() / 2), 2 * study.sample_size() / LANES);
         let wanted = (all / least).max(self.channels / 8).clamp(TRIAL_SEGMENTS, 4 * TRIAL_SEGMENTS);
+        // One stencil suits all of an image about as well as its own does a segment, and has more to go by.
+        let is_shared = self.dropped_bits.is_some()
+            && self.channels == 1
+            && !study.known_geometry().ends_in_channels;
+        let (own_span, span) = (span.min(len), if is_shared { len } else { span });
         let segments = positions(len.div_ceil(span), wanted);
         let count = (all / segments.len()).max(least);
-        let (mut rival, mut residuals, mut weight_bits) = (Vec::new(), Vec::new(), 0.0);
+        let [mut rival, mut residuals] =
+            [0; 2].map(|_| Scratch::<[u64; LANES]>::new(segments.len() * count));
+        let (mut done, mut weight_bits) = (0, 0.0);
         // A stretch holds few values of each channel, or lies along a row where they may be much alike. Such
-        // filters are tried on a second set.
-        let sets = 1 + usize::from(self.dropped_bits.is_some() || self.phases > 1);
+        // filters are tried on a second set, unless one has many stretches to itself.
+        let sets = 1 + usize::from(self.dropped_bits.is_some() && !is_shared || self.phases > 1);
         let rival_terms = best.chain.terms();
-        for segment in segments.map(|segment| segment * span..len.min((segment + 1) * span)) {
+        // Every third segment comes first, and most trials end there.
+        let first = segments.clone().skip(1).step_by(3);
+        let (early, others) = (first.len(), (0..).zip(segments).filter(|(at, _)| at % 3 != 1));
+        let smear = if self.dropped_bits.is_some() { SMEAR } else { 0.0 };
+        // Both are judged on the same stretches, which may be busier or quieter than the sample.
+        let gain = |[rival, residuals]: [&[[u64; LANES]]; 2], weight_bits: f32| {
+            let [before, after] =
+                [rival, residuals].map(|own| study.estimate(own.as_flattened()).bits);
+            before - after - weight_bits / (rival.len() * LANES) as f32
+        };
+        for (at, segment) in first.chain(others.map(|(_, segment)| segment)).enumerate() {
+            if at == early
+                && done > 1
+                && gain([&rival[..done], &residuals[..done]], weight_bits) <= 0.0
+            {
+                return None;
+            }
+            let segment = segment * span..len.min((segment + 1) * span);
             let later = |start: &usize| self.locate(*start) >= best.chain.reach();
             let all = self.starts(&segment, sets * count);
             let set = |first: usize| {
@@ -223,32 +277,31 @@ impl<'a> Inputs<'a> {
             let filters = self.fit(&fitted, segment.len());
             let Some(tried) = (if sets > 1 { set(1) } else { Some(fitted) }) else { continue };
             let predictions = tried.predictions(&filters);
-            with_lane!(self.values.width, |L| for (&start, predictions) in
-                tried.starts.iter().zip(&*predictions)
-            {
-                let [own, other] = [&self.terms, &rival_terms]
-                    .map(|terms| self.stretch::<L>(self.values.typed(), self.locate(start), terms));
-                residuals.extend(
-                    (0..LANES)
-                        .map(|at| own[at].wide().wrapping_sub(i64::from(predictions[at]) as u64)),
-                );
-                rival.extend(other.map(Lane::wide));
-            });
+            with_lane!(self.values.width, |L| vectorised!(|_| {
+                for (&start, predictions) in tried.starts.iter().zip(&*predictions) {
+                    let (values, first) = (self.values.typed::<L>(), self.locate(start));
+                    let (own, other) = (
+                        self.run(values, first, &self.terms),
+                        self.run(values, first, &rival_terms),
+                    );
+                    let (residuals, rival) = (&mut residuals[done], &mut rival[done]);
+                    for at in 0..LANES {
+                        residuals[at] =
+                            own[at].wide().wrapping_sub(i64::from(predictions[at]) as u64);
+                        rival[at] = other[at].wide();
+                    }
+                    done += 1;
+                }
+            }));
             let weights =
                 filters.iter().flat_map(|filter| filter.weights).filter(|&weight| weight != 0);
             weight_bits += weights.count() as f32
                 * (OVERFIT_BITS * (2 - sets) as f32
-                    + WEIGHT_BITS * (tried.starts.len() * LANES) as f32 / segment.len() as f32);
+                    + WEIGHT_BITS * (tried.starts.len() * LANES) as f32
+                        / segment.len().min(own_span) as f32);
         }
-        // Both are judged on the same stretches, which may be busier or quieter than the sample.
-        if residuals.is_empty() {
-            return None;
-        }
-        let smear = if self.dropped_bits.is_some() { SMEAR } else { 0.0 };
-        let gain = study.estimate(&rival).bits
-            - study.estimate(&residuals).bits
-            - smear
-            - weight_bits / residuals.len() as f32;
+        let gain =
+            (done > 0).then(|| gain([&rival[..done], &residuals[..done]], weight_bits))? - smear;
         (gain > 0.0).then(|| (best.smooth.max(best.bits) - gain).max(0.0))
     }
 }
@@ -256,20 +309,33 @@ impl<'a> Inputs<'a> {
 impl Stretches {
     /// What the filters of all phases make of each.
     fn predictions(&self, filters: &[Filter]) -> Scratch<[i32; LANES]> {
-        let mut sums = Scratch::<Stretch>::new(self.starts.len());
+        let (count, mut weights) = (self.starts.len(), [0.0; LANES]);
+        let (mut sums, mut rounded) =
+            (Scratch::<Stretch>::new(count), Scratch::<[i32; LANES]>::new(count));
         sums.fill([0.0; _]);
-        for (input, stretches) in self.series.chunks(self.starts.len()).skip(1).enumerate() {
-            let mut filters = filters.iter().cycle();
-            let weight =
-                |filter: &Filter| f32::from(filter.weights[input]) / (1 << filter.shift) as f32;
-            let weights: Stretch = std::array::from_fn(|_| filters.next().map_or(0.0, weight));
-            vectorised!(|_| for (sums, own) in sums.iter_mut().zip(stretches) {
-                (0..LANES).for_each(|at| sums[at] += weights[at] * own[at]);
-            });
-        }
-        vectorised!(|_| Scratch::collect(
-            sums.iter().map(|sums| sums.map(|sum| (sum + 0.5_f32.copysign(sum)) as i32))
-        ))
+        vectorised!(|_| {
+            for (input, stretches) in self.series.chunks(count).skip(1).enumerate() {
+                let weight =
+                    |filter: &Filter| f32::from(filter.weights[input]) / (1 << filter.shift) as f32;
+                match filters {
+                    [only] => weights = [weight(only); _],
+                    _ => weights
+                        .iter_mut()
+                        .zip(filters.iter().cycle())
+                        .for_each(|(own, filter)| *own = weight(filter)),
+                }
+                for (sums, own) in sums.iter_mut().zip(stretches) {
+                    for at in 0..LANES {
+                        sums[at] += weights[at] * own[at];
+                    }
+                }
+            }
+            for (own, sum) in rounded.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
+                // Adding 2^52 or so leaves the nearest integer in the low bits.
+                *own = (f64::from(*sum) + 1.5 * (1_u64 << 52) as f64).to_bits() as i32;
+            }
+        });
+        rounded
     }
 }
 
@@ -299,20 +365,23 @@ fn weighted(series: &[Stretch], stretches: usize) -> Scratch<Stretch> {
 }
 
 /// Those of some series of so many stretches each, for each phase.
-fn covariances(series: &[Stretch], stretches: usize, phases: usize) -> Vec<Covariance> {
-    let (mut all, each) =
-        (vec![[[0.0; _]; _]; phases], series.as_flattened().chunks(stretches * LANES));
-    vectorised!(|_| for (row, a) in each.clone().enumerate() {
-        for (column, b) in each.clone().take(row + 1).enumerate() {
-            if let [only] = &mut all[..] {
-                let only: &mut Covariance = only;
-                only[row][column] = dot_product(a, b).into();
-                continue;
+fn covariances(series: &[Stretch], stretches: usize, phases: usize) -> Scratch<Covariance> {
+    let (mut all, count) = (Scratch::<Covariance>::new(phases), series.len() / stretches);
+    let own = |index: usize| series[index * stretches..][..stretches].as_flattened();
+    for row in 0..count {
+        if let [only] = &mut *all {
+            for first in (0..=row).step_by(SHARERS) {
+                let sums =
+                    dot_products(own(row), std::array::from_fn(|at| own(row.min(first + at))));
+                only[row][first..].iter_mut().zip(sums).for_each(|(own, sum)| *own = sum.into());
             }
-            for sums in products(a, b).chunks(phases) {
-                all.iter_mut().zip(sums).for_each(|(own, &sum)| own[row][column] += f64::from(sum));
+            continue;
+        }
+        for column in 0..=row {
+            for (covariance, sum) in all.iter_mut().zip(products(own(row), own(column), phases)) {
+                covariance[row][column] = sum.into();
             }
         }
-    });
+    }
     all
 }

@@ -21,6 +21,11 @@ impl<'a> Text<'a> {
         self.bytes[at << self.size_bits]
     }
 
+    #[inline(always)]
+    pub(super) fn prefetch<T: Tier>(self, tier: T, at: usize) {
+        tier.prefetch(self.bytes.as_ptr().wrapping_add(at << self.size_bits));
+    }
+
     /// A quick test that a value passes if it equals the one `distance` before it.
     #[inline(always)]
     pub(super) fn may_agree(self, at: usize, distance: usize) -> bool {

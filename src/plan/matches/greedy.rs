@@ -163,8 +163,19 @@ impl<'a> Finder<'a> {
 
     fn parse(&mut self, batch: &Batch, starts: &Starts) {
         vectorised!(|tier| {
-            let mut next = 0;
+            let (mut next, mut fetched) = (0, 0);
             while next < batch.distances.len() {
+                // Each comparison would wait for its earlier values, so those of the next block are asked for now.
+                if next >= fetched {
+                    fetched = (next + 1).next_multiple_of(BLOCK);
+                    if starts[fetched / BLOCK] != 0 {
+                        for (at, &distance) in
+                            (batch.start + fetched..).zip(&batch.distances[fetched..]).take(BLOCK)
+                        {
+                            batch.text.prefetch(tier, at - distance as usize);
+                        }
+                    }
+                }
                 let [low, high] = [0, 1].map(|word| u128::from(starts[next / BLOCK + word]));
                 let skipped = (((low | high << BLOCK) >> (next % BLOCK)) as u64).trailing_zeros();
                 next += skipped as usize;

@@ -53,9 +53,9 @@ pub(super) fn promise(study: &Study, search: &Search) -> Option<Promise> {
     Some(Promise { seen, hoped, matches: finder.savings.per_value() })
 }
 
-/// Where the stretches begin: they hold about five times as many values as the sample. A shorter stream is one.
+/// Where the stretches begin: they hold about 2% of the stream, or three samples' worth. A shorter stream is one.
 fn stretches(study: &Study) -> Vec<usize> {
-    let count = (5 * study.sample_size()).max(study.len() / 52) / STRETCH;
+    let count = (3 * study.sample_size()).max(study.len() / 52) / STRETCH;
     let parts = positions((study.len() / STRETCH).max(1), count);
     let mut starts: Vec<usize> = parts.map(|part| part * STRETCH).collect();
     starts.dedup();
@@ -69,11 +69,11 @@ fn recurrence(study: &Study) -> Recurrence {
     let (key, probed) =
         (key_len(study.effort().key_bits, study.plain().least()).max(3), starts.len() * STRETCH);
     Work::Sampled.add(probed + values.len() / step);
-    // With four slots for each key, at most one in five is overwritten.
+    // With five slots for two keys, at most one key in three is overwritten.
     let mut index = Index::new(
         values,
         key,
-        (4 * (probed + values.len() / step)).min(values.len().max(1 << 16)),
+        (5 * (probed + values.len() / step) / 2).min(values.len().max(1 << 16)),
     );
     let (mut distances, mut done, mut recurring, mut by_chance) = ([0; STRETCH], 0, 0, 0);
     for start in starts {

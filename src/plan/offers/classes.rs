@@ -4,12 +4,12 @@
 use super::{Offers, coded};
 use crate::chunk::Kind;
 use crate::chunk::limits::GROUP;
-use crate::kernel::{Lane, Scratch, Values, vectorised, with_lane};
+use crate::kernel::{Lane, Scratch, Values, count_low_bytes, vectorised, with_lane};
 use crate::optimiser::lg::magnitude;
 use crate::plan::clusters::{self, Terms, slice_bounds, slice_of};
 use crate::plan::price;
 use crate::plan::study::Study;
-use crate::plan::tree::Step;
+use crate::plan::tree::{Plan, Step};
 
 /// How groups are sorted by their *spread*: how far their values stray from the centre.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +20,7 @@ pub(in crate::plan) struct Sorting {
 
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
     if study.len() >= 2 * study.effort().shortest
+        && !offers.any_under(coded(study) - study.plain().bits / 2.0)
         && let (sorting, gain) = fit(study)
         && gain > 0.0
     {
@@ -59,8 +60,13 @@ pub(super) fn fit(study: &Study) -> (Sorting, f32) {
     (Sorting { bounds }, gain)
 }
 
-/// The class of each of the stream's groups.
-pub(in crate::plan) fn labels(study: &Study, sorting: &Sorting) -> Scratch<u8> {
+/// The class of each of the stream's groups, unless the sorting is from a `kept` plan, and now puts a far greater
+/// share of them in one class.
+pub(in crate::plan) fn labels(
+    study: &Study,
+    sorting: &Sorting,
+    kept: Option<&Plan>,
+) -> Option<Scratch<u8>> {
     let (values, groups) = (study.values(), study.len() / GROUP);
     let spreads = spreads(values, &Scratch::collect(0..groups as u32), study.smooth().centre());
     let mut labels = Scratch::<u8>::new(values.len().div_ceil(GROUP));
@@ -74,7 +80,14 @@ pub(in crate::plan) fn labels(study: &Study, sorting: &Sorting) -> Scratch<u8> {
     // A last, short group joins the one before it.
     let last = groups.checked_sub(1).map_or(0, |last| labels[last]);
     labels[groups..].fill(last);
-    labels
+    let has_drifted = kept.is_some_and(|kept| {
+        let before = kept.streams[1..].iter().map(|class| class.len).max().unwrap_or(0);
+        let now = count_low_bytes(&labels, 0).into_iter().fold(0, u32::max);
+        let [before, now] =
+            [1.0 - before as f32 / kept.len as f32, 1.0 - now as f32 / labels.len() as f32];
+        now < before / 3.0
+    });
+    (!has_drifted).then_some(labels)
 }
 
 /// Those of some whole groups.

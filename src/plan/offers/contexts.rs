@@ -37,10 +37,8 @@ pub(in crate::plan) struct Activity {
 }
 
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
-    // A sample of a sparse stream shows too few exceptions to go by, but an excerpt may.
-    let can_tell = !study.best().is_regular() || study.effort().rivals > 1;
     if study.len() >= 2 * study.effort().shortest
-        && can_tell
+        && study.best().share <= study.effort().sparse_share
         && !study.known_geometry().strides().is_empty()
         && let (activity, gain) = fit(study)
         && gain > 0.0

@@ -7,7 +7,7 @@ use crate::kernel::Scratch;
 use crate::plan::chain::Chain;
 use crate::plan::estimate::{Estimate, STEP_BITS};
 use crate::plan::price;
-use crate::plan::study::Study;
+use crate::plan::study::{Estimates, Study};
 use crate::plan::tree::Step;
 
 /// Nearly all values. It allows for 1% of strays, each of which shows in four residuals, and for chance.
@@ -23,6 +23,13 @@ pub(in crate::plan) struct Residuals {
     pub(in crate::plan) smooth: f32,
     /// The share of the commonest residual.
     pub(in crate::plan) share: f32,
+    price: f32,
+}
+
+/// What all the differences that were tried leave, cheapest first.
+pub(in crate::plan) struct Compared {
+    pub(in crate::plan) all: Vec<Residuals>,
+    pub(in crate::plan) best: Option<Estimates>,
 }
 
 impl Residuals {
@@ -57,28 +64,20 @@ pub(super) fn fits(chain: Chain, len: usize) -> bool {
     chain.reach() + 2 <= len && chain.iter().all(|&lag| lag as usize <= MAX_VALUES)
 }
 
-/// Tries a difference along each axis, and then more after the best for as long as they pay. Returns all
-/// that were tried, cheapest first.
-pub(in crate::plan) fn compare(study: &Study) -> Vec<Residuals> {
+/// Tries a difference along each axis, and then more after the best for as long as they pay.
+pub(in crate::plan) fn compare(study: &Study) -> Compared {
     let (len, plain) = (study.len() as f32, study.plain());
-    let smooth = study.size(study.smooth());
-    let none =
-        Residuals { chain: Chain::NONE, bits: study.size(plain), smooth, share: plain.share };
-    if !study.open.has(Kind::Delta) || plain.share == 1.0 {
-        return vec![none];
-    }
     // The best of several estimates is too low by about their error, so each difference has to save that.
-    let sampled = study.sample_size() as f32;
-    let error = (2.0 * (1.0 / sampled - 1.0 / len).max(0.0)).sqrt();
-    let price = |own: &Residuals| {
-        let (count, each) = (own.chain.len() as f32, STEP_BITS / len + error * own.bits.min(1.0));
-        study.planner.price(own.bits + count * each, count * price::time(Kind::Delta))
+    let error = (2.0 * (1.0 / study.sample_size() as f32 - 1.0 / len).max(0.0)).sqrt();
+    let residuals = |chain: Chain, bits: f32, smooth: f32, share: f32| {
+        let (count, each) = (chain.len() as f32, STEP_BITS / len + error * bits.min(1.0));
+        let price = study.planner.price(bits + count * each, count * price::time(Kind::Delta));
+        Residuals { chain, bits, smooth, share, price }
     };
-    let residuals = |chain: Chain, smooth: f32, estimate: &Estimate, head_bits: f32| {
-        let heads = chain.reach() as f32 / len;
-        let bits = study.size(estimate) * (1.0 - heads) + head_bits * heads;
-        Residuals { chain, bits, smooth, share: estimate.share }
-    };
+    let none = residuals(Chain::NONE, study.size(plain), study.size(study.smooth()), plain.share);
+    if !study.open.has(Kind::Delta) || plain.share == 1.0 {
+        return Compared { all: vec![none], best: None };
+    }
     let mut tried: Vec<(Residuals, Estimate, Scratch<u64>)> = Vec::with_capacity(4);
     let add = |tried: &mut Vec<(Residuals, _, _)>, chain: Chain| {
         if fits(chain, study.len()) && tried.iter().all(|(other, ..)| other.chain != chain) {
@@ -87,16 +86,14 @@ pub(in crate::plan) fn compare(study: &Study) -> Vec<Residuals> {
             // The values that lead a long lag take first differences themselves.
             let head_bits =
                 tried.first().map_or(none.bits, |(first, ..)| first.bits.min(none.bits));
-            tried.push((
-                residuals(chain, study.size(&estimate), &estimate, head_bits),
-                estimate,
-                sample,
-            ));
+            let smooth = study.size(&estimate);
+            let bits = smooth + (head_bits - smooth) * chain.reach() as f32 / len;
+            tried.push((residuals(chain, bits, smooth, estimate.share), estimate, sample));
         }
     };
     let cheapest = |tried: &[(Residuals, _, _)], most: usize| {
-        let short = (0..tried.len()).filter(|&at| tried[at].0.chain.len() <= most);
-        short.min_by(|&a, &b| price(&tried[a].0).total_cmp(&price(&tried[b].0)))
+        let short = tried.iter().map(|(own, ..)| *own).filter(|own| own.chain.len() <= most);
+        short.min_by(|a, b| a.price.total_cmp(&b.price))
     };
 
     add(&mut tried, Chain::of(&[1]));
@@ -111,44 +108,40 @@ pub(in crate::plan) fn compare(study: &Study) -> Vec<Residuals> {
         let along = geometry
             .closest_lag
             .filter(|&lag| geometry.strides().iter().all(|stride| stride % lag == 0));
-        for lag in tried
-            .iter()
-            .filter(|(own, ..)| own.bits < none.smooth)
-            .map(|(own, ..)| own.chain[0] as usize)
-            .collect::<Vec<_>>()
-        {
-            add(&mut tried, Chain::of(&[lag, along.filter(|&along| along < lag).unwrap_or(1)]));
+        for at in 0..tried.len() {
+            let (own, lag) = (tried[at].0, tried[at].0.chain.reach());
+            if own.bits < none.smooth {
+                add(&mut tried, Chain::of(&[lag, along.filter(|&along| along < lag).unwrap_or(1)]));
+            }
         }
         for count in 1..study.effort().differences {
-            let Some(best) = cheapest(&tried, count).map(|at| tried[at].0) else { break };
-            if best.chain.len() < count || best.bits >= none.smooth {
-                break;
+            match cheapest(&tried, count) {
+                Some(best) if best.chain.len() == count && best.bits < none.smooth => {
+                    lags().for_each(|lag| add(&mut tried, best.chain.then(lag)));
+                }
+                _ => break,
             }
-            lags().for_each(|lag| add(&mut tried, best.chain.then(lag)));
         }
     }
 
     // Differences can hide that there are few distinct values, so the finalists get a closer look.
-    let finalists = [cheapest(&tried, 1), cheapest(&tried, usize::MAX)];
-    let mut all = Vec::with_capacity(tried.len() + 1);
-    all.push(none);
-    for (at, (own, estimate, sample)) in tried.into_iter().enumerate() {
-        all.push(match finalists.contains(&Some(at)) && own.smooth < none.smooth + 1.0 {
-            true => {
-                let refined = study.refined(estimate, &sample);
-                Residuals {
-                    bits: own.bits
-                        - (own.smooth - study.size(&refined))
-                            * (1.0 - own.chain.reach() as f32 / len),
-                    share: refined.share,
-                    ..own
-                }
+    let finalists = [1, usize::MAX].map(|most| cheapest(&tried, most).map(|own| own.chain));
+    let (mut all, mut best, mut least) = (vec![none], None, none.price);
+    all.reserve(tried.len());
+    for (mut own, smooth, sample) in tried {
+        if finalists.contains(&Some(own.chain)) && own.smooth < none.smooth + 1.0 {
+            let refined = study.refined(smooth.clone(), &sample);
+            let saved =
+                (own.smooth - study.size(&refined)) * (1.0 - own.chain.reach() as f32 / len);
+            own = residuals(own.chain, own.bits - saved, own.smooth, refined.share);
+            if own.price < least {
+                (best, least) = (Some([smooth, refined]), own.price);
             }
-            false => own,
-        });
+        }
+        all.push(own);
     }
-    all.sort_by(|a, b| price(a).total_cmp(&price(b)));
-    all
+    all.sort_by(|a, b| a.price.total_cmp(&b.price));
+    Compared { best: best.filter(|_| all[0].price == least), all }
 }
 
 #[cfg(test)]

@@ -8,25 +8,24 @@ use crate::kernel::{Lane, Scratch, Width};
 use crate::optimiser::lg::lg;
 use crate::optimiser::survey::positions;
 use crate::plan::price;
-use crate::plan::stream::Stream;
-use crate::plan::study::Study;
+use crate::plan::stream::{Sign, Stream};
+use crate::plan::study::{SMALLEST_SAMPLE, Study};
 use crate::plan::tree::Step;
 
 /// A shorter stream does not earn the fields.
 pub(in crate::plan) const SHORTEST: usize = 16;
 
-/// The triples of values that vote on a divisor, as in pco: at most so many, and one for so many values.
-const TRIPLES: usize = 32;
+/// Triples of values vote on a divisor, as in pco: one for so many values.
 const VALUES_PER_TRIPLE: usize = 120;
 
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
-    // Under a penalty a value may not have two words, and packing has no time for them.
-    if study.len() < SHORTEST || !study.planner.penalty.is_linear() || study.open.has(Kind::Packed)
-    {
+    // Under a penalty a value may not have two words. A few residuals have had their vote as values.
+    let shortest = if study.stream.sign == Sign::Either { SMALLEST_SAMPLE } else { SHORTEST };
+    if study.len() < shortest || !study.planner.penalty.is_linear() {
         return;
     }
-    let (own, width) = (study.own(), study.values().width);
-    let triples = (study.len() / VALUES_PER_TRIPLE).clamp(TRIPLES / 4, TRIPLES);
+    let (own, width, most) = (study.own(), study.values().width, study.effort().triples);
+    let triples = (study.len() / VALUES_PER_TRIPLE).clamp(most / 4, most);
     let voters = Scratch::collect(positions(own.len(), 3 * triples).map(|at| own[at]));
     let Some(divisor) = vote(&voters, width) else { return };
 

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use super::Offers;
 use crate::chunk::Kind;
+use crate::chunk::limits::index_width;
 use crate::chunk::write::List;
-
+use crate::kernel::{Scratch, Values};
 use crate::optimiser::lg::{MAGNITUDE_BIT, entropy_bits, magnitude};
 use crate::optimiser::survey::positions;
 use crate::plan::apply::Rival;
@@ -17,12 +18,15 @@ use crate::plan::study::Study;
 use crate::plan::tree::Step;
 
 /// What a list would come to. It takes far longer to build than the values to code, so unless the sample
-/// has seen most of its entries, a larger one is asked.
+/// has seen most of its entries and a clear gain, a larger one is asked.
 fn listed<'a>(study: &'a Study, sighted: f32) -> Cow<'a, Estimate> {
     const LARGER: usize = 8;
+    /// A gain that leaves more than this share of the bits may come from a heavy tail that the sample missed.
+    const CLEARLY: f32 = 0.95;
 
     let (plain, len, sampled) = (study.plain(), study.len(), study.own().len());
-    if plain.entries <= sighted * sampled as f32 || len <= 2 * sampled {
+    let is_clear = plain.listed < CLEARLY * study.smooth().bits;
+    if is_clear && plain.entries <= sighted * sampled as f32 || len <= 2 * sampled {
         return Cow::Borrowed(plain);
     }
     let starts = sample::starts(len, (LARGER * sampled).min(len / 4).min(1 << 15));
@@ -103,10 +107,16 @@ pub(in crate::plan) fn fit(
         _ => (Kind::Dictionary, List::by_count(values, 1)),
     };
     let is_dearer = rival.is_some_and(|Rival { chain, price }| {
-        let indices = list.indices.values();
         let bits = match kind {
             Kind::Ranks => {
-                Estimate::new(&study.sample().of(indices).residuals(chain), indices.width, len).bits
+                let ids = study.sample().of(Values::new(&list.ids)).after(chain.reach());
+                let ranks = |back| {
+                    Scratch::collect(
+                        ids.at(back).iter().map(|&id| list.index_of[id as usize].into()),
+                    )
+                };
+                Estimate::new(&ids.residuals_of(chain, &ranks), index_width(list.counts.len()), len)
+                    .bits
             }
             _ => entropy_bits(list.counts.iter().copied()) / len as f32 + ROUNDING_BITS,
         };

@@ -19,6 +19,9 @@ use super::tree::Step;
 use super::{Open, Planner, matches, price};
 use crate::chunk::{Fault, Kind, Stage};
 
+/// About the bits per value by which the estimates from two samples differ.
+const SAMPLE_ERROR: f32 = 0.05;
+
 /// One way to go on.
 pub(super) struct Offer {
     /// With none, the stream goes on to the next round as it is.
@@ -26,6 +29,10 @@ pub(super) struct Offer {
     /// What the planner may add after them.
     pub(super) open: Open,
     pub(super) price: f32,
+    /// The nanoseconds per value that its steps add to decoding.
+    time: f32,
+    /// If it ends in a filter, the bits per value of residuals with which the next offer would be cheaper.
+    pub(super) ceiling: f32,
 }
 
 impl Offer {
@@ -60,7 +67,8 @@ impl Offers<'_> {
     /// The same for steps that add so many nanoseconds per value to decoding.
     pub(super) fn add_timed(&mut self, bits: f32, time: f32, steps: Vec<Step>, open: Open) {
         let fields = STEP_BITS * steps.len() as f32 / self.study.len() as f32;
-        self.all.push(Offer { price: self.study.planner.price(bits + fields, time), steps, open });
+        let price = self.study.planner.price(bits + fields, time);
+        self.all.push(Offer { steps, open, price, time, ceiling: f32::INFINITY });
     }
 }
 
@@ -87,6 +95,14 @@ impl Round {
             // Of equal prices, the plainest wins.
             offers.all.rotate_right(1);
             offers.all.sort_by(|a, b| a.price.total_cmp(&b.price));
+        }
+        // A filter's trial sees only a few stretches, so a sample of all its residuals gets a say too.
+        for at in 1..offers.all.len() {
+            let (next, offer) = (offers.all[at].price, &mut offers.all[at - 1]);
+            if let [.., Step::Predict(_) | Step::Neighbours] = offer.steps[..] {
+                let doubt = (study.best().smooth - study.best().bits).max(0.0) + SAMPLE_ERROR;
+                offer.ceiling = (next + doubt) / study.planner.price(1.0, offer.time);
+            }
         }
         offers.all
     }

@@ -124,7 +124,7 @@ pub(in crate::plan) fn rare_values(
     if !is_spoilt || is_dear(rare(&sample.histogram).saturating_sub(1) as f32 * sample.scale()) {
         return None;
     }
-    let all = Survey::new(values, usize::MAX);
+    let all = sample.completed(values);
     let count = rare(&all.histogram);
     if count == 0 || is_dear(count as f32) {
         return None;

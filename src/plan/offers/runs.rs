@@ -30,7 +30,6 @@ pub(super) fn propose_marks(study: &Study, offers: &mut Offers) {
 
     let (plain, width) = (study.plain(), study.values().width);
     if !study.open.has(Kind::Delta)
-        || study.open.has(Kind::Packed)
         || study.len() < study.effort().shortest
         || !(0.02..0.9).contains(&plain.share)
     {
