@@ -51,8 +51,10 @@ impl Search {
             let likeliest =
                 book.buckets.iter().min_by_key(|own| u32::from(own.length) + own.width());
             let middle = likeliest.map_or(0, |own| own.first.midpoint(own.last));
+            // It must not wrap round within the bytes that are compared.
+            let latest = (u64::MAX >> (64 - 8 * book.bytes)) - 255;
             let (first, mut table) =
-                (middle.saturating_sub(128).min(u64::MAX - 256), Scratch::<Table>::new(1));
+                (middle.saturating_sub(128).min(latest), Scratch::<Table>::new(1));
             set_directly(&mut table[0], &intervals, first, 256);
             table[0].entries.rotate_right(first as usize % 256);
             (first, table)
@@ -71,7 +73,8 @@ impl Search {
         const { assert!(BATCH / BLOCK <= u64::BITS as usize) };
 
         if let Some((first, table)) = &self.window {
-            let ([lows, highs], table) = ([*first, first + 256].map(u64::to_le_bytes), &table[0]);
+            let ([lows, highs], table) =
+                ([*first, first.wrapping_add(256)].map(u64::to_le_bytes), &table[0]);
             let mut missed = vectorised!(tier, |tier| {
                 let mut missed = 0_u64;
                 for (index, (block, planes)) in
@@ -224,20 +227,25 @@ mod tests {
     #[test]
     fn values_near_the_likeliest_and_far_from_it_get_their_buckets() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for peak in [0, 100, 0x1234_5678, 0xff_fff8, 1 << 40, u64::MAX - 7, u64::MAX - 135] {
+        let tops = (2..=8).map(|bytes| u64::MAX >> (64 - 8 * bytes));
+        for (top, peak) in tops
+            .flat_map(|top| [0, 100, top / 3, top / 2, top - 135, top - 7].map(|peak| (top, peak)))
+        {
             // An escape around buckets of eight, of which the peak's has the shortest prefix.
             let firsts = (-20..20).filter_map(|step| (peak & !7).checked_add_signed(8 * step));
-            let mut buckets = vec![Bucket::around(0, 64, 9)];
+            let mut buckets = vec![Bucket::around(0, top.count_ones(), 9)];
             buckets.extend(
-                firsts.map(|first| Bucket::around(first, 3, 1 + u8::from(first != peak & !7))),
+                firsts
+                    .filter(|&first| first < top)
+                    .map(|first| Bucket::around(first, 3, 1 + u8::from(first != peak & !7))),
             );
             // At first few values lie outside the window, and then many.
             let values =
                 Vec::from_iter((0..8000).map(
-                    |at| match rng.u32(..if at < 5000 { 400 } else { 20 }) {
-                        0 => peak ^ 1 << rng.u32(7..64),
-                        1 => peak.wrapping_add_signed(rng.i64(-140..140)),
-                        _ => peak.saturating_add_signed(rng.i64(-120..120)),
+                    |at| match rng.u32(..if at < 5000 { 600 } else { 20 }) {
+                        0 => (peak ^ 1 << rng.u32(7..64)) & top,
+                        1 => peak.wrapping_add_signed(rng.i64(-140..140)) & top,
+                        _ => peak.saturating_add_signed(rng.i64(-120..120)).min(top),
                     },
                 ));
             let holder = |value: &u64| {
@@ -248,7 +256,7 @@ mod tests {
             let found = on_every_tier(|| {
                 find_symbols(&book, &values).as_flattened()[..values.len()].to_vec()
             });
-            assert!(found == expected, "{peak}");
+            assert!(found == expected, "{peak} of {top}");
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Finds a stream's axes from its values: interleaved channels, rows, or a cycle.
 //!
-//! Every test takes its evidence from several places, so that a few stray values change nothing.
+//! Every test takes its evidence from many values, so that a few stray values change nothing.
 
 use super::Effort;
 use super::stream::{Geometry, Stream};

@@ -120,6 +120,7 @@ impl Study<'_> {
         let mut named = is_guessed.then(|| self.guessed());
         if self.len() <= SMALLEST_SAMPLE
             && let Some((coding, price)) = &named
+            && self.smooth().share < 1.0
             && (*price as f32) < self.smooth().bits + WORTH_A_DESIGN / self.len() as f32
         {
             return Step::Code(coding.clone());

@@ -200,7 +200,7 @@ impl Study<'_> {
         Ok(plan)
     }
 
-    /// Writes an offer's route, unless its first step declines.
+    /// Writes an offer's route, unless it declines.
     fn take(
         &self,
         out: &mut BitWriter,

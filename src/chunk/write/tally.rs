@@ -161,7 +161,9 @@ impl<const ARITY: usize> HashTable<ARITY> {
         }
         let id = self.slots[slot];
         if self.entries.len() > self.slots.len() / Self::SPARSENESS {
-            self.slots = vec![u32::MAX; 4 * self.slots.len()];
+            // A small table grows by more, to be filled less often.
+            self.slots =
+                vec![u32::MAX; (4 * self.slots.len()).min(1 << 16).max(2 * self.slots.len())];
             for id in 0..self.entries.len() {
                 let slot = self.slot(self.entries[id]);
                 self.slots[slot] = id as u32;

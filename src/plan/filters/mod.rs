@@ -121,6 +121,7 @@ fn after_filter(study: &Study, open: Open, but: &[Kind]) -> Open {
 mod tests {
     use super::*;
     use crate::kernel::BitWriter;
+    use crate::plan::offers::OF_ORDER;
     use crate::plan::search::Rest;
     use crate::plan::tests::{route, series, with_study};
 
@@ -137,6 +138,10 @@ mod tests {
                 && route_of_tones.streams[0].bits < 7 * tones.len(),
             "{route_of_tones:?}"
         );
+        let offers = with_study(bytemuck::cast_slice::<_, u64>(&tones), &[], |study| {
+            OF_ORDER[0].offers(study)
+        });
+        assert!((0.9..1.0).contains(&(offers[0].ceiling / offers[1].price)));
         let mut level = 0;
         let walk = series(|rng, _| {
             level += rng.i64(-16..16);

@@ -104,7 +104,32 @@ fn spreads(values: Values, groups: &[u32], centre: u64) -> Scratch<u32> {
 
 #[cfg(test)]
 mod tests {
-    use crate::plan::tests::{route, series};
+    use super::*;
+    use crate::kernel::BitWriter;
+    use crate::plan::Open;
+    use crate::plan::search::Rest;
+    use crate::plan::tests::{route, series, with_study};
+
+    #[test]
+    fn a_kept_sorting_declines_once_it_no_longer_parts_the_groups() {
+        let with_quiet = |quiet: u32| {
+            let mut rng = fastrand::Rng::with_seed(1);
+            Vec::from_iter(
+                (0..40_000).map(|at| rng.u32(..if at / 640 % 2 == 0 { quiet } else { 9000 })),
+            )
+        };
+        let (sorting, plan) = with_study(&with_quiet(9), &[], |study| {
+            let (sorting, rest) = (fit(study).0, Rest::open(Open::NONE));
+            let plan =
+                study.apply(&mut BitWriter::new(0), &Step::Classes(sorting.clone()), rest, None);
+            (sorting, plan.unwrap())
+        });
+        let suits = |values: &[u32]| {
+            with_study(values, &[], |study| labels(study, &sorting, plan.as_ref()).is_some())
+        };
+        let louder = Vec::from_iter(with_quiet(9000).iter().map(|value| value * 100));
+        assert!(suits(&with_quiet(9)) && !suits(&louder));
+    }
 
     #[test]
     fn it_is_taken_only_if_the_spread_changes() {

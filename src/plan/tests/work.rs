@@ -103,21 +103,6 @@ fn order_is_found_in_values_that_had_none() {
 }
 
 #[test]
-fn classes_whose_bounds_no_longer_part_the_groups_are_fitted_again() {
-    // A quarter of the groups are quiet, and in the later chunk less so.
-    let chunk = |quiet: i32| {
-        let mut rng = Rng::with_seed(1);
-        Vec::from_iter((0..LEN).map(|at| {
-            if at / 640 % 4 == 0 { rng.i32(-quiet..quiet) } else { rng.i32(-40_000..40_000) }
-        }))
-    };
-    let (options, later) = (Options::default(), chunk(3000));
-    let earlier = coded(&chunk(1000), &options, &[]).1;
-    assert!(earlier[0].to_string().starts_with("classes"), "{}", earlier[0]);
-    assert!(1000 * coded(&later, &options, &earlier).0 < 1002 * coded(&later, &options, &[]).0);
-}
-
-#[test]
 fn a_plan_can_be_printed_and_compared() {
     let plan = |values: &[i32]| coded(values, &Options::default(), &[]).1.remove(0);
     let (ramp, walk) = (Vec::from_iter(0..5000), &chunks(1)[1].1);
