@@ -70,7 +70,7 @@ pub(super) struct Effort {
     pub(super) clusters: usize,
     /// A probe for matches indexes one position in this many.
     pub(super) anchor_step: usize,
-    /// Matches are looked up by as many values as have about this many bits. From about 26 on even the
+    /// Matches are looked up by as many values as have about this many bits. From about 23 on even the
     /// shortest pays, and with more there are fewer to find and to copy.
     pub(super) key_bits: f32,
     /// The most neighbours whose distances are tried at every position, where there are no plateaus.
@@ -221,7 +221,7 @@ const BEST: Effort = Effort {
     shortest: 256,
     clusters: 12,
     anchor_step: 8,
-    key_bits: 26.0,
+    key_bits: 23.0,
     near: usize::MAX,
     path_gain: 0.1,
     passes: 2,

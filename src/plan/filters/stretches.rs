@@ -20,9 +20,9 @@ const SUM_ERROR: f64 = 1e-6;
 /// The fewest segments that a trial looks at.
 const TRIAL_SEGMENTS: usize = 4;
 
-/// A stencil spreads each outlier over its neighbours, and so takes about this many bits per value from what
+/// A filter spreads each outlier over its neighbours, and so takes about this many bits per value from what
 /// classes and contexts gain. Measured on the corpus.
-const SMEAR: f32 = 0.02;
+const SMEAR: f32 = 0.03;
 
 type Stretch = [f32; LANES];
 
@@ -250,7 +250,6 @@ impl<'a> Inputs<'a> {
         // Every third segment comes first, and most trials end there.
         let first = segments.clone().skip(1).step_by(3);
         let (early, others) = (first.len(), (0..).zip(segments).filter(|(at, _)| at % 3 != 1));
-        let smear = if self.dropped_bits.is_some() { SMEAR } else { 0.0 };
         // Both are judged on the same stretches, which may be busier or quieter than the sample.
         let gain = |[rival, residuals]: [&[[u64; LANES]]; 2], weight_bits: f32| {
             let [before, after] =
@@ -301,7 +300,7 @@ impl<'a> Inputs<'a> {
                         / segment.len().min(own_span) as f32);
         }
         let gain =
-            (done > 0).then(|| gain([&rival[..done], &residuals[..done]], weight_bits))? - smear;
+            (done > 0).then(|| gain([&rival[..done], &residuals[..done]], weight_bits))? - SMEAR;
         (gain > 0.0).then(|| (best.smooth.max(best.bits) - gain).max(0.0))
     }
 }

@@ -26,7 +26,7 @@ const FACTORS: [u32; MAX_KEY] = {
 
 /// How many values have about `key_bits` bits, if one has `value_bits`.
 pub(super) fn key_len(key_bits: f32, value_bits: f32) -> usize {
-    ((key_bits / value_bits) as usize).clamp(2, MAX_KEY)
+    ((key_bits / value_bits + 0.5) as usize).clamp(2, MAX_KEY)
 }
 
 #[inline(always)]

@@ -24,9 +24,6 @@ use crate::chunk::Kind;
 use crate::chunk::write::Found;
 use crate::optimiser::Survey;
 
-/// The bits of the keys of a search that is sure to save much, whatever the level's.
-const SHORT_KEY_BITS: f32 = 26.0;
-
 /// A search is sure to pay if a probe sees this share saved.
 const SURE_SHARE: f32 = 0.2;
 
@@ -40,7 +37,6 @@ pub(super) struct Search {
     near: Vec<usize>,
     /// Whether runs of one value are what it is after.
     has_plateaus: bool,
-    key_bits: f32,
     /// Whether it is known to pay, though perhaps not in its first parts.
     is_sure: bool,
 }
@@ -75,14 +71,11 @@ fn propose(study: &Study, has_plateaus: bool, offers: &mut Offers) {
     }
     let mut near = near(study.known_geometry());
     near.truncate(if has_plateaus { usize::MAX } else { effort.near });
-    let mut search = Search { key_bits: effort.key_bits, is_sure: false, has_plateaus, near };
+    let mut search = Search { is_sure: false, has_plateaus, near };
     let Some(Promise { seen, hoped, matches }) = probe::promise(study, &search) else { return };
     let time = time_of_matches(matches);
     if study.planner.price(bits * (1.0 - hoped), time) < bits {
         search.is_sure = seen > SURE_SHARE;
-        if search.is_sure && !has_plateaus {
-            search.key_bits = SHORT_KEY_BITS;
-        }
         let open = study.open.flattened(&[]).without(&[Kind::Matches]);
         // The numbers of matches are three more streams.
         let fields = 3.0 * STEP_BITS / study.len() as f32;
@@ -101,12 +94,7 @@ struct Promise {
 
 impl Search {
     pub(super) fn forced(study: &Study) -> Self {
-        Self {
-            near: near(study.stream.geometry),
-            has_plateaus: true,
-            key_bits: SHORT_KEY_BITS,
-            is_sure: true,
-        }
+        Self { near: near(study.stream.geometry), has_plateaus: true, is_sure: true }
     }
 
     /// The stream's matches, unless they turn out dearer than the rival. `kept` is a plan that had them.
@@ -168,7 +156,7 @@ impl Search {
 
         Index::new(
             study.values(),
-            key_len(self.key_bits, prices.mean_bits()),
+            key_len(study.effort().key_bits, prices.mean_bits()),
             CACHED_SLOTS.max(study.len() / 4).min(indexed),
         )
     }

@@ -17,16 +17,17 @@ fn count(study: &Study) -> Option<usize> {
     let (&first, closest) = (geometry.strides().first()?, geometry.closest_lag.unwrap_or(1));
     let is_record = closest <= MAX_CHANNELS
         && closest.is_multiple_of(first)
-        && is_closer(study, closest, first);
+        && saving(study, closest, first) > 0.5;
     Some(if is_record { closest } else { first })
 }
 
-/// Whether the value at one lag predicts clearly better than that at another: by half a bit.
-fn is_closer(study: &Study, lag: usize, other: usize) -> bool {
+/// The bits per value by which the value at one lag predicts better than that at another.
+fn saving(study: &Study, lag: usize, other: usize) -> f32 {
     let bits = |lag| {
-        study.differences().iter().find(|own| own.chain == Chain::of(&[lag])).map(|own| own.smooth)
+        let own = study.differences().iter().find(|own| own.chain == Chain::of(&[lag]));
+        own.map_or(f32::MAX, |own| own.smooth)
     };
-    bits(lag).is_some_and(|own| bits(other).is_none_or(|other| own + 0.5 < other))
+    bits(other) - bits(lag)
 }
 
 /// The bits per value if each channel has a codebook of its own: with the differences that suit each, and
@@ -68,6 +69,8 @@ fn bits_apart(study: &Study, count: usize) -> [f32; 2] {
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
     /// With fewer values to a channel, the jumps between channels cost more than is saved.
     const FEWEST_ROWS: usize = 256;
+    /// A channel on its own may still take a filter or `ranks`, and keeps about this share of its bits.
+    const PLANNED_APART: f32 = 0.97;
 
     let best = study.best();
     let Some(channels) = (!best.is_regular()).then(|| count(study)).flatten() else { return };
@@ -76,7 +79,7 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     let (rows, is_short) = (study.len() / channels, channels <= MAX_CHANNELS);
     if rows < FEWEST_ROWS
         || channels > MAX_TRANSPOSED
-        || !(is_short || is_closer(study, channels, 1))
+        || !(is_short || saving(study, channels, 1) > 0.2)
     {
         return;
     }
@@ -86,8 +89,13 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
         return;
     }
     let open = study.open.without(&[Kind::Channels, Kind::Transpose]);
-    if is_short && rows >= 2 * study.effort().shortest {
-        offers.add(apart + STEP_BITS / rows as f32, vec![Step::Channels(channels)], open);
+    // Each stream takes time to plan, so many channels have to be longer than few.
+    if is_short && rows >= (FEWEST_ROWS * channels).min(2 * study.effort().shortest) {
+        offers.add(
+            PLANNED_APART * apart + STEP_BITS / rows as f32,
+            vec![Step::Channels(channels)],
+            open,
+        );
     }
     if !study.open.has(Kind::Transpose) {
         return;
