@@ -59,7 +59,7 @@ pub(crate) struct Book {
     /// How many bytes the largest value has, once the base is taken off.
     pub(super) bytes: usize,
     /// The fewest and the most bits of a short offset.
-    pub(super) narrowest: u8,
+    narrowest: u8,
     pub(super) widest: u8,
     /// Whether all buckets are aligned. A value is then just the bits of its offset beside those of
     /// its bucket.

@@ -138,10 +138,24 @@ fn random_buckets<L: Lane>(rng: &mut Rng) -> Vec<Bucket> {
 }
 
 fn pages_take_exactly_the_codewords<L: Lane>(rng: &mut Rng) {
-    let buckets = random_buckets::<L>(rng);
-    let base = L::wrap(any_length(rng));
     let count =
         [rng.usize(1..200), rng.usize(1..3000), rng.usize(PAGE - 70..PAGE + 2000)][rng.usize(..3)];
+    check_pages::<L>(random_buckets::<L>(rng), count, rng);
+}
+
+/// Two unaligned buckets of one size for each width, and narrow ones whose carries cross each byte.
+fn every_width_and_carry_comes_back<L: Lane>(rng: &mut Rng) {
+    let bucket = |first: u64, size: u64| Bucket { first, last: first + size - 1, length: 1 };
+    for size in (1..L::BITS - 1).map(|width| (1 << width) + 1) {
+        check_pages::<L>(vec![bucket(0, size), bucket(size, size)], BATCH + 70, rng);
+    }
+    for edge in (1..L::BYTES).map(|byte| 1 << (8 * byte)) {
+        check_pages::<L>(vec![bucket(0, 3), bucket(edge - 20, 45)], BATCH + 70, rng);
+    }
+}
+
+fn check_pages<L: Lane>(buckets: Vec<Bucket>, count: usize, rng: &mut Rng) {
+    let base = L::wrap(any_length(rng));
     let mut bits = 0;
     let values: Vec<L> = (0..count)
         .map(|_| {
@@ -183,6 +197,15 @@ fn pages_round_trip_in_exactly_the_bits_of_their_codewords() {
         pages_take_exactly_the_codewords::<u32>(&mut rng);
         pages_take_exactly_the_codewords::<u64>(&mut rng);
     }
+}
+
+#[test]
+fn unaligned_buckets_of_every_width_round_trip() {
+    let mut rng = Rng::with_seed(3);
+    every_width_and_carry_comes_back::<u8>(&mut rng);
+    every_width_and_carry_comes_back::<u16>(&mut rng);
+    every_width_and_carry_comes_back::<u32>(&mut rng);
+    every_width_and_carry_comes_back::<u64>(&mut rng);
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub(super) fn scatter<L: Lane>(from: &[L], positions: &[u32], values: &mut [L]) 
     positions.iter().zip(from).for_each(|(&at, &value)| values[at as usize] = value);
 }
 
-/// Puts the `others` in `values`, around the positions of the strays.
+/// Puts the `others` in `values`, around the positions of the strays, whose own places are left arbitrary.
 pub(super) fn spread<L: Lane>(others: &[L], strays: &[u32], values: &mut [L]) {
     /// Runs that are this long on average are copied whole. That takes a mispredicted branch, which
     /// is as long as moving about so many values one by one.

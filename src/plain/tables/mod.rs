@@ -1,5 +1,5 @@
-//! The tables with which a code writes and reads a word at a time. They take up to 60 KB, and all
-//! coders of a named code share them.
+//! The tables with which a code writes and reads a word at a time. All coders of a named code share
+//! them.
 
 mod reading;
 mod writing;

@@ -107,3 +107,10 @@ fn a_file_that_cannot_be_mapped_is_read() {
     assert_eq!(folder.json(script)["values"], 25 << 20);
     folder.ok("intpress compress --format raw -c /proc/version | intpress decompress | cmp - /proc/version");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_small_file_needs_little_heap() {
+    Folder::with(&[])
+        .ok("seq 200 > a; (ulimit -d 6000; intpress -T1 -c a | intpress -T1 -d) | cmp - a");
+}

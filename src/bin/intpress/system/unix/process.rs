@@ -44,7 +44,7 @@ fn tune_allocator() {
     if address_space().is_some() {
         // Each further arena would reserve 64 MiB of it.
         set(libc::M_ARENA_MAX, 1);
-    } else {
+    } else if getrlimit(Resource::Data).current.is_none() {
         start_heap_in_huge_pages();
     }
 }
@@ -56,11 +56,13 @@ fn start_heap_in_huge_pages() {
     const HUGE_PAGE: usize = 2 << 20;
 
     // It is just too small to be mapped on its own, and so lies at the top of the heap.
-    let mut block = Vec::<u8>::with_capacity(3 * HUGE_PAGE - 4096);
+    let mut block = Vec::<u8>::new();
+    let Ok(()) = block.try_reserve_exact(3 * HUGE_PAGE - 4096) else { return };
     let skipped = block.as_ptr().align_offset(HUGE_PAGE);
     let start = block.as_mut_ptr().wrapping_add(skipped);
+    let len = (2 * HUGE_PAGE).min(block.capacity() - skipped);
     // SAFETY: This advice changes neither the contents of memory nor the rights to it.
-    unsafe { libc::madvise(start.cast(), 2 * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+    unsafe { libc::madvise(start.cast(), len, libc::MADV_HUGEPAGE) };
     // What lies before the first huge page stays allocated, and is never touched.
     block.shrink_to(skipped.max(1));
     std::mem::forget(std::hint::black_box(block));
