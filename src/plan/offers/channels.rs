@@ -69,8 +69,8 @@ fn bits_apart(study: &Study, count: usize) -> [f32; 2] {
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
     /// With fewer values to a channel, the jumps between channels cost more than is saved.
     const FEWEST_ROWS: usize = 256;
-    /// A channel on its own may still take a filter or `ranks`, and keeps about this share of its bits.
-    const PLANNED_APART: f32 = 0.97;
+    /// Where a filter pays for all, each channel may take one too, and then keeps about this share of its bits.
+    const FILTERED: f32 = 0.97;
 
     let best = study.best();
     let Some(channels) = (!best.is_regular()).then(|| count(study)).flatten() else { return };
@@ -91,11 +91,8 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     let open = study.open.without(&[Kind::Channels, Kind::Transpose]);
     // Each stream takes time to plan, so many channels have to be longer than few.
     if is_short && rows >= (FEWEST_ROWS * channels).min(2 * study.effort().shortest) {
-        offers.add(
-            PLANNED_APART * apart + STEP_BITS / rows as f32,
-            vec![Step::Channels(channels)],
-            open,
-        );
+        let apart = if offers.any_under(best.bits) { FILTERED * apart } else { apart };
+        offers.add(apart + STEP_BITS / rows as f32, vec![Step::Channels(channels)], open);
     }
     if !study.open.has(Kind::Transpose) {
         return;
