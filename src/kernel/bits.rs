@@ -100,9 +100,14 @@ impl BitWriter {
         self.len += len;
     }
 
-    /// Appends at most [`MAX_SETS`] sets of words.
+    /// Appends at most [`MAX_SETS`] sets of words, and spoils them.
     #[inline(always)]
-    pub(super) fn write_packed<T: Tier>(&mut self, tier: T, sets: &[Packed], totals: &mut Totals) {
+    pub(super) fn write_packed<T: Tier>(
+        &mut self,
+        tier: T,
+        sets: &mut [Packed],
+        totals: &mut Totals,
+    ) {
         let start = self.len % 64;
         let room = self.room(8 * sets.len());
         let at = tier.running_xors(sets, (room[0], start), totals);

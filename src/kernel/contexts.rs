@@ -33,11 +33,14 @@ impl<'a> ContextModel<'a> {
     /// The activity at each of the stream's symbols.
     pub(crate) fn activities(mut self, symbols: &[Bytes]) -> Scratch<Bytes> {
         let (mut activities, levels) = (Scratch::new(symbols.len()), &mut *self.levels);
-        vectorised!(|tier| for (activity, symbols) in activities.iter_mut().zip(symbols) {
-            *activity = tier.bytes(activity_after(tier, &levels[..self.now], self.lags));
-            let own = tier.bytes(tier.look_up(&self.level_of, tier.load(symbols)));
-            levels[self.now..][..BLOCK].copy_from_slice(&own);
-            self.now += BLOCK;
+        // All levels come first, since loading across two that were just stored would stall.
+        vectorised!(|tier| {
+            for (own, symbols) in levels[self.now..].as_chunks_mut().0.iter_mut().zip(symbols) {
+                *own = tier.bytes(tier.look_up(&self.level_of, tier.load(symbols)));
+            }
+            for (activity, now) in activities.iter_mut().zip((self.now..).step_by(BLOCK)) {
+                *activity = tier.bytes(activity_after(tier, &levels[..now], self.lags));
+            }
         });
         activities
     }

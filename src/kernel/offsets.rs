@@ -145,7 +145,7 @@ pub(super) fn write<T: Tier>(
                 }
                 left = left.saturating_sub(BLOCK);
             }
-            out.write_packed(tier, &packed[..held], totals);
+            out.write_packed(tier, &mut packed[..held], totals);
         }
     });
 }

@@ -55,18 +55,15 @@ impl Predictor {
 /// Puts 16 bits of each value, less the centre, under those of the one before it, so that one
 /// multiplication weighs both. Tells whether that is all of every value.
 fn pair<L: Lane>(values: &[L], centre: L, out: &mut [i32]) -> bool {
-    let out: &mut [[i16; 2]] = cast_slice_mut(out);
     vectorised!(|_| {
         let centred = move |value: &L| value.minus(centre).signed() as i32;
         let excess = move |value: &L| centred(value).wrapping_sub(i16::MIN.into());
-        if L::BYTES > 2 && values.iter().fold(0, |any, value| any | excess(value)) >> 16 != 0 {
-            return false;
-        }
-        out[0] = [centred(&values[0]) as i16, 0];
+        let mut any = excess(&values[0]);
+        out[0] = i32::from(centred(&values[0]) as u16);
         for (out, (own, before)) in out[1..].iter_mut().zip(values[1..].iter().zip(values)) {
-            *out = [centred(own) as i16, centred(before) as i16];
+            (*out, any) = (centred(own) & 0xffff | centred(before) << 16, any | excess(own));
         }
-        true
+        L::BYTES <= 2 || any >> 16 == 0
     })
 }
 

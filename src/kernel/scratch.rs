@@ -13,27 +13,23 @@ const LINE: usize = 64;
 /// A thread keeps no more than this many bytes of idle buffers.
 const MAX_IDLE_BYTES: usize = 12 << 20;
 
-/// A thread's idle buffers.
+/// A thread's idle buffers. There are few distinct sizes, so that they are found again.
 struct Idle {
-    /// The most recently used last.
-    buffers: Vec<Vec<u8>>,
+    /// By the logarithm of their size, and the most recently used last.
+    buffers: [Vec<Box<[u8]>>; usize::BITS as usize],
     bytes: usize,
 }
 
 impl Idle {
-    #[inline(always)]
-    fn remove(&mut self, place: usize) -> Vec<u8> {
-        self.bytes -= self.buffers[place].len();
-        // Mostly it is the last, and then nothing has to move.
-        match place + 1 == self.buffers.len() {
-            true => self.buffers.swap_remove(place),
-            false => self.buffers.remove(place),
-        }
+    const NONE: Self = Self { buffers: [const { Vec::new() }; _], bytes: 0 };
+
+    fn pop(&mut self, class: usize) -> Option<Box<[u8]>> {
+        self.buffers[class].pop().inspect(|buffer| self.bytes -= buffer.len())
     }
 }
 
 thread_local! {
-    static IDLE: RefCell<Idle> = const { RefCell::new(Idle { buffers: Vec::new(), bytes: 0 }) };
+    static IDLE: RefCell<Idle> = const { RefCell::new(Idle::NONE) };
     /// The byte that [`poison`] wrote last.
     static POISON: Cell<u8> = const { Cell::new(0) };
 }
@@ -53,18 +49,14 @@ pub(crate) fn poison<E: Pod>(memory: &mut [E]) {
 
 /// A buffer with room for so many bytes from a cache line on.
 #[inline(never)]
-fn take(bytes: usize) -> Vec<u8> {
-    // Few distinct sizes, so that buffers are found again.
+fn take(bytes: usize) -> Box<[u8]> {
     let size = bytes.max(4096).next_power_of_two() + LINE;
-    let reused = IDLE.try_with(|idle| {
-        let mut idle = idle.borrow_mut();
-        idle.buffers.iter().rposition(|buffer| buffer.len() == size).map(|place| idle.remove(place))
-    });
-    reused.ok().flatten().unwrap_or_else(|| vec![0; size])
+    let reused = IDLE.try_with(|idle| idle.borrow_mut().pop(size.ilog2() as usize));
+    reused.ok().flatten().unwrap_or_else(|| vec![0; size].into())
 }
 
 #[inline(never)]
-fn give_back(buffer: Vec<u8>) {
+fn give_back(buffer: Box<[u8]>) {
     if buffer.is_empty() {
         return;
     }
@@ -72,21 +64,24 @@ fn give_back(buffer: Vec<u8>) {
     let _ = IDLE.try_with(|idle| {
         let mut idle = idle.borrow_mut();
         idle.bytes += buffer.len();
-        idle.buffers.push(buffer);
+        let own = buffer.len().ilog2() as usize;
+        idle.buffers[own].push(buffer);
+        // The largest of the other sizes go first.
         while idle.bytes > MAX_IDLE_BYTES {
-            idle.remove(0);
+            let others = (0..idle.buffers.len()).rev().filter(|&class| class != own);
+            others.chain([own]).find_map(|class| idle.pop(class));
         }
     });
 }
 
 /// Frees the calling thread's idle buffers.
 pub(crate) fn release_scratch() {
-    let _ = IDLE.try_with(|idle| idle.replace(Idle { buffers: Vec::new(), bytes: 0 }));
+    let _ = IDLE.try_with(|idle| idle.replace(Idle::NONE));
 }
 
 /// A borrowed slice whose first contents are arbitrary: whatever its last user left.
 pub(crate) struct Scratch<E> {
-    buffer: Vec<u8>,
+    buffer: Box<[u8]>,
     start: usize,
     len: usize,
     element: PhantomData<E>,
@@ -153,11 +148,22 @@ mod tests {
     #[test]
     fn every_thread_of_a_pool_gives_its_scratch_back() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-        let idle = || pool.broadcast(|_| IDLE.with_borrow(|idle| idle.buffers.len()));
+        let idle =
+            || pool.broadcast(|_| IDLE.with_borrow(|idle| idle.buffers.iter().flatten().count()));
         pool.broadcast(|_| drop(Scratch::<u8>::new(5000)));
         assert_eq!(idle(), [1; 3]);
         pool.install(crate::release_scratch);
         assert_eq!(idle(), [0; 3]);
+    }
+
+    #[test]
+    fn buffers_of_other_sizes_make_room_for_the_latest() {
+        drop([0; 5].map(|_| Scratch::<u8>::new(2 << 20)));
+        drop([0; 20].map(|_| Scratch::<u8>::new(1 << 18)));
+        IDLE.with_borrow(|idle| {
+            assert!(idle.bytes <= MAX_IDLE_BYTES);
+            assert_eq!([idle.buffers[18].len(), idle.buffers[21].len()], [20, 3]);
+        });
     }
 
     #[test]

@@ -22,6 +22,22 @@ pub(super) struct Search {
     window: Option<(u64, Scratch<Table>)>,
 }
 
+/// A function for values of so many bytes.
+macro_rules! with_bytes {
+    ($bytes:expr, $name:ident) => {
+        [
+            $name::<T, 1>,
+            $name::<T, 2>,
+            $name::<T, 3>,
+            $name::<T, 4>,
+            $name::<T, 5>,
+            $name::<T, 6>,
+            $name::<T, 7>,
+            $name::<T, 8>,
+        ][$bytes - 1]
+    };
+}
+
 impl Search {
     /// For so many values.
     pub(super) fn new<T: Tier>(_: T, book: &Book, count: usize) -> Self {
@@ -72,27 +88,10 @@ impl Search {
     ) {
         const { assert!(BATCH / BLOCK <= u64::BITS as usize) };
 
-        if let Some((first, table)) = &self.window {
-            let ([lows, highs], table) =
-                ([*first, first.wrapping_add(256)].map(u64::to_le_bytes), &table[0]);
-            let mut missed = vectorised!(tier, |tier| {
-                let mut missed = 0_u64;
-                for (index, (block, planes)) in
-                    out.iter_mut().zip(planes.chunks_exact(bytes)).enumerate()
-                {
-                    let (low, mut differs) = (tier.load(&planes[0]), tier.splat(0_u8));
-                    let has_carried = tier.spread(!tier.at_least(low, lows[0]));
-                    for (byte, plane) in planes.iter().enumerate().take(8).skip(1) {
-                        let carry =
-                            tier.and(has_carried, tier.splat(highs[byte].wrapping_sub(lows[byte])));
-                        let expected = tier.add::<u8>(tier.splat(lows[byte]), carry);
-                        differs = tier.or(differs, tier.sub(tier.load(plane), expected));
-                    }
-                    *block = tier.bytes(tier.look_up(table, low));
-                    missed |= u64::from(!tier.is_zero(differs)) << index;
-                }
-                missed
-            });
+        if const { !T::LOOKS_UP_BY_ROWS }
+            && let Some((first, table)) = &self.window
+        {
+            let mut missed = with_bytes!(bytes, look_up_near)(tier, *first, &table[0], planes, out);
             // A block on its own takes about three times as long as one of many.
             if 3 * missed.count_ones() as usize <= out.len() {
                 while let Some(at) = missed.checked_ilog2().map(|at| at as usize) {
@@ -113,16 +112,7 @@ impl Search {
                 *block = tier.bytes(tier.look_up(symbols, tier.load(values)));
             });
         }
-        match bytes {
-            1 => descend::<T, 1>(tier, steps, planes, out),
-            2 => descend::<T, 2>(tier, steps, planes, out),
-            3 => descend::<T, 3>(tier, steps, planes, out),
-            4 => descend::<T, 4>(tier, steps, planes, out),
-            5 => descend::<T, 5>(tier, steps, planes, out),
-            6 => descend::<T, 6>(tier, steps, planes, out),
-            7 => descend::<T, 7>(tier, steps, planes, out),
-            _ => descend::<T, 8>(tier, steps, planes, out),
-        }
+        with_bytes!(bytes, descend)(tier, steps, planes, out);
         vectorised!(tier, |tier| for block in out {
             *block = tier.bytes(tier.look_up(symbols, tier.load(block)));
         });
@@ -139,6 +129,34 @@ fn set_directly(table: &mut Table, intervals: &[(u64, u8)], first: u64, len: usi
     }
 }
 
+/// Gives each value the symbol for its lowest byte. Returns a bit for each block that has a value outside the
+/// 256 from `first` on.
+fn look_up_near<T: Tier, const BYTES: usize>(
+    tier: T,
+    first: u64,
+    table: &Table,
+    planes: &[Bytes],
+    out: &mut [Bytes],
+) -> u64 {
+    let [lows, highs] = [first, first.wrapping_add(256)].map(u64::to_le_bytes);
+    let blocks = out.iter_mut().zip(planes.as_chunks::<BYTES>().0).enumerate();
+    vectorised!(tier, move |tier| {
+        let (tables, mut missed) = ([*table], 0_u64);
+        for (index, (block, planes)) in blocks {
+            let (low, mut differs) = (tier.load(&planes[0]), tier.splat(0_u8));
+            let has_carried = tier.spread(!tier.at_least(low, lows[0]));
+            for byte in 1..BYTES {
+                let carry = tier.and(has_carried, tier.splat(highs[byte].wrapping_sub(lows[byte])));
+                let expected = tier.add::<u8>(tier.splat(lows[byte]), carry);
+                differs = tier.or(differs, tier.sub(tier.load(&planes[byte]), expected));
+            }
+            *block = tier.bytes(tier.look_up_within(&tables, 256, low)[0]);
+            missed |= u64::from(!tier.is_zero(differs)) << index;
+        }
+        missed
+    })
+}
+
 /// Finds each value's interval.
 fn descend<T: Tier, const BYTES: usize>(
     tier: T,
@@ -149,13 +167,14 @@ fn descend<T: Tier, const BYTES: usize>(
     let (steps, planes) = (steps.as_chunks::<BYTES>().0, planes.as_chunks::<BYTES>().0);
     let (short, long) = steps.split_at(SHORT_STEPS.min(steps.len()));
     vectorised!(tier, move |tier| {
-        // Two blocks at a time, since each step waits for the one before.
-        let len = planes.len().min(paths.len());
-        for first in (0..len).step_by(2) {
-            let (pair, mut own) = ([first, (first + 1).min(len - 1)], [tier.splat(0_u8); 2]);
-            let values = [&planes[pair[0]], &planes[pair[1]]];
+        // Each step waits for the one before, so as many blocks as fit the registers go side by side.
+        let (len, side) =
+            (planes.len().min(paths.len()), if T::MOVES_BYTES_AT_ONCE { 4 } else { 2 });
+        for first in (0..len).step_by(side) {
+            let (at, mut own) = (|i: usize| (first + i).min(len - 1), [tier.splat(0_u8); 4]);
+            let values = [&planes[at(0)], &planes[at(1)], &planes[at(2)], &planes[at(3)]];
             for tables in short {
-                for i in 0..2 {
+                for i in 0..side {
                     let mut bounds = [own[i]; BYTES];
                     for byte in 0..BYTES {
                         bounds[byte] = tier.look_up_row(&tables[byte], own[i]);
@@ -163,7 +182,9 @@ fn descend<T: Tier, const BYTES: usize>(
                     own[i] = step(tier, own[i], values[i], bounds);
                 }
             }
-            (paths[pair[0]], paths[pair[1]]) = (tier.bytes(own[0]), tier.bytes(own[1]));
+            for i in 0..side {
+                paths[at(i)] = tier.bytes(own[i]);
+            }
         }
         // The chains of these steps are longer still, so each goes through all blocks.
         for tables in long {

@@ -64,8 +64,8 @@ fn operations<T: Tier>(tier: T, rng: &mut Rng) -> Vec<Vec<u8>> {
     let numbers = [&words[..], &lengths, &[bits as u64, tier.at_least(a, rng.u8(..))]].concat();
     results.push(bytemuck::cast_slice(&numbers).to_vec());
     let (mut totals, start) = ([0; _], rng.usize(..64));
-    let sets = [[words, lengths], [bytemuck::cast(x), [64; 8]], [[0; 8]; 2], [words, lengths]];
-    let end = tier.running_xors(&sets, (mask >> 1 >> (63 - start), start), &mut totals);
+    let mut sets = [[words, lengths], [bytemuck::cast(x), [64; 8]], [[0; 8]; 2], [words, lengths]];
+    let end = tier.running_xors(&mut sets, (mask >> 1 >> (63 - start), start), &mut totals);
     results.push([bytemuck::cast_slice(&totals[..=end / 64]), &end.to_le_bytes()[..]].concat());
     let mut out = [0; BLOCK];
     poison(&mut out);

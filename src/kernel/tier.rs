@@ -231,15 +231,15 @@ pub(crate) unsafe trait Tier: Copy {
     fn pack(self, widths: Self::Block, fields: Self::Block) -> ([u64; 8], [u64; 8]);
 
     /// Joins words end to end, after a first that is under 64 bits long, and returns the length of all. Each
-    /// 64 bits of that come XORed with all before, which needs no test for when they are full.
+    /// 64 bits of that come XORed with all before, which needs no test for when they are full. The sets may be spoilt.
     #[inline(always)]
     fn running_xors(
         self,
-        sets: &[Packed],
+        sets: &mut [Packed],
         (mut total, mut at): (u64, usize),
         totals: &mut Totals,
     ) -> usize {
-        for [words, lengths] in sets {
+        for [words, lengths] in &*sets {
             for (&word, &length) in words.iter().zip(lengths) {
                 totals[at / 64 % totals.len()] = total ^ word << (at % 64);
                 total ^= word.rotate_left(at as u32);

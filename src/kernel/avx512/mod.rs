@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::bits::Totals;
+use super::bits::{MAX_SETS, Totals};
 use super::shuffles::{FIELD_MASKS, bytes_at};
 use super::tier::{Bytes, Packed, Table, Window, counting, interleave};
 use super::uniform::LAYOUTS;
@@ -35,6 +35,18 @@ impl Avx512 {
     fn fields(self, widths: __m512i, bytes: __m512i) -> __m512i {
         // SAFETY: `self` proves the CPU features.
         unsafe { _mm512_and_si512(bytes, _mm512_shuffle_epi8(cast([FIELD_MASKS; 4]), widths)) }
+    }
+
+    /// For lanes of 64 bits that each fit a byte, the sum of those before each. The first has the sum of all instead.
+    #[inline(always)]
+    fn sums_before(self, lengths: __m512i) -> __m512i {
+        const LANES: [[u8; 8]; 8] = [[0, 8, 16, 24, 32, 40, 48, 56]; 8];
+        const EARLIER_LANES: u64 = u64::from_le_bytes([0xff, 1, 3, 7, 15, 31, 63, 127]);
+        // SAFETY: `self` proves the CPU features.
+        unsafe {
+            let earlier = _mm512_maskz_permutexvar_epi8(EARLIER_LANES, cast(LANES), lengths);
+            _mm512_sad_epu8(earlier, _mm512_setzero_si512())
+        }
     }
 }
 
@@ -168,6 +180,13 @@ unsafe impl Tier for Avx512 {
     }
 
     #[inline(always)]
+    fn look_up_row(self, table: &Table, indices: __m512i) -> __m512i {
+        let row = bytemuck::cast_ref::<_, [__m128i; 16]>(&table.entries)[0];
+        // SAFETY: `self` proves the CPU features.
+        unsafe { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(row), indices) }
+    }
+
+    #[inline(always)]
     fn merge(self, mask: u64, zeros: &Bytes, ones: &Bytes, out: &mut Bytes) {
         // SAFETY: `self` proves the CPU features.
         *out = cast(unsafe {
@@ -199,19 +218,11 @@ unsafe impl Tier for Avx512 {
 
     #[inline(always)]
     fn unpack(self, widths: &Bytes, window: &Window, skip: usize) -> (__m512i, usize) {
-        const LANES: [[u8; 8]; 8] = [[0, 8, 16, 24, 32, 40, 48, 56]; 8];
-        const EARLIER_LANES: u64 = u64::from_le_bytes([0xff, 1, 3, 7, 15, 31, 63, 127]);
         let widths = self.load(widths);
         // SAFETY: `self` proves the CPU features.
         unsafe {
-            // Each 64-bit lane makes eight fields. To learn where its bits begin, it collects the lengths of
-            // the lanes before it, and sums them. The first lane sums them all for the caller instead.
-            let zero = _mm512_setzero_si512();
-            let lengths = _mm512_sad_epu8(widths, zero);
-            let sums = _mm512_sad_epu8(
-                _mm512_maskz_permutexvar_epi8(EARLIER_LANES, cast(LANES), lengths),
-                zero,
-            );
+            // Each 64-bit lane makes eight fields, whose bits begin after those of the lanes before it.
+            let sums = self.sums_before(_mm512_sad_epu8(widths, _mm512_setzero_si512()));
             let starts = self.add::<u64>(_mm512_maskz_mov_epi64(!1, sums), self.splat(skip as u64));
             let words = _mm512_srli_epi64::<6>(starts);
             let low = _mm512_permutexvar_epi64(words, self.load(&bytes_at(window, 0)));
@@ -259,63 +270,58 @@ unsafe impl Tier for Avx512 {
     fn pack(self, widths: __m512i, fields: __m512i) -> ([u64; 8], [u64; 8]) {
         // SAFETY: `self` proves the CPU features.
         unsafe {
-            // Three times over, the upper half of each lane moves down to meet the lower half.
-            let (bits, low) = (self.fields(widths, fields), self.splat(0xff_u16));
-            let upper = _mm512_sllv_epi16(_mm512_srli_epi16::<8>(bits), self.and(widths, low));
-            let bits = self.or(self.and(bits, low), upper);
+            // Three times over, the upper half of each lane moves down to meet the lower half. A rotation
+            // takes only the low bits of its count, which are the lower half's length.
+            let (bits, zero) = (self.fields(widths, fields), _mm512_setzero_si512());
+            let upper = _mm512_shldv_epi16(_mm512_srli_epi16::<8>(bits), zero, widths);
+            let bits = self.or(self.and(bits, self.splat(0xff_u16)), upper);
             let lengths = _mm512_maddubs_epi16(widths, self.splat(1_u8));
 
-            let low = self.splat(0xffff_u32);
-            let upper = _mm512_sllv_epi32(_mm512_srli_epi32::<16>(bits), self.and(lengths, low));
-            let bits = self.or(self.and(bits, low), upper);
+            let upper = _mm512_rolv_epi32(_mm512_srli_epi32::<16>(bits), lengths);
+            let bits = self.or(self.and(bits, self.splat(0xffff_u32)), upper);
             let lengths = _mm512_madd_epi16(lengths, self.splat(1_u16));
 
-            let low = self.splat(0xffff_ffff_u64);
-            let upper = _mm512_sllv_epi64(_mm512_srli_epi64::<32>(bits), self.and(lengths, low));
-            let bits = self.or(self.and(bits, low), upper);
-            (cast(bits), cast(_mm512_sad_epu8(widths, _mm512_setzero_si512())))
+            let upper = _mm512_rolv_epi64(_mm512_srli_epi64::<32>(bits), lengths);
+            let bits = self.or(self.and(bits, self.splat(0xffff_ffff_u64)), upper);
+            (cast(bits), cast(_mm512_sad_epu8(widths, zero)))
         }
     }
 
     #[inline(always)]
     fn running_xors(
         self,
-        sets: &[Packed],
+        sets: &mut [Packed],
         (first, start): (u64, usize),
         totals: &mut Totals,
     ) -> usize {
         let (mut total, mut at, mut full) = (self.splat(first), self.splat(start as u64), 0);
-        let (zero, last) = (self.splat(0_u64), self.splat(7_u64));
-        for &set in sets {
-            let [words, lengths]: [__m512i; 2] = cast(set);
+        let (zero, mut fills) = (self.splat(0_u64), [0; MAX_SETS]);
+        // In two passes, since the CPU can overlap more short chains of steps than long ones.
+        for (set, fills) in sets.iter_mut().zip(&mut fills) {
+            let [words, lengths]: [__m512i; 2] = cast(*set);
             // SAFETY: `self` proves the CPU features.
             unsafe {
-                // Within a register, each lane takes in those before it.
-                macro_rules! running {
-                    ($with:ident, $lanes:expr) => {{
-                        let lanes = $with($lanes, _mm512_alignr_epi64::<7>($lanes, zero));
-                        let lanes = $with(lanes, _mm512_alignr_epi64::<6>(lanes, zero));
-                        $with(lanes, _mm512_alignr_epi64::<4>(lanes, zero))
-                    }};
-                }
-                let sums = running!(_mm512_add_epi64, lengths);
-                let ends = _mm512_add_epi64(sums, at);
-                let starts = _mm512_sub_epi64(ends, lengths);
+                let sums = self.sums_before(lengths);
+                let starts = _mm512_mask_add_epi64(at, !1, at, sums);
+                let changed = _mm512_xor_si512(starts, _mm512_add_epi64(starts, lengths));
+                *fills = _mm512_test_epi64_mask(changed, self.splat(64_u64));
                 let rotated = _mm512_rolv_epi64(words, starts);
-                let xors = running!(_mm512_xor_si512, rotated);
-                let within = _mm512_sllv_epi64(words, self.and(starts, self.splat(63_u64)));
-                let own = _mm512_xor_si512(
-                    _mm512_xor_si512(xors, total),
-                    _mm512_xor_si512(rotated, within),
-                );
-                let fills =
-                    _mm512_test_epi64_mask(_mm512_xor_si512(starts, ends), self.splat(64_u64));
-                totals[full..][..8].copy_from_slice(&cast::<_, [u64; 8]>(
-                    _mm512_mask_compress_epi64(own, fills, own),
-                ));
+                let pairs = _mm512_xor_si512(rotated, _mm512_alignr_epi64::<7>(rotated, zero));
+                *set = cast([pairs, _mm512_shldv_epi64(zero, words, starts)]);
+                at = _mm512_add_epi64(at, _mm512_permutexvar_epi64(zero, sums));
+            }
+        }
+        for (&set, &fills) in sets.iter().zip(&fills) {
+            let [pairs, overflows]: [__m512i; 2] = cast(set);
+            // SAFETY: `self` proves the CPU features.
+            unsafe {
+                let fours = _mm512_xor_si512(pairs, _mm512_alignr_epi64::<6>(pairs, zero));
+                let xors = _mm512_xor_si512(fours, _mm512_alignr_epi64::<4>(fours, zero));
+                let own = _mm512_xor_si512(_mm512_xor_si512(xors, total), overflows);
+                let filled: [u64; 8] = cast(_mm512_mask_compress_epi64(own, fills, own));
+                totals[full % (8 * MAX_SETS)..][..8].copy_from_slice(&filled);
                 full += fills.count_ones() as usize;
-                at = _mm512_add_epi64(at, _mm512_permutexvar_epi64(last, sums));
-                total = _mm512_xor_si512(total, _mm512_permutexvar_epi64(last, xors));
+                total = _mm512_xor_si512(total, _mm512_permutexvar_epi64(self.splat(7_u64), xors));
             }
         }
         totals[full] = cast::<_, [u64; 8]>(total)[0];
