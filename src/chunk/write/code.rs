@@ -19,7 +19,7 @@ pub(crate) enum Coding {
         base: u64,
         buckets: Vec<Bucket>,
     },
-    /// With an offset, that is taken off the values first.
+    /// With an offset, that is taken off the values, and they are not zigzagged.
     Named {
         code: Code,
         zigzag: bool,
@@ -37,14 +37,11 @@ impl Writer<'_, '_> {
                 encode(&Book::new(values.width, base, buckets.clone()), values, self.out);
             }
             Coding::Named { code, zigzag, offset } => {
-                let moved = offset.map(|offset| {
-                    let division = Division { width: values.width, offset, divisor: 1 };
-                    self.division(division, false);
-                    division.exact_quotients(values)
-                });
-                let values = moved.as_ref().map_or(values, Buffer::values);
+                if let Some(offset) = offset {
+                    self.division(Division { width: values.width, offset, divisor: 1 }, false);
+                }
                 write_numbers(Tag::NAMED, values, zigzag, self.out, &|numbers, out| {
-                    write_named(code, numbers, out)
+                    write_named(code, numbers, offset.unwrap_or(0), out)
                 });
             }
         }
@@ -108,8 +105,8 @@ fn write_numbers(
 }
 
 /// Writes a named code, and how many of its buckets it takes to reach the largest value.
-fn write_named(code: Code, values: Values, out: &mut BitWriter) -> Book {
-    let largest = values.extremes(0).1;
+fn write_named(code: Code, values: Values, offset: u64, out: &mut BitWriter) -> Book {
+    let largest = values.extremes(offset).1;
     let mut buckets = up_to(code.buckets(), largest, values.width.bits());
     let (family, parameter) = code.to_wire();
     out.write(family.into(), 4);
@@ -120,7 +117,7 @@ fn write_named(code: Code, values: Values, out: &mut BitWriter) -> Book {
         out.write_number(width.into());
         escape(last, width, values.width.max());
     }
-    Book::new(values.width, 0, buckets)
+    Book::new(values.width, offset, buckets)
 }
 
 /// Writes aligned buckets, each in relation to the one before.
