@@ -85,9 +85,12 @@ pub(crate) struct Survey {
 impl Survey {
     /// Of at least one value, counting at most `count` of them.
     pub(crate) fn new(values: Values, count: usize) -> Self {
-        Self::within(&sample(values, count), values.width, values.len(), &|origin| {
-            values.extremes(origin)
-        })
+        Self::of_values(values, &sample(values, count))
+    }
+
+    /// The same, counting a sample of them.
+    pub(crate) fn of_values(values: Values, sample: &[u64]) -> Self {
+        Self::within(sample, values.width, values.len(), &|origin| values.extremes(origin))
     }
 
     /// Of a stream of `len` values, whose range is taken to be that of a sample.

@@ -1,27 +1,17 @@
 //! Applies a step to a whole stream: fits what it needs, has it written, and plans the streams that it makes.
 
-use super::chain::Chain;
 use super::filters::Taps;
-use super::offers::{classes, divisor, lists};
+use super::offers::{divisor, lists};
 use super::search::Rest;
 use super::stream::{Geometry, Sign, Stream};
-use super::study::Study;
+use super::study::{DRIFT, Study};
 use super::tree::{Plan, Reason, Step};
 use super::work::Work;
-use super::{Effort, Open, Planner, codebook, price};
+use super::{Open, Planner, codebook, price};
 use crate::chunk::write::{Division, List, Role, Writer, store, store_if_shorter};
 use crate::chunk::{Fault, Kind};
 use crate::kernel::{BitWriter, Values};
 use crate::{CodeChoice, Penalty};
-
-/// What a step has to beat. Some steps learn what they cost only from the whole stream, and then decline
-/// if that is more.
-#[derive(Clone, Copy)]
-pub(super) struct Rival {
-    /// The stream's best differences.
-    pub(super) chain: Chain,
-    pub(super) price: f32,
-}
 
 impl Study<'_> {
     /// Writes the stream, unless the step declines. `rest` is for the streams that it makes.
@@ -30,25 +20,12 @@ impl Study<'_> {
         out: &mut BitWriter,
         step: &Step,
         rest: Rest,
-        rival: Option<Rival>,
-    ) -> Result<Option<Plan>, Fault> {
-        self.apply_with(self.effort(), out, step, rest, rival)
-    }
-
-    /// The same with another effort for those streams.
-    pub(super) fn apply_with(
-        &self,
-        effort: &Effort,
-        out: &mut BitWriter,
-        step: &Step,
-        rest: Rest,
-        rival: Option<Rival>,
     ) -> Result<Option<Plan>, Fault> {
         let (values, sign, start) = (self.values(), self.stream.sign, out.len());
         let (mut streams, mut has_declined) = (Vec::new(), false);
         let mut next = |role: Role, made: Values, out: &mut BitWriter| {
             let kept = rest.kept.and_then(|kept| kept.streams.get(streams.len()));
-            let plan = self.descend(effort, out, step, (role, made), Rest { kept, ..rest })?;
+            let plan = self.descend(out, step, (role, made), Rest { kept, ..rest })?;
             has_declined |= plan.is_none();
             streams.extend(plan);
             Ok(())
@@ -71,7 +48,9 @@ impl Study<'_> {
                 writer.patches(values, &strays[..within])?;
             }
             Step::Ranks | Step::Dictionary => {
-                let Some((kind, list)) = lists::fit(self, step, rival) else { return Ok(None) };
+                let Some((kind, list)) = lists::fit(self, step, rest.ceiling) else {
+                    return Ok(None);
+                };
                 writer.list(kind, &list)?;
             }
             Step::Pairs => writer.list(Kind::Pairs, &List::by_count(values, 2))?,
@@ -88,15 +67,12 @@ impl Study<'_> {
             }
             Step::Runs => writer.runs(values, self.plain().mode)?,
             Step::Matches(search) => {
-                let Some(found) = search.run(self, rival, rest.kept) else { return Ok(None) };
-                writer.matches(values, &found)?;
-            }
-            Step::Classes(sorting) => {
-                let Some(labels) = classes::labels(self, sorting, rival.and(rest.kept)) else {
+                let Some(found) = search.run(self, rest.ceiling, rest.kept) else {
                     return Ok(None);
                 };
-                writer.classes(values, &labels)?;
+                writer.matches(values, &found)?;
             }
+            Step::Classes(sorting) => writer.classes(values, &sorting.labels(self))?,
             Step::Contexts(activity) => writer.contexts(values, activity.fit(self))?,
             Step::Packed => {
                 let (base, is_centred) = codebook::packing(self);
@@ -115,21 +91,13 @@ impl Study<'_> {
             out.truncate(start);
             return Ok(None);
         }
-        let (step, bits) = (step.clone(), out.len() - start);
-        Ok(Some(Plan {
-            step,
-            reason: Reason::Fact,
-            open: rest.open,
-            len: values.len(),
-            bits,
-            streams,
-        }))
+        let (step, open, len, bits) = (step.clone(), rest.open, values.len(), out.len() - start);
+        Ok(Some(Plan { step, reason: Reason::Fact, open, len, bits, streams }))
     }
 
     /// Writes a stream that a step has made of this one.
     fn descend(
         &self,
-        effort: &Effort,
         out: &mut BitWriter,
         step: &Step,
         (role, values): (Role, Values),
@@ -142,7 +110,7 @@ impl Study<'_> {
             _ => step.kind().map_or(0.0, price::time),
         };
         let (depth, time_taken) = (self.planner.depth + 1, self.planner.time_taken + time);
-        let planner = Planner { effort, depth, time_taken, ..self.planner };
+        let planner = Planner { depth, time_taken, may_fork: self.may_fork.get(), ..self.planner };
         if role == Role::Parameters {
             return planner.parameters(out, step, values, rest.kept).map(Some);
         }
@@ -151,9 +119,15 @@ impl Study<'_> {
         let is_bulky =
             *step == Step::Runs && 3 * values.len() > self.len() && !rest.open.has(Kind::Delta);
         let open = rest.open.and(planner.known).without(if is_bulky { &[Kind::Runs] } else { &[] });
+        let ceiling = match rest.kept.map(|kept| kept.reason) {
+            _ if !step.is_filter() && rest.steps.is_empty() => f32::INFINITY,
+            // A filter that is followed has to do about as well as it did before.
+            Some(Reason::Price(earlier)) => (1.0 + DRIFT) * earlier.bits,
+            _ => rest.ceiling,
+        };
         let rest = match role {
             Role::Companions => Rest { kept: rest.kept, ..Rest::open(open.flattened(&[])) },
-            _ => Rest { open, ..rest },
+            _ => Rest { open, ceiling, ..rest },
         };
         planner.try_stream(out, self.made_by(step, role, values), rest)
     }
@@ -202,6 +176,7 @@ impl Planner<'_> {
         use Kind::{Classes, Constant, Delta, Dictionary, Divisor, Pairs, Runs};
         let open = match step {
             Step::Matches(_) => Open::of(&[Constant, Divisor, Runs, Pairs, Dictionary, Classes]),
+            Step::Classes(_) => Open::of(&[Constant, Delta, Runs]),
             _ => Open::of(&[Constant, Divisor, Delta, Runs, Classes]),
         };
         let effort = if values.len() * MINOR_PART < self.chunk_len {
@@ -211,8 +186,10 @@ impl Planner<'_> {
         };
         let planner =
             Planner { code: &CodeChoice::Auto, penalty: Penalty::LINEAR, effort, ..*self };
-        let (stream, start) =
-            (Stream { values, sign: Sign::Unsigned, geometry: Geometry::FLAT }, out.len());
+        // Only the values that lead a difference are likely to have axes.
+        let geometry =
+            if matches!(step, Step::Delta(_)) { Geometry::FLAT } else { Geometry::SERIES };
+        let (stream, start) = (Stream { values, sign: Sign::Unsigned, geometry }, out.len());
         let plan =
             planner.stream(out, stream, Rest { kept, ..Rest::open(planner.allowed(open)) })?;
         store_if_shorter(values, start, out);

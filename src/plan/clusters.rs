@@ -19,6 +19,9 @@ const LANES: usize = 16;
 /// What a further codebook takes to store: some 30 buckets of 10 bits.
 const TABLE_BITS: f32 = 300.0;
 
+/// The nanoseconds per value that a further cluster adds to decoding.
+const CLUSTER_TIME: f32 = 0.035;
+
 /// The least activity of each slice but the first. They have equal shares of the sample, except that
 /// the lowest activity, which is often most of it, has one slice to itself.
 pub(super) fn slice_bounds(sample: &mut [u32]) -> [u32; SLICES - 1] {
@@ -39,15 +42,6 @@ pub(super) fn slice_of(bounds: &[u32; SLICES - 1], activity: u32) -> u8 {
 fn cell_of<L: Lane>(centred: L) -> u8 {
     let half_octaves = (magnitude(centred) / (MAGNITUDE_BIT / 2)).min(CELLS as u32 / 2 - 1);
     2 * half_octaves as u8 + u8::from(centred >= L::SIGN)
-}
-
-/// What clusters cost, besides their codebooks.
-#[derive(Clone, Copy)]
-pub(super) struct Terms {
-    /// The labels that are stored for each value.
-    pub(super) labels: f32,
-    /// The nanoseconds per value that each cluster adds to decoding.
-    pub(super) time: f32,
 }
 
 /// Some neighbouring slices.
@@ -104,13 +98,13 @@ impl Totals {
 }
 
 /// The best two or more clusters for some of a stream's values, each of which lies in one of the slices that
-/// have these bounds. Returns the bounds of the clusters, and the bits per value that they save.
+/// have these bounds. So many `labels` are stored for each value. Returns the bounds of the clusters, and the bits per value that they save.
 pub(super) fn cluster(
     study: &Study,
     bounds: &[u32; SLICES - 1],
     slices: &[u8],
     sample: &[u64],
-    terms: Terms,
+    labels: f32,
 ) -> (Vec<u32>, f32) {
     let (width, smooth, len) = (study.values().width, study.smooth(), study.len() as f32);
     let centre = smooth.centre();
@@ -118,14 +112,14 @@ pub(super) fn cluster(
         sample.iter().map(|&value| cell_of(width.offset(value, centre)))
     ));
     let (sampled, totals) = (cells.len() as f32, Totals::new(slices, &cells));
-    let each = TABLE_BITS / len + study.planner.price(smooth.bits, terms.time) - smooth.bits;
+    let each = TABLE_BITS / len + study.planner.price(smooth.bits, CLUSTER_TIME) - smooth.bits;
     let merged = |pair: &[Cluster]| totals.cluster(pair[0].first, pair[1].last);
     let mut clusters: Vec<_> = (0..SLICES).map(|slice| totals.cluster(slice, slice)).collect();
     let mut merges: Vec<_> = clusters.windows(2).map(merged).collect();
     let per_value = |clusters: &[Cluster]| {
         let labelling = |cluster: &Cluster| cluster.total * lg(sampled / cluster.total.max(1.0));
         let bits: f32 =
-            clusters.iter().map(|cluster| cluster.bits + terms.labels * labelling(cluster)).sum();
+            clusters.iter().map(|cluster| cluster.bits + labels * labelling(cluster)).sum();
         bits / sampled + clusters.len() as f32 * each
     };
     let (mut least, mut cuts) = (f32::INFINITY, Vec::new());
@@ -159,10 +153,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let slices: Vec<u8> = (0..1 << 16).map(|_| rng.u8(..SLICES as u8)).collect();
         let values: Vec<u64> = slices.iter().map(|&slice| value(&mut rng, slice)).collect();
-        let (bounds, terms) =
-            (std::array::from_fn(|slice| slice as u32 + 1), Terms { labels: 0.0, time: 0.04 });
+        let bounds = std::array::from_fn(|slice| slice as u32 + 1);
         with_study(&values, &[], |study| {
-            cluster(study, &bounds, &slices[..4096], &values[..4096], terms)
+            cluster(study, &bounds, &slices[..4096], &values[..4096], 0.0)
         })
     }
 

@@ -2,6 +2,7 @@
 
 use super::Open;
 use super::offers::patches;
+use super::sample::{Sample, starts};
 use super::search::Rest;
 use super::study::{SMALLEST_SAMPLE, Study};
 use super::tree::{Plan, Reason, Step};
@@ -41,7 +42,7 @@ const MANY_BITS: f64 = 20.0;
 /// A named code is compared again on a larger sample if it comes within this many bits per value of the
 /// designed one. That is about the error of the first sample, and three times that of the larger.
 const SAMPLE_ERROR: f64 = 0.005;
-const LARGER_SAMPLE: usize = 1 << 15;
+const LARGER_SAMPLE: usize = 1 << 13;
 
 impl Study<'_> {
     /// Writes the stream with no further transform. A like stream may have had an `earlier` coding.
@@ -79,7 +80,7 @@ impl Study<'_> {
         };
         let Step::Code(coding) = &step else {
             let rest = Rest::open(self.open.only(&[Kind::Runs, Kind::Pairs]));
-            return Ok(self.apply(out, &step, rest, None)?.expect("it has no rival"));
+            return Ok(self.apply(out, &step, rest)?.expect("it has no rival"));
         };
         Work::Written.add(values.len());
         Writer { out, next: &mut |_, _, _| Ok(()) }.code(values, coding);
@@ -105,8 +106,7 @@ impl Study<'_> {
             true if len > most => (len / self.effort().values_per_sample).clamp(most / 2, most),
             _ => len,
         };
-        Work::Sampled.add(count);
-        Survey::new(self.values(), count)
+        Survey::of_values(self.values(), &Sample::new(self.values(), &starts(len, count)).at(0))
     }
 
     /// The designed codebook, unless a named one, patches or no code at all are allowed and do better.

@@ -23,9 +23,8 @@ pub(super) struct Effort {
     /// least, as a share of it.
     pub(super) rivals: usize,
     pub(super) margin: f32,
-    /// The most of those that are written in full, and the same for their prices on the excerpt.
-    pub(super) written: usize,
-    pub(super) tie: f32,
+    /// Whether two that are still close may both be written in full.
+    pub(super) forks: bool,
 
     /// The most values that a codebook is designed from, and how finely.
     pub(super) codebook_sample: usize,
@@ -75,8 +74,6 @@ pub(super) struct Effort {
     pub(super) key_bits: f32,
     /// The most neighbours whose distances are tried at every position, where there are no plateaus.
     pub(super) near: usize,
-    /// The share of the bits of greedy matches that the cheapest path is expected to save.
-    pub(super) path_gain: f32,
     /// How often the cheapest path through matches is sought, each time at the prices of the one before.
     pub(super) passes: usize,
 }
@@ -97,17 +94,7 @@ impl Effort {
     /// For the offers that are ranked on an excerpt: they are fitted as well, but chosen and coded more quickly.
     pub(super) fn for_ranking(&self) -> Self {
         let Self { sample, codebook_sample, guessed, detail, halvings, .. } = DEFAULT;
-        Self {
-            rivals: 1,
-            written: 1,
-            cuts: 2,
-            sample,
-            codebook_sample,
-            guessed,
-            detail,
-            halvings,
-            ..*self
-        }
+        Self { rivals: 1, cuts: 2, sample, codebook_sample, guessed, detail, halvings, ..*self }
     }
 
     /// For a stream that can be only a small part of the size.
@@ -134,7 +121,7 @@ const FASTEST: Effort = Effort {
     spikes: 0,
     shortest: 1 << 24,
     runs_share: 0.8,
-    written: 1,
+    forks: false,
     longest_cycle: 0,
     codebook_sample: 512,
     guessed: 512,
@@ -147,7 +134,7 @@ const FAST: Effort = Effort {
     time_rate: 0.25,
     sample: 640,
     values_per_sample: 32,
-    codebook_sample: 1280,
+    codebook_sample: 2048,
     detail: Detail { buckets: 32, least_saving: 0.004, parts: 8, attempts: 1 },
     spikes: 24,
     labels: 0,
@@ -170,16 +157,15 @@ const DEFAULT: Effort = Effort {
     runs_share: 0.55,
     rivals: 1,
     margin: 0.0,
-    written: 2,
-    tie: 0.0,
+    forks: true,
     codebook_sample: 3072,
-    detail: Detail { buckets: 64, least_saving: 0.004, parts: 24, attempts: 1 },
+    detail: Detail { buckets: 64, least_saving: 0.004, parts: 12, attempts: 1 },
     cuts: penalised::ALL_CUTS,
     labels: 256,
     guessed: 3072,
     named_within: 0.06,
     longest_lag: 64,
-    row_probes: 16,
+    row_probes: 12,
     longest_cycle: 1 << 15,
     widest_ranks: 1 << 17,
     differences: 7,
@@ -193,7 +179,6 @@ const DEFAULT: Effort = Effort {
     anchor_step: 320,
     key_bits: 36.0,
     near: 0,
-    path_gain: 0.0,
     passes: 0,
 };
 
@@ -205,8 +190,6 @@ const BEST: Effort = Effort {
     sparse_share: 1.0,
     rivals: 4,
     margin: 0.05,
-    written: 2,
-    tie: 0.005,
     codebook_sample: 16384,
     detail: Detail { buckets: 127, least_saving: 0.0, parts: 64, attempts: 4 },
     guessed: 0,
@@ -223,7 +206,6 @@ const BEST: Effort = Effort {
     anchor_step: 8,
     key_bits: 23.0,
     near: usize::MAX,
-    path_gain: 0.1,
     passes: 2,
     ..DEFAULT
 };

@@ -4,16 +4,13 @@
 //! for each octave on either side. That is about what a codebook's buckets can follow.
 
 use super::repeats::Repeats;
-use crate::kernel::{Lane, Scratch, Width, vectorised};
+use crate::kernel::{Lane, Scratch, Width, count_each, vectorised};
 use crate::optimiser::designed::BUCKET_BITS;
 use crate::optimiser::huffman::huffman;
 use crate::optimiser::lg::{
     self, MAGNITUDE_BIT, OVERFIT_BITS, WEIGHED_BIT, entropy_bits, lg, magnitude,
 };
 use crate::optimiser::survey::middle;
-
-/// Four for each octave of 64, on both sides.
-const CELLS: usize = 512;
 
 /// Cells are summed this many at a time.
 const LANES: usize = 16;
@@ -28,7 +25,7 @@ pub(super) const STEP_BITS: f32 = 24.0;
 
 /// The cell of a value less the centre.
 #[inline(always)]
-fn cell_of<L: Lane>(centred: L) -> u32 {
+pub(super) fn cell_of<L: Lane>(centred: L) -> u32 {
     let size = (centred ^ centred.sign_mask()).wide();
     // Only 31 bits convert quickly. Their top three have to stay, and a gap under those stops any rounding.
     let (kept, dropped) = match size {
@@ -76,7 +73,7 @@ pub(super) struct Estimate {
     /// How many values the stream has, and the sample.
     len: f32,
     total: f32,
-    origin: u64,
+    pub(super) origin: u64,
     /// For each cell around the origin that may be in use, and then for each *spike*: a value that is common
     /// enough for a bucket of its own.
     counts: Vec<u32>,
@@ -99,24 +96,11 @@ pub(super) struct Estimate {
 impl Estimate {
     /// For a stream of `len` values whose histogram is taken to be smooth.
     pub(super) fn new(sample: &[u64], width: Width, len: usize) -> Self {
-        const BATCH: usize = 128;
-
-        let origin = middle(sample, width);
+        let (origin, mut own) = (middle(sample, width), Scratch::new(sample.len()));
         let cells_of = if width.bytes() <= 4 { cells_of::<u32> } else { cells_of::<u64> };
-        let (mut tallies, mut own, mut reach) = ([[0_u16; CELLS]; 2], [0_u32; BATCH], 0);
-        for batch in sample.chunks(BATCH) {
-            let own = &mut own[..batch.len()];
-            reach = reach.max(cells_of(batch, origin, width, own));
-            // Two tallies take turns, or each increment of a common cell would wait for the last.
-            let (turns, rest) = own.as_chunks::<4>();
-            for turn in turns {
-                (0..4).for_each(|at| tallies[at % 2][turn[at] as usize % CELLS] += 1);
-            }
-            rest.iter().for_each(|&cell| tallies[0][cell as usize % CELLS] += 1);
-        }
-        let cells = (reach as usize + 1).next_multiple_of(LANES);
-        let counts: Vec<u32> =
-            tallies[0][..cells].iter().zip(&tallies[1]).map(|(a, b)| u32::from(a + b)).collect();
+        let cells =
+            (cells_of(sample, origin, width, &mut own) as usize + 1).next_multiple_of(LANES);
+        let counts = count_each(&own, cells).to_vec();
         let top =
             (0..LANES).fold(0, |top, cell| top.max(counts[cell] * LANES as u32 + cell as u32));
         let (total, top) = (sample.len() as f32, top as usize % LANES);
@@ -223,10 +207,14 @@ impl Estimate {
         self.bits.min(self.listed)
     }
 
+    pub(super) fn cells_used(&self) -> usize {
+        self.counts.iter().filter(|&&count| count > 0).count()
+    }
+
     /// What whole-bit prefixes add to [`Self::bits`], for a stream that is not constant.
     pub(super) fn rounding(&self) -> f32 {
         let counts = || self.counts.iter().filter(|&&count| count > 0).map(|&count| count as f32);
-        match counts().count() {
+        match self.cells_used() {
             1 => 1.0 - self.offsets.min(1.0),
             used if used > 256 || self.share < ROUNDING_BITS => ROUNDING_BITS,
             _ => {
@@ -238,23 +226,12 @@ impl Estimate {
         }
     }
 
-    /// What a list of its distinct pairs takes, if neighbours are independent.
-    pub(super) fn pair_list(&self) -> f32 {
-        /// What an entry takes besides its two offsets. Measured on the corpus.
-        const ENTRY_BITS: f32 = 8.0;
-        let all = self.counts.iter().enumerate().filter(|(_, count)| **count > 0);
-        let shares = Vec::from_iter(all.map(|(cell, count)| {
-            (*count as f32 / self.total, if cell < self.cells { width_of(cell) } else { 0 })
-        }));
-        let with = |&(share, width): &(f32, u32)| {
-            let each = shares.iter().map(|&(other, more)| {
-                // Two cells have no more distinct pairs than they have pairs, or room for.
-                let room = (1_u64 << (width + more).min(32)) as f32;
-                (share * other * self.len / 2.0).min(room) * (ENTRY_BITS + (width + more) as f32)
-            });
-            each.sum::<f32>()
-        };
-        shares.iter().map(with).sum::<f32>() / self.len
+    /// What a value in each cell takes, if repeats save so many bits of the offsets.
+    pub(super) fn bits_by_cell(&self, saved: f32) -> impl Iterator<Item = f32> {
+        let kept = (1.0 - saved / self.offsets.max(f32::EPSILON)).clamp(0.0, 1.0);
+        // A cell that the sample missed is taken to hold half a value.
+        let count = |cell: usize| self.counts.get(cell).map_or(0.0, |&count| count as f32).max(0.5);
+        (0..).map(move |cell| lg(self.total / count(cell)) + kept * width_of(cell) as f32)
     }
 
     /// When it is packed: a sign and a magnitude for each value.

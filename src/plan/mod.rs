@@ -107,22 +107,17 @@ struct Planner<'a> {
     time_taken: f32,
     /// Whether the plan that is followed was made for this very chunk.
     is_rerun: bool,
+    /// Whether two offers may both be written. Below such a fork only one is, or the work would double at each step.
+    may_fork: bool,
 }
 
 impl<'a> Planner<'a> {
     fn new(options: &'a Options, effort: &'a Effort, chunk_len: usize) -> Self {
         let is_known = |kind: Kind| u32::from(kind.info().version()) <= options.format_version();
         let known = Open::matching(is_known);
-        Self {
-            code: &options.code,
-            penalty: options.penalty,
-            effort,
-            known,
-            chunk_len,
-            depth: 0,
-            time_taken: 0.0,
-            is_rerun: false,
-        }
+        let (code, penalty, may_fork) = (&options.code, options.penalty, effort.forks);
+        let (depth, time_taken, is_rerun) = Default::default();
+        Self { code, penalty, effort, known, chunk_len, depth, time_taken, is_rerun, may_fork }
     }
 
     /// Those of some transforms that the options allow.

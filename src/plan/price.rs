@@ -10,19 +10,26 @@ use crate::kernel::{BitWriter, Values};
 ///
 /// `cargo bench --bench transforms` measures them again. The planner uses these on every CPU, so that all
 /// write the same bytes. Where AVX2 is much slower than AVX-512, as at `runs` and `contexts`, they are AVX2's.
+/// `classes` and `contexts` are charged 0.06 and 0.1 more than they take, for what they add to encoding.
 pub(super) const fn time(kind: Kind) -> f32 {
     match kind {
         Kind::Constant | Kind::Stored | Kind::Packed => 0.0,
-        Kind::Offset | Kind::Classes => 0.04,
+        Kind::Offset => 0.04,
         Kind::Divisor | Kind::Delta => 0.05,
+        Kind::Classes => 0.1,
         Kind::Channels => 0.15,
         Kind::Transpose | Kind::Neighbours => 0.2,
         Kind::Ranks | Kind::Pairs | Kind::Dictionary => 0.25,
         Kind::Predict => 0.3,
-        Kind::Contexts => 0.45,
+        Kind::Contexts => 0.55,
         Kind::Runs | Kind::Patches => 1.0,
         Kind::Matches => 9.0,
     }
+}
+
+/// Per value, for so many channels apart. Each has a plan of its own to read, with its few codebooks.
+pub(super) fn time_of_channels(count: usize) -> f32 {
+    time(Kind::Channels) + count as f32 * 3000.0 / chunk::VALUES as f32
 }
 
 /// Per value, for a stream that has so many matches for each. Copying the literals takes time too.
@@ -69,8 +76,7 @@ impl Planner<'_> {
         start: usize,
         values: Values,
     ) -> Result<f32, Fault> {
-        let expected = self.effort.path_gain * plan.match_bits() as f32 / values.len() as f32;
-        Ok(self.price(self.written_bits(out, start, values)? as f32 - expected, plan.time()))
+        Ok(self.price(self.written_bits(out, start, values)? as f32, plan.time()))
     }
 
     /// The bits per value of the stream that was written from bit `start` on, as the penalty counts them.

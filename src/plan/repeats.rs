@@ -2,7 +2,7 @@
 
 use super::estimate::ROUNDING_BITS;
 use super::sample::WINDOW;
-use crate::kernel::{Scratch, vectorised};
+use crate::kernel::{Scratch, positions_other_than, vectorised};
 use crate::optimiser::lg::{OVERFIT_BITS, WEIGHED_BIT, lg, weighed};
 use crate::optimiser::survey::positions;
 
@@ -21,65 +21,56 @@ fn count(seen: Sightings) -> u32 {
 
 /// A value that repeats within a window may be a plateau that never comes back. So what counts as a repeat
 /// is a value in several windows.
-pub(super) struct Repeats {
-    total: f32,
-    /// A hash table of indices in the other two, which begin at 1.
-    slots: Scratch<u16>,
-    values: Scratch<u64>,
+pub(super) struct Repeats<'a> {
+    sample: &'a [u64],
+    /// For each hash, the last place in the sample that has it. The other slots hold anything.
+    last: Scratch<u16>,
+    /// For each place. All but one of a value's have none.
     sightings: Scratch<Sightings>,
 }
 
 #[inline(always)]
-fn hash(value: u64) -> u32 {
-    (value as u32 ^ ((value >> 32) as u32).wrapping_mul(0x2c1b_3c6d)).wrapping_mul(0x9e37_79b9)
+fn slot_of(value: u64, slots: usize) -> usize {
+    let folded = value as u32 ^ ((value >> 32) as u32).wrapping_mul(0x2c1b_3c6d);
+    (folded.wrapping_mul(0x9e37_79b9) >> (u32::BITS - slots.ilog2())) as usize
 }
 
-impl Repeats {
-    /// Of at most 2^15 values.
-    pub(super) fn new(sample: &[u64]) -> Self {
-        let mut table = Scratch::<u16>::new((4 * sample.len()).next_power_of_two());
-        let (mut listed, mut seen) =
-            (Scratch::new(sample.len() + 1), Scratch::<Sightings>::new(sample.len() + 1));
-        let (slots, values, sightings, mut next) = (&mut *table, &mut *listed, &mut *seen, 1);
-        slots.fill(0);
-        sightings.fill(0);
-        let (mask, shift) = (slots.len() - 1, u32::BITS - slots.len().ilog2());
-        let firsts =
-            vectorised!(|_| Scratch::collect(sample.iter().map(|&value| hash(value) >> shift)));
-        let mut last = Scratch::<u16>::new(sample.len() + 1);
-        let last = &mut *last;
-        last.fill(u16::MAX);
-        for (at, (&value, &first)) in sample.iter().zip(&*firsts).enumerate() {
-            // An empty slot leads to this, so one comparison finds either.
-            values[0] = value;
-            let mut slot = first as usize & mask;
-            while values[usize::from(slots[slot])] != value {
-                slot = (slot + 1) & mask;
-            }
-            let is_new = slots[slot] == 0;
-            let id = std::hint::select_unpredictable(is_new, next, slots[slot]);
-            (slots[slot], values[usize::from(next)], next) = (id, value, next + u16::from(is_new));
-            let window = (at / WINDOW) as u16;
-            sightings[usize::from(id)] += 1
-                + (u32::from(std::mem::replace(&mut last[usize::from(id)], window) != window)
-                    << 16);
+impl<'a> Repeats<'a> {
+    /// Of at most 2^15 values. Each is counted at its last place. One that loses its slot to
+    /// another is seldom a common one, and passes for a new value each time.
+    pub(super) fn new(sample: &'a [u64]) -> Self {
+        let (len, size) = (sample.len(), (8 * sample.len()).next_power_of_two());
+        let slots = sample.iter().map(move |&value| slot_of(value, size) as u32);
+        let (slots, mut last) = (vectorised!(|_| Scratch::collect(slots)), Scratch::new(size));
+        let (mut sightings, mut latest) = (Scratch::<Sightings>::new(len), Scratch::new(len));
+        let (table, counts, windows) = (&mut *last, &mut *sightings, &mut *latest);
+        counts.fill(0);
+        windows.fill(u32::MAX);
+        slots.iter().enumerate().for_each(|(at, &slot)| table[slot as usize] = at as u16);
+        for (at, (&value, &slot)) in sample.iter().zip(&*slots).enumerate() {
+            let (place, window) = (usize::from(table[slot as usize]), (at / WINDOW) as u32);
+            let place = std::hint::select_unpredictable(sample[place] == value, place, at);
+            let is_new = std::mem::replace(&mut windows[place], window) != window;
+            counts[place] += 1 + (u32::from(is_new) << 16);
         }
-        let (values, sightings) = (listed.truncated(next.into()), seen.truncated(next.into()));
-        Self { total: sample.len() as f32, slots: table, values, sightings }
+        Self { sample, last, sightings }
     }
 
     /// The values that are in three windows or more, with their counts.
     pub(super) fn recurring(&self) -> impl Iterator<Item = (u64, f32)> {
-        let all = self.values.iter().zip(&*self.sightings);
-        all.filter(|&(_, &seen)| windows(seen) > 2)
-            .map(|(&value, &seen)| (value, count(seen) as f32))
+        let flags = self.sightings.iter().map(|&seen| u8::from(windows(seen) > 2));
+        let places = positions_other_than(&vectorised!(|_| Scratch::collect(flags)), 0);
+        let places = (0..places.len()).map(move |index| places[index] as usize);
+        places.map(|at| (self.sample[at], count(self.sightings[at]) as f32))
     }
 
     /// The mean of a figure over some of the distinct values.
     pub(super) fn mean(&self, figure: &dyn Fn(u64) -> f32) -> f32 {
-        let some = positions(self.values.len() - 1, 32).map(|at| figure(self.values[at + 1]));
-        let count = some.len() as f32;
-        some.sum::<f32>() / count
+        let last = self.sample.len() - 1;
+        let some = positions(last, 48).chain([last]).filter(|&at| self.sightings[at] > 0);
+        let (sum, count) =
+            some.fold((0.0, 0.0), |(sum, count), at| (sum + figure(self.sample[at]), count + 1.0));
+        sum / count
     }
 
     /// The bits per value of the indices of a stream of `len`, and of their list, and how many entries that has. `entry_bits` gives what an
@@ -87,20 +78,21 @@ impl Repeats {
     pub(super) fn listed_bits(&self, len: f32, entry_bits: &dyn Fn(f32) -> f32) -> (f32, f32) {
         /// A heavy tail hides more values than two counts can tell. Its sign is a sample of both common values
         /// and single ones, so the size is taken to be larger by this times their shares. Tuned on the corpus.
-        const CAUTION: f32 = 0.3;
+        const CAUTION: f32 = 0.5;
 
-        let [once, twice, singles, weighed] = vectorised!(|_| {
-            let mut sums = [0; 4];
-            for &seen in &self.sightings[1..] {
+        let [once, twice, singles, weighed, distinct] = vectorised!(|_| {
+            let mut sums = [0; 5];
+            for &seen in &*self.sightings {
                 sums[0] += u32::from(windows(seen) == 1);
                 sums[1] += u32::from(windows(seen) == 2);
                 sums[2] += if windows(seen) == 1 { count(seen) } else { 0 };
                 sums[3] += weighed(count(seen));
+                sums[4] += seen.min(1);
             }
             sums
         });
         let [once, twice, singles] = [once, twice, singles].map(|count| count as f32);
-        let (total, distinct) = (self.total, (self.values.len() - 1) as f32);
+        let (total, distinct) = (self.sample.len() as f32, distinct as f32);
         // The entries seen once or twice tell how many were not seen at all (Chao, 1984).
         let unseen = (once * once / (2.0 * twice + 1.0)).min(once * (len / total - 1.0));
         // Those seen once stand for the unseen too, and the others' counts are overfitted.
@@ -122,12 +114,10 @@ impl Repeats {
         /// With fewer repeats than half of this, nothing can be told.
         const ASKED: usize = 24;
         let has = |value: u64| {
-            let probes = ((hash(value) >> (u32::BITS - self.slots.len().ilog2())) as usize..)
-                .map(|slot| self.slots[slot % self.slots.len()]);
-            probes.take_while(|&id| id > 0).any(|id| self.values[usize::from(id)] == value)
+            self.sample.get(usize::from(self.last[slot_of(value, self.last.len())])) == Some(&value)
         };
         let all = self
-            .values
+            .sample
             .iter()
             .zip(&*self.sightings)
             .filter(|&(_, &seen)| windows(seen) > 1)
@@ -136,5 +126,19 @@ impl Repeats {
             (asked + 1, followed + usize::from(has(value.wrapping_add(1))))
         });
         2 * asked >= ASKED && 2 * followed < asked
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_recurs_if_it_is_in_three_windows_and_not_if_it_fills_one() {
+        let mut sample = Vec::from_iter(100..1124);
+        sample[..WINDOW].fill(1);
+        [40, 41, 500, 1023].into_iter().for_each(|at| sample[at] = 2);
+        [80, 600].into_iter().for_each(|at| sample[at] = 3);
+        assert!(Repeats::new(&sample).recurring().eq([(2, 4.0)]));
     }
 }

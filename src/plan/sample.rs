@@ -29,16 +29,13 @@ pub(super) fn starts(len: usize, count: usize) -> Vec<u32> {
         .collect()
 }
 
-/// The same places, with four times as many values at each.
+/// The same places, with twice as many values at each.
 pub(super) fn widened(len: usize, starts: &[u32]) -> Vec<u32> {
-    const WIDE: u32 = 4 * WINDOW as u32;
-    let mut wide: Vec<u32> = starts.iter().map(|start| start / WIDE * WIDE).collect();
+    const WIDE: u32 = 2 * WINDOW as u32;
+    let mut wide = Vec::from_iter(starts.iter().map(|start| start / WIDE * WIDE));
     wide.dedup();
     wide.retain(|&start| (start + WIDE) as usize <= len);
-    wide.iter()
-        .map(|start| [0, 1, 2, 3].map(|part| start + part * WINDOW as u32))
-        .collect::<Vec<_>>()
-        .into_flattened()
+    Vec::from_iter(wide.iter().map(|&start| [start, start + WINDOW as u32])).into_flattened()
 }
 
 impl<'a> Sample<'a> {

@@ -1,11 +1,10 @@
 //! Finds a stream's next steps: from the route that it is on, from an earlier plan, or among the offers.
 
-use super::apply::Rival;
 use super::chain::LONGEST_CHAIN;
 use super::estimate::STEP_BITS;
 use super::offers::{self, Offer, Round};
 use super::stream::Stream;
-use super::study::{DRIFT, Estimates, Study};
+use super::study::{DRIFT, Estimates, SMALLEST_SAMPLE, Study};
 use super::tree::{Plan, Reason, Step};
 use super::{Effort, Open, Planner};
 use crate::chunk::limits::MAX_DEPTH;
@@ -20,6 +19,9 @@ const DEEPEST_PLAN: usize = MAX_DEPTH - LONGEST_CHAIN - 2;
 /// About what the fields and the codebooks of a plan take, however short its stream.
 const SHORT_PLAN_BITS: f32 = 1000.0;
 
+/// About the bits per value by which the estimates from two samples differ.
+const SAMPLE_ERROR: f32 = 0.05;
+
 /// What remains to be done with a stream.
 #[derive(Clone, Copy)]
 pub(super) struct Rest<'a> {
@@ -30,7 +32,8 @@ pub(super) struct Rest<'a> {
     pub(super) open: Open,
     /// What became of this stream in an earlier chunk.
     pub(super) kept: Option<&'a Plan>,
-    /// The route declines if the residuals that it ends in seem to take more bits per value than this.
+    /// Lists and matches learn what they cost only from the whole stream, and decline if their price is above this.
+    /// A filter does if its residuals seem to take more bits per value.
     pub(super) ceiling: f32,
     /// The estimates of the residuals that the route ends in, if its offer came from those.
     pub(super) seen: Option<&'a Estimates>,
@@ -90,7 +93,7 @@ impl Planner<'_> {
                 }
             },
         };
-        Ok(study.apply(out, &step, rest, None)?.map(|plan| Plan { reason, ..plan }))
+        Ok(study.apply(out, &step, rest)?.map(|plan| Plan { reason, ..plan }))
     }
 }
 
@@ -123,12 +126,12 @@ impl Study<'_> {
             && let Some(own) = self.resembles(earlier, step)
             && (self.planner.is_rerun || self.still_suits(step))
         {
-            let rest = Rest { kept: Some(kept), ..Rest::open(kept.open) };
-            let (start, rival) = (out.len(), Rival { chain: own.chain, price: own.bits });
+            let rest = Rest { kept: Some(kept), ceiling: own.bits, ..Rest::open(kept.open) };
+            let start = out.len();
             // Data may look alike and yet not suit the plan, which then falls short of what it did before.
             let expected = kept.bits as f32 / kept.len as f32 * (own.bits / earlier.bits).max(1.0);
             let most = (1.0 + DRIFT) * expected * self.len() as f32 + SHORT_PLAN_BITS;
-            match self.apply(out, step, rest, Some(rival))? {
+            match self.apply(out, step, rest)? {
                 Some(plan) if plan.bits as f32 <= most || plan.streams.is_empty() => {
                     return Ok(Some(Plan { reason: kept.reason, ..plan }));
                 }
@@ -144,151 +147,130 @@ impl Study<'_> {
             // These hold what was seen in their own values.
             Step::Patches(_) | Step::Remainders { .. } => false,
             // These leave the order of the values unused, and a histogram cannot show that it has come to matter.
-            Step::Code(_) | Step::Pairs | Step::Classes(_) | Step::Contexts(_) => offers::OF_ORDER
-                .iter()
-                .all(|round| round.offers(self).first().is_none_or(|offer| offer.steps.is_empty())),
+            // The smallest sample shows a change that is worth a new plan.
+            Step::Code(_) | Step::Pairs | Step::Classes(_) | Step::Contexts(_) => {
+                let effort = &Effort { sample: SMALLEST_SAMPLE, ..*self.effort() };
+                let stream = Stream { geometry: self.known_geometry(), ..self.stream };
+                let brief = Study::new(Planner { effort, ..self.planner }, stream, self.open);
+                let is_plain = |offer: &Offer| offer.steps.is_empty();
+                offers::OF_ORDER
+                    .iter()
+                    .all(|round| round.offers(&brief).first().is_none_or(is_plain))
+            }
             _ => true,
         }
     }
 
     fn choose(&self, out: &mut BitWriter) -> Result<Plan, Fault> {
-        let plan = self.search(out, offers::rounds(&self.planner), *self.effort())?;
+        let plan = self.search(out, offers::rounds(&self.planner))?;
         Ok(Plan { reason: Reason::Price(self.likeness()), ..plan })
     }
 
     /// Takes the cheapest offer of the first round in which one beats going on to the next.
-    fn search(&self, out: &mut BitWriter, rounds: &[Round], effort: Effort) -> Result<Plan, Fault> {
+    fn search(&self, out: &mut BitWriter, rounds: &[Round]) -> Result<Plan, Fault> {
         let [round, later @ ..] = rounds else { return self.code(out, None) };
         let mut offers = round.offers(self);
         if offers.is_empty() {
-            return self.search(out, later, effort);
+            return self.search(out, later);
         }
-        let wanted = self.contenders(
-            &mut offers,
-            later,
-            Effort { margin: round.doubt * effort.margin, ..effort },
-        )?;
-
-        let (start, mut best, mut written) = (out.len(), None, 0);
+        let wanted = self.contenders(&mut offers, later, round.doubt * self.effort().margin)?;
+        let (start, mut written) = (out.len(), Vec::new());
         for (index, offer) in offers.iter().enumerate() {
             // Under a bit per value, an estimate is too rough for one of several to decline by.
-            let is_firm = |next: &&Offer| {
-                self.planner.trusts_estimates() && (wanted == 1 || next.price >= 1.0)
-            };
-            let next = offers.get(index + 1).filter(is_firm);
-            let rival = next.map(|next| Rival { chain: self.best().chain, price: next.price });
-            // Below two written offers only one is, or the work would double at each step.
-            let written_below =
-                if wanted > 1 && !offer.steps.is_empty() { 1 } else { effort.written };
-            let effort = Effort { written: written_below, ..effort };
-            let Some(plan) = self.take(out, offer, later, effort, rival)? else { continue };
+            let is_firm =
+                |price: &f32| self.planner.trusts_estimates() && (wanted == 1 || *price >= 1.0);
+            let rival = offers.get(index + 1).map(|next| next.price).filter(is_firm);
+            self.may_fork.set(self.planner.may_fork && (wanted == 1 || offer.steps.is_empty()));
+            let Some(plan) = self.take(out, offer, later, rival)? else { continue };
             if wanted == 1 {
                 return Ok(plan);
             }
             let price = self.planner.price_of(&plan, out, start, self.values())?;
-            if best.as_ref().is_none_or(|&(least, _, _)| price < least) {
-                best = Some((price, plan, out.take_tail(start)));
-            }
-            out.truncate(start);
-            written += 1;
-            if written == wanted {
+            written.push((price, plan, out.take_tail(start)));
+            if written.len() == wanted {
                 break;
             }
         }
+        let best = written.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         let (_, plan, tail) = best.expect("the last offer has no rival, so it never declines");
         out.restore(&tail);
         Ok(plan)
     }
 
-    /// Writes an offer's route, unless it declines.
+    /// Writes an offer's route, unless it declines in favour of a rival with this price.
     fn take(
         &self,
         out: &mut BitWriter,
         offer: &Offer,
         later: &[Round],
-        effort: Effort,
-        rival: Option<Rival>,
+        rival: Option<f32>,
     ) -> Result<Option<Plan>, Fault> {
-        match &offer.steps[..] {
-            [] => self.search(out, later, effort).map(Some),
-            [step, steps @ ..] => {
-                let ceiling = rival.map_or(f32::INFINITY, |_| offer.ceiling);
-                let rest = Rest {
-                    steps,
-                    ceiling,
-                    seen: self.seen(&offer.steps),
-                    ..Rest::open(offer.open)
-                };
-                self.apply_with(&effort, out, step, rest, rival)
-            }
+        let [step, steps @ ..] = &offer.steps[..] else { return self.search(out, later).map(Some) };
+        let mut ceiling = rival.unwrap_or(f32::INFINITY);
+        // A filter's trial sees only a few stretches, so a sample of all its residuals gets a say too.
+        if rival.is_some() && steps.last().unwrap_or(step).is_filter() {
+            let doubt = (self.best().smooth - self.best().bits).max(0.0) + SAMPLE_ERROR;
+            ceiling = (ceiling + doubt) / self.planner.price(1.0, offer.time);
         }
+        let seen = self.seen(&offer.steps);
+        self.apply(out, step, Rest { steps, ceiling, seen, ..Rest::open(offer.open) })
     }
 
-    /// Of offers in order of price, ranks those that the estimates cannot tell apart by writing an excerpt.
-    /// Returns how many of the first are to be written in full.
+    /// Of offers in order of price, ranks those within a `margin` by writing an excerpt. Returns how many of the
+    /// first are to be written in full.
     fn contenders(
         &self,
-        offers: &mut [Offer],
+        offers: &mut Vec<Offer>,
         later: &[Round],
-        effort: Effort,
+        margin: f32,
     ) -> Result<usize, Fault> {
         let within = |offers: &[Offer], share: f32| {
-            offers
-                .iter()
-                .take_while(|offer| offer.price <= offers[0].price + share * offers[0].price.abs())
-                .count()
+            offers.partition_point(|offer| {
+                offer.price <= offers[0].price + share * offers[0].price.abs()
+            })
         };
         // An estimate is of the mean length with a designed code, and says little of anything else.
-        let (close, most) = match self.planner.trusts_estimates() {
+        let (close, tie, most) = match self.planner.trusts_estimates() {
             true if offers[0].is_exact() => return Ok(1),
             // Matches take the place of later rounds, whose gain is not known yet.
-            true => (
-                within(offers, effort.margin)
-                    .max(1 + usize::from(offers[0].has_matches()))
-                    .min(effort.rivals),
-                effort.written,
-            ),
-            false => (offers.len(), 2),
+            true => {
+                let close = within(offers, margin).max(1 + usize::from(offers[0].has_matches()));
+                (close.min(self.effort().rivals), TIE, 1 + usize::from(self.planner.may_fork))
+            }
+            false => (offers.len(), UNSURE_TIE, 2),
         };
         if close < 2 {
             // Under a bit per value, writing is quick, and estimates rest on so few exceptions that one may be
             // three times another by chance, and two exceptions more.
             let error = 2.0 * offers[0].price + 2.0 * STEP_BITS / self.sample_size() as f32;
-            let is_guess = offers[1].price < 1.0_f32.min(offers[0].price + error);
-            return Ok(if is_guess { most } else { 1 });
+            return Ok(if offers[1].price < 1.0_f32.min(offers[0].price + error) {
+                most
+            } else {
+                1
+            });
         }
         // Matches reach too far to show in an excerpt, so they come last and are written unranked.
-        let offers = &mut offers[..close];
-        offers.sort_by_key(Offer::has_matches);
-        let ranked = offers.partition_point(|offer| !offer.has_matches());
-        let mut wanted = 1;
-        if ranked > 1 {
-            let brief = effort.for_ranking();
+        offers.truncate(close);
+        let matches = Vec::from_iter(offers.extract_if(.., |offer| offer.has_matches()));
+        if offers.len() > 1 {
+            let (effort, excerpt) = (&self.effort().for_ranking(), self.excerpt());
             let known = self.planner.known.without(&[Kind::Matches]);
-            let (excerpt, planner) =
-                (self.excerpt(), Planner { effort: &brief, known, ..self.planner });
+            let planner = Planner { effort, known, may_fork: false, ..self.planner };
             let values = excerpt.as_ref().map_or(self.values(), Buffer::values);
             let stream = Stream { values, geometry: self.known_geometry(), ..self.stream };
             let study = Study::new(planner, stream, self.open.and(known));
-            let mut out = BitWriter::new(values.bytes().len() / 2);
-            for offer in &mut offers[..ranked] {
-                out.truncate(0);
-                let plan =
-                    study.take(&mut out, offer, later, brief, None)?.expect("it has no rival");
-                offer.price = planner.price_of(&plan, &mut out, 0, values)?;
-                offer.ceiling = f32::INFINITY;
+            for offer in &mut *offers {
+                let out = &mut BitWriter::new(values.bytes().len() / 2);
+                let plan = study.take(out, offer, later, None)?.expect("it has no rival");
+                offer.price = planner.price_of(&plan, out, 0, values)?;
             }
-            offers[..ranked].sort_by(|a, b| a.price.total_cmp(&b.price));
-            if excerpt.is_some() {
-                let tie = if self.planner.trusts_estimates() { effort.tie } else { UNSURE_TIE };
-                wanted = within(&offers[..ranked], tie).min(most);
-            }
+            offers.sort_by(|a, b| a.price.total_cmp(&b.price));
+            offers.truncate(if excerpt.is_some() { within(offers, tie).min(most) } else { 1 });
         }
-        if ranked < close {
-            offers[wanted..].rotate_right(1);
-            wanted += 1;
-        }
-        Ok(wanted)
+        offers.extend(matches);
+        // With no price, none declines.
+        offers.iter_mut().for_each(|offer| offer.price = 0.0);
+        Ok(offers.len())
     }
 
     /// A few parts of the stream end to end, each of whole rows or cycles, unless they would be most of it.
@@ -317,8 +299,9 @@ impl Study<'_> {
     }
 }
 
-/// Rare values weigh much under a penalty or a forced code, and an excerpt misses them. So the second offer is
-/// written too if its price there is within this share of the first's.
+/// The second offer is written too if its price on the excerpt is within this share of the first's. Rare values
+/// weigh much under a penalty or a forced code, and an excerpt misses them, so the share is larger then.
+const TIE: f32 = 0.005;
 const UNSURE_TIE: f32 = 0.04;
 
 impl Planner<'_> {

@@ -1,6 +1,6 @@
 //! What is known about a stream. Each fact is worked out when it is first asked for.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use super::chain::Chain;
 use super::estimate::Estimate;
@@ -23,11 +23,14 @@ pub(super) struct Study<'a> {
     pub(super) planner: Planner<'a>,
     pub(super) stream: Stream<'a>,
     pub(super) open: Open,
+    /// For the streams below.
+    pub(super) may_fork: Cell<bool>,
     starts: OnceCell<Vec<u32>>,
     wide: OnceCell<Vec<u32>>,
     own: OnceCell<Scratch<u64>>,
     smooth: OnceCell<Estimate>,
     plain: OnceCell<Estimate>,
+    coded: OnceCell<f32>,
     geometry: OnceCell<Geometry>,
     differences: OnceCell<Compared>,
 }
@@ -51,8 +54,22 @@ pub(super) struct Likeness {
 
 impl<'a> Study<'a> {
     pub(super) fn new(planner: Planner<'a>, stream: Stream<'a>, open: Open) -> Self {
-        let (starts, wide, own, smooth, plain, geometry, differences) = Default::default();
-        Self { planner, stream, open, starts, wide, own, smooth, plain, geometry, differences }
+        let (starts, wide, own, smooth, plain, coded, geometry, differences) = Default::default();
+        let may_fork = Cell::new(planner.may_fork);
+        Self {
+            planner,
+            stream,
+            open,
+            may_fork,
+            starts,
+            wide,
+            own,
+            smooth,
+            plain,
+            coded,
+            geometry,
+            differences,
+        }
     }
 
     /// Takes over the estimates that the stream above made of these values.
@@ -149,6 +166,11 @@ impl<'a> Study<'a> {
         self.plain.get_or_init(|| self.refined(self.smooth().clone(), self.own()))
     }
 
+    /// The bits per value with no further transform.
+    pub(super) fn coded(&self) -> f32 {
+        *self.coded.get_or_init(|| self.plain().bits + self.plain().rounding())
+    }
+
     /// The stream's geometry, with the channels and rows that show in its values.
     pub(super) fn geometry(&self) -> Geometry {
         *self.geometry.get_or_init(|| {
@@ -173,6 +195,12 @@ impl<'a> Study<'a> {
 
     pub(super) fn best(&self) -> Residuals {
         self.differences()[0]
+    }
+
+    /// The median of what the best differences leave.
+    pub(super) fn best_centre(&self) -> u64 {
+        let Compared { best, .. } = self.differences.get_or_init(|| differences::compare(self));
+        best.as_ref().map_or(self.smooth(), |[smooth, _]| smooth).median()
     }
 
     /// What a later stream will be compared with.
@@ -208,7 +236,7 @@ impl<'a> Study<'a> {
 
         // The bounds of classes and contexts suit only values of much the same size.
         let drift =
-            if matches!(step, Step::Classes(_) | Step::Contexts(_)) { DRIFT / 3.0 } else { DRIFT };
+            if matches!(step, Step::Classes(_) | Step::Contexts(_)) { DRIFT / 4.0 } else { DRIFT };
         let reach = earlier.chain.reach().max(earlier.runner_up.reach());
 
         if earlier.width != self.values().width || reach > self.len() / 2 {

@@ -45,6 +45,10 @@ pub(super) enum Step {
 }
 
 impl Step {
+    pub(super) fn is_filter(&self) -> bool {
+        matches!(self, Self::Predict(_) | Self::Neighbours)
+    }
+
     /// None for a code.
     pub(super) fn kind(&self) -> Option<Kind> {
         Some(match self {

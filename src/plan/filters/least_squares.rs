@@ -51,56 +51,52 @@ pub(super) struct Problem {
     pub(super) error: f64,
 }
 
-/// The sums of the products of two series, for each phase. They come first.
-pub(super) fn products(a: &[f32], b: &[f32], phases: usize) -> [f32; LANES] {
-    let mut sums = vectorised!(|_| {
-        let mut sums = [0.0; LANES];
-        for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-            for lane in 0..LANES {
-                sums[lane] += a[lane] * b[lane];
-            }
-        }
-        sums
-    });
-    let mut rows = LANES / phases;
-    while rows > 1 {
-        let (kept, folded) = sums[..rows * phases].split_at_mut(rows.div_ceil(2) * phases);
-        kept.iter_mut().zip(folded).for_each(|(sum, other)| *sum += *other);
-        rows = rows.div_ceil(2);
-    }
-    sums
-}
+/// The side of a square of sums that are taken together, so that they share their loads.
+pub(super) const SIDE: usize = 3;
 
-/// How many series share the loads of another in [`dot_products`].
-pub(super) const SHARERS: usize = 3;
+/// Sets such a square in the covariance of each phase. `series` gives those with these numbers, of one length
+/// that is a multiple of [`LANES`].
+pub(super) fn sum_products<'a>(
+    series: &dyn Fn(usize) -> &'a [f32],
+    [rows, columns]: [[usize; SIDE]; 2],
+    covariances: &mut [Covariance],
+) {
+    const WIDTH: usize = 8;
 
-/// The sum of the products of one series with each of some others.
-pub(super) fn dot_products(own: &[f32], others: [&[f32]; SHARERS]) -> [f32; SHARERS] {
-    let own = own.as_chunks::<16>().0;
-    let (a, b, c) = (
-        others[0].as_chunks::<16>().0,
-        others[1].as_chunks::<16>().0,
-        others[2].as_chunks::<16>().0,
-    );
-    let mut sums = [[0.0; 16]; SHARERS];
-    vectorised!(|_| {
-        let [mut x, mut y, mut z] = sums;
-        for (own, (a, (b, c))) in own.iter().zip(a.iter().zip(b.iter().zip(c))) {
-            for lane in 0..16 {
-                x[lane] += own[lane] * a[lane];
-                y[lane] += own[lane] * b[lane];
-                z[lane] += own[lane] * c[lane];
+    let [a, b] = [rows, columns].map(|all| all.map(|own| series(own).as_chunks::<WIDTH>().0));
+    let (phases, len) = (covariances.len(), a[0].len());
+    // After so many vectors, each lane is back at its phase.
+    let period = phases >> phases.trailing_zeros().min(WIDTH.ilog2());
+    let mut sums = [[[0.0; WIDTH]; SIDE * SIDE]; LANES / WIDTH];
+    vectorised!(|_| for (first, sums) in sums[..period].iter_mut().enumerate() {
+        let (a, b) = (
+            [&a[0][..len], &a[1][..len], &a[2][..len]],
+            [&b[0][..len], &b[1][..len], &b[2][..len]],
+        );
+        let (mut own, mut at) = ([[0.0; WIDTH]; SIDE * SIDE], first);
+        while at < len {
+            for cell in 0..SIDE * SIDE {
+                for lane in 0..WIDTH {
+                    own[cell][lane] += a[cell / SIDE][at][lane] * b[cell % SIDE][at][lane];
+                }
             }
+            at += period;
         }
-        sums = [x, y, z];
+        *sums = own;
     });
-    // Lanes are folded by halves, which a vector unit can do.
-    let mut totals = [0.0; SHARERS];
-    for (total, sums) in totals.iter_mut().zip(&sums) {
-        let four = |i: usize| (sums[i] + sums[8 + i]) + (sums[4 + i] + sums[12 + i]);
-        *total = (four(0) + four(2)) + (four(1) + four(3));
+    for cell in 0..SIDE * SIDE {
+        let (row, column) = (rows[cell / SIDE], columns[cell % SIDE]);
+        let sum = |lane: usize| sums[lane / WIDTH][cell][lane % WIDTH];
+        if let [only] = covariances {
+            let two = |lane: usize| sum(lane) + sum(lane + 4);
+            only[row][column] = ((two(0) + two(2)) + (two(1) + two(3))).into();
+            continue;
+        }
+        for (phase, covariance) in covariances.iter_mut().enumerate() {
+            covariance[row][column] =
+                (phase..period * WIDTH).step_by(phases).map(sum).sum::<f32>().into();
+        }
     }
-    totals
 }
 
 /// The filter that pays best, from as many of the first inputs as are worth their weights.
@@ -126,9 +122,9 @@ pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
         inverses[i] = 1.0 / pivots[i];
         gains[i] = (covariance[i + 1][0] - dot(&scaled[..i], &gains)) * inverses[i];
         error = (error - gains[i] * gains[i] * pivots[i]).max(floor);
-        // Each value saves half the logarithm of the errors' ratio, which is about this.
-        let saved = summed * std::f64::consts::LOG2_E * (kept_error - error) / (kept_error + error);
-        if saved > f64::from(WEIGHT_BITS) * (i + 1 - kept) as f64 {
+        // Each value saves half the logarithm of the errors' ratio, which is about their difference over their sum.
+        let saved = summed * std::f64::consts::LOG2_E * (kept_error - error);
+        if saved > f64::from(WEIGHT_BITS) * (i + 1 - kept) as f64 * (kept_error + error) {
             (kept, kept_error) = (i + 1, error);
         }
     }
@@ -143,12 +139,12 @@ pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
     loop {
         // Rounding each weight as it is found lets the later ones make up for it.
         let (mut weights, mut rests, mut fits) = ([0; MAX_ORDER], gains, true);
-        let scale = f64::from(1 << shift);
+        let (scale, step) = (f64::from(1 << shift), 1.0 / f64::from(1 << shift));
         for i in (0..kept).rev() {
             let exact = rests[i] * scale;
             weights[i] = (exact + 0.5_f64.copysign(exact)) as i16;
             fits &= exact.abs() <= f64::from(i16::MAX);
-            let weight = f64::from(weights[i]) / scale;
+            let weight = f64::from(weights[i]) * step;
             rests[..i].iter_mut().zip(&lower[i]).for_each(|(rest, own)| *rest -= own * weight);
         }
         if shift == 0 || fits {

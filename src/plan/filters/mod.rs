@@ -1,11 +1,12 @@
 //! Linear prediction: from the latest values (`predict`), or from distant ones (`neighbours`).
 //!
-//! Both are judged by the same trial, which fits filters to a few segments of the stream.
+//! Both are judged by the same [trial], which fits filters to a few segments of the stream.
 
 mod least_squares;
 mod predict;
 mod stencil;
 mod stretches;
+mod trial;
 
 pub(super) use predict::Filters;
 pub(super) use stencil::Taps;
@@ -88,12 +89,8 @@ pub(super) fn try_neighbours(study: &Study, taps: &Taps, channels: usize) -> Vec
     // Both are tried unless one is clearly better.
     let ceiling = bases[0].1.min(bases[1].1) * (1.0 + 2.0 * study.effort().margin) + 0.5;
     let lags = taps.lags();
-    // Differences leave one row without neighbours, and a stencil about two.
-    let first_row =
-        if channels == 1 { study.geometry().strides()[0] as f32 / study.len() as f32 } else { 0.0 };
-    let trial = |(base, base_bits): (Chain, f32)| {
-        let bits = Inputs::of_stencil(study, base, &lags, channels).trial(study, taps.span)?;
-        Some((base, bits + first_row * (base_bits - bits).max(0.0)))
+    let trial = |(base, _)| {
+        Some((base, Inputs::of_stencil(study, base, &lags, channels).trial(study, taps.span)?))
     };
     bases
         .into_iter()
@@ -121,7 +118,6 @@ fn after_filter(study: &Study, open: Open, but: &[Kind]) -> Open {
 mod tests {
     use super::*;
     use crate::kernel::BitWriter;
-    use crate::plan::offers::OF_ORDER;
     use crate::plan::search::Rest;
     use crate::plan::tests::{route, series, with_study};
 
@@ -138,10 +134,6 @@ mod tests {
                 && route_of_tones.streams[0].bits < 7 * tones.len(),
             "{route_of_tones:?}"
         );
-        let offers = with_study(bytemuck::cast_slice::<_, u64>(&tones), &[], |study| {
-            OF_ORDER[0].offers(study)
-        });
-        assert!((0.9..1.0).contains(&(offers[0].ceiling / offers[1].price)));
         let mut level = 0;
         let walk = series(|rng, _| {
             level += rng.i64(-16..16);
@@ -158,7 +150,7 @@ mod tests {
             with_study(bytemuck::cast_slice::<_, u64>(&noise), &[], |study| {
                 let (mut out, rest) =
                     (BitWriter::new(0), Rest { steps: &steps, ceiling, ..Rest::open(Open::NONE) });
-                let plan = study.apply(&mut out, &Step::Delta(1), rest, None).unwrap();
+                let plan = study.apply(&mut out, &Step::Delta(1), rest).unwrap();
                 (plan.is_some(), out.len() / noise.len())
             })
         };

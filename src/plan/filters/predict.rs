@@ -3,9 +3,7 @@
 //! Each channel of interleaved data has its own filter over the latest values of all channels, so one
 //! mechanism predicts within and across channels.
 
-use super::least_squares::{
-    Covariance, LANES, Problem, SHARERS, WEIGHT_BITS, dot_products, products, solve,
-};
+use super::least_squares::{Covariance, LANES, Problem, SIDE, WEIGHT_BITS, solve, sum_products};
 use crate::chunk::limits::PREDICT_SPAN;
 use crate::chunk::write::predicted;
 use crate::kernel::{Buffer, Lane, Predictor, Scratch, Values, vectorised, with_lane};
@@ -68,17 +66,17 @@ impl Filters {
         let filters = values.len().div_ceil(span) * channels;
         let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
         let mut covariances = Scratch::<Covariance>::new(channels);
-        let mut used = 1;
+        let (reach, mut used) = (order / SIDE * SIDE + SIDE - 1, 1);
         for (segment, start) in (0..values.len()).step_by(span).enumerate() {
             // The first values of the stream only serve to predict.
-            let first = start.max(order);
+            let first = start.max(reach);
             let count = (start + span).min(values.len()).saturating_sub(first) / LANES * LANES;
             if count == 0 {
                 continue;
             }
-            let (series, peak) = as_floats(values.part(first - order..first + count), centre);
+            let (series, peak) = as_floats(values.part(first - reach..first + count), centre);
 
-            covary(&series, order, &mut covariances);
+            covary(&series, reach, &mut covariances);
             let summed = (series.len() / channels) as f64;
             let problem = Problem {
                 inputs: order,
@@ -126,36 +124,48 @@ fn as_floats(values: Values, centre: u64) -> (Scratch<f32>, u32) {
     (series, peak)
 }
 
-/// One covariance for each phase of the values that follow the first `order`.
-fn covary(series: &[f32], order: usize, covariances: &mut [Covariance]) {
-    let channels = covariances.len();
-    let earlier = |back: usize| &series[order - back.min(order)..];
-    match &mut *covariances {
-        [only] => {
-            for first in (0..=order).step_by(SHARERS) {
-                let sums = dot_products(earlier(0), std::array::from_fn(|at| earlier(first + at)));
-                only[first..].iter_mut().zip(sums).for_each(|(row, sum)| row[0] = sum.into());
-            }
+/// One covariance for each phase of the values that follow the first `reach`, which is one less than a
+/// multiple of [`SIDE`]. Only one sum of each diagonal is taken in full.
+fn covary(series: &[f32], reach: usize, all: &mut [Covariance]) {
+    let earlier = |back: usize| &series[reach - back..series.len() - back];
+    for first in (SIDE - 1..=reach).step_by(SIDE * SIDE) {
+        let rows = std::array::from_fn(|at| reach.min(first + SIDE * at));
+        sum_products(&earlier, [rows, [0, 1, 2]], all);
+    }
+    // Moving back a value gives the phase before, whose sums differ at most at the two ends.
+    let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);
+    let (first, last, channels) = (reach - 1, series.len() - 1, all.len());
+    let ends = |i: usize, j: usize| product(first - i, first - j) - product(last - i, last - j);
+    for lag in 0..=reach {
+        let known = SIDE - 1 - lag % SIDE;
+        for (i, j) in (0..known).rev().map(|j| (j + lag, j)) {
+            all[channels - 1][i][j] = all[0][i + 1][j + 1] - ends(i, j);
+            (1..channels).for_each(|phase| all[phase - 1][i][j] = all[phase][i + 1][j + 1]);
         }
-        all => {
-            for back in 0..=order {
-                for (covariance, sum) in
-                    all.iter_mut().zip(products(earlier(0), earlier(back), channels))
-                {
-                    covariance[back][0] = sum.into();
-                }
-            }
+        for (i, j) in (known..reach - lag).map(|j| (j + lag, j)) {
+            all[0][i + 1][j + 1] = all[channels - 1][i][j] + ends(i, j);
+            (1..channels).for_each(|phase| all[phase][i + 1][j + 1] = all[phase - 1][i][j]);
         }
     }
-    let product = |i: usize, j: usize| f64::from(series[i]) * f64::from(series[j]);
-    // Moving back a value gives the phase before, whose sums differ at most at the two ends.
-    let (first, last) = (order - 1, series.len() - 1);
-    for i in 0..order {
-        for j in 0..=i {
-            let ends = product(first - i, first - j) - product(last - i, last - j);
-            covariances[0][i + 1][j + 1] = covariances[channels - 1][i][j] + ends;
-            for phase in 1..channels {
-                covariances[phase][i + 1][j + 1] = covariances[phase - 1][i][j];
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_covariance_is_the_sum_of_its_products() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (reach, channels) in [(5, 1), (8, 1), (8, 2), (8, 3), (14, 16), (20, 48), (32, 12)] {
+            let series = Vec::from_iter((0..reach + 4 * LANES).map(|_| f32::from(rng.i8(..))));
+            let mut all = vec![[[f64::NAN; _]; _]; channels];
+            covary(&series, reach, &mut all);
+            for (phase, covariance) in all.iter().enumerate() {
+                for (i, j) in (0..=reach).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+                    let own = (reach + phase..series.len()).step_by(channels);
+                    let sum: f32 = own.map(|at| series[at - i] * series[at - j]).sum();
+                    assert_eq!(covariance[i][j], f64::from(sum), "{reach} {channels} {i} {j}");
+                }
             }
         }
     }

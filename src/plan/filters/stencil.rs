@@ -21,12 +21,11 @@ pub(in crate::plan) struct Taps {
 impl Taps {
     /// For a stream of some geometry, if that has neighbours far enough back.
     pub(in crate::plan) fn new(study: &Study, geometry: Geometry) -> Option<Self> {
-        // Each channel gets a filter, and so does a volume's first plane, which has none before it.
+        // Each channel gets a filter.
         let span = match *geometry.strides() {
             [.., channel] if geometry.ends_in_channels => {
                 channel * SHORTEST_STENCIL_SPAN.div_ceil(channel)
             }
-            [_, .., plane] if plane >= SPAN / 4 => plane,
             _ => SPAN,
         };
         let pairs = pairs(geometry, study.len(), study.effort().neighbours / 2);

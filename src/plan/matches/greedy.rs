@@ -7,16 +7,13 @@ use super::compare::Text;
 use super::index::{BATCH, Index};
 use super::prices::{BIT, Prices};
 use crate::chunk::write::Found;
-use crate::kernel::{BLOCK, Lane, Scratch, Tier, Values, vectorised, with_lane};
+use crate::kernel::{BLOCK, Bytes, Lane, Scratch, Tier, Values, vectorised, with_lane};
 
 /// The bits of a match's gap and length, and of its distance if that is the last one again, or that of a
 /// neighbour. Any other distance adds its logarithm to the third. Tuned on the corpus.
 const REPEAT_BITS: u32 = 11;
 const NEAR_BITS: u32 = 12;
 const FAR_BITS: u32 = 10;
-
-/// A match of this many equal values counts as a run.
-const RUN: usize = 16;
 
 /// What a search came to.
 #[derive(Clone, Copy, Default)]
@@ -26,23 +23,11 @@ pub(super) struct Savings {
     /// The price of all the values as literals, and how much of it the matches save.
     price: u64,
     saved: u64,
-    /// The part of that which runs of one value save.
-    saved_by_runs: u64,
-    /// What the matches take themselves.
-    spent: u64,
 }
 
 impl Savings {
     pub(super) fn per_value(self) -> f32 {
         self.matches as f32 / self.values.max(1) as f32
-    }
-
-    pub(super) fn share_saved_by_runs(self) -> f32 {
-        self.saved_by_runs as f32 / self.price.max(1) as f32
-    }
-
-    pub(super) fn share_spent(self) -> f32 {
-        self.spent as f32 / self.price.max(1) as f32
     }
 
     pub(super) fn share_saved(self) -> f32 {
@@ -66,6 +51,18 @@ struct Batch<'a> {
 impl Batch<'_> {
     fn end(&self) -> usize {
         self.start + self.distances.len()
+    }
+
+    /// A bit for each position whose key leads to another distance than that of the one before.
+    fn changes(&self) -> Starts {
+        let mut flags = [[0; BLOCK]; BATCH / BLOCK];
+        let pairs = self.distances[1..].iter().zip(self.distances);
+        vectorised!(|_| for (flag, (&own, &before)) in
+            flags.as_flattened_mut()[1..].iter_mut().zip(pairs)
+        {
+            *flag = u8::from((own > 0) & (own != before));
+        });
+        masks(&flags)
     }
 
     /// The price of some values as literals. Those outside the batch are taken to be like those in it.
@@ -154,26 +151,22 @@ impl<'a> Finder<'a> {
                 vectorised!(|_| flag_pairs(&values[first..], &values[first - distance..], own));
             });
         }
-        let mut starts = [0; _];
-        vectorised!(|tier| for (word, flags) in starts.iter_mut().zip(&flags) {
-            *word = tier.at_least(tier.load(flags), 1);
-        });
-        starts
+        masks(&flags)
     }
 
     fn parse(&mut self, batch: &Batch, starts: &Starts) {
+        let changes = batch.changes();
         vectorised!(|tier| {
             let (mut next, mut fetched) = (0, 0);
             while next < batch.distances.len() {
                 // Each comparison would wait for its earlier values, so those of the next block are asked for now.
                 if next >= fetched {
                     fetched = (next + 1).next_multiple_of(BLOCK);
-                    if starts[fetched / BLOCK] != 0 {
-                        for (at, &distance) in
-                            (batch.start + fetched..).zip(&batch.distances[fetched..]).take(BLOCK)
-                        {
-                            batch.text.prefetch(tier, at - distance as usize);
-                        }
+                    let mut changes = changes[fetched / BLOCK];
+                    while changes != 0 {
+                        let at = fetched + changes.trailing_zeros() as usize;
+                        batch.text.prefetch(tier, batch.start + at - batch.distances[at] as usize);
+                        changes &= changes - 1;
                     }
                 }
                 let [low, high] = [0, 1].map(|word| u128::from(starts[next / BLOCK + word]));
@@ -199,19 +192,28 @@ impl<'a> Finder<'a> {
         if self.near.is_empty() {
             return self.measure(tier, batch, at, far, far_bits);
         }
-        let mut best = Match::default();
-        for candidate in 0..self.near.len() + 2 {
-            let (distance, bits) = match self.near.get(candidate.wrapping_sub(1)) {
-                _ if candidate == 0 => (self.found.last_distance(), REPEAT_BITS),
-                Some(&near) => (near, NEAR_BITS),
-                None => (far, far_bits),
-            };
-            // Candidates come cheapest first, so only a longer one can save more.
-            if (1..=at).contains(&distance) && batch.text.may_agree(best.end.max(at + 1), distance)
-            {
-                let own = self.measure(tier, batch, at, distance, bits);
-                best = if own.saving > best.saving { own } else { best };
+        // Candidates come cheapest first, so only a longer one can save more.
+        let (repeat, mut length, mut nearest) = (self.found.last_distance(), 0, 0);
+        for &distance in [&repeat].into_iter().chain(self.near) {
+            if distance <= at {
+                let own = batch.text.ahead(tier, at, distance);
+                (length, nearest) = std::hint::select_unpredictable(
+                    own > length,
+                    (own, distance),
+                    (length, nearest),
+                );
             }
+        }
+        let mut best = Match::default();
+        if length > 1 {
+            let (end, bits) =
+                (at + length, if nearest == repeat { REPEAT_BITS } else { NEAR_BITS });
+            let saving = batch.price(at..end).saturating_sub((BIT * bits).into());
+            best = Match { start: at, end, distance: nearest, saving };
+        }
+        if far > 0 && batch.text.may_agree(at + length.max(1), far) {
+            let own = self.measure(tier, batch, at, far, far_bits);
+            best = if own.saving > best.saving { own } else { best };
         }
         best
     }
@@ -226,7 +228,11 @@ impl<'a> Finder<'a> {
         distance: usize,
         bits: u32,
     ) -> Match {
-        let start = at - batch.text.behind(tier, at, distance, at - self.found.end);
+        // Few matches begin earlier, and asking for a block would wait for another cache line.
+        let mut start = at;
+        if at > distance.max(self.found.end) && batch.text.may_agree(at - 1, distance) {
+            start -= batch.text.behind(tier, at, distance, at - self.found.end);
+        }
         let end = at + batch.text.ahead(tier, at, distance);
         Match {
             start,
@@ -241,17 +247,20 @@ impl<'a> Finder<'a> {
         let length = end - start;
         self.found.push(start, length, distance);
         self.savings.saved += saving;
-        self.savings.spent += u64::from(BIT * (FAR_BITS + distance.ilog2()));
         if end > batch.end() {
             // The values past the batch are skipped, and count at the price that the saving assumed.
             self.savings.price +=
                 batch.price(start..end) * (end - batch.end()) as u64 / length as u64;
         }
-        let is_alike = |step| batch.text.low_byte(start + step) == batch.text.low_byte(start);
-        if length >= RUN && [length / 4, length / 2, length - 1].into_iter().all(is_alike) {
-            self.savings.saved_by_runs += saving;
-        }
     }
+}
+
+fn masks(flags: &[Bytes; BATCH / BLOCK]) -> Starts {
+    let mut masks = [0; _];
+    vectorised!(|tier| for (word, flags) in masks.iter_mut().zip(flags) {
+        *word = tier.at_least(tier.load(flags), 1);
+    });
+    masks
 }
 
 /// Sets the flag of each value that equals its counterpart, if the next one does too.
@@ -267,15 +276,14 @@ fn flag_pairs<L: Lane>(own: &[L], earlier: &[L], flags: &mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::optimiser::Survey;
+    use crate::plan::tests::with_study;
 
     #[test]
     fn a_match_is_found_whole_across_batches_and_saves_its_literals() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut values: Vec<u32> = (0..8000).map(|_| rng.u32(..1 << 16)).collect();
         values.copy_within(100..2100, 3000);
-        let values = Values::new(&values);
-        let prices = Prices::new(&Survey::new(values, usize::MAX));
+        let (prices, values) = (with_study(&values, &[], Prices::new), Values::new(&values));
         let mut finder = Finder::new(&prices, &[], Index::new(values, 2, 2048));
         finder.search(8000, 8000);
         let Found { gaps, lengths, distances, .. } = finder.found;

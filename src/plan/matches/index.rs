@@ -83,12 +83,11 @@ impl<'a> Index<'a> {
     pub(super) fn chance_repeats(&self, range: Range<usize>) -> usize {
         let mut factors = FACTORS;
         factors.swap(0, 1);
-        let (slots, entries) = self.entries(range, &factors);
-        let latest = &*self.latest;
+        let ((mut slots, entries), latest) = (self.entries(range, &factors), &*self.latest);
         // A later occurrence counts too, as it has overwritten any earlier one.
-        let recurs =
-            |(&slot, &entry): (&u32, &u32)| usize::from(apart(entry, latest[slot as usize]) > 0);
-        slots.iter().zip(&*entries).map(recurs).sum()
+        slots.iter_mut().for_each(|slot| *slot = latest[*slot as usize]);
+        let recur = entries.iter().zip(&*slots).map(|(&own, &other)| apart(own, other).min(1));
+        vectorised!(|_| recur.sum::<u32>()) as usize
     }
 
     /// The slot and the entry of each position. Within a run of one value, only the first position is

@@ -12,7 +12,6 @@ mod probe;
 use self::greedy::{Finder, Savings};
 use self::index::{Index, key_len};
 use self::prices::Prices;
-use super::apply::Rival;
 use super::estimate::STEP_BITS;
 use super::offers::Offers;
 use super::price::time_of_matches;
@@ -22,7 +21,6 @@ use super::tree::{Plan, Step};
 use super::work::Work;
 use crate::chunk::Kind;
 use crate::chunk::write::Found;
-use crate::optimiser::Survey;
 
 /// A search is sure to pay if a probe sees this share saved.
 const SURE_SHARE: f32 = 0.2;
@@ -41,17 +39,15 @@ pub(super) struct Search {
     is_sure: bool,
 }
 
-/// For values that another transform is about to take, or the next round would look at them. A match of differences is only one value shorter, so
-/// this can win only where they gain little, or on plateaus such as labels and masks have.
+/// For values that another transform is about to take, or the next round would look at them. A match of differences
+/// is only one value shorter, so this can win only where they gain little, or on plateaus such as labels and masks have.
 pub(super) fn propose_for_values(study: &Study, offers: &mut Offers) {
     /// Phrases have few distinct differences, which looks like a gain of up to this share.
     const SLIGHT_GAIN: f32 = 0.2;
 
-    let best = study.best();
-    let (has_plateaus, slack) = (best.share >= 0.5, SLIGHT_GAIN + 2.0 * study.effort().margin);
-    if offers.any_under(study.plain().least())
-        && (has_plateaus || best.bits > study.plain().least() * (1.0 - slack))
-    {
+    let (best, bits) = (study.best(), study.plain().least());
+    let has_plateaus = best.share >= 0.5;
+    if offers.any_under(bits) && (has_plateaus || best.bits > bits * (1.0 - SLIGHT_GAIN)) {
         propose(study, has_plateaus, offers);
     }
 }
@@ -72,22 +68,21 @@ fn propose(study: &Study, has_plateaus: bool, offers: &mut Offers) {
     let mut near = near(study.known_geometry());
     near.truncate(if has_plateaus { usize::MAX } else { effort.near });
     let mut search = Search { is_sure: false, has_plateaus, near };
-    let Some(Promise { seen, hoped, matches }) = probe::promise(study, &search) else { return };
+    let Some(Promise { saved, matches }) = probe::promise(study, &search) else { return };
     let time = time_of_matches(matches);
-    if study.planner.price(bits * (1.0 - hoped), time) < bits {
-        search.is_sure = seen > SURE_SHARE;
+    if study.planner.price(bits * (1.0 - saved), time) < bits {
+        search.is_sure = saved > SURE_SHARE;
         let open = study.open.flattened(&[]).without(&[Kind::Matches]);
         // The numbers of matches are three more streams.
         let fields = 3.0 * STEP_BITS / study.len() as f32;
-        offers.add_timed(bits * (1.0 - hoped) + fields, time, vec![Step::Matches(search)], open);
+        offers.add_timed(bits * (1.0 - saved) + fields, time, vec![Step::Matches(search)], open);
     }
 }
 
 /// What a probe says of a search.
 struct Promise {
-    /// The share of the bits that it saw saved, and that a search may save.
-    seen: f32,
-    hoped: f32,
+    /// The share of the bits that it saw saved.
+    saved: f32,
     /// For each value.
     matches: f32,
 }
@@ -97,23 +92,13 @@ impl Search {
         Self { near: near(study.stream.geometry), has_plateaus: true, is_sure: true }
     }
 
-    /// The stream's matches, unless they turn out dearer than the rival. `kept` is a plan that had them.
-    pub(super) fn run(
-        &self,
-        study: &Study,
-        rival: Option<Rival>,
-        kept: Option<&Plan>,
-    ) -> Option<Found> {
-        let (prices, len) = (prices(study), study.len());
-        let bits = study.plain().least().min(prices.mean_bits());
+    /// The stream's matches, unless they turn out dearer than the ceiling. `kept` is a plan that had them.
+    pub(super) fn run(&self, study: &Study, ceiling: f32, kept: Option<&Plan>) -> Option<Found> {
+        let (prices, len) = (Prices::new(study), study.len());
         let loses = |savings: Savings| {
-            // The more is matched, the more the literals are first occurrences, which no dictionary helps.
-            let saved = self.saved(study, savings);
-            let literal_bits = bits + (study.smooth().bits - bits).max(0.0) * saved * saved;
-            let price = study
-                .planner
-                .price(literal_bits * (1.0 - saved), time_of_matches(savings.per_value()));
-            rival.is_some_and(|rival| price >= rival.price.min(bits))
+            let (bits, time) =
+                (prices.mean * (1.0 - savings.share_saved()), time_of_matches(savings.per_value()));
+            ceiling.is_finite() && study.planner.price(bits, time) >= ceiling.min(prices.mean)
         };
         let mut finder = Finder::new(&prices, &self.near, self.index(study, &prices, len));
         for part in 1..=PARTS {
@@ -142,13 +127,6 @@ impl Search {
         })
     }
 
-    /// The share of the bits that matches save, with what the cheapest path would add if it is to follow.
-    /// What runs of one value save is not their own gain, unless they were asked for: classes have it too.
-    fn saved(&self, study: &Study, savings: Savings) -> f32 {
-        let by_runs = if self.has_plateaus { 0.0 } else { savings.share_saved_by_runs() };
-        savings.share_saved() - by_runs + study.effort().path_gain * savings.share_spent()
-    }
-
     /// For a search that will index about `indexed` positions.
     fn index<'a>(&self, study: &Study<'a>, prices: &Prices, indexed: usize) -> Index<'a> {
         /// The table fits the second cache, unless a long stream would overwrite all its early keys.
@@ -156,15 +134,10 @@ impl Search {
 
         Index::new(
             study.values(),
-            key_len(study.effort().key_bits, prices.mean_bits()),
+            key_len(study.effort().key_bits, prices.mean),
             CACHED_SLOTS.max(study.len() / 4).min(indexed),
         )
     }
-}
-
-fn prices(study: &Study) -> Prices {
-    let sample = crate::optimiser::survey::sample(study.values(), study.sample_size());
-    Prices::new(&Survey::of_sample(&sample, study.values().width, study.len()))
 }
 
 /// The distances of the nearest neighbours on each axis, which a search tries at every position.

@@ -25,7 +25,7 @@ pub(super) fn search(
     passes: usize,
     has_levels: bool,
 ) -> Found {
-    let candidates = Candidates::new(values, prices.mean_bits(), OCCURRENCES);
+    let candidates = Candidates::new(values, prices.mean, OCCURRENCES);
     let literals = Literals::new(values, prices);
     let pass = |costs: Costs| {
         let mut found = Found::default();
@@ -127,7 +127,7 @@ impl Segment<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::optimiser::Survey;
+    use crate::plan::tests::with_study;
 
     #[test]
     fn an_older_and_longer_match_beats_the_latest_and_spans_segments() {
@@ -135,8 +135,7 @@ mod tests {
         let mut values: Vec<u32> = (0..SEGMENT + 500).map(|_| rng.u32(..1 << 20)).collect();
         values.copy_within(100..110, 5000);
         values.copy_within(100..160, SEGMENT - 20);
-        let values = Values::new(&values);
-        let prices = Prices::new(&Survey::new(values, usize::MAX));
+        let (prices, values) = (with_study(&values, &[], Prices::new), Values::new(&values));
         let found = search(values, &prices, &[], Found::default(), 2, false);
         assert_eq!(found.lengths, [10, 60]);
         assert_eq!(found.distances, [4900, SEGMENT as u32 - 120]);

@@ -2,9 +2,9 @@
 
 use super::greedy::Finder;
 use super::index::{Index, key_len};
-use super::{Promise, Search, prices};
-use crate::kernel::Values;
-use crate::optimiser::lg::lg;
+use super::{Prices, Promise, Search};
+use crate::chunk;
+use crate::kernel::{Values, positions_other_than};
 use crate::optimiser::survey::positions;
 use crate::plan::study::Study;
 use crate::plan::work::Work;
@@ -15,7 +15,7 @@ const STRETCH: usize = 384;
 
 /// There are phrases if the keys that recur outnumber those that do so by chance by this factor, and by
 /// this share of all keys besides. Tuned on the corpus.
-const CHANCE_MARGIN: f32 = 1.3;
+const CHANCE_MARGIN: f32 = 1.15;
 const LEAST_RECURRING: f32 = 0.008;
 
 /// What the keys of some stretches show.
@@ -31,11 +31,11 @@ enum Recurrence {
 pub(super) fn promise(study: &Study, search: &Search) -> Option<Promise> {
     match if search.has_plateaus { Recurrence::Phrases } else { recurrence(study) } {
         Recurrence::None => return None,
-        Recurrence::Copy => return Some(Promise { seen: 0.5, hoped: 0.5, matches: 0.0 }),
+        Recurrence::Copy => return Some(Promise { saved: 0.5, matches: 0.0 }),
         Recurrence::Phrases => {}
     }
     let (starts, step, len, prices) =
-        (stretches(study), study.effort().anchor_step, study.len(), prices(study));
+        (stretches(study), study.effort().anchor_step, study.len(), Prices::new(study));
     let indexed = len.min(starts.len() * STRETCH + len / step);
     Work::Sampled.add(indexed);
     let mut finder = Finder::new(&prices, &search.near, search.index(study, &prices, indexed));
@@ -45,17 +45,12 @@ pub(super) fn promise(study: &Study, search: &Search) -> Option<Promise> {
         finder.skip_to(start);
         finder.search(end, end);
     }
-    let seen = search.saved(study, finder.savings);
-    // A probe that indexes few positions knows few of the earlier phrases. On the corpus, a search finds up to
-    // four times as much as one of 1 in 320, and the less so the more that has seen.
-    let unseen = if search.has_plateaus { 0.0 } else { lg(step as f32) / 3.0 * seen };
-    let hoped = 1.0 - (1.0 - seen) / (1.0 + unseen);
-    Some(Promise { seen, hoped, matches: finder.savings.per_value() })
+    Some(Promise { saved: finder.savings.share_saved(), matches: finder.savings.per_value() })
 }
 
-/// Where the stretches begin: they hold about 2% of the stream, or three samples' worth. A shorter stream is one.
+/// Where the stretches begin: they hold five samples' worth for each usual chunk, and at least three. A shorter stream is one.
 fn stretches(study: &Study) -> Vec<usize> {
-    let count = (3 * study.sample_size()).max(study.len() / 52) / STRETCH;
+    let count = (5 * study.len()).div_ceil(chunk::VALUES).max(3) * study.sample_size() / STRETCH;
     let parts = positions((study.len() / STRETCH).max(1), count);
     let mut starts: Vec<usize> = parts.map(|part| part * STRETCH).collect();
     starts.dedup();
@@ -80,13 +75,17 @@ fn recurrence(study: &Study) -> Recurrence {
         index.insert_some(done..start, step);
         done = start + STRETCH;
         index.insert(start, &mut distances);
-        let own = distances.iter().filter(|&&distance| distance > 0).count();
-        if own == 0 {
+        let own = positions_other_than(&distances, 0);
+        if own.is_empty() {
             continue;
-        } else if (start..).zip(distances).any(|(at, back)| is_copy(values, at, back as usize)) {
+        } else if own
+            .iter()
+            .any(|&at| is_copy(values, start + at as usize, distances[at as usize] as usize))
+        {
             return Recurrence::Copy;
         }
-        (recurring, by_chance) = (recurring + own, by_chance + index.chance_repeats(start..done));
+        (recurring, by_chance) =
+            (recurring + own.len(), by_chance + index.chance_repeats(start..done));
     }
     match recurring as f32 > CHANCE_MARGIN * by_chance as f32 + LEAST_RECURRING * probed as f32 {
         true => Recurrence::Phrases,
@@ -97,8 +96,8 @@ fn recurrence(study: &Study) -> Recurrence {
 /// Whether a stretch's worth of values from `at` on equal those `back` before, and are not mostly runs.
 fn is_copy(values: Values, at: usize, back: usize) -> bool {
     let own = at..at + STRETCH;
-    back > 0
-        && own.end <= values.len()
+    own.end <= values.len()
+        && values.get(own.end - 1) == values.get(own.end - 1 - back)
         && values.part(at - back..own.end - back).bytes() == values.part(own.clone()).bytes()
         && own.filter(|&at| values.get(at) != values.get(at - 1)).count() > STRETCH / 4
 }

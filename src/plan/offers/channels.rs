@@ -7,6 +7,8 @@ use crate::kernel::{Scratch, Values, positions_of};
 use crate::plan::chain::Chain;
 use crate::plan::estimate::{Estimate, STEP_BITS};
 use crate::plan::filters::{self, Taps};
+use crate::plan::price;
+use crate::plan::sample::{Sample, starts};
 use crate::plan::study::Study;
 use crate::plan::tree::Step;
 
@@ -36,10 +38,9 @@ fn bits_apart(study: &Study, count: usize) -> [f32; 2] {
     /// What the best of three estimates is too low by. Measured on channels that are all alike.
     const BIAS: f32 = 0.03;
 
-    let (sample, rows) = (
-        if count > 4 { study.wide_sample() } else { study.sample() }.after(2 * count),
-        study.len() / count,
-    );
+    let (least, rows) = (study.sample_size(), study.len() / count);
+    let starts = starts(study.len(), (count * least / 6).clamp(least, 4 * least));
+    let sample = Sample::new(study.values(), &starts).after(2 * count);
     let channel_of =
         Scratch::collect(sample.positions().iter().map(|at| (at % count as u32) as u8));
     let places = Vec::from_iter((0..count).map(|channel| positions_of(&channel_of, channel as u8)));
@@ -92,7 +93,13 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     // Each stream takes time to plan, so many channels have to be longer than few.
     if is_short && rows >= (FEWEST_ROWS * channels).min(2 * study.effort().shortest) {
         let apart = if offers.any_under(best.bits) { FILTERED * apart } else { apart };
-        offers.add(apart + STEP_BITS / rows as f32, vec![Step::Channels(channels)], open);
+        let time = price::time_of_channels(channels);
+        offers.add_timed(
+            apart + STEP_BITS / rows as f32,
+            time,
+            vec![Step::Channels(channels)],
+            open,
+        );
     }
     if !study.open.has(Kind::Transpose) {
         return;

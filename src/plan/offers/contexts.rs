@@ -8,9 +8,8 @@ use crate::chunk::write::Contexts;
 use crate::kernel::{Bucket, Lane, MIN_CONTEXT_LAG, Scratch, Width, vectorised, with_lane};
 use crate::optimiser::designed::{Design, design};
 use crate::optimiser::survey::positions;
-use crate::plan::clusters::{self, SLICES, Terms, slice_bounds, slice_of};
+use crate::plan::clusters::{self, SLICES, slice_bounds, slice_of};
 use crate::plan::estimate::ROUNDING_BITS;
-use crate::plan::price;
 use crate::plan::sample::{Sample, WINDOW};
 use crate::plan::stream::Geometry;
 use crate::plan::study::Study;
@@ -74,17 +73,10 @@ pub(super) fn fit(study: &Study) -> (Activity, f32) {
             vectorised!(|_| std::array::from_fn(|activity| slice_of(&bounds, activity as u32)));
         let slices =
             Scratch::collect(activities.iter().map(|&activity| slices[activity as usize % 256]));
-        let terms = Terms { labels: 0.0, time: price::time(Kind::Contexts) / 4.0 };
-        let (bounds, gain) = clusters::cluster(study, &bounds, &slices, &own, terms);
+        let (bounds, gain) = clusters::cluster(study, &bounds, &slices, &own, 0.0);
         if gain > best.1 {
-            best = (
-                Activity {
-                    neighbourhood,
-                    bounds: bounds.iter().map(|&bound| bound as u8).collect(),
-                    ..best.0
-                },
-                gain,
-            );
+            let bounds = bounds.iter().map(|&bound| bound as u8).collect();
+            best = (Activity { neighbourhood, bounds, ..best.0 }, gain);
         }
     }
     best
@@ -93,11 +85,8 @@ pub(super) fn fit(study: &Study) -> (Activity, f32) {
 impl Activity {
     /// With the buckets of a stream, which all its contexts share.
     pub(in crate::plan) fn fit(&self, study: &Study) -> Contexts<'_> {
-        let scale = Scale {
-            width: study.values().width,
-            centre: study.smooth().centre(),
-            factor: self.factor,
-        };
+        let (width, centre) = (study.values().width, study.smooth().centre());
+        let scale = Scale { width, centre, factor: self.factor };
         let Design { base, mut buckets, .. } = design(&study.survey(), study.effort().detail);
         buckets.iter_mut().for_each(|bucket| bucket.length = 0);
         let levels = buckets.iter().map(|bucket| scale.level_of_bucket(base, bucket)).collect();
@@ -122,16 +111,13 @@ fn neighbourhoods(geometry: Geometry, len: usize) -> Vec<Vec<usize>> {
         .first()
         .map_or(MIN_CONTEXT_LAG, |row| row * (MIN_CONTEXT_LAG + 2 * step).div_ceil(*row));
     let row = far.first().copied().unwrap_or(step);
-    let mut around = vec![above, above + step, above - step, above + row];
-    match far {
-        [_, plane, ..] => around.extend([*plane, plane - row, plane + step, plane - step]),
-        _ => around.extend([
-            above + 2 * step,
-            above - 2 * step,
-            above + row + step,
-            above + row - step,
-        ]),
-    }
+    let [back, further] = match far {
+        [_, plane, ..] => [*plane, plane - row],
+        _ => [above + 2 * step, above - 2 * step],
+    };
+    let next = above + row;
+    let around =
+        vec![above, above + step, above - step, next, back, further, next + step, next - step];
     // Channels may have little to do with those beside them.
     let column = (far.len() < 2 && step == 1)
         .then(|| (0..MAX_CONTEXT_LAGS).map(|back| above + back * row).collect());

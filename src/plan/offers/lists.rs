@@ -7,9 +7,9 @@ use crate::chunk::Kind;
 use crate::chunk::limits::index_width;
 use crate::chunk::write::List;
 use crate::kernel::{Scratch, Values};
+use crate::optimiser::designed::BUCKET_BITS;
 use crate::optimiser::lg::{MAGNITUDE_BIT, entropy_bits, magnitude};
 use crate::optimiser::survey::positions;
-use crate::plan::apply::Rival;
 use crate::plan::estimate::{Estimate, ROUNDING_BITS};
 use crate::plan::price;
 
@@ -37,7 +37,11 @@ fn listed<'a>(study: &'a Study, sighted: f32) -> Cow<'a, Estimate> {
 /// The list has the commonest values first, so that a few buckets suit any histogram.
 pub(super) fn propose_dictionary(study: &Study, offers: &mut Offers) {
     let (plain, len) = (study.plain(), study.len());
-    let plain = if plain.listed < plain.bits { listed(study, 0.5) } else { Cow::Borrowed(plain) };
+    let plain = if study.planner.price(plain.listed, price::time(Kind::Dictionary)) < plain.bits {
+        listed(study, 0.5)
+    } else {
+        Cow::Borrowed(plain)
+    };
     // Under a penalty it can give each value the best length that there is, which the estimate cannot see.
     let saved = plain.bits - plain.listed;
     if saved > 0.0 || (!study.planner.penalty.is_linear() && plain.entries < len as f32 / 2.0) {
@@ -62,6 +66,7 @@ pub(super) fn propose_ranks(study: &Study, offers: &mut Offers) {
     if plain.has_gaps
         && !best.chain.is_empty()
         && is_quick()
+        && study.planner.price(plain.listed, price::time(Kind::Ranks)) < study.smooth().bits
         && let plain = listed(study, 0.25)
         && plain.has_gaps
     {
@@ -83,22 +88,21 @@ pub(super) fn propose_pairs(study: &Study, offers: &mut Offers) {
     let least = plain.bits + ROUNDING_BITS / 2.0;
     // Counting the pairs takes longer than seeing that even a free list would not do.
     let time = price::time(Kind::Pairs);
-    if study.planner.price(least, time) > super::coded(study) * (1.0 + study.effort().margin) {
+    if study.planner.price(least, time) > study.coded() * (1.0 + study.effort().margin) {
         return;
     }
+    // The list has about an entry for each two cells in use, or for each two likely values if those are more.
+    let side = plain.cells_used().max(1 << plain.bits.min(15.0) as u32) as f32;
+    let list = side * side * (BUCKET_BITS + plain.bits) / study.len() as f32;
     offers.add(
-        least + plain.pair_list(),
+        least + list,
         vec![Step::Pairs],
         study.open.only(&[Kind::Runs, Kind::Pairs, Kind::Classes]),
     );
 }
 
-/// The list for `ranks` or `dictionary`, unless it turns out dearer than the rival.
-pub(in crate::plan) fn fit(
-    study: &Study,
-    step: &Step,
-    rival: Option<Rival>,
-) -> Option<(Kind, List)> {
+/// The list for `ranks` or `dictionary`, unless it turns out dearer than the ceiling.
+pub(in crate::plan) fn fit(study: &Study, step: &Step, ceiling: f32) -> Option<(Kind, List)> {
     let (values, len) = (study.values(), study.len());
     let (kind, list) = match step {
         Step::Ranks => {
@@ -106,9 +110,10 @@ pub(in crate::plan) fn fit(
         }
         _ => (Kind::Dictionary, List::by_count(values, 1)),
     };
-    let is_dearer = rival.is_some_and(|Rival { chain, price }| {
+    let is_dearer = ceiling.is_finite() && {
         let bits = match kind {
             Kind::Ranks => {
+                let chain = study.best().chain;
                 let ids = study.sample().of(Values::new(&list.ids)).after(chain.reach());
                 let ranks = |back| {
                     Scratch::collect(
@@ -120,8 +125,8 @@ pub(in crate::plan) fn fit(
             }
             _ => entropy_bits(list.counts.iter().copied()) / len as f32 + ROUNDING_BITS,
         };
-        study.planner.price(bits + list_bits(&list) / len as f32, price::time(kind)) > price
-    });
+        study.planner.price(bits + list_bits(&list) / len as f32, price::time(kind)) > ceiling
+    };
     (!is_dearer).then_some((kind, list))
 }
 

@@ -19,9 +19,6 @@ use super::tree::Step;
 use super::{Open, Planner, matches, price};
 use crate::chunk::{Fault, Kind, Stage};
 
-/// About the bits per value by which the estimates from two samples differ.
-const SAMPLE_ERROR: f32 = 0.05;
-
 /// One way to go on.
 pub(super) struct Offer {
     /// With none, the stream goes on to the next round as it is.
@@ -30,9 +27,7 @@ pub(super) struct Offer {
     pub(super) open: Open,
     pub(super) price: f32,
     /// The nanoseconds per value that its steps add to decoding.
-    time: f32,
-    /// If it ends in a filter, the bits per value of residuals with which the next offer would be cheaper.
-    pub(super) ceiling: f32,
+    pub(super) time: f32,
 }
 
 impl Offer {
@@ -68,7 +63,7 @@ impl Offers<'_> {
     pub(super) fn add_timed(&mut self, bits: f32, time: f32, steps: Vec<Step>, open: Open) {
         let fields = STEP_BITS * steps.len() as f32 / self.study.len() as f32;
         let price = self.study.planner.price(bits + fields, time);
-        self.all.push(Offer { steps, open, price, time, ceiling: f32::INFINITY });
+        self.all.push(Offer { steps, open, price, time });
     }
 }
 
@@ -95,14 +90,6 @@ impl Round {
             // Of equal prices, the plainest wins.
             offers.all.rotate_right(1);
             offers.all.sort_by(|a, b| a.price.total_cmp(&b.price));
-        }
-        // A filter's trial sees only a few stretches, so a sample of all its residuals gets a say too.
-        for at in 1..offers.all.len() {
-            let (next, offer) = (offers.all[at].price, &mut offers.all[at - 1]);
-            if let [.., Step::Predict(_) | Step::Neighbours] = offer.steps[..] {
-                let doubt = (study.best().smooth - study.best().bits).max(0.0) + SAMPLE_ERROR;
-                offer.ceiling = (next + doubt) / study.planner.price(1.0, offer.time);
-            }
         }
         offers.all
     }
@@ -154,7 +141,7 @@ const ROUNDS: &[Round] = &[
             (Kind::Classes, classes::propose),
             (Kind::Contexts, contexts::propose),
         ],
-        plain: coded,
+        plain: |study| study.coded(),
         doubt: 0.4,
     },
 ];
@@ -165,11 +152,6 @@ pub(super) const OF_ORDER: [&Round; 2] = [&ROUNDS[1], &ROUNDS[2]];
 /// For a named code that the user forced. It cannot adapt, so the values are moved to suit it.
 const NAMED: &[Round] =
     &[Round { transforms: &[(Kind::Delta, propose_for_named)], plain: |_| 0.0, doubt: 1.0 }];
-
-/// The bits per value with no further transform.
-fn coded(study: &Study) -> f32 {
-    study.plain().bits + study.plain().rounding()
-}
 
 fn propose_for_named(study: &Study, offers: &mut Offers) {
     let closest = study.geometry().closest_lag.filter(|&lag| lag > 1).map(|lag| Chain::of(&[lag]));

@@ -81,8 +81,13 @@ fn like_data_follows_the_plan_with_less_work_and_other_data_does_not() {
     for (index, (name, values, row)) in chunks(2).iter().enumerate() {
         let (alone, _, searching) = coded(values, &options(*row), &[]);
         for (earlier, plan) in plans.iter().enumerate() {
-            let (size, _, following) = coded(values, &options(*row), plan);
-            assert!(100 * size < 101 * alone, "{name} after {}", first[earlier].0);
+            let (size, own, following) = coded(values, &options(*row), plan);
+            assert!(
+                100 * size < 101 * alone,
+                "{name} after {}: {size} for {alone}, {}",
+                plan[0],
+                own[0]
+            );
             if earlier == index {
                 sampled = [sampled[0] + searching[0], sampled[1] + following[0]];
             }
