@@ -88,6 +88,7 @@ impl Search {
     ) {
         const { assert!(BATCH / BLOCK <= u64::BITS as usize) };
 
+        // The other tiers have no window, and need no code for one.
         if const { !T::LOOKS_UP_BY_ROWS }
             && let Some((first, table)) = &self.window
         {
@@ -167,7 +168,7 @@ fn descend<T: Tier, const BYTES: usize>(
     let (steps, planes) = (steps.as_chunks::<BYTES>().0, planes.as_chunks::<BYTES>().0);
     let (short, long) = steps.split_at(SHORT_STEPS.min(steps.len()));
     vectorised!(tier, move |tier| {
-        // Each step waits for the one before, so as many blocks as fit the registers go side by side.
+        // Each step waits for the one before, so several blocks go side by side: more where each is one register.
         let (len, side) =
             (planes.len().min(paths.len()), if T::MOVES_BYTES_AT_ONCE { 4 } else { 2 });
         for first in (0..len).step_by(side) {

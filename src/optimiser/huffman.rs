@@ -5,7 +5,8 @@ use crate::kernel::Scratch;
 
 /// Huffman's prefix lengths for at most 256 counts.
 pub(crate) fn huffman(counts: impl Iterator<Item = u64>) -> Vec<u8> {
-    let (mut all, mut len) = (Scratch::<u64>::new(4 * 256 + 4), 0);
+    // Room for the leaves, for the weights of their parents, and for the parent of each of both.
+    let (mut all, mut len) = (Scratch::<u64>::new(256 + 257 + 511), 0);
     all.iter_mut()
         .zip(counts)
         .for_each(|(leaf, count)| (*leaf, len) = (count << 8 | len as u64, len + 1));

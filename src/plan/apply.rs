@@ -7,7 +7,7 @@ use super::stream::{Geometry, Sign, Stream};
 use super::study::{DRIFT, Study};
 use super::tree::{Plan, Reason, Step};
 use super::work::Work;
-use super::{Open, Planner, codebook, price};
+use super::{Open, Planner, codebook};
 use crate::chunk::write::{Division, List, Role, Writer, store, store_if_shorter};
 use crate::chunk::{Fault, Kind};
 use crate::kernel::{BitWriter, Values};
@@ -103,14 +103,10 @@ impl Study<'_> {
         (role, values): (Role, Values),
         rest: Rest,
     ) -> Result<Option<Plan>, Fault> {
-        let time = match step {
-            Step::Runs => price::time(Kind::Runs) * values.len() as f32 / self.len() as f32,
-            Step::Patches(_) => 0.0,
-            Step::Matches(_) => price::time_of_matches(0.0),
-            _ => step.kind().map_or(0.0, price::time),
-        };
-        let (depth, time_taken) = (self.planner.depth + 1, self.planner.time_taken + time);
-        let planner = Planner { depth, time_taken, may_fork: self.may_fork.get(), ..self.planner };
+        let share = if *step == Step::Runs { values.len() as f32 / self.len() as f32 } else { 0.0 };
+        let Planner { depth, time_taken, may_fork, .. } = self.planner;
+        let (time_taken, may_fork) = (time_taken + step.time(share), may_fork && !rest.is_fork);
+        let planner = Planner { depth: depth + 1, time_taken, may_fork, ..self.planner };
         if role == Role::Parameters {
             return planner.parameters(out, step, values, rest.kept).map(Some);
         }

@@ -39,10 +39,9 @@ const NAMED_GAIN: f64 = 0.0006;
 /// few hundredths of a bit.
 const MANY_BITS: f64 = 20.0;
 
-/// A named code is compared again on a larger sample if it comes within this many bits per value of the
-/// designed one. That is about the error of the first sample, and three times that of the larger.
+/// A named code is compared again on a sample of three times the size if it comes within this many bits per value
+/// of the designed one. That is about the error of the first sample.
 const SAMPLE_ERROR: f64 = 0.005;
-const LARGER_SAMPLE: usize = 1 << 13;
 
 impl Study<'_> {
     /// Writes the stream with no further transform. A like stream may have had an `earlier` coding.
@@ -80,7 +79,7 @@ impl Study<'_> {
         };
         let Step::Code(coding) = &step else {
             let rest = Rest::open(self.open.only(&[Kind::Runs, Kind::Pairs]));
-            return Ok(self.apply(out, &step, rest)?.expect("it has no rival"));
+            return Ok(self.apply(out, &step, rest)?.expect("it has no ceiling"));
         };
         Work::Written.add(values.len());
         Writer { out, next: &mut |_, _, _| Ok(()) }.code(values, coding);
@@ -160,7 +159,7 @@ impl Study<'_> {
             named = self.named_rival(&survey, least.min(stored));
         }
         if named.is_some() && !is_guessed && !survey.is_exact() && earlier.is_none() {
-            (own, survey) = designed(survey.resampled(values, LARGER_SAMPLE));
+            (own, survey) = designed(survey.resampled(values, 3 * self.effort().codebook_sample));
             least = mean(&own);
             named = self.named_rival(&survey, least.min(stored));
         }

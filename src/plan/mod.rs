@@ -107,7 +107,8 @@ struct Planner<'a> {
     time_taken: f32,
     /// Whether the plan that is followed was made for this very chunk.
     is_rerun: bool,
-    /// Whether two offers may both be written. Below such a fork only one is, or the work would double at each step.
+    /// Whether two offers with close estimates may both be written. Below such a fork they may not, or the work
+    /// would double at each step.
     may_fork: bool,
 }
 

@@ -27,32 +27,33 @@ pub(super) const fn time(kind: Kind) -> f32 {
     }
 }
 
-/// Per value, for so many channels apart. Each has a plan of its own to read, with its few codebooks.
-pub(super) fn time_of_channels(count: usize) -> f32 {
-    time(Kind::Channels) + count as f32 * 3000.0 / chunk::VALUES as f32
-}
-
 /// Per value, for a stream that has so many matches for each. Copying the literals takes time too.
 pub(super) fn time_of_matches(per_value: f32) -> f32 {
     time(Kind::Dictionary) + per_value * time(Kind::Matches)
 }
 
-impl Plan {
-    /// The nanoseconds per value that its own step adds to decoding.
-    pub(super) fn own_time(&self) -> f32 {
-        let share = self.streams.first().map_or(0.0, |first| first.len as f32 / self.len as f32);
-        match &self.step {
-            Step::Runs => time(Kind::Runs) * share,
-            Step::Patches(_) => time(Kind::Patches) * share,
-            Step::Matches(_) => time_of_matches(share),
-            step => step.kind().map_or(0.0, time),
+impl Step {
+    /// The nanoseconds per value that it adds to decoding, if it has so many exceptions or matches for each.
+    pub(super) fn time(&self, share: f32) -> f32 {
+        /// Those of reading a further plan, with its few codebooks.
+        const PLAN_TIME: f32 = 3000.0;
+
+        let own = self.kind().map_or(0.0, time);
+        match *self {
+            Self::Runs | Self::Patches(_) => own * share,
+            Self::Matches(_) => time_of_matches(share),
+            Self::Channels(count) => own + count as f32 * PLAN_TIME / chunk::VALUES as f32,
+            _ => own,
         }
     }
+}
 
-    /// The same for all its steps.
+impl Plan {
+    /// The nanoseconds per value that all its steps add to decoding.
     fn time(&self) -> f32 {
         let below: f32 = self.streams.iter().map(|plan| plan.time() * plan.len as f32).sum();
-        self.own_time() + below / self.len as f32
+        let (first, len) = (self.streams.first().map_or(0, |first| first.len), self.len as f32);
+        self.step.time(first as f32 / len) + below / len
     }
 }
 

@@ -23,33 +23,46 @@ fn count(seen: Sightings) -> u32 {
 /// is a value in several windows.
 pub(super) struct Repeats<'a> {
     sample: &'a [u64],
-    /// For each hash, the last place in the sample that has it. The other slots hold anything.
-    last: Scratch<u16>,
+    /// For each of two hashes, the last place in the sample that has it. The other slots hold anything.
+    last: Scratch<[u16; 2]>,
     /// For each place. All but one of a value's have none.
     sightings: Scratch<Sightings>,
 }
 
+/// Those of the two hashes.
 #[inline(always)]
-fn slot_of(value: u64, slots: usize) -> usize {
+fn slots_of(value: u64, slots: usize) -> [u32; 2] {
     let folded = value as u32 ^ ((value >> 32) as u32).wrapping_mul(0x2c1b_3c6d);
-    (folded.wrapping_mul(0x9e37_79b9) >> (u32::BITS - slots.ilog2())) as usize
+    let slot = |factor: u32| folded.wrapping_mul(factor) >> (u32::BITS - slots.ilog2());
+    [slot(0x9e37_79b9), slot(0x85eb_ca6b)]
+}
+
+/// The last place of a value in the sample, unless later values took both its slots.
+#[inline(always)]
+fn place_of(value: u64, slots: [u32; 2], last: &[[u16; 2]], sample: &[u64]) -> Option<usize> {
+    let [first, second] = [0, 1].map(|hash| usize::from(last[slots[hash] as usize][hash]));
+    let place = std::hint::select_unpredictable(sample.get(first) == Some(&value), first, second);
+    (sample.get(place) == Some(&value)).then_some(place)
 }
 
 impl<'a> Repeats<'a> {
-    /// Of at most 2^15 values. Each is counted at its last place. One that loses its slot to
-    /// another is seldom a common one, and passes for a new value each time.
+    /// Of at most 2^15 values. Each is counted at its last place. The few that lose both slots pass for a new value
+    /// each time.
     pub(super) fn new(sample: &'a [u64]) -> Self {
-        let (len, size) = (sample.len(), (8 * sample.len()).next_power_of_two());
-        let slots = sample.iter().map(move |&value| slot_of(value, size) as u32);
-        let (slots, mut last) = (vectorised!(|_| Scratch::collect(slots)), Scratch::new(size));
+        let (len, size) = (sample.len(), (4 * sample.len()).next_power_of_two());
+        let slots = sample.iter().map(move |&value| slots_of(value, size));
+        let (slots, mut last) =
+            (vectorised!(|_| Scratch::collect(slots)), Scratch::<[u16; 2]>::new(size));
         let (mut sightings, mut latest) = (Scratch::<Sightings>::new(len), Scratch::new(len));
         let (table, counts, windows) = (&mut *last, &mut *sightings, &mut *latest);
         counts.fill(0);
         windows.fill(u32::MAX);
-        slots.iter().enumerate().for_each(|(at, &slot)| table[slot as usize] = at as u16);
-        for (at, (&value, &slot)) in sample.iter().zip(&*slots).enumerate() {
-            let (place, window) = (usize::from(table[slot as usize]), (at / WINDOW) as u32);
-            let place = std::hint::select_unpredictable(sample[place] == value, place, at);
+        for (at, &[first, second]) in slots.iter().enumerate() {
+            (table[first as usize][0], table[second as usize][1]) = (at as u16, at as u16);
+        }
+        for (at, (&value, &slots)) in sample.iter().zip(&*slots).enumerate() {
+            let (place, window) =
+                (place_of(value, slots, table, sample).unwrap_or(at), (at / WINDOW) as u32);
             let is_new = std::mem::replace(&mut windows[place], window) != window;
             counts[place] += 1 + (u32::from(is_new) << 16);
         }
@@ -113,8 +126,8 @@ impl<'a> Repeats<'a> {
     pub(super) fn has_gaps(&self) -> bool {
         /// With fewer repeats than half of this, nothing can be told.
         const ASKED: usize = 24;
-        let has = |value: u64| {
-            self.sample.get(usize::from(self.last[slot_of(value, self.last.len())])) == Some(&value)
+        let has = |value| {
+            place_of(value, slots_of(value, self.last.len()), &self.last, self.sample).is_some()
         };
         let all = self
             .sample
@@ -140,5 +153,15 @@ mod tests {
         [40, 41, 500, 1023].into_iter().for_each(|at| sample[at] = 2);
         [80, 600].into_iter().for_each(|at| sample[at] = 3);
         assert!(Repeats::new(&sample).recurring().eq([(2, 4.0)]));
+    }
+
+    #[test]
+    fn common_values_that_share_a_slot_are_all_counted() {
+        for seed in 0..100 {
+            let sample = Vec::from_iter(
+                (0..1024).map(|at| fastrand::Rng::with_seed(32 * seed + at % 32).u64(..)),
+            );
+            assert_eq!(Repeats::new(&sample).recurring().count(), 32, "{seed}");
+        }
     }
 }

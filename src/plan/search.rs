@@ -37,12 +37,15 @@ pub(super) struct Rest<'a> {
     pub(super) ceiling: f32,
     /// The estimates of the residuals that the route ends in, if its offer came from those.
     pub(super) seen: Option<&'a Estimates>,
+    /// Whether another route is written too.
+    pub(super) is_fork: bool,
 }
 
 impl Rest<'_> {
     /// Leaves everything to the planner.
     pub(super) fn open(open: Open) -> Self {
-        Self { steps: &[], forced: &[], open, kept: None, ceiling: f32::INFINITY, seen: None }
+        let (steps, forced, kept, seen, is_fork) = Default::default();
+        Self { steps, forced, open, kept, ceiling: f32::INFINITY, seen, is_fork }
     }
 }
 
@@ -180,8 +183,7 @@ impl Study<'_> {
             let is_firm =
                 |price: &f32| self.planner.trusts_estimates() && (wanted == 1 || *price >= 1.0);
             let rival = offers.get(index + 1).map(|next| next.price).filter(is_firm);
-            self.may_fork.set(self.planner.may_fork && (wanted == 1 || offer.steps.is_empty()));
-            let Some(plan) = self.take(out, offer, later, rival)? else { continue };
+            let Some(plan) = self.take(out, offer, later, rival, wanted > 1)? else { continue };
             if wanted == 1 {
                 return Ok(plan);
             }
@@ -204,6 +206,7 @@ impl Study<'_> {
         offer: &Offer,
         later: &[Round],
         rival: Option<f32>,
+        is_fork: bool,
     ) -> Result<Option<Plan>, Fault> {
         let [step, steps @ ..] = &offer.steps[..] else { return self.search(out, later).map(Some) };
         let mut ceiling = rival.unwrap_or(f32::INFINITY);
@@ -213,7 +216,7 @@ impl Study<'_> {
             ceiling = (ceiling + doubt) / self.planner.price(1.0, offer.time);
         }
         let seen = self.seen(&offer.steps);
-        self.apply(out, step, Rest { steps, ceiling, seen, ..Rest::open(offer.open) })
+        self.apply(out, step, Rest { steps, ceiling, seen, is_fork, ..Rest::open(offer.open) })
     }
 
     /// Of offers in order of price, ranks those within a `margin` by writing an excerpt. Returns how many of the
@@ -261,14 +264,14 @@ impl Study<'_> {
             let study = Study::new(planner, stream, self.open.and(known));
             for offer in &mut *offers {
                 let out = &mut BitWriter::new(values.bytes().len() / 2);
-                let plan = study.take(out, offer, later, None)?.expect("it has no rival");
+                let plan = study.take(out, offer, later, None, false)?.expect("it has no rival");
                 offer.price = planner.price_of(&plan, out, 0, values)?;
             }
             offers.sort_by(|a, b| a.price.total_cmp(&b.price));
-            offers.truncate(if excerpt.is_some() { within(offers, tie).min(most) } else { 1 });
+            offers.truncate(if excerpt.is_some() { within(offers, tie).clamp(1, most) } else { 1 });
         }
         offers.extend(matches);
-        // With no price, none declines.
+        // Prices from an excerpt are no ceilings, so all that are left get written.
         offers.iter_mut().for_each(|offer| offer.price = 0.0);
         Ok(offers.len())
     }

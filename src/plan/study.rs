@@ -1,6 +1,6 @@
 //! What is known about a stream. Each fact is worked out when it is first asked for.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 
 use super::chain::Chain;
 use super::estimate::Estimate;
@@ -23,8 +23,6 @@ pub(super) struct Study<'a> {
     pub(super) planner: Planner<'a>,
     pub(super) stream: Stream<'a>,
     pub(super) open: Open,
-    /// For the streams below.
-    pub(super) may_fork: Cell<bool>,
     starts: OnceCell<Vec<u32>>,
     wide: OnceCell<Vec<u32>>,
     own: OnceCell<Scratch<u64>>,
@@ -55,12 +53,10 @@ pub(super) struct Likeness {
 impl<'a> Study<'a> {
     pub(super) fn new(planner: Planner<'a>, stream: Stream<'a>, open: Open) -> Self {
         let (starts, wide, own, smooth, plain, coded, geometry, differences) = Default::default();
-        let may_fork = Cell::new(planner.may_fork);
         Self {
             planner,
             stream,
             open,
-            may_fork,
             starts,
             wide,
             own,

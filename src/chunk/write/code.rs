@@ -38,6 +38,7 @@ impl Writer<'_, '_> {
             }
             Coding::Named { code, zigzag, offset } => {
                 if let Some(offset) = offset {
+                    assert!(!zigzag, "the offset would have to come off first");
                     self.division(Division { width: values.width, offset, divisor: 1 }, false);
                 }
                 write_numbers(Tag::NAMED, values, zigzag, self.out, &|numbers, out| {

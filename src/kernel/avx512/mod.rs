@@ -319,6 +319,7 @@ unsafe impl Tier for Avx512 {
                 let xors = _mm512_xor_si512(fours, _mm512_alignr_epi64::<4>(fours, zero));
                 let own = _mm512_xor_si512(_mm512_xor_si512(xors, total), overflows);
                 let filled: [u64; 8] = cast(_mm512_mask_compress_epi64(own, fills, own));
+                // The remainder never wraps. It spares a check of the bounds.
                 totals[full % (8 * MAX_SETS)..][..8].copy_from_slice(&filled);
                 full += fills.count_ones() as usize;
                 total = _mm512_xor_si512(total, _mm512_permutexvar_epi64(self.splat(7_u64), xors));

@@ -6,7 +6,7 @@
 use super::least_squares::{Covariance, LANES, Problem, SIDE, WEIGHT_BITS, solve, sum_products};
 use crate::chunk::limits::PREDICT_SPAN;
 use crate::chunk::write::predicted;
-use crate::kernel::{Buffer, Lane, Predictor, Scratch, Values, vectorised, with_lane};
+use crate::kernel::{Buffer, Lane, MAX_ORDER, Predictor, Scratch, Values, vectorised, with_lane};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude_of_float};
 use crate::optimiser::survey::positions;
 use crate::plan::study::Study;
@@ -66,6 +66,7 @@ impl Filters {
         let filters = values.len().div_ceil(span) * channels;
         let (mut shifts, mut weights) = (vec![0; filters], vec![0; filters * order]);
         let mut covariances = Scratch::<Covariance>::new(channels);
+        const { assert!(MAX_ORDER % SIDE == SIDE - 1) };
         let (reach, mut used) = (order / SIDE * SIDE + SIDE - 1, 1);
         for (segment, start) in (0..values.len()).step_by(span).enumerate() {
             // The first values of the stream only serve to predict.

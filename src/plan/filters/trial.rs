@@ -16,7 +16,7 @@ const SMEAR: f32 = 0.03;
 
 impl Inputs<'_> {
     /// The bits per value that are left if each `span` values have their own filters, unless the stream's best
-    /// differences leave fewer.
+    /// differences clearly leave fewer.
     pub(super) fn trial(&self, study: &Study, span: usize) -> Option<f32> {
         let (best, len) = (study.best(), study.len() / self.channels * self.channels);
         // Segments differ more than the stretches of one do, so they share out a sample's worth twice over.
@@ -61,8 +61,8 @@ impl Inputs<'_> {
             saved += self.saving(&tried, &filters, &rival, centre) - weights.count() as f32 * each;
             done += tried.starts.len() * LANES;
         }
-        let gain = saved / done.max(1) as f32 - SMEAR;
-        (gain > -slack).then(|| (best.smooth.max(best.bits) - gain).max(0.0))
+        let gain = saved / done as f32 - SMEAR;
+        (done > 0 && gain > -slack).then(|| (best.smooth.max(best.bits) - gain).max(0.0))
     }
 
     /// The bits that filters save over the differences with these terms and this centre. Both are judged on the

@@ -15,12 +15,6 @@ impl<'a> Text<'a> {
         Self { bytes: values.bytes(), size_bits: values.width.bytes().ilog2() }
     }
 
-    /// The byte of a value that is likeliest to differ from another's.
-    #[inline(always)]
-    pub(super) fn low_byte(self, at: usize) -> u8 {
-        self.bytes[at << self.size_bits]
-    }
-
     #[inline(always)]
     pub(super) fn prefetch<T: Tier>(self, tier: T, at: usize) {
         tier.prefetch(self.bytes.as_ptr().wrapping_add(at << self.size_bits));
@@ -29,7 +23,8 @@ impl<'a> Text<'a> {
     /// A quick test that a value passes if it equals the one `distance` before it.
     #[inline(always)]
     pub(super) fn may_agree(self, at: usize, distance: usize) -> bool {
-        self.bytes.get(at << self.size_bits).is_some_and(|&own| own == self.low_byte(at - distance))
+        let low_byte = |at: usize| self.bytes.get(at << self.size_bits);
+        low_byte(at).is_some_and(|own| Some(own) == low_byte(at - distance))
     }
 
     /// How many values from `at` on equal those `distance` before them.

@@ -183,8 +183,8 @@ impl<'a> Finder<'a> {
         });
     }
 
-    /// The match at a position that saves most. Without near distances, even one that saves nothing is
-    /// returned, so that the caller skips the keys inside it.
+    /// The match at a position that saves most. Even one that saves nothing is returned,
+    /// so that the caller skips the keys inside it.
     #[inline(always)]
     fn best<T: Tier>(&self, tier: T, batch: &Batch, at: usize) -> Match {
         let far = batch.distances[at - batch.start] as usize;

@@ -33,8 +33,6 @@ const PARTS: usize = 8;
 pub(super) struct Search {
     /// The distances that are tried at every position.
     near: Vec<usize>,
-    /// Whether runs of one value are what it is after.
-    has_plateaus: bool,
     /// Whether it is known to pay, though perhaps not in its first parts.
     is_sure: bool,
 }
@@ -67,8 +65,10 @@ fn propose(study: &Study, has_plateaus: bool, offers: &mut Offers) {
     }
     let mut near = near(study.known_geometry());
     near.truncate(if has_plateaus { usize::MAX } else { effort.near });
-    let mut search = Search { is_sure: false, has_plateaus, near };
-    let Some(Promise { saved, matches }) = probe::promise(study, &search) else { return };
+    let mut search = Search { is_sure: false, near };
+    let Some(Promise { saved, matches }) = probe::promise(study, &search, has_plateaus) else {
+        return;
+    };
     let time = time_of_matches(matches);
     if study.planner.price(bits * (1.0 - saved), time) < bits {
         search.is_sure = saved > SURE_SHARE;
@@ -89,7 +89,7 @@ struct Promise {
 
 impl Search {
     pub(super) fn forced(study: &Study) -> Self {
-        Self { near: near(study.stream.geometry), has_plateaus: true, is_sure: true }
+        Self { near: near(study.stream.geometry), is_sure: true }
     }
 
     /// The stream's matches, unless they turn out dearer than the ceiling. `kept` is a plan that had them.

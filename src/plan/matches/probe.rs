@@ -28,8 +28,8 @@ enum Recurrence {
 }
 
 /// What a search would come to, if it may find anything.
-pub(super) fn promise(study: &Study, search: &Search) -> Option<Promise> {
-    match if search.has_plateaus { Recurrence::Phrases } else { recurrence(study) } {
+pub(super) fn promise(study: &Study, search: &Search, has_plateaus: bool) -> Option<Promise> {
+    match if has_plateaus { Recurrence::Phrases } else { recurrence(study) } {
         Recurrence::None => return None,
         Recurrence::Copy => return Some(Promise { saved: 0.5, matches: 0.0 }),
         Recurrence::Phrases => {}

@@ -7,7 +7,6 @@ use crate::kernel::{Scratch, Values, positions_of};
 use crate::plan::chain::Chain;
 use crate::plan::estimate::{Estimate, STEP_BITS};
 use crate::plan::filters::{self, Taps};
-use crate::plan::price;
 use crate::plan::sample::{Sample, starts};
 use crate::plan::study::Study;
 use crate::plan::tree::Step;
@@ -93,13 +92,7 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     // Each stream takes time to plan, so many channels have to be longer than few.
     if is_short && rows >= (FEWEST_ROWS * channels).min(2 * study.effort().shortest) {
         let apart = if offers.any_under(best.bits) { FILTERED * apart } else { apart };
-        let time = price::time_of_channels(channels);
-        offers.add_timed(
-            apart + STEP_BITS / rows as f32,
-            time,
-            vec![Step::Channels(channels)],
-            open,
-        );
+        offers.add(apart + STEP_BITS / rows as f32, vec![Step::Channels(channels)], open);
     }
     if !study.open.has(Kind::Transpose) {
         return;

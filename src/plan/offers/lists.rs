@@ -85,20 +85,14 @@ pub(super) fn propose_pairs(study: &Study, offers: &mut Offers) {
     if study.len() < 2 * study.effort().shortest || plain.share * plain.share > 0.6 {
         return;
     }
-    let least = plain.bits + ROUNDING_BITS / 2.0;
-    // Counting the pairs takes longer than seeing that even a free list would not do.
-    let time = price::time(Kind::Pairs);
-    if study.planner.price(least, time) > study.coded() * (1.0 + study.effort().margin) {
-        return;
-    }
     // The list has about an entry for each two cells in use, or for each two likely values if those are more.
+    let (least, time) = (plain.bits + ROUNDING_BITS / 2.0, price::time(Kind::Pairs));
     let side = plain.cells_used().max(1 << plain.bits.min(15.0) as u32) as f32;
     let list = side * side * (BUCKET_BITS + plain.bits) / study.len() as f32;
-    offers.add(
-        least + list,
-        vec![Step::Pairs],
-        study.open.only(&[Kind::Runs, Kind::Pairs, Kind::Classes]),
-    );
+    if study.planner.price(least, time) <= study.coded() * (1.0 + study.effort().margin) {
+        let open = study.open.only(&[Kind::Runs, Kind::Pairs, Kind::Classes]);
+        offers.add(least + list, vec![Step::Pairs], open);
+    }
 }
 
 /// The list for `ranks` or `dictionary`, unless it turns out dearer than the ceiling.

@@ -16,7 +16,7 @@ use super::estimate::STEP_BITS;
 use super::filters::{self, Filters};
 use super::study::Study;
 use super::tree::Step;
-use super::{Open, Planner, matches, price};
+use super::{Open, Planner, matches};
 use crate::chunk::{Fault, Kind, Stage};
 
 /// One way to go on.
@@ -50,7 +50,7 @@ pub(super) struct Offers<'a> {
 impl Offers<'_> {
     /// Offers steps that are expected to leave so many bits per value, and take their usual time.
     pub(super) fn add(&mut self, bits: f32, steps: Vec<Step>, open: Open) {
-        let time = steps.iter().filter_map(Step::kind).map(price::time).sum();
+        let time = steps.iter().map(|step| step.time(0.0)).sum();
         self.add_timed(bits, time, steps, open);
     }
 

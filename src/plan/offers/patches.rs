@@ -43,12 +43,8 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     };
     let saved = STRAY_BITS * (mended - strays.len()) as f32 + spared;
     if !strays.is_empty() && saved > 0.0 {
-        offers.add_timed(
-            best.bits - (saved + STEP_BITS) / len,
-            0.0,
-            vec![Step::Patches(strays)],
-            study.open.without(&[Kind::Patches]),
-        );
+        let open = study.open.without(&[Kind::Patches]);
+        offers.add(best.bits - (saved + STEP_BITS) / len, vec![Step::Patches(strays)], open);
     }
 }
 
