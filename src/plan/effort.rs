@@ -165,7 +165,7 @@ const DEFAULT: Effort = Effort {
     guessed: 3072,
     named_within: 0.06,
     longest_lag: 64,
-    row_probes: 12,
+    row_probes: 16,
     longest_cycle: 1 << 15,
     widest_ranks: 1 << 17,
     differences: 7,

@@ -10,10 +10,6 @@ use crate::plan::study::Study;
 /// The fewest segments that a trial looks at.
 const FEWEST_SEGMENTS: usize = 4;
 
-/// A filter spreads each outlier over its neighbours, and so takes about this many bits per value from what
-/// classes and contexts gain. Measured on the corpus.
-const SMEAR: f32 = 0.03;
-
 impl Inputs<'_> {
     /// The bits per value that are left if each `span` values have their own filters, unless the stream's best
     /// differences clearly leave fewer.
@@ -61,7 +57,7 @@ impl Inputs<'_> {
             saved += self.saving(&tried, &filters, &rival, centre) - weights.count() as f32 * each;
             done += tried.starts.len() * LANES;
         }
-        let gain = saved / done as f32 - SMEAR;
+        let gain = saved / done as f32;
         (done > 0 && gain > -slack).then(|| (best.smooth.max(best.bits) - gain).max(0.0))
     }
 
@@ -93,17 +89,22 @@ impl Inputs<'_> {
     }
 }
 
-/// About the bits of a stretch of residuals, if each few are Laplacian with a scale of their own. Classes and
-/// contexts follow the scale too, which one histogram of all stretches would hide.
+/// About the bits of a stretch of residuals, if they are Laplacian with a scale of their own. Classes and contexts
+/// follow the scale too, which one histogram of all stretches would hide. It comes from the mean root of their sizes,
+/// in which an outlier counts for little.
 #[inline(always)]
 fn bits_of<L: Lane>(residuals: &[L; RUN], centre: L) -> f32 {
-    const FEW: usize = 8;
-    let mut sizes = [0.0; LANES];
-    for at in 0..LANES {
-        sizes[at] = (residuals[at].minus(centre).signed() as f32).abs();
+    /// 2e / Γ(3/2)², by which the square of that mean gives two to the power of the entropy.
+    const FACTOR: f32 = 6.92;
+
+    let mut sums = [0.0; 8];
+    for row in residuals[..LANES].as_chunks::<8>().0 {
+        for at in 0..sums.len() {
+            sums[at] += (row[at].minus(centre).signed() as f32).abs().sqrt();
+        }
     }
-    let means = sizes.as_chunks::<FEW>().0.iter().map(|few| few.iter().sum::<f32>() / FEW as f32);
-    FEW as f32 * means.map(|mean| lg(1.0 + 2.0 * std::f32::consts::E * mean)).sum::<f32>()
+    let mean = sums.iter().sum::<f32>() / LANES as f32;
+    LANES as f32 * lg(1.0 + FACTOR * mean * mean)
 }
 
 /// What the filters of all phases make of each stretch.

@@ -206,10 +206,8 @@ impl<'a> Finder<'a> {
         }
         let mut best = Match::default();
         if length > 1 {
-            let (end, bits) =
-                (at + length, if nearest == repeat { REPEAT_BITS } else { NEAR_BITS });
-            let saving = batch.price(at..end).saturating_sub((BIT * bits).into());
-            best = Match { start: at, end, distance: nearest, saving };
+            let bits = if nearest == repeat { REPEAT_BITS } else { NEAR_BITS };
+            best = self.measure(tier, batch, at, nearest, bits);
         }
         if far > 0 && batch.text.may_agree(at + length.max(1), far) {
             let own = self.measure(tier, batch, at, far, far_bits);
@@ -277,6 +275,21 @@ fn flag_pairs<L: Lane>(own: &[L], earlier: &[L], flags: &mut [u8]) {
 mod tests {
     use super::*;
     use crate::plan::tests::with_study;
+
+    #[test]
+    fn a_match_at_the_last_distance_reaches_back_from_where_its_key_is_met() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut values: Vec<u32> = (0..4000).map(|_| rng.u32(..)).collect();
+        values.copy_within(..2000, 2000);
+        let (prices, values) = (with_study(&values, &[], Prices::new), Values::new(&values));
+        let mut finder = Finder::new(&prices, &[1], Index::new(values, 2, 1 << 16));
+        finder.index.insert_some(0..2000, 320);
+        for start in [2100, 3000] {
+            finder.skip_to(start);
+            finder.search(start + 384, start + 384);
+        }
+        assert_eq!([finder.found.lengths, finder.found.distances], [[384, 384], [2000, 0]]);
+    }
 
     #[test]
     fn a_match_is_found_whole_across_batches_and_saves_its_literals() {

@@ -66,23 +66,25 @@ fn propose(study: &Study, has_plateaus: bool, offers: &mut Offers) {
     let mut near = near(study.known_geometry());
     near.truncate(if has_plateaus { usize::MAX } else { effort.near });
     let mut search = Search { is_sure: false, near };
-    let Some(Promise { saved, matches }) = probe::promise(study, &search, has_plateaus) else {
+    let Some(Promise { seen, hoped, matches }) = probe::promise(study, &search, has_plateaus)
+    else {
         return;
     };
     let time = time_of_matches(matches);
-    if study.planner.price(bits * (1.0 - saved), time) < bits {
-        search.is_sure = saved > SURE_SHARE;
+    if study.planner.price(bits * (1.0 - hoped), time) < bits {
+        search.is_sure = seen > SURE_SHARE;
         let open = study.open.flattened(&[]).without(&[Kind::Matches]);
         // The numbers of matches are three more streams.
         let fields = 3.0 * STEP_BITS / study.len() as f32;
-        offers.add_timed(bits * (1.0 - saved) + fields, time, vec![Step::Matches(search)], open);
+        offers.add_timed(bits * (1.0 - hoped) + fields, time, vec![Step::Matches(search)], open);
     }
 }
 
 /// What a probe says of a search.
 struct Promise {
-    /// The share of the bits that it saw saved.
-    saved: f32,
+    /// The share of the bits that it saw saved, and that a search may save.
+    seen: f32,
+    hoped: f32,
     /// For each value.
     matches: f32,
 }

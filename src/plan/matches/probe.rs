@@ -5,6 +5,7 @@ use super::index::{Index, key_len};
 use super::{Prices, Promise, Search};
 use crate::chunk;
 use crate::kernel::{Values, positions_other_than};
+use crate::optimiser::lg::lg;
 use crate::optimiser::survey::positions;
 use crate::plan::study::Study;
 use crate::plan::work::Work;
@@ -31,7 +32,7 @@ enum Recurrence {
 pub(super) fn promise(study: &Study, search: &Search, has_plateaus: bool) -> Option<Promise> {
     match if has_plateaus { Recurrence::Phrases } else { recurrence(study) } {
         Recurrence::None => return None,
-        Recurrence::Copy => return Some(Promise { saved: 0.5, matches: 0.0 }),
+        Recurrence::Copy => return Some(Promise { seen: 0.5, hoped: 0.5, matches: 0.0 }),
         Recurrence::Phrases => {}
     }
     let (starts, step, len, prices) =
@@ -45,7 +46,12 @@ pub(super) fn promise(study: &Study, search: &Search, has_plateaus: bool) -> Opt
         finder.skip_to(start);
         finder.search(end, end);
     }
-    Some(Promise { saved: finder.savings.share_saved(), matches: finder.savings.per_value() })
+    let seen = finder.savings.share_saved();
+    // A probe that indexes few positions knows few of the earlier phrases. On the corpus, a search finds about
+    // twice as much as one of 1 in 320, and the less so the more that has seen.
+    let unseen = if has_plateaus { 0.0 } else { lg(step as f32) / 8.0 * seen };
+    let hoped = 1.0 - (1.0 - seen) / (1.0 + unseen);
+    Some(Promise { seen, hoped, matches: finder.savings.per_value() })
 }
 
 /// Where the stretches begin: they hold five samples' worth for each usual chunk, and at least three. A shorter stream is one.

@@ -83,6 +83,8 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     {
         return;
     }
+    // Channels apart are estimated without the other axes, which says nothing if the best differences use those.
+    let is_short = is_short && best.chain.first().is_none_or(|&lag| lag as usize <= MAX_CHANNELS);
     let [apart, end_to_end] = if is_short { bits_apart(study, channels) } else { [best.bits; 2] };
     // Under a penalty every offer is written, and each of these makes many streams.
     if apart >= best.bits && !study.planner.penalty.is_linear() {

@@ -63,17 +63,20 @@ pub(super) fn propose_ranks(study: &Study, offers: &mut Offers) {
         8.0 * plain.entries < study.len() as f32
             && study.smooth().span() < study.effort().widest_ranks
     };
+    // Differences shrink by as much as the values do.
+    let bits = |plain: &Estimate| {
+        let saved = (study.smooth().bits - plain.listed) * (1.0 - best.share);
+        best.smooth.max(best.bits) - saved.min(best.smooth)
+    };
     if plain.has_gaps
         && !best.chain.is_empty()
+        && bits(plain) < best.bits
         && is_quick()
-        && study.planner.price(plain.listed, price::time(Kind::Ranks)) < study.smooth().bits
         && let plain = listed(study, 0.25)
         && plain.has_gaps
     {
-        // Differences shrink by as much as the values do.
-        let saved = (study.smooth().bits - plain.listed) * (1.0 - best.share);
         let open = study.open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]);
-        offers.add(best.smooth.max(best.bits) - saved.min(best.smooth), vec![Step::Ranks], open);
+        offers.add(bits(&plain), vec![Step::Ranks], open);
     }
 }
 
