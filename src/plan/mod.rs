@@ -108,7 +108,7 @@ struct Planner<'a> {
     /// Whether the plan that is followed was made for this very chunk.
     is_rerun: bool,
     /// Whether two offers with close estimates may both be written. Below such a fork they may not, or the work
-    /// would double at each step.
+    /// would double at each step. Where estimates are not trusted, two always may.
     may_fork: bool,
 }
 

@@ -184,7 +184,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The match at a position that saves most. Even one that saves nothing is returned,
-    /// so that the caller skips the keys inside it.
+    /// so that the caller skips the keys inside it, unless it is far and near distances are tried.
     #[inline(always)]
     fn best<T: Tier>(&self, tier: T, batch: &Batch, at: usize) -> Match {
         let far = batch.distances[at - batch.start] as usize;
@@ -192,7 +192,7 @@ impl<'a> Finder<'a> {
         if self.near.is_empty() {
             return self.measure(tier, batch, at, far, far_bits);
         }
-        // Candidates come cheapest first, so only a longer one can save more.
+        // Candidates come cheapest first, so a later one has to reach further ahead.
         let (repeat, mut length, mut nearest) = (self.found.last_distance(), 0, 0);
         for &distance in [&repeat].into_iter().chain(self.near) {
             if distance <= at {
