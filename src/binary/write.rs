@@ -150,7 +150,9 @@ fn numbers(
     shape[0] = shape[1..].iter().fold(shape[0], |count, &axis| count.div_ceil(axis.max(1)));
     let (start, options) = (out.len(), &Options { shape: Some(shape), ..options.clone() });
     match value.number().integer_type() {
-        Some(integer) => plan::encode_like(plane, integer, options, None, out)?,
+        Some(integer) => {
+            out.extend_from_slice(plan::written(plane, integer, options, None)?.bytes())
+        }
         None => {
             float::encode(Values::of_bytes(plane, Width::new(value.size())), 0, options, None, out)?
         }

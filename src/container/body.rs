@@ -31,7 +31,8 @@ pub(super) fn encode(
 ) -> Result<(), Fault> {
     let Span { bytes, number, position } = span;
     match number.integer_type() {
-        Some(integer) => plan::encode_like(bytes, integer, options, Some(lineage), body),
+        Some(integer) => plan::written(bytes, integer, options, Some(lineage))
+            .map(|mut own| body.extend_from_slice(own.bytes())),
         None => {
             let floats = Values::of_bytes(bytes, Width::new(number.size()));
             float::encode(floats, position, options, Some(lineage), body)

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use crate::plan::{Lineage, Plan};
 
 /// The chunks in a group: enough to keep as many threads from waiting.
-const GROUP: u64 = 16;
+const GROUP: u64 = 32;
 
 /// A leader's plans, once it has finished.
 type Handover = Arc<OnceLock<Vec<Plan>>>;

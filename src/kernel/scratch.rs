@@ -50,7 +50,10 @@ pub(crate) fn poison<E: Pod>(memory: &mut [E]) {
 /// A buffer with room for so many bytes from a cache line on.
 #[inline(never)]
 fn take(bytes: usize) -> Box<[u8]> {
-    let size = bytes.max(4096).next_power_of_two() + LINE;
+    /// Many buffers hold a power of two and a little more, which is not to double their size.
+    const SLACK: usize = 8 * LINE;
+
+    let size = bytes.saturating_sub(SLACK).max(4096).next_power_of_two() + SLACK + LINE;
     let reused = IDLE.try_with(|idle| idle.borrow_mut().pop(size.ilog2() as usize));
     reused.ok().flatten().unwrap_or_else(|| vec![0; size].into())
 }

@@ -28,7 +28,7 @@ macro_rules! with_lane {
 pub(crate) use with_lane;
 
 /// The size of a [`Lane`], and its wrapping arithmetic on the low bits of a `u64`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Width {
     /// The bits of a `u64` that a value does not use.
     spare: u32,

@@ -100,6 +100,25 @@ pub(crate) fn design(survey: &Survey, detail: Detail) -> Design {
     best
 }
 
+/// A word for every value of a narrow range, to rival a design with few bits of offset. It is often a little
+/// shorter, and quicker too: however few they are, offsets take about as long to code as two bits of prefix.
+pub(crate) fn without_offsets(survey: &Survey, design: &Design) -> Option<Design> {
+    /// One vector holds a table for so many values.
+    const NARROW: u64 = 64;
+    /// A shorter stream spends more time on the larger tree than it saves.
+    const SHORTEST: usize = 16_384;
+
+    let offset = |own: &Bucket| own.width() as f32 / (1_u64 << own.length.min(63)) as f32;
+    let are_few = || (f32::MIN_POSITIVE..2.0).contains(&design.buckets.iter().map(offset).sum());
+    (survey.range < NARROW && survey.len >= SHORTEST && are_few()).then(|| {
+        // A value that the sample missed counts once.
+        let mut each = Vec::from_iter((0..=survey.range).map(|own| (Bucket::around(own, 0, 0), 1)));
+        survey.histogram.iter().for_each(|(own, count)| each[own as usize].1 = count);
+        let root = u64::BITS - survey.range.leading_zeros();
+        with_prefixes(survey, survey.least, root, &each, BUCKET_BITS / survey.scale())
+    })
+}
+
 /// Huffman's code for the values themselves, each in a bucket of its own. The survey must be exact, and
 /// fit a byte. No bucket lies in another, so there may be 256.
 pub(crate) fn value_by_value(survey: &Survey) -> Design {
@@ -263,6 +282,20 @@ mod tests {
             words < bits && bits < 1.005 * words && words < 1.01 * entropy,
             "{words} {bits} {entropy}"
         );
+    }
+
+    #[test]
+    fn a_long_stream_of_a_few_uneven_labels_needs_no_offsets() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let widest = |values: &[u8]| {
+            let survey = Survey::new(Values::new(values), 3072);
+            let usual = design(&survey, Detail { least_saving: 0.004, ..DETAIL });
+            let own = without_offsets(&survey, &usual).filter(|own| own.bits < usual.bits);
+            own.unwrap_or(usual).buckets.into_iter().map(Bucket::width).max()
+        };
+        let uneven = Vec::from_iter((0..100_000).map(|_| (16.0 * rng.f32() * rng.f32()) as u8));
+        let even = Vec::from_iter((0..100_000).map(|_| rng.u8(..16)));
+        assert_eq!([widest(&uneven), widest(&even)], [Some(0), Some(4)]);
     }
 
     #[test]

@@ -28,18 +28,13 @@ pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> 
     if geometry.closest_lag.is_some() {
         return geometry;
     }
-    let (geometry, windows) = (geometry.within(values.len()), effort.sample * 3 / 4 / WINDOW);
-    let row = match geometry.strides() {
-        [] if effort.row_probes > 0 && values.len() >= SHORTEST_WITH_ROWS => {
-            row(values, effort, windows)
-        }
-        _ => None,
-    };
+    let geometry = geometry.within(values.len());
+    let row = geometry.strides().is_empty().then(|| row(values, effort)).flatten();
     let hints = geometry.strides().iter().copied().filter(|&stride| stride <= values.len() / 4);
     let period = (effort.longest_cycle > 0).then(|| period(values, effort.longest_cycle)).flatten();
     let hints: Vec<usize> = hints.chain(row).chain(period).collect();
     let searched = effort.longest_lag.min(values.len() / WINDOW).max(4);
-    let closest = closest(values, searched, &hints, windows);
+    let closest = closest(values, searched, &hints, windows(effort));
 
     // A short lag that clearly beats the value before is a number of channels. If the shape has a short
     // axis, that is the channels, and such a lag only joins two that happen to be alike.
@@ -55,61 +50,50 @@ pub(super) fn find(effort: &Effort, Stream { values, geometry, .. }: Stream) -> 
 
 /// The length of the rows of some values, if they have any.
 pub(crate) fn row_length(values: Values) -> Option<usize> {
-    let effort = Effort::of(&crate::Options::default()).0;
-    let windows = effort.sample * 3 / 4 / WINDOW;
-    (values.len() >= SHORTEST_WITH_ROWS).then(|| row(values, effort, windows)).flatten()
+    row(values, Effort::of(&crate::Options::default()).0)
 }
 
-/// Compares windows of a stream with those some way back, all at the same places.
+/// How many windows are compared in a long look.
+fn windows(effort: &Effort) -> usize {
+    effort.sample * 3 / 4 / WINDOW
+}
+
+/// Compares some windows of a stream with those some way back.
 struct Judge<'a> {
     values: Values<'a>,
-    /// The longest lag.
-    reach: usize,
+    starts: Scratch<u32>,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    /// For lags of up to `reach`.
+    fn new(values: Values<'a>, reach: usize, windows: usize) -> Self {
+        let mut starts = position_list(values.len() - reach - WINDOW + 1, windows);
+        starts.iter_mut().for_each(|start| *start += reach as u32);
+        Self { values, starts }
+    }
+
     /// The mean magnitude of the differences at a lag.
-    fn distance(&self, lag: usize, windows: usize) -> u32 {
-        self.distance_at(lag, &self.starts(windows))
-    }
-
-    fn starts(&self, windows: usize) -> Scratch<u32> {
-        let mut starts = position_list(self.values.len() - self.reach - WINDOW + 1, windows);
-        starts.iter_mut().for_each(|start| *start += self.reach as u32);
-        starts
-    }
-
-    fn distance_at(&self, lag: usize, starts: &[u32]) -> u32 {
+    fn distance(&self, lag: usize) -> u32 {
         let mut total = 0;
         with_lane!(self.values.width, |L| {
             let window = |start: usize| &self.values.typed::<L>()[start..][..WINDOW];
-            vectorised!(|_| for &start in starts {
+            vectorised!(|_| for &start in &*self.starts {
                 let (own, earlier) = (window(start as usize), window(start as usize - lag));
-                let mut sum = 0;
-                for at in 0..WINDOW {
-                    sum += magnitude(own[at].minus(earlier[at]));
-                }
-                total += sum;
+                total += (0..WINDOW).map(|at| magnitude(own[at].minus(earlier[at]))).sum::<u32>();
             });
         });
-        total / (starts.len() * WINDOW) as u32
+        total / (self.starts.len() * WINDOW) as u32
     }
 
     /// The `count` lags with the least distances, least first.
-    fn best(
-        &self,
-        lags: &mut dyn Iterator<Item = usize>,
-        windows: usize,
-        count: usize,
-    ) -> Vec<usize> {
+    fn best(&self, lags: &mut dyn Iterator<Item = usize>, count: usize) -> Vec<usize> {
         /// A multiple of a good lag is as good, so each doubling of the lag is charged this share of
         /// its distance, and this much of a bit. Tuned on the corpus.
         const HANDICAP_SHARE: u32 = 100;
         const HANDICAP: u32 = MAGNITUDE_BIT / 128;
 
-        let starts = self.starts(windows);
         let rank = |lag: usize| {
-            let distance = self.distance_at(lag, &starts);
+            let distance = self.distance(lag);
             let handicap = (distance + HANDICAP * HANDICAP_SHARE) * lag.ilog2() / HANDICAP_SHARE;
             u64::from(distance + handicap) << 32 | lag as u64
         };
@@ -123,11 +107,11 @@ impl Judge<'_> {
 fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> usize {
     let reach = hints.iter().copied().fold(searched, usize::max);
     let Some(room) = values.len().checked_sub(reach + WINDOW) else { return 1 };
-    let (judge, windows) = (Judge { values, reach }, windows.min(room / (4 * WINDOW) + 1));
+    let windows = windows.min(room / (4 * WINDOW) + 1);
     let longer =
-        (searched > 4).then(|| judge.best(&mut (5..=searched), windows.div_ceil(6), FINALISTS - 1));
-    let mut finalists = longer.into_iter().flatten().chain(1..=4).chain(hints.iter().copied());
-    let best = judge.best(&mut finalists, windows, 1)[0];
+        Judge::new(values, reach, windows.div_ceil(6)).best(&mut (5..=searched), FINALISTS - 1);
+    let mut finalists = longer.into_iter().chain(1..=4).chain(hints.iter().copied());
+    let best = Judge::new(values, reach, windows).best(&mut finalists, 1)[0];
     if best == 1 {
         return 1;
     }
@@ -136,11 +120,9 @@ fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> 
     // On heavy-tailed noise that makes about three standard errors.
     const LONGER: usize = 8;
     const CHANCE: u32 = 32;
-    let windows = (LONGER * windows).min(room / WINDOW + 1);
-    let own = judge.distance(best, windows);
-    let beats = |other: usize| {
-        own + (own / CHANCE).max(MAGNITUDE_BIT / CHANCE) < judge.distance(other, windows)
-    };
+    let judge = Judge::new(values, reach, (LONGER * windows).min(room / WINDOW + 1));
+    let own = judge.distance(best);
+    let beats = |other: usize| own + own.max(MAGNITUDE_BIT) / CHANCE < judge.distance(other);
     if best > searched {
         return if beats(1) { best } else { 1 };
     }
@@ -150,11 +132,14 @@ fn closest(values: Values, searched: usize, hints: &[usize], windows: usize) -> 
 }
 
 /// The length of the stream's rows: a lag at which values lie clearly closer than at about half of it.
-fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
+fn row(values: Values, effort: &Effort) -> Option<usize> {
     /// How much closer, in parts of a bit per value. Tuned on the corpus: series without rows stay
     /// under it, and the faintest image passes it.
     const CLEARLY: u32 = MAGNITUDE_BIT / 4;
 
+    if effort.row_probes == 0 || values.len() < SHORTEST_WITH_ROWS {
+        return None;
+    }
     let reach = LONGEST_ROW.min(values.len() / FEWEST_ROWS) / BLOCK * BLOCK;
     // Each probe is compared with every value before it. The farthest lag comes first.
     let mut totals = Scratch::<u32>::new(reach);
@@ -176,25 +161,23 @@ fn row(values: Values, effort: &Effort, windows: usize) -> Option<usize> {
     };
     let candidates = totals.as_chunks().0.iter().enumerate().map(best_of_block);
     let is_row = |lag: &usize| (BLOCK / 2..=reach).contains(lag);
-    let judge = Judge { values, reach };
-    let finalists = judge.best(&mut candidates.filter(is_row), windows.div_ceil(6), FINALISTS);
-    let rough = *judge.best(&mut finalists.into_iter(), windows, 1).first()?;
+    let [quick, judge] =
+        [6, 1].map(|part| Judge::new(values, reach, windows(effort).div_ceil(part)));
+    let finalists = quick.best(&mut candidates.filter(is_row), FINALISTS);
+    let rough = *judge.best(&mut finalists.into_iter(), 1).first()?;
     // That may be a few values off, and it may be several rows.
-    let rough = judge.best(&mut (rough - 3..=rough + 3).filter(is_row), windows, 1)[0];
-    let own = judge.distance(rough, windows);
+    let rough = judge.best(&mut (rough - 3..=rough + 3).filter(is_row), 1)[0];
+    let own = judge.distance(rough);
     // In an image the value above is about as close as the one on the left. A signal's last period is not.
-    if own > judge.distance(1, windows) + 3 * CLEARLY {
+    if own > judge.distance(1) + 3 * CLEARLY {
         return None;
     }
-    let ceiling = own + CLEARLY / 2;
-    let mut parts = (2..=rough / (BLOCK / 2))
-        .rev()
-        .filter(|rows| rough.is_multiple_of(*rows))
-        .map(|rows| rough / rows);
-    let row = parts.find(|&part| judge.distance(part, windows) <= ceiling).unwrap_or(rough);
+    let is_part = |&part: &usize| judge.distance(part) <= own + CLEARLY / 2;
+    let parts = (2..=rough / (BLOCK / 2)).rev().filter(|&rows| rough.is_multiple_of(rows));
+    let row = parts.map(|rows| rough / rows).find(is_part).unwrap_or(rough);
     // Fractions of a row that are unlikely to be periods of their own.
-    let nearer = [row * 11 / 20, row * 13 / 21].map(|lag| judge.distance(lag, windows));
-    (judge.distance(row, windows) + CLEARLY < nearer[0].min(nearer[1])).then_some(row)
+    let nearer = [row * 11 / 20, row * 13 / 21].map(|lag| judge.distance(lag));
+    (judge.distance(row) + CLEARLY < nearer[0].min(nearer[1])).then_some(row)
 }
 
 /// How far back a window's values last occurred: nearly all of them, as in a cycle with a few strays. In wide
@@ -208,7 +191,7 @@ fn period(values: Values, longest_cycle: usize) -> Option<usize> {
     const FALSE_ALARMS: usize = 512;
 
     let is_noise = values.len() >= SHORTEST_WITH_ROWS
-        && (Judge { values, reach: 1 }).distance(1, 2) >= NOISE_BITS * MAGNITUDE_BIT;
+        && Judge::new(values, 1, 2).distance(1) >= NOISE_BITS * MAGNITUDE_BIT;
     // With 1% of strays, a cycle is missed once in 5,000 times. If a quarter of the noise stays, once in 15.
     let (longest, of_key, of_window) =
         if is_noise { (MAX_VALUES, 2, 8) } else { (longest_cycle, 13, 56) };

@@ -1,14 +1,13 @@
 //! Sorts values into a few clusters by how busy their surroundings are, so that each cluster can have a
 //! codebook of its own.
 //!
-//! A sample is cut into *slices* by that activity, and the neighbouring slices whose values are most
-//! alike are merged for as long as that pays.
+//! A sample is cut into *slices* by that activity, and each cluster is some neighbouring slices.
 
 use super::study::Study;
 use crate::kernel::{Lane, Scratch, count_each, vectorised};
 use crate::optimiser::lg::{MAGNITUDE_BIT, OVERFIT_BITS, lg, magnitude};
 
-pub(super) const SLICES: usize = 16;
+pub(super) const SLICES: usize = 12;
 
 /// Values are counted in cells of half an octave, on each side of the centre.
 const CELLS: usize = 128;
@@ -19,8 +18,8 @@ const LANES: usize = 16;
 /// What a further codebook takes to store: some 30 buckets of 10 bits.
 const TABLE_BITS: f32 = 300.0;
 
-/// The nanoseconds per value that a further cluster adds to decoding.
-const CLUSTER_TIME: f32 = 0.035;
+/// The nanoseconds per value that a further cluster adds to decoding, and a little for encoding.
+const CLUSTER_TIME: f32 = 0.045;
 
 /// The least activity of each slice but the first. They have equal shares of the sample, except that
 /// the lowest activity, which is often most of it, has one slice to itself.
@@ -42,15 +41,6 @@ pub(super) fn slice_of(bounds: &[u32; SLICES - 1], activity: u32) -> u8 {
 fn cell_of<L: Lane>(centred: L) -> u8 {
     let half_octaves = (magnitude(centred) / (MAGNITUDE_BIT / 2)).min(CELLS as u32 / 2 - 1);
     2 * half_octaves as u8 + u8::from(centred >= L::SIGN)
-}
-
-/// Some neighbouring slices.
-#[derive(Clone, Copy)]
-struct Cluster {
-    first: usize,
-    last: usize,
-    total: f32,
-    bits: f32,
 }
 
 /// For each slice and for the end, how often each cell occurs in the slices before.
@@ -78,11 +68,12 @@ impl Totals {
         Self { rows, stride }
     }
 
-    fn cluster(&self, first: usize, last: usize) -> Cluster {
+    /// How many values some slices hold, and their bits.
+    fn of(&self, first: usize, end: usize) -> (f32, f32) {
         let row = |slice: usize| &self.rows[slice * self.stride..][..self.stride];
         let [total, weighed] = vectorised!(|_| {
             let (mut totals, mut weighed) = ([0.0; LANES], [0.0; LANES]);
-            for (before, after) in row(first).iter().zip(row(last + 1)) {
+            for (before, after) in row(first).iter().zip(row(end)) {
                 for lane in 0..LANES {
                     // A sample looks more orderly than its source, for each cell in use.
                     let count = after[lane] - before[lane];
@@ -93,11 +84,11 @@ impl Totals {
             [totals, weighed]
         })
         .map(|lanes| lanes.iter().sum::<f32>());
-        Cluster { first, last, total, bits: total * lg(total.max(1.0)) - weighed }
+        (total, total * lg(total.max(1.0)) - weighed)
     }
 }
 
-/// The best two or more clusters for some of a stream's values, each of which lies in one of the slices that
+/// The best clusters for some of a stream's values, each of which lies in one of the slices that
 /// have these bounds. So many `labels` are stored for each value. Returns the bounds of the clusters, and the bits per value that they save.
 pub(super) fn cluster(
     study: &Study,
@@ -108,40 +99,27 @@ pub(super) fn cluster(
 ) -> (Vec<u32>, f32) {
     let (width, smooth, len) = (study.values().width, study.smooth(), study.len() as f32);
     let centre = smooth.centre();
-    let cells = vectorised!(|_| Scratch::collect(
-        sample.iter().map(|&value| cell_of(width.offset(value, centre)))
-    ));
+    let cells = sample.iter().map(|&value| cell_of(width.offset(value, centre)));
+    let cells = vectorised!(|_| Scratch::collect(cells));
     let (sampled, totals) = (cells.len() as f32, Totals::new(slices, &cells));
     let each = TABLE_BITS / len + study.planner.price(smooth.bits, CLUSTER_TIME) - smooth.bits;
-    let merged = |pair: &[Cluster]| totals.cluster(pair[0].first, pair[1].last);
-    let mut clusters: Vec<_> = (0..SLICES).map(|slice| totals.cluster(slice, slice)).collect();
-    let mut merges: Vec<_> = clusters.windows(2).map(merged).collect();
-    let per_value = |clusters: &[Cluster]| {
-        let labelling = |cluster: &Cluster| cluster.total * lg(sampled / cluster.total.max(1.0));
-        let bits: f32 =
-            clusters.iter().map(|cluster| cluster.bits + labels * labelling(cluster)).sum();
-        bits / sampled + clusters.len() as f32 * each
+    let price = |first: usize, end: usize| {
+        let (total, bits) = totals.of(first, end);
+        (bits + labels * total * lg(sampled / total.max(1.0))) / sampled + each
     };
-    let (mut least, mut cuts) = (f32::INFINITY, Vec::new());
-    while clusters.len() > 1 {
-        if clusters.len() <= study.effort().clusters && per_value(&clusters) < least {
-            least = per_value(&clusters);
-            cuts = clusters[1..]
-                .iter()
-                .map(|own| bounds[own.first - 1])
-                .filter(|&bound| bound > 0)
-                .collect();
-            cuts.dedup();
-        }
-        let loss = |at: &usize| merges[*at].bits - clusters[*at].bits - clusters[at + 1].bits;
-        let at = (0..merges.len()).min_by(|a, b| loss(a).total_cmp(&loss(b))).unwrap_or(0);
-        clusters.remove(at);
-        clusters[at] = merges.remove(at);
-        for at in at.saturating_sub(1)..merges.len().min(at + 1) {
-            merges[at] = merged(&clusters[at..]);
-        }
+    // For the slices before each, their least price and where their last cluster begins. An empty cluster has
+    // a price too, so none is made, and the bounds rise from above zero.
+    let mut best = [(0.0, 0); SLICES + 1];
+    for end in 1..=SLICES {
+        let ways = (0..end).map(|first| (best[first].0 + price(first, end), first));
+        best[end] = ways.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a first slice");
     }
-    (cuts, per_value(&clusters) - least)
+    let (mut cuts, mut end) = (Vec::new(), SLICES);
+    while let first @ 1.. = best[end].1 {
+        cuts.insert(0, bounds[first - 1]);
+        end = first;
+    }
+    (cuts, price(0, SLICES) - best[SLICES].0)
 }
 
 #[cfg(test)]
@@ -162,15 +140,15 @@ mod tests {
     #[test]
     fn slices_that_differ_are_kept_apart_and_the_others_merged() {
         let (bounds, gain) =
-            clusters(|rng, slice| if slice < 10 { rng.u64(..4) } else { rng.u64(100..900) });
-        assert!(bounds == [10] && (0.9..0.96).contains(&gain), "{bounds:?} {gain}");
-        assert!(clusters(|rng, _| rng.u64(..900)).1 < 0.0);
+            clusters(|rng, slice| if slice < 7 { rng.u64(..4) } else { rng.u64(100..900) });
+        assert!(bounds == [7] && (0.92..0.99).contains(&gain), "{bounds:?} {gain}");
+        assert!(clusters(|rng, _| rng.u64(..900)).0.is_empty());
     }
 
     #[test]
     fn the_lowest_activity_takes_one_slice() {
         let bounds =
-            slice_bounds(&mut Vec::from_iter((0..1000_u32).map(|at| at.saturating_sub(849))));
+            slice_bounds(&mut Vec::from_iter((0..1000_u32).map(|at| at.saturating_sub(889))));
         assert_eq!(bounds, std::array::from_fn(|slice| 1 + 10 * slice as u32));
     }
 }

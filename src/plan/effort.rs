@@ -23,16 +23,12 @@ pub(super) struct Effort {
     /// least, as a share of it.
     pub(super) rivals: usize,
     pub(super) margin: f32,
-    /// Whether two that are still close may both be written in full.
-    pub(super) forks: bool,
 
     /// The most values that a codebook is designed from, and how finely.
     pub(super) codebook_sample: usize,
     pub(super) detail: Detail,
     /// How many ways to cut buckets are tried under a penalty other than the linear one.
     pub(super) cuts: usize,
-    /// The most distinct labels that may each get a word of their own.
-    pub(super) labels: usize,
     /// Up to this many values get a guess at a named code, and no search.
     pub(super) guessed: usize,
     /// Named codes decode more slowly. A long stream tries them only if the steps to it take less than
@@ -43,10 +39,6 @@ pub(super) struct Effort {
     pub(super) triples: usize,
     /// The most values that the estimator may give a bucket of their own.
     pub(super) spikes: usize,
-    /// Contexts are not tried if the commonest residual has this share: a sample shows too few others to go by.
-    pub(super) sparse_share: f32,
-    /// Runs are tried only if the commonest value has this share of the stream.
-    pub(super) runs_share: f32,
 
     /// The most channels that are found unaided, the values that are compared to find a row, and the longest cycle.
     pub(super) longest_lag: usize,
@@ -65,8 +57,6 @@ pub(super) struct Effort {
     pub(super) stretches: usize,
     /// The fewest values that are worth a search for matches, or splitting among several streams.
     pub(super) shortest: usize,
-    /// The most classes or contexts.
-    pub(super) clusters: usize,
     /// A probe for matches indexes one position in this many.
     pub(super) anchor_step: usize,
     /// Matches are looked up by as many values as have about this many bits. From about 23 on even the
@@ -94,22 +84,15 @@ impl Effort {
     /// For the offers that are ranked on an excerpt: they are fitted as well, but chosen and coded more quickly.
     pub(super) fn for_ranking(&self) -> Self {
         let Self { sample, codebook_sample, guessed, detail, halvings, .. } = DEFAULT;
-        Self { rivals: 1, cuts: 2, sample, codebook_sample, guessed, detail, halvings, ..*self }
+        let quick = Self { rivals: 1, cuts: 2, passes: 0, ..*self };
+        Self { sample, codebook_sample, guessed, detail, halvings, ..quick }
     }
 
     /// For a stream that can be only a small part of the size.
     pub(super) fn minor(&self) -> Self {
-        Self {
-            rivals: 1,
-            sparse_share: DEFAULT.sparse_share,
-            codebook_sample: self.codebook_sample / 4,
-            guessed: self.codebook_sample / 4,
-            named_within: 0.0,
-            longest_lag: 4,
-            row_probes: 0,
-            shortest: 2 * self.shortest,
-            ..*self
-        }
+        let (codebook_sample, shortest) = (self.codebook_sample / 4, 2 * self.shortest);
+        let hasty = Self { rivals: 1, named_within: 0.0, longest_lag: 4, row_probes: 0, ..*self };
+        Self { codebook_sample, guessed: codebook_sample, shortest, ..hasty }
     }
 }
 
@@ -119,10 +102,8 @@ const FASTEST: Effort = Effort {
     sample: 512,
     triples: 0,
     spikes: 0,
-    shortest: 1 << 24,
-    runs_share: 0.8,
-    forks: false,
     longest_cycle: 0,
+    shortest: 1 << 24,
     codebook_sample: 512,
     guessed: 512,
     detail: Detail { buckets: 12, least_saving: 0.02, parts: 4, attempts: 1 },
@@ -133,11 +114,8 @@ const FAST: Effort = Effort {
     transforms: Open::of(&[Kind::Constant, Kind::Divisor, Kind::Delta, Kind::Runs]),
     time_rate: 0.25,
     sample: 640,
-    values_per_sample: 32,
     codebook_sample: 2048,
     detail: Detail { buckets: 32, least_saving: 0.004, parts: 8, attempts: 1 },
-    spikes: 24,
-    labels: 0,
     guessed: 1280,
     named_within: 0.0,
     longest_lag: 8,
@@ -153,15 +131,11 @@ const DEFAULT: Effort = Effort {
     values_per_sample: 64,
     triples: 32,
     spikes: 48,
-    sparse_share: 0.9,
-    runs_share: 0.55,
     rivals: 1,
     margin: 0.0,
-    forks: true,
     codebook_sample: 3072,
     detail: Detail { buckets: 64, least_saving: 0.004, parts: 12, attempts: 1 },
     cuts: penalised::ALL_CUTS,
-    labels: 256,
     guessed: 3072,
     named_within: 0.06,
     longest_lag: 64,
@@ -175,7 +149,6 @@ const DEFAULT: Effort = Effort {
     neighbours: 8,
     stretches: 2,
     shortest: 2048,
-    clusters: 4,
     anchor_step: 320,
     key_bits: 36.0,
     near: 0,
@@ -186,8 +159,6 @@ const BEST: Effort = Effort {
     time_rate: 0.002,
     sample: 4096,
     values_per_sample: 8,
-    spikes: 95,
-    sparse_share: 1.0,
     rivals: 4,
     margin: 0.05,
     codebook_sample: 16384,
@@ -202,7 +173,6 @@ const BEST: Effort = Effort {
     neighbours: 24,
     stretches: 6,
     shortest: 256,
-    clusters: 12,
     anchor_step: 8,
     key_bits: 23.0,
     near: usize::MAX,

@@ -67,7 +67,7 @@ fn middle_of(cell: usize) -> u64 {
 }
 
 /// What a sample says of its stream. Sizes are in bits per value.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Estimate {
     width: Width,
     /// How many values the stream has, and the sample.
@@ -106,22 +106,9 @@ impl Estimate {
         let (total, top) = (sample.len() as f32, top as usize % LANES);
         let (mode, share) = (width.plus(origin, middle_of(top)), counts[top] as f32 / total);
         let (len, listed) = (len as f32, f32::INFINITY);
-        Self {
-            width,
-            len,
-            total,
-            origin,
-            counts,
-            cells,
-            bits: 0.0,
-            offsets: 0.0,
-            listed,
-            entries: 0.0,
-            has_gaps: false,
-            mode,
-            share,
-        }
-        .summed(0.0)
+        let unknown =
+            Self { width, len, total, origin, cells, listed, mode, share, ..Self::default() };
+        Self { counts, ..unknown }.summed(0.0)
     }
 
     /// Works out the size from the counts. The spikes take `table_bits` to store.
@@ -163,9 +150,8 @@ impl Estimate {
             return self;
         }
         let (width, origin) = (self.width, self.origin);
-        let centred = vectorised!(|_| Scratch::collect(
-            sample.iter().map(|&value| width.offset(value, origin))
-        ));
+        let centred = sample.iter().map(|&value| width.offset(value, origin));
+        let centred = vectorised!(|_| Scratch::collect(centred));
         let repeats = Repeats::new(&centred);
         let spike_bits = |cell: usize| BUCKET_BITS + width_of(cell) as f32 + lg(cell as f32 + 1.0);
         let (threshold, scale) = (lg(self.total), self.total / self.len);
@@ -179,9 +165,8 @@ impl Estimate {
             let usual = self.counts[cell] as f32 / (1_u64 << width_of(cell)) as f32;
             if count > 2.0 * usual {
                 let gain = count * lg(count / usual) - 2.0 * OVERFIT_BITS * (count - usual);
-                spikes.extend(
-                    (gain > threshold + scale * spike_bits(cell)).then_some((gain, cell, count)),
-                );
+                let pays = gain > threshold + scale * spike_bits(cell);
+                spikes.extend(pays.then_some((gain, cell, count)));
             }
         }
         let offsets = |value: u64| width_of(cell_of(value) as usize) as f32;

@@ -3,7 +3,7 @@
 //! For each stream the planner gathers one [sample](sample), runs the candidate transforms on it, and
 //! [estimates](estimate) what they leave. It [searches](search) for the [offer](offers) with the least
 //! [price](price), [applies](apply) it to the whole stream, and does the same for the streams that
-//! come of that. What it did is a [`Plan`], which the next chunk can follow without a search.
+//! come of that. What it did is a [`Plan`], which the next chunk can [follow] without a search.
 
 mod apply;
 mod axes;
@@ -13,11 +13,15 @@ mod codebook;
 mod effort;
 mod estimate;
 mod filters;
+mod follow;
 mod lineage;
 mod matches;
+mod named;
 mod offers;
 mod open;
+mod packing;
 mod price;
+mod ranking;
 mod repeats;
 mod sample;
 mod search;
@@ -48,23 +52,12 @@ pub(crate) fn encode<T: Integer>(
     options: &Options,
     body: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    encode_like(bytemuck::cast_slice(values), T::TYPE, options, None, body)
-}
-
-/// The same for the memory of some integers. As far as they are like the values that an earlier chunk had
-/// in their place, its plan is followed.
-pub(crate) fn encode_like(
-    memory: &[u8],
-    integer: IntegerType,
-    options: &Options,
-    lineage: Option<&Lineage>,
-    body: &mut Vec<u8>,
-) -> Result<(), Fault> {
-    body.extend_from_slice(written(memory, integer, options, lineage)?.bytes());
+    body.extend_from_slice(written(bytemuck::cast_slice(values), T::TYPE, options, None)?.bytes());
     Ok(())
 }
 
-/// That body by itself.
+/// That body for the memory of some integers. As far as they are like the values that an earlier chunk had
+/// in their place, its plan is followed.
 pub(crate) fn written(
     memory: &[u8],
     integer: IntegerType,
@@ -78,13 +71,18 @@ pub(crate) fn written(
     let (usual, harder) = Effort::of(options);
     let planner = |effort| Planner::new(options, effort, values.len());
 
-    let hardest = harder.map(|effort| planner(effort).hardest(stream, options)).transpose()?;
-    // What the level below writes is a candidate too, so the highest is never larger.
+    let hardest = harder.map(|effort| planner(effort).hardest(stream, options));
     let (planner, earlier) = (planner(usual), lineage.and_then(Lineage::earlier));
-    let (mut out, plan) = planner.chunk(stream, options, earlier)?;
-    if let Some((mut other, _)) = hardest
-        && planner.written_bits(&mut other, 0, values)?
-            < planner.written_bits(&mut out, 0, values)?
+    let (mut out, plan) = planner.chunk(stream, options, earlier);
+    let last = options.transform.forced().and_then(<[_]>::last);
+    let disobeys =
+        |plan: &Plan| last.is_some_and(|last| last.kind == Kind::Constant) && plan.stores();
+    if disobeys(&plan) {
+        return Err(Fault::Refused("the transform is constant, but the values differ".into()));
+    }
+    // What the level below writes is a candidate too, so the highest is never larger.
+    if let Some((mut other, _)) = hardest.filter(|(_, plan)| !disobeys(plan))
+        && planner.written_bits(&mut other, 0, values) < planner.written_bits(&mut out, 0, values)
     {
         out = other;
     }
@@ -98,7 +96,7 @@ struct Planner<'a> {
     code: &'a CodeChoice,
     penalty: Penalty,
     effort: &'a Effort,
-    /// The transforms that the level and the version of the format have.
+    /// The transforms that the version of the format has. Deep in a plan there are none.
     known: Open,
     /// The values in the chunk.
     chunk_len: usize,
@@ -116,63 +114,62 @@ impl<'a> Planner<'a> {
     fn new(options: &'a Options, effort: &'a Effort, chunk_len: usize) -> Self {
         let is_known = |kind: Kind| u32::from(kind.info().version()) <= options.format_version();
         let known = Open::matching(is_known);
-        let (code, penalty, may_fork) = (&options.code, options.penalty, effort.forks);
+        let (code, penalty, may_fork) = (&options.code, options.penalty, true);
         let (depth, time_taken, is_rerun) = Default::default();
         Self { code, penalty, effort, known, chunk_len, depth, time_taken, is_rerun, may_fork }
     }
 
-    /// Those of some transforms that the options allow.
-    fn allowed(&self, open: Open) -> Open {
-        let (is_linear, is_free) = (self.penalty.is_linear(), *self.code == CodeChoice::Auto);
-        if is_linear && is_free {
-            return open.and(self.known);
-        }
-        open.and(self.known).and(Open::matching(|kind| {
-            let info = kind.info();
-            (info.keeps_words || is_linear || kind == Kind::Constant) && (!info.is_final || is_free)
-        }))
+    /// Whether codebooks may be designed from the data.
+    fn designs(&self) -> bool {
+        matches!(self.code, CodeChoice::Auto | CodeChoice::Designed)
+    }
+
+    /// Whether the estimator measures what is to be minimised.
+    fn trusts_estimates(&self) -> bool {
+        self.designs() && self.penalty.is_linear()
     }
 
     /// Writes a chunk's own stream, within the bound that was promised.
-    fn chunk(
-        &self,
-        stream: Stream,
-        options: &Options,
-        kept: Option<&Plan>,
-    ) -> Result<(BitWriter, Plan), Fault> {
-        let (values, mut out) =
-            (stream.values, BitWriter::new(stream.values.bytes().len() / 16 * 15));
+    fn chunk(&self, stream: Stream, options: &Options, kept: Option<&Plan>) -> (BitWriter, Plan) {
+        let values = stream.values;
+        let mut out = BitWriter::new(values.bytes().len() / 16 * 15);
         if let Some(forced) = options.transform.forced() {
-            let plan = self.stream(&mut out, stream, Rest { forced, ..Rest::open(Open::NONE) })?;
-            return Ok((out, plan));
+            let plan = self.stream(&mut out, stream, Rest { forced, ..Rest::open(Open::NONE) });
+            return (out, plan);
+        }
+        let mut open = self.effort.transforms.and(self.known);
+        if !self.penalty.is_linear() {
+            open =
+                open.and(Open::matching(|kind| kind.info().keeps_words || kind == Kind::Constant));
         }
         let open = match self.code {
+            CodeChoice::Auto => open,
             CodeChoice::Saved(_) => Open::NONE,
-            _ => self.allowed(self.effort.transforms),
+            _ => open.and(Open::matching(|kind| !kind.info().is_final)),
         };
-        let mut plan = self.stream(&mut out, stream, Rest { kept, ..Rest::open(open) })?;
+        let mut plan = self.stream(&mut out, stream, Rest { kept, ..Rest::open(open) });
         if options.code == CodeChoice::Auto {
             store_if_shorter(values, 0, &mut out);
         } else if out.len() as u64 > chunk::body_bits(values.width.bits(), values.len(), options) {
             out.truncate(0);
-            plan = self.stream(&mut out, stream, Rest::open(Open::NONE))?;
+            plan = self.stream(&mut out, stream, Rest::open(Open::NONE));
         }
-        Ok((out, plan))
+        (out, plan)
     }
 
     /// The same with all the effort. The cheapest path through matches takes longer than all else, so it
     /// is sought once, for the plan that has won without it.
-    fn hardest(&self, stream: Stream, options: &Options) -> Result<(BitWriter, Plan), Fault> {
+    fn hardest(&self, stream: Stream, options: &Options) -> (BitWriter, Plan) {
         if !options.transform.is_auto() {
             return self.chunk(stream, options, None);
         }
-        let greedy = Effort { passes: 0, ..*self.effort };
-        let (out, plan) = Planner { effort: &greedy, ..*self }.chunk(stream, options, None)?;
+        let effort = &Effort { passes: 0, ..*self.effort };
+        let (greedy, plan) = Planner { effort, ..*self }.chunk(stream, options, None);
         // Where matches take under a twentieth of the bits, the path saves under one part in 200.
         if 20 * plan.match_bits() < plan.bits {
-            return Ok((out, plan));
+            return (greedy, plan);
         }
-        let last = Planner { is_rerun: true, ..*self }.chunk(stream, options, Some(&plan))?;
-        Ok(if last.0.len() < out.len() { last } else { (out, plan) })
+        let last = Planner { is_rerun: true, ..*self }.chunk(stream, options, Some(&plan));
+        std::cmp::min_by_key((greedy, plan), last, |(out, _)| out.len())
     }
 }

@@ -42,12 +42,8 @@ impl Open {
     /// For residuals, of which their neighbours say no more, except perhaps to the transforms `but`.
     pub(super) fn for_residuals(self, but: &[Kind]) -> Self {
         use Kind::{Channels, Delta, Neighbours, Predict, Ranks, Transpose};
-        Self(
-            self.0
-                & !Self::of(&[Ranks, Channels, Transpose, Delta, Neighbours, Predict])
-                    .without(but)
-                    .0,
-        )
+        let used = Self::of(&[Ranks, Channels, Transpose, Delta, Neighbours, Predict]).without(but);
+        Self(self.0 & !used.0)
     }
 
     /// For values that have left their rows and channels.

@@ -2,7 +2,7 @@
 
 use super::Planner;
 use super::tree::{Plan, Step};
-use crate::chunk::{self, Fault, Kind, Words};
+use crate::chunk::{self, Kind, Words};
 use crate::kernel::{BitWriter, Values};
 
 /// The nanoseconds that a transform adds to decoding: for each exception of `runs` and `patches`, for each
@@ -50,7 +50,7 @@ impl Step {
 
 impl Plan {
     /// The nanoseconds per value that all its steps add to decoding.
-    fn time(&self) -> f32 {
+    pub(super) fn time(&self) -> f32 {
         let below: f32 = self.streams.iter().map(|plan| plan.time() * plan.len as f32).sum();
         let (first, len) = (self.streams.first().map_or(0, |first| first.len), self.len as f32);
         self.step.time(first as f32 / len) + below / len
@@ -69,29 +69,15 @@ impl Planner<'_> {
         if self.penalty.is_linear() { bits * (1.0 + rate * time) } else { bits }
     }
 
-    /// The price of a plan that has just been written, from bit `start` on.
-    pub(super) fn price_of(
-        &self,
-        plan: &Plan,
-        out: &mut BitWriter,
-        start: usize,
-        values: Values,
-    ) -> Result<f32, Fault> {
-        Ok(self.price(self.written_bits(out, start, values)? as f32, plan.time()))
-    }
-
     /// The bits per value of the stream that was written from bit `start` on, as the penalty counts them.
-    pub(super) fn written_bits(
-        &self,
-        out: &mut BitWriter,
-        start: usize,
-        values: Values,
-    ) -> Result<f64, Fault> {
+    pub(super) fn written_bits(&self, out: &mut BitWriter, start: usize, values: Values) -> f64 {
         let (bits, len) = (out.len() - start, values.len());
         if self.penalty.is_linear() {
-            return Ok(bits as f64 / len as f64);
+            return bits as f64 / len as f64;
         }
-        Ok(under_penalty(&chunk::read_words(out.bytes(), start, values, self.penalty)?, bits, len))
+        let words = chunk::read_words(out.bytes(), start, values, self.penalty);
+        debug_assert!(words.is_ok(), "the stream was just written");
+        words.map_or(f64::INFINITY, |words| under_penalty(&words, bits, len))
     }
 }
 

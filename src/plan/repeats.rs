@@ -114,11 +114,8 @@ impl<'a> Repeats<'a> {
         let index = lg(total) + (bias - weighed as f32 / WEIGHED_BIT) / total + ROUNDING_BITS;
         let entries = distinct + unseen;
         let common = (1.0 - (singles + 2.0 * twice) / total).max(0.0);
-        (
-            (index + entries * entry_bits(entries) / len)
-                * (1.0 + CAUTION * common * singles / total),
-            entries,
-        )
+        let bits = index + entries * entry_bits(entries) / len;
+        (bits * (1.0 + CAUTION * common * singles / total), entries)
     }
 
     /// Whether the values that recur seldom have their successor in the sample. Without gaps between the
@@ -129,15 +126,11 @@ impl<'a> Repeats<'a> {
         let has = |value| {
             place_of(value, slots_of(value, self.last.len()), &self.last, self.sample).is_some()
         };
-        let all = self
-            .sample
-            .iter()
-            .zip(&*self.sightings)
-            .filter(|&(_, &seen)| windows(seen) > 1)
-            .take(ASKED);
-        let (asked, followed) = all.fold((0, 0), |(asked, followed), (value, _)| {
-            (asked + 1, followed + usize::from(has(value.wrapping_add(1))))
-        });
+        let repeats = self.sample.iter().zip(&*self.sightings).filter(|own| windows(*own.1) > 1);
+        let (asked, followed) =
+            repeats.take(ASKED).fold((0, 0), |(asked, followed), (value, _)| {
+                (asked + 1, followed + usize::from(has(value.wrapping_add(1))))
+            });
         2 * asked >= ASKED && 2 * followed < asked
     }
 }

@@ -2,8 +2,8 @@
 
 use super::chain::Chain;
 use super::work::Work;
-use crate::kernel::{Lane, Scratch, Values, vectorised, with_lane};
-use crate::optimiser::survey::position_list;
+use crate::kernel::{Buffer, Lane, Scratch, Values, vectorised, with_lane};
+use crate::optimiser::survey::{position_list, positions};
 
 /// The values in a window. They lie in one or two cache lines, and take a vector load or two.
 pub(super) const WINDOW: usize = 8;
@@ -18,15 +18,16 @@ pub(super) struct Sample<'a> {
     reach: usize,
 }
 
+/// Gives a number for each value of a sample, from those that lie so far back.
+type Numbers<'a> = &'a dyn Fn(usize) -> Scratch<u64>;
+
 /// The windows for about `count` of `len` values.
 pub(super) fn starts(len: usize, count: usize) -> Vec<u32> {
     if count >= len {
         return Vec::new();
     }
-    position_list(len / WINDOW, count / WINDOW)
-        .iter()
-        .map(|window| window * WINDOW as u32)
-        .collect()
+    let windows = position_list(len / WINDOW, count / WINDOW);
+    windows.iter().map(|window| window * WINDOW as u32).collect()
 }
 
 /// The same places, with twice as many values at each.
@@ -36,6 +37,15 @@ pub(super) fn widened(len: usize, starts: &[u32]) -> Vec<u32> {
     wide.dedup();
     wide.retain(|&start| (start + WIDE) as usize <= len);
     Vec::from_iter(wide.iter().map(|&start| [start, start + WINDOW as u32])).into_flattened()
+}
+
+/// So many parts of `len` values each, from all over a stream that holds them, end to end.
+pub(super) fn parts(values: Values, len: usize, count: usize) -> Buffer {
+    let (mut joined, size) = (Buffer::new(values.width, count * len), len * values.width.bytes());
+    for (own, at) in joined.bytes_mut().chunks_mut(size).zip(positions(values.len() / len, count)) {
+        own.copy_from_slice(&values.bytes()[at * size..][..size]);
+    }
+    joined
 }
 
 impl<'a> Sample<'a> {
@@ -102,13 +112,9 @@ impl<'a> Sample<'a> {
         out
     }
 
-    /// What some differences leave of the numbers that `at` gives for each distance back. Only the bits
+    /// What some differences leave of some numbers. Only the bits
     /// of the stream's width count.
-    pub(super) fn residuals_of(
-        self,
-        chain: Chain,
-        at: &dyn Fn(usize) -> Scratch<u64>,
-    ) -> Scratch<u64> {
+    pub(super) fn residuals_of(self, chain: Chain, at: Numbers) -> Scratch<u64> {
         let mut sums = at(0);
         if chain.is_empty() {
             return sums;

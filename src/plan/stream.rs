@@ -64,11 +64,6 @@ impl Geometry {
     /// There are no axes, and no lag is to be looked for.
     pub(super) const SERIES: Self = Self { closest_lag: Some(1), ..Self::FLAT };
 
-    /// The same axes, with the closest lag still to be looked for.
-    pub(super) fn unsearched(self) -> Self {
-        Self { closest_lag: None, ..self }
-    }
-
     /// From rising strides. Those under 2 are left out.
     pub(super) fn new(strides: impl IntoIterator<Item = usize>) -> Self {
         let (mut geometry, mut count) = (Self::FLAT, 0);

@@ -4,10 +4,10 @@ use std::fmt::{self, Display};
 
 use super::Open;
 use super::filters::Filters;
+use super::follow::Likeness;
 use super::matches::Search;
 use super::offers::classes::Sorting;
 use super::offers::contexts::Activity;
-use super::study::Likeness;
 use crate::chunk::Kind;
 use crate::chunk::write::{Coding, Stray};
 
@@ -80,7 +80,7 @@ impl Step {
 pub(super) enum Reason {
     /// It belongs to the route of the step above.
     Route,
-    /// The options or all the values call for it.
+    /// The options, all the values or an earlier plan call for it.
     Fact,
     /// It was the cheapest offer for a stream that looked like this.
     Price(Likeness),
@@ -101,8 +101,9 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn has_classes(&self) -> bool {
-        matches!(self.step, Step::Classes(_)) || self.streams.last().is_some_and(Self::has_classes)
+    /// Whether a forced stage left any values as they were.
+    pub(super) fn stores(&self) -> bool {
+        self.step == Step::Stored || self.streams.iter().any(Self::stores)
     }
 
     /// The bits of the numbers of all matches.

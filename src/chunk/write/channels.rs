@@ -1,12 +1,12 @@
 //! Takes interleaved channels apart.
 
 use super::{Role, Writer};
-use crate::chunk::{Fault, Kind};
+use crate::chunk::Kind;
 use crate::kernel::{Buffer, Values, deinterleave};
 
 impl Writer<'_, '_> {
     /// A stream for each channel.
-    pub(crate) fn channels(&mut self, values: Values, count: usize) -> Result<(), Fault> {
+    pub(crate) fn channels(&mut self, values: Values, count: usize) {
         self.begin(Kind::Channels);
         self.size(count);
         let (rows, stride) = (values.len() / count, values.len().div_ceil(count));
@@ -15,14 +15,14 @@ impl Writer<'_, '_> {
         for channel in 0..rest {
             planar.set(channel * stride + rows, values.get(rows * count + channel));
         }
-        (0..count).try_for_each(|channel| {
+        for channel in 0..count {
             let (start, len) = (channel * stride, rows + usize::from(channel < rest));
-            self.stream(Role::Values, planar.values().part(start..start + len))
-        })
+            self.stream(Role::Values, planar.values().part(start..start + len));
+        }
     }
 
     /// One stream: each channel's values of the whole rows in turn, and then any part of a row.
-    pub(crate) fn transpose(&mut self, values: Values, channels: usize) -> Result<(), Fault> {
+    pub(crate) fn transpose(&mut self, values: Values, channels: usize) {
         self.begin(Kind::Transpose);
         self.size(channels);
         let (rows, mut planar) = (values.len() / channels, Buffer::new(values.width, values.len()));
@@ -30,6 +30,6 @@ impl Writer<'_, '_> {
         deinterleave(whole, channels, rows, planar.bytes_mut());
         let done = whole.bytes().len();
         planar.bytes_mut()[done..].copy_from_slice(&values.bytes()[done..]);
-        self.stream(Role::Values, planar.values())
+        self.stream(Role::Values, planar.values());
     }
 }

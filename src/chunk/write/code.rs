@@ -1,9 +1,9 @@
 //! Writes a stream's codebook and its codewords.
 
 use super::{Division, List, Writer, store};
+use crate::chunk::Kind;
 use crate::chunk::codebook::{bit_length, by_length, escape, up_to};
 use crate::chunk::tag::Tag;
-use crate::chunk::{Fault, Kind};
 use crate::codes::{Code, Codebook};
 use crate::kernel::{
     self, BitWriter, Book, Bucket, Buffer, Lane, MAX_BUCKETS, Scratch, Values, Width, vectorised,
@@ -50,31 +50,25 @@ impl Writer<'_, '_> {
 
     /// In a saved code. If that has more buckets than a codebook holds, a dictionary lists the values by
     /// the length of their words, so that those of one length make only a few buckets.
-    pub(crate) fn saved(
-        &mut self,
-        values: Values,
-        saved: &Codebook,
-        zigzag: bool,
-    ) -> Result<(), Fault> {
+    pub(crate) fn saved(&mut self, values: Values, saved: &Codebook, zigzag: bool) {
         if saved.bucket_count() <= MAX_BUCKETS {
             write_numbers(Tag::SAVED, values, zigzag, self.out, &|numbers, out| {
                 let buckets = up_to(saved.buckets(), numbers.extremes(0).1, numbers.width.bits());
                 write_saved(buckets, numbers, out)
             });
-            return Ok(());
+            return;
         }
         let length = |value: u64| {
             let word = saved.codeword(if zigzag { values.width.zigzag(value) } else { value });
             word.map_or(u64::MAX, |word| word.len())
         };
         let list = List::new(values, 1, values.width.sign(), &|value, _| length(value));
-        self.entries(Kind::Dictionary, &list)?;
+        self.entries(Kind::Dictionary, &list);
         let lengths: Vec<u64> = list.values.iter().map(|&value| length(value)).collect();
         let buckets = by_length(&lengths[..lengths.partition_point(|&length| length < u64::MAX)]);
         write_numbers(Tag::SAVED, list.indices().values(), false, self.out, &|indices, out| {
             write_saved(buckets.clone(), indices, out)
         });
-        Ok(())
     }
 }
 

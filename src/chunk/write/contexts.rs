@@ -3,7 +3,7 @@
 
 use super::code::write_designed;
 use super::{Role, Writer};
-use crate::chunk::{Fault, Kind};
+use crate::chunk::Kind;
 use crate::kernel::{self, Book, Bucket, ContextModel, Values, select_context, with_lane};
 
 /// The parameters of `contexts`.
@@ -20,11 +20,11 @@ pub(crate) struct Contexts<'a> {
 }
 
 impl Writer<'_, '_> {
-    pub(crate) fn contexts(&mut self, values: Values, contexts: Contexts) -> Result<(), Fault> {
+    pub(crate) fn contexts(&mut self, values: Values, contexts: Contexts) {
         let Contexts { base, buckets, levels, lags, bounds } = contexts;
         self.begin(Kind::Contexts);
         write_designed(values.width, base, &buckets, self.out);
-        self.side(Values::new(&levels))?;
+        self.side(Values::new(&levels));
         self.lags(&lags);
         self.size(bounds.len() + 1);
         bounds.iter().for_each(|&bound| self.out.write(bound.into(), u8::BITS));
@@ -40,7 +40,7 @@ impl Writer<'_, '_> {
             if context < bounds.len() {
                 self.size(own.len());
             }
-            self.stream(Role::Values, Values::new(&own))?;
+            self.stream(Role::Values, Values::new(&own));
         }
         with_lane!(values.width, |L| kernel::write_offsets::<L>(
             &book,
@@ -48,6 +48,5 @@ impl Writer<'_, '_> {
             values.typed(),
             self.out
         ));
-        Ok(())
     }
 }

@@ -1,24 +1,26 @@
 //! An offset and a divisor: `value = offset + divisor × quotient`, with or without a remainder.
 
 use super::{Role, Writer};
-use crate::chunk::{Fault, Kind};
+use crate::chunk::Kind;
 use crate::kernel::{
     Buffer, Lane, Scratch, Values, Width, positions_other_than, vectorised, with_lane,
 };
 
 impl Writer<'_, '_> {
     /// Of values that leave no remainder.
-    pub(crate) fn quotients(&mut self, values: Values, division: Division) -> Result<(), Fault> {
+    pub(crate) fn quotients(&mut self, values: Values, division: Division) {
         self.division(division, false);
-        self.stream(Role::Values, division.exact_quotients(values).values())
+        self.stream(Role::Values, division.exact_quotients(values).values());
     }
 
     /// Of any values.
-    pub(crate) fn remainders(&mut self, values: Values, division: Division) -> Result<(), Fault> {
+    pub(crate) fn remainders(&mut self, values: Values, division: Division) {
         let (quotients, remainders) = division.split(values);
         self.division(division, remainders.is_some());
-        self.stream(Role::Values, quotients.values())?;
-        remainders.map_or(Ok(()), |remainders| self.stream(Role::Companions, remainders.values()))
+        self.stream(Role::Values, quotients.values());
+        if let Some(remainders) = remainders {
+            self.stream(Role::Companions, remainders.values());
+        }
     }
 
     pub(super) fn division(&mut self, division: Division, has_remainders: bool) {

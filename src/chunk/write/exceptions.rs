@@ -1,7 +1,7 @@
 //! The transforms that list a few positions, as the gaps between them.
 
 use super::{Role, Writer};
-use crate::chunk::{Fault, Kind};
+use crate::chunk::Kind;
 use crate::kernel::{Buffer, Lane, Scratch, Values, positions_other_than, vectorised, with_lane};
 
 /// A value that is out of line.
@@ -14,7 +14,7 @@ pub(crate) struct Stray {
 
 impl Writer<'_, '_> {
     /// The values that differ from `common`, and the gaps between them.
-    pub(crate) fn runs(&mut self, values: Values, common: u64) -> Result<(), Fault> {
+    pub(crate) fn runs(&mut self, values: Values, common: u64) {
         let positions = exceptions(values, common);
         self.begin(Kind::Runs);
         self.out.write_value(values.width, common);
@@ -23,23 +23,26 @@ impl Writer<'_, '_> {
             let values = values.typed::<L>();
             Scratch::collect(positions.iter().map(|&position| values[position as usize])).into()
         });
-        self.stream(Role::Values, others.values())?;
-        self.stream(Role::Companions, Values::new(&gaps(&positions)))
+        self.stream(Role::Values, others.values());
+        self.stream(Role::Companions, Values::new(&gaps(&positions)));
     }
 
-    /// Corrections for some strays, in rising order of position, and the values without them.
-    pub(crate) fn patches(&mut self, values: Values, strays: &[Stray]) -> Result<(), Fault> {
+    /// Corrections for some strays, in rising order of position, and the values without them. Any past
+    /// the end are left out.
+    pub(crate) fn patches(&mut self, values: Values, strays: &[Stray]) {
+        let strays =
+            &strays[..strays.partition_point(|own| (own.position as usize) < values.len())];
         let (positions, corrections): (Vec<u32>, Vec<u64>) =
             strays.iter().map(|stray| (stray.position, stray.excess)).unzip();
         self.begin(Kind::Patches);
         self.size(strays.len());
-        self.side(Values::new(&gaps(&positions)))?;
-        self.side(Buffer::narrowed(values.width, &corrections).values())?;
+        self.side(Values::new(&gaps(&positions)));
+        self.side(Buffer::narrowed(values.width, &corrections).values());
         let mut regular = values.to_buffer();
         for &Stray { position, excess } in strays {
             regular.set(position as usize, values.get(position as usize).wrapping_sub(excess));
         }
-        self.stream(Role::Values, regular.values())
+        self.stream(Role::Values, regular.values());
     }
 }
 

@@ -2,18 +2,18 @@
 
 use super::tally::{Distinct, Tally};
 use super::{Role, Writer};
+use crate::chunk::Kind;
 use crate::chunk::limits::index_width;
-use crate::chunk::{Fault, Kind};
 use crate::kernel::{Buffer, Lane, Scratch, Values, Width, with_lane};
 
 impl Writer<'_, '_> {
     /// As `dictionary`, `ranks` or `pairs`.
-    pub(crate) fn list(&mut self, kind: Kind, list: &List) -> Result<(), Fault> {
-        self.entries(kind, list)?;
-        self.stream(Role::Values, list.indices().values())
+    pub(crate) fn list(&mut self, kind: Kind, list: &List) {
+        self.entries(kind, list);
+        self.stream(Role::Values, list.indices().values());
     }
 
-    pub(super) fn entries(&mut self, kind: Kind, list: &List) -> Result<(), Fault> {
+    pub(super) fn entries(&mut self, kind: Kind, list: &List) {
         self.begin(kind);
         self.size(list.counts.len());
         self.side(Buffer::narrowed(list.width, &list.values).values())

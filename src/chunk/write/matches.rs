@@ -1,20 +1,20 @@
 //! Repeats of earlier stretches, as in Lempel–Ziv, and the *literals* between them.
 
 use super::{Role, Writer};
-use crate::chunk::{Fault, Kind};
+use crate::chunk::Kind;
 use crate::kernel::{Buffer, Lane, Scratch, Values, copy_literals, with_lane};
 
 impl Writer<'_, '_> {
-    pub(crate) fn matches(&mut self, values: Values, found: &Found) -> Result<(), Fault> {
+    pub(crate) fn matches(&mut self, values: Values, found: &Found) {
         let literals: Buffer =
             with_lane!(values.width, |L| literals::<L>(values.typed(), found).into());
         self.begin(Kind::Matches);
         self.size(found.gaps.len());
         self.size(literals.values().len());
         for numbers in [&found.gaps, &found.lengths, &found.distances] {
-            self.side(Values::new(numbers))?;
+            self.side(Values::new(numbers));
         }
-        self.stream(Role::Values, literals.values())
+        self.stream(Role::Values, literals.values());
     }
 }
 

@@ -22,9 +22,9 @@ pub(crate) use filters::predicted;
 pub(crate) use lists::List;
 pub(crate) use matches::Found;
 
+use super::Kind;
 use super::groups::classes;
 use super::tag::Tag;
-use super::{Fault, Kind};
 use crate::kernel::{BitWriter, Buffer, Lane, Scratch, Values, vectorised, with_lane};
 
 /// What a stream is to the transform that made it.
@@ -39,7 +39,7 @@ pub(crate) enum Role {
 }
 
 /// Writes a stream that is not empty.
-pub(crate) type Next<'a> = dyn FnMut(Role, Values, &mut BitWriter) -> Result<(), Fault> + 'a;
+pub(crate) type Next<'a> = dyn FnMut(Role, Values, &mut BitWriter) + 'a;
 
 /// Writes one stream.
 pub(crate) struct Writer<'a, 'b> {
@@ -55,20 +55,21 @@ impl Writer<'_, '_> {
     }
 
     /// Differences from the value `lag` places before.
-    pub(crate) fn delta(&mut self, values: Values, lag: usize) -> Result<(), Fault> {
+    pub(crate) fn delta(&mut self, values: Values, lag: usize) {
         let heads = lag.min(values.len());
         self.begin(Kind::Delta);
         self.size(lag - 1);
-        self.side(values.part(0..heads))?;
-        self.stream(Role::Values, differences(values, heads).values())
+        self.side(values.part(0..heads));
+        self.stream(Role::Values, differences(values, heads).values());
     }
 
     /// A stream for each label, of the groups that have it.
-    pub(crate) fn classes(&mut self, values: Values, labels: &[u8]) -> Result<(), Fault> {
+    pub(crate) fn classes(&mut self, values: Values, labels: &[u8]) {
         self.begin(Kind::Classes);
-        self.side(Values::new(labels))?;
-        classes(labels, values.len())
-            .try_for_each(|class| self.stream(Role::Values, class.gather(values).values()))
+        self.side(Values::new(labels));
+        for class in classes(labels, values.len()) {
+            self.stream(Role::Values, class.gather(values).values());
+        }
     }
 
     fn begin(&mut self, kind: Kind) {
@@ -84,12 +85,14 @@ impl Writer<'_, '_> {
         lags.iter().for_each(|&lag| self.size(lag));
     }
 
-    fn stream(&mut self, role: Role, values: Values) -> Result<(), Fault> {
-        if values.is_empty() { Ok(()) } else { (self.next)(role, values, self.out) }
+    fn stream(&mut self, role: Role, values: Values) {
+        if !values.is_empty() {
+            (self.next)(role, values, self.out);
+        }
     }
 
-    fn side(&mut self, values: Values) -> Result<(), Fault> {
-        self.stream(Role::Parameters, values)
+    fn side(&mut self, values: Values) {
+        self.stream(Role::Parameters, values);
     }
 }
 

@@ -9,7 +9,7 @@ use crate::kernel::{BLOCK, Lane, Packing, Scratch, Values, extremes, with_lane};
 
 impl Writer<'_, '_> {
     /// The values less `base`, zigzagged if they are centred on it.
-    pub(crate) fn packed(&mut self, values: Values, base: u64, is_centred: bool) {
+    pub(crate) fn packed(&mut self, values: Values, (base, is_centred): (u64, bool)) {
         with_lane!(values.width, |L| write(
             self,
             values.typed(),

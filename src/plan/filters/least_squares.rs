@@ -30,10 +30,8 @@ impl Filter {
     pub(super) fn scaled(self, dropped_bits: u32) -> Self {
         let spare = self.shift.min(dropped_bits);
         let factor = (1 << (dropped_bits - spare)).min(i16::MAX.into()) as i16;
-        Self {
-            shift: self.shift - spare,
-            weights: self.weights.map(|weight| weight.saturating_mul(factor)),
-        }
+        let weights = self.weights.map(|weight| weight.saturating_mul(factor));
+        Self { shift: self.shift - spare, weights }
     }
 }
 
@@ -45,8 +43,8 @@ pub(super) struct Problem {
     /// How many were summed, and how many the filter will predict.
     pub(super) summed: f64,
     pub(super) predicted: f64,
-    /// No value's magnitude has more bits than this. The weighted sum has to fit 32.
-    pub(super) peak_bits: u32,
+    /// No value's magnitude has more bits than this one. The weighted sum has to fit 32.
+    pub(super) peak: u32,
     /// The relative error of the sums. A filter is not fitted more finely than that.
     pub(super) error: f64,
 }
@@ -69,10 +67,8 @@ pub(super) fn sum_products<'a>(
     let period = phases >> phases.trailing_zeros().min(WIDTH.ilog2());
     let mut sums = [[[0.0; WIDTH]; SIDE * SIDE]; LANES / WIDTH];
     vectorised!(|_| for (first, sums) in sums[..period].iter_mut().enumerate() {
-        let (a, b) = (
-            [&a[0][..len], &a[1][..len], &a[2][..len]],
-            [&b[0][..len], &b[1][..len], &b[2][..len]],
-        );
+        let a = [&a[0][..len], &a[1][..len], &a[2][..len]];
+        let b = [&b[0][..len], &b[1][..len], &b[2][..len]];
         let (mut own, mut at) = ([[0.0; WIDTH]; SIDE * SIDE], first);
         while at < len {
             for cell in 0..SIDE * SIDE {
@@ -107,7 +103,7 @@ pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
 
     // Factor the normal equations as L D Lᵀ. That makes each input orthogonal to those before it, and
     // so tells what each further weight gains.
-    let Problem { inputs, summed, predicted, peak_bits, error: sum_error } = problem;
+    let Problem { inputs, summed, predicted, peak, error: sum_error } = problem;
     let lower = &mut *Scratch::<[f64; MAX_ORDER]>::new(inputs);
     let [mut pivots, mut inverses, mut gains, mut scaled] = [[0.0; MAX_ORDER]; 4];
     let floor = summed * NOISE + covariance[1][1] * sum_error;
@@ -134,7 +130,7 @@ pub(super) fn solve(covariance: &Covariance, problem: Problem) -> Filter {
     let finest =
         predicted * pivots[..kept].iter().sum::<f64>() / (8.0 * kept.max(1) as f64 * kept_error);
     // The sum keeps a bit for its sign, and one in case it overshoots the peak.
-    let room = (i32::BITS - 2).saturating_sub(peak_bits);
+    let room = peak.leading_zeros().saturating_sub(2);
     let mut shift = ((finest as u64).max(1).ilog2() / 2 + 1).min(room).min(MAX_SHIFT);
     loop {
         // Rounding each weight as it is found lets the later ones make up for it.
@@ -170,8 +166,13 @@ mod tests {
             row[0] = 1.5 * row[1] - 0.25 * row[2] + rng.f64() - 0.5;
             (0..5).for_each(|i| (0..=i).for_each(|j| covariance[i][j] += row[i] * row[j]));
         }
-        let problem =
-            Problem { inputs: 4, summed: 4096.0, predicted: 4096.0, peak_bits: 11, error: 0.0 };
+        let problem = Problem {
+            inputs: 4,
+            summed: 4096.0,
+            predicted: 4096.0,
+            peak: (1 << 11) - 1,
+            error: 0.0,
+        };
         let Filter { shift, weights } = solve(&covariance, problem);
         let weights = weights.map(|weight| f64::from(weight) / f64::from(1 << shift));
         assert!((weights[0] - 1.5).abs() < 1e-3 && (weights[1] + 0.25).abs() < 1e-3, "{weights:?}");

@@ -44,22 +44,16 @@ pub(super) fn propose_predict(study: &Study, offers: &mut Offers) {
     // A filter finds further differences by itself, but the first keep its numbers small. A long lag is
     // out of its reach, though that may be only the period of a tone, which it predicts better.
     let first = (if best.is_empty() { best } else { Chain::of(&[channels]) }, channels);
-    let mut chains = study.differences().iter().map(|own| own.chain);
-    let long = chains
-        .find(|chain| chain.len() <= 2)
-        .filter(|chain| chain.reach() > LANES)
-        .map(|chain| (chain, 1));
+    let short = study.differences().iter().find(|own| own.chain.len() <= 2);
+    let long = short.filter(|own| own.chain.reach() > LANES).map(|own| (own.chain, 1));
     for (base, channels) in [first].into_iter().chain(long) {
         let lags: Vec<usize> = (0..=effort.order.min(TRIAL_ORDER * channels)).collect();
-        let inputs = Inputs::of_predictor(study, base, &lags, channels);
-        let step =
-            Step::Predict(Filters { order: effort.order, channels, halvings: effort.halvings });
+        let inputs =
+            Inputs { phases: channels, dropped_bits: None, ..Inputs::new(study, base, &lags, 1) };
+        let filters = Filters { order: effort.order, channels, halvings: effort.halvings };
         if let Some(bits) = inputs.trial(study, PREDICT_SPAN) {
-            offers.add(
-                bits,
-                differences::steps(base, Some(step)),
-                after_filter(study, study.open, &[]),
-            );
+            let steps = differences::steps(base, Some(Step::Predict(filters)));
+            offers.add(bits, steps, after_filter(study, study.open, &[]));
         }
     }
 }
@@ -78,25 +72,16 @@ pub(super) fn propose_neighbours(study: &Study, offers: &mut Offers) {
 /// The value on the left is out of a stencil's reach, so differences may come first. On real images that is
 /// within about 1% of a filter that weighs it freely, and it decodes side by side.
 pub(super) fn try_neighbours(study: &Study, taps: &Taps, channels: usize) -> Vec<(Chain, f32)> {
-    let bits = |chain: Chain| {
-        study
-            .differences()
-            .iter()
-            .find(|own| own.chain == chain)
-            .map_or(f32::INFINITY, |own| own.smooth)
-    };
-    let bases = [(Chain::NONE, bits(Chain::NONE)), (Chain::of(&[1]), bits(Chain::of(&[channels])))];
+    let bases = [[&[][..]; 2], [&[1], &[channels]]].map(|lags| lags.map(Chain::of));
+    let bases = bases.map(|[base, here]| (base, study.left_by(here)));
     // Both are tried unless one is clearly better.
     let ceiling = bases[0].1.min(bases[1].1) * (1.0 + 2.0 * study.effort().margin) + 0.5;
     let lags = taps.lags();
     let trial = |(base, _)| {
-        Some((base, Inputs::of_stencil(study, base, &lags, channels).trial(study, taps.span)?))
+        Some((base, Inputs::new(study, base, &lags, channels).trial(study, taps.span)?))
     };
-    bases
-        .into_iter()
-        .filter(|&(_, bits)| bits <= ceiling && may_pay(study))
-        .filter_map(trial)
-        .collect()
+    let tried = bases.into_iter().filter(|&(_, bits)| bits <= ceiling && may_pay(study));
+    tried.filter_map(trial).collect()
 }
 
 /// What the residuals of `neighbours` may take.
@@ -106,12 +91,8 @@ pub(super) fn after_neighbours(study: &Study, open: Open) -> Open {
 
 /// A filter smooths the histogram, so only a penalty has a use for a divisor or a list of its residuals.
 fn after_filter(study: &Study, open: Open, but: &[Kind]) -> Open {
-    let is_smooth = study.planner.penalty.is_linear();
-    open.for_residuals(but).without(if is_smooth {
-        &[Kind::Divisor, Kind::Dictionary]
-    } else {
-        &[]
-    })
+    let needless = [Kind::Divisor, Kind::Dictionary];
+    open.for_residuals(but).without(if study.planner.penalty.is_linear() { &needless } else { &[] })
 }
 
 #[cfg(test)]
@@ -150,7 +131,7 @@ mod tests {
             with_study(bytemuck::cast_slice::<_, u64>(&noise), &[], |study| {
                 let (mut out, rest) =
                     (BitWriter::new(0), Rest { steps: &steps, ceiling, ..Rest::open(Open::NONE) });
-                let plan = study.apply(&mut out, &Step::Delta(1), rest).unwrap();
+                let plan = study.apply(&mut out, Step::Delta(1), rest);
                 (plan.is_some(), out.len() / noise.len())
             })
         };

@@ -6,9 +6,9 @@
 use super::least_squares::{Covariance, LANES, Problem, SIDE, WEIGHT_BITS, solve, sum_products};
 use crate::chunk::limits::PREDICT_SPAN;
 use crate::chunk::write::predicted;
-use crate::kernel::{Buffer, Lane, MAX_ORDER, Predictor, Scratch, Values, vectorised, with_lane};
+use crate::kernel::{Lane, MAX_ORDER, Predictor, Scratch, Values, vectorised, with_lane};
 use crate::optimiser::lg::{MAGNITUDE_BIT, magnitude_of_float};
-use crate::optimiser::survey::positions;
+use crate::plan::sample::parts;
 use crate::plan::study::Study;
 
 /// The relative error of a sum of products, which is that of an `f32`.
@@ -36,15 +36,11 @@ impl Filters {
 
     /// Halves the span for as long as that pays, on a few stretches of the longest.
     fn best_span(self, values: Values, centre: u64) -> usize {
-        let (whole, size) = (values.len() / LONGEST_SPAN, LONGEST_SPAN * values.width.bytes());
+        let whole = values.len() / LONGEST_SPAN;
         if whole < 4 || self.halvings == 0 {
             return PREDICT_SPAN;
         }
-        let starts = positions(whole, (whole / 8).max(2));
-        let mut joined = Buffer::new(values.width, starts.len() * LONGEST_SPAN);
-        for (own, at) in joined.bytes_mut().chunks_mut(size).zip(starts) {
-            own.copy_from_slice(&values.bytes()[at * size..][..size]);
-        }
+        let joined = parts(values, LONGEST_SPAN, (whole / 8).max(2));
         let bits = |span: usize| {
             let predictor = self.with_span(joined.values(), centre, span);
             let weights = predictor.weights.iter().filter(|&&weight| weight != 0).count();
@@ -79,20 +75,13 @@ impl Filters {
 
             covary(&series, reach, &mut covariances);
             let summed = (series.len() / channels) as f64;
-            let problem = Problem {
-                inputs: order,
-                summed,
-                predicted: summed,
-                peak_bits: u32::BITS - peak.leading_zeros(),
-                error: SUM_ERROR,
-            };
+            let problem =
+                Problem { inputs: order, summed, predicted: summed, peak, error: SUM_ERROR };
             for (phase, covariance) in covariances.iter().enumerate() {
                 let (index, filter) =
                     (segment * channels + (first + phase) % channels, solve(covariance, problem));
                 shifts[index] = filter.shift as u8;
-                for (tap, &weight) in
-                    filter.weights.iter().enumerate().filter(|(_, weight)| **weight != 0)
-                {
+                for (tap, &weight) in filter.weights.iter().enumerate().filter(|own| *own.1 != 0) {
                     weights[tap * filters + index] = weight as u16;
                     used = used.max(tap + 1);
                 }

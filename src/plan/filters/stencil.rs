@@ -46,7 +46,7 @@ impl Taps {
     /// The centre of a stream, and its filters.
     pub(in crate::plan) fn fit(&self, study: &Study) -> (u64, Stencil) {
         let (lags, len, each) = (self.lags(), study.len(), study.effort().stretches);
-        let inputs = Inputs::of_stencil(study, Chain::NONE, &lags, 1);
+        let inputs = Inputs::new(study, Chain::NONE, &lags, 1);
         let filter = |start: usize| {
             let segment = start..len.min(start + self.span);
             let count = (segment.len() / (8 * LANES) * each)
@@ -90,23 +90,20 @@ fn pairs(geometry: Geometry, len: usize, most: usize) -> Vec<usize> {
         [0, 6, 0], [0, 7, 0], [0, 8, 0], [0, 2, 2], [0, 1, -2], [0, 9, 0],
     ];
     let (pattern, row, plane, outer) = match *geometry.strides() {
+        [..MIN_STENCIL_LAG, ..] => return Vec::new(),
         [row] if geometry.ends_in_channels => (CHANNELS, row, 0, None),
         [row] => (IMAGE, row, 0, None),
         [row, plane] => (VOLUME, row, plane, None),
         [row, plane, outer] => (VOLUME, row, plane, Some(outer)),
         _ => return Vec::new(),
     };
-    if row < MIN_STENCIL_LAG {
-        return Vec::new();
-    }
     let lags = pattern.iter().map(|[planes, rows, right]| {
         (planes * plane as isize + rows * row as isize - right) as usize
     });
     let mut pairs: Vec<usize> = Vec::new();
-    for lag in
-        outer.into_iter().chain(lags).filter(|lag| (MIN_STENCIL_LAG..len - len / 8).contains(lag))
-    {
-        if pairs.len() < most && pairs.iter().all(|other| other.abs_diff(lag) > 1) {
+    for lag in outer.into_iter().chain(lags) {
+        let is_new = pairs.iter().all(|other| other.abs_diff(lag) > 1);
+        if pairs.len() < most && is_new && (MIN_STENCIL_LAG..len - len / 8).contains(&lag) {
             pairs.push(lag);
         }
     }

@@ -43,21 +43,8 @@ pub(super) struct Stretches {
 }
 
 impl<'a> Inputs<'a> {
-    pub(super) fn of_predictor(
-        study: &Study<'a>,
-        base: Chain,
-        lags: &'a [usize],
-        phases: usize,
-    ) -> Self {
-        Self { phases, dropped_bits: None, ..Self::of_stencil(study, base, lags, 1) }
-    }
-
-    pub(super) fn of_stencil(
-        study: &Study<'a>,
-        base: Chain,
-        lags: &'a [usize],
-        channels: usize,
-    ) -> Self {
+    /// For a stencil.
+    pub(super) fn new(study: &Study<'a>, base: Chain, lags: &'a [usize], channels: usize) -> Self {
         /// All but this share of the values at either end have to fit 16 bits, with a bit to spare.
         const OUTLIERS: f32 = 1.0 / 64.0;
 
@@ -89,13 +76,11 @@ impl<'a> Inputs<'a> {
 
     /// Where a stretch begins in the stream as it is. One that would cross into another channel is moved.
     pub(super) fn locate(&self, start: usize) -> usize {
-        match self.channels {
-            1 => start,
-            _ => {
-                (start % self.rows()).clamp(self.lead(), self.rows() - RUN) * self.channels
-                    + start / self.rows()
-            }
+        if self.channels == 1 {
+            return start;
         }
+        let (channel, row) = (start / self.rows(), start % self.rows());
+        row.clamp(self.lead(), self.rows() - RUN) * self.channels + channel
     }
 
     /// Sums of values with these terms, from `first` on in the stream as it is.
@@ -118,11 +103,8 @@ impl<'a> Inputs<'a> {
                     &apart.as_chunks().0[0]
                 }
                 step => {
-                    let from = &from[..=(RUN - 1) * step];
-                    apart[1..]
-                        .iter_mut()
-                        .zip(from.iter().step_by(step))
-                        .for_each(|(own, value)| *own = *value);
+                    let from = from[..=(RUN - 1) * step].iter().step_by(step);
+                    apart[1..].iter_mut().zip(from).for_each(|(own, value)| *own = *value);
                     last = Some(back + step);
                     &apart[1..].as_chunks().0[0]
                 }
@@ -159,7 +141,7 @@ impl<'a> Inputs<'a> {
 
     /// The filter for a segment, from up to `count` of its stretches.
     pub(super) fn filter(&self, segment: Range<usize>, count: usize) -> Filter {
-        let stretches = self.stretches(&segment, self.starts(&segment, count));
+        let stretches = self.at(&segment, self.starts(&segment, count));
         stretches.map_or(Filter { shift: 0, weights: [0; _] }, |stretches| {
             self.fit(&stretches, segment.len()).swap_remove(0)
         })
@@ -172,11 +154,8 @@ impl<'a> Inputs<'a> {
 
     /// Where up to `count` stretches begin that have all of those inputs, and lie well within a channel.
     pub(super) fn starts(&self, segment: &Range<usize>, count: usize) -> Vec<usize> {
-        let reach = self
-            .lags
-            .iter()
-            .filter(|&&lag| self.has(segment, lag))
-            .fold(0, |reach, &lag| lag.max(reach));
+        let lags = self.lags.iter().filter(|&&lag| self.has(segment, lag));
+        let reach = lags.fold(0, |reach, &lag| lag.max(reach));
         let first = segment.start.max(reach + self.lead());
         let places = (segment.end + 1).saturating_sub(first + RUN).div_ceil(self.phases);
         let inner = self.lead() + RUN - LANES..self.rows().saturating_sub(2 * RUN - LANES);
@@ -184,11 +163,8 @@ impl<'a> Inputs<'a> {
         positions(places, count).map(|at| first + at * self.phases).filter(is_inner).collect()
     }
 
-    pub(super) fn stretches(
-        &self,
-        segment: &Range<usize>,
-        starts: Vec<usize>,
-    ) -> Option<Stretches> {
+    /// The stretches that begin at some of those, if there are any.
+    pub(super) fn at(&self, segment: &Range<usize>, starts: Vec<usize>) -> Option<Stretches> {
         let count = Some(starts.len()).filter(|&count| count > 0)?;
         let mut series = Scratch::new(self.lags.len() * count);
         let mut rest = &mut *series;
@@ -208,23 +184,19 @@ impl<'a> Inputs<'a> {
 
     /// A filter for each phase of a segment of `len` values.
     pub(super) fn fit(&self, Stretches { starts, series }: &Stretches, len: usize) -> Vec<Filter> {
-        let (covariances, peak_bits) = match self.dropped_bits {
-            Some(_) => {
-                (covariances(&weighted(series, starts.len()), starts.len(), 1), i16::BITS - 1)
-            }
-            None => {
-                let sizes =
-                    series[..starts.len()].as_flattened().iter().map(|value| value.abs() as u32);
-                (
-                    covariances(series, starts.len(), self.phases),
-                    u32::BITS - sizes.fold(0, |all, size| all | size).leading_zeros(),
-                )
-            }
+        let weighted = self.dropped_bits.map(|_| weighted(series, starts.len()));
+        let covariances =
+            covariances(weighted.as_ref().unwrap_or(series), starts.len(), self.phases);
+        let sizes = series[..starts.len()].as_flattened().iter().map(|value| value.abs() as u32);
+        let peak = if weighted.is_some() {
+            i16::MAX as u32
+        } else {
+            sizes.fold(0, |all, size| all | size)
         };
         let [summed, predicted] =
             [starts.len() * LANES, len].map(|count| (count / self.phases) as f64);
         let problem =
-            Problem { inputs: self.lags.len() - 1, summed, predicted, peak_bits, error: SUM_ERROR };
+            Problem { inputs: self.lags.len() - 1, summed, predicted, peak, error: SUM_ERROR };
         let filter = |covariance| solve(covariance, problem).scaled(self.dropped_bits.unwrap_or(0));
         covariances.iter().map(filter).collect()
     }
@@ -236,6 +208,7 @@ fn weighted(series: &[Stretch], stretches: usize) -> Scratch<Stretch> {
     let (mut sizes, mut weighted) =
         (Scratch::<Stretch>::new(stretches), Scratch::<Stretch>::new(series.len()));
     let (sizes, series) = (sizes.as_flattened_mut(), series.as_flattened());
+    let outs = weighted.as_flattened_mut();
     sizes.fill(0.0);
     vectorised!(|_| for own in series.chunks(sizes.len()) {
         sizes.iter_mut().zip(own).for_each(|(size, value)| *size += value.abs());
@@ -243,13 +216,10 @@ fn weighted(series: &[Stretch], stretches: usize) -> Scratch<Stretch> {
     let usual = 1.0 + positions(sizes.len(), LANES).map(|at| sizes[at]).sum::<f32>() / LANES as f32;
     vectorised!(|_| {
         sizes.iter_mut().for_each(|size| *size = usual / (0.5 * usual + 0.5 * *size));
-        for (out, own) in
-            weighted.as_flattened_mut().chunks_mut(sizes.len()).zip(series.chunks(sizes.len()))
-        {
-            out.iter_mut()
-                .zip(own)
-                .zip(&*sizes)
-                .for_each(|((out, value), weight)| *out = value * weight);
+        for (out, own) in outs.chunks_mut(sizes.len()).zip(series.chunks(sizes.len())) {
+            for ((out, value), weight) in out.iter_mut().zip(own).zip(&*sizes) {
+                *out = value * weight;
+            }
         }
     });
     weighted

@@ -30,15 +30,15 @@ impl Inputs<'_> {
         // A stretch holds few values of each channel, or lies along a row where they may be much alike. Such
         // filters are tried on a second set, unless one has many stretches to itself.
         let sets = 1 + usize::from(is_stencil && !is_shared || self.phases > 1);
-        let (rival, centre, mut saved, mut done) =
-            (best.chain.terms(), study.best_centre(), 0.0, 0);
+        let (rival, centre) = (best.chain.terms(), study.best_centre());
+        let (mut before, mut after, mut done) = (0.0, 0.0, 0);
         // An excerpt may still show what the trial missed, if there is time to write one.
         let slack = study.effort().margin * best.bits / 4.0;
         // Every third segment comes first, and most trials end there.
         let first = segments.clone().skip(1).step_by(3);
         let (early, others) = (first.len(), (0..).zip(segments).filter(|(at, _)| at % 3 != 1));
         for (at, segment) in first.chain(others.map(|(_, segment)| segment)).enumerate() {
-            if at == early && done > LANES && saved <= -slack * done as f32 {
+            if at == early && done > LANES && after - before >= slack * done as f32 {
                 return None;
             }
             let segment = segment * span..len.min((segment + 1) * span);
@@ -46,7 +46,7 @@ impl Inputs<'_> {
             let set = |first: usize| {
                 let own = all.iter().copied().skip(first).step_by(sets);
                 let later = own.filter(|&start| self.locate(start) >= best.chain.reach());
-                self.stretches(&segment, later.collect())
+                self.at(&segment, later.collect())
             };
             let Some(fitted) = set(0) else { continue };
             let filters = self.fit(&fitted, segment.len());
@@ -54,25 +54,28 @@ impl Inputs<'_> {
             let weights = filters.iter().flat_map(|filter| filter.weights).filter(|&own| own != 0);
             let share = (tried.starts.len() * LANES) as f32 / segment.len().min(own_span) as f32;
             let each = OVERFIT_BITS * (2 - sets) as f32 + WEIGHT_BITS * share;
-            saved += self.saving(&tried, &filters, &rival, centre) - weights.count() as f32 * each;
+            let [theirs, own] = self.bits(&tried, &filters, &rival, centre);
+            (before, after) = (before + theirs, after + own + weights.count() as f32 * each);
             done += tried.starts.len() * LANES;
         }
-        let gain = saved / done as f32;
+        // End to end, channels of different scales get classes of their own. Interleaved, they have some of that gain.
+        let apart = if self.channels > 1 { best.smooth - before / done as f32 } else { 0.0 };
+        let gain = (before - after) / done as f32 + apart.max(0.0) / 2.0;
         (done > 0 && gain > -slack).then(|| (best.smooth.max(best.bits) - gain).max(0.0))
     }
 
-    /// The bits that filters save over the differences with these terms and this centre. Both are judged on the
+    /// The bits that the differences with these terms and this centre leave, and that some filters do. Both are judged on the
     /// same stretches, which may be busier or quieter than the sample.
-    fn saving(
+    fn bits(
         &self,
         tried: &Stretches,
         filters: &[Filter],
         rival: &[(usize, i64)],
         centre: u64,
-    ) -> f32 {
+    ) -> [f32; 2] {
         let predictions = predictions(tried, filters);
         with_lane!(self.values.width, |L| vectorised!(|_| {
-            let (values, mut saved) = (self.values.typed::<L>(), 0.0);
+            let (values, mut bits) = (self.values.typed::<L>(), [0.0; 2]);
             for (&start, predictions) in tried.starts.iter().zip(&*predictions) {
                 let mut own = self.run(values, self.locate(start), &self.terms);
                 for at in 0..LANES {
@@ -82,9 +85,10 @@ impl Inputs<'_> {
                     own[at] = own[at].minus(L::wrap(rounded as i32 as u64));
                 }
                 let rival = self.run(values, self.locate(start), rival);
-                saved += bits_of(&rival, L::wrap(centre)) - bits_of(&own, L::wrap(self.centre));
+                bits[0] += bits_of(&rival, L::wrap(centre));
+                bits[1] += bits_of(&own, L::wrap(self.centre));
             }
-            saved
+            bits
         }))
     }
 }
@@ -113,11 +117,13 @@ fn predictions(Stretches { starts, series }: &Stretches, filters: &[Filter]) -> 
     sums.fill([0.0; _]);
     vectorised!(|_| for (input, stretches) in series.chunks(starts.len()).skip(1).enumerate() {
         let weight = |own: &Filter| f32::from(own.weights[input]) / (1 << own.shift) as f32;
-        match filters {
-            [only] => weights = [weight(only); _],
-            _ => (0..LANES)
+        if let [only] = filters {
+            weights = [weight(only); _];
+        } else {
+            weights
+                .iter_mut()
                 .zip(filters.iter().cycle())
-                .for_each(|(at, own)| weights[at] = weight(own)),
+                .for_each(|(out, own)| *out = weight(own));
         }
         for (sums, own) in sums.iter_mut().zip(stretches) {
             for at in 0..LANES {

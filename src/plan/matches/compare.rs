@@ -15,11 +15,6 @@ impl<'a> Text<'a> {
         Self { bytes: values.bytes(), size_bits: values.width.bytes().ilog2() }
     }
 
-    #[inline(always)]
-    pub(super) fn prefetch<T: Tier>(self, tier: T, at: usize) {
-        tier.prefetch(self.bytes.as_ptr().wrapping_add(at << self.size_bits));
-    }
-
     /// A quick test that a value passes if it equals the one `distance` before it.
     #[inline(always)]
     pub(super) fn may_agree(self, at: usize, distance: usize) -> bool {
@@ -46,21 +41,12 @@ impl<'a> Text<'a> {
 
     /// The same for the values before `at`, up to `most`.
     #[inline(always)]
-    pub(super) fn behind<T: Tier>(self, tier: T, at: usize, distance: usize, most: usize) -> usize {
-        let earlier = &self.bytes[..(at - distance) << self.size_bits];
-        let own = &self.bytes[distance << self.size_bits..][..earlier.len()];
-        let mut done = 0;
-        for (own, earlier) in own.as_rchunks().1.iter().zip(earlier.as_rchunks().1).rev() {
-            let differing = tier.at_least(tier.sub(tier.load(own), tier.load(earlier)), 1);
-            done += differing.leading_zeros() as usize;
-            if differing != 0 || done >> self.size_bits >= most {
-                return most.min(done >> self.size_bits);
-            }
-        }
-        let rest = own.iter().zip(earlier).rev().skip(done);
-        most.min(
-            (done + rest.take_while(|(own, earlier)| own == earlier).count()) >> self.size_bits,
-        )
+    pub(super) fn behind(self, at: usize, distance: usize, most: usize) -> usize {
+        let earlier = self.bytes[..(at - distance) << self.size_bits].iter().rev();
+        let own = self.bytes[at.saturating_sub(most) << self.size_bits..at << self.size_bits]
+            .iter()
+            .rev();
+        own.zip(earlier).take_while(|(own, earlier)| own == earlier).count() >> self.size_bits
     }
 }
 
@@ -83,7 +69,7 @@ mod tests {
             let found = on_every_tier(|| {
                 vectorised!(|tier| (
                     text.ahead(tier, at, distance),
-                    text.behind(tier, at, distance, most)
+                    text.behind(at, distance, most)
                 ))
             });
             assert_eq!(found, (ahead, behind));

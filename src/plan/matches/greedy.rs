@@ -1,13 +1,15 @@
 //! The quick search: takes the first match that saves bits, at the nearest neighbours or wherever the
 //! next few values last occurred.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::compare::Text;
-use super::index::{BATCH, Index};
+use super::index::{BATCH, Index, key_len};
 use super::prices::{BIT, Prices};
 use crate::chunk::write::Found;
-use crate::kernel::{BLOCK, Bytes, Lane, Scratch, Tier, Values, vectorised, with_lane};
+use crate::kernel::{BLOCK, Lane, Scratch, Tier, vectorised, with_lane};
+use crate::plan::study::Study;
 
 /// The bits of a match's gap and length, and of its distance if that is the last one again, or that of a
 /// neighbour. Any other distance adds its logarithm to the third. Tuned on the corpus.
@@ -53,28 +55,31 @@ impl Batch<'_> {
         self.start + self.distances.len()
     }
 
-    /// A bit for each position whose key leads to another distance than that of the one before.
-    fn changes(&self) -> Starts {
-        let mut flags = [[0; BLOCK]; BATCH / BLOCK];
-        let pairs = self.distances[1..].iter().zip(self.distances);
-        vectorised!(|_| for (flag, (&own, &before)) in
-            flags.as_flattened_mut()[1..].iter_mut().zip(pairs)
-        {
-            *flag = u8::from((own > 0) & (own != before));
-        });
-        masks(&flags)
-    }
-
     /// The price of some values as literals. Those outside the batch are taken to be like those in it.
     #[inline(always)]
     fn price(&self, Range { start, end }: Range<usize>) -> u64 {
         let (first, last) = (start.max(self.start), end.min(self.end()));
         let within = u64::from(self.totals[last - self.start] - self.totals[first - self.start]);
         if last - first == end - start {
-            within
-        } else {
-            within * (end - start) as u64 / (last - first).max(1) as u64
+            return within;
         }
+        within * (end - start) as u64 / (last - first).max(1) as u64
+    }
+
+    /// The match around a position that has so many `free` literals before it, at a distance that costs `bits`.
+    #[inline(always)]
+    fn measure<T: Tier>(
+        &self,
+        tier: T,
+        at: usize,
+        free: usize,
+        distance: usize,
+        bits: u32,
+    ) -> Match {
+        let start = at - self.text.behind(at, distance, free);
+        let end = at + self.text.ahead(tier, at, distance);
+        let saving = self.price(start..end).saturating_sub((BIT * bits).into());
+        Match { start, end, distance, saving }
     }
 }
 
@@ -87,7 +92,6 @@ struct Match {
 }
 
 pub(super) struct Finder<'a> {
-    values: Values<'a>,
     prices: &'a Prices,
     /// The distances that are tried at every position.
     near: &'a [usize],
@@ -99,17 +103,21 @@ pub(super) struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    pub(super) fn new(prices: &'a Prices, near: &'a [usize], index: Index<'a>) -> Self {
-        let values = index.values;
-        Self {
-            values,
-            prices,
-            near,
-            index,
-            found: Found::default(),
-            savings: Savings::default(),
-            at: 0,
-        }
+    /// For a search that will index about `indexed` positions.
+    pub(super) fn new(
+        study: &Study<'a>,
+        prices: &'a Prices,
+        near: &'a [usize],
+        indexed: usize,
+    ) -> Self {
+        /// The table fits the second cache, unless a long stream would overwrite all its early keys.
+        const CACHED_SLOTS: usize = 1 << 16;
+
+        let slots = CACHED_SLOTS.max(study.len() / 4).min(indexed);
+        let index =
+            Index::new(study.values(), key_len(study.effort().key_bits, prices.mean), slots);
+        let (found, savings, at) = Default::default();
+        Self { prices, near, index, found, savings, at }
     }
 
     /// Goes on from a later position, as if a match had ended there.
@@ -120,16 +128,17 @@ impl<'a> Finder<'a> {
     /// Finds the matches that begin before `end`. None goes past `limit`.
     pub(super) fn search(&mut self, end: usize, limit: usize) {
         let (mut distances, mut totals) = (Scratch::new(BATCH), Scratch::new(BATCH + 1));
-        let text = Text::new(self.values.part(0..limit));
+        let text = Text::new(self.index.values.part(0..limit));
         while self.at < end {
             let (start, len) = (self.at, BATCH.min(end - self.at));
             self.index.insert(start, &mut distances[..len]);
-            self.prices.running_totals(self.values.part(start..start + len), &mut totals);
+            self.prices.running_totals(self.index.values.part(start..start + len), &mut totals);
             let batch =
                 Batch { start, text, distances: &distances[..len], totals: &totals[..=len] };
             self.parse(&batch, &self.starts(&batch));
             self.at = batch.end().max(self.found.end);
-            self.savings.price += batch.price(start..batch.end());
+            // The values that a match skips past the batch count too.
+            self.savings.price += batch.price(start..self.at);
             self.savings.values += self.at - start;
         }
         self.savings.matches = self.found.gaps.len();
@@ -146,36 +155,30 @@ impl<'a> Finder<'a> {
         for &distance in self.near.iter().filter(|&&distance| distance < batch.end()) {
             let first = batch.start.max(distance);
             let own = &mut own[first - batch.start..];
-            with_lane!(self.values.width, |L| {
-                let values = self.values.typed::<L>();
+            with_lane!(self.index.values.width, |L| {
+                let values = self.index.values.typed::<L>();
                 vectorised!(|_| flag_pairs(&values[first..], &values[first - distance..], own));
             });
         }
-        masks(&flags)
+        let mut masks = [0; _];
+        vectorised!(|tier| for (word, flags) in masks.iter_mut().zip(&flags) {
+            *word = tier.at_least(tier.load(flags), 1);
+        });
+        masks
     }
 
     fn parse(&mut self, batch: &Batch, starts: &Starts) {
-        let changes = batch.changes();
         vectorised!(|tier| {
-            let (mut next, mut fetched) = (0, 0);
+            let mut next = 0;
             while next < batch.distances.len() {
-                // Each comparison would wait for its earlier values, so those of the next block are asked for now.
-                if next >= fetched {
-                    fetched = (next + 1).next_multiple_of(BLOCK);
-                    let mut changes = changes[fetched / BLOCK];
-                    while changes != 0 {
-                        let at = fetched + changes.trailing_zeros() as usize;
-                        batch.text.prefetch(tier, batch.start + at - batch.distances[at] as usize);
-                        changes &= changes - 1;
-                    }
-                }
                 let [low, high] = [0, 1].map(|word| u128::from(starts[next / BLOCK + word]));
                 let skipped = (((low | high << BLOCK) >> (next % BLOCK)) as u64).trailing_zeros();
                 next += skipped as usize;
                 if skipped < u64::BITS {
                     let best = self.best(tier, batch, batch.start + next);
                     if best.saving > 0 {
-                        self.take(batch, best);
+                        self.found.push(best.start, best.end - best.start, best.distance);
+                        self.savings.saved += best.saving;
                     }
                     next = best.end.max(batch.start + next + 1) - batch.start;
                 }
@@ -188,77 +191,30 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn best<T: Tier>(&self, tier: T, batch: &Batch, at: usize) -> Match {
         let far = batch.distances[at - batch.start] as usize;
-        let far_bits = FAR_BITS + far.max(1).ilog2();
+        let (far_bits, free) = (FAR_BITS + far.max(1).ilog2(), at - self.found.end);
         if self.near.is_empty() {
-            return self.measure(tier, batch, at, far, far_bits);
+            return batch.measure(tier, at, free, far, far_bits);
         }
         // Candidates come cheapest first, so a later one has to reach further ahead.
         let (repeat, mut length, mut nearest) = (self.found.last_distance(), 0, 0);
         for &distance in [&repeat].into_iter().chain(self.near) {
             if distance <= at {
                 let own = batch.text.ahead(tier, at, distance);
-                (length, nearest) = std::hint::select_unpredictable(
-                    own > length,
-                    (own, distance),
-                    (length, nearest),
-                );
+                let longer = (own, distance);
+                (length, nearest) = select_unpredictable(own > length, longer, (length, nearest));
             }
         }
         let mut best = Match::default();
         if length > 1 {
             let bits = if nearest == repeat { REPEAT_BITS } else { NEAR_BITS };
-            best = self.measure(tier, batch, at, nearest, bits);
+            best = batch.measure(tier, at, free, nearest, bits);
         }
         if far > 0 && batch.text.may_agree(at + length.max(1), far) {
-            let own = self.measure(tier, batch, at, far, far_bits);
+            let own = batch.measure(tier, at, free, far, far_bits);
             best = if own.saving > best.saving { own } else { best };
         }
         best
     }
-
-    /// The match around a position at a distance that costs `bits`.
-    #[inline(always)]
-    fn measure<T: Tier>(
-        &self,
-        tier: T,
-        batch: &Batch,
-        at: usize,
-        distance: usize,
-        bits: u32,
-    ) -> Match {
-        // Few matches begin earlier, and asking for a block would wait for another cache line.
-        let mut start = at;
-        if at > distance.max(self.found.end) && batch.text.may_agree(at - 1, distance) {
-            start -= batch.text.behind(tier, at, distance, at - self.found.end);
-        }
-        let end = at + batch.text.ahead(tier, at, distance);
-        Match {
-            start,
-            end,
-            distance,
-            saving: batch.price(start..end).saturating_sub((BIT * bits).into()),
-        }
-    }
-
-    #[inline(always)]
-    fn take(&mut self, batch: &Batch, Match { start, end, distance, saving }: Match) {
-        let length = end - start;
-        self.found.push(start, length, distance);
-        self.savings.saved += saving;
-        if end > batch.end() {
-            // The values past the batch are skipped, and count at the price that the saving assumed.
-            self.savings.price +=
-                batch.price(start..end) * (end - batch.end()) as u64 / length as u64;
-        }
-    }
-}
-
-fn masks(flags: &[Bytes; BATCH / BLOCK]) -> Starts {
-    let mut masks = [0; _];
-    vectorised!(|tier| for (word, flags) in masks.iter_mut().zip(flags) {
-        *word = tier.at_least(tier.load(flags), 1);
-    });
-    masks
 }
 
 /// Sets the flag of each value that equals its counterpart, if the next one does too.
@@ -281,14 +237,16 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut values: Vec<u32> = (0..4000).map(|_| rng.u32(..)).collect();
         values.copy_within(..2000, 2000);
-        let (prices, values) = (with_study(&values, &[], Prices::new), Values::new(&values));
-        let mut finder = Finder::new(&prices, &[1], Index::new(values, 2, 1 << 16));
-        finder.index.insert_some(0..2000, 320);
-        for start in [2100, 3000] {
-            finder.skip_to(start);
-            finder.search(start + 384, start + 384);
-        }
-        assert_eq!([finder.found.lengths, finder.found.distances], [[384, 384], [2000, 0]]);
+        with_study(&values, &[], |study| {
+            let prices = Prices::new(study);
+            let mut finder = Finder::new(study, &prices, &[1], 1 << 16);
+            finder.index.insert_some(0..2000, 320);
+            for start in [2100, 3000] {
+                finder.skip_to(start);
+                finder.search(start + 384, start + 384);
+            }
+            assert_eq!([finder.found.lengths, finder.found.distances], [[384, 384], [2000, 0]]);
+        });
     }
 
     #[test]
@@ -296,11 +254,13 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut values: Vec<u32> = (0..8000).map(|_| rng.u32(..1 << 16)).collect();
         values.copy_within(100..2100, 3000);
-        let (prices, values) = (with_study(&values, &[], Prices::new), Values::new(&values));
-        let mut finder = Finder::new(&prices, &[], Index::new(values, 2, 2048));
-        finder.search(8000, 8000);
-        let Found { gaps, lengths, distances, .. } = finder.found;
-        assert_eq!([gaps, lengths, distances], [[3000], [2000], [2900]]);
-        assert!((finder.savings.share_saved() - 0.25).abs() < 0.01);
+        with_study(&values, &[], |study| {
+            let prices = Prices::new(study);
+            let mut finder = Finder::new(study, &prices, &[], 2048);
+            finder.search(8000, 8000);
+            let Found { gaps, lengths, distances, .. } = finder.found;
+            assert_eq!([gaps, lengths, distances], [[3000], [2000], [2900]]);
+            assert!((finder.savings.share_saved() - 0.25).abs() < 0.01);
+        });
     }
 }

@@ -31,10 +31,8 @@ pub(super) fn key_len(key_bits: f32, value_bits: f32) -> usize {
 
 #[inline(always)]
 fn term<L: Lane>(value: L, factor: u32) -> u32 {
-    ((value.wide() >> 32) as u32)
-        .rotate_left(15)
-        .wrapping_add(value.wide() as u32)
-        .wrapping_mul(factor)
+    let high = ((value.wide() >> 32) as u32).rotate_left(15);
+    high.wrapping_add(value.wide() as u32).wrapping_mul(factor)
 }
 
 pub(super) struct Index<'a> {
@@ -58,7 +56,7 @@ impl<'a> Index<'a> {
     /// back its key last occurred, as far as hashes tell, or else zero.
     pub(super) fn insert(&mut self, start: usize, distances: &mut [u32]) {
         for (distances, start) in distances.chunks_mut(BATCH).zip((start..).step_by(BATCH)) {
-            let (slots, entries) = self.entries(start..start + distances.len(), &FACTORS);
+            let [slots, entries] = self.entries(start..start + distances.len(), &FACTORS);
             let latest = &mut *self.latest;
             for ((&slot, &entry), earlier) in slots.iter().zip(&*entries).zip(&mut *distances) {
                 *earlier = std::mem::replace(&mut latest[slot as usize], entry);
@@ -83,7 +81,7 @@ impl<'a> Index<'a> {
     pub(super) fn chance_repeats(&self, range: Range<usize>) -> usize {
         let mut factors = FACTORS;
         factors.swap(0, 1);
-        let ((mut slots, entries), latest) = (self.entries(range, &factors), &*self.latest);
+        let ([mut slots, entries], latest) = (self.entries(range, &factors), &*self.latest);
         // A later occurrence counts too, as it has overwritten any earlier one.
         slots.iter_mut().for_each(|slot| *slot = latest[*slot as usize]);
         let recur = entries.iter().zip(&*slots).map(|(&own, &other)| apart(own, other).min(1));
@@ -92,55 +90,42 @@ impl<'a> Index<'a> {
 
     /// The slot and the entry of each position. Within a run of one value, only the first position is
     /// worth finding again, so the others put an empty entry in slot zero.
-    fn entries(
-        &self,
-        range: Range<usize>,
-        factors: &[u32; MAX_KEY],
-    ) -> (Scratch<u32>, Scratch<u32>) {
-        let (start, len) = (range.start, range.len());
+    fn entries(&self, range: Range<usize>, factors: &[u32]) -> [Scratch<u32>; 2] {
+        let (start, len, slot_bits) = (range.start as u32, range.len(), self.slot_bits);
         let mut hashes = Scratch::<u32>::new(BLOCK + len.next_multiple_of(BLOCK));
-        let own = self.values.part(start..self.values.len());
-        with_lane!(own.width, |L| hash_keys::<L>(
-            own.typed(),
-            &factors[..self.key],
-            &mut hashes[BLOCK..]
-        ));
+        let (own, key) = (self.values.part(range.start..self.values.len()), &factors[..self.key]);
+        with_lane!(own.width, |L| hash_keys::<L>(own.typed(), key, &mut hashes[BLOCK..]));
         hashes[BLOCK - 1] = !hashes[BLOCK];
-        let (mut slots, mut entries) = (Scratch::new(len), Scratch::new(len));
+        let [mut slots, mut entries] = [len; 2].map(Scratch::new);
         vectorised!(|_| place_all(
             &hashes[BLOCK - 1..],
-            start as u32,
-            self.slot_bits,
+            start,
+            slot_bits,
             &mut slots,
             &mut entries
         ));
-        (slots, entries)
+        [slots, entries]
     }
 }
 
 #[inline(always)]
 fn hash<L: Lane>(key: &[L], factors: &[u32]) -> u32 {
-    key.iter()
-        .zip(factors)
-        .fold(0, |hash, (&value, &factor)| hash.wrapping_add(term(value, factor)))
+    key.iter().zip(factors).map(|(&own, &factor)| term(own, factor)).fold(0, u32::wrapping_add)
 }
 
 /// Hashes the keys that begin at the first values. There are whole blocks of `hashes`.
 fn hash_keys<L: Lane>(values: &[L], factors: &[u32], hashes: &mut [u32]) {
     let whole = hashes.len().min(values.len().saturating_sub(factors.len()) / BLOCK * BLOCK);
     let (blocks, rest) = hashes.split_at_mut(whole);
-    vectorised!(
-        |_| for (index, block) in blocks.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-            let mut sums = [0_u32; BLOCK];
-            for (shift, &factor) in factors.iter().enumerate() {
-                let own = &values[index * BLOCK + shift..][..BLOCK];
-                for i in 0..BLOCK {
-                    sums[i] = sums[i].wrapping_add(term(own[i], factor));
-                }
-            }
-            *block = sums;
+    let blocks = blocks.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate();
+    vectorised!(|_| for (index, block) in blocks {
+        let mut sums = [0_u32; BLOCK];
+        for (shift, &factor) in factors.iter().enumerate() {
+            let own = &values[index * BLOCK + shift..][..BLOCK];
+            (0..BLOCK).for_each(|i| sums[i] = sums[i].wrapping_add(term(own[i], factor)));
         }
-    );
+        *block = sums;
+    });
     for (own, at) in rest.iter_mut().zip(whole..) {
         *own = hash(values.get(at..).unwrap_or_default(), factors);
     }

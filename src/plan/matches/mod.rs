@@ -1,6 +1,5 @@
 //! Finds repeats of earlier stretches, as in Lempel–Ziv.
 
-mod candidates;
 mod compare;
 mod costs;
 mod greedy;
@@ -10,14 +9,15 @@ mod prices;
 mod probe;
 
 use self::greedy::{Finder, Savings};
-use self::index::{Index, key_len};
 use self::prices::Prices;
+use self::probe::Promise;
 use super::estimate::STEP_BITS;
 use super::offers::Offers;
 use super::price::time_of_matches;
+use super::search::Rest;
 use super::stream::Geometry;
 use super::study::Study;
-use super::tree::{Plan, Step};
+use super::tree::Step;
 use super::work::Work;
 use crate::chunk::Kind;
 use crate::chunk::write::Found;
@@ -59,34 +59,20 @@ pub(super) fn propose_for_residuals(study: &Study, offers: &mut Offers) {
 }
 
 fn propose(study: &Study, has_plateaus: bool, offers: &mut Offers) {
-    let (bits, effort) = (study.plain().least(), study.effort());
     if study.len() < study.effort().shortest {
         return;
     }
-    let mut near = near(study.known_geometry());
-    near.truncate(if has_plateaus { usize::MAX } else { effort.near });
-    let mut search = Search { is_sure: false, near };
-    let Some(Promise { seen, hoped, matches }) = probe::promise(study, &search, has_plateaus)
-    else {
-        return;
-    };
-    let time = time_of_matches(matches);
-    if study.planner.price(bits * (1.0 - hoped), time) < bits {
-        search.is_sure = seen > SURE_SHARE;
+    let (bits, mut near) = (study.plain().least(), near(study.known_geometry()));
+    near.truncate(if has_plateaus { usize::MAX } else { study.effort().near });
+    if let Some(Promise { seen, hoped, matches }) = probe::promise(study, &near, has_plateaus)
+        && study.planner.price(bits * (1.0 - hoped), time_of_matches(matches)) < bits
+    {
+        let steps = vec![Step::Matches(Search { near, is_sure: seen > SURE_SHARE })];
         let open = study.open.flattened(&[]).without(&[Kind::Matches]);
         // The numbers of matches are three more streams.
         let fields = 3.0 * STEP_BITS / study.len() as f32;
-        offers.add_timed(bits * (1.0 - hoped) + fields, time, vec![Step::Matches(search)], open);
+        offers.add_timed(bits * (1.0 - hoped) + fields, time_of_matches(matches), steps, open);
     }
-}
-
-/// What a probe says of a search.
-struct Promise {
-    /// The share of the bits that it saw saved, and that a search may save.
-    seen: f32,
-    hoped: f32,
-    /// For each value.
-    matches: f32,
 }
 
 impl Search {
@@ -94,15 +80,15 @@ impl Search {
         Self { near: near(study.stream.geometry), is_sure: true }
     }
 
-    /// The stream's matches, unless they turn out dearer than the ceiling. `kept` is a plan that had them.
-    pub(super) fn run(&self, study: &Study, ceiling: f32, kept: Option<&Plan>) -> Option<Found> {
+    /// The stream's matches, unless they turn out dearer than the ceiling.
+    pub(super) fn run(&self, study: &Study, Rest { ceiling, kept, .. }: Rest) -> Option<Found> {
         let (prices, len) = (Prices::new(study), study.len());
         let loses = |savings: Savings| {
             let (bits, time) =
                 (prices.mean * (1.0 - savings.share_saved()), time_of_matches(savings.per_value()));
             ceiling.is_finite() && study.planner.price(bits, time) >= ceiling.min(prices.mean)
         };
-        let mut finder = Finder::new(&prices, &self.near, self.index(study, &prices, len));
+        let mut finder = Finder::new(study, &prices, &self.near, len);
         for part in 1..=PARTS {
             finder.search(len * part / PARTS, len);
             Work::Searched.add(len / PARTS);
@@ -111,34 +97,7 @@ impl Search {
                 return None;
             }
         }
-        Some(match study.effort().passes {
-            0 => finder.found,
-            passes => {
-                // Literals that were sorted into classes cost less where the stream is quiet.
-                let literals = kept.and_then(|kept| kept.streams.last());
-                let has_levels = literals.is_some_and(Plan::has_classes);
-                optimal::search(
-                    study.values(),
-                    &prices,
-                    &self.near,
-                    finder.found,
-                    passes,
-                    has_levels,
-                )
-            }
-        })
-    }
-
-    /// For a search that will index about `indexed` positions.
-    fn index<'a>(&self, study: &Study<'a>, prices: &Prices, indexed: usize) -> Index<'a> {
-        /// The table fits the second cache, unless a long stream would overwrite all its early keys.
-        const CACHED_SLOTS: usize = 1 << 16;
-
-        Index::new(
-            study.values(),
-            key_len(study.effort().key_bits, prices.mean),
-            CACHED_SLOTS.max(study.len() / 4).min(indexed),
-        )
+        Some(optimal::search(study, &prices, &self.near, finder.found))
     }
 }
 

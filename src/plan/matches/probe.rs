@@ -2,7 +2,7 @@
 
 use super::greedy::Finder;
 use super::index::{Index, key_len};
-use super::{Prices, Promise, Search};
+use super::prices::Prices;
 use crate::chunk;
 use crate::kernel::{Values, positions_other_than};
 use crate::optimiser::lg::lg;
@@ -28,8 +28,17 @@ enum Recurrence {
     Copy,
 }
 
+/// What a probe says of a search.
+pub(super) struct Promise {
+    /// The share of the bits that it saw saved, and that a search may save.
+    pub(super) seen: f32,
+    pub(super) hoped: f32,
+    /// For each value.
+    pub(super) matches: f32,
+}
+
 /// What a search would come to, if it may find anything.
-pub(super) fn promise(study: &Study, search: &Search, has_plateaus: bool) -> Option<Promise> {
+pub(super) fn promise(study: &Study, near: &[usize], has_plateaus: bool) -> Option<Promise> {
     match if has_plateaus { Recurrence::Phrases } else { recurrence(study) } {
         Recurrence::None => return None,
         Recurrence::Copy => return Some(Promise { seen: 0.5, hoped: 0.5, matches: 0.0 }),
@@ -39,7 +48,7 @@ pub(super) fn promise(study: &Study, search: &Search, has_plateaus: bool) -> Opt
         (stretches(study), study.effort().anchor_step, study.len(), Prices::new(study));
     let indexed = len.min(starts.len() * STRETCH + len / step);
     Work::Sampled.add(indexed);
-    let mut finder = Finder::new(&prices, &search.near, search.index(study, &prices, indexed));
+    let mut finder = Finder::new(study, &prices, near, indexed);
     for start in starts {
         finder.index.insert_some(finder.at..start, step);
         let end = len.min(start + STRETCH);
@@ -71,27 +80,22 @@ fn recurrence(study: &Study) -> Recurrence {
         (key_len(study.effort().key_bits, study.plain().least()).max(3), starts.len() * STRETCH);
     Work::Sampled.add(probed + values.len() / step);
     // With five slots for two keys, at most one key in three is overwritten.
-    let mut index = Index::new(
-        values,
-        key,
-        (5 * (probed + values.len() / step) / 2).min(values.len().max(1 << 16)),
-    );
+    let slots = (5 * (probed + values.len() / step) / 2).min(values.len().max(1 << 16));
+    let mut index = Index::new(values, key, slots);
     let (mut distances, mut done, mut recurring, mut by_chance) = ([0; STRETCH], 0, 0, 0);
     for start in starts {
         index.insert_some(done..start, step);
         done = start + STRETCH;
         index.insert(start, &mut distances);
         let own = positions_other_than(&distances, 0);
-        if own.is_empty() {
-            continue;
-        } else if own
-            .iter()
-            .any(|&at| is_copy(values, start + at as usize, distances[at as usize] as usize))
-        {
+        let copies =
+            |&at: &u32| is_copy(values, start + at as usize, distances[at as usize] as usize);
+        if own.iter().any(copies) {
             return Recurrence::Copy;
+        } else if !own.is_empty() {
+            recurring += own.len();
+            by_chance += index.chance_repeats(start..done);
         }
-        (recurring, by_chance) =
-            (recurring + own.len(), by_chance + index.chance_repeats(start..done));
     }
     match recurring as f32 > CHANCE_MARGIN * by_chance as f32 + LEAST_RECURRING * probed as f32 {
         true => Recurrence::Phrases,

@@ -16,52 +16,35 @@ use crate::plan::tree::Step;
 fn count(study: &Study) -> Option<usize> {
     let geometry = study.geometry();
     let (&first, closest) = (geometry.strides().first()?, geometry.closest_lag.unwrap_or(1));
-    let is_record = closest <= MAX_CHANNELS
-        && closest.is_multiple_of(first)
-        && saving(study, closest, first) > 0.5;
-    Some(if is_record { closest } else { first })
+    let may_span = closest <= MAX_CHANNELS && closest.is_multiple_of(first);
+    Some(if may_span && saving(study, closest, first) > 0.5 { closest } else { first })
 }
 
 /// The bits per value by which the value at one lag predicts better than that at another.
 fn saving(study: &Study, lag: usize, other: usize) -> f32 {
-    let bits = |lag| {
-        let own = study.differences().iter().find(|own| own.chain == Chain::of(&[lag]));
-        own.map_or(f32::MAX, |own| own.smooth)
-    };
-    bits(other) - bits(lag)
+    study.left_by(Chain::of(&[other])) - study.left_by(Chain::of(&[lag]))
 }
 
-/// The bits per value if each channel has a codebook of its own: with the differences that suit each, and
-/// with those that suit all.
-fn bits_apart(study: &Study, count: usize) -> [f32; 2] {
+/// The bits per value if each channel has a codebook of its own, and the differences that suit it.
+fn bits_apart(study: &Study, count: usize) -> f32 {
     /// What the best of three estimates is too low by. Measured on channels that are all alike.
     const BIAS: f32 = 0.03;
 
-    let (least, rows) = (study.sample_size(), study.len() / count);
+    let (least, rows, width) = (study.sample_size(), study.len() / count, study.values().width);
     let starts = starts(study.len(), (count * least / 6).clamp(least, 4 * least));
     let sample = Sample::new(study.values(), &starts).after(2 * count);
     let channel_of =
         Scratch::collect(sample.positions().iter().map(|at| (at % count as u32) as u8));
-    let places = Vec::from_iter((0..count).map(|channel| positions_of(&channel_of, channel as u8)));
-    let (mut each, mut all) = (vec![f32::INFINITY; count], f32::INFINITY);
-    for chain in [&[][..], &[count], &[count, count]].map(Chain::of) {
-        let (residuals, mut sum) = (sample.residuals(chain), 0.0);
-        for (places, least) in places.iter().zip(&mut each) {
-            let own = Values::new(&residuals).gather(places, 0);
-            let mut bits = f32::INFINITY;
-            if !own.is_empty() {
-                let estimate = Estimate::new(&own, study.values().width, rows);
-                bits = if chain.is_empty() {
-                    study.refined(estimate, &own).bits
-                } else {
-                    estimate.bits
-                };
-            }
-            (*least, sum) = (least.min(bits), sum + bits);
-        }
-        all = all.min(sum);
-    }
-    [each.iter().sum(), all].map(|sum| sum / count as f32 + BIAS)
+    let residuals =
+        [&[][..], &[count], &[count, count]].map(|lags| sample.residuals(Chain::of(lags)));
+    let least = |channel: usize| {
+        let places = positions_of(&channel_of, channel as u8);
+        let bits = |all: &Scratch<u64>| {
+            Estimate::new(&Values::new(all).gather(&places, 0), width, rows).bits
+        };
+        residuals.iter().filter(|_| !places.is_empty()).map(bits).fold(f32::INFINITY, f32::min)
+    };
+    (0..count).map(least).sum::<f32>() / count as f32 + BIAS
 }
 
 /// Apart, each channel is planned in full. End to end, each fills whole groups for `classes`, and the earlier
@@ -69,23 +52,19 @@ fn bits_apart(study: &Study, count: usize) -> [f32; 2] {
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
     /// With fewer values to a channel, the jumps between channels cost more than is saved.
     const FEWEST_ROWS: usize = 256;
-    /// Where a filter pays for all, each channel may take one too, and then keeps about this share of its bits.
-    const FILTERED: f32 = 0.97;
 
     let best = study.best();
     let Some(channels) = (!best.is_regular()).then(|| count(study)).flatten() else { return };
     // A long axis is taken for channels if the value above predicts better than the one on the left, which
     // it does not in an image.
     let (rows, is_short) = (study.len() / channels, channels <= MAX_CHANNELS);
-    if rows < FEWEST_ROWS
-        || channels > MAX_TRANSPOSED
-        || !(is_short || saving(study, channels, 1) > 0.2)
-    {
+    let are_channels = is_short || channels <= MAX_TRANSPOSED && saving(study, channels, 1) > 0.2;
+    if rows < FEWEST_ROWS || !are_channels {
         return;
     }
     // Channels apart are estimated without the other axes, which says nothing if the best differences use those.
     let is_short = is_short && best.chain.first().is_none_or(|&lag| lag as usize <= MAX_CHANNELS);
-    let [apart, end_to_end] = if is_short { bits_apart(study, channels) } else { [best.bits; 2] };
+    let apart = if is_short { bits_apart(study, channels) } else { best.bits };
     // Under a penalty every offer is written, and each of these makes many streams.
     if apart >= best.bits && !study.planner.penalty.is_linear() {
         return;
@@ -93,7 +72,6 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     let open = study.open.without(&[Kind::Channels, Kind::Transpose]);
     // Each stream takes time to plan, so many channels have to be longer than few.
     if is_short && rows >= (FEWEST_ROWS * channels).min(2 * study.effort().shortest) {
-        let apart = if offers.any_under(best.bits) { FILTERED * apart } else { apart };
         offers.add(apart + STEP_BITS / rows as f32, vec![Step::Channels(channels)], open);
     }
     if !study.open.has(Kind::Transpose) {
@@ -101,14 +79,9 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     }
     let open = open.without(&[Kind::Ranks, Kind::Divisor, Kind::Patches]);
     // The classes of the stream as it is would have some of that gain too.
-    offers.add(
-        best.bits.min(end_to_end.midpoint(best.bits)),
-        vec![Step::Transpose(channels)],
-        open,
-    );
-    if let Some(taps) = Taps::new(study, study.geometry().transposed(channels, rows))
-        .filter(|_| open.has(Kind::Neighbours))
-    {
+    offers.add(best.bits.min(apart.midpoint(best.bits)), vec![Step::Transpose(channels)], open);
+    let taps = Taps::new(study, study.geometry().transposed(channels, rows));
+    if let Some(taps) = taps.filter(|_| open.has(Kind::Neighbours)) {
         for (base, bits) in filters::try_neighbours(study, &taps, channels) {
             let mut steps = differences::steps(base, Some(Step::Neighbours));
             steps.insert(0, Step::Transpose(channels));

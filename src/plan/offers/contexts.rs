@@ -29,15 +29,14 @@ const USUAL_LEVEL: f32 = 9.0;
 pub(in crate::plan) struct Activity {
     /// What the square root of a size is multiplied by.
     factor: f32,
-    /// Which of the stream's [`neighbourhoods`].
-    neighbourhood: usize,
     /// The least activity of each context but the first.
     bounds: Vec<u8>,
 }
 
+/// Where nearly all residuals are equal, a sample shows too few others to go by.
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
     if study.len() >= 2 * study.effort().shortest
-        && study.best().share <= study.effort().sparse_share
+        && !study.best().is_regular()
         && !study.known_geometry().strides().is_empty()
         && let (activity, gain) = fit(study)
         && gain > 0.0
@@ -50,36 +49,25 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
 /// The contexts that suit the sample, and the bits per value that they save.
 pub(super) fn fit(study: &Study) -> (Activity, f32) {
     let (width, centre, own) = (study.values().width, study.smooth().centre(), study.own());
-    let mut sizes: Vec<u32> = positions(own.len(), 16 * SLICES)
-        .map(|at| size(width.offset(own[at], centre)))
-        .filter(|&size| size > 0)
-        .collect();
+    let sizes = positions(own.len(), 16 * SLICES).map(|at| size(width.offset(own[at], centre)));
+    let mut sizes = Vec::from_iter(sizes.filter(|&size| size > 0));
     let rank = (USUAL_SHARE * sizes.len() as f32) as usize;
     let usual = if sizes.is_empty() { 1 } else { *sizes.select_nth_unstable(rank).1 };
     let scale = Scale { width, centre, factor: USUAL_LEVEL / (usual as f32).sqrt() };
 
-    let mut best =
-        (Activity { factor: scale.factor, neighbourhood: 0, bounds: Vec::new() }, f32::MIN);
-    for (neighbourhood, lags) in
-        neighbourhoods(study.geometry(), study.len()).into_iter().enumerate()
-    {
-        let windows = study.wide_sample().after(lags.iter().copied().max().unwrap_or(0));
-        let own = windows.at(0);
-        let activities = scale.activities(windows, &lags);
-        let bounds = slice_bounds(&mut Scratch::collect(
-            positions(own.len(), 8 * SLICES).map(|at| activities[at]),
-        ));
-        let slices: [u8; 256] =
-            vectorised!(|_| std::array::from_fn(|activity| slice_of(&bounds, activity as u32)));
-        let slices =
-            Scratch::collect(activities.iter().map(|&activity| slices[activity as usize % 256]));
-        let (bounds, gain) = clusters::cluster(study, &bounds, &slices, &own, 0.0);
-        if gain > best.1 {
-            let bounds = bounds.iter().map(|&bound| bound as u8).collect();
-            best = (Activity { neighbourhood, bounds, ..best.0 }, gain);
-        }
-    }
-    best
+    let lags = neighbours(study.geometry(), study.len());
+    let Some(&reach) = lags.iter().max() else {
+        return (Activity { factor: scale.factor, bounds: Vec::new() }, 0.0);
+    };
+    let windows = study.wide_sample().after(reach);
+    let activities = scale.activities(windows, &lags);
+    let some = positions(activities.len(), 8 * SLICES).map(|at| activities[at]);
+    let bounds = slice_bounds(&mut Scratch::collect(some));
+    let slices: [u8; 256] =
+        vectorised!(|_| std::array::from_fn(|activity| slice_of(&bounds, activity as u32)));
+    let slices = Scratch::collect(activities.iter().map(|&own| slices[own as usize % 256]));
+    let (bounds, gain) = clusters::cluster(study, &bounds, &slices, &windows.at(0), 0.0);
+    (Activity { factor: scale.factor, bounds: bounds.iter().map(|&own| own as u8).collect() }, gain)
 }
 
 impl Activity {
@@ -90,15 +78,14 @@ impl Activity {
         let Design { base, mut buckets, .. } = design(&study.survey(), study.effort().detail);
         buckets.iter_mut().for_each(|bucket| bucket.length = 0);
         let levels = buckets.iter().map(|bucket| scale.level_of_bucket(base, bucket)).collect();
-        let lags =
-            neighbourhoods(study.geometry(), study.len()).into_iter().nth(self.neighbourhood);
-        let lags = lags.unwrap_or_else(|| vec![MIN_CONTEXT_LAG]);
+        let lags = neighbours(study.geometry(), study.len());
+        let lags = if lags.is_empty() { vec![MIN_CONTEXT_LAG] } else { lags };
         Contexts { base, buckets, levels, lags, bounds: &self.bounds }
     }
 }
 
-/// The sets of neighbours that may tell how busy a value is.
-fn neighbourhoods(geometry: Geometry, len: usize) -> Vec<Vec<usize>> {
+/// How far back the neighbours lie that tell how busy a value is.
+fn neighbours(geometry: Geometry, len: usize) -> Vec<usize> {
     let strides = geometry.strides();
     // Interleaved channels are a step along the row.
     let (step, far) = match strides {
@@ -107,25 +94,22 @@ fn neighbourhoods(geometry: Geometry, len: usize) -> Vec<Vec<usize>> {
         }
         _ => (1, strides),
     };
-    let above = far
-        .first()
-        .map_or(MIN_CONTEXT_LAG, |row| row * (MIN_CONTEXT_LAG + 2 * step).div_ceil(*row));
     let row = far.first().copied().unwrap_or(step);
+    let least = MIN_CONTEXT_LAG + 2 * step;
+    let above = if far.is_empty() { MIN_CONTEXT_LAG } else { least.next_multiple_of(row) };
     let [back, further] = match far {
         [_, plane, ..] => [*plane, plane - row],
         _ => [above + 2 * step, above - 2 * step],
     };
     let next = above + row;
-    let around =
-        vec![above, above + step, above - step, next, back, further, next + step, next - step];
-    // Channels may have little to do with those beside them.
-    let column = (far.len() < 2 && step == 1)
-        .then(|| (0..MAX_CONTEXT_LAGS).map(|back| above + back * row).collect());
-    let mut all: Vec<Vec<usize>> = [around].into_iter().chain(column).collect();
-    all.iter_mut()
-        .for_each(|lags| lags.retain(|lag| (MIN_CONTEXT_LAG..=len - len / 4).contains(lag)));
-    all.retain(|lags| !lags.is_empty());
-    all
+    // Where the value above is closer than the one on the left, each column is a channel of its own.
+    let lags = if far.len() < 2 && step == 1 && (geometry.closest_lag != Some(1) || far.is_empty())
+    {
+        std::array::from_fn(|back| above + back * row)
+    } else {
+        [above, above + step, above - step, next, back, further, next + step, next - step]
+    };
+    lags.into_iter().filter(|lag| (MIN_CONTEXT_LAG..=len - len / 4).contains(lag)).collect()
 }
 
 /// Gives residuals their levels.

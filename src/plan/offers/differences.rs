@@ -1,7 +1,6 @@
 //! What differences leave of a stream, along each of its axes.
 
 use super::Offers;
-
 use crate::chunk::{Kind, MAX_VALUES};
 use crate::kernel::Scratch;
 use crate::plan::chain::Chain;
@@ -44,12 +43,9 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     /// No penalty makes up for a mean length that is this many times that of the values themselves.
     const HOPELESS: f32 = 1.25;
     let count = if study.planner.trusts_estimates() { study.effort().rivals.min(2) } else { 2 };
-    for own in study
-        .differences()
-        .iter()
-        .take(count)
-        .filter(|own| !own.chain.is_empty() && own.bits < HOPELESS * study.size(study.plain()))
-    {
+    let ceiling = HOPELESS * study.size(study.plain());
+    let cheapest = study.differences().iter().take(count);
+    for own in cheapest.filter(|own| !own.chain.is_empty() && own.bits < ceiling) {
         offers.add(own.bits, steps(own.chain, None), study.open.for_residuals(&[]));
     }
 }

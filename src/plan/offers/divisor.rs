@@ -24,11 +24,8 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     if study.len() < shortest || !study.planner.penalty.is_linear() {
         return;
     }
-    let (own, width, most) = (study.own(), study.values().width, study.effort().triples);
-    let triples = (study.len() / VALUES_PER_TRIPLE).clamp(most / 4, most);
-    let voters = Scratch::collect(positions(own.len(), 3 * triples).map(|at| own[at]));
-    let Some(divisor) = vote(&voters, width) else { return };
-
+    let Some(divisor) = voted(study) else { return };
+    let (own, width) = (study.own(), study.values().width);
     let origin = study.stream.sign.origin(width);
     let residues = Scratch::collect(own.iter().map(|value| (value ^ origin) % divisor));
     let residue = study.refined(study.estimate(&residues), &residues).mode % divisor;
@@ -55,20 +52,33 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     offers.add_timed(bits, time, steps, study.open.without(&[Kind::Divisor]));
 }
 
-/// By the greatest common divisor of the values' differences.
-pub(in crate::plan) fn exact(Stream { values, sign, .. }: Stream) -> Division {
-    let divisor = common_divisor(values, sign.origin(values.width)).max(1);
+/// The divisor that the sample votes for.
+pub(in crate::plan) fn voted(study: &Study) -> Option<u64> {
+    let (own, most) = (study.own(), study.effort().triples);
+    let triples = (study.len() / VALUES_PER_TRIPLE).clamp(most / 4, most);
+    vote(
+        &Scratch::collect(positions(own.len(), 3 * triples).map(|at| own[at])),
+        study.values().width,
+    )
+}
+
+/// Counting from the least value.
+pub(in crate::plan) fn from_least(Stream { values, sign, .. }: Stream, divisor: u64) -> Division {
     Division { width: values.width, offset: sign.least(values), divisor }
 }
 
+/// By the greatest common divisor of the values' differences.
+pub(in crate::plan) fn exact(stream: Stream) -> Division {
+    from_least(
+        stream,
+        common_divisor(stream.values, stream.sign.origin(stream.values.width)).max(1),
+    )
+}
+
 /// From the last number up to the least value that leaves this residue.
-pub(in crate::plan) fn with_residue(
-    Stream { values, sign, .. }: Stream,
-    divisor: u64,
-    residue: u64,
-) -> Division {
-    let (width, least) = (values.width, sign.least(values));
-    let own = (least ^ sign.origin(width)) % divisor;
+pub(in crate::plan) fn with_residue(stream: Stream, divisor: u64, residue: u64) -> Division {
+    let Division { width, offset: least, .. } = from_least(stream, divisor);
+    let own = (least ^ stream.sign.origin(width)) % divisor;
     let excess = own.checked_sub(residue).unwrap_or_else(|| own + (divisor - residue));
     Division { width, offset: width.minus(least, excess), divisor }
 }

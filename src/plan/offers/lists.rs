@@ -12,7 +12,6 @@ use crate::optimiser::lg::{MAGNITUDE_BIT, entropy_bits, magnitude};
 use crate::optimiser::survey::positions;
 use crate::plan::estimate::{Estimate, ROUNDING_BITS};
 use crate::plan::price;
-
 use crate::plan::sample::{self, Sample};
 use crate::plan::study::Study;
 use crate::plan::tree::Step;
@@ -36,21 +35,15 @@ fn listed<'a>(study: &'a Study, sighted: f32) -> Cow<'a, Estimate> {
 
 /// The list has the commonest values first, so that a few buckets suit any histogram.
 pub(super) fn propose_dictionary(study: &Study, offers: &mut Offers) {
-    let (plain, len) = (study.plain(), study.len());
-    let plain = if study.planner.price(plain.listed, price::time(Kind::Dictionary)) < plain.bits {
-        listed(study, 0.5)
-    } else {
-        Cow::Borrowed(plain)
-    };
+    let (plain, time) = (study.plain(), price::time(Kind::Dictionary));
+    let may_win = study.planner.price(plain.listed, time) < plain.bits;
+    let closer = if may_win { listed(study, 0.5) } else { Cow::Borrowed(plain) };
     // Under a penalty it can give each value the best length that there is, which the estimate cannot see.
-    let saved = plain.bits - plain.listed;
-    if saved > 0.0 || (!study.planner.penalty.is_linear() && plain.entries < len as f32 / 2.0) {
-        let open = study.open.for_residuals(&[]).without(&[
-            Kind::Dictionary,
-            Kind::Divisor,
-            Kind::Matches,
-        ]);
-        offers.add(study.plain().bits - saved.max(0.0), vec![Step::Dictionary], open);
+    let (saved, is_short) =
+        (closer.bits - closer.listed, closer.entries < study.len() as f32 / 2.0);
+    if saved > 0.0 || (!study.planner.penalty.is_linear() && is_short) {
+        let open = study.open.without(&[Kind::Dictionary, Kind::Divisor, Kind::Matches]);
+        offers.add(plain.bits - saved.max(0.0), vec![Step::Dictionary], open.for_residuals(&[]));
     }
 }
 
@@ -98,43 +91,39 @@ pub(super) fn propose_pairs(study: &Study, offers: &mut Offers) {
     }
 }
 
-/// The list for `ranks` or `dictionary`, unless it turns out dearer than the ceiling.
-pub(in crate::plan) fn fit(study: &Study, step: &Step, ceiling: f32) -> Option<(Kind, List)> {
-    let (values, len) = (study.values(), study.len());
-    let (kind, list) = match step {
-        Step::Ranks => {
-            (Kind::Ranks, List::new(values, 1, study.stream.sign.origin(values.width), &|_, _| 0))
-        }
-        _ => (Kind::Dictionary, List::by_count(values, 1)),
+/// The list for `ranks`, unless it turns out dearer than the ceiling.
+pub(in crate::plan) fn ranks(study: &Study, ceiling: f32) -> Option<List> {
+    let list =
+        List::new(study.values(), 1, study.stream.sign.origin(study.values().width), &|_, _| 0);
+    let bits = || {
+        let (chain, rank) = (study.best().chain, |&id: &u64| list.index_of[id as usize].into());
+        let ids = study.sample().of(Values::new(&list.ids)).after(chain.reach());
+        let ranks =
+            ids.residuals_of(chain, &|back| Scratch::collect(ids.at(back).iter().map(rank)));
+        Estimate::new(&ranks, index_width(list.counts.len()), study.len()).bits
     };
-    let is_dearer = ceiling.is_finite() && {
-        let bits = match kind {
-            Kind::Ranks => {
-                let chain = study.best().chain;
-                let ids = study.sample().of(Values::new(&list.ids)).after(chain.reach());
-                let ranks = |back| {
-                    Scratch::collect(
-                        ids.at(back).iter().map(|&id| list.index_of[id as usize].into()),
-                    )
-                };
-                Estimate::new(&ids.residuals_of(chain, &ranks), index_width(list.counts.len()), len)
-                    .bits
-            }
-            _ => entropy_bits(list.counts.iter().copied()) / len as f32 + ROUNDING_BITS,
-        };
-        study.planner.price(bits + list_bits(&list) / len as f32, price::time(kind)) > ceiling
-    };
-    (!is_dearer).then_some((kind, list))
+    (ceiling.is_infinite() || price_with(study, Kind::Ranks, &list, bits()) <= ceiling)
+        .then_some(list)
 }
 
-/// What a list takes, coded as differences.
-fn list_bits(List { width, values, .. }: &List) -> f32 {
+/// The same for `dictionary`.
+pub(in crate::plan) fn dictionary(study: &Study, ceiling: f32) -> Option<List> {
+    let list = List::by_count(study.values(), 1);
+    let bits = entropy_bits(list.counts.iter().copied()) / study.len() as f32 + ROUNDING_BITS;
+    (price_with(study, Kind::Dictionary, &list, bits) <= ceiling).then_some(list)
+}
+
+/// The price of a list, coded as differences, and of indices with so many bits each.
+fn price_with(study: &Study, kind: Kind, List { width, values, .. }: &List, bits: f32) -> f32 {
     /// What a gap takes beyond its magnitude: its prefix, and its sign. Measured on the corpus.
     const PREFIX_BITS: f32 = 3.0;
-    let gaps = positions(values.len() - 1, 256)
-        .map(|at| magnitude(width.offset(values[at + 1], values[at])));
+
+    let gap = |at: usize| magnitude(width.offset(values[at + 1], values[at]));
+    let gaps = positions(values.len() - 1, 256).map(gap);
     let count = gaps.len().max(1) as u32;
-    (PREFIX_BITS + gaps.sum::<u32>() as f32 / (MAGNITUDE_BIT * count) as f32) * values.len() as f32
+    let entry = PREFIX_BITS + gaps.sum::<u32>() as f32 / (MAGNITUDE_BIT * count) as f32;
+    let bits = bits + entry * values.len() as f32 / study.len() as f32;
+    study.planner.price(bits, price::time(kind))
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ use super::filters::{self, Filters};
 use super::study::Study;
 use super::tree::Step;
 use super::{Open, Planner, matches};
-use crate::chunk::{Fault, Kind, Stage};
+use crate::chunk::{Kind, Stage};
 
 /// One way to go on.
 pub(super) struct Offer {
@@ -74,8 +74,6 @@ pub(super) struct Round {
     transforms: &'static [(Kind, Propose)],
     /// The bits per value of a stream that takes none.
     plain: fn(&Study) -> f32,
-    /// How far off its estimates may be, as a share of the level's margin.
-    pub(super) doubt: f32,
 }
 
 impl Round {
@@ -110,7 +108,6 @@ const ROUNDS: &[Round] = &[
             (Kind::Runs, runs::propose_marks),
         ],
         plain: |study| study.best().bits,
-        doubt: 1.0,
     },
     // Shape: what a value's neighbours say about it.
     Round {
@@ -122,7 +119,6 @@ const ROUNDS: &[Round] = &[
             (Kind::Matches, matches::propose_for_values),
         ],
         plain: |study| study.size(study.plain()),
-        doubt: 1.0,
     },
     // Repeats: phrases and values that recur.
     Round {
@@ -131,7 +127,6 @@ const ROUNDS: &[Round] = &[
             (Kind::Dictionary, lists::propose_dictionary),
         ],
         plain: |study| study.plain().bits,
-        doubt: 0.4,
     },
     // Coding: what one prefix code loses.
     Round {
@@ -142,16 +137,16 @@ const ROUNDS: &[Round] = &[
             (Kind::Contexts, contexts::propose),
         ],
         plain: |study| study.coded(),
-        doubt: 0.4,
     },
 ];
 
-/// The rounds of shape and of repeats.
+/// The rounds of shape and of repeats, and that of coding.
 pub(super) const OF_ORDER: [&Round; 2] = [&ROUNDS[1], &ROUNDS[2]];
+pub(super) const OF_CODING: &[Round] = ROUNDS.split_at(3).1;
 
 /// For a named code that the user forced. It cannot adapt, so the values are moved to suit it.
 const NAMED: &[Round] =
-    &[Round { transforms: &[(Kind::Delta, propose_for_named)], plain: |_| 0.0, doubt: 1.0 }];
+    &[Round { transforms: &[(Kind::Delta, propose_for_named)], plain: |_| 0.0 }];
 
 fn propose_for_named(study: &Study, offers: &mut Offers) {
     let closest = study.geometry().closest_lag.filter(|&lag| lag > 1).map(|lag| Chain::of(&[lag]));
@@ -164,18 +159,14 @@ fn propose_for_named(study: &Study, offers: &mut Offers) {
     }
 }
 
-/// The step for a stage that the user forced.
-pub(super) fn forced(study: &Study, Stage { kind, parameter }: Stage) -> Result<Step, Fault> {
-    let (values, len) = (study.values(), study.len());
-    Ok(match kind {
-        Kind::Constant if values.part(1..len).bytes() != values.part(0..len - 1).bytes() => {
-            return Err(Fault::Refused("the transform is constant, but the values differ".into()));
-        }
-        Kind::Constant => Step::Constant,
-        Kind::Stored => Step::Stored,
+/// The step for a stage that the user forced. Values that should be constant and are not get stored, and refused.
+pub(super) fn forced(study: &Study, Stage { kind, parameter }: Stage) -> Step {
+    match kind {
+        Kind::Constant if study.is_constant() => Step::Constant,
+        Kind::Constant | Kind::Stored => Step::Stored,
         Kind::Offset => Step::Offset,
         Kind::Divisor => Step::Divisor,
-        Kind::Patches => Step::Patches(patches::any_strays(values)),
+        Kind::Patches => Step::Patches(patches::any_strays(study.values())),
         Kind::Ranks => Step::Ranks,
         Kind::Channels => Step::Channels(parameter),
         Kind::Transpose => Step::Transpose(parameter),
@@ -189,5 +180,5 @@ pub(super) fn forced(study: &Study, Stage { kind, parameter }: Stage) -> Result<
         Kind::Classes => Step::Classes(classes::fit(study).0),
         Kind::Contexts => Step::Contexts(contexts::fit(study).0),
         Kind::Packed => Step::Packed,
-    })
+    }
 }

@@ -8,7 +8,7 @@ use super::Offers;
 use crate::chunk::Kind;
 use crate::chunk::limits::MAX_STRAYS;
 use crate::chunk::write::{Stray, differences, exceptions};
-use crate::kernel::Values;
+use crate::kernel::{Buffer, Values};
 use crate::optimiser::designed::{Design, design};
 use crate::optimiser::lg::lg;
 use crate::optimiser::survey::{middle, sample};
@@ -35,12 +35,8 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
     }
     let (strays, mended) = strays(values, best.chain);
     // Without differences, `runs` has as many exceptions, but gives the first in full. It codes the others better.
-    let spared = if best.chain.is_empty() {
-        lg(1.0 + values.width.zigzag(study.plain().mode) as f32)
-            - 4.0 * (strays.len() * strays.len()) as f32
-    } else {
-        0.0
-    };
+    let first = lg(1.0 + values.width.zigzag(study.plain().mode) as f32);
+    let spared = if best.chain.is_empty() { first - 4.0 * strays.len().pow(2) as f32 } else { 0.0 };
     let saved = STRAY_BITS * (mended - strays.len()) as f32 + spared;
     if !strays.is_empty() && saved > 0.0 {
         let open = study.open.without(&[Kind::Patches]);
@@ -50,34 +46,25 @@ pub(super) fn propose(study: &Study, offers: &mut Offers) {
 
 /// Those from a constant, a ramp or a parabola.
 pub(super) fn any_strays(values: Values) -> Vec<Stray> {
-    let chains = [&[][..], &[1], &[1, 1]]
-        .map(Chain::of)
-        .into_iter()
-        .filter(|chain| chain.reach() < values.len());
-    chains
-        .map(|chain| strays(values, chain).0)
-        .find(|strays| !strays.is_empty())
-        .unwrap_or_default()
+    let chains = [&[][..], &[1], &[1, 1]].map(Chain::of).into_iter();
+    let mut all = chains.filter(|own| own.reach() < values.len()).map(|own| strays(values, own).0);
+    all.find(|strays| !strays.is_empty()).unwrap_or_default()
 }
 
 /// The values whose correction makes several residuals regular at once, or with no lags, their own; and how
 /// many residuals that is.
 fn strays(values: Values, chain: Chain) -> (Vec<Stray>, usize) {
-    let (buffer, width) = (
-        chain.iter().fold(values.to_buffer(), |own, &lag| differences(own.values(), lag as usize)),
-        values.width,
-    );
-    let residuals = buffer.values();
+    let differenced = |own: Buffer, &lag: &u32| differences(own.values(), lag as usize);
+    let buffer = chain.iter().fold(values.to_buffer(), differenced);
+    let (residuals, width) = (buffer.values(), values.width);
     let usual = middle(&sample(residuals, 15), width);
     let irregular = exceptions(residuals, usual);
     if irregular.len() > MAX_STRAYS {
         return (Vec::new(), 0);
     }
-    let stray = |&position: &u32| Stray {
-        position,
-        excess: width.minus(residuals.get(position as usize), usual),
-    };
-    let mut left: Vec<Stray> = irregular.iter().map(stray).collect();
+    let excess = |position: u32| width.minus(residuals.get(position as usize), usual);
+    let mut left =
+        Vec::from_iter(irregular.iter().map(|&at| Stray { position: at, excess: excess(at) }));
     // How far after a value it shows in the residuals, and how many times over.
     let echoes = &chain.terms()[1..];
     let mut strays = Vec::new();
@@ -85,8 +72,7 @@ fn strays(values: Values, chain: Chain) -> (Vec<Stray>, usize) {
         let Stray { position, excess } = left[at];
         let echoes = echoes.iter().filter(|(lag, _)| position as usize + lag < residuals.len());
         let find = |&(lag, times): &(usize, i64)| {
-            let echo =
-                left.binary_search_by_key(&(position + lag as u32), |other| other.position).ok()?;
+            let echo = irregular.binary_search(&(position + lag as u32)).ok()?;
             Some((echo, width.minus(left[echo].excess, excess.wrapping_mul(times as u64))))
         };
         let Some(corrected) = echoes.map(find).collect::<Option<Vec<_>>>() else { continue };
@@ -106,49 +92,35 @@ pub(in crate::plan) fn rare_values(
     own: &Design,
 ) -> Option<Vec<Stray>> {
     let (values, width) = (study.values(), study.values().width);
-    let is_spoilt = own.bits - own.ideal_bits + own.escape_bits > ROUNDING_SHARE * own.bits;
-    // A stream whose sample has several rare values has too many.
+    let lost = own.bits - own.ideal_bits + own.escape_bits;
     let is_rare =
         |count: u64, all: &Histogram| count * RARITY * all.values().len() as u64 <= all.total();
     let rare = |all: &Histogram| {
-        all.iter().map(|(_, count)| count).filter(|&count| is_rare(count, all)).sum::<u64>()
+        all.iter().map(|own| own.1).filter(|&own| is_rare(own, all)).sum::<u64>() as f32
     };
-    let is_dear = |count: f32| {
-        count * 2.0 * STRAY_BITS > own.bits - own.ideal_bits + own.escape_bits
-            || count > MAX_STRAYS as f32
-    };
-    if !is_spoilt || is_dear(rare(&sample.histogram).saturating_sub(1) as f32 * sample.scale()) {
+    let most = (lost / (2.0 * STRAY_BITS)).min(MAX_STRAYS as f32);
+    // A stream whose sample has several rare values has too many.
+    if lost <= ROUNDING_SHARE * own.bits || (rare(&sample.histogram) - 1.0) * sample.scale() > most
+    {
         return None;
     }
     let all = sample.completed(values);
-    let count = rare(&all.histogram);
-    if count == 0 || is_dear(count as f32) {
-        return None;
-    }
-    let (rare, usual): (Vec<_>, Vec<_>) =
-        all.histogram.iter().partition(|&(_, count)| is_rare(count, &all.histogram));
+    let count = Some(rare(&all.histogram)).filter(|count| (1.0..=most).contains(count))?;
+    let usual = Vec::from_iter(all.histogram.iter().filter(|own| !is_rare(own.1, &all.histogram)));
     let (least, first, range) = (all.least, usual[0].0, usual[usual.len() - 1].0 - usual[0].0);
+    let histogram = Histogram::from_counts(usual.iter().map(|&(own, count)| (own - first, count)));
+    let len = histogram.total() as usize;
+    let regular = Survey { least: all.value(first), range, len, histogram, ..all };
     // Each becomes the nearest usual value, which keeps its correction small.
     let stray = |(position, value): (u32, &u64)| {
         let own = width.minus(*value, least);
-        rare.binary_search_by_key(&own, |&(value, _)| value).ok()?;
-        let next = usual.partition_point(|&(value, _)| value < own);
-        let around = usual[next.saturating_sub(1)..usual.len().min(next + 1)].iter();
-        let nearest = around.map(|&(value, _)| value).min_by_key(|value| value.abs_diff(own))?;
+        let next = usual.binary_search_by_key(&own, |&(value, _)| value).err()?;
+        let around = [next.saturating_sub(1), next.min(usual.len() - 1)].map(|at| usual[at].0);
+        let nearest = std::cmp::min_by_key(around[0], around[1], |value| value.abs_diff(own));
         Some(Stray { position, excess: width.minus(own, nearest) })
     };
-    let strays = (0..).zip(&*values.widened()).filter_map(stray).collect();
-    let histogram =
-        Histogram::from_counts(usual.iter().map(|&(value, count)| (value - first, count)));
-    let regular = Survey {
-        least: all.value(first),
-        range,
-        len: histogram.total() as usize,
-        histogram,
-        ..all
-    };
-    (design(&regular, study.effort().detail).bits + count as f32 * 2.0 * STRAY_BITS < own.bits)
-        .then_some(strays)
+    (design(&regular, study.effort().detail).bits + count * 2.0 * STRAY_BITS < own.bits)
+        .then(|| (0..).zip(&*values.widened()).filter_map(stray).collect())
 }
 
 #[cfg(test)]

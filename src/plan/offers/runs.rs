@@ -10,13 +10,15 @@ use crate::plan::study::Study;
 use crate::plan::tree::Step;
 
 pub(super) fn propose(study: &Study, offers: &mut Offers) {
+    /// If the commonest value has less, its one bit is about what it is worth.
+    const LEAST_SHARE: f32 = 0.55;
+
     let plain = study.plain();
     let exceptions = 1.0 - plain.share;
-    if plain.share > study.effort().runs_share {
+    if plain.share > LEAST_SHARE {
         // An exception and its gap are two words, from two codebooks, and short gaps suit whole bits badly.
-        let bits = plain.bits
-            + (2.0 + 4.0 * exceptions) * ROUNDING_BITS * exceptions
-            + STEP_BITS / study.len() as f32;
+        let rounding = (2.0 + 4.0 * exceptions) * ROUNDING_BITS * exceptions;
+        let bits = plain.bits + rounding + STEP_BITS / study.len() as f32;
         let open = study.open.flattened(&[]).without(&[Kind::Matches]);
         offers.add_timed(bits, exceptions * price::time(Kind::Runs), vec![Step::Runs], open);
     }
@@ -29,10 +31,8 @@ pub(super) fn propose_marks(study: &Study, offers: &mut Offers) {
     const HANDICAP: f32 = 1.15;
 
     let (plain, width) = (study.plain(), study.values().width);
-    if !study.open.has(Kind::Delta)
-        || study.len() < study.effort().shortest
-        || !(0.02..0.9).contains(&plain.share)
-    {
+    let is_series = study.open.has(Kind::Delta) && study.len() >= study.effort().shortest;
+    if !is_series || !(0.02..0.9).contains(&plain.share) {
         return;
     }
     let (mark, origin) = (plain.mode, study.stream.sign.origin(width));

@@ -207,6 +207,20 @@ fn a_forced_transform_is_the_one_described() {
 }
 
 #[test]
+fn a_forced_constant_is_refused_wherever_values_differ() {
+    let ramps = Vec::from_iter((0..5000_u32).map(|at| at * (1 + at % 2)));
+    for level in LEVELS {
+        let options =
+            |spec: &str| Options::default().with_level(level).with_transform(spec.parse().unwrap());
+        round_trip(&ramps, &options("channels:2+delta+constant"));
+        for spec in ["constant", "delta+constant", "channels:3+delta+constant"] {
+            let refusal = encode(&ramps, &options(spec), &mut Vec::new());
+            assert!(matches!(refusal, Err(Fault::Refused(_))), "{spec} at {level}");
+        }
+    }
+}
+
+#[test]
 fn a_damaged_body_is_an_error_or_the_same_values_on_every_tier() {
     fn case<T: Integer>(rng: &mut Rng) {
         let len = rng.usize(1..600);

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::plan::work::Work;
-use crate::plan::{Lineage, Plan, encode_like};
+use crate::plan::{Lineage, Plan, written};
 use crate::{IntegerType, Level, Options, chunk};
 
 const LEN: usize = chunk::VALUES;
@@ -41,11 +41,11 @@ fn chunks(seed: u64) -> Vec<(&'static str, Vec<i32>, usize)> {
 /// multiples of its length.
 fn coded(values: &[i32], options: &Options, earlier: &[Plan]) -> (usize, Vec<Plan>, [f32; 4]) {
     let kinds = [Work::Sampled, Work::Written, Work::Searched, Work::Parsed];
-    let (mut body, earlier) = (Vec::new(), || earlier);
+    let earlier = || earlier;
     let lineage = Lineage::new(&earlier);
     _ = kinds.map(Work::take);
-    encode_like(bytemuck::cast_slice(values), IntegerType::I32, options, Some(&lineage), &mut body)
-        .unwrap();
+    let out = written(bytemuck::cast_slice(values), IntegerType::I32, options, Some(&lineage));
+    let body = out.unwrap().bytes().to_vec();
     let work = kinds.map(|kind| kind.take() as f32 / values.len() as f32);
     let mut back = vec![0; values.len()];
     chunk::decode(&body, &mut back).unwrap();
@@ -105,6 +105,16 @@ fn order_is_found_in_values_that_had_none() {
         let size = |earlier: &[Plan]| coded(&values, &options, earlier).0;
         assert!(100 * size(&coded(&shuffled, &options, &[]).1) < 101 * size(&[]), "{name}");
     }
+}
+
+#[test]
+fn other_data_whose_differences_take_as_many_bits_gets_a_plan_of_its_own() {
+    let mut rng = Rng::with_seed(1);
+    let (all, options) = (chunks(1), Options::default());
+    let two_channels =
+        Vec::from_iter((0..LEN as i32).map(|at| at / 512 + at % 2 * 50 + rng.i32(0..24)));
+    let size = |earlier: &[Plan]| coded(&two_channels, &options, earlier).0;
+    assert_eq!(size(&coded(&all[1].1, &options, &[]).1), size(&[]));
 }
 
 #[test]

@@ -115,3 +115,17 @@ fn nested_tasks_can_share_an_encoder_behind_a_mutex() {
         assert_eq!(intpress::info(&packed).unwrap().count, 64 * values.len() as u64);
     });
 }
+
+#[test]
+fn plans_pass_from_group_to_group_whatever_the_threads() {
+    // A walk, noise and a ramp take turns, each for some chunks.
+    let (mut rng, mut level) = (fastrand::Rng::with_seed(1), 0_u32);
+    let values = Vec::from_iter((0..500_000).map(|at| {
+        level = level.wrapping_add_signed(rng.i32(-99..100));
+        [level, rng.u32(..200), 3 * at + rng.u32(..9)][at as usize / 50_000 % 3]
+    }));
+    let options = Options::default().with_chunk_len(4096);
+    let [one, several] =
+        [1, 5].map(|threads| on_pool(threads, || compress(&values, &options).unwrap()));
+    assert!(one == several && decompress::<u32>(&one).unwrap() == values);
+}
