@@ -38,7 +38,7 @@ impl Study<'_> {
             let doubted = 3.0 * offers[0].price + 2.0 * STEP_BITS / self.sample_size() as f32;
             return if offers[1].price < doubted.min(1.0) { most } else { 1 };
         }
-        // Matches reach too far to show in an excerpt, so they come last and are written unranked.
+        // Matches may reach beyond an excerpt, so an offer of them comes last and is written unranked.
         offers.truncate(close);
         let matches = Vec::from_iter(offers.extract_if(.., |offer| offer.has_matches()));
         if offers.len() > 1 {

@@ -1,4 +1,4 @@
-//! Measures how far two places in a stream agree, a block of bytes at a time.
+//! Measures how far two places in a stream agree.
 
 use crate::kernel::{BLOCK, Tier, Values};
 

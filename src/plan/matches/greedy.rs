@@ -137,8 +137,7 @@ impl<'a> Finder<'a> {
                 Batch { start, text, distances: &distances[..len], totals: &totals[..=len] };
             self.parse(&batch, &self.starts(&batch));
             self.at = batch.end().max(self.found.end);
-            // The values that a match skips past the batch count too.
-            self.savings.price += batch.price(start..self.at);
+            self.savings.price += batch.price(start..batch.end());
             self.savings.values += self.at - start;
         }
         self.savings.matches = self.found.gaps.len();
@@ -177,8 +176,7 @@ impl<'a> Finder<'a> {
                 if skipped < u64::BITS {
                     let best = self.best(tier, batch, batch.start + next);
                     if best.saving > 0 {
-                        self.found.push(best.start, best.end - best.start, best.distance);
-                        self.savings.saved += best.saving;
+                        self.take(batch, best);
                     }
                     next = best.end.max(batch.start + next + 1) - batch.start;
                 }
@@ -215,6 +213,16 @@ impl<'a> Finder<'a> {
         }
         best
     }
+
+    #[inline(always)]
+    fn take(&mut self, batch: &Batch, Match { start, end, distance, saving }: Match) {
+        self.found.push(start, end - start, distance);
+        self.savings.saved += saving;
+        // The values past the batch are skipped, and count at the price that the saving assumed.
+        if let Some(past) = end.checked_sub(batch.end()) {
+            self.savings.price += batch.price(start..end) * past as u64 / (end - start) as u64;
+        }
+    }
 }
 
 /// Sets the flag of each value that equals its counterpart, if the next one does too.
@@ -246,6 +254,20 @@ mod tests {
                 finder.search(start + 384, start + 384);
             }
             assert_eq!([finder.found.lengths, finder.found.distances], [[384, 384], [2000, 0]]);
+        });
+    }
+
+    #[test]
+    fn a_long_run_after_a_copy_takes_little_from_the_share_that_is_saved() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut values: Vec<u32> = (0..22_000).map(|_| rng.u32(..1 << 16)).collect();
+        values.copy_within(..11_000, 11_000);
+        values.resize(200_000, 0);
+        with_study(&values, &[], |study| {
+            let prices = Prices::new(study);
+            let mut finder = Finder::new(study, &prices, &[1], values.len());
+            finder.search(values.len(), values.len());
+            assert!((0.45..0.65).contains(&finder.savings.share_saved()));
         });
     }
 

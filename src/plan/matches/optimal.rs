@@ -1,5 +1,5 @@
-//! The thorough search: the cheapest path through all the literals and matches on offer, priced by what
-//! an earlier search made of the stream.
+//! The thorough search: the cheapest path through all the literals and matches on offer. Matches are priced
+//! by what an earlier search made of the stream.
 
 use super::compare::Text;
 use super::costs::Costs;

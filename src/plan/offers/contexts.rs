@@ -103,8 +103,7 @@ fn neighbours(geometry: Geometry, len: usize) -> Vec<usize> {
     };
     let next = above + row;
     // Where the value above is closer than the one on the left, each column is a channel of its own.
-    let lags = if far.len() < 2 && step == 1 && (geometry.closest_lag != Some(1) || far.is_empty())
-    {
+    let lags = if far.len() < 2 && step == 1 && geometry.closest_lag >= Some(row) {
         std::array::from_fn(|back| above + back * row)
     } else {
         [above, above + step, above - step, next, back, further, next + step, next - step]
